@@ -1,0 +1,45 @@
+"""The errors that users see: each is one or two lines with the cause and the way out."""
+
+import importlib
+from types import ModuleType
+
+
+class StreamTaggerError(Exception):
+    """Bad data, a bad model or a failed run. The message names the file and the cause."""
+
+
+class UsageError(StreamTaggerError, ValueError):
+    """The request itself makes no sense, so nothing was done."""
+
+
+class InputError(StreamTaggerError):
+    """A fault in an input, raised where its name is not known yet."""
+
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause, line)
+        self.cause = cause
+        self.line = line
+
+    def in_file(self, name: str) -> str:
+        return f"{name}:{self.line}: {self.cause}" if self.line else f"{name}: {self.cause}"
+
+
+def reason(error: OSError) -> str:
+    return error.strerror or f"{type(error).__name__}: {error}"
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise UsageError(
+            f"this needs {module}, which is not installed. "
+            f'In the stream-tagger checkout, run: pip install ".[{extra}]"'
+        ) from error
+
+
+def suggestion(word: str, choices: list[str]) -> str:
+    from difflib import get_close_matches
+
+    close = get_close_matches(word, choices, n=1)
+    return f"; did you mean {close[0]}?" if close else ""

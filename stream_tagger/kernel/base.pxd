@@ -1,0 +1,75 @@
+# Types and inline helpers that every kernel module uses.
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+
+ctypedef uint8_t u8
+ctypedef uint16_t u16
+ctypedef uint32_t u32
+ctypedef uint64_t u64
+ctypedef int16_t i16
+ctypedef int32_t i32
+ctypedef int64_t i64
+
+cdef enum:
+    PADDING = 128  # readable bytes after every text, for loads of whole blocks
+    TAG_BITS = 12
+    TAG_MASK = 4095
+    SKIPPED = 255  # never valid in UTF-8, so it can mark a line that was left out
+
+cdef struct Span:
+    u32 start
+    u32 end
+
+cdef extern from "vector.h" nogil:
+    ctypedef struct VectorOps:
+        const char* name
+        void (*space_masks)(const u8*, u64*, u64*) noexcept nogil
+        void (*column_masks)(const u8*, u64*, u64*) noexcept nogil
+        u64 (*fold)(const u8* const*, int, int, i16*) noexcept nogil
+        void (*add_cells)(const u32*, u32, int, i32*) noexcept nogil
+        size_t (*count_newlines)(const u8*, size_t) noexcept nogil
+    VectorOps choose_vector_ops()
+    u64 load64(const u8* at)
+    u64 bytes_between(u64 word, unsigned low, unsigned high)
+    int lowest_bit "__builtin_ctzll"(u64 bits)
+    void prefetch "__builtin_prefetch"(const void* address)
+
+
+cdef inline u64 mix(u64 value) noexcept nogil:
+    value = (value ^ (value >> 32)) * 0x9E3779B97F4A7C15ULL
+    return value ^ (value >> 29)
+
+
+cdef inline u64 pair(u64 first, u64 second) noexcept nogil:
+    return mix(first * 0xD6E8FEB86659FD93ULL + second)
+
+
+cdef inline u64 first_bytes(u64 word, size_t count) noexcept nogil:
+    """Keep the first `count` bytes, without a branch: word lengths are unpredictable."""
+    cdef size_t half = 4 * (count if count < 8 else 8)
+    return word & ~(0xFFFFFFFFFFFFFFFFULL << half << half)
+
+
+cdef inline const void* items(object source, size_t item_size, size_t* count) except? NULL:
+    """The memory of an array, which the caller must keep alive."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(source, &view, PyBUF_SIMPLE)
+    cdef const void* data = view.buf
+    cdef size_t size = view.len
+    PyBuffer_Release(&view)
+    require(size % item_size == 0, "an array ends inside an item")
+    count[0] = size // item_size
+    return data
+
+
+cdef inline const void* exactly(object source, size_t item_size, size_t count) except? NULL:
+    cdef size_t found
+    cdef const void* data = items(source, item_size, &found)
+    require(found == count, "an array has the wrong size")
+    return data
+
+
+cdef inline int require(bint holds, const char* otherwise) except -1:
+    if not holds:
+        raise ValueError(otherwise.decode("ascii"))
+    return 0

@@ -1,0 +1,79 @@
+from .base cimport Span, u8, u32
+from .memory cimport Buffer
+
+cdef extern from "Python.h" nogil:
+    bint is_alphabetic "Py_UNICODE_ISALPHA"(u32 point)
+    bint is_decimal "Py_UNICODE_ISDECIMAL"(u32 point)
+    bint is_upper "Py_UNICODE_ISUPPER"(u32 point)
+    bint is_lower "Py_UNICODE_ISLOWER"(u32 point)
+    u32 to_lower "Py_UNICODE_TOLOWER"(u32 point)
+    u32 to_upper "Py_UNICODE_TOUPPER"(u32 point)
+
+cdef enum Kind:
+    LETTER
+    DIGIT
+    MARK  # belongs to the character before it
+    SYMBOL
+    EMOJI
+
+cdef Kind kind_of(u32 point) noexcept nogil
+cdef int put_point(Buffer out, u32 point) except -1 nogil
+cdef int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil
+cdef int lower_form(const u8* word, size_t size, Buffer out) except -1 nogil
+cdef int split_at_spaces(const u8* text, Span line, Buffer spans) except -1 nogil
+
+
+cdef inline bint continues(u8 byte) noexcept nogil:
+    return byte & 0xC0 == 0x80
+
+
+cdef inline u32 next_point(const u8* text, size_t* at) noexcept nogil:
+    """Decode one character of valid UTF-8 and step past it."""
+    cdef const u8* here = text + at[0]
+    cdef u32 lead = here[0]
+    if lead < 0xC0:
+        at[0] += 1
+        return lead
+    if lead < 0xE0:
+        at[0] += 2
+        return (lead & 31) << 6 | here[1] & 63
+    if lead < 0xF0:
+        at[0] += 3
+        return (lead & 15) << 12 | (here[1] & 63) << 6 | here[2] & 63
+    at[0] += 4
+    return (lead & 7) << 18 | (here[1] & 63) << 12 | (here[2] & 63) << 6 | here[3] & 63
+
+
+cdef inline u32 first_point(const u8* text) noexcept nogil:
+    cdef size_t at = 0
+    return next_point(text, &at)
+
+
+cdef inline size_t step_back(const u8* text, size_t at) noexcept nogil:
+    """The start of the character before `at`, which must be above zero."""
+    at -= 1
+    while at and continues(text[at]):
+        at -= 1
+    return at
+
+
+cdef inline size_t space_size(const u8* text) noexcept nogil:
+    """The bytes of the white space character here, or 0: str.isspace, and the zero-width space."""
+    if text[0] < 0x80:
+        return 9 <= text[0] <= 13 or 28 <= text[0] <= 32
+    if text[0] == 0xC2:
+        return 2 * (text[1] == 0x85 or text[1] == 0xA0)
+    if not 0xE1 <= text[0] <= 0xE3:
+        return 0
+    cdef u32 point = first_point(text)
+    return 3 * (0x2000 <= point <= 0x200B or point in (
+        0x1680, 0x2028, 0x2029, 0x202F, 0x205F, 0x3000))
+
+
+cdef inline u32 plain_point(u32 point) noexcept nogil:
+    """Straight quotes for curly ones, and the hyphen for its typographic twins."""
+    if 0x2018 <= point <= 0x201B or point == 0x2BC:
+        return c"'"
+    if 0x201C <= point <= 0x201F:
+        return c'"'
+    return c"-" if point == 0x2010 or point == 0x2011 else point

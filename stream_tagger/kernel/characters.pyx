@@ -1,0 +1,160 @@
+"""UTF-8: checking it, classes of characters, plain forms, and splitting at white space."""
+from libc.string cimport memcpy
+
+from .base cimport VectorOps, choose_vector_ops, items, load64, lowest_bit, u64
+from .memory cimport extend, put, put_byte, reserve
+
+cdef VectorOps vector = choose_vector_ops()
+VECTOR_CODE = vector.name.decode()
+
+
+cdef Kind kind_of(u32 point) noexcept nogil:
+    if point < 128:
+        if c"a" <= point | 32 <= c"z":
+            return LETTER
+        return DIGIT if c"0" <= point <= c"9" else SYMBOL
+    if 0x1160 <= point <= 0x11FF:  # the vowels and finals of decomposed Hangul
+        return MARK
+    if point > 0x10FFFF or point == 0x2BC:
+        return SYMBOL
+    if is_alphabetic(point):
+        return LETTER
+    if is_decimal(point):
+        return DIGIT
+    if (0x1F3FB <= point <= 0x1F3FF or 0x20D0 <= point <= 0x20FF or 0x200C <= point <= 0x200F
+            or point in (0xAD, 0x2060, 0x3099, 0x309A)):
+        return MARK
+    if (0x1F000 <= point <= 0x1FAFF or 0x2600 <= point <= 0x27BF or 0x2B00 <= point <= 0x2B55
+            or 0x231A <= point <= 0x23FA):
+        return EMOJI
+    if (point < 0x300 or 0x2000 <= point <= 0x33FF or 0xFE30 <= point <= 0xFE6F
+            or 0xFF00 <= point <= 0xFFFF or 0xE000 <= point <= 0xF8FF or 0x1361 <= point <= 0x1368
+            or point in (0x37E, 0x387, 0x589, 0x5BE, 0x60C, 0x61B, 0x61F, 0x6D4, 0x964, 0x965)):
+        return SYMBOL
+    return MARK
+
+
+cdef int put_point(Buffer out, u32 point) except -1 nogil:
+    if point < 0x80:
+        return put_byte(out, point)
+    cdef int size = 2 + (point >= 0x800) + (point >= 0x10000)
+    cdef u8* target = <u8*>extend(out, size)
+    cdef int at
+    for at in range(size - 1, 0, -1):
+        target[at] = 0x80 | point & 63
+        point >>= 6
+    target[0] = (0xF00 >> size) | point
+    return 0
+
+
+cdef int compose(Buffer form) except -1 with gil:
+    from unicodedata import normalize
+    cdef bytes composed = normalize("NFC", form.content().decode("utf-8", "replace")).encode()
+    form.size = 0
+    return put(form, <const char*>composed, len(composed))
+
+
+cdef int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil:
+    """Set `out` to the form that models see: composed accents and straight quotes."""
+    cdef size_t at = 0
+    cdef u32 point
+    cdef bint marked = False
+    out.size = 0
+    while at < size and word[at] < 0x80:
+        at += 1
+    put(out, word, at)
+    while at < size:
+        point = next_point(word, &at)
+        marked |= point >= 0x300 and kind_of(point) == MARK
+        put_point(out, plain_point(point))
+    # Unicode normalisation is quadratic in a run of marks, and no real word is this long.
+    return compose(out) if marked and size <= 1024 else 0
+
+
+cdef int lower_form(const u8* word, size_t size, Buffer out) except -1 nogil:
+    cdef size_t at = 0
+    cdef u8* target = <u8*>reserve(out, size)
+    while at < size and word[at] < 0x80:
+        target[at] = word[at] + 32 * (c"A" <= word[at] <= c"Z")
+        at += 1
+    out.size = at
+    while at < size:
+        put_point(out, to_lower(next_point(word, &at)))
+    return 0
+
+
+cdef int split_at_spaces(const u8* text, Span line, Buffer spans) except -1 nogil:
+    """Append the spans between white space. Starts and ends alternate, as a Span has them."""
+    cdef u64 spaces, leads, edges, ones, carried = 0, after_space = 1
+    cdef size_t block = line.start
+    cdef u32* out
+    cdef int bit
+    while block <= line.end:
+        out = <u32*>(<u8*>reserve(spans, spans.size + 64 * sizeof(u32)) + spans.size)
+        vector.space_masks(text + block, &spaces, &leads)
+        spaces |= carried
+        carried = 0
+        while leads:
+            bit = lowest_bit(leads)
+            leads &= leads - 1
+            ones = (1ULL << space_size(text + block + bit)) - 1
+            spaces |= ones << bit
+            carried |= ones >> 1 >> (63 - bit)
+        if line.end - block < 64:
+            spaces |= 0xFFFFFFFFFFFFFFFFULL << (line.end - block)
+        edges = spaces ^ (spaces << 1 | after_space)
+        after_space = spaces >> 63
+        while edges:
+            out[0] = block + lowest_bit(edges)
+            out += 1
+            edges &= edges - 1
+        spans.size = <u8*>out - spans.data
+        block += 64
+    return 0
+
+
+def forms(bytes word):
+    """The plain and the lower-cased plain form of a word."""
+    cdef Buffer padded = Buffer(), plain = Buffer(), lower = Buffer()
+    put(padded, <const char*>word, len(word))
+    plain_form(padded.data, padded.size, plain)
+    lower_form(plain.data, plain.size, lower)
+    return plain.content(), lower.content()
+
+
+def count_newlines(data):
+    cdef size_t size
+    cdef const u8* text = <const u8*>items(data, 1, &size)
+    return vector.count_newlines(text, size)
+
+
+def is_clean(bytes data):
+    """Whether the bytes are valid UTF-8 without NUL and without a byte-order mark."""
+    cdef const u8* text = data
+    cdef size_t at = 0, size = len(data), start, index
+    cdef u64 word
+    cdef u32 point
+    cdef u8 tail[4]
+    while at < size:
+        if at + 8 <= size:
+            word = load64(text + at)
+            if not (word | (word - 0x0101010101010101ULL)) & 0x8080808080808080ULL:
+                at += 8
+                continue
+        if 0 < text[at] < 0x80:
+            at += 1
+            continue
+        if not 0xC2 <= text[at] <= 0xF4:
+            return False
+        tail[1] = tail[2] = tail[3] = 0
+        memcpy(tail, text + at, min(<size_t>4, size - at))
+        start = 0
+        point = next_point(tail, &start)
+        for index in range(1, start):
+            if not continues(tail[index]):
+                return False
+        if (start != <size_t>2 + (point >= 0x800) + (point >= 0x10000) or point > 0x10FFFF
+                or 0xD800 <= point <= 0xDFFF or point == 0xFEFF):
+            return False
+        at += start
+    return True

@@ -1,0 +1,79 @@
+# Writes users' text so that it cannot break a line, a column or a string.
+from libc.string cimport memcpy
+
+from .base cimport Span, u8, u64
+from .batch cimport Batch
+from .characters cimport space_size
+from .memory cimport Buffer, extend, put_byte, put_text
+from .words cimport size_of, text_of
+
+cdef enum Escape:
+    AS_IS
+    NO_SPACES  # white space becomes "_"
+    ONE_FIELD  # tabs and line ends become spaces
+    SGML
+
+
+cdef inline int put_short(Buffer out, const u8* text, size_t size) except -1 nogil:
+    """Like put, for padded text: one fixed-size copy serves nearly every word."""
+    cdef void* target = extend(out, size)
+    if size <= 32:
+        memcpy(target, text, 32)
+    else:
+        memcpy(target, text, size)
+    return 0
+
+
+cdef inline int put_escaped(Buffer out, const u8* text, size_t size, Escape escape) except -1 nogil:
+    cdef size_t at = 0, space
+    cdef bint blank = True
+    if escape == AS_IS:
+        return put_short(out, text, size)
+    while at < size:
+        space = space_size(text + at)
+        blank &= space > 0
+        if space and (escape == NO_SPACES or text[at] < 32):
+            put_byte(out, c"_" if escape == NO_SPACES else c" ")
+            at += space
+            continue
+        if escape == SGML and text[at] in b"<>&":
+            put_text(out, b"&lt;" if text[at] == c"<" else b"&gt;" if text[at] == c">" else b"&amp;")
+        else:
+            put_byte(out, text[at] or c"_")
+        at += 1
+    return put_byte(out, c"_") if blank and (escape != NO_SPACES or not size) else 0
+
+
+cdef inline int put_span(Buffer out, Batch batch, Span span, Escape escape) except -1 nogil:
+    if not batch.spaced and escape != SGML:
+        escape = AS_IS
+    return put_escaped(out, batch.text.data + span.start, span.end - span.start, escape)
+
+
+cdef inline int put_label(Buffer out, Batch batch, size_t label, Escape escape=AS_IS) except -1 nogil:
+    return put_escaped(out, text_of(batch.labels, label), size_of(batch.labels, label), escape)
+
+
+cdef inline int put_number(Buffer out, u64 number) except -1 nogil:
+    cdef size_t digits = 1
+    cdef u64 rest = number
+    while rest >= 10:
+        rest //= 10
+        digits += 1
+    cdef u8* target = <u8*>extend(out, digits)
+    while digits:
+        digits -= 1
+        target[digits] = c"0" + number % 10
+        number //= 10
+    return 0
+
+
+cdef inline int put_decimal(Buffer out, double value) except -1 nogil:
+    """Four decimals, with a full stop whatever the locale."""
+    cdef u64 units = <u64>(min(-value if value < 0 else value, 1e14) * 10000 + 0.5)
+    if value < 0 and units:
+        put_byte(out, c"-")
+    put_number(out, units // 10000)
+    put_number(out, 10000 + units % 10000)
+    out.data[out.size - 5] = c"."
+    return 0

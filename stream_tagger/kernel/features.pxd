@@ -1,0 +1,58 @@
+from .base cimport i32, mix, u8, u32, u64
+from .memory cimport Buffer
+from .weights cimport Weights
+from .words cimport Words
+
+cdef enum:  # positions among a word's traits; models store these numbers
+    CONSTANT = 0
+    FORM = 1
+    LOWER = 2
+    CLASS = 3
+    LOWER_CLASS = 4
+    SHAPE = 5
+    FULL_SHAPE = 6
+    LENGTH = 7
+    STEM = 8
+    PREFIX = 9  # of 1 to 4 characters
+    SUFFIX = 13  # of 1 to 5
+    LIST = 18  # for each word list: the class, then two coarser ones
+    LISTS = 5
+    TRAITS = LIST + 3 * LISTS
+    REACH = 2  # templates see this many words on each side
+
+cdef struct Term:
+    i32 offset
+    u32 trait
+
+cdef struct Template:
+    Term terms[3]  # a shorter template repeats its first term
+
+
+cdef class Describer:
+    cdef Words lexicon
+    cdef const u32* classes  # two a word: of the exact form (0 if unseen), of the lower-cased one
+    cdef Weights lists  # word, list -> row of list_traits
+    cdef const u32* list_traits
+    cdef size_t list_rows, list_count
+    cdef Buffer plain, lower, stem
+    cdef object arrays
+
+    cdef int describe(self, const u8* word, size_t size, const u32* classes,
+                      u32* traits) except -1 nogil
+    cdef u32 lower_class(self, const u8* word, size_t size) noexcept nogil
+    cdef u32 stem_class(self) except 0 nogil
+    cdef void list_classes(self, u64 exact, u64 lower, u32* traits) noexcept nogil
+
+
+cdef const Template* checked_templates(object array, size_t* count) except? NULL
+cdef void describe_boundary(u32* traits) noexcept nogil
+
+
+cdef inline u64 feature_key(size_t template, u64 first, u64 second, u64 third) noexcept nogil:
+    return mix((first << 32 | template) * 0xD6E8FEB86659FD93ULL
+               + (second << 32 | third) * 0xA0761D6478BD642FULL)
+
+
+cdef inline u64 history_key(size_t which, u32 previous_tag, u32 trait) noexcept nogil:
+    """The key of a feature that joins the previous tag to a trait of this word."""
+    return feature_key(1000 + which, trait, previous_tag, 0)

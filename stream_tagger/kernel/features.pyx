@@ -1,0 +1,212 @@
+"""Describes a word by hashed traits, and joins the traits of neighbours into feature keys.
+
+Trained weights depend on every hash here: a change needs a new trait, never an edited one.
+"""
+from libc.string cimport memset
+
+from .base cimport exactly, items, pair, require
+from .characters cimport (
+    DIGIT, LETTER, Kind, is_lower, is_upper, kind_of, lower_form, next_point, plain_form, step_back,
+)
+from .memory cimport extend, put, put_byte
+from .weights cimport row_of, weight_in
+from .words cimport find, key_of
+
+cdef enum:
+    UNSEEN = 1
+    BOUNDARY = 2
+    LONGEST_WORD = 256  # bytes; a longer word is described by its start
+
+TRAIT_NUMBERS = {
+    "constant": CONSTANT, "form": FORM, "lower": LOWER, "class": CLASS, "lower_class": LOWER_CLASS,
+    "shape": SHAPE, "full_shape": FULL_SHAPE, "length": LENGTH, "stem": STEM,
+    **{f"prefix{size + 1}": PREFIX + size for size in range(4)},
+    **{f"suffix{size + 1}": SUFFIX + size for size in range(5)},
+    **{f"list{at // 3}{('', '_medium', '_coarse')[at % 3]}": LIST + at for at in range(3 * LISTS)},
+}
+MOST_LISTS = LISTS
+
+
+cdef inline u32 as_trait(u64 hash) noexcept nogil:
+    """Zero means that a word lacks a trait, so no hash may be zero."""
+    return <u32>hash | 4
+
+
+cdef inline u32 hash_of(const u8* text, size_t size) noexcept nogil:
+    return as_trait(key_of(text, size).hash)
+
+
+cdef class Describer:
+    def __init__(self, sections, size_t list_count):
+        self.arrays = sections
+        self.lexicon = Words.mapped(sections, "lexicon")
+        self.classes = <const u32*>exactly(sections["classes"], 2 * sizeof(u32), self.lexicon.count)
+        self.lists = Weights(sections, "lists", LISTS)
+        self.list_traits = <const u32*>items(
+            sections["lists.traits"], 3 * sizeof(u32), &self.list_rows)
+        require(list_count <= LISTS, "too many word lists")
+        self.list_count = list_count
+        self.plain, self.lower, self.stem = Buffer(), Buffer(), Buffer()
+
+    def traits(self, list words, classes=None):
+        """A row of u32 traits for each word, then one for the sentence boundary.
+
+        `classes` holds two u32 a word to use in place of the lexicon's.
+        """
+        cdef const u32* given = NULL
+        cdef Buffer out = Buffer()
+        cdef bytes word
+        cdef size_t at = 0
+        if classes is not None:
+            given = <const u32*>exactly(classes, 2 * sizeof(u32), len(words))
+        for word in words:
+            self.describe(word, len(word), given + 2 * at if given else NULL,
+                          <u32*>extend(out, TRAITS * sizeof(u32)))
+            at += 1
+        describe_boundary(<u32*>extend(out, TRAITS * sizeof(u32)))
+        return out.content()
+
+    cdef int describe(self, const u8* word, size_t size, const u32* classes,
+                      u32* traits) except -1 nogil:
+        cdef size_t at, length
+        cdef i32 found
+        cdef u32 exact_class = 0
+        cdef u64 exact, lower
+        memset(traits, 0, TRAITS * sizeof(u32))
+        plain_form(word, size, self.plain)
+        if self.plain.size > LONGEST_WORD:
+            self.plain.size = step_back(self.plain.data, LONGEST_WORD)
+        lower_form(self.plain.data, self.plain.size, self.lower)
+        word, size = self.lower.data, self.lower.size
+        exact, lower = key_of(self.plain.data, self.plain.size).hash, key_of(word, size).hash
+        if classes != NULL:
+            exact_class, traits[LOWER_CLASS] = classes[0], classes[1]
+        else:
+            found = find(self.lexicon, self.plain.data, self.plain.size)
+            exact_class = self.classes[2 * found] if found >= 0 else 0
+            traits[LOWER_CLASS] = self.lower_class(word, size)
+        traits[CONSTANT] = UNSEEN
+        traits[LOWER] = as_trait(lower) if traits[LOWER_CLASS] else UNSEEN
+        if exact_class:
+            traits[FORM], traits[CLASS] = as_trait(exact), exact_class
+        else:
+            traits[CLASS] = as_trait(mix(traits[LOWER_CLASS]))
+            traits[STEM] = self.stem_class()
+        describe_shape(self.plain.data, self.plain.size, traits)
+        at = 0
+        for length in range(4):
+            if at < size:
+                next_point(word, &at)
+                traits[PREFIX + length] = hash_of(word, at)
+        at = size
+        for length in range(5):
+            if at or length < 3:
+                at = step_back(word, at) if at else 0
+                traits[SUFFIX + length] = hash_of(word + at, size - at)
+        self.list_classes(exact, lower, traits)
+        return 0
+
+    cdef u32 lower_class(self, const u8* word, size_t size) noexcept nogil:
+        cdef i32 found = find(self.lexicon, word, size)
+        return self.classes[2 * found + 1] if found >= 0 else 0
+
+    cdef u32 stem_class(self) except 0 nogil:
+        """The class of what follows a hyphen, or of the word less an ending, with that ending."""
+        cdef const u8* word = self.lower.data
+        cdef size_t size = self.lower.size, at
+        cdef u32 found
+        for at in range(size, 1, -1):
+            if word[at - 1] == c"-":
+                return as_trait(pair(c"-", self.lower_class(word + at, size - at)))
+        at = size
+        while at > 3 and size - at < 4:
+            at = step_back(word, at)
+            found = self.lower_class(word, at)
+            if not found:
+                self.stem.size = 0
+                put(self.stem, word, at)
+                put_byte(self.stem, c"e")
+                found = self.lower_class(self.stem.data, at + 1)
+            if found:
+                return as_trait(pair(hash_of(word + at, size - at), found))
+        return UNSEEN
+
+    cdef void list_classes(self, u64 exact, u64 lower, u32* traits) noexcept nogil:
+        cdef size_t column, row, level
+        for column in range(self.list_count):
+            row = weight_in(row_of(self.lists, exact), column) & 0xFFFF
+            if not row:
+                row = weight_in(row_of(self.lists, lower), column) & 0xFFFF
+            for level in range(3):
+                traits[LIST + 3 * column + level] = (
+                    self.list_traits[3 * row + level] if 0 < row < self.list_rows else UNSEEN)
+
+
+cdef void describe_shape(const u8* word, size_t size, u32* traits) noexcept nogil:
+    cdef size_t at = 0, length = 0
+    cdef u64 collapsed = 0, full = 0
+    cdef u32 point, previous = 0
+    cdef Kind kind
+    while at < size:
+        point = next_point(word, &at)
+        kind = kind_of(point)
+        if kind == LETTER:
+            point = c"X" if is_upper(point) else c"x" if is_lower(point) else c"a"
+        elif kind == DIGIT:
+            point = c"d"
+        elif point >= 128:
+            point = 128 + kind
+        if point != previous:
+            collapsed = pair(collapsed, point)
+        if length < 6:
+            full = pair(full, point)
+        previous = point
+        length += 1
+    traits[SHAPE], traits[FULL_SHAPE] = as_trait(collapsed), as_trait(full)
+    traits[LENGTH] = 4 + min(length, <size_t>12)
+
+
+cdef void describe_boundary(u32* traits) noexcept nogil:
+    cdef size_t trait
+    for trait in range(TRAITS):
+        traits[trait] = BOUNDARY
+
+
+cdef const Template* checked_templates(object array, size_t* count) except? NULL:
+    cdef const Template* templates = <const Template*>items(array, sizeof(Template), count)
+    cdef size_t at
+    cdef Term term
+    for at in range(3 * count[0]):
+        term = templates[at // 3].terms[at % 3]
+        require(-REACH <= term.offset <= REACH and term.trait < TRAITS, "a template is malformed")
+    return templates
+
+
+def feature_keys(size_t template, first, second, third):
+    """The u64 key for each triple of u32 traits; 0 where a trait is lacking."""
+    cdef size_t count, at
+    cdef const u32* a = <const u32*>items(first, sizeof(u32), &count)
+    cdef const u32* b = <const u32*>exactly(second, sizeof(u32), count)
+    cdef const u32* c = <const u32*>exactly(third, sizeof(u32), count)
+    cdef Buffer out = Buffer()
+    cdef u64* keys = <u64*>extend(out, count * sizeof(u64))
+    for at in range(count):
+        keys[at] = feature_key(template, a[at], b[at], c[at]) if a[at] and b[at] and c[at] else 0
+    return out.content()
+
+
+def history_keys(size_t which, previous_tags, traits):
+    cdef size_t count, at
+    cdef const u32* previous = <const u32*>items(previous_tags, sizeof(u32), &count)
+    cdef const u32* trait = <const u32*>exactly(traits, sizeof(u32), count)
+    cdef Buffer out = Buffer()
+    cdef u64* keys = <u64*>extend(out, count * sizeof(u64))
+    for at in range(count):
+        keys[at] = history_key(which, previous[at], trait[at])
+    return out.content()
+
+
+def word_key(bytes word):
+    """The key under which a word list holds this word."""
+    cdef bytes padded = word + bytes(16)
+    return key_of(padded, len(word)).hash

@@ -1,0 +1,48 @@
+from .base cimport i16, i32, u8, u16, u32
+from .memory cimport Buffer
+from .words cimport Words
+
+cdef enum:
+    MOST_OPTIONS = 64
+
+cdef struct Option:
+    u16 tag
+    i16 score  # log P(tag | word)
+
+cdef struct Options:
+    const Option* items  # likeliest first
+    u32 count  # never 0
+    i32 word  # the lexicon entry that they are the tags of, or -1 for a guess
+
+cdef struct Guess:  # followed by two arrays of `limit` options: inside a sentence, and opening it
+    i32 word
+    u16 counts[2]
+
+
+cdef class Guesser:
+    cdef Words lexicon, clues
+    cdef const u32* starts  # a list for each lexicon entry, then for each clue, then the last resort
+    cdef const Option* options
+    cdef const i32* meanings  # for each lexicon entry, the one whose list serves it, or -1
+    cdef size_t tag_count, limit, longest_affix, guess_size
+    cdef bint by_affixes
+    cdef i32 own_share[2]  # log weights for mixing in the lower-cased form's tags
+    cdef i32 lower_share[2]
+    cdef Buffer plain, lower, key, scores, tags
+    cdef object arrays
+
+    cdef int guess(self, const u8* word, size_t size, Guess* guess) except -1 nogil
+    cdef i32 longest_clue(self, u8 kind, bint prefix) except -2 nogil
+    cdef int add_list(self, size_t number, i32 shift, bint multiply) except -1 nogil
+    cdef size_t take_best(self, Option* out) noexcept nogil
+
+
+cdef inline Options list_of(Guesser guesser, size_t number) noexcept nogil:
+    return Options(guesser.options + guesser.starts[number],
+                   guesser.starts[number + 1] - guesser.starts[number], number)
+
+
+cdef inline Options options_in(Guesser guesser, const Guess* guess, bint opening) noexcept nogil:
+    if guess.word >= 0:
+        return list_of(guesser, guess.word)
+    return Options(<const Option*>(guess + 1) + opening * guesser.limit, guess.counts[opening], -1)

@@ -1,0 +1,176 @@
+"""The tags that a word may have: from the lexicon, or guessed from its ending, start and shape."""
+from libc.string cimport memcpy
+
+from .base cimport exactly, i64, items, require
+from .characters cimport (
+    first_point, is_decimal, is_lower, is_upper, lower_form, next_point, plain_form, step_back,
+)
+from .lattice cimport SCALE, log_add
+from .memory cimport put, put_byte, reserve
+from .words cimport find
+
+cdef enum:
+    ABSENT = -(1 << 30)
+    WIDEST_GAP = 12 * SCALE
+
+OPTION_LIMIT = MOST_OPTIONS
+
+
+cdef u8 case_class(const u8* word, size_t size) noexcept nogil:
+    cdef u32 point = first_point(word) if size else 0
+    return c"C" if is_upper(point) else c"D" if is_decimal(point) else c"L"
+
+
+cdef u8 shape_flags(const u8* word, size_t size) noexcept nogil:
+    """Bits for a capital, a hyphen, a slash, a full stop, a digit, an apostrophe, no small letter."""
+    cdef u8 flags = 64 | (case_class(word, size) == c"C")
+    cdef size_t at = 0
+    cdef u32 point
+    while at < size:
+        point = next_point(word, &at)
+        flags |= (2 * (point == c"-") | 4 * (point == c"/") | 8 * (point == c".")
+                  | 16 * is_decimal(point) | 32 * (point == c"'" and size - at <= 2))
+        flags &= ~(64 * is_lower(point))
+    return flags
+
+
+def clue_keys(bytes word):
+    """How the clues for a plain word begin: (suffixes, prefixes, its shape's whole key)."""
+    cdef bytes padded = word + bytes(4)
+    cdef u8 kind = case_class(padded, len(word))
+    return bytes([kind]), bytes([kind | 32]), bytes([c"#", shape_flags(padded, len(word))])
+
+
+cdef class Guesser:
+    def __init__(self, sections, size_t tag_count, settings):
+        cdef size_t count, lists, at
+        self.arrays, self.tag_count = sections, tag_count
+        self.lexicon, self.clues = Words.mapped(sections, "lexicon"), Words.mapped(sections, "clues")
+        lists = self.lexicon.count + self.clues.count + 1
+        self.starts = <const u32*>exactly(sections["options.starts"], sizeof(u32), lists + 1)
+        self.options = <const Option*>items(sections["options"], sizeof(Option), &count)
+        self.meanings = <const i32*>exactly(sections["meanings"], sizeof(i32), self.lexicon.count)
+        for at in range(count):
+            require(self.options[at].tag < tag_count, "a tag is out of range")
+        for at in range(lists):
+            require(self.starts[at] <= self.starts[at + 1] <= count, "a tag list is out of range")
+            require(at < self.lexicon.count or list_of(self, at).count, "a clue has no tags")
+        for at in range(self.lexicon.count):
+            require(self.meanings[at] < <i64>self.lexicon.count, "a word is out of range")
+            require(self.meanings[at] < 0 or list_of(self, self.meanings[at]).count,
+                    "a word has no tags")
+        self.limit, self.longest_affix = settings["limit"], settings["longest_affix"]
+        require(0 < self.limit <= MOST_OPTIONS, "the number of guesses is out of range")
+        self.by_affixes = settings["by_affixes"]
+        self.own_share, self.lower_share = settings["own_share"], settings["lower_share"]
+        self.guess_size = sizeof(Guess) + 2 * self.limit * sizeof(Option)
+        self.plain, self.lower, self.key, self.scores, self.tags = [Buffer() for _ in range(5)]
+        reserve(self.scores, tag_count * sizeof(i32))
+        for at in range(tag_count):
+            (<i32*>self.scores.data)[at] = ABSENT
+
+    cdef int guess(self, const u8* word, size_t size, Guess* guess) except -1 nogil:
+        cdef Option* out = <Option*>(guess + 1)
+        cdef i32 suffix, prefix = -1, shape = -1, lower
+        cdef u8 key[16]
+        cdef int opening
+        plain_form(word, size, self.plain)
+        guess.word = find(self.lexicon, self.plain.data, self.plain.size)
+        if guess.word >= 0:
+            guess.word = self.meanings[guess.word]
+        if guess.word >= 0:
+            return 0
+        lower_form(self.plain.data, self.plain.size, self.lower)
+        lower = find(self.lexicon, self.lower.data, self.lower.size)
+        if lower >= 0 and not list_of(self, lower).count:
+            lower = -1
+        if lower >= 0 and self.own_share[0] <= ABSENT:  # the model folds case
+            guess.word = lower
+            return 0
+        key[0] = case_class(self.plain.data, self.plain.size)
+        suffix = self.longest_clue(key[0], False)
+        if self.by_affixes:
+            prefix = self.longest_clue(key[0] | 32, True)
+            key[0], key[1] = c"#", shape_flags(self.plain.data, self.plain.size)
+            shape = find(self.clues, key, 2)
+        for opening in range(1 + (lower >= 0)):
+            self.add_list(self.lexicon.count + (suffix if suffix >= 0 else self.clues.count), 0, False)
+            if prefix >= 0:
+                self.add_list(self.lexicon.count + prefix, 0, True)
+            if shape >= 0:
+                self.add_list(self.lexicon.count + shape, 0, True)
+            if lower >= 0 and self.lower_share[opening] > ABSENT:
+                self.add_list(lower, self.lower_share[opening] - self.own_share[opening], False)
+            guess.counts[opening] = self.take_best(out + opening * self.limit)
+        if lower < 0:
+            guess.counts[1] = guess.counts[0]
+            memcpy(out + self.limit, out, guess.counts[0] * sizeof(Option))
+        return 0
+
+    cdef i32 longest_clue(self, u8 kind, bint prefix) except -2 nogil:
+        cdef const u8* word = self.lower.data
+        cdef size_t size = self.lower.size, at = 0 if prefix else size, _
+        cdef i32 best = -1
+        for _ in range(min(self.longest_affix, <size_t>64) + 1):
+            self.key.size = 0
+            put_byte(self.key, kind)
+            put(self.key, word if prefix else word + at, at if prefix else size - at)
+            found = find(self.clues, self.key.data, self.key.size)
+            if found >= 0:
+                best = found
+            elif not self.by_affixes:  # a suffix table holds every ending of its suffixes
+                break
+            if at == (size if prefix else 0):
+                break
+            if prefix:
+                next_point(word, &at)
+            else:
+                at = step_back(word, at)
+        return best
+
+    cdef int add_list(self, size_t number, i32 shift, bint multiply) except -1 nogil:
+        """Multiply the distribution so far by a list, or add the list to it with a log weight."""
+        cdef Options options = list_of(self, number)
+        cdef i32* scores = <i32*>self.scores.data
+        cdef u16* tags = <u16*>reserve(self.tags, self.tag_count * sizeof(u16))
+        cdef size_t at, count = self.tags.size // sizeof(u16)
+        cdef i64 total = ABSENT
+        cdef Option option
+        shift = max(min(shift, 64 * SCALE), -64 * SCALE)
+        for at in range(options.count):
+            option = options.items[at]
+            if scores[option.tag] != ABSENT:
+                scores[option.tag] = (scores[option.tag] + option.score if multiply
+                                      else log_add(scores[option.tag], option.score + shift))
+            elif not multiply:
+                scores[option.tag], tags[count] = option.score + shift, option.tag
+                count += 1
+        self.tags.size = count * sizeof(u16)
+        if self.by_affixes or shift:
+            for at in range(count):
+                total = log_add(total, scores[tags[at]])
+            for at in range(count):
+                scores[tags[at]] -= total
+        return 0
+
+    cdef size_t take_best(self, Option* out) noexcept nogil:
+        """Move the likeliest tags out, in order, and clear the distribution."""
+        cdef i32* scores = <i32*>self.scores.data
+        cdef const u16* tags = <u16*>self.tags.data
+        cdef size_t at, place, count = 0
+        cdef Option option
+        for at in range(self.tags.size // sizeof(u16)):
+            option = Option(tags[at], max(scores[tags[at]], -32000))
+            scores[option.tag] = ABSENT
+            place = count
+            count = min(count + 1, self.limit)
+            while place and out[place - 1].score < option.score:
+                if place < count:
+                    out[place] = out[place - 1]
+                place -= 1
+            if place < count:
+                out[place] = option
+        self.tags.size = 0
+        while out[count - 1].score < out[0].score - WIDEST_GAP:
+            count -= 1
+        return count

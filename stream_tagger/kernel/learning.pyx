@@ -1,0 +1,297 @@
+"""Fits a linear-chain CRF with AdaGrad and dropout. On one-token sentences it is a softmax."""
+from libc.math cimport expf, fabsf, log, sqrtf
+from libc.string cimport memset
+
+from .base cimport exactly, i32, items, mix, prefetch, u16, u32, u64
+from .memory cimport Buffer, extend, reserve
+from .tally cimport Entry, Tally, entry_for, value_of
+
+cdef struct Weight:
+    float value
+    float squares  # of the gradients so far
+
+cdef struct Step:  # one token of the sentence in hand
+    u32 first_option
+    u32 option_count
+    u32 first_feature
+    u32 feature_count
+    size_t first_edge  # from the previous step's options to this one's
+    u32 gold  # among its options
+
+cdef struct Option:
+    u32 tag
+    float score
+    double forward
+    double backward
+
+
+cdef class Learner:
+    """A tag's weight for a feature is the sum of its parts' weights.
+
+    With candidate lists the weights live in a Tally by feature << 16 | part. Without, every tag is
+    a candidate, and `values` and `squares` are dense float32 arrays [feature, part].
+    """
+    cdef const u32* features  # [token, template]; 0 stands for none
+    cdef const u32* bounds
+    cdef const i32* gold
+    cdef const u16* parts  # [tag, slot], with a last row for the boundary
+    cdef const u32* token_lists
+    cdef const u32* list_starts
+    cdef const u16* list_tags
+    cdef float* values
+    cdef float* squares
+    cdef Weight* transitions  # [part, part], or NULL
+    cdef readonly Tally sparse
+    cdef size_t width, tags, slots, columns, first_combination
+    cdef public float rate, damping, tolerance, margin, dropout, combination_dropout
+    cdef u64 random
+    cdef Buffer steps, options, active, edges, sums, used, stamps
+    cdef u64 stamp
+    cdef object arrays
+
+    def __init__(self, features, bounds, gold, parts, size_t first_combination, lists, dense,
+                 transitions):
+        cdef size_t tokens, count
+        self.arrays = features, bounds, gold, parts, lists, dense, transitions
+        self.gold = <const i32*>items(gold, sizeof(i32), &tokens)
+        self.width, self.first_combination = features.shape[1], first_combination
+        self.features = <const u32*>exactly(features, sizeof(u32), tokens * self.width)
+        self.bounds = <const u32*>items(bounds, sizeof(u32), &count)
+        self.tags, self.slots, self.columns = parts.shape[0] - 1, parts.shape[1], parts.max()
+        self.parts = <const u16*>items(parts, sizeof(u16), &count)
+        if lists is None:
+            self.values = <float*>items(dense[0], sizeof(float), &count)
+            self.squares = <float*>exactly(dense[1], sizeof(float), count)
+        else:
+            self.sparse = Tally()
+            self.token_lists = <const u32*>exactly(lists[0], sizeof(u32), tokens)
+            self.list_starts = <const u32*>items(lists[1], sizeof(u32), &count)
+            self.list_tags = <const u16*>items(lists[2], sizeof(u16), &count)
+        if transitions is not None:
+            self.transitions = <Weight*>exactly(
+                transitions, sizeof(Weight), (self.columns + 1) * (self.columns + 1))
+        self.steps, self.options, self.active, self.edges, self.sums, self.used, self.stamps = [
+            Buffer() for _ in range(7)]
+        self.sums.zeroed(self.columns * sizeof(float))
+        self.used.zeroed((self.columns + 1) * sizeof(u32))
+        self.stamps.zeroed(self.columns * sizeof(u64))
+
+    def learn(self, order, u64 seed):
+        """Take a step for each sentence in `order` (u32); return their negative log likelihood."""
+        cdef size_t count, at, first, length
+        cdef const u32* sentences = <const u32*>items(order, sizeof(u32), &count)
+        cdef double loss = 0
+        self.random = seed
+        with nogil:
+            for at in range(count):
+                first = self.bounds[sentences[at]]
+                length = self.bounds[sentences[at] + 1] - first
+                self.lay_out(first, length)
+                loss += self.forward(length)
+                self.backward(length)
+        return loss
+
+    cdef inline bint chance(self, float probability) noexcept nogil:
+        self.random += 0x9E3779B97F4A7C15ULL
+        return (mix(mix(self.random)) >> 40) < probability * (1 << 24)
+
+    cdef int lay_out(self, size_t first, size_t length) except -1 nogil:
+        """Steps 0 and length + 1 are the boundaries."""
+        cdef Step* steps = <Step*>reserve(self.steps, (length + 2) * sizeof(Step))
+        cdef Step* step
+        cdef size_t at, edges = 0
+        self.options.size = self.active.size = 0
+        for at in range(length + 2):
+            step = steps + at
+            step[0] = Step(self.options.size // sizeof(Option), 1, self.active.size // sizeof(u32),
+                           0, edges, 0)
+            if at == 0 or at > length:
+                (<Option*>extend(self.options, sizeof(Option)))[0] = Option(self.tags, 0, 1, 1)
+            else:
+                self.offer(step, first + at - 1)
+            if at:
+                edges += step.option_count * step[-1].option_count
+        reserve(self.edges, edges * sizeof(float))
+        return 0
+
+    cdef int offer(self, Step* step, size_t token) except -1 nogil:
+        """Score a token's candidates, and keep the gold one and those near the best."""
+        cdef size_t count = self.tags, start = 0, at, slot, kept = 0
+        cdef const float* sums = <float*>self.sums.data
+        cdef float best = -1e30
+        if self.token_lists != NULL:
+            start = self.list_starts[self.token_lists[token]]
+            count = self.list_starts[self.token_lists[token] + 1] - start
+        cdef Option* options = <Option*>extend(self.options, (count + 1) * sizeof(Option))
+        cdef bint has_gold = False
+        for at in range(count):
+            options[at].tag = at if self.token_lists == NULL else self.list_tags[start + at]
+            has_gold |= options[at].tag == <u32>self.gold[token]
+        options[count].tag = self.gold[token]
+        count += not has_gold
+        if count > 1:
+            self.choose_features(step, token)
+        self.sum_weights(step, options, count)
+        for at in range(count):
+            options[at].score = 0
+            for slot in range(self.slots):
+                options[at].score += sums[self.parts[options[at].tag * self.slots + slot]]
+            best = max(best, options[at].score)
+        for at in range(count):
+            if options[at].tag == <u32>self.gold[token]:
+                step.gold = kept
+            elif options[at].score < best - self.margin:
+                continue
+            options[kept] = Option(options[at].tag, options[at].score - best, 0, 0)
+            kept += 1
+        step.option_count = kept
+        self.options.size = (step.first_option + kept) * sizeof(Option)
+        return 0
+
+    cdef int choose_features(self, Step* step, size_t token) except -1 nogil:
+        # Dropping all combinations at times keeps the rest able to prune without them.
+        cdef size_t width = (
+            self.first_combination if self.chance(self.combination_dropout) else self.width)
+        cdef u32* active = <u32*>extend(self.active, (width + 1) * sizeof(u32))
+        cdef size_t at, count = 0
+        for at in range(width):
+            active[count] = self.features[token * self.width + at]
+            if self.values != NULL:
+                prefetch(self.values + active[count] * self.columns)
+                prefetch(self.values + (active[count] + 1) * self.columns - 1)
+            count += (active[count] != 0) & (not self.chance(self.dropout))
+        step.feature_count = count
+        self.active.size = (step.first_feature + count) * sizeof(u32)
+        return 0
+
+    cdef size_t collect_parts(self, const Option* options, size_t count) noexcept nogil:
+        """List the different parts of these options in `used`, and clear their sums."""
+        cdef u64* stamps = <u64*>self.stamps.data
+        cdef size_t at, slot, part, found = 0
+        self.stamp += 1
+        for at in range(count):
+            for slot in range(self.slots):
+                part = self.parts[options[at].tag * self.slots + slot]
+                (<u32*>self.used.data)[found] = part
+                found += stamps[part] != self.stamp
+                stamps[part], (<float*>self.sums.data)[part] = self.stamp, 0
+        return found
+
+    cdef void sum_weights(self, const Step* step, const Option* options, size_t count) noexcept nogil:
+        cdef const u32* active = <u32*>self.active.data + step.first_feature
+        cdef const u32* used = <u32*>self.used.data
+        cdef float* sums = <float*>self.sums.data
+        cdef const float* row
+        cdef const Entry* entry
+        cdef size_t feature, at, columns = self.columns
+        if self.values != NULL:
+            memset(sums, 0, columns * sizeof(float))
+            for feature in range(step.feature_count):
+                row = self.values + active[feature] * columns
+                for at in range(columns):
+                    sums[at] += row[at]
+            return
+        for at in range(self.collect_parts(options, count)):
+            for feature in range(step.feature_count):
+                prefetch(self.sparse.entries + (
+                    mix(<u64>active[feature] << 16 | used[at]) & self.sparse.mask))
+            for feature in range(step.feature_count):
+                entry = entry_for(self.sparse, <u64>active[feature] << 16 | used[at])
+                sums[used[at]] += (<const Weight*>&entry.value).value
+
+    cdef inline Weight* transition(self, size_t source, size_t target, size_t slot) noexcept nogil:
+        return self.transitions + (self.parts[source * self.slots + slot] * (self.columns + 1)
+                                   + self.parts[target * self.slots + slot])
+
+    cdef double forward(self, size_t length) noexcept nogil:
+        """Fill the edges with their potentials, each step scaled to a total of one."""
+        cdef const Step* step
+        cdef Option* here
+        cdef Option* before
+        cdef float* edges
+        cdef size_t at, source, target, slot
+        cdef double loss = 0, total
+        cdef float score
+        for at in range(1, length + 2):
+            step = <Step*>self.steps.data + at
+            here = <Option*>self.options.data + step.first_option
+            before = <Option*>self.options.data + step[-1].first_option
+            edges = <float*>self.edges.data + step.first_edge
+            total = 0
+            for target in range(step.option_count):
+                here[target].forward = 0
+                for source in range(step[-1].option_count):
+                    score = here[target].score
+                    for slot in range(self.slots if self.transitions != NULL else 0):
+                        score += self.transition(before[source].tag, here[target].tag, slot).value
+                    if target == step.gold and source == step[-1].gold:
+                        loss -= score
+                    edges[0] = expf(max(min(score, 60), -60))
+                    here[target].forward += before[source].forward * edges[0]
+                    edges += 1
+                total += here[target].forward
+            loss += log(total)
+            for target in range(step.option_count):
+                here[target].forward /= total
+        return loss
+
+    cdef int backward(self, size_t length) except -1 nogil:
+        """Pass each option's probability back along its edges, and follow the gradient."""
+        cdef const Step* step
+        cdef Option* here
+        cdef Option* before
+        cdef const float* edges
+        cdef size_t at, source, target, slot, sources
+        cdef double total, share
+        for at in range(length + 1, 0, -1):
+            step = <Step*>self.steps.data + at
+            here = <Option*>self.options.data + step.first_option
+            before = <Option*>self.options.data + step[-1].first_option
+            sources = step[-1].option_count
+            for target in range(step.option_count):
+                edges = <float*>self.edges.data + step.first_edge + target * sources
+                total = 1e-300
+                for source in range(sources):
+                    total += before[source].forward * edges[source]
+                total = here[target].backward / total
+                for source in range(sources):
+                    share = before[source].forward * edges[source] * total
+                    before[source].backward += share
+                    share -= target == step.gold and source == step[-1].gold
+                    if self.transitions != NULL and fabsf(share) > self.tolerance:
+                        for slot in range(self.slots):
+                            self.descend(
+                                self.transition(before[source].tag, here[target].tag, slot), share)
+            if step.feature_count:
+                self.update(step, here)
+        return 0
+
+    cdef int update(self, const Step* step, const Option* options) except -1 nogil:
+        cdef const u32* active = <u32*>self.active.data + step.first_feature
+        cdef float* gradients = <float*>self.sums.data
+        cdef size_t count = self.collect_parts(options, step.option_count), at, slot, feature, part
+        cdef size_t cell
+        cdef float gradient
+        for at in range(step.option_count):
+            for slot in range(self.slots):
+                gradients[self.parts[options[at].tag * self.slots + slot]] += (
+                    options[at].backward - (at == step.gold))
+        for at in range(count):
+            part = (<u32*>self.used.data)[at]
+            gradient = gradients[part]
+            for feature in range(step.feature_count if fabsf(gradient) > self.tolerance else 0):
+                if self.values == NULL:
+                    self.descend(
+                        <Weight*>value_of(self.sparse, <u64>active[feature] << 16 | part), gradient)
+                else:
+                    cell = active[feature] * self.columns + part
+                    self.squares[cell] += gradient * gradient
+                    self.values[cell] -= self.stride(gradient, self.squares[cell])
+        return 0
+
+    cdef inline float stride(self, float gradient, float squares) noexcept nogil:
+        return self.rate * gradient / sqrtf(self.damping + squares)
+
+    cdef inline void descend(self, Weight* weight, float gradient) noexcept nogil:
+        weight.squares += gradient * gradient
+        weight.value -= self.stride(gradient, weight.squares)

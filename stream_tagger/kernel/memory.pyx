@@ -1,0 +1,30 @@
+"""A growable block of memory that is freed with its owner."""
+from libc.stdlib cimport calloc, free, realloc
+
+
+cdef class Buffer:
+    def __dealloc__(self):
+        free(self.data)
+
+    cdef int grow(self, size_t needed) except -1 nogil:
+        cdef size_t capacity = max(needed, 2 * self.capacity)
+        cdef void* moved = realloc(self.data, capacity)
+        if moved == NULL:
+            raise MemoryError()
+        self.data = <u8*>moved
+        self.capacity = capacity
+        return 0
+
+    cdef void* zeroed(self, size_t size) except NULL nogil:
+        """Start afresh with zeros, which cost no memory until they are touched."""
+        cdef void* fresh = calloc(size + PADDING, 1)
+        if fresh == NULL:
+            with gil:
+                raise MemoryError()
+        free(self.data)
+        self.data = <u8*>fresh
+        self.capacity = size + PADDING
+        return fresh
+
+    cpdef bytes content(self):
+        return self.data[:self.size] if self.size else b""

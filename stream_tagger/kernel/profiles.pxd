@@ -1,0 +1,24 @@
+from .base cimport i32, u8, u32
+from .batch cimport Batch
+from .memory cimport Buffer
+from .words cimport Words
+
+
+cdef class Profiler:
+    cdef Words lexicon
+    cdef size_t known_count  # ids below this occurred in the training data in that exact form
+    cdef const u8* stored  # profiles in the model, for ids below stored_count
+    cdef size_t stored_count, stored_stride
+    cdef size_t profile_size, entry_size, entry_count, next_entry
+
+    # For each token of the last look-up, valid until the next.
+    cdef const u8** profiles
+    cdef i32* ids
+
+    cdef Buffer profile_memory, id_memory, keys, misses, fresh, cache, index, seen
+
+    cdef int prepare(self, sections, size_t known_count, size_t profile_size) except -1
+    cdef int compute(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil
+    cdef int look_up(self, Batch batch, size_t first, size_t end) except -1 nogil
+    cdef int recall(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil
+    cdef void admit(self) noexcept nogil

@@ -1,0 +1,140 @@
+"""Finds each token's profile: whatever its scorer works out from the word alone.
+
+Common words have theirs in the model. The others are computed, and kept in a bounded cache from
+their second occurrence on, so that the endless words seen only once evict nothing.
+"""
+from libc.string cimport memcmp, memcpy
+
+from .base cimport Span, prefetch, u16, u64
+from .batch cimport words_of
+from .memory cimport reserve
+from .words cimport Key, find_key, key_of
+
+cdef enum:
+    ENTRIES = 1 << 16
+    CACHE_BYTES = 32 << 20
+    WAYS = 4
+    SETS = 1 << 15
+    SEEN_SLOTS = 1 << 17
+    LONGEST_CACHED = 47
+    CACHE_LINE = 64
+
+cdef struct Way:
+    u16 mark
+    u16 entry
+
+cdef struct Owner:  # follows the profile in a cache entry
+    u64 hash
+    u8 worth_keeping
+    u8 size
+    u8 word[LONGEST_CACHED]
+
+
+cdef inline u16 mark_of(u64 hash) noexcept nogil:
+    return (hash >> 48) | 1
+
+
+cdef inline u8* aligned(const u8* address) noexcept nogil:
+    return <u8*>((<size_t>address + CACHE_LINE - 1) & ~<size_t>(CACHE_LINE - 1))
+
+
+cdef class Profiler:
+    cdef int prepare(self, sections, size_t known_count, size_t profile_size) except -1:
+        self.lexicon = Words.mapped(sections, "lexicon")
+        self.known_count = known_count
+        self.profile_size = (profile_size + 7) // 8 * 8
+        self.entry_size = <size_t>aligned(<u8*>(self.profile_size + sizeof(Owner)))
+        self.entry_count = min(<size_t>ENTRIES, CACHE_BYTES // self.entry_size)
+        (self.profile_memory, self.id_memory, self.keys, self.misses, self.fresh, self.cache,
+         self.index, self.seen) = [Buffer() for _ in range(8)]
+        self.cache.zeroed(self.entry_count * self.entry_size)
+        self.index.zeroed(SETS * WAYS * sizeof(Way))
+        self.seen.zeroed(SEEN_SLOTS * sizeof(u16))
+        return 0
+
+    cdef int compute(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil:
+        return 0
+
+    cdef int look_up(self, Batch batch, size_t first, size_t end) except -1 nogil:
+        """Each pass prefetches what the next one reads."""
+        cdef size_t count = end - first, at, missing = 0
+        cdef const u8* text = batch.text.data
+        cdef const Span* words = words_of(batch) + first
+        cdef Key* keys = <Key*>reserve(self.keys, count * sizeof(Key))
+        cdef u32* misses = <u32*>reserve(self.misses, (count + 1) * sizeof(u32))
+        cdef const u8** profiles = <const u8**>reserve(self.profile_memory, count * sizeof(u8*))
+        cdef i32* ids = <i32*>reserve(self.id_memory, count * sizeof(i32))
+        cdef u8* known = batch.known.data + first
+        cdef size_t stored_count = self.stored_count, stride = self.stored_stride
+        cdef size_t known_count = self.known_count, word_id
+        cdef const u8* stored = self.stored
+        self.profiles, self.ids = profiles, ids
+        self.admit()
+        for at in range(count):
+            keys[at] = key_of(text + words[at].start, words[at].end - words[at].start)
+            prefetch(self.lexicon.slots + (keys[at].hash & self.lexicon.mask))
+        for at in range(count):
+            ids[at] = find_key(self.lexicon, keys + at, text + words[at].start)
+            word_id = <u32>ids[at]
+            known[at] = word_id < known_count
+            profiles[at] = stored + min(word_id, stored_count) * stride
+            misses[missing] = at
+            missing += word_id >= stored_count
+        return self.recall(batch, first, misses, missing)
+
+    cdef int recall(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil:
+        cdef const Key* keys = <Key*>self.keys.data
+        cdef const Way* ways
+        cdef const u8* word
+        cdef u8* cache = aligned(self.cache.data)
+        cdef u8* fresh = <u8*>reserve(self.fresh, count * self.entry_size)
+        cdef u16* seen
+        cdef Owner* owner
+        cdef size_t miss, at, way, entry
+        for miss in range(count):
+            prefetch(<Way*>self.index.data + keys[misses[miss]].hash % SETS * WAYS)
+        for miss in range(count):
+            at = misses[miss]
+            ways = <Way*>self.index.data + keys[at].hash % SETS * WAYS
+            entry = 0
+            for way in range(WAYS - 1, -1, -1):
+                entry = ways[way].entry if ways[way].mark == mark_of(keys[at].hash) else entry
+            self.profiles[at] = cache + entry * self.entry_size
+            prefetch(self.profiles[at] + self.profile_size)
+        for miss in range(count):
+            at = misses[miss]
+            word = batch.text.data + words_of(batch)[first + at].start
+            owner = <Owner*>(self.profiles[at] + self.profile_size)
+            if (owner.hash == keys[at].hash and owner.worth_keeping and owner.size == keys[at].size
+                    and memcmp(owner.word, word, owner.size) == 0):
+                continue
+            seen = <u16*>self.seen.data + (keys[at].hash >> 16) % SEEN_SLOTS
+            prefetch(seen)
+            self.profiles[at] = fresh + self.fresh.size
+            self.compute(word, keys[at].size, self.ids[at], fresh + self.fresh.size)
+            self.fresh.size += self.entry_size
+            owner = <Owner*>(self.profiles[at] + self.profile_size)
+            owner.worth_keeping = (
+                seen[0] == mark_of(keys[at].hash) and keys[at].size <= LONGEST_CACHED)
+            seen[0] = mark_of(keys[at].hash)
+            if owner.worth_keeping:
+                owner.hash, owner.size = keys[at].hash, keys[at].size
+                memcpy(owner.word, word, owner.size)
+        return 0
+
+    cdef void admit(self) noexcept nogil:
+        """Cache the last look-up's new profiles, now that nothing points at those they evict."""
+        cdef const Owner* owner
+        cdef Way* ways
+        cdef size_t way
+        while self.fresh.size:
+            self.fresh.size -= self.entry_size
+            owner = <Owner*>(self.fresh.data + self.fresh.size + self.profile_size)
+            if owner.worth_keeping:
+                memcpy(aligned(self.cache.data) + self.next_entry * self.entry_size,
+                       self.fresh.data + self.fresh.size, self.entry_size)
+                ways = <Way*>self.index.data + owner.hash % SETS * WAYS
+                for way in range(WAYS - 1, 0, -1):
+                    ways[way] = ways[way - 1]
+                ways[0] = Way(mark_of(owner.hash), self.next_entry)
+                self.next_entry = (self.next_entry + 1) % self.entry_count

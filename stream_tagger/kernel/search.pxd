@@ -1,0 +1,39 @@
+from .base cimport i32, i64, u32, u64
+from .batch cimport Batch, Result
+from .lattice cimport Lattice, Scorer
+from .memory cimport Buffer
+
+cdef struct Node:  # the best path that ends on one candidate in one state
+    i64 score
+    u64 state
+    u32 label
+    u32 back
+    u32 rival  # the predecessor on the second-best path here
+    i32 lead  # over that path, at most CLOSE_CALL
+    u32 link  # the next node of the same candidate; after pruning, this node's new number
+
+cdef struct Edge:
+    u32 source
+    u32 target
+    i32 score
+
+cdef struct Limits:
+    i64 beam
+    size_t most_nodes
+    bint keep_edges
+
+
+cdef class Trellis:
+    cdef Scorer scorer
+    cdef Lattice lattice
+    cdef Buffer nodes, edges, bounds, scores, states, heads, work
+    cdef size_t first, end  # columns
+    cdef int direction
+
+    cdef i64 run(self, size_t first, size_t end, int direction, Limits limits) except? -1 nogil
+    cdef int advance(self, size_t column, size_t low, size_t high, Limits limits) except -1 nogil
+    cdef int prune(self, size_t low, size_t first_edge, i64 best, Limits limits) except -1 nogil
+    cdef void read_best(self, Result* results) noexcept nogil
+    cdef int read_paths(self, Batch batch, size_t sentence) except -1 nogil
+    cdef int read_confidence(self, Batch batch) except -1 nogil
+    cdef void chain(self, size_t first, size_t end, Result* results) noexcept nogil

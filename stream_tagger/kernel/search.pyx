@@ -1,0 +1,278 @@
+"""Viterbi over any scorer's lattice, with the m best paths and forward-backward on its edges."""
+from libc.math cimport INFINITY, exp, fabs, log1p
+from libc.string cimport memset
+
+from .base cimport i16
+from .batch cimport ALTERNATIVES, Alternative, results_of
+from .lattice cimport CLOSE_CALL, SCALE, WEIGHT_STEP, Candidate, Column, candidates_of
+from .memory cimport extend, reserve
+
+cdef i64 WORST = -(1LL << 61)
+
+cdef struct Ranked:  # one of the best paths to a node
+    i64 score
+    u32 back
+    u32 rank
+
+
+cdef inline void relax(Node* node, u32 source, i64 score) noexcept nogil:
+    if score > node.score:
+        node.rival, node.lead = node.back, min(score - node.score, <i64>CLOSE_CALL)
+        node.back, node.score = source, score
+    elif node.score - score < node.lead:
+        node.rival, node.lead = source, node.score - score
+
+
+cdef inline size_t node_count(Trellis trellis) noexcept nogil:
+    return trellis.nodes.size // sizeof(Node)
+
+
+cdef inline size_t column_at(Trellis trellis, size_t step) noexcept nogil:
+    return trellis.end - 1 - step if trellis.direction else trellis.first + step
+
+
+cdef class Trellis:
+    def __init__(self, Scorer scorer, Lattice lattice):
+        self.scorer, self.lattice = scorer, lattice
+        self.nodes, self.edges, self.bounds, self.scores, self.states, self.heads, self.work = [
+            Buffer() for _ in range(7)]
+
+    cdef i64 run(self, size_t first, size_t end, int direction, Limits limits) except? -1 nogil:
+        """Search one sentence and return its best score. The last node is the stop."""
+        cdef u32* bounds = <u32*>reserve(self.bounds, (end - first + 2) * sizeof(u32))
+        cdef size_t step, source, last
+        cdef i32 score
+        self.first, self.end, self.direction = first, end, direction
+        self.nodes.size = self.edges.size = 0
+        (<Node*>extend(self.nodes, sizeof(Node)))[0] = Node(0, self.scorer.start(), 0, 0, 0, 0, 0)
+        bounds[0], bounds[1] = 0, 1
+        for step in range(end - first):
+            self.advance(column_at(self, step), bounds[step], bounds[step + 1], limits)
+            bounds[step + 2] = node_count(self)
+        last = node_count(self)
+        (<Node*>extend(self.nodes, sizeof(Node)))[0] = Node(WORST, 0, 0, 0, 0, CLOSE_CALL, 0)
+        cdef Node* nodes = <Node*>self.nodes.data
+        for source in range(bounds[end - first], last):
+            score = self.scorer.stop(nodes[source].state, direction)
+            relax(nodes + last, source, nodes[source].score + score)
+            if limits.keep_edges:
+                (<Edge*>extend(self.edges, sizeof(Edge)))[0] = Edge(source, last, score)
+        return nodes[last].score
+
+    cdef int advance(self, size_t column, size_t low, size_t high, Limits limits) except -1 nogil:
+        cdef size_t count = self.lattice.columns[column].count, used = high, source, at, target
+        cdef size_t first_edge = self.edges.size // sizeof(Edge)
+        cdef const Candidate* candidates = (
+            candidates_of(self.lattice) + self.lattice.columns[column].first)
+        cdef i32* scores = <i32*>reserve(self.scores, count * sizeof(i32))
+        cdef u64* states = <u64*>reserve(self.states, count * sizeof(u64))
+        cdef u32* heads = <u32*>reserve(self.heads, count * sizeof(u32))
+        cdef Node* nodes
+        cdef i64 best = WORST, total
+        memset(heads, 0, 8 * sizeof(u32))  # a fixed size spares the usual column a call
+        if count > 8:
+            memset(heads, 0, count * sizeof(u32))
+        for source in range(low, high):
+            nodes = <Node*>reserve(self.nodes, (used + count) * sizeof(Node))
+            self.scorer.expand(
+                self.lattice, column, nodes[source].state, self.direction, scores, states)
+            for at in range(count):
+                total = nodes[source].score + scores[at]
+                if total < best - limits.beam:
+                    continue
+                best = max(best, total)
+                target = heads[at]
+                while target and nodes[target].state != states[at]:
+                    target = nodes[target].link
+                if target:
+                    relax(nodes + target, source, total)
+                else:
+                    nodes[used] = Node(
+                        total, states[at], candidates[at].label, source, source, CLOSE_CALL, heads[at])
+                    target = heads[at] = used
+                    used += 1
+                if limits.keep_edges:
+                    (<Edge*>extend(self.edges, sizeof(Edge)))[0] = Edge(source, target, scores[at])
+        if used >> 32:
+            raise MemoryError("the search needs too many states")
+        self.nodes.size = used * sizeof(Node)
+        return self.prune(high, first_edge, best, limits) if used > high + 1 else 0
+
+    cdef int prune(self, size_t low, size_t first_edge, i64 best, Limits limits) except -1 nogil:
+        cdef Node* nodes = <Node*>self.nodes.data
+        cdef Edge* edges = <Edge*>self.edges.data
+        cdef size_t high = node_count(self), at, kept = high - low
+        cdef i64 beam = limits.beam
+        while kept > limits.most_nodes and beam:
+            kept = 0
+            for at in range(low, high):
+                kept += nodes[at].score >= best - beam
+            if kept > limits.most_nodes:
+                beam = min(beam, <i64>64 * SCALE) * 7 // 8 if limits.most_nodes > 1 else 0
+        kept = low
+        for at in range(low, high):
+            nodes[at].link = kept * (
+                (nodes[at].score >= best - beam) & (kept - low < limits.most_nodes))
+            kept += nodes[at].link != 0
+        self.nodes.size = kept * sizeof(Node)
+        if limits.keep_edges:
+            kept = first_edge
+            for at in range(first_edge, self.edges.size // sizeof(Edge)):
+                edges[kept] = Edge(edges[at].source, nodes[edges[at].target].link, edges[at].score)
+                kept += edges[kept].target != 0
+            self.edges.size = kept * sizeof(Edge)
+        kept = low
+        for at in range(low, high):
+            nodes[kept] = nodes[at]
+            kept += nodes[at].link != 0
+        return 0
+
+    cdef void read_best(self, Result* results) noexcept nogil:
+        """A close call is the last token at which a nearly as good path differs before rejoining."""
+        cdef const Node* nodes = <Node*>self.nodes.data
+        cdef size_t node = node_count(self) - 1, step, earlier, ours, theirs
+        for step in range(self.first, self.end):
+            results[step].rival = -1
+        for step in range(self.end - self.first, 0, -1):
+            ours, theirs, earlier = nodes[node].back, nodes[node].rival, step - 1
+            if nodes[node].lead < CLOSE_CALL:
+                while ours != theirs and nodes[ours].label == nodes[theirs].label:
+                    ours, theirs, earlier = nodes[ours].back, nodes[theirs].back, earlier - 1
+                if ours != theirs:
+                    results[column_at(self, earlier)].rival = nodes[theirs].label
+            node = nodes[node].back
+            results[column_at(self, step - 1)].tag = nodes[node].label
+
+    cdef int read_paths(self, Batch batch, size_t sentence) except -1 nogil:
+        cdef size_t limit = batch.path_limit, count = node_count(self), at, rank, place, step, token
+        cdef Ranked* ranked = <Ranked*>reserve(self.work, count * limit * sizeof(Ranked))
+        cdef const Node* nodes = <Node*>self.nodes.data
+        cdef Ranked* target
+        cdef Ranked path
+        cdef Edge edge
+        for at in range(count * limit):
+            ranked[at].score = WORST
+        ranked[0].score = 0
+        for at in range(self.edges.size // sizeof(Edge)):
+            edge = (<Edge*>self.edges.data)[at]
+            target = ranked + edge.target * limit
+            for rank in range(limit):
+                path = Ranked(ranked[edge.source * limit + rank].score, edge.source, rank)
+                if path.score == WORST or path.score + edge.score <= target[limit - 1].score:
+                    break
+                path.score += edge.score
+                place = limit - 1
+                while place and target[place - 1].score < path.score:
+                    target[place] = target[place - 1]
+                    place -= 1
+                target[place] = path
+        rank = 0
+        while rank < limit and ranked[(count - 1) * limit + rank].score != WORST:
+            path = ranked[(count - 1) * limit + rank]
+            (<double*>batch.path_scores.data)[sentence * limit + rank] = path.score / <double>SCALE
+            for step in range(self.end - self.first, 0, -1):
+                token = self.lattice.base + column_at(self, step - 1)
+                (<i32*>batch.path_tags.data)[token * limit + rank] = nodes[path.back].label
+                path = ranked[path.back * limit + path.rank]
+            rank += 1
+        (<u32*>batch.path_counts.data)[sentence] = rank
+        return 0
+
+    cdef int read_confidence(self, Batch batch) except -1 nogil:
+        cdef size_t count = node_count(self), edge_count = self.edges.size // sizeof(Edge)
+        cdef size_t at, step, token, label_count = batch.labels.count
+        cdef double* forward = <double*>reserve(self.work, (2 * count + label_count) * sizeof(double))
+        cdef double* share = forward + count
+        cdef double* by_label = share + count
+        cdef const Node* nodes = <Node*>self.nodes.data
+        cdef const Edge* edges = <Edge*>self.edges.data
+        cdef const u32* bounds = <u32*>self.bounds.data
+        cdef Alternative* alternatives
+        cdef double score, known
+        for at in range(count):
+            forward[at] = -INFINITY
+        memset(share, 0, (count + label_count) * sizeof(double))
+        forward[0], share[count - 1] = 0, 1
+        for at in range(edge_count):
+            score = forward[edges[at].source] + edges[at].score / <double>SCALE
+            known = forward[edges[at].target]
+            forward[edges[at].target] = max(score, known) + log1p(exp(-fabs(score - known)))
+        for at in range(edge_count, 0, -1):
+            share[edges[at - 1].source] += share[edges[at - 1].target] * exp(
+                forward[edges[at - 1].source] + edges[at - 1].score / <double>SCALE
+                - forward[edges[at - 1].target])
+        for step in range(self.end - self.first):
+            token = self.lattice.base + column_at(self, step)
+            for at in range(bounds[step + 1], bounds[step + 2]):
+                by_label[nodes[at].label] += share[at]
+            (<float*>batch.confidence.data)[token] = min(by_label[results_of(batch)[token].tag], 1.0)
+            alternatives = <Alternative*>batch.alternatives.data + token * ALTERNATIVES
+            memset(alternatives, 0, ALTERNATIVES * sizeof(Alternative))
+            for at in range(bounds[step + 1], bounds[step + 2]):
+                rank_alternative(alternatives, nodes[at].label, min(by_label[nodes[at].label], 1.0))
+                by_label[nodes[at].label] = 0
+        return 0
+
+    cdef void chain(self, size_t first, size_t end, Result* results) noexcept nogil:
+        """The same search for a first-order chain, which needs it only along runs of doubt.
+
+        Each candidate's score becomes that of the best path up to it, less the column's best.
+        """
+        cdef const Column* columns = self.lattice.columns
+        cdef Candidate* candidates = candidates_of(self.lattice)
+        cdef const i16* transitions = self.scorer.transitions
+        cdef size_t boundary = self.scorer.tag_count, stride = boundary + 1
+        cdef size_t column = first, run, at, source, previous = boundary, following, chosen, rival
+        cdef Column here, before
+        cdef i32 best, second, score, leader, offset
+        while column < end:
+            here = columns[column]
+            if here.count == 1:
+                results[column] = Result(candidates[here.first].label, -1)
+                previous = candidates[here.first].tag
+                column += 1
+                continue
+            run = column
+            offset = 0
+            for at in range(here.first, here.first + here.count):
+                candidates[at].score += WEIGHT_STEP * transitions[
+                    previous * stride + candidates[at].tag]
+            column += 1
+            while column < end and columns[column].count > 1:
+                before, here = here, columns[column]
+                leader = -0x7FFFFFFF
+                for at in range(here.first, here.first + here.count):
+                    best = -0x7FFFFFFF
+                    for source in range(before.first, before.first + before.count):
+                        best = max(best, candidates[source].score + WEIGHT_STEP * transitions[
+                            candidates[source].tag * stride + candidates[at].tag])
+                    candidates[at].score += best - offset
+                    leader = max(leader, candidates[at].score)
+                offset = leader
+                column += 1
+            following = candidates[columns[column].first].tag if column < end else boundary
+            for source in range(column, run, -1):
+                here = columns[source - 1]
+                best = second = -0x7FFFFFFF
+                chosen = rival = here.first
+                for at in range(here.first, here.first + here.count):
+                    score = candidates[at].score + WEIGHT_STEP * transitions[
+                        candidates[at].tag * stride + following]
+                    rival = chosen if score > best else at if score > second else rival
+                    chosen = at if score > best else chosen
+                    second = max(second, min(score, best))
+                    best = max(best, score)
+                results[source - 1] = Result(
+                    candidates[chosen].label,
+                    <i32>candidates[rival].label if <i64>best - second < CLOSE_CALL else -1)
+                following = candidates[chosen].tag
+
+
+cdef inline void rank_alternative(Alternative* best, i32 tag, float probability) noexcept nogil:
+    cdef size_t place = ALTERNATIVES
+    while place and best[place - 1].probability < probability:
+        if place < ALTERNATIVES:
+            best[place] = best[place - 1]
+        place -= 1
+    if place < ALTERNATIVES:
+        best[place] = Alternative(tag, probability)

@@ -1,0 +1,304 @@
+"""Turns raw text into sentences of words, by the conventions stored in a model."""
+from libc.string cimport memcmp, memset
+
+from .base cimport (
+    SKIPPED, Span, bytes_between, exactly, first_bytes, i32, load64, require, u8, u32, u64,
+)
+from .batch cimport Batch, line_at, push_span, source_of, word_count, words_of
+from .characters cimport (
+    MARK, first_point, is_lower, is_upper, kind_of, lower_form, next_point, plain_form, plain_point,
+    put_point, split_at_spaces, step_back, to_upper,
+)
+from .columns cimport position_of, trimmed
+from .memory cimport Buffer, put, put_byte
+from .pieces cimport ASK, AS_BEFORE, CUT, GAP_FEATURES, Pieces
+from .weights cimport Weights, row_of, weight_in
+from .words cimport Words, find, size_of, text_of
+
+cdef enum:
+    FILTER_BITS = 17
+    SHORTEST_ENDING = 3  # of letters; the filter looks at this many
+    LONGEST_ENDING = 7
+    LONGEST_MULTIWORD = 64
+
+
+cdef inline size_t filter_bit(const u8* word, size_t size) noexcept nogil:
+    cdef u64 letters = first_bytes(load64(word) | 0x2020202020202020ULL, size)
+    return (letters + size) * 0x9E3779B97F4A7C15ULL >> (64 - FILTER_BITS)
+
+
+cdef inline bint only_letters(const u8* word, size_t size) noexcept nogil:
+    """Whether this is at most 16 ASCII letters."""
+    cdef u64 tops = 0x8080808080808080ULL, small = 0x2020202020202020ULL
+    cdef u64 head = bytes_between(load64(word) | small, c"a", c"z") ^ tops
+    cdef u64 tail = bytes_between(load64(word + 8) | small, c"a", c"z") ^ tops
+    return not (first_bytes(head, size) | first_bytes(tail, max(size, <size_t>8) - 8) | (size > 16))
+
+
+cdef class Tokeniser:
+    cdef Words lexicon
+    cdef Words multiwords  # "della", its words "di\tla", and endings such as "\tn't"
+    cdef const i32* actions  # for a token the id of its words; for an ending the characters to cut
+    cdef u8 filter[1 << (FILTER_BITS - 3)]  # spares most words the look-up
+    cdef Weights weights
+    cdef Pieces pieces
+    cdef Buffer spans, plain, lower, scratch
+    cdef object arrays
+
+    def __init__(self, sections):
+        cdef size_t entry, size, bit
+        cdef const u8* key
+        self.arrays = sections
+        self.lexicon = Words.mapped(sections, "lexicon")
+        self.multiwords = Words.mapped(sections, "multiwords")
+        self.actions = <const i32*>exactly(
+            sections["multiwords.actions"], sizeof(i32), self.multiwords.count)
+        self.weights = Weights(sections, "gaps", 1)
+        self.pieces = Pieces(self.lexicon)
+        self.spans, self.plain, self.lower, self.scratch = Buffer(), Buffer(), Buffer(), Buffer()
+        memset(self.filter, 0, sizeof(self.filter))
+        for entry in range(self.multiwords.count):
+            key, size = text_of(self.multiwords, entry), size_of(self.multiwords, entry)
+            text = self.multiwords[entry].decode()
+            if text.startswith("\t") and size > SHORTEST_ENDING:
+                bit = filter_bit(key + size - SHORTEST_ENDING, SHORTEST_ENDING)
+            else:
+                bit = filter_bit(key, size)
+            self.filter[bit >> 3] |= 1 << (bit & 7)
+            require(text.startswith("\t") or self.actions[entry] < <i32>self.multiwords.count,
+                    "a multiword token has no words")
+
+    def scan_lines(self, Batch batch):
+        """Each line is a sentence."""
+        cdef size_t start = 0, number = 0
+        cdef Span line
+        with nogil:
+            while start < batch.size:
+                line = line_at(batch, start)
+                self.tokenise(batch, line)
+                batch.end_sentence(number, line)
+                batch.records += 1
+                start = line.end + 1
+                number += 1
+
+    def scan_prose(self, Batch batch):
+        """Each sentence is a record; sentences may run over lines, but not over a firm break."""
+        cdef size_t start = 0, number = 0, paragraph = 0, first_line = 0
+        cdef Span line
+        with nogil:
+            while start < batch.size:
+                line = line_at(batch, start)
+                start = line.end + 1
+                number += 1
+                if start == batch.size or is_firm_break(batch.text.data, line):
+                    self.add_sentences(batch, Span(paragraph, line.end), first_line, True)
+                    paragraph, first_line = start, number
+
+    def add_document(self, Batch batch, bytes text, size_t line, bint split):
+        """Add one record from valid UTF-8, as one sentence or, if `split`, as many."""
+        cdef Span document
+        cdef size_t token, sentences = batch.sentence_count
+        batch.store(text, len(text), &document)
+        for token in range(batch.joined.size, batch.token_count):  # after records of ready tokens
+            push_span(batch.sources, words_of(batch)[token].start, words_of(batch)[token].end)
+            put_byte(batch.joined, 0)
+        if split:
+            self.add_sentences(batch, document, line, False)
+        else:
+            self.tokenise(batch, document)
+        if batch.sentence_count == sentences:
+            batch.end_sentence(line, document)
+        batch.records += 1
+
+    cdef int add_sentences(self, Batch batch, Span text, size_t line, bint prose) except -1 nogil:
+        """Sentence sources tile the text, so that offsets in a document count from its start."""
+        cdef size_t first = batch.token_count, token, end, at = text.start
+        cdef bint ending = False
+        cdef Span source
+        self.tokenise(batch, text)
+        end = word_count(batch)
+        for token in range(first, end):
+            source = source_of(batch, token)
+            if token == batch.token_count:
+                while prose and at < source.start:
+                    line += batch.text.data[at] == c"\n"
+                    at += 1
+                if prose:
+                    text.start = source.start
+            ending = is_terminal(batch.text.data, source) or (
+                ending and is_closer(batch.text.data, source))
+            if token + 1 == end or starts_sentence(
+                    batch.text.data, source, source_of(batch, token + 1), ending):
+                batch.words.size = (token + 1) * sizeof(Span)
+                batch.end_sentence(line, Span(text.start, source.end))
+                batch.records += prose
+                text.start, ending = source.end, False
+        return 0
+
+    cdef int tokenise(self, Batch batch, Span text) except -1 nogil:
+        cdef size_t count, at, index, start
+        cdef u32 next_character
+        cdef bint cut = False
+        cdef Span span
+        self.spans.size = 0
+        split_at_spaces(batch.text.data, text, self.spans)
+        cdef const Span* spans = <Span*>self.spans.data
+        count = self.spans.size // sizeof(Span)
+        for at in range(count):
+            span = spans[at]
+            if self.is_simple(batch.text.data + span.start, span.end - span.start):
+                add_word(batch, span, span, False)
+                continue
+            if batch.text.data[span.start] == SKIPPED:
+                continue
+            next_character = 0
+            if at + 1 < count:
+                next_character = first_point(batch.text.data + spans[at + 1].start)
+            self.pieces.cut_up(batch.text.data, span, next_character)
+            start = span.start
+            for index in range(1, self.pieces.count):
+                if self.pieces.items[index].gap == ASK:
+                    self.pieces.text = batch.text.data  # a multiword token may have moved it
+                    cut = self.wants_cut(index)
+                elif self.pieces.items[index].gap != AS_BEFORE:
+                    cut = self.pieces.items[index].gap == CUT
+                if cut:
+                    self.add_token(batch, Span(start, self.pieces.items[index].start))
+                    start = self.pieces.items[index].start
+            self.add_token(batch, Span(start, span.end))
+        return 0
+
+    cdef inline bint is_simple(self, const u8* word, size_t size) noexcept nogil:
+        """Whether this is surely one word."""
+        cdef size_t ending = min(size, <size_t>SHORTEST_ENDING)
+        cdef size_t whole = filter_bit(word, size), last = filter_bit(word + size - ending, ending)
+        cdef u8 listed = self.filter[whole >> 3] >> (whole & 7) | self.filter[last >> 3] >> (last & 7)
+        return (size == 1 and word[0] < 128) | (only_letters(word, size) & ~listed & 1)
+
+    cdef int wants_cut(self, size_t index) except -1 nogil:
+        cdef u64 keys[GAP_FEATURES]
+        cdef i32 score = 0
+        cdef int feature
+        self.pieces.features(index, keys)
+        for feature in range(GAP_FEATURES):
+            score += weight_in(row_of(self.weights, keys[feature]), 0)
+        return score > 0
+
+    cdef int add_token(self, Batch batch, Span token) except -1 nogil:
+        cdef const u8* text = batch.text.data
+        cdef size_t size = token.end - token.start, at, length
+        cdef i32 entry, cut = 0
+        if size > LONGEST_MULTIWORD or self.is_simple(text + token.start, size):
+            return add_word(batch, token, token, False)
+        plain_form(text + token.start, size, self.plain)
+        lower_form(self.plain.data, self.plain.size, self.lower)
+        entry = find(self.multiwords, self.lower.data, self.lower.size)
+        if entry >= 0 and self.actions[entry] >= 0:
+            return self.add_multiword(batch, token, self.actions[entry])
+        at = self.lower.size
+        for length in range(LONGEST_ENDING):  # the longest ending that is listed wins
+            at = step_back(self.lower.data, at) if at else 0
+            if at == 0:
+                break
+            self.lower.data[at - 1], size = c"\t", self.lower.data[at - 1]
+            entry = find(self.multiwords, self.lower.data + at - 1, self.lower.size - at + 1)
+            self.lower.data[at - 1] = size
+            if entry >= 0:
+                cut = min(self.actions[entry], <i32>length + 1)
+        if cut <= 0 or (only_letters(self.plain.data, self.plain.size)
+                        and find(self.lexicon, self.plain.data, self.plain.size) >= 0):
+            return add_word(batch, token, token, False)
+        at = token.end
+        while cut and at > token.start:
+            at = step_back(text, at)
+            cut -= kind_of(first_point(text + at)) != MARK
+        if at <= token.start:
+            return add_word(batch, token, token, False)
+        add_word(batch, Span(token.start, at), Span(token.start, at), False)
+        return add_word(batch, Span(at, token.end), Span(at, token.end), True)
+
+    cdef int add_multiword(self, Batch batch, Span token, size_t entry) except -1 nogil:
+        """Cut the user's characters if the words spell the token; otherwise write the words."""
+        cdef const u8* words = text_of(self.multiwords, entry)
+        cdef size_t size = size_of(self.multiwords, entry), at = 0, end, source = token.start, probe
+        cdef Span word
+        self.scratch.size = 0
+        for probe in range(size):
+            if words[probe] != c"\t":
+                put_byte(self.scratch, words[probe])
+        cdef bint spelled = (0 < self.scratch.size == self.lower.size
+                             and memcmp(self.scratch.data, self.lower.data, self.lower.size) == 0)
+        cdef bint capital = is_upper(first_point(self.plain.data))
+        cdef bint capitals = capital and is_upper(
+            first_point(self.plain.data + step_back(self.plain.data, self.plain.size)))
+        while at < size:
+            end = position_of(words, Span(at, size), c"\t")
+            probe = at
+            if spelled:
+                word.start = source
+                while probe < end:
+                    next_point(words, &probe)
+                    source = after_character(batch.text.data, source, token.end)
+                word.end = source if end < size else token.end
+                if word.start < word.end:
+                    add_word(batch, word, word, at > 0)
+            elif at < end:
+                self.scratch.size = 0
+                while probe < end and (capitals or (capital and probe == 0)):
+                    put_point(self.scratch, to_upper(next_point(words, &probe)))
+                put(self.scratch, words + probe, end - probe)
+                batch.store(self.scratch.data, self.scratch.size, &word)
+                add_word(batch, word, token, at > 0)
+            at = end + 1
+        return 0
+
+
+cdef inline int add_word(Batch batch, Span word, Span source, bint joined) except -1 nogil:
+    push_span(batch.words, word.start, word.end)
+    push_span(batch.sources, source.start, source.end)
+    return put_byte(batch.joined, joined)
+
+
+cdef size_t after_character(const u8* text, size_t at, size_t end) noexcept nogil:
+    """Step past one character and its marks."""
+    if at < end:
+        next_point(text, &at)
+    while at < end and kind_of(first_point(text + at)) == MARK:
+        next_point(text, &at)
+    return at
+
+
+cdef bint is_firm_break(const u8* text, Span line) noexcept nogil:
+    """A blank line, or a plain sentence end. Chunks of prose are cut at these places only."""
+    cdef Span content = trimmed(text, line)
+    if content.start == content.end:
+        return True
+    return (line.end - line.start > 6 and text[line.end - 1] in b".!?"
+            and c"A" <= text[line.end + 1] <= c"Z"
+            and first_bytes(bytes_between(load64(text + line.end - 7), c"a", c"z"), 6)
+            == 0x808080808080ULL)
+
+
+cdef bint is_terminal(const u8* text, Span token) noexcept nogil:
+    cdef size_t at = token.start
+    while at < token.end:
+        if next_point(text, &at) not in (c".", c"!", c"?", 0x2026, 0x3002, 0x61F, 0x964):
+            return False
+    return True
+
+
+cdef bint is_closer(const u8* text, Span token) noexcept nogil:
+    return plain_point(first_point(text + token.start)) in (c"'", c'"', c")", c"]", 0xBB)
+
+
+cdef bint starts_sentence(const u8* text, Span token, Span following, bint ending) noexcept nogil:
+    cdef size_t at, newlines = 0
+    for at in range(token.end, following.start):
+        newlines += text[at] == c"\n"
+    if newlines > 1:
+        return True
+    if not ending or token.end >= following.start or is_terminal(text, following):
+        return False
+    # People do start sentences in lower case, but hardly after "..." or a closing quote.
+    return not is_lower(first_point(text + following.start)) or (
+        text[token.start] in b".!?" and not (text[token.start] == text[token.start + 1] == c"."))

@@ -1,0 +1,184 @@
+/* The few loops that need vector instructions, each with a portable twin that gives the same result.
+ * Callers keep PADDING readable bytes after every text, so whole blocks may be loaded. */
+#ifndef STREAM_TAGGER_VECTOR_H
+#define STREAM_TAGGER_VECTOR_H
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "stream-tagger maps little-endian arrays in place"
+#endif
+
+typedef struct {
+    const char *name;
+    /* One bit for each of 64 bytes: ASCII white space, and bytes that may open a Unicode space. */
+    void (*space_masks)(const uint8_t *text, uint64_t *spaces, uint64_t *leads);
+    void (*column_masks)(const uint8_t *text, uint64_t *tabs, uint64_t *newlines);
+    /* Sums a token's five rows and marks the tags within `margin` of the best. width is 16..64. */
+    uint64_t (*fold)(const uint8_t *const *window, int width, int margin, int16_t *sums);
+    /* Adds the cells that carry `mark`, rounding `count` up to a multiple of 8. */
+    void (*add_cells)(const uint32_t *cells, uint32_t mark, int count, int32_t *sums);
+    size_t (*count_newlines)(const uint8_t *text, size_t size);
+} VectorOps;
+
+#define EACH_BYTE(value) (0x0101010101010101ULL * (value))
+
+static inline uint64_t load64(const uint8_t *at) {
+    uint64_t word;
+    memcpy(&word, at, 8);
+    return word;
+}
+
+/* The top bit of each byte that is ASCII and lies in low..high. */
+static inline uint64_t bytes_between(uint64_t word, unsigned low, unsigned high) {
+    uint64_t seven = word & EACH_BYTE(0x7f);
+    return (seven + EACH_BYTE(0x80 - low)) & ~(seven + EACH_BYTE(0x7f - high)) & ~word
+           & EACH_BYTE(0x80);
+}
+
+static inline uint64_t top_bits(uint64_t word) {
+    return ((word >> 7) * 0x0102040810204080ULL) >> 56;
+}
+
+static void space_masks_portable(const uint8_t *text, uint64_t *spaces, uint64_t *leads) {
+    uint64_t space = 0, lead = 0;
+    for (int at = 0; at < 64; at += 8) {
+        uint64_t word = load64(text + at), high = word ^ EACH_BYTE(0x80);
+        space |= top_bits(bytes_between(word, 9, 13) | bytes_between(word, 28, 32)) << at;
+        lead |= top_bits(bytes_between(high, 0x42, 0x42) | bytes_between(high, 0x61, 0x63)) << at;
+    }
+    *spaces = space;
+    *leads = lead;
+}
+
+static void column_masks_portable(const uint8_t *text, uint64_t *tabs, uint64_t *newlines) {
+    uint64_t tab = 0, newline = 0;
+    for (int at = 0; at < 64; at += 8) {
+        uint64_t word = load64(text + at);
+        tab |= top_bits(bytes_between(word, '\t', '\t')) << at;
+        newline |= top_bits(bytes_between(word, '\n', '\n')) << at;
+    }
+    *tabs = tab;
+    *newlines = newline;
+}
+
+static uint64_t fold_portable(const uint8_t *const *window, int width, int margin, int16_t *sums) {
+    const int16_t *rows[5];
+    int best = INT16_MIN;
+    uint64_t kept = 0;
+    for (int row = 0; row < 5; row++) rows[row] = (const int16_t *)window[row] + row * width;
+    for (int tag = 0; tag < width; tag++) {
+        sums[tag] = (int16_t)(rows[0][tag] + rows[1][tag] + rows[2][tag] + rows[3][tag]
+                              + rows[4][tag]);
+        best = sums[tag] > best ? sums[tag] : best;
+    }
+    for (int tag = 0; tag < width; tag++) kept |= (uint64_t)(sums[tag] >= best - margin) << tag;
+    return kept;
+}
+
+static void add_cells_portable(const uint32_t *cells, uint32_t mark, int count, int32_t *sums) {
+    for (int at = 0; at < ((count + 7) & ~7); at++)
+        sums[at] += ((cells[at] & 0xffff) == mark) * ((int32_t)cells[at] >> 16);
+}
+
+static size_t count_newlines_portable(const uint8_t *text, size_t size) {
+    size_t count = 0;
+    for (size_t at = 0; at < size; at++) count += text[at] == '\n';
+    return count;
+}
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#define AVX2 __attribute__((target("avx2,popcnt")))
+#define LOAD(at) _mm256_loadu_si256((const __m256i *)(at))
+
+AVX2 static inline uint64_t between_avx2(const uint8_t *text, int low, int high) {
+    __m256i base = _mm256_set1_epi8((char)low), range = _mm256_set1_epi8((char)(high - low));
+    __m256i first = _mm256_sub_epi8(LOAD(text), base);
+    __m256i second = _mm256_sub_epi8(LOAD(text + 32), base);
+    uint32_t lower = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(first, range), first));
+    uint32_t upper = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(second, range), second));
+    return (uint64_t)upper << 32 | lower;
+}
+
+AVX2 static void space_masks_avx2(const uint8_t *text, uint64_t *spaces, uint64_t *leads) {
+    uint64_t lead = between_avx2(text, 0xc2, 0xc2) | between_avx2(text, 0xe1, 0xe3);
+    *spaces = between_avx2(text, 9, 13) | between_avx2(text, 28, 32);
+    *leads = lead;
+}
+
+AVX2 static void column_masks_avx2(const uint8_t *text, uint64_t *tabs, uint64_t *newlines) {
+    uint64_t newline = between_avx2(text, '\n', '\n');
+    *tabs = between_avx2(text, '\t', '\t');
+    *newlines = newline;
+}
+
+AVX2 static inline __m256i sum_rows_avx2(const uint8_t *const *window, int width, int tag) {
+    __m256i sum = LOAD((const int16_t *)window[0] + tag);
+    for (int row = 1; row < 5; row++)
+        sum = _mm256_add_epi16(sum, LOAD((const int16_t *)window[row] + row * width + tag));
+    return sum;
+}
+
+/* The last block overlaps the one before it, so rows need no padding. */
+AVX2 static inline __attribute__((always_inline)) uint64_t
+fold_blocks_avx2(const uint8_t *const *window, int width, int margin, int16_t *sums, int blocks) {
+    __m256i block[4], best = _mm256_set1_epi16(INT16_MIN);
+    uint64_t dropped = 0;
+    for (int index = 0; index < blocks; index++) {
+        int tag = index == blocks - 1 ? width - 16 : index * 16;
+        block[index] = sum_rows_avx2(window, width, tag);
+        _mm256_storeu_si256((__m256i *)(sums + tag), block[index]);
+        best = _mm256_max_epi16(best, block[index]);
+    }
+    /* Flipping all bits but the sign turns the signed maximum into an unsigned minimum. */
+    __m128i flip = _mm_set1_epi16(INT16_MAX);
+    __m128i half = _mm_max_epi16(_mm256_castsi256_si128(best), _mm256_extracti128_si256(best, 1));
+    best = _mm256_broadcastw_epi16(_mm_xor_si128(_mm_minpos_epu16(_mm_xor_si128(half, flip)), flip));
+    __m256i least = _mm256_subs_epi16(best, _mm256_set1_epi16((int16_t)margin));
+    for (int index = 0; index < blocks; index++) {
+        __m256i below = _mm256_cmpgt_epi16(least, block[index]);
+        uint64_t bits = (uint32_t)_mm_movemask_epi8(
+            _mm_packs_epi16(_mm256_castsi256_si128(below), _mm256_extracti128_si256(below, 1)));
+        dropped |= bits << (index == blocks - 1 ? width - 16 : index * 16);
+    }
+    return ~dropped & (~0ULL >> (64 - width));
+}
+
+AVX2 static uint64_t fold_avx2(const uint8_t *const *window, int width, int margin, int16_t *sums) {
+    return width <= 32 ? fold_blocks_avx2(window, width, margin, sums, 2)
+         : width <= 48 ? fold_blocks_avx2(window, width, margin, sums, 3)
+                       : fold_blocks_avx2(window, width, margin, sums, 4);
+}
+
+AVX2 static void add_cells_avx2(const uint32_t *cells, uint32_t mark, int count, int32_t *sums) {
+    __m256i wanted = _mm256_set1_epi32((int)mark), low = _mm256_set1_epi32(0xffff);
+    for (int at = 0; at < count; at += 8) {
+        __m256i cell = LOAD(cells + at);
+        __m256i ours = _mm256_cmpeq_epi32(_mm256_and_si256(cell, low), wanted);
+        __m256i weight = _mm256_and_si256(_mm256_srai_epi32(cell, 16), ours);
+        _mm256_storeu_si256((__m256i *)(sums + at), _mm256_add_epi32(LOAD(sums + at), weight));
+    }
+}
+
+AVX2 static size_t count_newlines_avx2(const uint8_t *text, size_t size) {
+    size_t count = 0, at = 0;
+    for (; at + 64 <= size; at += 64) count += __builtin_popcountll(between_avx2(text + at, 10, 10));
+    return count + count_newlines_portable(text + at, size - at);
+}
+#endif
+
+static inline VectorOps choose_vector_ops(void) {
+#if defined(__x86_64__)
+    const char *portable = getenv("STREAM_TAGGER_PORTABLE");
+    if (!(portable && *portable) && __builtin_cpu_supports("avx2"))
+        return (VectorOps){"avx2", space_masks_avx2, column_masks_avx2, fold_avx2, add_cells_avx2,
+                           count_newlines_avx2};
+#endif
+    return (VectorOps){"portable", space_masks_portable, column_masks_portable, fold_portable,
+                       add_cells_portable, count_newlines_portable};
+}
+
+#endif

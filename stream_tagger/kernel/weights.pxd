@@ -1,0 +1,30 @@
+from .base cimport i32, u16, u32, u64
+
+cdef struct Row:
+    const u32* cells  # each is weight << 16 | mark, and counts only if the mark is this row's
+    u32 mark
+
+
+cdef class Weights:
+    cdef const u32* cells
+    cdef const u16* shifts
+    cdef u64 starts, buckets
+    cdef object arrays
+
+
+cdef inline size_t bucket_of(u64 key, u64 buckets) noexcept nogil:
+    return (key >> 32) * buckets >> 32
+
+
+cdef inline size_t start_of(u64 key, u32 shift, u64 starts) noexcept nogil:
+    return <u32>((<u32>(key >> 8) | 1) * (2 * shift + 1)) * starts >> 32
+
+
+cdef inline Row row_of(Weights weights, u64 key) noexcept nogil:
+    cdef u32 shift = weights.shifts[bucket_of(key, weights.buckets)]
+    return Row(weights.cells + start_of(key, shift, weights.starts), key & 0xFFFF)
+
+
+cdef inline i32 weight_in(Row row, size_t column) noexcept nogil:
+    cdef u32 cell = row.cells[column]
+    return (<i32>cell >> 16) & -<i32>(cell & 0xFFFF == row.mark)
