@@ -1,0 +1,1 @@
+"""Private. Finds, decompresses, decodes, cuts and scans corpora."""

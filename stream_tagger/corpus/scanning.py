@@ -1,0 +1,122 @@
+"""Fills a batch from a chunk in any format, and applies --on-error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from .._errors import InputError
+from ..kernel.batch import Batch
+from ..kernel.characters import is_clean
+from ..kernel.scan_lines import scan_tokens
+from ..kernel.tokeniser import Tokeniser
+from .chunks import Chunk
+from .encodings import problem_in, repaired, without_marks
+from .formats import TOKEN_A_LINE
+from .reading import Reading
+
+SKIPPED = b"\xff"  # stands for a line that is left out, so that later lines keep their numbers
+
+
+@dataclass(frozen=True)
+class Repair:
+    line: int
+    cause: str
+    action: str  # "skipped" or "replaced"
+    lines: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.line}: {self.cause.partition(' (')[0]}; {self.action}"
+
+
+class Scanner:
+    def __init__(
+        self,
+        format: str,
+        reading: Reading,
+        column: str,
+        tokeniser: Tokeniser | None = None,
+        lemmas: bool = False,
+        json_adds: tuple[str, ...] | None = None,
+    ) -> None:
+        self._format, self._on_error, self.jsonl = format, reading.on_error, None
+        if format == "jsonl":
+            from .jsonl import JsonlScanner
+
+            self.jsonl = JsonlScanner(reading, tokeniser, json_adds)
+        else:
+            self._kernel = _kernel_scanner(format, reading, column, tokeniser, lemmas)
+
+    def scan(self, batch: Batch, chunk: Chunk, encoding: str) -> list[Repair]:
+        data, repairs = chunk.data, list[Repair]()
+        if not is_clean(data):
+            data = self._clean(without_marks(data), chunk.first_line, encoding, repairs)
+        self._scan(batch, data)
+        while batch.faults:
+            lines = data.split(b"\n")
+            for line, first, end, cause in batch.faults:
+                self._tolerate(cause, chunk.first_line + line, "skip")
+                repairs.append(Repair(chunk.first_line + line, cause, "skipped", end - first))
+                lines[first:end] = [SKIPPED] * (end - first)
+            data = b"\n".join(lines)
+            self._scan(batch, data)
+        return sorted(repairs, key=lambda repair: repair.line)
+
+    def _scan(self, batch: Batch, data: bytes) -> None:
+        if self.jsonl:
+            self.jsonl(batch, data)
+        else:
+            batch.load(data)
+            self._kernel(batch)
+
+    def _tolerate(self, cause: str, line: int, ways: str) -> None:
+        if self._on_error == "fail":
+            raise InputError(f"{cause}; --on-error {ways} would go on", line)
+
+    def _clean(self, data: bytes, first_line: int, encoding: str, repairs: list[Repair]) -> bytes:
+        if not problem_in(data, encoding):
+            return data
+        lines = data.split(b"\n")
+        bad = [(at, cause) for at, line in enumerate(lines) if (cause := problem_in(line, encoding))]
+        end = 0
+        for at, cause in bad:
+            self._tolerate(cause, first_line + at, "skip|replace")
+            if self._on_error == "replace":
+                lines[at] = repaired(lines[at])
+                repairs.append(Repair(first_line + at, cause, "replaced"))
+            elif at >= end:
+                first, end = self._sentence_around(lines, at)
+                lines[first:end] = [SKIPPED] * (end - first)
+                repairs.append(Repair(first_line + at, cause, "skipped", end - first))
+        return b"\n".join(lines)
+
+    def _sentence_around(self, lines: list[bytes], at: int) -> tuple[int, int]:
+        """A CoNLL-U sentence is numbered through, so it cannot lose just one line."""
+        first, end = at, at + 1
+        if self._format == "conllu":
+            while first and lines[first - 1].strip() not in (b"", SKIPPED):
+                first -= 1
+            while end < len(lines) - 1 and lines[end - 1].strip():
+                end += 1
+        return first, end
+
+
+def _kernel_scanner(
+    format: str, reading: Reading, column: str, tokeniser: Tokeniser | None, lemmas: bool
+) -> Callable[[Batch], None]:
+    if format in TOKEN_A_LINE:
+        from ..kernel.scan_columns import ConlluScanner, CstsScanner, VerticalScanner
+
+        if format == "vertical":
+            return VerticalScanner(
+                reading.word_column, reading.tag_column, reading.tabs_only, reading.split_sentences
+            )
+        return ConlluScanner(column, lemmas) if format == "conllu" else CstsScanner()
+    if format == "tagged":
+        return partial(scan_tokens, separator=reading.separator.encode())
+    if format == "msgpack":
+        raise InputError("msgpack is an output format only")
+    if tokeniser is None:
+        raise InputError("no tags were found; if it has some, name its --input-format")
+    if format == "tokens":
+        return scan_tokens
+    return tokeniser.scan_prose if reading.split_sentences else tokeniser.scan_lines

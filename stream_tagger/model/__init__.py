@@ -1,0 +1,1 @@
+"""Private. The model file: layout, writing, mapping and checks."""

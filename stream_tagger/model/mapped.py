@@ -1,0 +1,84 @@
+"""A model mapped read-only from its file, and the kernel objects that use it."""
+
+import mmap
+import os
+from typing import Any
+
+from .._errors import StreamTaggerError, reason
+from ..kernel.decoder import Decoder
+from ..kernel.lattice import Scorer
+from ..kernel.tokeniser import Tokeniser
+from . import layout
+from .catalogue import bundled_names, locate
+
+COLUMNS = ("upos", "xpos", "feats", "upos+feats")
+_MALFORMED = (ValueError, TypeError, KeyError, IndexError, OverflowError, AttributeError)
+
+
+class Model:
+    """Immutable, and pickled as a reference to its file."""
+
+    def __init__(self, data: memoryview, name: str, path: str = "") -> None:
+        self.name, self.path, self.data = name, path, data
+        try:
+            self.header, self.sections = layout.decode(data)
+        except ValueError as error:
+            raise StreamTaggerError(f"{name}: {error}") from error
+        try:
+            self.tags: list[str] = list(self.header["tags"])
+            self.kind: str = self.header["kind"]
+            self.column: str = self.header["column"]
+            self.hash: str = self.header["hash"]
+            self._check()
+        except _MALFORMED as error:
+            raise StreamTaggerError(f"{name}: the model is damaged ({error!r})") from error
+
+    def _check(self) -> None:
+        if self.column not in COLUMNS or not isinstance(self.hash + self.kind, str):
+            raise ValueError("the header is malformed")
+        if len({tag.encode() for tag in self.tags if tag}) != len(self.tags) or not self.tags:
+            raise ValueError("the tags are not distinct")
+        # The kernel checks every size and index as it opens the arrays.
+        self.decoder()
+        self.tokeniser()
+
+    @classmethod
+    def load(cls, name_or_path: str | os.PathLike[str]) -> "Model":
+        name = os.fspath(name_or_path)
+        path = locate(name)
+        try:
+            with open(path, "rb") as file:
+                if not os.fstat(file.fileno()).st_size:
+                    raise StreamTaggerError(f"{name}: not a stream-tagger model (it is empty)")
+                data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        except OSError as error:
+            raise StreamTaggerError(f"{name}: cannot read the model: {reason(error)}") from error
+        return cls(memoryview(data), name, path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopen, (self.name if self.name in bundled_names() else self.path, self.hash)
+
+    def scorer(self) -> Scorer:
+        kind = self.header["scorer"]["type"]
+        if kind == "ngrams":
+            from ..kernel.score_ngrams import NgramScorer
+
+            return NgramScorer(self.sections, self.header)
+        from ..kernel.score_features import FoldedScorer, LocalScorer, SparseScorer
+
+        scorer = {"folded": FoldedScorer, "sparse": SparseScorer}[kind](self.sections, self.header)
+        return LocalScorer(scorer) if self.header["scorer"]["local"] else scorer
+
+    def decoder(self, search: str = "beam", paths: int = 0, confidence: bool = False) -> Decoder:
+        margin, beam = self.header["margin"], self.header["beam"]
+        return Decoder(self.scorer(), search, margin, beam, paths, confidence)
+
+    def tokeniser(self) -> Tokeniser:
+        return Tokeniser(self.sections)
+
+
+def _reopen(name: str, expected_hash: str) -> Model:
+    model = Model.load(name)
+    if model.hash != expected_hash:
+        raise StreamTaggerError(f"{name}: the model was replaced while it was in use")
+    return model
