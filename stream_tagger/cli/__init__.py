@@ -1,0 +1,1 @@
+"""Private. Argument parsing and display; a module a command, imported lazily."""

@@ -1,0 +1,1 @@
+"""Private. Counts, and the metrics, reports and experiments made of them."""

@@ -1,0 +1,1 @@
+"""Private. The producer, the workers and the collector, and what makes a job resumable."""

@@ -1,0 +1,33 @@
+"""Scores a model in training on development data, through the same path that will run it."""
+
+from collections.abc import Callable
+
+from .._errors import StreamTaggerError
+from ..corpus.reading import Reading
+from ..corpus.shards import find_shards
+from ..model.mapped import Model
+from ..pipeline.job import evaluate
+from ..pipeline.options import Options
+from .assembly import Draft, assemble
+from .data import Corpus
+from .options import Training
+
+
+def evaluation_options(training: Training, **others: object) -> Options:
+    """Read gold data as the training data was read."""
+    shared = {name: getattr(training, name) for name in (*Reading.specs(), "tag_map")}
+    return Options.from_keywords({**shared, "workers": 1, **others})
+
+
+def dev_scorer(corpus: Corpus, options: Training) -> Callable[[Draft], float]:
+    """Span F1 for BIO tags, and accuracy for any others."""
+    shards = find_shards(options.dev)
+
+    def score(draft: Draft) -> float:
+        data = assemble(draft, corpus, options, with_conventions=False)
+        stats = evaluate(shards, Model(memoryview(data), "the new model"), evaluation_options(options))
+        if stats["failed"]:
+            raise StreamTaggerError(stats["failed"][0]["error"])
+        return float(stats["spans"]["f1"] if stats.get("spans") else stats["accuracy"])
+
+    return score

@@ -1,0 +1,48 @@
+"""Which traits of which neighbours make up the features of a CRF or MEMM."""
+
+import numpy as np
+
+from ..kernel.features import TRAIT_NUMBERS
+from .data import Array
+
+Template = tuple[tuple[int, int], ...]  # three terms of offset and trait
+
+# A term is trait@offset, and the offset defaults to 0.
+_OWN = """constant form lower class lower_class shape full_shape length stem shape+class
+    shape+lower_class prefix1 prefix2 prefix3 prefix4 suffix1 suffix2 suffix3 suffix4 suffix5
+    shape+suffix2"""
+_NEIGHBOURS = """lower@-2 lower@-1 lower@1 lower@2 class@-2 class@-1 class@1 class@2 shape@-1 shape@1
+    suffix2@-1 suffix2@1 suffix3@-1 suffix3@1"""
+_COMBINATIONS = """lower@-1+lower lower+lower@1 class@-1+lower lower+class@1 lower@-1+class
+    class+lower@1 class@-1+class class+class@1 class@-1+class+class@1 class@-2+class@-1+class
+    class+class@1+class@2 shape@-1+shape+shape@1 lower+class@1+class@2 class@-1+lower+class@1"""
+_OF_A_LIST = "L L@-1 L@1 L+shape"
+_OF_A_TREE = "L_medium L_coarse L_medium@-1 L_medium@1 L_coarse@-1 L_coarse@1 L_medium@-2 L_medium@2"
+
+
+def _parse(text: str) -> list[Template]:
+    templates = []
+    for template in text.split():
+        named = [term.partition("@") for term in template.split("+")]
+        terms = [(int(offset or 0), TRAIT_NUMBERS[name]) for name, _, offset in named]
+        templates.append(tuple(terms + terms[:1] * (3 - len(terms))))
+    return templates
+
+
+def choose(features: str, trees: list[bool]) -> tuple[list[Template], list[Template]]:
+    """The templates of a single word, which can be folded, and those that span words."""
+    text = "lower" if features == "word" else f"{_OWN} {_NEIGHBOURS}"
+    for number, is_tree in enumerate(trees):
+        text += f" {_OF_A_LIST} {_OF_A_TREE * is_tree}".replace("L", f"list{number}")
+    return _parse(text), [] if features == "word" else _parse(_COMBINATIONS)
+
+
+def context_traits(combinations: list[Template]) -> list[int]:
+    """The five traits that a folded profile keeps, for combinations and a MEMM's history."""
+    traits = {TRAIT_NUMBERS["lower"], TRAIT_NUMBERS["shape"]}
+    traits.update(trait for template in combinations for _, trait in template)
+    return sorted(traits) + [TRAIT_NUMBERS["constant"]] * (5 - len(traits))
+
+
+def as_array(templates: list[Template]) -> Array:
+    return np.array(templates, np.int32)

@@ -1,0 +1,33 @@
+"""Trains a model of any kind."""
+
+from collections.abc import Sequence
+
+from ..corpus.shards import find_shards, refuse_to_overwrite
+from ..corpus.storage import save
+from .assembly import assemble
+from .data import Corpus, Report
+from .hmm import train_baseline, train_hmm
+from .loglinear import train_loglinear
+from .options import Training
+
+_TRAINERS = {
+    "crf": train_loglinear,
+    "memm": train_loglinear,
+    "hmm": train_hmm,
+    "baseline": train_baseline,
+}
+
+
+def build_model(paths: Sequence[str], options: Training, report: Report | None = None) -> bytes:
+    report = report or (lambda message, done: None)
+    corpus = Corpus(options, options.column, options.tag_map)
+    draft = _TRAINERS[options.kind](corpus, paths, options, report)
+    report("learning how the corpus is tokenised", 0.95)
+    return assemble(draft, corpus, options)
+
+
+def train_to_file(
+    paths: Sequence[str], output: str, options: Training, report: Report | None = None
+) -> None:
+    refuse_to_overwrite(output, [*(shard.path for shard in find_shards(paths)), *options.files()])
+    save(output, build_model(paths, options, report))

@@ -1,0 +1,70 @@
+"""Reads gazetteers and cluster files into the table of word classes that features consult."""
+
+import re
+import zlib
+from collections import defaultdict
+
+import numpy as np
+
+from .._errors import StreamTaggerError, UsageError
+from ..corpus.chunks import table_lines
+from ..kernel.characters import forms
+from ..kernel.features import MOST_LISTS, word_key
+from .options import Training
+from .tables import packed_weights
+
+_BITS = re.compile("[01]+")
+_MEDIUM, _COARSE = 10, 6  # leading bits of a Brown cluster's path
+_MOST_CLASSES = 65535
+
+
+def trait(value: object) -> int:
+    """A stable number for a class; the kernel keeps the numbers below 4 for itself."""
+    return zlib.crc32(repr(value).encode()) | 4
+
+
+def _read_clusters(path: str) -> dict[bytes, str]:
+    classes = {}
+    for number, line in table_lines(path):
+        fields = line.split("\t") if "\t" in line else line.split()
+        if len(fields) == 3 and _BITS.fullmatch(fields[0]):  # path, word, count
+            fields = [fields[1], fields[0]]
+        if len(fields) != 2:
+            raise StreamTaggerError(f"{path}:{number}: expected a word and its class")
+        classes[forms(fields[0].encode())[0]] = fields[1]
+    return classes
+
+
+def _read_gazetteers(paths: tuple[str, ...]) -> dict[bytes, str]:
+    """A word's class says which gazetteers hold it, and where in their entries."""
+    places: dict[bytes, set[str]] = defaultdict(set)
+    for index, path in enumerate(paths):
+        for _, line in table_lines(path):
+            words = line.split()
+            for at, word in enumerate(words):
+                place = "whole" if len(words) == 1 else "inside" if at else "first"
+                places[forms(word.encode())[1]].add(f"{index}:{place}")
+    return {word: " ".join(sorted(found)) for word, found in places.items()}
+
+
+def word_lists(options: Training) -> tuple[list[bool], dict[str, bytes]]:
+    """For each list, whether its classes form a tree; and the model's sections."""
+    if len(options.clusters) + bool(options.gazetteer) > MOST_LISTS:
+        raise UsageError(f"at most {MOST_LISTS} cluster files; the gazetteers count as one")
+    lists = [_read_clusters(path) for path in options.clusters]
+    if options.gazetteer:
+        lists.append(_read_gazetteers(options.gazetteer))
+    trees = [all(map(_BITS.fullmatch, set(classes.values()))) for classes in lists]
+    rows, traits, cells = {}, [(0, 0, 0)], []
+    for column, classes in enumerate(lists):
+        for word, name in classes.items():
+            if (column, name) not in rows:
+                rows[column, name] = len(traits)
+                levels = (name, name[:_MEDIUM], name[:_COARSE]) if trees[column] else (name,) * 3
+                traits.append((trait(levels[0]), trait(levels[1]), trait(levels[2])))
+            cells.append((word_key(word), column, rows[column, name]))
+    if len(traits) > _MOST_CLASSES:
+        raise StreamTaggerError(f"the word lists have over {_MOST_CLASSES} classes between them")
+    keys, columns, values = np.array(cells, np.uint64).reshape(-1, 3).T
+    sections = packed_weights("lists", keys, columns, values.astype(np.int16), MOST_LISTS)
+    return trees, {**sections, "lists.traits": np.array(traits, np.uint32).tobytes()}
