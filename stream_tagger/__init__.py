@@ -1,0 +1,33 @@
+"""A fast, accurate part-of-speech tagger for large corpora.
+
+The names in `__all__` are the public API. Every submodule is private.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from ._errors import StreamTaggerError
+
+if TYPE_CHECKING:
+    from ._api import Tagger, Token, tag_files, train
+
+__all__ = ["StreamTaggerError", "Tagger", "Token", "tag_files", "train"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the command line starts without them.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    try:
+        from . import _api
+    except ModuleNotFoundError as error:
+        if not (error.name or "").startswith(f"{__name__}.kernel"):
+            raise
+        raise ImportError(
+            "this is stream-tagger's source folder, where the kernel is not compiled; "
+            "run Python from another folder, or install with: pip install -e ."
+        ) from error
+    return getattr(_api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,10 +2,13 @@
 
 import importlib
 from types import ModuleType
+from typing import Any
 
 
 class StreamTaggerError(Exception):
     """Bad data, a bad model or a failed run. The message names the file and the cause."""
+
+    stats: dict[str, Any] | None = None  # of a job that ran to its end, but not all well
 
 
 class UsageError(StreamTaggerError, ValueError):

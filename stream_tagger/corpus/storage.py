@@ -3,6 +3,7 @@
 import os
 import re
 import stat
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, cast
@@ -56,6 +57,15 @@ def open_binary(path: str) -> IO[bytes]:
     system, inner = filesystem(path)
     with as_os_errors():
         return cast(IO[bytes], system.open(inner, "rb"))
+
+
+def checksum(path: str, size: int | None = None) -> int | None:
+    """The CRC-32 of a file or of its first bytes; None if it has fewer."""
+    value, left = 0, 1 << 62 if size is None else size
+    with open_binary(path) as file, as_os_errors():
+        while left and (piece := file.read(min(left, 1 << 20))):
+            value, left = zlib.crc32(piece, value), left - len(piece)
+    return None if left and size is not None else value
 
 
 def sync_folder(path: str) -> None:

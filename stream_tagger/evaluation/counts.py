@@ -29,6 +29,9 @@ class Counts:
     def total(self, name: str) -> int:
         return self["totals"].get(name, 0)
 
+    def increase(self, total: str, count: int) -> None:
+        self.tables.setdefault("totals", {})[total] = self.total(total) + count
+
     def add(self, other: "Counts") -> None:
         for name, addition in other.tables.items():
             table = self.tables.setdefault(name, {})

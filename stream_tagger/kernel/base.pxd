@@ -53,6 +53,7 @@ cdef inline u64 first_bytes(u64 word, size_t count) noexcept nogil:
 cdef inline const void* items(object source, size_t item_size, size_t* count) except? NULL:
     """The memory of an array, which the caller must keep alive."""
     cdef Py_buffer view
+    count[0] = 0
     PyObject_GetBuffer(source, &view, PyBUF_SIMPLE)
     cdef const void* data = view.buf
     cdef size_t size = view.len

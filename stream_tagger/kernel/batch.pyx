@@ -88,6 +88,10 @@ cdef class Batch:
                 return analyses[at].lemma
         return Span(0, 0)
 
+    @property
+    def has_offers(self):
+        return self.offers.size > 0
+
     def tag_lists(self, list names):
         cdef const Result* results = results_of(self)
         cdef const Sentence* sentence

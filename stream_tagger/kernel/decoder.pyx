@@ -1,4 +1,6 @@
 """Tags a batch: has a scorer fill lattices, narrows them to an analyser's offers, and searches."""
+from cpython.exc cimport PyErr_CheckSignals
+
 from .base cimport Span, exactly, i32, i64, require, u32, u64
 from .batch cimport (
     ALTERNATIVES, Alternative, Analysis, Batch, Result, Sentence, path_tag, results_of, sentences_of,
@@ -12,6 +14,7 @@ from .search cimport Limits, Trellis
 cdef enum:
     BLOCK = 512  # tokens decoded together: enough to prefetch over, few enough to stay in cache
     MOST_NODES = 256
+    BLOCKS_A_SIGNAL = 32  # a slow model must not keep a stopping job waiting for a whole chunk
     UNEXPECTED = 2 * SCALE  # below the least likely tag, for an offer that the model would not make
 
 cdef i64 NO_BEAM = 1LL << 60
@@ -48,7 +51,7 @@ cdef class Decoder:
 
     def tag(self, Batch batch, stand_ins):
         """`stand_ins` gives, as u32, the model's tag to score in place of each label."""
-        cdef size_t first = 0, end, tokens = batch.token_count
+        cdef size_t first = 0, end, blocks = 0, tokens = batch.token_count
         cdef const Sentence* sentences = sentences_of(batch)
         self.prepare(batch, stand_ins)
         batch.path_limit = self.paths
@@ -69,6 +72,10 @@ cdef class Decoder:
                 if self.paths or self.confidence:
                     self.explore(batch, first, end)
                 first = end
+                blocks += 1
+                if blocks % BLOCKS_A_SIGNAL == 0:
+                    with gil:
+                        PyErr_CheckSignals()
 
     cdef int prepare(self, Batch batch, stand_ins) except -1:
         self.stand_ins = <const u32*>exactly(stand_ins, sizeof(u32), batch.labels.count)

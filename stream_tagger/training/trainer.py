@@ -1,9 +1,12 @@
 """Trains a model of any kind."""
 
+import os
 from collections.abc import Sequence
 
+from .._errors import UsageError
 from ..corpus.shards import find_shards, refuse_to_overwrite
 from ..corpus.storage import save
+from ..model.mapped import Model
 from .assembly import assemble
 from .data import Corpus, Report
 from .hmm import train_baseline, train_hmm
@@ -28,6 +31,10 @@ def build_model(paths: Sequence[str], options: Training, report: Report | None =
 
 def train_to_file(
     paths: Sequence[str], output: str, options: Training, report: Report | None = None
-) -> None:
+) -> Model:
     refuse_to_overwrite(output, [*(shard.path for shard in find_shards(paths)), *options.files()])
-    save(output, build_model(paths, options, report))
+    if os.path.isdir(output) or output.endswith("/"):
+        raise UsageError(f"{output} is a folder; name the model's file, such as my.model")
+    data = build_model(paths, options, report)
+    save(output, data)
+    return Model(memoryview(data), output)

@@ -1,0 +1,160 @@
+"""The public Python API."""
+
+import os
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgpack
+
+from ._errors import StreamTaggerError, UsageError
+from .corpus.jsonl import encodable
+from .corpus.shards import find_shards
+from .kernel.write_records import RecordWriter
+from .model.catalogue import DEFAULT_MODEL
+from .model.mapped import Model
+from .pipeline import gates
+from .pipeline.engine import Engine
+from .pipeline.options import Options
+
+StrPath = str | os.PathLike[str]
+_BATCH_TOKENS = 8192
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    """A word of a text. The words of a contraction such as "della" share its offsets."""
+
+    text: str
+    tag: str
+    start: int
+    end: int
+    sentence: int = 0
+    confidence: float | None = None
+    alternatives: dict[str, float] = field(default_factory=dict, hash=False)
+
+
+class Tagger:
+    """Safe to share between threads, and pickled as a reference to its model's file."""
+
+    def __init__(self, _model: Model) -> None:
+        if not isinstance(_model, Model):
+            raise TypeError("make a Tagger with Tagger.load(name_or_path)")
+        self._model = _model
+        self._local = threading.local()
+
+    @classmethod
+    def load(cls, model: StrPath = DEFAULT_MODEL) -> "Tagger":
+        """Open a bundled model by its name, or a model file."""
+        return cls(Model.load(model))
+
+    @property
+    def tags(self) -> tuple[str, ...]:
+        """Every tag that the model can give."""
+        return tuple(self._model.tags)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Tagger, (self._model,)
+
+    def __repr__(self) -> str:
+        return f"Tagger.load({self._model.name!r})"
+
+    def tag(self, tokens: Sequence[str]) -> list[str]:
+        """The tags of one sentence that is already split into tokens."""
+        return self._tag_batch([_checked(tokens)])[0]
+
+    def pipe(self, sentences: Iterable[Sequence[str]]) -> Iterator[list[str]]:
+        """Each sentence's tags, lazily, reading a few thousand tokens ahead."""
+        if isinstance(sentences, str | bytes):
+            raise TypeError("pipe takes sentences, each a list of tokens; for a string use tag_text")
+        return self._piped(sentences)
+
+    def tag_text(self, text: str, *, confidence: bool = False) -> list[Token]:
+        """Split raw text into sentences and words, and tag them."""
+        if not isinstance(text, str):
+            raise TypeError(f"tag_text takes a str, not {type(text).__name__}; for tokens use tag")
+        engine = self._engine(confidence)
+        engine.batch.load(b"")
+        engine.tokeniser.add_document(engine.batch, encodable(text), 0, True)
+        engine.decode()
+        record = msgpack.unpackb(RecordWriter(True, True)(engine.batch, 0))
+        return [
+            Token(
+                record["tokens"][at], record["tags"][at], *record["offsets"][at], sentence,
+                *((record["confidence"][at], record["alternatives"][at]) if confidence else ()),
+            )
+            for sentence, (first, end) in enumerate(record["sentences"])
+            for at in range(first, end)
+        ]  # fmt: skip
+
+    def _piped(self, sentences: Iterable[Sequence[str]]) -> Iterator[list[str]]:
+        held: list[Sequence[str]] = []
+        size = 0
+        for sentence in sentences:
+            held.append(_checked(sentence))
+            size += len(held[-1]) + 1
+            if size >= _BATCH_TOKENS:
+                yield from self._tag_batch(held)
+                held, size = [], 0
+        yield from self._tag_batch(held)
+
+    def _tag_batch(self, sentences: list[Sequence[str]]) -> list[list[str]]:
+        engine = self._engine(False)
+        engine.batch.load(b"")
+        for sentence in sentences:
+            engine.batch.add_words(sentence)
+        engine.decode()
+        return engine.batch.tag_lists(self._model.tags)
+
+    def _engine(self, confidence: bool) -> Engine:
+        engines: dict[str, Engine] = vars(self._local)
+        name = "with confidence" if confidence else "plain"
+        if name not in engines:
+            engines[name] = Engine(self._model, Options(confidence=bool(confidence)))
+        return engines[name]
+
+
+def _checked(tokens: Sequence[str]) -> Sequence[str]:
+    if isinstance(tokens, str | bytes):
+        raise TypeError("expected a list of tokens, not a string; for raw text use tag_text")
+    return tuple(tokens)  # the caller may reuse its list before the batch is tagged
+
+
+def _paths(paths: StrPath | Iterable[StrPath]) -> list[str]:
+    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+
+def tag_files(paths: StrPath | Iterable[StrPath], output: StrPath, **options: Any) -> dict[str, Any]:
+    """Tag files, folders or globs into a folder, as the command does, and return the statistics.
+
+    Options are the command's, with underscores: `workers=16, output_format="conllu"`. If a shard
+    or a gate fails, the other shards finish, and the error that is raised has the `.stats`.
+    """
+    from .pipeline.job import tag_to_folder
+
+    settings, folder = Options.from_keywords(options), os.fspath(output)
+    if settings.dry_run:
+        raise UsageError("dry_run is for the command line only")
+    shards = find_shards(_paths(paths), folder)
+    stats = tag_to_folder(shards, folder, Model.load(settings.model), settings)
+    problems = [row["error"] for row in stats["failed"]] + gates.complaints(stats)
+    if problems:
+        error = StreamTaggerError(problems[0] + f" (and {len(problems) - 1} more)" * (len(problems) > 1))
+        error.stats = stats
+        raise error
+    return stats
+
+
+def train(paths: StrPath | Iterable[StrPath], output: StrPath, **options: Any) -> Tagger:
+    """Train a model on annotated files, save it, and return it ready to use.
+
+    Options are those of `stream-tag train`, with underscores: `kind="hmm", column="xpos"`.
+    """
+    from .training.options import Training
+    from .training.trainer import train_to_file
+
+    settings = Training.from_keywords(options)
+    settings.check_given([name for name, value in options.items() if value is not None])
+    train_to_file(_paths(paths), os.fspath(output), settings)
+    return Tagger.load(os.path.abspath(output))

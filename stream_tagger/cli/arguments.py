@@ -1,0 +1,89 @@
+"""Builds each command's parser from the options' own declarations."""
+
+import argparse
+from collections.abc import Collection, Sequence
+from typing import Any, NoReturn, TypeVar
+
+from .._errors import UsageError, suggestion
+from .._options import OptionSet, flag, size
+
+Options = TypeVar("Options", bound=OptionSet)
+Arguments = argparse.Namespace
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, command: str, usage: str, description: str, examples: str) -> None:
+        super().__init__(
+            f"stream-tag {command}".strip(),
+            f"%(prog)s {usage}",
+            description,
+            "examples:\n" + "\n".join(f"  {line.strip()}" for line in examples.strip().split("\n")),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # a later option would break a script that abbreviates
+        )
+        self.add_argument("-q", "--quiet", action="store_true", help="only errors and warnings")
+        self.add_argument("-v", "--verbose", action="store_true", help="each shard, and tracebacks")
+        self.add_argument("--log-file", metavar="PATH", help="append timestamped messages here")
+        self._sections: dict[str, Any] = {}
+
+    def add_options(self, options: type[OptionSet], only: Collection[str] | None = None) -> None:
+        """`only` names the options, or whole groups of them, that the command takes."""
+        for name, spec in options.specs().items():
+            if only is not None and name not in only and spec.group not in only:
+                continue
+            default = options.default(name)
+            details: dict[str, Any] = {"action": "store_true"}
+            if spec.parse is not bool:
+                details = {
+                    "action": "append" if default == () else "store",
+                    "type": spec.parse,
+                    "choices": spec.choices,
+                    "metavar": spec.metavar or {int: "N", float: "X"}.get(spec.parse),  # type: ignore[call-overload]
+                }
+            shown = f"{default >> 20}M" if spec.parse is size else default
+            help = f"{spec.help} (default: {shown})" if default else spec.help
+            if spec.group not in self._sections:
+                self._sections[spec.group] = self.add_argument_group(spec.group)
+            self._sections[spec.group].add_argument(flag(name), default=None, help=help, **details)
+
+    def add_inputs(self, metavar: str, help: str) -> None:
+        self.add_argument("inputs", nargs="*", metavar=metavar, help=help)
+        self.add_argument("--files-from", metavar="FILE", help="more inputs, one a line")
+
+    def flags(self) -> dict[str, argparse.Action]:
+        return dict(self._option_string_actions)
+
+    def parse(self, words: Sequence[str]) -> Arguments:
+        end = words.index("--") if "--" in words else len(words)
+        arguments, unknown = self.parse_known_intermixed_args(words[:end])
+        if end < len(words) and hasattr(arguments, "inputs"):
+            arguments.inputs += words[end + 1 :]
+        else:
+            unknown += words[end + 1 :]
+        if unknown:
+            word = unknown[0].partition("=")[0]
+            raise UsageError(
+                f"{self.prog} does not take {word}{suggestion(word, list(self.flags())) or ' (see --help)'}"
+            )
+        return arguments
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def given(arguments: Arguments, options: type[OptionSet]) -> dict[str, Any]:
+    values = {name: getattr(arguments, name, None) for name in options.specs()}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def options_from(arguments: Arguments, options: type[Options]) -> Options:
+    return options.from_keywords(given(arguments, options))
+
+
+def listed_inputs(arguments: Arguments) -> list[str]:
+    """The paths in the --files-from file."""
+    if not arguments.files_from:
+        return []
+    from ..corpus.chunks import table_lines
+
+    return [line for _, line in table_lines(arguments.files_from)]

@@ -1,0 +1,87 @@
+"""stream-tag eval"""
+
+import sys
+
+from .._errors import StreamTaggerError, UsageError
+from ..corpus.shards import find_shards, refuse_to_overwrite
+from ..corpus.storage import save
+from ..evaluation.statistics import Statistics, to_json
+from ..model.mapped import COLUMNS, Model
+from ..pipeline import job
+from ..pipeline.options import Options
+from .arguments import Arguments, Parser, listed_inputs, options_from
+from .outcome import status_of
+from .progress import Display
+
+
+def parser() -> Parser:
+    parser = Parser(
+        "eval",
+        "[options] GOLD...",
+        "Measures a model, or another tagger's output, against gold tags.",
+        """stream-tag eval samples/gold.conllu
+        stream-tag eval --model en-xpos test.conllu --json > scores.json
+        stream-tag eval test.conllu --predicted theirs.conllu""",
+    )
+    parser.add_inputs("GOLD", "annotated files, folders, quoted globs or URLs")
+    parser.add_argument("--json", action="store_true", help="print all the statistics as JSON")
+    for name, what in (("--csv", "each tag's scores"), ("--confusion-csv", "the confusion matrix")):
+        parser.add_argument(
+            name, nargs="?", const="-", metavar="PATH", help=f"write {what} (default: to stdout)"
+        )
+    parser.add_argument("--top", type=int, default=20, metavar="N", help="tags to show (default: 20)")
+    parser.add_argument("--predicted", metavar="FILE", help="score these tags instead of a model's")
+    parser.add_argument(
+        "--column", choices=COLUMNS, help="of CoNLL-U, for --predicted (default: the model's)"
+    )
+    groups = {"input", "model", "tagging", "scoring", "statistics", "processes"}
+    parser.add_options(Options, groups | {"min_accuracy", "max_unknown_rate"})
+    return parser
+
+
+def run(arguments: Arguments) -> int:
+    options = options_from(arguments, Options)
+    paths = arguments.inputs + listed_inputs(arguments)
+    tables = {"tags": arguments.csv, "confusion": arguments.confusion_csv}
+    if not paths:
+        raise UsageError("name the gold files, as in: stream-tag eval test.conllu")
+    if arguments.column and not arguments.predicted:
+        raise UsageError("--column applies only to --predicted; a model knows its own column")
+    if list(tables.values()).count("-") + arguments.json > 1:
+        raise UsageError("only one of --json, --csv and --confusion-csv can have standard output")
+    shards, model = find_shards(paths), Model.load(options.model)
+    inputs = [model.path, arguments.predicted or "", *(shard.path for shard in shards)]
+    for target in filter(None, (options.stats, *tables.values())):
+        refuse_to_overwrite(target, inputs)
+    if arguments.predicted:
+        from ..pipeline.predicted import score_predictions
+
+        column = arguments.column or model.column
+        stats = score_predictions(shards, find_shards([arguments.predicted]), column, options)
+    else:
+        with Display() as display:
+            stats = job.evaluate(shards, model, options, display.job)
+    if stats["accuracy"] is not None:
+        _write(stats, arguments, tables)
+    elif not stats["failed"]:
+        raise StreamTaggerError(
+            f"{paths[0]}: no gold tags to score against; check --input-format, --tag-column, "
+            f"and that the model's column ({model.column}) is filled"
+        )
+    return status_of(stats)
+
+
+def _write(stats: Statistics, arguments: Arguments, tables: dict[str, str | None]) -> None:
+    from ..evaluation.spreadsheets import as_csv
+
+    for table, path in tables.items():
+        if path == "-":
+            sys.stdout.buffer.write(as_csv(stats, table))
+        elif path:
+            save(path, as_csv(stats, table))
+    if arguments.json:
+        sys.stdout.buffer.write(to_json(stats))
+    elif "-" not in tables.values():
+        from .tables import print_evaluation
+
+        print_evaluation(stats, max(arguments.top, 0))

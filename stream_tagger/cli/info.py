@@ -1,0 +1,61 @@
+"""stream-tag info"""
+
+import json
+from typing import Any
+
+from ..model.catalogue import DEFAULT_MODEL, bundled_names
+from ..model.layout import PREFIX
+from ..model.mapped import Model
+from .arguments import Arguments, Parser
+from .tables import print_table
+
+_FACTS = ("kind", "column", "tags", "sentences", "tokens", "known_words", "options", "learned", "credit", "hash")
+_TAGS_SHOWN = 60
+
+
+def parser() -> Parser:
+    parser = Parser(
+        "info", "[options] [MODEL]", "Says what a model is, and what it was trained on.",
+        "stream-tag info en-xpos\nstream-tag info my.model --json",
+    )  # fmt: skip
+    parser.add_argument("name", nargs="?", metavar="MODEL", help=f"default: {DEFAULT_MODEL}")
+    parser.add_argument("--model", metavar="NAME_OR_PATH", help="the same as MODEL")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    return parser
+
+
+def run(arguments: Arguments) -> int:
+    name = arguments.name or arguments.model
+    model = Model.load(name or DEFAULT_MODEL)
+    facts = {
+        "name": model.name,
+        "bytes": len(model.data),
+        "format_version": PREFIX.unpack_from(model.data)[1],
+        **{fact: model.header[fact] for fact in _FACTS},
+    }
+    if arguments.json:
+        print(json.dumps(facts, indent=1))
+        return 0
+    tags = sorted(model.tags)
+    rows = [
+        ["Model", f"{model.name} ({len(model.data) / 1e6:.1f} MB, format {facts['format_version']})"],
+        ["Kind", model.kind],
+        ["Column", model.column],
+        [f"Tags ({len(tags):,})", " ".join(tags[:_TAGS_SHOWN]) + " ..." * (len(tags) > _TAGS_SHOWN)],
+        ["Trained on", f"{facts['tokens']:,} tokens, {facts['sentences']:,} sentences, {facts['known_words']:,} different words"],
+        ["Options", _shown(facts["options"])],
+        *([f"Learned {key.replace('_', ' ')}", _shown(value)] for key, value in facts["learned"].items()),
+        ["Credit", facts["credit"]],
+        ["Hash", model.hash],
+        ["Bundled models", "" if name else ", ".join(bundled_names())],
+    ]
+    print_table(None, [row for row in rows if row[1]])
+    return 0
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key.replace('_', '-')} {_shown(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return " ".join(map(_shown, value))
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

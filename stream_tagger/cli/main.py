@@ -1,0 +1,69 @@
+"""The stream-tag command: picks a subcommand, and turns every failure into a message and a status."""
+
+import importlib
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from types import ModuleType
+
+from .._errors import StreamTaggerError, UsageError, suggestion
+from ..pipeline.signals import stoppable
+from . import messages
+
+COMMANDS = {
+    "tag": "tag files, or standard input (the default)",
+    "train": "make a model from annotated files",
+    "eval": "measure a model, or another tagger's output, against gold tags",
+    "info": "describe a model",
+    "run": "run a job file",
+    "merge": "combine the statistics of several tasks or jobs",
+    "report": "turn statistics into an HTML page",
+    "experiment": "splits, cross-validation, learning curves, domains and sweeps",
+    "serve": "try models in a browser",
+    "translate": "gloss Italian in English, word by word",
+}
+FAILED, MISUSED, GATE_FAILED = 1, 2, 3
+log = logging.getLogger("stream_tagger")
+
+
+def command_module(name: str) -> ModuleType:
+    return importlib.import_module(f"{__package__}.{name}")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    messages.start()
+    try:
+        with stoppable():
+            module = command_module(words.pop(0) if words and words[0] in COMMANDS else "tag")
+            arguments = module.parser().parse(words)
+            messages.configure(arguments)
+            status: int = module.run(arguments)
+            sys.stdout.flush()
+            return status
+    except BrokenPipeError:  # the reader has all that it wants, as in `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        return 0
+    except KeyboardInterrupt:
+        log.warning("interrupted")
+        return 128 + signal.SIGINT
+    except SystemExit as stop:
+        if stop.code == 128 + signal.SIGTERM:
+            log.warning("terminated")
+        raise
+    except Exception as error:
+        log.error("%s", _explained(error, words), exc_info=messages.verbose())
+        return MISUSED if isinstance(error, UsageError) else FAILED
+
+
+def _explained(error: Exception, words: list[str]) -> str:
+    if isinstance(error, StreamTaggerError):
+        mistyped = words and str(error) == f"{words[0]}: no such file or folder"
+        return str(error) + (suggestion(words[0], list(COMMANDS)) if mistyped else "")
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, OSError):
+        return str(error)
+    return f"unexpected {error!r}; --verbose shows where"

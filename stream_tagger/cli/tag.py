@@ -1,0 +1,100 @@
+"""stream-tag [tag]"""
+
+import logging
+import os
+from collections import Counter
+
+from .._errors import UsageError
+from ..corpus.formats import looks_like_a_file
+from ..corpus.shards import Shard, find_shards, printable
+from ..model.mapped import Model
+from ..pipeline import job
+from ..pipeline.options import Options
+from . import messages
+from .arguments import Arguments, Parser, listed_inputs, options_from
+from .main import COMMANDS
+from .outcome import status_of, summarise
+from .progress import Display
+
+log = logging.getLogger("stream_tagger")
+
+
+def parser() -> Parser:
+    commands = "\n".join(f"  {name:<11} {purpose}" for name, purpose in COMMANDS.items())
+    parser = Parser(
+        "",
+        "[options] [INPUT... FOLDER | INPUT]\n       stream-tag COMMAND ...",
+        "Tags text with parts of speech. Several inputs go to the folder named last; one input, or\n"
+        "standard input, goes to standard output. Run a job again, and it does only what is left.\n"
+        f"\ncommands, each with its own --help:\n{commands}",
+        """echo "The sailor dogs the hatch." | stream-tag
+        stream-tag --workers 16 in/*.zst out/
+        stream-tag --split-sentences --output-format conllu book.txt > book.conllu""",
+    )
+    parser.add_inputs("INPUT", "files, folders, quoted globs or URLs; - is standard input or output")
+    parser.add_argument("-o", "--output", metavar="FOLDER", help="instead of naming it last")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    parser.add_options(Options)
+    return parser
+
+
+def run(arguments: Arguments) -> int:
+    if arguments.version:
+        from importlib.metadata import version
+
+        print(f"stream-tagger {version('stream-tagger')}")
+        return 0
+    options = options_from(arguments, Options)
+    inputs, folder = _inputs_and_folder(arguments)
+    shards = find_shards(inputs, folder)
+    if not shards:
+        log.warning("there are no files in %s", ", ".join(inputs[:3]) or arguments.files_from)
+    model = Model.load(options.model)
+    if folder is None:
+        return _to_stdout(shards, model, options)
+    if options.dry_run:
+        return _describe_plan(shards, folder, model, options)
+    with Display() as display:
+        stats = job.tag_to_folder(shards, folder, model, options, display.job)
+    summarise(stats, printable(folder))
+    return status_of(stats)
+
+
+def _inputs_and_folder(arguments: Arguments) -> tuple[list[str], str | None]:
+    """The folder is None for standard output."""
+    inputs, folder = list(arguments.inputs), arguments.output
+    if folder is None and len(inputs) + bool(arguments.files_from) > 1:
+        folder = inputs.pop()
+        if not os.path.isdir(folder) and (os.path.lexists(folder) or looks_like_a_file(folder)):
+            raise UsageError(
+                f"the last argument must be the output folder, but {folder} names a file; "
+                "add a folder, as in: stream-tag a.zst b.zst out/"
+            )
+    elif folder is None and inputs and os.path.isdir(inputs[0]):
+        raise UsageError(f"name an output folder too, as in: stream-tag {inputs[0]} out/")
+    if not inputs and not arguments.files_from:
+        inputs = ["-"]
+    return inputs + listed_inputs(arguments), None if folder == "-" else folder
+
+
+def _to_stdout(shards: list[Shard], model: Model, options: Options) -> int:
+    to_terminal = os.isatty(1)
+    if to_terminal and (options.output_format == "msgpack" or options.compression not in (None, "none")):
+        raise UsageError("this output is binary; send it to a file or a pipe, not to the terminal")
+    if os.isatty(0) and [shard.path for shard in shards] == ["-"]:
+        log.info("Type a sentence a line; Ctrl-D ends. For everything else: stream-tag --help")
+    with Display(bar_allowed=not to_terminal) as display:
+        stats = job.tag_to_stdout(shards, model, options, display.job)
+    summarise(stats, None, file_only=not (display.shown or messages.verbose()))
+    return status_of(stats)
+
+
+def _describe_plan(shards: list[Shard], folder: str, model: Model, options: Options) -> int:
+    actions = Counter[str]()
+    for step in job.plan(shards, folder, model, options):
+        actions[step.action] += 1
+        target = printable(f"{folder.rstrip('/')}/{step.name}")
+        print(f"{step.action:<6} {step.shard.label} -> {target} ({step.why})")
+    planned = ", ".join(f"{action} {number:,}" for action, number in actions.items())
+    log.info("Dry run: would %s.", planned or "do nothing")
+    return 0

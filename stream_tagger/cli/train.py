@@ -1,0 +1,47 @@
+"""stream-tag train"""
+
+import logging
+import time
+
+from .._errors import UsageError
+from ..training.options import Training
+from ..training.trainer import train_to_file
+from .arguments import Arguments, Parser, given, listed_inputs, options_from
+from .progress import Display, duration, plural
+
+log = logging.getLogger("stream_tagger")
+
+
+def parser() -> Parser:
+    parser = Parser(
+        "train",
+        "[options] CORPUS... -o MODEL",
+        "Makes a model from annotated files, in any input format and compression.",
+        """stream-tag train train.conllu -o my.model
+        stream-tag train --kind hmm --column xpos treebank/ -o hmm.model""",
+    )
+    parser.add_inputs("CORPUS", "files, folders, quoted globs or URLs")
+    parser.add_argument("-o", "--output", metavar="MODEL", required=True, help="the file to write")
+    parser.add_options(Training)
+    return parser
+
+
+def training_options(arguments: Arguments) -> Training:
+    options = options_from(arguments, Training)
+    options.check_given(list(given(arguments, Training)))
+    return options
+
+
+def run(arguments: Arguments) -> int:
+    options, started = training_options(arguments), time.monotonic()
+    paths = arguments.inputs + listed_inputs(arguments)
+    if not paths:
+        raise UsageError("name a corpus, as in: stream-tag train train.conllu -o my.model")
+    with Display() as display:
+        model = train_to_file(paths, arguments.output, options, display.show)
+    log.info(
+        "Trained %s (%s, %s, %.1f MB) on %s in %s",
+        arguments.output, model.kind, plural(len(model.tags), "tag"), len(model.data) / 1e6,
+        plural(model.header["tokens"], "token"), duration(time.monotonic() - started),
+    )  # fmt: skip
+    return 0

@@ -1,0 +1,35 @@
+"""Chooses the kernel's writer for an output format."""
+
+from collections.abc import Callable
+
+from ..kernel.batch import Batch
+from .formats import TOKEN_A_LINE
+from .reading import Reading
+from .scanning import Scanner
+
+Writer = Callable[[Batch, int], bytes]  # given a tagged batch and the number of its first line
+
+
+def make_writer(
+    format: str | None, input_format: str, reading: Reading, column: str, scanner: Scanner
+) -> Writer:
+    if format is None:
+        return lambda batch, first_line: b""
+    if format == "tagged":
+        from ..kernel.write_lines import TaggedWriter
+
+        return TaggedWriter(reading.separator.encode())
+    if format in TOKEN_A_LINE:
+        from ..kernel.write_columns import ConlluWriter, CstsWriter, VerticalWriter
+
+        in_place = format == input_format
+        if format == "conllu":
+            return ConlluWriter(in_place, column)
+        return VerticalWriter(in_place) if format == "vertical" else CstsWriter(in_place)
+    from ..kernel.write_records import RecordWriter
+
+    documents = scanner.jsonl
+    writer = RecordWriter(format == "msgpack", documents is not None, reading.field_prefix.encode())
+    if format == "jsonl" and documents is not None:
+        return lambda batch, first_line: writer(batch, first_line, documents.openings)
+    return writer

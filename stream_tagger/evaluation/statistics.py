@@ -1,0 +1,135 @@
+"""The statistics that a job, `eval` and `merge` all write, and reading them back."""
+
+import json
+from typing import Any
+
+from .._errors import StreamTaggerError, reason
+from ..corpus.storage import as_os_errors, open_binary
+from . import metrics
+from .counts import UNKNOWN_WORDS, Counts, commonest
+
+Statistics = dict[str, Any]
+FORMAT_VERSION = 1
+_UNKNOWN_WORDS_SHOWN = 100
+_FOREIGN_SHARE = 0.3  # of gold tokens with a tag that the model lacks: too many to be rare tags
+_WITH_GOLD = (
+    "accuracy", "known_accuracy", "unknown_accuracy", "confusion", "accuracy_interval",
+    "sentence_accuracy", "beta", "macro", "per_tag", "known_confusion", "unknown_confusion",
+    "errors_by_position", "errors_by_length", "spans", "analyser", "nbest",
+)  # fmt: skip
+
+
+def statistics(counts: Counts, shards: int, beta: float = 1.0) -> Statistics:
+    counts.keep_commonest_unknown()
+    total = counts.total
+    return {
+        "version": FORMAT_VERSION,
+        "shards": shards,
+        **metrics.headline(counts),
+        "unknown_rate": metrics.share(total("unknown_tokens"), total("tokens")),
+        "gold_tokens": total("gold_tokens"),
+        "tag_counts": commonest(counts["tags"]),
+        **dict.fromkeys(_WITH_GOLD),
+        **(_against_gold(counts, beta) if total("gold_tokens") else {}),
+        "tag_pairs": counts.nested("pairs"),
+        "close_calls": counts.nested("close_calls"),
+        "sentence_lengths": _in_order(counts["lengths"]),
+        "unknown_words": {
+            "approximate": True,
+            "counts": commonest(counts[UNKNOWN_WORDS], _UNKNOWN_WORDS_SHOWN),
+        },
+        "repairs": {name: total(name) for name in ("skipped_lines", "replaced_lines")},
+        "warnings": _warnings(counts),
+        "counts": {name: dict(sorted(counts[name].items())) for name in sorted(counts.tables)},
+    }
+
+
+def _against_gold(counts: Counts, beta: float) -> Statistics:
+    total, share = counts.total, metrics.share
+    known, unknown = counts["known_confusion"], counts["unknown_confusion"]
+    confusion = counts.nested("known_confusion", "unknown_confusion")
+    accuracy, scores = metrics.accuracy(known, unknown) or 0.0, metrics.per_tag(confusion, beta)
+    found: Statistics = {
+        "accuracy": accuracy,
+        "known_accuracy": metrics.accuracy(known),
+        "unknown_accuracy": metrics.accuracy(unknown),
+        "confusion": confusion,
+        "accuracy_interval": metrics.wilson_interval(accuracy, total("gold_tokens")),
+        "sentence_accuracy": share(total("right_sentences"), total("gold_sentences")),
+        "beta": beta,
+        "macro": metrics.macro_means(scores),
+        "per_tag": scores,
+        "known_confusion": counts.nested("known_confusion"),
+        "unknown_confusion": counts.nested("unknown_confusion"),
+        "errors_by_position": _errors(counts.nested("by_position")),
+        "errors_by_length": _errors(counts.nested("by_length")),
+    }
+    if counts["spans"]:
+        found["spans"] = metrics.span_scores(counts.nested("spans"))
+    if total("analysed"):
+        found["analyser"] = {
+            "recall": share(total("gold_offered"), total("analysed")),
+            "candidates_per_token": share(total("offers"), total("analysed")),
+            "accuracy_when_offered": share(total("right_when_offered"), total("gold_offered")),
+            "lemma_accuracy": share(total("right_lemmas"), total("lemmas")),
+        }
+    if total("proposed"):
+        found["nbest"] = metrics.retrieval(
+            total("proposed_right"), total("proposed"), total("gold_tokens")
+        )
+    return found
+
+
+def _in_order(by_number: dict[str, Any]) -> dict[str, Any]:
+    return {key: by_number[key] for key in sorted(by_number, key=int)}
+
+
+def _errors(outcomes: dict[str, dict[str, int]]) -> dict[str, dict[str, int]]:
+    return {
+        key: {"tokens": sum(row.values()), "errors": row.get("wrong", 0)}
+        for key, row in _in_order(outcomes).items()
+    }
+
+
+def _warnings(counts: Counts) -> list[str]:
+    foreign = metrics.share(counts.total("foreign_gold"), counts.total("gold_tokens")) or 0
+    if foreign < _FOREIGN_SHARE:
+        return []
+    return [
+        f"the gold tags seem to be from another tag set: {foreign:.0%} of the tokens have a tag "
+        "that the model lacks, so the accuracy means little; choose another --model or a --tag-map"
+    ]
+
+
+def to_json(stats: Statistics) -> bytes:
+    """A line for each key, and for each shard: readable, yet made by the fast encoder."""
+
+    def encode(value: object) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n  " + ",\n  ".join(map(encoder.encode, value)) + "\n ]"
+        return encoder.encode(value)
+
+    encoder = json.JSONEncoder(ensure_ascii=False)
+    lines = ",\n".join(f' "{key}": {encode(value)}' for key, value in stats.items())
+    return f"{{\n{lines}\n}}\n".encode("utf-8", "replace")
+
+
+def read_statistics(path: str) -> Statistics:
+    try:
+        with open_binary(path) as file, as_os_errors():
+            data = file.read()
+        stats = json.loads(data)
+    except OSError as error:
+        raise StreamTaggerError(f"{path}: cannot read: {reason(error)}") from error
+    except ValueError as error:
+        raise StreamTaggerError(f"{path}: not a statistics file ({error})") from error
+    version = stats.get("version") if isinstance(stats, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise StreamTaggerError(
+            f"{path}: the statistics have format version {version}, newer than this program reads "
+            f"({FORMAT_VERSION}); upgrade stream-tagger"
+        )
+    wanted = {*statistics(Counts(), 0), "model", "options", "failed", "run", "per_shard", "per_worker"}
+    if version is None or wanted - stats.keys():
+        raise StreamTaggerError(f"{path}: not a statistics file that stream-tag wrote")
+    return dict(stats)

@@ -1,0 +1,120 @@
+"""One worker's whole task: a chunk of bytes in, a frame of bytes and its counts out."""
+
+import time
+from array import array
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+from .._errors import InputError
+from ..corpus.chunks import Chunk
+from ..corpus.compression import compressor
+from ..corpus.scanning import SKIPPED, Scanner
+from ..corpus.writing import make_writer
+from ..evaluation.counter import BatchCounter
+from ..evaluation.tagmap import TagMap
+from ..kernel.batch import Batch
+from ..kernel.tokeniser import Tokeniser
+from ..kernel.words import Words
+from ..model.mapped import Model
+from .lexicons import nearest_tag, read_lexicon
+from .options import Options
+from .recipes import Recipe
+
+NOTES_KEPT = 20
+
+
+class Outcome(NamedTuple):
+    output: bytes = b""
+    counts: bytes = b""  # packed
+    notes: tuple[str, ...] = ()  # the first repairs
+    tokens: int = 0
+    seconds: float = 0.0
+    failure: tuple[str, int | None] | None = None  # an InputError's cause and line
+
+
+class Engine:
+    """Owns the reusable buffers, so it serves one thread."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self._model, self._options = model, options
+        self._tags = [tag.encode() for tag in model.tags]
+        self.batch = Batch(Words(self._tags))
+        self._decoder = model.decoder(options.search, options.nbest, options.confidence)
+        self._analyser = read_lexicon(options.lexicon) if options.lexicon else None
+        self._own_labels = array("I", range(len(self._tags)))
+        self._nearest: dict[bytes, int] = {}
+        self._tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
+        self._steps: dict[Recipe, Callable[[Chunk], Outcome]] = {}
+
+    @cached_property
+    def tokeniser(self) -> Tokeniser:
+        return self._model.tokeniser()
+
+    @cached_property
+    def _counter(self) -> BatchCounter:
+        return BatchCounter(self._model.tags, self._tag_map, not self._options.brief_stats)
+
+    def decode(self) -> None:
+        """Tag the batch as it stands."""
+        if self._analyser:
+            self._analyser.annotate(self.batch)
+        labels = self.batch.labels
+        foreign = (labels[label] for label in range(len(self._tags), len(labels)))
+        stand_ins = map(self._stand_in, foreign) if self.batch.has_offers else (0 for _ in foreign)
+        self._decoder.tag(self.batch, self._own_labels + array("I", stand_ins))
+
+    def _stand_in(self, label: bytes) -> int:
+        if label not in self._nearest:
+            self._nearest[label] = nearest_tag(label.decode(), self._model.tags)
+        return self._nearest[label]
+
+    def process(self, chunk: Chunk, recipe: Recipe) -> Outcome:
+        try:
+            if recipe not in self._steps:
+                self._steps[recipe] = self._prepare(recipe)
+            return self._steps[recipe](chunk)
+        except InputError as error:
+            return Outcome(failure=(error.cause, error.line))
+        except MemoryError as error:
+            detail = f" ({error})" if str(error) else ""
+            return Outcome(failure=(f"out of memory in the text from here{detail}", chunk.first_line))
+
+    def _prepare(self, recipe: Recipe) -> Callable[[Chunk], Outcome]:
+        options, batch, column = self._options, self.batch, self._model.column
+        adds = ("lemmas",) * bool(options.lexicon) + ("paths",) * bool(options.nbest)
+        adds += ("confidence", "alternatives") * options.confidence
+        scanner = Scanner(
+            recipe.input_format,
+            options,
+            column,
+            self.tokeniser if recipe.output_format else None,
+            lemmas=bool(options.lexicon),
+            json_adds=adds if recipe.output_format == "jsonl" else None,
+        )
+        write = make_writer(recipe.output_format, recipe.input_format, options, column, scanner)
+        compress = compressor(recipe.codec, options.level)
+
+        def step(chunk: Chunk) -> Outcome:
+            started = time.perf_counter()
+            self._forget_foreign_labels()
+            repairs = scanner.scan(batch, chunk, recipe.encoding)
+            self.decode()
+            output, counts = write(batch, chunk.first_line), self._counter.count(batch)
+            if repairs and recipe.output_format != "msgpack":
+                output = output.replace(SKIPPED + b"\n", b"")
+            for repair in repairs:
+                counts.increase(f"{repair.action}_lines", repair.lines)
+            notes = tuple(map(str, repairs[:NOTES_KEPT]))
+            output = compress(output)
+            seconds = time.perf_counter() - started
+            return Outcome(output, counts.pack(), notes, batch.token_count, seconds)
+
+        return step
+
+    def _forget_foreign_labels(self) -> None:
+        """Otherwise a result could depend on which chunks this worker met before."""
+        if len(self.batch.labels) > len(self._tags):
+            self.batch.labels.clear()
+            for tag in self._tags:
+                self.batch.labels.add(tag)

@@ -1,0 +1,97 @@
+"""The options of a tagging job."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import StreamTaggerError, UsageError, reason
+from .._options import option
+from ..corpus.compression import CODECS
+from ..corpus.formats import OUTPUT_FORMATS
+from ..corpus.reading import Reading
+from ..corpus.storage import checksum
+from ..evaluation.tagmap import parse_mask, table_path
+from ..model.catalogue import DEFAULT_MODEL
+
+TABLE_SUFFIXES = {"lexicon": "", "tag_map": ".map", "ignore_tags": ".ignore"}
+
+
+# fmt: off
+@dataclass(frozen=True)
+class Options(Reading):
+    model: str = option(
+        DEFAULT_MODEL, "a bundled model's name, or a file", "model", metavar="NAME_OR_PATH")
+    search: str = option(
+        "beam", "beam is Viterbi with pruning", "tagging", choices=("beam", "exact", "greedy"))
+    nbest: int = option(
+        0, "keep each sentence's M best paths", "tagging", metavar="M", least=0, most=1000)
+    confidence: bool = option(False, "give each tag's probability", "tagging")
+    lexicon: str | None = option(
+        None, "lines of form, lemma and tag that limit the search", "tagging", metavar="FILE")
+
+    output_format: str | None = option(
+        None, "default: the input's own; tagged for text and tokens", "output",
+        choices=OUTPUT_FORMATS)
+    compression: str | None = option(
+        None, "default: the input's own; none on standard output", "output", choices=tuple(CODECS))
+    level: int | None = option(None, "of compression (default: a fast one)", "output", parse=int)
+
+    tag_map: str | None = option(
+        None, "score the classes in this table, or in brown-10", "scoring", metavar="FILE")
+    ignore_tags: str | None = option(
+        None, "leave out tokens whose gold tag is listed here", "scoring", metavar="FILE")
+    mask: str | None = option(
+        None, "score only these tag positions, as in 1-2,5", "scoring", metavar="POSITIONS")
+    brief_stats: bool = option(
+        False, "do not count tag pairs, close calls and unknown words", "scoring")
+
+    stats: str | None = option(None, "write the statistics here too", "statistics", metavar="PATH")
+    beta: float = option(1.0, "weight of recall in each tag's F score", "statistics", least=0)
+
+    min_accuracy: float | None = option(
+        None, "on gold input, as in 0.95", "gates", parse=float, least=0, most=1)
+    max_unknown_rate: float | None = option(
+        None, "the share of unknown tokens", "gates", parse=float, least=0, most=1)
+    max_tag_shift: float | None = option(
+        None, "how far the tag distribution may move from the last good run's", "gates",
+        parse=float, least=0, most=1)
+
+    workers: int | None = option(
+        None, "default: the CPUs this process may use", "processes", parse=int, least=1, most=1024)
+    start_method: str | None = option(
+        None, "default: fork on Linux, else spawn", "processes", choices=("fork", "spawn"))
+
+    force: bool = option(False, "redo every shard, replacing whatever has its name", "job")
+    dry_run: bool = option(False, "say what would be done and why, and change nothing", "job")
+    checkpoint_every: float = option(
+        20.0, "inside a shard", "job", metavar="SECONDS", least=0)
+    scheduler: str | None = option(None, "run on this Dask cluster", "job", metavar="ADDRESS")
+    task_index: int | None = option(
+        None, "this task's number in an array, from 0", "job", parse=int, metavar="I", least=0)
+    task_count: int | None = option(
+        None, "the number of tasks in the array", "job", parse=int, least=1, most=1 << 20)
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        parse_mask(self.mask or "all")
+        if (self.task_index is None) != (self.task_count is None):
+            raise UsageError("--task-index and --task-count go together")
+        if self.task_count and (self.task_index or 0) >= self.task_count:
+            raise UsageError(f"--task-index counts from 0 to {self.task_count - 1}")
+        if self.nbest and self.search == "greedy":
+            raise UsageError("--search greedy finds one path, so it cannot serve --nbest")
+        levels = CODECS[self.compression or "none"].levels
+        if self.level is not None and self.level not in levels:
+            raise UsageError(f"--level must be from {levels[0]} to {levels[-1]}")
+
+    def affecting_results(self) -> dict[str, Any]:
+        """What a shard's output and counts depend on. A table counts by its content."""
+        specs, groups = self.specs(), ("input", "tagging", "output", "scoring")
+        found = {name: value for name, value in self.changed().items() if specs[name].group in groups}
+        for name in found.keys() & TABLE_SUFFIXES.keys():
+            path = table_path(found[name], TABLE_SUFFIXES[name])
+            try:
+                found[name] = checksum(path)
+            except OSError as error:
+                raise StreamTaggerError(f"{path}: cannot read: {reason(error)}") from error
+        return found

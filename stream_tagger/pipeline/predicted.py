@@ -1,0 +1,94 @@
+"""Scores another tagger's output against gold tags."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError, StreamTaggerError
+from ..corpus.chunks import ShardStream
+from ..corpus.scanning import Scanner
+from ..corpus.shards import Shard
+from ..evaluation.counter import BatchCounter
+from ..evaluation.statistics import Statistics
+from ..evaluation.tagmap import TagMap
+from ..kernel.batch import Batch
+from ..kernel.words import Words
+from .job import judge_and_save
+from .ledger import Ledger
+from .options import Options
+
+
+@dataclass
+class _Piece:
+    batch: Batch
+    shard: Shard
+    first_line: int
+    words: NDArray[np.uint32]
+
+    def place(self, token: int) -> str:
+        return f"{self.shard.label}:{self.first_line + self.batch.line_of(token)}"
+
+
+class _Reader:
+    """Numbers the words and tags of both sides alike."""
+
+    def __init__(self, column: str, options: Options) -> None:
+        self._column, self._options = column, options
+        self.words, self.labels = Words(), Words()
+
+    def pieces(self, shards: Sequence[Shard]) -> Iterator[_Piece]:
+        batch = Batch(self.labels)
+        for shard in shards:
+            try:
+                with ShardStream(shard, self._options, needs_tags=True) as stream:
+                    for chunk in filter(None, stream.chunks()):
+                        if chunk.data.strip():
+                            scanner = Scanner(stream.format, self._options, self._column)
+                            scanner.scan(batch, chunk, stream.encoding)
+                            words = np.frombuffer(batch.word_ids(self.words), np.uint32)
+                            yield _Piece(batch, shard, chunk.first_line, words)
+            except InputError as error:
+                raise StreamTaggerError(error.in_file(shard.label)) from error
+
+
+def score_predictions(
+    gold: Sequence[Shard], predicted: Sequence[Shard], column: str, options: Options
+) -> Statistics:
+    reader, ledger = _Reader(column, options), Ledger(gold)
+    words, tags = [np.zeros(0, np.uint32)], [np.zeros(0, np.int32)]
+    for piece in reader.pieces(predicted):
+        labels = np.frombuffer(piece.batch.gold_labels(), np.int32)
+        if (labels < 0).any():
+            raise StreamTaggerError(f"{piece.place(int(np.argmin(labels)))}: a token has no tag")
+        words.append(piece.words)
+        tags.append(labels)
+    all_words, all_tags, done = np.concatenate(words), np.concatenate(tags), 0
+    tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
+    counter = BatchCounter([label.decode() for label in reader.labels], tag_map, False)
+
+    def their_token(number: int) -> str:
+        for piece in reader.pieces([shard for shard in predicted if shard.stamp]):
+            if number < len(piece.words):
+                return f"{piece.place(number)} has {reader.words[piece.words[number]].decode()!r}"
+            number -= len(piece.words)
+        return "the predictions have another token there, or none"
+
+    for piece in reader.pieces(gold):
+        theirs = all_words[done : done + len(piece.words)]
+        if not np.array_equal(theirs, piece.words):
+            at = int(np.argmax(np.append(theirs != piece.words[: len(theirs)], True)))
+            word = reader.words[piece.words[at]].decode()
+            raise StreamTaggerError(
+                f"the tokens differ: {piece.place(at)} has {word!r}, but {their_token(done + at)}"
+            )
+        piece.batch.set_tags(all_tags[done : done + len(theirs)])
+        ledger.counts.add(counter.count(piece.batch))
+        done += len(theirs)
+    if done < len(all_words):
+        raise StreamTaggerError(f"the tokens differ: the gold files end, but {their_token(done)}")
+    stats = ledger.statistics(None, options)
+    # Only the other tagger could say which words it knew.
+    stats |= dict.fromkeys(("known_accuracy", "unknown_rate", "known_confusion", "unknown_confusion"))
+    return judge_and_save(stats | {"shards": len(gold)}, options)

@@ -1,0 +1,44 @@
+"""Says how one shard is to be read and written, and refuses what a format cannot carry."""
+
+from typing import NamedTuple
+
+from .._errors import UsageError
+from ..corpus.formats import default_output, format_by_name, output_name
+from ..corpus.shards import Shard
+from ..model.mapped import Model
+from .options import Options
+
+
+class Recipe(NamedTuple):
+    input_format: str
+    encoding: str
+    output_format: str | None  # None: count, and write nothing
+    codec: str = "none"
+
+
+def input_format_of(shard: Shard, options: Options) -> str:
+    return options.input_format or format_by_name(shard.name) or "text"
+
+
+def output_format_of(shard: Shard, options: Options) -> str:
+    return options.output_format or default_output(input_format_of(shard, options))
+
+
+def output_name_of(shard: Shard, options: Options) -> str:
+    wanted = output_format_of(shard, options)
+    usual = default_output(input_format_of(shard, options))
+    return output_name(shard.name, None if wanted == usual else wanted, options.compression)
+
+
+def check_output_format(format: str, model: Model, options: Options) -> None:
+    if format != "tagged":
+        return
+    way_out = "choose --output-format vertical, conllu, jsonl, msgpack or csts"
+    if options.nbest or options.confidence:
+        wanted = "--nbest" if options.nbest else "--confidence"
+        raise UsageError(f"the tagged format has no room for {wanted}; {way_out}")
+    for tag in model.tags:
+        if options.separator in tag:
+            raise UsageError(
+                f"the model's tag {tag} holds the separator; give another --separator, or {way_out}"
+            )

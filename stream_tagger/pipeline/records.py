@@ -1,0 +1,67 @@
+"""What a job remembers of each shard, and the bytes in which it is stored."""
+
+import struct
+import zlib
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import msgpack
+
+from .._errors import StreamTaggerError
+from ..corpus.storage import Stamp
+
+MAGIC = b"\x89STSTATE"
+FORMAT_VERSION = 1
+PREFIX = struct.Struct("<8sII")  # magic, version, CRC-32 of the msgpack map that follows
+
+
+class Extent(NamedTuple):
+    """The first bytes of a file, and a cheap way to tell that the file has not changed."""
+
+    size: int = 0
+    checksum: int = 0
+    stamp: Stamp | None = None
+
+
+@dataclass
+class Record:
+    model: str  # its hash
+    options: dict[str, Any]  # those that affect results
+    input: Extent = Extent()
+    output: Extent = Extent()
+    chunks: int = 0  # that the output holds
+    done: bool = False
+    owns_output: bool = False  # a job wrote whatever has the output's final name
+    counts: bytes = b"\x80"  # packed
+    notes: list[str] = field(default_factory=list)
+    seconds: float = 0.0
+
+    def pack(self) -> bytes:
+        return pack(vars(self))
+
+    @classmethod
+    def unpack(cls, data: bytes | None, name: str) -> "Record | None":
+        fields = unpack(data, name)
+        if fields is None:
+            return None
+        fields["input"], fields["output"] = Extent(*fields["input"]), Extent(*fields["output"])
+        return cls(**fields)
+
+
+def pack(fields: dict[str, Any]) -> bytes:
+    body: bytes = msgpack.packb(fields)
+    return PREFIX.pack(MAGIC, FORMAT_VERSION, zlib.crc32(body)) + body
+
+
+def unpack(data: bytes | None, name: str) -> dict[str, Any] | None:
+    """None if the state is missing or damaged: doing the work again is always safe."""
+    if data is None or len(data) < PREFIX.size:
+        return None
+    magic, version, checksum = PREFIX.unpack_from(data)
+    if magic == MAGIC and version > FORMAT_VERSION:
+        raise StreamTaggerError(
+            f"{name}: the job state has format version {version}, newer than this program reads "
+            f"({FORMAT_VERSION}); upgrade stream-tagger"
+        )
+    body = data[PREFIX.size :]
+    return dict(msgpack.unpackb(body)) if magic == MAGIC and zlib.crc32(body) == checksum else None

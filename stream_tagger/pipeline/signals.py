@@ -1,0 +1,53 @@
+"""Turns SIGINT and SIGTERM into exceptions, and holds them back while state is half changed."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+STOPPING = (signal.SIGINT, signal.SIGTERM)
+
+
+class _Held(threading.local):
+    depth = 0
+    number = 0
+
+
+_held = _Held()
+
+
+def _stop(number: int, frame: FrameType | None) -> None:
+    if _held.depth:
+        _held.number = number
+    elif number == signal.SIGINT:
+        raise KeyboardInterrupt
+    else:
+        raise SystemExit(128 + number)
+
+
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """A program that has set handlers of its own keeps them."""
+    before = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in STOPPING:
+            if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+                before[number] = signal.signal(number, _stop)
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    _held.depth += 1
+    try:
+        yield
+    finally:
+        _held.depth -= 1
+        if _held.number and not _held.depth:
+            number, _held.number = _held.number, 0
+            _stop(number, None)
