@@ -21,11 +21,21 @@ cdef struct Span:
     u32 end
 
 cdef extern from "vector.h" nogil:
+    ctypedef struct Folding:
+        const u8** line_up
+        const u32* places
+        const u8** profiles
+        size_t count
+        size_t profile_size
+        int width
+        int margin
+        i16* sums
+        u64* kept
     ctypedef struct VectorOps:
         const char* name
         void (*space_masks)(const u8*, u64*, u64*) noexcept nogil
         void (*column_masks)(const u8*, u64*, u64*) noexcept nogil
-        u64 (*fold)(const u8* const*, int, int, i16*) noexcept nogil
+        void (*fold)(const Folding*) noexcept nogil
         void (*add_cells)(const u32*, u32, int, i32*) noexcept nogil
         size_t (*count_newlines)(const u8*, size_t) noexcept nogil
     VectorOps choose_vector_ops()

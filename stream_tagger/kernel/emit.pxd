@@ -14,13 +14,17 @@ cdef enum Escape:
     SGML
 
 
-cdef inline int put_short(Buffer out, const u8* text, size_t size) except -1 nogil:
-    """Like put, for padded text: one fixed-size copy serves nearly every word."""
-    cdef void* target = extend(out, size)
+cdef inline u8* copy_short(u8* target, const u8* text, size_t size) noexcept nogil:
+    """Copy padded text and return its end: one fixed-size copy serves nearly every word."""
     if size <= 32:
         memcpy(target, text, 32)
     else:
         memcpy(target, text, size)
+    return target + size
+
+
+cdef inline int put_short(Buffer out, const u8* text, size_t size) except -1 nogil:
+    copy_short(<u8*>extend(out, size), text, size)
     return 0
 
 
@@ -46,7 +50,7 @@ cdef inline int put_escaped(Buffer out, const u8* text, size_t size, Escape esca
 
 cdef inline int put_span(Buffer out, Batch batch, Span span, Escape escape) except -1 nogil:
     if not batch.spaced and escape != SGML:
-        escape = AS_IS
+        return put_short(out, batch.text.data + span.start, span.end - span.start)
     return put_escaped(out, batch.text.data + span.start, span.end - span.start, escape)
 
 

@@ -34,6 +34,7 @@ cdef class Describer:
     cdef Weights lists  # word, list -> row of list_traits
     cdef const u32* list_traits
     cdef size_t list_rows, list_count
+    cdef bint stems  # they take several look-ups, so a model that ignores them turns them off
     cdef Buffer plain, lower, stem
     cdef object arrays
 

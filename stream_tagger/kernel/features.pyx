@@ -9,7 +9,7 @@ from .characters cimport (
     DIGIT, LETTER, Kind, is_lower, is_upper, kind_of, lower_form, next_point, plain_form, step_back,
 )
 from .memory cimport extend, put, put_byte
-from .weights cimport row_of, weight_in
+from .weights cimport Row, row_of, weight_in
 from .words cimport find, key_of
 
 cdef enum:
@@ -45,7 +45,7 @@ cdef class Describer:
         self.list_traits = <const u32*>items(
             sections["lists.traits"], 3 * sizeof(u32), &self.list_rows)
         require(list_count <= LISTS, "too many word lists")
-        self.list_count = list_count
+        self.list_count, self.stems = list_count, True
         self.plain, self.lower, self.stem = Buffer(), Buffer(), Buffer()
 
     def traits(self, list words, classes=None):
@@ -91,7 +91,7 @@ cdef class Describer:
             traits[FORM], traits[CLASS] = as_trait(exact), exact_class
         else:
             traits[CLASS] = as_trait(mix(traits[LOWER_CLASS]))
-            traits[STEM] = self.stem_class()
+            traits[STEM] = self.stem_class() if self.stems else 0
         describe_shape(self.plain.data, self.plain.size, traits)
         at = 0
         for length in range(4):
@@ -132,11 +132,10 @@ cdef class Describer:
         return UNSEEN
 
     cdef void list_classes(self, u64 exact, u64 lower, u32* traits) noexcept nogil:
+        cdef Row by_exact = row_of(self.lists, exact), by_lower = row_of(self.lists, lower)
         cdef size_t column, row, level
         for column in range(self.list_count):
-            row = weight_in(row_of(self.lists, exact), column) & 0xFFFF
-            if not row:
-                row = weight_in(row_of(self.lists, lower), column) & 0xFFFF
+            row = (weight_in(by_exact, column) or weight_in(by_lower, column)) & 0xFFFF
             for level in range(3):
                 traits[LIST + 3 * column + level] = (
                     self.list_traits[3 * row + level] if 0 < row < self.list_rows else UNSEEN)

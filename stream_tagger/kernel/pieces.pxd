@@ -20,6 +20,9 @@ cdef struct Piece:
     Gap gap
 
 
+cdef u32 follower_class(u32 point) noexcept nogil
+
+
 cdef class Pieces:
     cdef Words lexicon
     cdef Buffer memory, plain, lower
@@ -29,7 +32,7 @@ cdef class Pieces:
     cdef u64 whole_shape
     cdef bint whole_is_known, ends_text
 
-    cdef int cut_up(self, const u8* text, Span span, u32 next_character) except -1 nogil
+    cdef int cut_up(self, const u8* text, Span span, u32 follower) except -1 nogil
     cdef int add_piece(self, size_t start, size_t end, bint addresses) except -1 nogil
     cdef int knows(self, size_t start, size_t end) except -1 nogil
     cdef int rule(self, Py_ssize_t index) except -1 nogil

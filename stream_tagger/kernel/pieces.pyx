@@ -96,30 +96,32 @@ cdef size_t emoticon_end(const u8* text, size_t start, size_t end) noexcept nogi
     return at if at == end or (text[at] in b".,!?" and at + 1 == end) else 0
 
 
+cdef u32 follower_class(u32 point) noexcept nogil:
+    """All that matters of the character that opens the next span; both are 0 at the text's end."""
+    if point and kind_of(point) <= DIGIT:
+        return 1 + kind_of(point) + 2 * is_upper(point)
+    return SYMBOLS + plain_point(point) if point else 0
+
+
 cdef class Pieces:
     def __init__(self, Words lexicon):
         self.lexicon = lexicon
         self.memory, self.plain, self.lower = Buffer(), Buffer(), Buffer()
 
-    cdef int cut_up(self, const u8* text, Span span, u32 next_character) except -1 nogil:
-        """`next_character` opens the following span, and is 0 at the end of the text."""
+    cdef int cut_up(self, const u8* text, Span span, u32 follower) except -1 nogil:
         cdef size_t at, index
         cdef bint addresses = False
-        cdef u32 after = NEXT_SPAN
+        cdef u32 after = NEXT_SPAN + follower
         cdef Piece* piece
         for at in range(span.start, span.end - 1):
             addresses |= text[at] in b":@."
-        self.text, self.ends_text = text, next_character == 0
+        self.text, self.ends_text = text, follower == 0
         self.memory.size = self.count = 0
         for index in range(MARGIN):
             (<Piece*>extend(self.memory, sizeof(Piece)))[0] = Piece(0, 0, NOTHING, 0, CUT)
         at = span.start
         while at < span.end:
             at += self.add_piece(at, span.end, addresses)
-        if next_character and kind_of(next_character) <= DIGIT:
-            after += 1 + kind_of(next_character) + 2 * is_upper(next_character)
-        elif next_character:
-            after += SYMBOLS + plain_point(next_character)
         for index in range(MARGIN):
             (<Piece*>extend(self.memory, sizeof(Piece)))[0] = Piece(0, 0, after, after, CUT)
         self.items = <Piece*>self.memory.data + MARGIN
@@ -246,8 +248,8 @@ cdef class Pieces:
         cdef const Span* span = <Span*>spans.data
         cdef size_t count = spans.size // sizeof(Span), at, index
         for at in range(count):
-            self.cut_up(
-                text, span[at], first_point(text + span[at + 1].start) if at + 1 < count else 0)
+            self.cut_up(text, span[at], follower_class(
+                first_point(text + span[at + 1].start) if at + 1 < count else 0))
             for index in range(1, self.count):
                 if self.items[index].gap == ASK:
                     self.features(index, row)

@@ -1,4 +1,4 @@
-from .base cimport i32, u8, u32
+from .base cimport i32, u8, u32, u64
 from .batch cimport Batch
 from .memory cimport Buffer
 from .words cimport Words
@@ -19,6 +19,8 @@ cdef class Profiler:
 
     cdef int prepare(self, sections, size_t known_count, size_t profile_size) except -1
     cdef int compute(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil
+    cdef void expect(self, u64 hash) noexcept nogil
     cdef int look_up(self, Batch batch, size_t first, size_t end) except -1 nogil
-    cdef int recall(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil
+    cdef size_t recall(self, Batch batch, size_t first, u32* misses, size_t count) noexcept nogil
+    cdef int work_out(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil
     cdef void admit(self) noexcept nogil

@@ -8,7 +8,7 @@ from libc.string cimport memcmp, memcpy
 from .base cimport Span, prefetch, u16, u64
 from .batch cimport words_of
 from .memory cimport reserve
-from .words cimport Key, find_key, key_of
+from .words cimport Key, Slot, find_key, id_if_short, key_of
 
 cdef enum:
     ENTRIES = 1 << 16
@@ -55,9 +55,13 @@ cdef class Profiler:
     cdef int compute(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil:
         return 0
 
+    cdef void expect(self, u64 hash) noexcept nogil:
+        """A chance to prefetch for the word with this hash, which is about to be computed."""
+
     cdef int look_up(self, Batch batch, size_t first, size_t end) except -1 nogil:
         """Each pass prefetches what the next one reads."""
-        cdef size_t count = end - first, at, missing = 0
+        cdef size_t count = end - first, at, miss, missing = 0, mask = self.lexicon.mask
+        cdef const Slot* slots = self.lexicon.slots
         cdef const u8* text = batch.text.data
         cdef const Span* words = words_of(batch) + first
         cdef Key* keys = <Key*>reserve(self.keys, count * sizeof(Key))
@@ -72,44 +76,63 @@ cdef class Profiler:
         self.admit()
         for at in range(count):
             keys[at] = key_of(text + words[at].start, words[at].end - words[at].start)
-            prefetch(self.lexicon.slots + (keys[at].hash & self.lexicon.mask))
-        for at in range(count):
-            ids[at] = find_key(self.lexicon, keys + at, text + words[at].start)
-            word_id = <u32>ids[at]
-            known[at] = word_id < known_count
-            profiles[at] = stored + min(word_id, stored_count) * stride
+            prefetch(slots + (keys[at].hash & mask))
+        for at in range(count):  # common words were placed first, so most are in their own slot
+            word_id = <u32>id_if_short(slots + (keys[at].hash & mask), keys + at)
+            ids[at], known[at] = word_id, word_id < known_count
+            profiles[at] = stored + word_id * stride
             misses[missing] = at
             missing += word_id >= stored_count
-        return self.recall(batch, first, misses, missing)
+        count, missing = missing, 0
+        for miss in range(count):
+            at = misses[miss]
+            prefetch(<Way*>self.index.data + keys[at].hash % SETS * WAYS)
+            word_id = <u32>find_key(self.lexicon, keys + at, text + words[at].start)
+            ids[at], known[at] = word_id, word_id < known_count
+            profiles[at] = stored + word_id * stride
+            misses[missing] = at
+            missing += word_id >= stored_count
+        return self.work_out(batch, first, misses, self.recall(batch, first, misses, missing))
 
-    cdef int recall(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil:
+    cdef size_t recall(self, Batch batch, size_t first, u32* misses, size_t count) noexcept nogil:
+        """Serve what the cache holds, and leave the rest in `misses`."""
         cdef const Key* keys = <Key*>self.keys.data
         cdef const Way* ways
-        cdef const u8* word
-        cdef u8* cache = aligned(self.cache.data)
-        cdef u8* fresh = <u8*>reserve(self.fresh, count * self.entry_size)
-        cdef u16* seen
-        cdef Owner* owner
-        cdef size_t miss, at, way, entry
-        for miss in range(count):
-            prefetch(<Way*>self.index.data + keys[misses[miss]].hash % SETS * WAYS)
+        cdef const u8* cache = aligned(self.cache.data)
+        cdef const Owner* owner
+        cdef size_t miss, at, way, entry, missing = 0
         for miss in range(count):
             at = misses[miss]
             ways = <Way*>self.index.data + keys[at].hash % SETS * WAYS
             entry = 0
-            for way in range(WAYS - 1, -1, -1):
-                entry = ways[way].entry if ways[way].mark == mark_of(keys[at].hash) else entry
+            for way in range(WAYS):
+                entry |= ways[way].entry * (ways[way].mark == mark_of(keys[at].hash))
             self.profiles[at] = cache + entry * self.entry_size
             prefetch(self.profiles[at] + self.profile_size)
         for miss in range(count):
             at = misses[miss]
-            word = batch.text.data + words_of(batch)[first + at].start
             owner = <Owner*>(self.profiles[at] + self.profile_size)
-            if (owner.hash == keys[at].hash and owner.worth_keeping and owner.size == keys[at].size
-                    and memcmp(owner.word, word, owner.size) == 0):
-                continue
+            misses[missing] = at
+            missing += not (
+                owner.hash == keys[at].hash and owner.worth_keeping and owner.size == keys[at].size
+                and memcmp(owner.word, batch.text.data + words_of(batch)[first + at].start,
+                           owner.size) == 0)
+        return missing
+
+    cdef int work_out(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil:
+        cdef const Key* keys = <Key*>self.keys.data
+        cdef const u8* word
+        cdef u8* fresh = <u8*>reserve(self.fresh, count * self.entry_size)
+        cdef u16* seen
+        cdef Owner* owner
+        cdef size_t miss, at
+        for miss in range(count):
+            prefetch(<u16*>self.seen.data + (keys[misses[miss]].hash >> 16) % SEEN_SLOTS)
+            self.expect(keys[misses[miss]].hash)
+        for miss in range(count):
+            at = misses[miss]
+            word = batch.text.data + words_of(batch)[first + at].start
             seen = <u16*>self.seen.data + (keys[at].hash >> 16) % SEEN_SLOTS
-            prefetch(seen)
             self.profiles[at] = fresh + self.fresh.size
             self.compute(word, keys[at].size, self.ids[at], fresh + self.fresh.size)
             self.fresh.size += self.entry_size
@@ -136,5 +159,7 @@ cdef class Profiler:
                 ways = <Way*>self.index.data + owner.hash % SETS * WAYS
                 for way in range(WAYS - 1, 0, -1):
                     ways[way] = ways[way - 1]
+                    if ways[way].mark == mark_of(owner.hash):  # a mark must name one entry
+                        ways[way] = Way(0, 0)
                 ways[0] = Way(mark_of(owner.hash), self.next_entry)
                 self.next_entry = (self.next_entry + 1) % self.entry_count

@@ -5,6 +5,10 @@ from .lattice cimport Scorer
 from .memory cimport Buffer
 from .weights cimport Weights
 
+cdef enum:
+    MOST_TEMPLATES = 256
+    MOST_PARTS = 32
+
 
 cdef class FeatureScorer(Scorer):
     cdef Describer describer

@@ -2,7 +2,8 @@
 from libc.string cimport memcmp, memset
 
 from .base cimport (
-    SKIPPED, Span, bytes_between, exactly, first_bytes, i32, load64, require, u8, u32, u64,
+    SKIPPED, Span, bytes_between, exactly, first_bytes, i32, load64, lowest_bit, pair, require, u8,
+    u16, u32, u64,
 )
 from .batch cimport Batch, line_at, push_span, source_of, word_count, words_of
 from .characters cimport (
@@ -10,8 +11,8 @@ from .characters cimport (
     put_point, split_at_spaces, step_back, to_upper,
 )
 from .columns cimport position_of, trimmed
-from .memory cimport Buffer, put, put_byte
-from .pieces cimport ASK, AS_BEFORE, CUT, GAP_FEATURES, Pieces
+from .memory cimport Buffer, extend, put, put_byte
+from .pieces cimport ASK, AS_BEFORE, CUT, GAP_FEATURES, Pieces, follower_class
 from .weights cimport Weights, row_of, weight_in
 from .words cimport Words, find, size_of, text_of
 
@@ -20,6 +21,15 @@ cdef enum:
     SHORTEST_ENDING = 3  # of letters; the filter looks at this many
     LONGEST_ENDING = 7
     LONGEST_MULTIWORD = 64
+    REMEMBERED = 1 << 14
+    REMEMBERED_BYTES = 16
+
+cdef struct Cuts:
+    u64 head
+    u64 tail
+    u32 context
+    u16 ends  # a bit for the last byte of each word
+    u16 joined  # a bit for the first byte of each word that continues a multiword token
 
 
 cdef inline size_t filter_bit(const u8* word, size_t size) noexcept nogil:
@@ -42,7 +52,7 @@ cdef class Tokeniser:
     cdef u8 filter[1 << (FILTER_BITS - 3)]  # spares most words the look-up
     cdef Weights weights
     cdef Pieces pieces
-    cdef Buffer spans, plain, lower, scratch
+    cdef Buffer spans, plain, lower, scratch, remembered
     cdef object arrays
 
     def __init__(self, sections):
@@ -55,7 +65,8 @@ cdef class Tokeniser:
             sections["multiwords.actions"], sizeof(i32), self.multiwords.count)
         self.weights = Weights(sections, "gaps", 1)
         self.pieces = Pieces(self.lexicon)
-        self.spans, self.plain, self.lower, self.scratch = Buffer(), Buffer(), Buffer(), Buffer()
+        self.spans, self.plain, self.lower, self.scratch, self.remembered = [Buffer() for _ in range(5)]
+        self.remembered.zeroed(REMEMBERED * sizeof(Cuts))
         memset(self.filter, 0, sizeof(self.filter))
         for entry in range(self.multiwords.count):
             key, size = text_of(self.multiwords, entry), size_of(self.multiwords, entry)
@@ -136,44 +147,79 @@ cdef class Tokeniser:
         return 0
 
     cdef int tokenise(self, Batch batch, Span text) except -1 nogil:
-        cdef size_t count, at, index, start
-        cdef u32 next_character
-        cdef bint cut = False
-        cdef Span span
+        cdef size_t count, at = 0, run
+        cdef u32 following
+        cdef const u8* letters
         self.spans.size = 0
         split_at_spaces(batch.text.data, text, self.spans)
         cdef const Span* spans = <Span*>self.spans.data
         count = self.spans.size // sizeof(Span)
-        for at in range(count):
-            span = spans[at]
-            if self.is_simple(batch.text.data + span.start, span.end - span.start):
-                add_word(batch, span, span, False)
-                continue
-            if batch.text.data[span.start] == SKIPPED:
-                continue
-            next_character = 0
-            if at + 1 < count:
-                next_character = first_point(batch.text.data + spans[at + 1].start)
-            self.pieces.cut_up(batch.text.data, span, next_character)
-            start = span.start
-            for index in range(1, self.pieces.count):
-                if self.pieces.items[index].gap == ASK:
-                    self.pieces.text = batch.text.data  # a multiword token may have moved it
-                    cut = self.wants_cut(index)
-                elif self.pieces.items[index].gap != AS_BEFORE:
-                    cut = self.pieces.items[index].gap == CUT
-                if cut:
-                    self.add_token(batch, Span(start, self.pieces.items[index].start))
-                    start = self.pieces.items[index].start
-            self.add_token(batch, Span(start, span.end))
+        while at < count:
+            run, letters = at, batch.text.data
+            while at < count and self.is_simple(letters + spans[at].start, spans[at].end - spans[at].start):
+                at += 1
+            put(batch.words, spans + run, (at - run) * sizeof(Span))
+            put(batch.sources, spans + run, (at - run) * sizeof(Span))
+            memset(extend(batch.joined, at - run), 0, at - run)
+            if at < count and letters[spans[at].start] != SKIPPED:
+                following = first_point(letters + spans[at + 1].start) if at + 1 < count else 0
+                self.add_remembered(batch, spans[at], follower_class(following))
+            at += 1
         return 0
+
+    cdef int add_remembered(self, Batch batch, Span span, u32 follower) except -1 nogil:
+        """The cuts in "said," depend only on it and on its follower, so the latest are kept."""
+        cdef size_t size = span.end - span.start, first = word_count(batch), start = 0, end
+        cdef Span piece
+        if size > REMEMBERED_BYTES:
+            return self.add_pieces(batch, span, follower)
+        cdef const u8* word = batch.text.data + span.start
+        cdef u64 head = first_bytes(load64(word), size)
+        cdef u64 tail = first_bytes(load64(word + 8), max(size, <size_t>8) - 8)
+        cdef u32 context = follower << 5 | size, ends
+        cdef Cuts* cuts = <Cuts*>self.remembered.data + pair(pair(head, context), tail) % REMEMBERED
+        if cuts.head == head and cuts.tail == tail and cuts.context == context:
+            ends = cuts.ends
+            while ends:
+                end = lowest_bit(ends) + 1
+                ends &= ends - 1
+                piece = Span(span.start + start, span.start + end)
+                add_word(batch, piece, piece, cuts.joined >> start & 1)
+                start = end
+            return 0
+        self.add_pieces(batch, span, follower)
+        cdef Cuts found = Cuts(head, tail, context, 0, 0)
+        for end in range(first, word_count(batch)):
+            piece = words_of(batch)[end]
+            if piece.start != span.start + start or piece.end > span.end:
+                return 0  # the words do not spell the text
+            found.joined |= batch.joined.data[end] << start
+            start = piece.end - span.start
+            found.ends |= 1 << (start - 1)
+        cuts[0] = found
+        return 0
+
+    cdef int add_pieces(self, Batch batch, Span span, u32 follower) except -1 nogil:
+        cdef size_t index, start = span.start
+        cdef bint cut = False
+        self.pieces.cut_up(batch.text.data, span, follower)
+        for index in range(1, self.pieces.count):
+            if self.pieces.items[index].gap == ASK:
+                self.pieces.text = batch.text.data  # a multiword token may have moved it
+                cut = self.wants_cut(index)
+            elif self.pieces.items[index].gap != AS_BEFORE:
+                cut = self.pieces.items[index].gap == CUT
+            if cut:
+                self.add_token(batch, Span(start, self.pieces.items[index].start))
+                start = self.pieces.items[index].start
+        return self.add_token(batch, Span(start, span.end))
 
     cdef inline bint is_simple(self, const u8* word, size_t size) noexcept nogil:
         """Whether this is surely one word."""
         cdef size_t ending = min(size, <size_t>SHORTEST_ENDING)
         cdef size_t whole = filter_bit(word, size), last = filter_bit(word + size - ending, ending)
         cdef u8 listed = self.filter[whole >> 3] >> (whole & 7) | self.filter[last >> 3] >> (last & 7)
-        return (size == 1 and word[0] < 128) | (only_letters(word, size) & ~listed & 1)
+        return ((size == 1) & (word[0] < 128)) | (only_letters(word, size) & ~listed & 1)
 
     cdef int wants_cut(self, size_t index) except -1 nogil:
         cdef u64 keys[GAP_FEATURES]

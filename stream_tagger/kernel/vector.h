@@ -11,13 +11,41 @@
 #error "stream-tagger maps little-endian arrays in place"
 #endif
 
+/* Sums each token's five rows, and marks the tags within `margin` of its best. */
+typedef struct {
+    const uint8_t *const *line_up; /* profiles; a token's window starts at its place */
+    const uint32_t *places;
+    const uint8_t *const *profiles; /* by token, only to be prefetched */
+    size_t count, profile_size;
+    int width, margin; /* width is 16..64 */
+    int16_t *sums;     /* `width` a token */
+    uint64_t *kept;
+} Folding;
+
+#define FOLD_AHEAD 24
+
+static inline __attribute__((always_inline)) void prefetch_profile(Folding job, size_t token) {
+    for (size_t at = 0; token < job.count && at < job.profile_size; at += 64)
+        __builtin_prefetch(job.profiles[token] + at);
+}
+
+#define FOLD_EACH(folding, fold_one, ...)                                                   \
+    do {                                                                                    \
+        Folding job = *(folding);                                                           \
+        for (size_t token = 0; token < FOLD_AHEAD; token++) prefetch_profile(job, token);   \
+        for (size_t token = 0; token < job.count; token++) {                                \
+            prefetch_profile(job, token + FOLD_AHEAD);                                      \
+            job.kept[token] = fold_one(job.line_up + job.places[token], job.width,          \
+                                       job.margin, job.sums + token * job.width, ##__VA_ARGS__); \
+        }                                                                                   \
+    } while (0)
+
 typedef struct {
     const char *name;
     /* One bit for each of 64 bytes: ASCII white space, and bytes that may open a Unicode space. */
     void (*space_masks)(const uint8_t *text, uint64_t *spaces, uint64_t *leads);
     void (*column_masks)(const uint8_t *text, uint64_t *tabs, uint64_t *newlines);
-    /* Sums a token's five rows and marks the tags within `margin` of the best. width is 16..64. */
-    uint64_t (*fold)(const uint8_t *const *window, int width, int margin, int16_t *sums);
+    void (*fold)(const Folding *folding);
     /* Adds the cells that carry `mark`, rounding `count` up to a multiple of 8. */
     void (*add_cells)(const uint32_t *cells, uint32_t mark, int count, int32_t *sums);
     size_t (*count_newlines)(const uint8_t *text, size_t size);
@@ -64,7 +92,8 @@ static void column_masks_portable(const uint8_t *text, uint64_t *tabs, uint64_t 
     *newlines = newline;
 }
 
-static uint64_t fold_portable(const uint8_t *const *window, int width, int margin, int16_t *sums) {
+static inline uint64_t
+fold_one_portable(const uint8_t *const *window, int width, int margin, int16_t *sums) {
     const int16_t *rows[5];
     int best = INT16_MIN;
     uint64_t kept = 0;
@@ -76,6 +105,10 @@ static uint64_t fold_portable(const uint8_t *const *window, int width, int margi
     }
     for (int tag = 0; tag < width; tag++) kept |= (uint64_t)(sums[tag] >= best - margin) << tag;
     return kept;
+}
+
+static void fold_portable(const Folding *folding) {
+    FOLD_EACH(folding, fold_one_portable);
 }
 
 static void add_cells_portable(const uint32_t *cells, uint32_t mark, int count, int32_t *sums) {
@@ -147,10 +180,10 @@ fold_blocks_avx2(const uint8_t *const *window, int width, int margin, int16_t *s
     return ~dropped & (~0ULL >> (64 - width));
 }
 
-AVX2 static uint64_t fold_avx2(const uint8_t *const *window, int width, int margin, int16_t *sums) {
-    return width <= 32 ? fold_blocks_avx2(window, width, margin, sums, 2)
-         : width <= 48 ? fold_blocks_avx2(window, width, margin, sums, 3)
-                       : fold_blocks_avx2(window, width, margin, sums, 4);
+AVX2 static void fold_avx2(const Folding *folding) {
+    if (folding->width <= 32) FOLD_EACH(folding, fold_blocks_avx2, 2);
+    else if (folding->width <= 48) FOLD_EACH(folding, fold_blocks_avx2, 3);
+    else FOLD_EACH(folding, fold_blocks_avx2, 4);
 }
 
 AVX2 static void add_cells_avx2(const uint32_t *cells, uint32_t mark, int count, int32_t *sums) {

@@ -69,6 +69,13 @@ cdef inline i32 find_key(Words words, const Key* key, const u8* word) noexcept n
     return -1
 
 
+cdef inline i32 id_if_short(const Slot* slot, const Key* key) noexcept nogil:
+    """Without a branch: the id if the slot holds this whole word inline, else -1."""
+    cdef u64 differs = ((slot.head ^ key.head) | (slot.tail ^ key.tail)
+                        | ((slot.entry >> 24) ^ key.size) | (key.size > INLINE_BYTES))
+    return (<i32>(slot.entry & ID_MASK) & -<i32>(differs == 0)) - 1
+
+
 cdef inline i32 find(Words words, const u8* word, size_t size) noexcept nogil:
     """The word's id, or -1. Sixteen bytes after the word must be readable."""
     cdef Key key = key_of(word, size)

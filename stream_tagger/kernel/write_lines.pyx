@@ -1,8 +1,8 @@
 """Writes the tagged format: a sentence a line."""
-from .base cimport u8
-from .batch cimport Batch, Sentence, results_of, sentences_of, words_of
-from .emit cimport NO_SPACES, put_escaped, put_short, put_span
-from .memory cimport Buffer, put, put_byte
+from .base cimport Span, u8, u32
+from .batch cimport Batch, Result, Sentence, results_of, sentences_of, words_of
+from .emit cimport NO_SPACES, copy_short, put_escaped, put_span
+from .memory cimport Buffer, put, put_byte, reserve
 from .words cimport Words, size_of, text_of
 
 
@@ -15,8 +15,7 @@ cdef class TaggedWriter:
         self.separator, self.out, self.ending, self.endings = separator, Buffer(), Buffer(), Words()
 
     def __call__(self, Batch batch, size_t first_line):
-        cdef const Sentence* sentence
-        cdef size_t index, token, label
+        cdef size_t index, label, longest = 0
         cdef const u8* separator = self.separator
         self.endings.clear()
         for label in range(batch.labels.count):
@@ -27,15 +26,37 @@ cdef class TaggedWriter:
                         NO_SPACES)
             put_byte(self.ending, c" ")
             self.endings.intern(self.ending.data, self.ending.size)
+            longest = max(longest, self.ending.size)
         self.out.size = 0
         with nogil:
             for index in range(batch.sentence_count):
-                sentence = sentences_of(batch) + index
-                for token in range(sentence.first, sentence.end):
-                    put_span(self.out, batch, words_of(batch)[token], NO_SPACES)
-                    label = results_of(batch)[token].tag
-                    put_short(self.out, text_of(self.endings, label) + 4,
-                              size_of(self.endings, label) - 4)
-                self.out.size -= sentence.end > sentence.first
-                put_byte(self.out, c"\n")
+                self.put_sentence(batch, sentences_of(batch)[index], longest)
         return self.out.content()
+
+    cdef inline int put_sentence(self, Batch batch, Sentence sentence, size_t longest) except -1 nogil:
+        """Works on local pointers, since a compiler reloads every field after a byte is written."""
+        cdef const Span* words = words_of(batch)
+        cdef const Result* results = results_of(batch)
+        cdef const u8* text = batch.text.data
+        cdef const u8* endings = self.endings.text + 4
+        cdef const u32* offsets = self.endings.offsets
+        cdef size_t token, size, tag, most = (sentence.end - sentence.first) * (longest + 1) + 1
+        cdef bint spaced = batch.spaced
+        for token in range(sentence.first, sentence.end):
+            most += words[token].end - words[token].start
+        cdef u8* start = <u8*>reserve(self.out, self.out.size + most)
+        cdef u8* out = start + self.out.size
+        for token in range(sentence.first, sentence.end):
+            if spaced:  # escaping never outgrows the room made above
+                self.out.size = out - start
+                put_span(self.out, batch, words[token], NO_SPACES)
+                out = start + self.out.size
+            else:
+                out = copy_short(out, text + words[token].start, words[token].end - words[token].start)
+            tag = results[token].tag
+            size = offsets[tag + 1] - offsets[tag] - 4
+            out = copy_short(out, endings + offsets[tag], size)
+        out -= sentence.end > sentence.first
+        out[0] = c"\n"
+        self.out.size = out + 1 - start
+        return 0

@@ -64,9 +64,16 @@ class Model:
             from ..kernel.score_ngrams import NgramScorer
 
             return NgramScorer(self.sections, self.header)
-        from ..kernel.score_features import FoldedScorer, LocalScorer, SparseScorer
+        from ..kernel.score_features import FeatureScorer, LocalScorer
 
-        scorer = {"folded": FoldedScorer, "sparse": SparseScorer}[kind](self.sections, self.header)
+        if kind == "folded":
+            from ..kernel.score_folded import FoldedScorer
+
+            scorer: FeatureScorer = FoldedScorer(self.sections, self.header)
+        else:
+            from ..kernel.score_sparse import SparseScorer
+
+            scorer = SparseScorer(self.sections, self.header)
         return LocalScorer(scorer) if self.header["scorer"]["local"] else scorer
 
     def decoder(self, search: str = "beam", paths: int = 0, confidence: bool = False) -> Decoder:

@@ -15,7 +15,7 @@ from .templates import Template
 from .wordlists import trait
 
 _PASSAGES = 200  # a token's class comes from the others; words come in bursts, so one token is too little
-_CLASS_SHARE = 0.1
+_CLASS_SHARE = 0.01
 TagCounts = dict[int, float]
 
 

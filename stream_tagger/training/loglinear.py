@@ -10,7 +10,7 @@ from ..kernel.features import Describer
 from ..kernel.guesser import OPTION_LIMIT
 from ..kernel.lattice import SCORE_SCALE
 from ..kernel.learning import Learner
-from ..kernel.score_features import MOST_FOLDED_TAGS, FoldedScorer
+from ..kernel.score_folded import MOST_FOLDED_TAGS, FoldedScorer
 from . import guessing, templates
 from .assembly import Draft
 from .data import Array, Corpus, Report, Sentences
@@ -22,10 +22,12 @@ from .selection import dev_scorer
 from .tables import Table, packed_weights, quantised, tallied
 from .wordlists import word_lists
 
-_RATE, _DAMPING, _TOLERANCE, _TRAINING_MARGIN = 0.1, 0.1, 0.005, 12.0
+_RATE, _DAMPING, _TOLERANCE, _TRAINING_MARGIN = 0.06, 0.3, 0.005, 7.0
 _COMBINATION_DROPOUT = 0.25
-_LEAST_WEIGHT = 0.03  # nats; smaller weights are dropped
-_MARGIN, _SPARSE_MARGIN, _BEAM = 4.0, 8.0, 8.0
+# Smaller weights, in nats, are dropped. Combinations are read at random for every close token, so
+# their table must be small enough to stay in the processor's cache.
+_LEAST_WEIGHT, _LEAST_COMBINATION_WEIGHT = 0.07, 0.1
+_MARGIN, _SPARSE_MARGIN, _BEAM = 3.0, 8.0, 8.0
 _FOLDED_BYTES = 5 << 20
 _FORBIDDEN = -250.0
 _WELL_KNOWN = 20  # occurrences, after which a word's candidates are the tags it was seen with
@@ -67,6 +69,8 @@ class _Trainer:
             examples.history_keys(len(self.tags), history if self.local else ()),
         ], options.cutoff)  # fmt: skip
         self.first_combination = self.features.shape[1] if self.local else len(singles)
+        used = self.features[:, len(singles) : len(singles + combinations)]
+        self.is_combination = np.bincount(used.ravel(), minlength=len(self.keys)) > 0
         self.lists = None if self.folded else self._candidates(sentences, examples)
         self.gold, self.bounds = examples.sentences.tags, examples.sentences.bounds
         if self.local:
@@ -119,21 +123,22 @@ class _Trainer:
             after_epoch(epoch, snapshot)
 
     def draft(self, weights: Table, transitions: Array) -> Draft:
-        weights = weights.where(np.abs(weights.values) >= _LEAST_WEIGHT)
-        sections = {
-            **self.base.sections,
-            **packed_weights(
-                "weights", self.keys[weights.rows], weights.columns, quantised(weights.values),
-                self.columns,
-            ),
-            "transitions": quantised(np.where(self.forbidden, _FORBIDDEN, transitions)).tobytes(),
-        }  # fmt: skip
+        apart, size = self.is_combination[weights.rows] & self.folded, np.abs(weights.values)
+        tables = {"weights": weights.where(~apart & (size >= _LEAST_WEIGHT))}
+        if self.folded:
+            tables["combinations"] = weights.where(apart & (size >= _LEAST_COMBINATION_WEIGHT))
+        steps = quantised(np.where(self.forbidden, _FORBIDDEN, transitions))
+        sections = {**self.base.sections, "transitions": steps.tobytes()}
+        for name, table in tables.items():
+            keys, values = self.keys[table.rows], quantised(table.values)
+            sections |= packed_weights(name, keys, table.columns, values, self.columns)
         if self.folded:
             lexicon = self.base.lexicon
             header = {**self.base.header, "tags": self.tags, "known_words": lexicon.known_count}
             unfolded = FoldedScorer({**lexicon.sections(), **sections, "folded": b""}, header)
             sections["folded"] = unfolded.fold_lexicon(_FOLDED_BYTES)
-        return replace(self.base, sections=sections, learned={"weights": len(weights.values)})
+        count = sum(len(table.values) for table in tables.values())
+        return replace(self.base, sections=sections, learned={"weights": count})
 
 
 def _forbidden_transitions(tags: list[str], sentences: Sentences) -> Array:

@@ -42,7 +42,7 @@ class Training(Reading):
         **_FEATURES)
     cutoff: int = option(1, "drop features seen fewer times", least=1, **_FEATURES)
     dropout: float = option(
-        0.25, "the chance that a step ignores a feature", least=0, most=0.95, **_FEATURES)
+        0.2, "the chance that a step ignores a feature", least=0, most=0.95, **_FEATURES)
     case_copies: float = option(
         0.0, "also learn this share of the sentences in lower case, and half as many in capitals",
         least=0, most=1, **_FEATURES)

@@ -7,17 +7,20 @@ from .data import Array
 
 Template = tuple[tuple[int, int], ...]  # three terms of offset and trait
 
-# A term is trait@offset, and the offset defaults to 0.
-_OWN = """constant form lower class lower_class shape full_shape length stem shape+class
-    shape+lower_class prefix1 prefix2 prefix3 prefix4 suffix1 suffix2 suffix3 suffix4 suffix5
-    shape+suffix2"""
-_NEIGHBOURS = """lower@-2 lower@-1 lower@1 lower@2 class@-2 class@-1 class@1 class@2 shape@-1 shape@1
-    suffix2@-1 suffix2@1 suffix3@-1 suffix3@1"""
-_COMBINATIONS = """lower@-1+lower lower+lower@1 class@-1+lower lower+class@1 lower@-1+class
-    class+lower@1 class@-1+class class+class@1 class@-1+class+class@1 class@-2+class@-1+class
-    class+class@1+class@2 shape@-1+shape+shape@1 lower+class@1+class@2 class@-1+lower+class@1"""
+# A term is trait@offset, and the offset defaults to 0. L stands for a word list.
+_ALWAYS = """constant form lower class lower_class shape shape+class prefix2 prefix3
+    suffix1 suffix2 suffix3 suffix4 lower@-1 lower@1 class@-2 class@-1 class@1 class@2
+    shape@-1 shape@1 suffix2@-1 suffix2@1
+    lower@-1+lower lower+lower@1 class@-1+lower lower+class@1 class@-1+class+class@1
+    shape@-1+shape+shape@1"""
+# Clusters tell all that these do, and every template costs time on each new word or close token.
+_WITHOUT_A_TREE = """full_shape length stem shape+lower_class shape+suffix2 prefix1 prefix4 suffix5
+    lower@-2 lower@2 suffix3@-1 suffix3@1
+    lower@-1+class class+lower@1 class@-1+class class+class@1 class@-2+class@-1+class
+    class+class@1+class@2"""
 _OF_A_LIST = "L L@-1 L@1 L+shape"
-_OF_A_TREE = "L_medium L_coarse L_medium@-1 L_medium@1 L_coarse@-1 L_coarse@1 L_medium@-2 L_medium@2"
+_OF_A_TREE = "L_medium L_medium@-1 L_medium@1 L_medium@-2 L_medium@2"
+_OF_THE_FIRST_TREE = "L_medium@-1+L_medium L_medium+L_medium@1 L_medium@-1+lower lower+L_medium@1"
 
 
 def _parse(text: str) -> list[Template]:
@@ -31,10 +34,16 @@ def _parse(text: str) -> list[Template]:
 
 def choose(features: str, trees: list[bool]) -> tuple[list[Template], list[Template]]:
     """The templates of a single word, which can be folded, and those that span words."""
-    text = "lower" if features == "word" else f"{_OWN} {_NEIGHBOURS}"
+    text = "lower" if features == "word" else f"{_ALWAYS} {_WITHOUT_A_TREE * (not any(trees))}"
     for number, is_tree in enumerate(trees):
-        text += f" {_OF_A_LIST} {_OF_A_TREE * is_tree}".replace("L", f"list{number}")
-    return _parse(text), [] if features == "word" else _parse(_COMBINATIONS)
+        first = is_tree and not any(trees[:number]) and features != "word"
+        more = f" {_OF_A_LIST} {_OF_A_TREE * is_tree} {_OF_THE_FIRST_TREE * first}"
+        text += more.replace("L", f"list{number}")
+    singles, combinations = list[Template](), list[Template]()
+    for template in _parse(text):
+        spans_words = len({offset for offset, _ in template}) > 1
+        (combinations if spans_words else singles).append(template)
+    return singles, combinations
 
 
 def context_traits(combinations: list[Template]) -> list[int]:

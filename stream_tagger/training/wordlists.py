@@ -14,7 +14,7 @@ from .options import Training
 from .tables import packed_weights
 
 _BITS = re.compile("[01]+")
-_MEDIUM, _COARSE = 10, 6  # leading bits of a Brown cluster's path
+_MEDIUM, _COARSE = 8, 4  # leading bits of a Brown cluster's path
 _MOST_CLASSES = 65535
 
 

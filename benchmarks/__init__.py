@@ -1,0 +1,1 @@
+"""Measures stream-tagger and its peers side by side. Run `make bench`."""
