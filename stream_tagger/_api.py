@@ -78,7 +78,8 @@ class Tagger:
         engine.batch.load(b"")
         engine.tokeniser.add_document(engine.batch, encodable(text), 0, True)
         engine.decode()
-        record = msgpack.unpackb(RecordWriter(True, True)(engine.batch, 0))
+        writer = RecordWriter(True, True)
+        record = msgpack.unpackb(writer(engine.batch, 0))
         return [
             Token(
                 record["tokens"][at], record["tags"][at], *record["offsets"][at], sentence,

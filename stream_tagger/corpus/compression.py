@@ -192,7 +192,7 @@ def _read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
         raise _corrupt(codec, "trailing garbage after a stream")
 
 
-def compressor(codec: str, level: int | None) -> Callable[[bytes], bytes]:
+def compressor(codec: str, level: int | None) -> Callable[[bytes | memoryview], bytes]:
     """Makes whole frames, which may be concatenated, and which depend on nothing but the data."""
     levels = CODECS[codec].levels
     if level is None:

@@ -7,7 +7,8 @@ from .formats import TOKEN_A_LINE
 from .reading import Reading
 from .scanning import Scanner
 
-Writer = Callable[[Batch, int], bytes]  # given a tagged batch and the number of its first line
+# Given a tagged batch and the number of its first line. The result is valid until the next call.
+Writer = Callable[[Batch, int], bytes | memoryview]
 
 
 def make_writer(

@@ -40,6 +40,8 @@ cdef extern from "vector.h" nogil:
         size_t (*count_newlines)(const u8*, size_t) noexcept nogil
     VectorOps choose_vector_ops()
     u64 load64(const u8* at)
+    u64 first_bytes(u64 word, size_t count)
+    u64 second_bytes(u64 word, size_t count)
     u64 bytes_between(u64 word, unsigned low, unsigned high)
     int lowest_bit "__builtin_ctzll"(u64 bits)
     void prefetch "__builtin_prefetch"(const void* address)
@@ -52,12 +54,6 @@ cdef inline u64 mix(u64 value) noexcept nogil:
 
 cdef inline u64 pair(u64 first, u64 second) noexcept nogil:
     return mix(first * 0xD6E8FEB86659FD93ULL + second)
-
-
-cdef inline u64 first_bytes(u64 word, size_t count) noexcept nogil:
-    """Keep the first `count` bytes, without a branch: word lengths are unpredictable."""
-    cdef size_t half = 4 * (count if count < 8 else 8)
-    return word & ~(0xFFFFFFFFFFFFFFFFULL << half << half)
 
 
 cdef inline const void* items(object source, size_t item_size, size_t* count) except? NULL:

@@ -1,14 +1,14 @@
 """Counts what a tagged batch holds, and how it compares with its gold tags."""
 from libc.string cimport memcmp, memset
 
-from .base cimport Span, exactly, i32, i64, u8, u32, u64
+from .base cimport Span, exactly, i32, i64, prefetch, u8, u32, u64
 from .batch cimport (
     Analysis, Batch, Result, Sentence, path_count, path_tag, push_label, results_of, sentences_of,
     words_of,
 )
 from .memory cimport Buffer, reserve
 from .tally cimport Tally, value_of
-from .words cimport Words
+from .words cimport Words, key_of
 
 cdef enum:  # tables; a key is the table and two numbers
     TOTALS
@@ -51,6 +51,7 @@ TABLE_NAMES = (
 cdef enum:
     EXACT_LENGTHS = 128  # longer ones are rounded down to a power of two
     LONGEST_REPORTED_WORD = 80
+    DENSE_SIDE = 128
 
 cdef struct View:  # how evaluation sees a label
     i32 group  # complemented if gold tokens with this label are left out
@@ -68,13 +69,13 @@ cdef inline size_t rounded(size_t length) noexcept nogil:
 cdef class Counter:
     cdef Tally tally
     cdef Words unknown
-    cdef Buffer unknown_counts, tag_counts, unknown_tokens
+    cdef Buffer unknown_counts, tag_counts, unknown_tokens, dense
     cdef const View* views
     cdef i64 totals[TOTAL_COUNT]
 
     def __init__(self):
         self.unknown = Words()
-        self.unknown_counts, self.tag_counts, self.unknown_tokens = Buffer(), Buffer(), Buffer()
+        self.unknown_counts, self.tag_counts, self.unknown_tokens, self.dense = [Buffer() for _ in range(4)]
 
     def count(self, Batch batch, views, bint details):
         """Pairs of u64: table << 56 | first << 28 | second, and its count."""
@@ -95,10 +96,10 @@ cdef class Counter:
                 if sentences_of(batch)[at].first < sentences_of(batch)[at].end:
                     self.add(LENGTHS, rounded(
                         sentences_of(batch)[at].end - sentences_of(batch)[at].first), 0, 1)
-                    if details:
-                        self.count_neighbours(results, sentences_of(batch) + at)
                     if batch.gold.size:
                         self.compare(batch, at)
+            if details:
+                self.count_neighbours(batch)
             for at in range(batch.labels.count):
                 self.add(TAGS, at, 0, tags[at])
             for at in range(TOTAL_COUNT):
@@ -132,14 +133,30 @@ cdef class Counter:
             value_of(self.tally, table << 56 | first << 28 | second)[0] += count
         return 0
 
-    cdef int count_neighbours(self, const Result* results, const Sentence* sentence) except -1 nogil:
-        cdef size_t token, previous = 0
-        for token in range(sentence.first, sentence.end):
-            self.add(PAIRS, previous, results[token].tag + 1, 1)
-            previous = results[token].tag + 1
-            if results[token].rival >= 0:
-                self.add(CLOSE_CALLS, results[token].tag, results[token].rival, 1)
-        return self.add(PAIRS, previous, 0, 1)
+    cdef int count_neighbours(self, Batch batch) except -1 nogil:
+        """A small tag set is counted in dense tables, which need neither hashing nor branches."""
+        cdef const Result* results = results_of(batch)
+        cdef size_t side = batch.labels.count + 1, index, token, previous, tag, at
+        cdef bint dense = side <= DENSE_SIDE and side * side <= batch.token_count
+        cdef u32* pairs = <u32*>self.dense.zeroed(2 * side * side * sizeof(u32) * dense)
+        cdef u32* calls = pairs + side * side * dense
+        cdef Sentence sentence
+        for index in range(batch.sentence_count):
+            sentence, previous = sentences_of(batch)[index], 0
+            for token in range(sentence.first, sentence.end):
+                tag = results[token].tag + 1
+                if dense:
+                    pairs[previous * side + tag] += 1
+                    calls[tag * side + results[token].rival + 1] += 1
+                else:
+                    self.add(PAIRS, previous, tag, 1)
+                    self.add(CLOSE_CALLS, tag - 1, results[token].rival, results[token].rival >= 0)
+                previous = tag
+            self.add(PAIRS, previous, 0, previous > 0)
+        for at in range(side * side * dense):
+            self.add(PAIRS, at // side, at % side, pairs[at])
+            self.add(CLOSE_CALLS, at // side - 1, at % side - 1, calls[at] * (at % side > 0))
+        return 0
 
     cdef int count_unknown_words(self, Batch batch) except -1:
         cdef u32* tokens = <u32*>reserve(self.unknown_tokens, (batch.token_count + 1) * sizeof(u32))
@@ -152,6 +169,9 @@ cdef class Counter:
                 tokens[count] = at
                 count += not known[at]
             for at in range(count):
+                word = words_of(batch)[tokens[min(at + 8, count - 1)]]
+                prefetch(self.unknown.slots + (self.unknown.mask & key_of(
+                    batch.text.data + word.start, min(word.end - word.start, <u32>LONGEST_REPORTED_WORD)).hash))
                 word = words_of(batch)[tokens[at]]
                 if word.end - word.start <= LONGEST_REPORTED_WORD:
                     word_id = self.unknown.intern(batch.text.data + word.start, word.end - word.start)

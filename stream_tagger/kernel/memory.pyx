@@ -1,4 +1,6 @@
 """A growable block of memory that is freed with its owner."""
+from cpython.buffer cimport PyBUF_READ
+from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.stdlib cimport calloc, free, realloc
 
 
@@ -28,3 +30,7 @@ cdef class Buffer:
 
     cpdef bytes content(self):
         return self.data[:self.size] if self.size else b""
+
+    cdef object view(self):
+        """The content without a copy, valid only until this buffer next changes."""
+        return PyMemoryView_FromMemory(<char*>reserve(self, self.size), self.size, PyBUF_READ)

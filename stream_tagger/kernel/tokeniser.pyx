@@ -2,8 +2,8 @@
 from libc.string cimport memcmp, memset
 
 from .base cimport (
-    SKIPPED, Span, bytes_between, exactly, first_bytes, i32, load64, lowest_bit, pair, require, u8,
-    u16, u32, u64,
+    SKIPPED, Span, bytes_between, exactly, first_bytes, i32, load64, lowest_bit, pair, require,
+    second_bytes, u8, u16, u32, u64,
 )
 from .batch cimport Batch, line_at, push_span, source_of, word_count, words_of
 from .characters cimport (
@@ -17,7 +17,7 @@ from .weights cimport Weights, row_of, weight_in
 from .words cimport Words, find, size_of, text_of
 
 cdef enum:
-    FILTER_BITS = 17
+    FILTER_BITS = 16
     SHORTEST_ENDING = 3  # of letters; the filter looks at this many
     LONGEST_ENDING = 7
     LONGEST_MULTIWORD = 64
@@ -42,7 +42,7 @@ cdef inline bint only_letters(const u8* word, size_t size) noexcept nogil:
     cdef u64 tops = 0x8080808080808080ULL, small = 0x2020202020202020ULL
     cdef u64 head = bytes_between(load64(word) | small, c"a", c"z") ^ tops
     cdef u64 tail = bytes_between(load64(word + 8) | small, c"a", c"z") ^ tops
-    return not (first_bytes(head, size) | first_bytes(tail, max(size, <size_t>8) - 8) | (size > 16))
+    return not (first_bytes(head, size) | second_bytes(tail, size) | (size > 16))
 
 
 cdef class Tokeniser:
@@ -50,6 +50,7 @@ cdef class Tokeniser:
     cdef Words multiwords  # "della", its words "di\tla", and endings such as "\tn't"
     cdef const i32* actions  # for a token the id of its words; for an ending the characters to cut
     cdef u8 filter[1 << (FILTER_BITS - 3)]  # spares most words the look-up
+    cdef bint plain_endings  # some ending has only letters, as Italian's clitics do
     cdef Weights weights
     cdef Pieces pieces
     cdef Buffer spans, plain, lower, scratch, remembered
@@ -73,6 +74,7 @@ cdef class Tokeniser:
             text = self.multiwords[entry].decode()
             if text.startswith("\t") and size > SHORTEST_ENDING:
                 bit = filter_bit(key + size - SHORTEST_ENDING, SHORTEST_ENDING)
+                self.plain_endings |= text[1:].isalpha()
             else:
                 bit = filter_bit(key, size)
             self.filter[bit >> 3] |= 1 << (bit & 7)
@@ -175,7 +177,7 @@ cdef class Tokeniser:
             return self.add_pieces(batch, span, follower)
         cdef const u8* word = batch.text.data + span.start
         cdef u64 head = first_bytes(load64(word), size)
-        cdef u64 tail = first_bytes(load64(word + 8), max(size, <size_t>8) - 8)
+        cdef u64 tail = second_bytes(load64(word + 8), size)
         cdef u32 context = follower << 5 | size, ends
         cdef Cuts* cuts = <Cuts*>self.remembered.data + pair(pair(head, context), tail) % REMEMBERED
         if cuts.head == head and cuts.tail == tail and cuts.context == context:
@@ -216,9 +218,11 @@ cdef class Tokeniser:
 
     cdef inline bint is_simple(self, const u8* word, size_t size) noexcept nogil:
         """Whether this is surely one word."""
-        cdef size_t ending = min(size, <size_t>SHORTEST_ENDING)
-        cdef size_t whole = filter_bit(word, size), last = filter_bit(word + size - ending, ending)
-        cdef u8 listed = self.filter[whole >> 3] >> (whole & 7) | self.filter[last >> 3] >> (last & 7)
+        cdef size_t bit = filter_bit(word, size)
+        cdef u8 listed = self.filter[bit >> 3] >> (bit & 7)
+        if self.plain_endings and size > SHORTEST_ENDING:
+            bit = filter_bit(word + size - SHORTEST_ENDING, SHORTEST_ENDING)
+            listed |= self.filter[bit >> 3] >> (bit & 7)
         return ((size == 1) & (word[0] < 128)) | (only_letters(word, size) & ~listed & 1)
 
     cdef int wants_cut(self, size_t index) except -1 nogil:

@@ -59,6 +59,18 @@ static inline uint64_t load64(const uint8_t *at) {
     return word;
 }
 
+/* Keeps the first `count` bytes without a branch: word lengths are unpredictable. */
+static inline uint64_t first_bytes(uint64_t word, size_t count) {
+    static const uint8_t ones[16] = {255, 255, 255, 255, 255, 255, 255, 255};
+    return word & load64(ones + 8 - (count < 8 ? count : 8));
+}
+
+/* The same for the bytes 8 to 15 of a word that has `count` bytes in all. */
+static inline uint64_t second_bytes(uint64_t word, size_t count) {
+    static const uint8_t ones[24] = {255, 255, 255, 255, 255, 255, 255, 255};
+    return word & load64(ones + 16 - (count < 16 ? count : 16));
+}
+
 /* The top bit of each byte that is ASCII and lies in low..high. */
 static inline uint64_t bytes_between(uint64_t word, unsigned low, unsigned high) {
     uint64_t seven = word & EACH_BYTE(0x7f);

@@ -1,6 +1,6 @@
 from libc.string cimport memcmp
 
-from .base cimport first_bytes, i32, load64, mix, pair, u8, u32, u64
+from .base cimport first_bytes, i32, load64, mix, pair, second_bytes, u8, u32, u64
 from .memory cimport Buffer
 
 cdef enum:
@@ -36,7 +36,7 @@ cdef inline Key key_of(const u8* word, size_t size) noexcept nogil:
     cdef Key key
     cdef size_t at = INLINE_BYTES
     key.head = first_bytes(load64(word), size)
-    key.tail = <u32>first_bytes(load64(word + 8), max(size, <size_t>8) - 8)
+    key.tail = <u32>second_bytes(load64(word + 8), size)
     key.size = size
     key.hash = pair(key.head, <u64>size << 32 | key.tail)
     while at < size:

@@ -60,7 +60,7 @@ cdef class ColumnWriter:
                     self.patch(index, token, annotations + token)
             if size:
                 self.copy_to(size)
-        return self.out.content()
+        return self.out.view()
 
     cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil:
         return 0

@@ -146,7 +146,7 @@ cdef class RecordWriter:
             self.encoder.close(True)
             self.encoder.end_record()
             first = end
-        return self.encoder.out.content()
+        return self.encoder.out.view()
 
     cdef int key(self, const char* name, bint prefixed=True) except -1:
         self.name.size = 0

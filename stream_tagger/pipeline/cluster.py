@@ -12,11 +12,10 @@ from ..corpus.storage import is_url
 from ..evaluation.tagmap import table_path
 from ..model.mapped import Model
 from .engine import Engine
-from .folder import Folder, open_folder
-from .job import tag_shards
+from .folder import Folder
 from .ledger import Ledger
 from .options import TABLE_SUFFIXES, Options
-from .pool import Pool
+from .shipping import WholeShard
 
 _RETRIES = 2
 _TASKS_AHEAD = 4096  # finished tasks wait for their turn, so that counts merge in shard order
@@ -29,21 +28,17 @@ class _Kit:
         self._data, self._name, self.options = bytes(model.data), model.name, options
         self._local: threading.local | None = None
 
-    def engine(self) -> tuple[Model, Engine]:
+    def engine(self) -> Engine:
         local = self._local = self._local or threading.local()
         if not hasattr(local, "engine"):
-            local.model = Model(memoryview(self._data), self._name)
-            local.engine = Engine(local.model, self.options)
-        return local.model, local.engine
+            local.engine = Engine(Model(memoryview(self._data), self._name), self.options)
+        engine: Engine = local.engine
+        return engine
 
 
-def _tag_shard(shard: Shard, output: str, plugin: str) -> tuple[Ledger, str]:
+def _run(errand: WholeShard, plugin: str) -> tuple[Ledger, str]:
     worker = import_extra("distributed", "cluster").get_worker()
-    kit: _Kit = worker.plugins[plugin].kit
-    model, engine = kit.engine()
-    ledger = Ledger([shard])
-    tag_shards([shard], open_folder(output), Pool(model, kit.options, engine), model, kit.options, ledger)
-    return ledger, str(worker.name)
+    return errand(worker.plugins[plugin].kit.engine(), lambda tokens, size: None), str(worker.name)
 
 
 def _absolute(path: str) -> str:
@@ -73,33 +68,28 @@ def tag_on_cluster(
         raise StreamTaggerError(f"{options.scheduler}: cannot reach the scheduler: {error}") from error
     name = f"stream-tagger-{client.id}"
     with client:
-        client.register_plugin(Plugin(_Kit(model, replace(options, workers=1, **tables))), name=name)
+        client.register_plugin(Plugin(_Kit(model, replace(options, **tables))), name=name)
         try:
             for start in range(0, len(shards), _TASKS_AHEAD):
                 group = shards[start : start + _TASKS_AHEAD]
-                futures = client.map(
-                    _tag_shard, [replace(shard, path=shard.location) for shard in group],
-                    output=_absolute(folder.root), plugin=name, retries=_RETRIES, pure=False,
-                )  # fmt: skip
+                root = _absolute(folder.root)
+                errands = [WholeShard(replace(shard, path=shard.location), root) for shard in group]
+                futures = client.map(_run, errands, plugin=name, retries=_RETRIES, pure=False)
                 for shard, future in zip(group, futures, strict=True):
-                    found, worker = _result(future, shard, ledger)
-                    for row in (*found.shards, *found.failed):
-                        row["shard"] = shard.label
-                    ledger.absorb(found, shard, worker)
+                    _collect(future, shard, ledger)
         finally:
             if client.status == "running":
                 client.unregister_worker_plugin(name)
 
 
-def _result(future: Any, shard: Shard, ledger: Ledger) -> tuple[Ledger, str]:
+def _collect(future: Any, shard: Shard, ledger: Ledger) -> None:
     while True:
         try:
             found, worker = future.result(timeout=1)
-            return found, worker
         except TimeoutError:
             ledger.tick()
         except Exception as error:  # whatever befell one shard's task must spare the others
-            failed = Ledger([shard])
             cause = str(error) if isinstance(error, StreamTaggerError) else repr(error)
-            failed.failed.append({"error": f"{shard.label}: its task failed: {cause}"})
-            return failed, ""
+            return ledger.fail(shard, f"{shard.label}: its task failed: {cause}")
+        else:
+            return ledger.absorb(found, shard, worker)

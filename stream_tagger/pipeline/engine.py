@@ -37,7 +37,7 @@ class Engine:
     """Owns the reusable buffers, so it serves one thread."""
 
     def __init__(self, model: Model, options: Options) -> None:
-        self._model, self._options = model, options
+        self.model, self.options = model, options
         self._tags = [tag.encode() for tag in model.tags]
         self.batch = Batch(Words(self._tags))
         self._decoder = model.decoder(options.search, options.nbest, options.confidence)
@@ -49,11 +49,11 @@ class Engine:
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
-        return self._model.tokeniser()
+        return self.model.tokeniser()
 
     @cached_property
     def _counter(self) -> BatchCounter:
-        return BatchCounter(self._model.tags, self._tag_map, not self._options.brief_stats)
+        return BatchCounter(self.model.tags, self._tag_map, not self.options.brief_stats)
 
     def decode(self) -> None:
         """Tag the batch as it stands."""
@@ -66,7 +66,7 @@ class Engine:
 
     def _stand_in(self, label: bytes) -> int:
         if label not in self._nearest:
-            self._nearest[label] = nearest_tag(label.decode(), self._model.tags)
+            self._nearest[label] = nearest_tag(label.decode(), self.model.tags)
         return self._nearest[label]
 
     def process(self, chunk: Chunk, recipe: Recipe) -> Outcome:
@@ -81,7 +81,7 @@ class Engine:
             return Outcome(failure=(f"out of memory in the text from here{detail}", chunk.first_line))
 
     def _prepare(self, recipe: Recipe) -> Callable[[Chunk], Outcome]:
-        options, batch, column = self._options, self.batch, self._model.column
+        options, batch, column = self.options, self.batch, self.model.column
         adds = ("lemmas",) * bool(options.lexicon) + ("paths",) * bool(options.nbest)
         adds += ("confidence", "alternatives") * options.confidence
         scanner = Scanner(
@@ -102,7 +102,7 @@ class Engine:
             self.decode()
             output, counts = write(batch, chunk.first_line), self._counter.count(batch)
             if repairs and recipe.output_format != "msgpack":
-                output = output.replace(SKIPPED + b"\n", b"")
+                output = bytes(output).replace(SKIPPED + b"\n", b"")
             for repair in repairs:
                 counts.increase(f"{repair.action}_lines", repair.lines)
             notes = tuple(map(str, repairs[:NOTES_KEPT]))

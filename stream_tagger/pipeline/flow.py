@@ -4,37 +4,42 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from functools import partial
 
 from .._errors import InputError
 from ..corpus.chunks import ShardStream
+from ..corpus.shards import Shard
 from .ledger import Ledger
-from .options import Options
-from .pool import Pool, Ticket
+from .pool import Errand, Pool, Ticket
 from .records import Extent
 from .signals import uninterrupted
 from .sinks import Background, Sink
 
 _CHUNKS_A_WORKER = 4  # in flight or waiting for their turn; this bounds memory
+_LONGEST_QUEUE = 4096  # shards that are done, or need nothing, behind a slow one
 _MOST_COMMITS = 32  # each holds a file open
 
 
 class Flow:
-    def __init__(self, pool: Pool, options: Options, ledger: Ledger) -> None:
-        self._pool, self._options, self._ledger = pool, options, ledger
-        # A ticket is a chunk; anything else ends its shard.
-        self._queue: deque[tuple[Sink, Ticket | InputError | None, Extent]] = deque()
+    def __init__(self, pool: Pool, ledger: Ledger) -> None:
+        self._pool, self._options, self._ledger = pool, pool.engine.options, ledger
+        # With a sink, a ticket is a chunk and anything else ends the shard.
+        self._queue: deque[tuple[Sink | Shard, Ticket | InputError | None, Extent]] = deque()
+        self._chunks, self._most_chunks = 0, _CHUNKS_A_WORKER * pool.size
         self._unfinished: Sink | None = None  # the one sink that may hold an open file
-        self._warned: set[str] = set()
 
-    def run(self, sinks: Iterable[Sink]) -> None:
+    def run(self, work: Iterable[Sink | Errand]) -> None:
         try:
-            for sink in sinks:
-                if sink.status in ("skipped", "failed"):
-                    self._queue.append((sink, None, Extent()))
+            for item in work:
+                if not isinstance(item, Sink):
+                    ticket = Ticket(item, partial(self._ledger.glimpse, item.shard))
+                    self._queue.append((item.shard, self._pool.submit(ticket), Extent()))
+                elif item.status in ("skipped", "failed"):
+                    self._queue.append((item, None, Extent()))
                 else:
-                    self._produce(sink)
-                self._collect(_CHUNKS_A_WORKER * self._pool.size)
-            self._collect(0)
+                    self._produce(item)
+                self._collect()
+            self._collect(everything=True)
         finally:
             with uninterrupted():
                 self._pool.close()
@@ -44,12 +49,11 @@ class Flow:
     def _produce(self, sink: Sink) -> None:
         shard, options, to_skip = sink.shard, self._options, sink.chunks
         alone = self._ledger.progress.shards == 1
-        if shard.stamp is None:  # opening a pipe may wait for long
-            self._collect(0)
+        self._collect(everything=shard.stamp is None)  # opening a pipe may wait for long
         try:
             with ShardStream(shard, options, sink.needs_tags) as stream:
                 recipe = sink.open(stream)
-                self._warn_of_format(stream, shard.label)
+                self._warn_of_format(stream, shard)
                 for chunk in stream.chunks(sink.eager):
                     if chunk and to_skip:
                         to_skip -= 1
@@ -57,40 +61,46 @@ class Flow:
                         continue
                     if chunk:
                         trifle = alone and len(chunk.data) < options.chunk_bytes
-                        ticket = self._pool.submit(chunk, recipe, trifle)
-                        read = Extent(stream.bytes_read, stream.checksum, shard.stamp)
-                        self._queue.append((sink, ticket, read))
-                    self._collect(_CHUNKS_A_WORKER * self._pool.size if chunk else 0)
+                        ticket = self._pool.submit(Ticket((chunk, recipe)), trifle)
+                        self._queue.append((sink, ticket, _extent(stream, shard)))
+                        self._chunks += 1
+                    self._collect(everything=not chunk)
                     if sink.error:
                         break
-                self._queue.append((sink, None, Extent(stream.bytes_read, stream.checksum, shard.stamp)))
+                self._queue.append((sink, None, _extent(stream, shard)))
         except InputError as error:
             self._queue.append((sink, error, Extent()))
 
-    def _warn_of_format(self, stream: ShardStream, label: str) -> None:
-        other = stream.looks_like
-        if other and other != stream.format and other not in self._warned:
-            self._warned.add(other)
+    def _warn_of_format(self, stream: ShardStream, shard: Shard) -> None:
+        if (other := stream.looks_like) and other != stream.format:
             self._ledger.warn(
-                f"{label} looks like the {other} format but is read as text; "
-                f"give --input-format {other}, or --input-format text if that is right"
+                f"{shard.label} looks like the {other} format but is read as text; "
+                f"give --input-format {other}, or --input-format text if that is right",
+                topic=other,
             )
 
-    def _collect(self, may_stay: int) -> None:
-        """Pass on what is ready, and wait until the queue is no longer than `may_stay`."""
+    def _collect(self, everything: bool = False) -> None:
+        """Pass on what is ready, and wait for more while too much is in flight."""
         while self._queue:
-            sink, item, read = self._queue[0]
-            if isinstance(item, Ticket) and item.outcome is None:
-                if len(self._queue) <= may_stay:
+            owner, item, read = self._queue[0]
+            if isinstance(item, Ticket) and item.result is None:
+                crowded = self._chunks > self._most_chunks or len(self._queue) > _LONGEST_QUEUE
+                if not (everything or crowded):
                     return
                 self._pool.receive()
                 self._ledger.tick()
                 continue
             self._queue.popleft()
-            if sink.status not in ("skipped", "failed"):
-                self._deliver(sink, item, read)
-            if not isinstance(item, Ticket):
-                self._ledger.close(sink)
+            if isinstance(owner, Sink):
+                self._chunks -= isinstance(item, Ticket)
+                if owner.status not in ("skipped", "failed"):
+                    self._deliver(owner, item, read)
+                if not isinstance(item, Ticket):
+                    self._ledger.close(owner)
+            elif isinstance(item, Ticket) and isinstance(item.result, Ledger):
+                self._ledger.absorb(item.result, owner, str(item.worker))
+            elif isinstance(item, Ticket):
+                self._ledger.fail(owner, InputError(*item.result.failure).in_file(owner.label))
 
     def _deliver(self, sink: Sink, item: Ticket | InputError | None, read: Extent) -> None:
         self._unfinished = sink
@@ -101,14 +111,18 @@ class Flow:
                 with uninterrupted():
                     sink.finish(read)
                     self._unfinished = None
-            elif item.outcome and item.outcome.failure:
-                raise InputError(*item.outcome.failure)
-            elif item.outcome:
-                sink.add(item.outcome, read)
-                self._ledger.advance(str(item.worker), item.outcome, read.size)
+            elif item.result.failure:
+                raise InputError(*item.result.failure)
+            else:
+                sink.add(item.result, read)
+                self._ledger.advance(sink.shard, str(item.worker), item.result, read.size)
         except InputError as error:
             with uninterrupted():
                 sink.fail(error.in_file(sink.shard.label))
+
+
+def _extent(stream: ShardStream, shard: Shard) -> Extent:
+    return Extent(stream.bytes_read, stream.checksum, shard.stamp)
 
 
 @contextmanager

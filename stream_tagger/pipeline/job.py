@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from .._errors import UsageError
 from .._options import flag
@@ -12,15 +12,17 @@ from ..evaluation.statistics import Statistics, to_json
 from ..model.mapped import Model
 from . import gates, records
 from .engine import Engine
-from .flow import Flow, committing
+from .flow import Flow
 from .folder import STATE, STATISTICS, SUCCESS, Folder, open_folder
 from .ledger import Ledger, Watcher
 from .options import Options
 from .plan import Planner, Step, refuse_clashes
 from .pool import Pool
 from .recipes import check_output_format, output_format_of
+from .schedule import largest_first
+from .shipping import tag_shards
 from .signals import stoppable
-from .sinks import Background, FileSink, Sink, StreamSink
+from .sinks import Sink, StreamSink
 
 
 def evaluate(
@@ -44,7 +46,7 @@ def _without_folder(
     _protect_inputs(shards, model, options)
     ledger = Ledger(shards, watcher)
     with stoppable():
-        Flow(Pool(model, options), options, ledger).run(kind(shard, options) for shard in shards)
+        Flow(Pool(Engine(model, options)), ledger).run(kind(shard, options) for shard in shards)
     return judge_and_save(ledger.statistics(model, options), options)
 
 
@@ -74,9 +76,9 @@ def tag_to_folder(
         if options.scheduler:
             from .cluster import tag_on_cluster
 
-            tag_on_cluster(ours, folder, model, options, ledger)
+            tag_on_cluster(largest_first(ours), folder, model, options, ledger)
         else:
-            tag_shards(ours, folder, Pool(model, options, engine), model, options, ledger)
+            tag_shards(largest_first(ours), folder, Pool(engine), ledger)
         stats = ledger.statistics(model, options)
         if task:
             stats["task"] = {
@@ -84,25 +86,6 @@ def tag_to_folder(
             }  # fmt: skip
         conclude(stats, folder, options, task)
     return stats
-
-
-def tag_shards(
-    shards: Iterable[Shard], folder: Folder, pool: Pool, model: Model, options: Options, ledger: Ledger
-) -> None:
-    planner = Planner(folder, model.hash, options)
-
-    def sink_for(shard: Shard, background: Background) -> Sink:
-        step = planner.step(shard)
-        sink = FileSink(step, folder, options, background)
-        if step.action == "refuse":
-            sink.fail(f"{shard.label}: {step.why}")
-        if step.warning:
-            ledger.warn(step.warning)
-        return sink
-
-    with committing() as background:
-        Flow(pool, options, ledger).run(sink_for(shard, background) for shard in shards)
-    folder.sync()
 
 
 def conclude(stats: Statistics, folder: Folder, options: Options, task: str = "") -> None:

@@ -38,24 +38,31 @@ class Ledger:
         self.shards: list[dict[str, Any]] = []
         self.failed: list[dict[str, str]] = []
         self.workers: dict[str, dict[str, Any]] = {}
-        self.warnings: list[str] = []
-        self._watcher, self._started = watcher, time.time()
-        self._in_shard = 0  # bytes of the current shard that progress accounts for
+        self.warnings: dict[str, str] = {}  # by topic
+        self.watcher, self._started = watcher, time.time()
+        self._places = {shard.label: place for place, shard in enumerate(shards)}
+        self._glimpses: dict[str, tuple[int, int]] = {}  # what progress holds of unfinished shards
 
     def tick(self) -> None:
-        if self._watcher:
-            self._watcher(self.progress)
+        if self.watcher:
+            self.watcher(self.progress)
 
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
+    def warn(self, message: str, topic: str = "") -> None:
+        if (topic or message) not in self.warnings:
+            self.warnings[topic or message] = message
             log.warning("%s", message)
 
-    def advance(self, worker: str, outcome: Outcome, size: int) -> None:
-        self._credit(worker, 1, outcome.tokens, outcome.seconds)
-        self.progress.size_done += size - self._in_shard
-        self._in_shard = size
+    def glimpse(self, shard: Shard, tokens: int, size: int) -> None:
+        """How far a shard has come, in tokens that no worker is credited with yet, and in bytes."""
+        old_tokens, old_size = self._glimpses.get(shard.path, (0, 0))
+        self._glimpses[shard.path] = tokens, size
+        self.progress.tokens += tokens - old_tokens
+        self.progress.size_done += size - old_size
         self.tick()
+
+    def advance(self, shard: Shard, worker: str, outcome: Outcome, size: int) -> None:
+        self._credit(worker, 1, outcome.tokens, outcome.seconds)
+        self.glimpse(shard, 0, size)
 
     def _credit(self, worker: str, chunks: int, tokens: int, seconds: float) -> None:
         figures = self.workers.setdefault(worker, {"chunks": 0, "tokens": 0, "seconds": 0.0})
@@ -64,46 +71,52 @@ class Ledger:
         self.progress.tokens += tokens
 
     def close(self, sink: Sink) -> None:
-        shard = sink.shard
         if sink.error:
-            self.failed.append({"shard": shard.label, "error": sink.error})
-            log.error("%s", sink.error)
-        else:
-            self.counts.add(sink.counts)
-            self.shards.append({
-                "shard": shard.label,
-                "source": printable(shard.location),
-                "output": sink.name and printable(sink.name),
-                "status": sink.status,
-                "bytes": shard.size,
-                "seconds": round(sink.seconds, 4),
-                **headline(sink.counts),
-                **({"repairs": sink.notes} if sink.notes else {}),
-            })  # fmt: skip
-            log.debug("%s: %s, %d tokens", shard.label, sink.status, sink.counts.total("tokens"))
-        self._end_shard(shard, sink.status == "skipped")
+            self.fail(sink.shard, sink.error)
+            return
+        self._succeed(sink.shard, sink.counts, {
+            "shard": sink.shard.label,
+            "source": printable(sink.shard.location),
+            "output": sink.name and printable(sink.name),
+            "status": sink.status,
+            "bytes": sink.shard.size,
+            "seconds": round(sink.seconds, 4),
+            **headline(sink.counts),
+            **({"repairs": sink.notes} if sink.notes else {}),
+        })  # fmt: skip
 
     def absorb(self, other: "Ledger", shard: Shard, worker: str) -> None:
-        """Take over the ledger that a cluster's worker kept for one shard."""
-        self.counts.add(other.counts)
-        self.shards += other.shards
-        self.failed += other.failed
-        for failure in other.failed:
-            log.error("%s", failure["error"])
-        for message in other.warnings:
-            self.warn(message)
+        """Take over the ledger that another process kept for one shard."""
+        for topic, message in other.warnings.items():
+            self.warn(message, topic)
         for figures in other.workers.values():
             self._credit(worker, **figures)
-        self._end_shard(shard, not other.workers)
+        for failure in other.failed:
+            self.fail(shard, failure["error"])
+        for row in other.shards:
+            for note in row.get("repairs", ()):
+                log.warning("%s:%s", shard.label, note)
+            self._succeed(shard, other.counts, row)
+
+    def fail(self, shard: Shard, message: str) -> None:
+        self.failed.append({"shard": shard.label, "error": message})
+        log.error("%s", message)
+        self._end_shard(shard, skipped=False)
+
+    def _succeed(self, shard: Shard, counts: Counts, row: dict[str, Any]) -> None:
+        self.counts.add(counts)
+        self.shards.append(row | {"shard": shard.label})
+        log.debug("%s: %s, %d tokens", shard.label, row["status"], row["tokens"])
+        self._end_shard(shard, row["status"] == "skipped")
 
     def _end_shard(self, shard: Shard, skipped: bool) -> None:
-        if skipped:
-            self.progress.size -= shard.size
-        else:
-            self.progress.size_done += shard.size - self._in_shard
         self.progress.shards_done += 1
-        self._in_shard = 0
-        self.tick()
+        self.progress.size -= shard.size * skipped
+        self.glimpse(shard, 0, shard.size * (not skipped))
+        del self._glimpses[shard.path]
+
+    def _in_order(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return sorted(rows, key=lambda row: self._places[row["shard"]])
 
     def statistics(self, model: Model | None, options: Options) -> Statistics:
         seconds = time.time() - self._started
@@ -117,15 +130,15 @@ class Ledger:
                 "hash": model and model.hash,
             },
             "options": options.affecting_results(),
-            "warnings": self.warnings,
-            "failed": self.failed,
+            "warnings": list(self.warnings.values()),
+            "failed": self._in_order(self.failed),
             "run": {
                 "started": datetime.fromtimestamp(self._started, UTC).isoformat("T", "milliseconds"),
                 "seconds": round(seconds, 3),
                 "tokens": self.progress.tokens,
                 "tokens_per_second": round(self.progress.tokens / max(seconds, 1e-6)),
             },
-            "per_shard": self.shards,
+            "per_shard": self._in_order(self.shards),
             "per_worker": [
                 {"worker": name, **figures, "seconds": round(figures["seconds"], 3)}
                 for name, figures in sorted(self.workers.items(), key=lambda item: (len(item[0]), item[0]))

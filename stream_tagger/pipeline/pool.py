@@ -1,57 +1,70 @@
-"""Hands chunks to workers, replaces those that die, and gives a chunk up after three deaths."""
+"""Hands tasks to workers, replaces those that die, and gives a task up after three deaths."""
 
 import logging
 import select
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 from .._errors import StreamTaggerError, reason
 from ..corpus.chunks import Chunk
-from ..model.mapped import Model
+from ..corpus.shards import Shard
 from .cpus import usable_cpus
 from .engine import Engine, Outcome
-from .options import Options
 from .recipes import Recipe
-from .worker import SLOTS, Worker
+from .worker import SLOTS, Report, Worker
 
 _MOST_DEATHS = 3
 log = logging.getLogger("stream_tagger")
 
 
+class Errand(Protocol):
+    """A long task that a worker runs by itself, reporting its tokens and bytes as it goes."""
+
+    @property
+    def shard(self) -> Shard: ...
+
+    def __call__(self, engine: Engine, report: Callable[[int, int], None]) -> Any: ...
+
+
 @dataclass(slots=True)
 class Ticket:
-    chunk: Chunk
-    recipe: Recipe
-    outcome: Outcome | None = None
+    task: tuple[Chunk, Recipe] | Errand
+    on_report: Callable[[int, int], None] | None = None
+    result: Any = None  # an Outcome, or what the errand returned
     worker: int = 0
     deaths: int = 0
+
+    @property
+    def slots(self) -> int:
+        """Nothing should wait behind an errand."""
+        return 1 if isinstance(self.task, tuple) else SLOTS
 
 
 class Pool:
     """Starts its processes when they are first needed; a pool of one is the calling process."""
 
-    def __init__(self, model: Model, options: Options, engine: Engine | None = None) -> None:
-        self._model, self._options = model, options
-        self._engine = engine or Engine(model, options)
-        self.size = options.workers or usable_cpus()
+    def __init__(self, engine: Engine, size: int | None = None) -> None:
+        self.engine = engine
+        self.size = size or engine.options.workers or usable_cpus()
         self._workers: list[Worker] = []
         self._queues: list[deque[Ticket]] = []
         self._events = select.poll()
         self._numbers: dict[int, int] = {}  # of workers, by their connection's descriptor
 
-    def submit(self, chunk: Chunk, recipe: Recipe, trifle: bool = False) -> Ticket:
+    def submit(self, ticket: Ticket, trifle: bool = False) -> Ticket:
         """A `trifle` is not worth starting the processes for."""
-        ticket = Ticket(chunk, recipe)
-        if self.size == 1 or (trifle and not self._workers):
-            ticket.outcome = self._engine.process(chunk, recipe)
+        if isinstance(ticket.task, tuple) and (self.size == 1 or (trifle and not self._workers)):
+            ticket.result = self.engine.process(*ticket.task)
             return ticket
         while len(self._workers) < self.size:
             self._queues.append(deque())
             self._start(len(self._workers))
         self.receive(0)
-        while min(map(len, self._queues)) == SLOTS:
+        while min(map(self._load, range(self.size))) + ticket.slots > SLOTS:
             self.receive()
-        ticket.worker = min(range(self.size), key=lambda number: len(self._queues[number]))
+        ticket.worker = min(range(self.size), key=self._load)
         self._send(ticket)
         return ticket
 
@@ -59,20 +72,28 @@ class Pool:
         """Fill in the tickets that workers have finished, waiting this long for the first."""
         for descriptor, _ in self._events.poll(milliseconds):
             number = self._numbers[descriptor]
-            if outcome := self._workers[number].receive():
-                self._queues[number].popleft().outcome = outcome
-            else:
+            message, queue = self._workers[number].receive(), self._queues[number]
+            if message is None:
                 self._replace(number)
+            elif isinstance(message, StreamTaggerError):
+                raise message
+            elif not isinstance(message, Report):
+                queue.popleft().result = message
+            elif queue[0].on_report:
+                queue[0].on_report(*message)
 
     def close(self) -> None:
-        for worker in self._workers:
-            worker.kill()
+        for worker, queue in zip(self._workers, self._queues, strict=False):
+            worker.stop(gently=any(ticket.on_report for ticket in queue))
         while self._workers:
             self._workers.pop().close()
 
+    def _load(self, number: int) -> int:
+        return sum(ticket.slots for ticket in self._queues[number])
+
     def _start(self, number: int) -> None:
         try:
-            worker = Worker(self._model, self._options, self._engine, self._workers)
+            worker = Worker(self.engine, self._workers)
         except OSError as error:
             raise StreamTaggerError(
                 f"cannot start a worker: {reason(error)}; try fewer --workers"
@@ -84,7 +105,7 @@ class Pool:
     def _send(self, ticket: Ticket) -> None:
         self._queues[ticket.worker].append(ticket)
         try:
-            self._workers[ticket.worker].send(ticket.chunk, ticket.recipe)
+            self._workers[ticket.worker].send(ticket.task)
         except OSError as error:
             raise StreamTaggerError(
                 f"cannot pass text to a worker: {reason(error)}; try --workers 1"
@@ -93,16 +114,18 @@ class Pool:
     def _replace(self, number: int) -> None:
         dead = self._workers.pop(number)
         self._events.unregister(dead.connection)
-        dead.kill()
+        dead.stop()
         ending = dead.close()
         log.warning("worker %d died (%s); starting another", number, ending)
         orphans, self._queues[number] = self._queues[number], deque()
         if orphans:
             orphans[0].deaths += 1
             if orphans[0].deaths == _MOST_DEATHS:
-                cause = f"{_MOST_DEATHS} workers died ({ending}) on the text that starts here"
                 ticket = orphans.popleft()
-                ticket.outcome = Outcome(failure=(cause, ticket.chunk.first_line))
+                line = ticket.task[0].first_line if isinstance(ticket.task, tuple) else None
+                where = "the text that starts here" if line else "this shard"
+                cause = f"{_MOST_DEATHS} workers died ({ending}) on {where}"
+                ticket.result = Outcome(failure=(cause, line))
         self._start(number)
         for ticket in orphans:
             self._send(ticket)

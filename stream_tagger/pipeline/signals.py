@@ -17,7 +17,7 @@ class _Held(threading.local):
 _held = _Held()
 
 
-def _stop(number: int, frame: FrameType | None) -> None:
+def stop(number: int, frame: FrameType | None) -> None:
     if _held.depth:
         _held.number = number
     elif number == signal.SIGINT:
@@ -33,7 +33,7 @@ def stoppable() -> Iterator[None]:
     if threading.current_thread() is threading.main_thread():
         for number in STOPPING:
             if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
-                before[number] = signal.signal(number, _stop)
+                before[number] = signal.signal(number, stop)
     try:
         yield
     finally:
@@ -50,4 +50,4 @@ def uninterrupted() -> Iterator[None]:
         _held.depth -= 1
         if _held.number and not _held.depth:
             number, _held.number = _held.number, 0
-            _stop(number, None)
+            stop(number, None)

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from .._errors import InputError, StreamTaggerError, reason
 from ..corpus.chunks import ShardStream
@@ -39,10 +40,13 @@ class Sink:
         self.status = "tagged"  # or resumed, skipped, failed
         self.name: str | None = None
         self.error: str | None = None
-        self.counts = Counts()
         self.notes: list[str] = []
         self.seconds = 0.0
         self.chunks = 0  # that need no tagging any more
+
+    @cached_property
+    def counts(self) -> Counts:
+        return Counts()
 
     def open(self, stream: ShardStream) -> Recipe:
         return Recipe(stream.format, stream.encoding, None)
@@ -93,7 +97,7 @@ class FileSink(Sink):
         self.name = self._name = step.name
         self._folder, self._background, self._record = folder, background, step.record
         self.status = {"skip": "skipped", "resume": "resumed"}.get(step.action, "tagged")
-        self.counts, self.notes = Counts.unpack(step.record.counts), list(step.record.notes)
+        self.notes = list(step.record.notes)
         self.seconds, self.chunks = step.record.seconds, step.record.chunks
         self._read, self._written = step.record.input, step.record.output
         self._part, self._descriptor = "", -1
@@ -101,6 +105,12 @@ class FileSink(Sink):
         self._saved_at = time.monotonic()
         if step.restamped:
             background(lambda: self._save(step.record))
+        if step.action == "refuse":
+            self.fail(f"{step.shard.label}: {step.why}")
+
+    @cached_property
+    def counts(self) -> Counts:
+        return Counts.unpack(self._record.counts)
 
     def open(self, stream: ShardStream) -> Recipe:
         format = output_format_of(self.shard, self._options)
@@ -112,6 +122,7 @@ class FileSink(Sink):
                 self._open_part()
             _write_all(self._descriptor, outcome.output)
             size, checksum, _ = self._written
+            _start_writing_back(self._descriptor, size, len(outcome.output))
             self._written = Extent(size + len(outcome.output), zlib.crc32(outcome.output, checksum))
             self._read = read
             super().add(outcome, read)
@@ -192,6 +203,13 @@ class FileSink(Sink):
                     self._save(replace(record, output=record.output._replace(stamp=stamp)))
         finally:
             os.close(self._descriptor)
+
+
+def _start_writing_back(descriptor: int, start: int, size: int) -> None:
+    """Leaves little for the last sync to wait for."""
+    if hasattr(os, "posix_fadvise"):
+        with suppress(OSError):
+            os.posix_fadvise(descriptor, start, size, os.POSIX_FADV_DONTNEED)
 
 
 def _write_all(descriptor: int, data: bytes) -> None:

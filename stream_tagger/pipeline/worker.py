@@ -4,25 +4,26 @@ Chunks travel through an unnamed memory file, which needs no /dev/shm and vanish
 process. Only their sizes, and the counts, go through the pipe.
 """
 
+import logging
 import os
+import pickle
 import signal
 import sys
+import time
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
-
-import msgpack
+from typing import Any, NamedTuple
 
 from .._errors import StreamTaggerError
 from ..corpus.chunks import Chunk
-from ..model.mapped import Model
 from .engine import Engine, Outcome
-from .options import Options
 from .recipes import Recipe
-from .signals import STOPPING
+from .signals import STOPPING, stop
 
 SLOTS = 2  # so that the next chunk is waiting when a worker finishes one
 _SLOT_BYTES = 1 << 36  # the file is sparse
+_WIND_UP = signal.SIGUSR1
+_PATIENCE = 1.5  # seconds
 _PIECE = 1 << 30  # the most that one system call moves
 
 
@@ -65,50 +66,64 @@ def _detach(duplicate: Any) -> _Inherited:
     return _Inherited(duplicate.detach())
 
 
+class Report(NamedTuple):
+    """How far an errand has come."""
+
+    tokens: int
+    size: int
+
+
 class Worker:
-    def __init__(
-        self, model: Model, options: Options, engine: Engine, siblings: Sequence["Worker"]
-    ) -> None:
+    def __init__(self, engine: Engine, siblings: Sequence["Worker"]) -> None:
         import multiprocess
 
-        method = options.start_method or ("fork" if sys.platform == "linux" else "spawn")
+        method = engine.options.start_method or ("fork" if sys.platform == "linux" else "spawn")
         context = multiprocess.get_context(method)
-        self._memory, self._sent = _memory_file(), 0
+        self._memory, self._sent, self._deadline = _memory_file(), 0, 0.0
         self.connection, theirs = context.Pipe()
         forked = method == "fork"
         ours = [self.connection, *(sibling.connection for sibling in siblings)] if forked else []
+        kit = engine if forked else pickle.dumps((engine.model, engine.options))
         self._process = context.Process(
-            target=_serve,
-            args=(theirs, _Inherited(self._memory), engine if forked else (model, options), ours),
-            daemon=True,
+            target=_serve, args=(theirs, _Inherited(self._memory), kit, ours), daemon=True
         )
         # The child starts with the signals blocked, so none arrives before it has its handlers.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOPPING)
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, (*STOPPING, _WIND_UP))
         try:
             self._process.start()
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
             theirs.close()
 
-    def send(self, chunk: Chunk, recipe: Recipe) -> None:
-        slot, self._sent = self._sent % SLOTS, self._sent + 1
-        _put(self._memory, slot, chunk.data)
+    def send(self, task: object) -> None:
+        if isinstance(task, tuple):
+            (chunk, recipe), slot = task, self._sent % SLOTS
+            _put(self._memory, slot, chunk.data)
+            task, self._sent = (slot, len(chunk.data), chunk.first_line, recipe), self._sent + 1
         with suppress(ConnectionError):  # `receive` finds out that it is dead
-            self.connection.send_bytes(msgpack.packb((slot, len(chunk.data), chunk.first_line, recipe)))
+            self.connection.send_bytes(pickle.dumps(task))
 
-    def receive(self) -> Outcome | None:
-        """The oldest chunk's outcome, or None if the process has died."""
+    def receive(self) -> object:
+        """A report, the oldest task's result or error, or None if the process has died."""
         try:
-            slot, size, *rest = msgpack.unpackb(self.connection.recv_bytes(), use_list=False)
+            message = pickle.loads(self.connection.recv_bytes())
         except (EOFError, OSError):
             return None
-        return Outcome(_get(self._memory, slot, size), *rest)
+        if type(message) is tuple:
+            slot, size, outcome = message
+            return outcome._replace(output=_get(self._memory, slot, size))
+        return message
 
-    def kill(self) -> None:
-        self._process.kill()
+    def stop(self, gently: bool = False) -> None:
+        """A gentle stop leaves time for a checkpoint."""
+        self._deadline = time.monotonic() + _PATIENCE * gently
+        if self._process.exitcode is None:
+            os.kill(self._process.pid, _WIND_UP if gently else signal.SIGKILL)
 
     def close(self) -> str:
-        """Waits for the killed process, and says how it ended."""
+        """Waits for the stopped process, and says how it ended."""
+        self._process.join(max(self._deadline - time.monotonic(), 0))
+        self._process.kill()
         self._process.join()
         self.connection.close()
         os.close(self._memory)
@@ -116,27 +131,43 @@ class Worker:
         return f"signal {-code}" if code < 0 else f"status {code}"
 
 
-def _serve(
-    connection: Any, memory: _Inherited, engine: Engine | tuple[Model, Options], ours: list[Any]
-) -> None:
+def _serve(connection: Any, memory: _Inherited, kit: Engine | bytes, ours: list[Any]) -> None:
     for number in STOPPING:  # they reach the whole group; stopping in order is the parent's job
         signal.signal(number, signal.SIG_IGN)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPPING)
+    signal.signal(_WIND_UP, stop)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, (*STOPPING, _WIND_UP))
+    logging.disable()  # the parent says it all, from the results
     for end in ours:  # with the parent's ends open here, its death would go unnoticed
         end.close()
     _die_with_parent(connection)
+
+    def reply(message: object) -> None:
+        connection.send_bytes(pickle.dumps(message))
+
     with suppress(EOFError, ConnectionError):
         while True:
-            slot, size, first_line, recipe = msgpack.unpackb(connection.recv_bytes())
+            task = pickle.loads(connection.recv_bytes())
             try:
-                if not isinstance(engine, Engine):
-                    engine = Engine(*engine)
-                chunk = Chunk(_get(memory.descriptor, slot, size), first_line)
-                outcome = engine.process(chunk, Recipe(*recipe))
-                _put(memory.descriptor, slot, outcome.output)
-            except (StreamTaggerError, OSError) as error:
-                outcome = Outcome(failure=(f"a worker failed: {error}", None))
-            connection.send_bytes(msgpack.packb((slot, len(outcome.output), *outcome[1:])))
+                if not isinstance(kit, Engine):
+                    kit = Engine(*pickle.loads(kit))
+                if isinstance(task, tuple):
+                    result = _process(kit, memory.descriptor, *task)
+                else:
+                    result = task(kit, lambda *figures: reply(Report(*figures)))
+            except StreamTaggerError as error:
+                result = StreamTaggerError(str(error))
+            reply(result)
+
+
+def _process(
+    engine: Engine, memory: int, slot: int, size: int, first_line: int, recipe: Recipe
+) -> tuple[int, int, Outcome]:
+    try:
+        outcome = engine.process(Chunk(_get(memory, slot, size), first_line), recipe)
+        _put(memory, slot, outcome.output)
+    except OSError as error:
+        outcome = Outcome(failure=(f"a worker failed: {error}", None))
+    return slot, len(outcome.output), outcome._replace(output=b"")
 
 
 def _die_with_parent(connection: Any) -> None:

@@ -1,0 +1,52 @@
+"""Brings shards into an output folder, here or as errands that other processes run."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ..corpus.shards import Shard
+from . import schedule
+from .engine import Engine
+from .flow import Flow, committing
+from .folder import Folder, open_folder
+from .ledger import Ledger
+from .plan import Planner
+from .pool import Errand, Pool
+from .sinks import Background, FileSink, Sink
+
+_PLANNED_AT_ONCE = 2048  # a plan holds a skipped shard's counts
+
+
+@dataclass(frozen=True)
+class WholeShard:
+    """The whole pipeline for one shard, in a worker of the pool or of a cluster."""
+
+    shard: Shard
+    output: str
+
+    def __call__(self, engine: Engine, report: Callable[[int, int], None]) -> Ledger:
+        ledger = Ledger([self.shard], lambda progress: report(progress.tokens, progress.size_done))
+        tag_shards([self.shard], open_folder(self.output), Pool(engine, 1), ledger)
+        ledger.watcher = None
+        return ledger
+
+
+def tag_shards(shards: Sequence[Shard], folder: Folder, pool: Pool, ledger: Ledger) -> None:
+    options = pool.engine.options
+    planner = Planner(folder, pool.engine.model.hash, options)
+
+    def work(background: Background) -> Iterator[Sink | Errand]:
+        for start in range(0, len(shards), _PLANNED_AT_ONCE):
+            steps = list(map(planner.step, shards[start : start + _PLANNED_AT_ONCE]))
+            pending = [step.shard for step in steps if step.action in ("tag", "resume")]
+            whole = schedule.taken_whole(pending, pool.size)
+            for step in steps:
+                if step.warning:
+                    ledger.warn(step.warning)
+                if step.shard.path in whole:
+                    yield WholeShard(step.shard, folder.root)
+                else:
+                    yield FileSink(step, folder, options, background)
+
+    with committing() as background:
+        Flow(pool, ledger).run(work(background))
+    folder.sync()
