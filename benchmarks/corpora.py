@@ -13,7 +13,9 @@ COLUMNS = {"upos": 3, "xpos": 4}
 def corpus(name: str) -> Path:
     root = os.environ.get("STREAM_TAGGER_CORPORA")
     if not root or not (Path(root) / name).exists():
-        sys.exit(f"set STREAM_TAGGER_CORPORA to a folder that holds {name} (see docs/benchmarks.md)")
+        sys.exit(
+            f"set STREAM_TAGGER_CORPORA to a folder that holds {name} (see docs/benchmarks.md)"
+        )
     return Path(root).resolve() / name
 
 

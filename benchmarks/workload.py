@@ -53,7 +53,9 @@ class Workload:
     ) -> Path:
         folder.mkdir(parents=True)
         for number in range(shards):
-            with zstandard.open(folder / f"{number:05}{suffix}.zst", "wt", encoding="utf-8") as file:
+            with zstandard.open(
+                folder / f"{number:05}{suffix}.zst", "wt", encoding="utf-8"
+            ) as file:
                 file.writelines(render(words) + "\n" for words in self.sentences(tokens // shards))
         return folder
 

@@ -67,7 +67,9 @@ class Tagger:
     def pipe(self, sentences: Iterable[Sequence[str]]) -> Iterator[list[str]]:
         """Each sentence's tags, lazily, reading a few thousand tokens ahead."""
         if isinstance(sentences, str | bytes):
-            raise TypeError("pipe takes sentences, each a list of tokens; for a string use tag_text")
+            raise TypeError(
+                "pipe takes sentences, each a list of tokens; for a string use tag_text"
+            )
         return self._piped(sentences)
 
     def tag_text(self, text: str, *, confidence: bool = False) -> list[Token]:
@@ -82,12 +84,17 @@ class Tagger:
         record = msgpack.unpackb(writer(engine.batch, 0))
         return [
             Token(
-                record["tokens"][at], record["tags"][at], *record["offsets"][at], sentence,
-                *((record["confidence"][at], record["alternatives"][at]) if confidence else ()),
+                text=record["tokens"][at],
+                tag=record["tags"][at],
+                start=record["offsets"][at][0],
+                end=record["offsets"][at][1],
+                sentence=sentence,
+                confidence=record["confidence"][at] if confidence else None,
+                alternatives=record["alternatives"][at] if confidence else {},
             )
             for sentence, (first, end) in enumerate(record["sentences"])
             for at in range(first, end)
-        ]  # fmt: skip
+        ]
 
     def _piped(self, sentences: Iterable[Sequence[str]]) -> Iterator[list[str]]:
         held: list[Sequence[str]] = []
@@ -123,10 +130,14 @@ def _checked(tokens: Sequence[str]) -> Sequence[str]:
 
 
 def _paths(paths: StrPath | Iterable[StrPath]) -> list[str]:
-    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    return [
+        os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)
+    ]
 
 
-def tag_files(paths: StrPath | Iterable[StrPath], output: StrPath, **options: Any) -> dict[str, Any]:
+def tag_files(
+    paths: StrPath | Iterable[StrPath], output: StrPath, **options: Any
+) -> dict[str, Any]:
     """Tag files, folders or globs into a folder, as the command does, and return the statistics.
 
     Options are the command's, with underscores: `workers=16, output_format="conllu"`. If a shard
@@ -141,7 +152,9 @@ def tag_files(paths: StrPath | Iterable[StrPath], output: StrPath, **options: An
     stats = tag_to_folder(shards, folder, Model.load(settings.model), settings)
     problems = [row["error"] for row in stats["failed"]] + gates.complaints(stats)
     if problems:
-        error = StreamTaggerError(problems[0] + f" (and {len(problems) - 1} more)" * (len(problems) > 1))
+        error = StreamTaggerError(
+            problems[0] + f" (and {len(problems) - 1} more)" * (len(problems) > 1)
+        )
         error.stats = stats
         raise error
     return stats

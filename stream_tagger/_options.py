@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Self, TypeVar
 
 from ._errors import UsageError, suggestion
 
@@ -25,7 +25,7 @@ class Spec:
 def option(default: T, help: str, group: str, **details: Any) -> T:
     if isinstance(default, int | float):
         details.setdefault("parse", type(default))
-    return cast(T, field(default=default, metadata={"spec": Spec(help, group, **details)}))
+    return field(default=default, metadata={"spec": Spec(help, group, **details)})
 
 
 def flag(name: str) -> str:
@@ -57,7 +57,12 @@ class OptionSet:
     def files(self) -> list[str]:
         """The files that the options name."""
         values = [getattr(self, n) for n, spec in self.specs().items() if spec.metavar == "FILE"]
-        return [path for value in values if value for path in ([value] if isinstance(value, str) else value)]
+        return [
+            path
+            for value in values
+            if value
+            for path in ([value] if isinstance(value, str) else value)
+        ]
 
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""

@@ -62,9 +62,8 @@ class Parser(argparse.ArgumentParser):
             unknown += words[end + 1 :]
         if unknown:
             word = unknown[0].partition("=")[0]
-            raise UsageError(
-                f"{self.prog} does not take {word}{suggestion(word, list(self.flags())) or ' (see --help)'}"
-            )
+            hint = suggestion(word, list(self.flags())) or " (see --help)"
+            raise UsageError(f"{self.prog} does not take {word}{hint}")
         return arguments
 
     def error(self, message: str) -> NoReturn:

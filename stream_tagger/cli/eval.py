@@ -29,7 +29,9 @@ def parser() -> Parser:
         parser.add_argument(
             name, nargs="?", const="-", metavar="PATH", help=f"write {what} (default: to stdout)"
         )
-    parser.add_argument("--top", type=int, default=20, metavar="N", help="tags to show (default: 20)")
+    parser.add_argument(
+        "--top", type=int, default=20, metavar="N", help="tags to show (default: 20)"
+    )
     parser.add_argument("--predicted", metavar="FILE", help="score these tags instead of a model's")
     parser.add_argument(
         "--column", choices=COLUMNS, help="of CoNLL-U, for --predicted (default: the model's)"

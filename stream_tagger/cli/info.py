@@ -9,7 +9,18 @@ from ..model.mapped import Model
 from .arguments import Arguments, Parser
 from .tables import print_table
 
-_FACTS = ("kind", "column", "tags", "sentences", "tokens", "known_words", "options", "learned", "credit", "hash")
+_FACTS = (
+    "kind",
+    "column",
+    "tags",
+    "sentences",
+    "tokens",
+    "known_words",
+    "options",
+    "learned",
+    "credit",
+    "hash",
+)
 _TAGS_SHOWN = 60
 
 
@@ -38,13 +49,26 @@ def run(arguments: Arguments) -> int:
         return 0
     tags = sorted(model.tags)
     rows = [
-        ["Model", f"{model.name} ({len(model.data) / 1e6:.1f} MB, format {facts['format_version']})"],
+        [
+            "Model",
+            f"{model.name} ({len(model.data) / 1e6:.1f} MB, format {facts['format_version']})",
+        ],
         ["Kind", model.kind],
         ["Column", model.column],
-        [f"Tags ({len(tags):,})", " ".join(tags[:_TAGS_SHOWN]) + " ..." * (len(tags) > _TAGS_SHOWN)],
-        ["Trained on", f"{facts['tokens']:,} tokens, {facts['sentences']:,} sentences, {facts['known_words']:,} different words"],
+        [
+            f"Tags ({len(tags):,})",
+            " ".join(tags[:_TAGS_SHOWN]) + " ..." * (len(tags) > _TAGS_SHOWN),
+        ],
+        [
+            "Trained on",
+            f"{facts['tokens']:,} tokens, {facts['sentences']:,} sentences, "
+            f"{facts['known_words']:,} different words",
+        ],
         ["Options", _shown(facts["options"])],
-        *([f"Learned {key.replace('_', ' ')}", _shown(value)] for key, value in facts["learned"].items()),
+        *(
+            [f"Learned {key.replace('_', ' ')}", _shown(value)]
+            for key, value in facts["learned"].items()
+        ),
         ["Credit", facts["credit"]],
         ["Hash", model.hash],
         ["Bundled models", "" if name else ", ".join(bundled_names())],

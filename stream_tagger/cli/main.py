@@ -1,4 +1,4 @@
-"""The stream-tag command: picks a subcommand, and turns every failure into a message and a status."""
+"""The stream-tag command: picks a subcommand, and turns a failure into a message and a status."""
 
 import importlib
 import logging

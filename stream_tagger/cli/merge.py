@@ -6,7 +6,7 @@ import sys
 from .._errors import UsageError
 from ..corpus.shards import refuse_to_overwrite
 from ..corpus.storage import save
-from ..evaluation.statistics import read_statistics, to_json
+from ..evaluation.statistics import Statistics, read_statistics, to_json
 from ..pipeline import gates, merging
 from ..pipeline.folder import STATISTICS, open_folder
 from ..pipeline.job import conclude
@@ -22,8 +22,8 @@ def parser() -> Parser:
     parser = Parser(
         "merge",
         "[options] FOLDER\n       stream-tag merge [options] STATS... [-o PATH]",
-        "Combines statistics. Given the one folder that an array's tasks wrote to, it writes that\n"
-        "folder's _stats.json and _SUCCESS. Otherwise the result goes to standard output, or to -o.",
+        "Combines statistics. Given the one folder that an array's tasks wrote to, it writes\n"
+        "its _stats.json and _SUCCESS. Otherwise the result goes to standard output, or to -o.",
         "stream-tag merge out/\nstream-tag merge monday/_stats.json tuesday/_stats.json -o week.json",
     )
     parser.add_inputs("STATS", "output folders, or .json files of statistics")
@@ -36,7 +36,7 @@ def run(arguments: Arguments) -> int:
     options, paths = options_from(arguments, Options), arguments.inputs + listed_inputs(arguments)
     if not paths:
         raise UsageError("name an output folder, as in: stream-tag merge out/")
-    named = []
+    named: list[tuple[str, Statistics]] = []
     for path in paths:
         if merging.is_folder(path):
             named += merging.statistics_in(open_folder(path)).items()
@@ -57,7 +57,12 @@ def run(arguments: Arguments) -> int:
     if arguments.output:
         save(arguments.output, to_json(stats))
     if where:
-        log.info("Merged %s and %s into %s", plural(stats["shards"], "shard"), plural(stats["tokens"], "token"), where)
+        log.info(
+            "Merged %s and %s into %s",
+            plural(stats["shards"], "shard"),
+            plural(stats["tokens"], "token"),
+            where,
+        )
     else:
         sys.stdout.buffer.write(to_json(stats))
     return status_of(stats)

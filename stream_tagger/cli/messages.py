@@ -55,7 +55,9 @@ def _add_file(path: str, inputs: list[str]) -> None:
     except OSError as error:
         raise StreamTaggerError(f"{path}: cannot write the log: {reason(error)}") from error
     logging.raiseExceptions = False  # a full disk is reported once, by the job
-    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+    handler.setFormatter(
+        logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
+    )
     _log.addHandler(handler)
 
 

@@ -14,14 +14,23 @@ log = logging.getLogger("stream_tagger")
 def summarise(stats: Statistics, where: str | None, file_only: bool = False) -> None:
     run, states = stats["run"], Counter(row["status"] for row in stats["per_shard"])
     line = f"Tagged {plural(run['tokens'], 'token')} in {duration(run['seconds'])}"
-    line += f" ({count(run['tokens_per_second'])} tokens/s)" * (run["seconds"] >= 0.1 and run["tokens"] > 0)
+    line += f" ({count(run['tokens_per_second'])} tokens/s)" * (
+        run["seconds"] >= 0.1 and run["tokens"] > 0
+    )
     if where:
         states["failed"] = len(stats["failed"])
-        parts = [f"{states[name]:,} {name}" for name in ("skipped", "resumed", "failed") if states[name]]
-        line += f": {plural(states.total(), 'shard')}{f' ({comma(parts)})' * bool(parts)} in {where}"
+        parts = [
+            f"{states[name]:,} {name}" for name in ("skipped", "resumed", "failed") if states[name]
+        ]
+        line += (
+            f": {plural(states.total(), 'shard')}{f' ({comma(parts)})' * bool(parts)} in {where}"
+        )
     log.info("%s", line, extra={"file_only": file_only})
     if stats["tokens"]:
-        parts = [plural(stats["sentences"], "sentence"), f"{stats['unknown_rate']:.1%} unknown words"]
+        parts = [
+            plural(stats["sentences"], "sentence"),
+            f"{stats['unknown_rate']:.1%} unknown words",
+        ]
         if stats["accuracy"] is not None:
             parts.append(f"{stats['accuracy']:.2%} right against the input's tags")
         log.info("%s", comma(parts), extra={"file_only": file_only})
@@ -35,10 +44,18 @@ def status_of(stats: Statistics) -> int:
     """Also says, at the end where it will be seen, what went wrong."""
     if any(stats["repairs"].values()):
         skipped, replaced = stats["repairs"]["skipped_lines"], stats["repairs"]["replaced_lines"]
-        log.warning("--on-error skipped %s and repaired %s", plural(skipped, "line"), plural(replaced, "line"))
+        log.warning(
+            "--on-error skipped %s and repaired %s",
+            plural(skipped, "line"),
+            plural(replaced, "line"),
+        )
     if stats["failed"] and stats["shards"] + len(stats["failed"]) > 1:
         names = [row["shard"] for row in stats["failed"]]
-        log.error("%s failed: %s", plural(len(names), "shard"), comma(names[:10] + ["..."] * (len(names) > 10)))
+        log.error(
+            "%s failed: %s",
+            plural(len(names), "shard"),
+            comma(names[:10] + ["..."] * (len(names) > 10)),
+        )
     for complaint in gates.complaints(stats):
         log.error("%s", complaint)
     return FAILED if stats["failed"] else GATE_FAILED if gates.complaints(stats) else 0

@@ -56,7 +56,8 @@ class Display:
         # A program that feeds us a line at a time is not waiting for a job to end.
         if elapsed >= self._next_frame and (progress.size or progress.tokens > 100_000):
             self.show(
-                f"{progress.shards_done:,}/{progress.shards:,} shards, {plural(progress.tokens, 'token')}, "
+                f"{progress.shards_done:,}/{progress.shards:,} shards, "
+                f"{plural(progress.tokens, 'token')}, "
                 f"{count(progress.tokens / elapsed)} tokens/s",
                 min(progress.size_done / progress.size, 1) if progress.size else None,
             )

@@ -30,7 +30,9 @@ def parser() -> Parser:
 
 
 def run(arguments: Arguments) -> int:
-    overrides = {name: value for name in _OVERRIDES if (value := getattr(arguments, name)) is not None}
+    overrides = {
+        name: value for name in _OVERRIDES if (value := getattr(arguments, name)) is not None
+    }
     try:
         steps = _steps(_read(arguments.job), overrides)
     except UsageError as error:
@@ -40,7 +42,9 @@ def run(arguments: Arguments) -> int:
         messages.configure(step)
         if len(steps) > 1:
             log.info("Step %d of %d: %s", number, len(steps), command)
-        missing = command == "tag" and any(step.model == earlier.output for kind, earlier in steps[:number] if kind == "train")
+        missing = command == "tag" and any(
+            step.model == earlier.output for kind, earlier in steps[:number] if kind == "train"
+        )
         if arguments.dry_run and (command != "tag" or (missing and not os.path.exists(step.model))):
             print(f"{command:<6} {' '.join(step.inputs)}")
         elif status := command_module(command).run(step):
@@ -61,7 +65,9 @@ def _read(path: str) -> dict[str, Any]:
 def _steps(shared: dict[str, Any], overrides: dict[str, Any]) -> list[tuple[str, Arguments]]:
     """Every step is checked before any runs. A key outside the steps serves each that takes it."""
     tables = shared.pop("step", [{}])
-    if not (tables and isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
+    if not (
+        tables and isinstance(tables, list) and all(isinstance(table, dict) for table in tables)
+    ):
         raise UsageError("each step is a table headed [[step]]")
     steps, offered = [], {"step"}
     for number, table in enumerate(tables, 1):
@@ -78,7 +84,14 @@ def _steps(shared: dict[str, Any], overrides: dict[str, Any]) -> list[tuple[str,
                 _refuse_others(shared, offered)
             given = [*shared.items(), *table.items(), *overrides.items()]
             values = {key.replace("_", "-"): value for key, value in given}
-            steps.append((command, _parsed(command, step_parser, {key: values[key] for key in values if key in keys})))
+            steps.append(
+                (
+                    command,
+                    _parsed(
+                        command, step_parser, {key: values[key] for key in values if key in keys}
+                    ),
+                )
+            )
         except UsageError as error:
             raise UsageError(f"step {number}: " * (len(tables) > 1) + str(error)) from error
     _refuse_others(shared, offered)
@@ -100,12 +113,16 @@ def _parsed(command: str, step_parser: Parser, values: dict[str, Any]) -> Argume
     for key, value in values.items():
         for item in value if isinstance(value, list) else [value]:
             action = step_parser.flags().get(f"--{key}")
-            if isinstance(item, dict | list) or isinstance(item, bool) != (action is not None and action.nargs == 0):
+            if isinstance(item, dict | list) or isinstance(item, bool) != (
+                action is not None and action.nargs == 0
+            ):
                 raise UsageError(f"{key} cannot be {item!r}")
             if key == "inputs":
                 inputs.append(os.path.expanduser(str(item)))
             elif key != "command" and item is not False:
-                words.append(f"--{key}" if item is True else f"--{key}={os.path.expanduser(str(item))}")
+                words.append(
+                    f"--{key}" if item is True else f"--{key}={os.path.expanduser(str(item))}"
+                )
     step = step_parser.parse([*words, "--", *inputs])
     if command == "train":
         command_module(command).training_options(step)

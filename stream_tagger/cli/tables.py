@@ -8,17 +8,15 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..evaluation.metrics import commonest_confusions
+from ..evaluation.metrics import commonest_confusions, percent
 from ..evaluation.statistics import Statistics
 
 _CONFUSIONS_SHOWN = 10
 
 
-def percent(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:.2f}"
-
-
-def print_table(headings: Sequence[str] | None, rows: Iterable[Sequence[str]], left: int = 1) -> None:
+def print_table(
+    headings: Sequence[str] | None, rows: Iterable[Sequence[str]], left: int = 1
+) -> None:
     """The first `left` columns are aligned left; without headings, all are."""
     table = Table(box=box.SIMPLE_HEAD if headings else None, show_header=bool(headings))
     table.show_edge = table.pad_edge = False
@@ -41,18 +39,32 @@ def print_evaluation(stats: Statistics, top: int) -> None:
     print_table(None, _headline(stats))
     names = ("precision", "recall", "f", "specificity", "accuracy")
     scores = list(stats["per_tag"].items())
-    rows = [[tag, f"{row['gold']:,}", *(percent(row[name]) for name in names)] for tag, row in scores[:top]]
+    rows = [
+        [tag, f"{row['gold']:,}", *(percent(row[name]) for name in names)]
+        for tag, row in scores[:top]
+    ]
     if len(scores) > top:
-        rows.append([f"{len(scores) - top:,} more (--top)", f"{sum(row['gold'] for _, row in scores[top:]):,}"])
+        rows.append(
+            [
+                f"{len(scores) - top:,} more (--top)",
+                f"{sum(row['gold'] for _, row in scores[top:]):,}",
+            ]
+        )
     rows.append(["macro mean", "", *(percent(stats["macro"][name]) for name in names)])
     print()
-    print_table(["Tag", "Gold", "Precision", "Recall", f"F{stats['beta']:g}", "Specificity", "Accuracy"], rows)
+    print_table(
+        ["Tag", "Gold", "Precision", "Recall", f"F{stats['beta']:g}", "Specificity", "Accuracy"],
+        rows,
+    )
     if confusions := commonest_confusions(stats["confusion"]):
         errors = sum(number for _, _, number in confusions)
         print()
         print_table(
             ["Gold", "Tagged as", "Tokens", "% of errors"],
-            ([gold, given, f"{number:,}", percent(number / errors)] for gold, given, number in confusions[:_CONFUSIONS_SHOWN]),
+            (
+                [gold, given, f"{number:,}", percent(number / errors)]
+                for gold, given, number in confusions[:_CONFUSIONS_SHOWN]
+            ),
             left=2,
         )
 
@@ -62,16 +74,42 @@ def _headline(stats: Statistics) -> list[list[str]]:
         return percent(share) + "%" * (share is not None)
 
     low, high = map(percent, stats["accuracy_interval"])
-    rows = [["Accuracy", shown(stats["accuracy"]), f"of {stats['gold_tokens']:,} tokens; 95% interval {low} to {high}"]]
+    rows = [
+        [
+            "Accuracy",
+            shown(stats["accuracy"]),
+            f"of {stats['gold_tokens']:,} tokens; 95% interval {low} to {high}",
+        ]
+    ]
     if stats["unknown_rate"] is not None:
         rows.append(["Known words", shown(stats["known_accuracy"])])
-        rows.append(["Unknown words", shown(stats["unknown_accuracy"]), f"they are {shown(stats['unknown_rate'])} of the tokens"])
-    rows.append(["Whole sentences", shown(stats["sentence_accuracy"]), f"of {stats['sentences']:,}"])
+        rows.append(
+            [
+                "Unknown words",
+                shown(stats["unknown_accuracy"]),
+                f"they are {shown(stats['unknown_rate'])} of the tokens",
+            ]
+        )
+    rows.append(
+        ["Whole sentences", shown(stats["sentence_accuracy"]), f"of {stats['sentences']:,}"]
+    )
     for title, key, score in (("Span F1", "spans", "f1"), ("M-best F", "nbest", "f")):
         if found := stats[key]:
-            rows.append([title, shown(found[score]), f"precision {shown(found['precision'])}, recall {shown(found['recall'])}"])
+            rows.append(
+                [
+                    title,
+                    shown(found[score]),
+                    f"precision {shown(found['precision'])}, recall {shown(found['recall'])}",
+                ]
+            )
     if found := stats["analyser"]:
-        rows.append(["Analyser recall", shown(found["recall"]), f"{found['candidates_per_token']:.2f} candidates a token"])
+        rows.append(
+            [
+                "Analyser recall",
+                shown(found["recall"]),
+                f"{found['candidates_per_token']:.2f} candidates a token",
+            ]
+        )
         rows.append(["Right if offered", shown(found["accuracy_when_offered"])])
         rows.append(["Lemmas", shown(found["lemma_accuracy"])])
     return rows

@@ -24,14 +24,16 @@ def parser() -> Parser:
     parser = Parser(
         "",
         "[options] [INPUT... FOLDER | INPUT]\n       stream-tag COMMAND ...",
-        "Tags text with parts of speech. Several inputs go to the folder named last; one input, or\n"
-        "standard input, goes to standard output. Run a job again, and it does only what is left.\n"
+        "Tags text with parts of speech. Several inputs go to the folder named last; one input,\n"
+        "or standard input, goes to standard output. A job run again does only what is left.\n"
         f"\ncommands, each with its own --help:\n{commands}",
         """echo "The sailor dogs the hatch." | stream-tag
         stream-tag --workers 16 in/*.zst out/
         stream-tag --split-sentences --output-format conllu book.txt > book.conllu""",
     )
-    parser.add_inputs("INPUT", "files, folders, quoted globs or URLs; - is standard input or output")
+    parser.add_inputs(
+        "INPUT", "files, folders, quoted globs or URLs; - is standard input or output"
+    )
     parser.add_argument("-o", "--output", metavar="FOLDER", help="instead of naming it last")
     parser.add_argument("--version", action="store_true", help="print the version")
     parser.add_options(Options)
@@ -79,7 +81,9 @@ def _inputs_and_folder(arguments: Arguments) -> tuple[list[str], str | None]:
 
 def _to_stdout(shards: list[Shard], model: Model, options: Options) -> int:
     to_terminal = os.isatty(1)
-    if to_terminal and (options.output_format == "msgpack" or options.compression not in (None, "none")):
+    if to_terminal and (
+        options.output_format == "msgpack" or options.compression not in (None, "none")
+    ):
         raise UsageError("this output is binary; send it to a file or a pipe, not to the terminal")
     if os.isatty(0) and [shard.path for shard in shards] == ["-"]:
         log.info("Type a sentence a line; Ctrl-D ends. For everything else: stream-tag --help")

@@ -93,7 +93,9 @@ class ShardStream:
         Cuts depend only on the text, unless `eager`: then a pause releases every whole sentence.
         """
         reading, held, line, searched, any_yet = self._reading, bytearray(), 1, 0, False
-        pattern = _CUTS.get((self.format, reading.split_sentences)) or _CUTS.get((self.format, False))
+        pattern = _CUTS.get((self.format, reading.split_sentences)) or _CUTS.get(
+            (self.format, False)
+        )
         cuts = re.compile(pattern or rb"\n")
         target = min(reading.chunk_bytes, reading.max_line_bytes) - 1
         try:
@@ -145,17 +147,21 @@ def _next_cut(cuts: re.Pattern[bytes], held: bytearray, start: int, take_any: bo
 
 def table_lines(path: str) -> Iterator[tuple[int, str]]:
     """The numbered lines of a word list or other small table, without blank lines."""
+    return ((number, line) for number, line in text_lines(path) if line)
+
+
+def text_lines(path: str) -> Iterator[tuple[int, str]]:
+    """Numbered and stripped, each as soon as it arrives."""
     shards = find_shards([path])
     if len(shards) != 1:
         raise StreamTaggerError(f"{path}: one file is needed here")
     try:
         with ShardStream(shards[0], Reading(input_format="tokens")) as stream:
-            for chunk in filter(None, stream.chunks()):
-                lines = without_marks(chunk.data).split(b"\n")
+            for chunk in filter(None, stream.chunks(eager=True)):
+                lines = without_marks(chunk.data).splitlines()
                 for number, line in enumerate(lines, chunk.first_line):
                     if problem_in(line, stream.encoding):
                         raise InputError("this is not UTF-8 text; save the file as UTF-8", number)
-                    if text := line.strip():
-                        yield number, text.decode()
+                    yield number, line.strip().decode()
     except InputError as error:
-        raise StreamTaggerError(error.in_file(path)) from error
+        raise StreamTaggerError(error.in_file(shards[0].label)) from error

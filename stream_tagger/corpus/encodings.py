@@ -15,7 +15,7 @@ _MARKS = {  # UTF-32 first, because its little-endian mark begins like UTF-16's
 }
 
 # Undecodable bytes become NUL, so that workers report them like any other bad byte, by line.
-codecs.register_error("stream_tagger.nul", lambda error: ("\0", error.end))  # type: ignore[attr-defined]
+codecs.register_error("stream_tagger.nul", lambda error: ("\0", error.end))
 
 
 def canonical_name(encoding: str) -> str:

@@ -48,8 +48,8 @@ class JsonlScanner:
         value = record[field]
         if not (isinstance(value, str) or _is_strings(value)):
             raise ValueError(f'field "{field}" is neither a string nor a list of strings')
-        tags = record.get(self._prefix + "tags")
-        tokens = value if isinstance(value, list) else record.get(self._prefix + "tokens")
+        tags: Any = record.get(self._prefix + "tags")
+        tokens: Any = value if isinstance(value, list) else record.get(self._prefix + "tokens")
         tagged = _is_strings(tags) and _is_strings(tokens) and len(tags) == len(tokens)
         if self._adds is not None:
             self.openings.append(self._opening(text, record, field, tagged))
@@ -67,7 +67,9 @@ class JsonlScanner:
         present = self._ours & record.keys()
         if present:
             raw = ("offsets", "sentences") if isinstance(record[field], str) else ()
-            written = {self._prefix + name for name in ("tokens", "tags", *raw, *(self._adds or ()))}
+            written = {
+                self._prefix + name for name in ("tokens", "tags", *raw, *(self._adds or ()))
+            }
             replaced = present & written
             for name in replaced:
                 if not (tagged or (name == field and not raw and name.endswith("tokens"))):

@@ -76,7 +76,9 @@ class Scanner:
         if not problem_in(data, encoding):
             return data
         lines = data.split(b"\n")
-        bad = [(at, cause) for at, line in enumerate(lines) if (cause := problem_in(line, encoding))]
+        bad = [
+            (at, cause) for at, line in enumerate(lines) if (cause := problem_in(line, encoding))
+        ]
         end = 0
         for at, cause in bad:
             self._tolerate(cause, first_line + at, "skip|replace")

@@ -120,7 +120,10 @@ def _remote(url: str) -> Iterator[Shard]:
     try:
         with as_os_errors():
             if wildcard:
-                root, found = path[: wildcard.start()].rpartition("/")[0], system.glob(path, detail=True)
+                root, found = (
+                    path[: wildcard.start()].rpartition("/")[0],
+                    system.glob(path, detail=True),
+                )
             elif system.isdir(path):
                 root, found = path.rstrip("/"), system.find(path, detail=True)
             else:

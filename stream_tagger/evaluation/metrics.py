@@ -15,6 +15,10 @@ def share(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{100 * share:.2f}"
+
+
 def accuracy(*tables: Mapping[str, int]) -> float | None:
     right = total = 0
     for table in tables:
@@ -75,7 +79,9 @@ def macro_means(scores: dict[str, dict[str, float]]) -> dict[str, float]:
 
 
 def commonest_confusions(confusion: Confusion) -> list[tuple[str, str, int]]:
-    cells = [(gold, given, count) for gold, row in confusion.items() for given, count in row.items()]
+    cells = [
+        (gold, given, count) for gold, row in confusion.items() for given, count in row.items()
+    ]
     return sorted((cell for cell in cells if cell[0] != cell[1]), key=lambda cell: -cell[2])
 
 
@@ -96,4 +102,6 @@ def distribution_shift(first: Mapping[str, int], second: Mapping[str, int]) -> f
     if not all(sizes):
         return float(any(sizes))
     tags = sorted({*first, *second})
-    return sum(abs(first.get(tag, 0) / sizes[0] - second.get(tag, 0) / sizes[1]) for tag in tags) / 2
+    return (
+        sum(abs(first.get(tag, 0) / sizes[0] - second.get(tag, 0) / sizes[1]) for tag in tags) / 2
+    )

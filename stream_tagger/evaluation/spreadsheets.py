@@ -9,7 +9,7 @@ _COLUMNS = ("gold", "predicted", "precision", "recall", "f", "specificity", "acc
 
 
 def as_csv(stats: Statistics, table: str) -> bytes:
-    """The table "tags" has a row a tag; "confusion" has gold tags down and predicted ones across."""
+    """The table "tags" has a row a tag; "confusion" has gold tags down and given ones across."""
     text, tags = io.StringIO(), list(stats["per_tag"])
     writer = csv.writer(text)
     writer.writerow(["tag", *_COLUMNS] if table == "tags" else ["gold", *map(_inert, tags)])

@@ -129,7 +129,15 @@ def read_statistics(path: str) -> Statistics:
             f"{path}: the statistics have format version {version}, newer than this program reads "
             f"({FORMAT_VERSION}); upgrade stream-tagger"
         )
-    wanted = {*statistics(Counts(), 0), "model", "options", "failed", "run", "per_shard", "per_worker"}
+    wanted = {
+        *statistics(Counts(), 0),
+        "model",
+        "options",
+        "failed",
+        "run",
+        "per_shard",
+        "per_worker",
+    }
     if version is None or wanted - stats.keys():
         raise StreamTaggerError(f"{path}: not a statistics file that stream-tag wrote")
     return dict(stats)

@@ -73,7 +73,9 @@ class TagMap:
 
     def __call__(self, tag: str) -> str:
         """A class maps to itself, so one map serves a model that was trained through it."""
-        mapped = self._classes.get(tag) if tag not in self._targets else self._classes.exact.get(tag)
+        mapped = (
+            self._classes.get(tag) if tag not in self._targets else self._classes.exact.get(tag)
+        )
         return masked(mapped or tag, self._positions)
 
     def ignores(self, tag: str) -> bool:

@@ -1,14 +1,14 @@
 """Counts what a tagged batch holds, and how it compares with its gold tags."""
 from libc.string cimport memcmp, memset
 
-from .base cimport Span, exactly, i32, i64, prefetch, u8, u32, u64
+from .base cimport Span, exactly, i32, i64, u8, u32, u64
 from .batch cimport (
     Analysis, Batch, Result, Sentence, path_count, path_tag, push_label, results_of, sentences_of,
     words_of,
 )
 from .memory cimport Buffer, reserve
 from .tally cimport Tally, value_of
-from .words cimport Words, key_of
+from .words cimport Words
 
 cdef enum:  # tables; a key is the table and two numbers
     TOTALS
@@ -75,7 +75,8 @@ cdef class Counter:
 
     def __init__(self):
         self.unknown = Words()
-        self.unknown_counts, self.tag_counts, self.unknown_tokens, self.dense = [Buffer() for _ in range(4)]
+        self.unknown_counts, self.tag_counts, self.unknown_tokens, self.dense = [
+            Buffer() for _ in range(4)]
 
     def count(self, Batch batch, views, bint details):
         """Pairs of u64: table << 56 | first << 28 | second, and its count."""
@@ -169,9 +170,6 @@ cdef class Counter:
                 tokens[count] = at
                 count += not known[at]
             for at in range(count):
-                word = words_of(batch)[tokens[min(at + 8, count - 1)]]
-                prefetch(self.unknown.slots + (self.unknown.mask & key_of(
-                    batch.text.data + word.start, min(word.end - word.start, <u32>LONGEST_REPORTED_WORD)).hash))
                 word = words_of(batch)[tokens[at]]
                 if word.end - word.start <= LONGEST_REPORTED_WORD:
                     word_id = self.unknown.intern(batch.text.data + word.start, word.end - word.start)

@@ -109,7 +109,7 @@ cdef class Pieces:
         self.memory, self.plain, self.lower = Buffer(), Buffer(), Buffer()
 
     cdef int cut_up(self, const u8* text, Span span, u32 follower) except -1 nogil:
-        cdef size_t at, index
+        cdef size_t at, index, _
         cdef bint addresses = False
         cdef u32 after = NEXT_SPAN + follower
         cdef Piece* piece
@@ -117,12 +117,12 @@ cdef class Pieces:
             addresses |= text[at] in b":@."
         self.text, self.ends_text = text, follower == 0
         self.memory.size = self.count = 0
-        for index in range(MARGIN):
+        for _ in range(MARGIN):
             (<Piece*>extend(self.memory, sizeof(Piece)))[0] = Piece(0, 0, NOTHING, 0, CUT)
         at = span.start
         while at < span.end:
             at += self.add_piece(at, span.end, addresses)
-        for index in range(MARGIN):
+        for _ in range(MARGIN):
             (<Piece*>extend(self.memory, sizeof(Piece)))[0] = Piece(0, 0, after, after, CUT)
         self.items = <Piece*>self.memory.data + MARGIN
         self.whole_shape = 0

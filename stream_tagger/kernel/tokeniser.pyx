@@ -158,7 +158,8 @@ cdef class Tokeniser:
         count = self.spans.size // sizeof(Span)
         while at < count:
             run, letters = at, batch.text.data
-            while at < count and self.is_simple(letters + spans[at].start, spans[at].end - spans[at].start):
+            while at < count and self.is_simple(
+                    letters + spans[at].start, spans[at].end - spans[at].start):
                 at += 1
             put(batch.words, spans + run, (at - run) * sizeof(Span))
             put(batch.sources, spans + run, (at - run) * sizeof(Span))

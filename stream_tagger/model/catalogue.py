@@ -11,7 +11,9 @@ _SUFFIX = ".model"
 
 def _folder() -> str:
     in_wheel = os.path.join(_PACKAGE, "bundled")
-    return in_wheel if os.path.isdir(in_wheel) else os.path.join(os.path.dirname(_PACKAGE), "models")
+    return (
+        in_wheel if os.path.isdir(in_wheel) else os.path.join(os.path.dirname(_PACKAGE), "models")
+    )
 
 
 def bundled_names() -> list[str]:

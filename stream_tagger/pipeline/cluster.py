@@ -50,8 +50,10 @@ def tag_on_cluster(
 ) -> None:
     distributed = import_extra("distributed", "cluster")
     for shard in shards:
-        if shard.identity and not shard.stamp or shard.path == "-":
-            raise UsageError(f"{shard.label}: a cluster's workers cannot read a pipe on this machine")
+        if (shard.identity and not shard.stamp) or shard.path == "-":
+            raise UsageError(
+                f"{shard.label}: a cluster's workers cannot read a pipe on this machine"
+            )
     tables: dict[str, Any] = {
         name: _absolute(table_path(path, suffix))
         for name, suffix in TABLE_SUFFIXES.items()
@@ -65,7 +67,9 @@ def tag_on_cluster(
     try:
         client = distributed.Client(options.scheduler, timeout=20, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise StreamTaggerError(f"{options.scheduler}: cannot reach the scheduler: {error}") from error
+        raise StreamTaggerError(
+            f"{options.scheduler}: cannot reach the scheduler: {error}"
+        ) from error
     name = f"stream-tagger-{client.id}"
     with client:
         client.register_plugin(Plugin(_Kit(model, replace(options, **tables))), name=name)

@@ -78,7 +78,9 @@ class Engine:
             return Outcome(failure=(error.cause, error.line))
         except MemoryError as error:
             detail = f" ({error})" if str(error) else ""
-            return Outcome(failure=(f"out of memory in the text from here{detail}", chunk.first_line))
+            return Outcome(
+                failure=(f"out of memory in the text from here{detail}", chunk.first_line)
+            )
 
     def _prepare(self, recipe: Recipe) -> Callable[[Chunk], Outcome]:
         options, batch, column = self.options, self.batch, self.model.column

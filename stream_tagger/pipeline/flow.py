@@ -1,4 +1,4 @@
-"""The producer and the collector: one loop that keeps a bounded, ordered queue of work in flight."""
+"""The producer and the collector: a loop that keeps a bounded, ordered queue of work in flight."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator

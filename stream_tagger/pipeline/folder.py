@@ -42,7 +42,7 @@ def writing(path: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise StreamTaggerError(
-            f"{path}: cannot write: {reason(error)}; once that is mended, run the same command again"
+            f"{path}: cannot write: {reason(error)}; mend that, and run the same command again"
         ) from error
 
 

@@ -30,7 +30,11 @@ def complaints(stats: Statistics) -> list[str]:
     """A line for each gate that failed."""
     return [
         f"the gate {flag(verdict['gate'])} {verdict['limit']} failed: "
-        + ("the input has no gold tags" if verdict["value"] is None else f"measured {verdict['value']:.4f}")
+        + (
+            "the input has no gold tags"
+            if verdict["value"] is None
+            else f"measured {verdict['value']:.4f}"
+        )
         for verdict in stats["gates"]
         if not verdict["passed"]
     ]

@@ -39,7 +39,11 @@ def tag_to_stdout(
 
 
 def _without_folder(
-    kind: type[Sink], shards: Sequence[Shard], model: Model, options: Options, watcher: Watcher | None
+    kind: type[Sink],
+    shards: Sequence[Shard],
+    model: Model,
+    options: Options,
+    watcher: Watcher | None,
 ) -> Statistics:
     for name in options.changed().keys() & {"scheduler", "task_count", "max_tag_shift", "dry_run"}:
         raise UsageError(f"{flag(name)} needs an output folder")
@@ -64,7 +68,11 @@ def plan(shards: Sequence[Shard], output: str, model: Model, options: Options) -
 
 
 def tag_to_folder(
-    shards: Sequence[Shard], output: str, model: Model, options: Options, watcher: Watcher | None = None
+    shards: Sequence[Shard],
+    output: str,
+    model: Model,
+    options: Options,
+    watcher: Watcher | None = None,
 ) -> Statistics:
     folder = _checked_folder(shards, output, model, options)
     engine = Engine(model, options)  # a bad lexicon or tag map should fail before anything changes
@@ -82,8 +90,10 @@ def tag_to_folder(
         stats = ledger.statistics(model, options)
         if task:
             stats["task"] = {
-                "index": options.task_index, "count": options.task_count, "listing": _listing(shards)
-            }  # fmt: skip
+                "index": options.task_index,
+                "count": options.task_count,
+                "listing": _listing(shards),
+            }
         conclude(stats, folder, options, task)
     return stats
 
@@ -121,7 +131,9 @@ def _listing(shards: Sequence[Shard]) -> str:
 
 def _checked_folder(shards: Sequence[Shard], output: str, model: Model, options: Options) -> Folder:
     if not output or (os.path.exists(output) and not os.path.isdir(output)):
-        raise UsageError(f"{output!r} is not a folder; the last argument says where the output goes")
+        raise UsageError(
+            f"{output!r} is not a folder; the last argument says where the output goes"
+        )
     folder = open_folder(output)
     refuse_clashes(shards, folder, options)
     _check_formats(shards, model, options)

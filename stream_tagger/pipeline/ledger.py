@@ -133,7 +133,9 @@ class Ledger:
             "warnings": list(self.warnings.values()),
             "failed": self._in_order(self.failed),
             "run": {
-                "started": datetime.fromtimestamp(self._started, UTC).isoformat("T", "milliseconds"),
+                "started": datetime.fromtimestamp(self._started, UTC).isoformat(
+                    "T", "milliseconds"
+                ),
                 "seconds": round(seconds, 3),
                 "tokens": self.progress.tokens,
                 "tokens_per_second": round(self.progress.tokens / max(seconds, 1e-6)),
@@ -141,6 +143,8 @@ class Ledger:
             "per_shard": self._in_order(self.shards),
             "per_worker": [
                 {"worker": name, **figures, "seconds": round(figures["seconds"], 3)}
-                for name, figures in sorted(self.workers.items(), key=lambda item: (len(item[0]), item[0]))
+                for name, figures in sorted(
+                    self.workers.items(), key=lambda item: (len(item[0]), item[0])
+                )
             ],
         }

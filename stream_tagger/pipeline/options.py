@@ -87,7 +87,7 @@ class Options(Reading):
     def affecting_results(self) -> dict[str, Any]:
         """What a shard's output and counts depend on. A table counts by its content."""
         specs, groups = self.specs(), ("input", "tagging", "output", "scoring")
-        found = {name: value for name, value in self.changed().items() if specs[name].group in groups}
+        found = {key: value for key, value in self.changed().items() if specs[key].group in groups}
         for name in found.keys() & TABLE_SUFFIXES.keys():
             path = table_path(found[name], TABLE_SUFFIXES[name])
             try:

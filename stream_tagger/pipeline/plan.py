@@ -46,7 +46,9 @@ def refuse_clashes(shards: Sequence[Shard], folder: Folder, options: Options) ->
     for name, shard in claimed.items():
         while name := os.path.dirname(name):
             if name in claimed:
-                raise UsageError(f"{claimed[name].label} would be written where {shard.label} needs a folder")
+                raise UsageError(
+                    f"{claimed[name].label} would be written where {shard.label} needs a folder"
+                )
 
 
 def _identity(path: str) -> tuple[int, int] | str:
@@ -72,10 +74,18 @@ class Planner:
         if present and not ours:
             foreign = f"{printable(folder.path(name))} was not written by this job"
             if self._options.force:
-                return Step(shard, name, "tag", "--force", fresh, warning=f"{foreign}; replacing it")
+                return Step(
+                    shard, name, "tag", "--force", fresh, warning=f"{foreign}; replacing it"
+                )
             return Step(shard, name, "refuse", f"{foreign}; move it away, or use --force", fresh)
         if self._options.force or old is None:
-            why = "--force" if self._options.force else "new" if stored is None else "its state is damaged"
+            why = (
+                "--force"
+                if self._options.force
+                else "new"
+                if stored is None
+                else "its state is damaged"
+            )
             return Step(shard, name, "tag", why, fresh)
         intact = old.done and _matches(folder.path(name), present, old.output, old.output.size)
         warning = None

@@ -66,7 +66,8 @@ def score_predictions(
         tags.append(labels)
     all_words, all_tags, done = np.concatenate(words), np.concatenate(tags), 0
     tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
-    counter = BatchCounter([label.decode() for label in reader.labels], tag_map, False)
+    given = [reader.labels[label].decode() for label in range(len(reader.labels))]
+    counter = BatchCounter(given, tag_map, False)
 
     def their_token(number: int) -> str:
         for piece in reader.pieces([shard for shard in predicted if shard.stamp]):
@@ -90,5 +91,7 @@ def score_predictions(
         raise StreamTaggerError(f"the tokens differ: the gold files end, but {their_token(done)}")
     stats = ledger.statistics(None, options)
     # Only the other tagger could say which words it knew.
-    stats |= dict.fromkeys(("known_accuracy", "unknown_rate", "known_confusion", "unknown_confusion"))
+    stats |= dict.fromkeys(
+        ("known_accuracy", "unknown_rate", "known_confusion", "unknown_confusion")
+    )
     return judge_and_save(stats | {"shards": len(gold)}, options)

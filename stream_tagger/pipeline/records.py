@@ -27,8 +27,8 @@ class Extent(NamedTuple):
 class Record:
     model: str  # its hash
     options: dict[str, Any]  # those that affect results
-    input: Extent = Extent()
-    output: Extent = Extent()
+    input: Extent = field(default_factory=Extent)
+    output: Extent = field(default_factory=Extent)
     chunks: int = 0  # that the output holds
     done: bool = False
     owns_output: bool = False  # a job wrote whatever has the output's final name

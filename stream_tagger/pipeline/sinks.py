@@ -92,7 +92,9 @@ class FileSink(Sink):
 
     needs_tags = False
 
-    def __init__(self, step: Step, folder: Folder, options: Options, background: Background) -> None:
+    def __init__(
+        self, step: Step, folder: Folder, options: Options, background: Background
+    ) -> None:
         super().__init__(step.shard, options)
         self.name = self._name = step.name
         self._folder, self._background, self._record = folder, background, step.record
@@ -114,7 +116,9 @@ class FileSink(Sink):
 
     def open(self, stream: ShardStream) -> Recipe:
         format = output_format_of(self.shard, self._options)
-        return Recipe(stream.format, stream.encoding, format, self._options.compression or stream.codec)
+        return Recipe(
+            stream.format, stream.encoding, format, self._options.compression or stream.codec
+        )
 
     def add(self, outcome: Outcome, read: Extent) -> None:
         with uninterrupted(), writing(self._folder.path(self._name)):

@@ -151,7 +151,7 @@ def _serve(connection: Any, memory: _Inherited, kit: Engine | bytes, ours: list[
                 if not isinstance(kit, Engine):
                     kit = Engine(*pickle.loads(kit))
                 if isinstance(task, tuple):
-                    result = _process(kit, memory.descriptor, *task)
+                    result: object = _process(kit, memory.descriptor, *task)
                 else:
                     result = task(kit, lambda *figures: reply(Report(*figures)))
             except StreamTaggerError as error:

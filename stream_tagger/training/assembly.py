@@ -24,7 +24,9 @@ class Draft:
     learned: dict[str, Any] = field(default_factory=dict)  # for `info` to show
 
 
-def assemble(draft: Draft, corpus: Corpus, options: Training, with_conventions: bool = True) -> bytes:
+def assemble(
+    draft: Draft, corpus: Corpus, options: Training, with_conventions: bool = True
+) -> bytes:
     universal = "conllu" in corpus.formats or _UNIVERSAL_TAGS.issuperset(corpus.tags)
     header = {
         "kind": options.kind,
@@ -44,14 +46,16 @@ def assemble(draft: Draft, corpus: Corpus, options: Training, with_conventions: 
 
 
 def _recorded(options: Training) -> dict[str, Any]:
-    """The options that apply. Files go by name alone, so a model is the same wherever it is made."""
+    """The options that apply. Files go by name alone, so a model is the same in any folder."""
     recorded = {}
     for name, spec in options.specs().items():
         value = getattr(options, name)
         if name in Reading.specs() or name in ("kind", "column", "credit") or value in (None, ()):
             continue
         if spec.metavar == "FILE":
-            value = [os.path.basename(path) for path in ([value] if isinstance(value, str) else value)]
+            value = [
+                os.path.basename(path) for path in ([value] if isinstance(value, str) else value)
+            ]
         if spec.kinds is None or options.kind in spec.kinds:
             recorded[name] = value
     return recorded

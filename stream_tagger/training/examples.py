@@ -14,7 +14,9 @@ from .tables import Table
 from .templates import Template
 from .wordlists import trait
 
-_PASSAGES = 200  # a token's class comes from the others; words come in bursts, so one token is too little
+_PASSAGES = (
+    200  # a token's class comes from the others; words come in bursts, so one token is too little
+)
 _CLASS_SHARE = 0.01
 TagCounts = dict[int, float]
 
@@ -75,7 +77,9 @@ class Examples:
     def keys(self, templates: list[Template]) -> Iterator[Array]:
         for number, template in enumerate(templates):
             values = {term: self.values(*term) for term in template}
-            yield np.frombuffer(feature_keys(number, *(values[term] for term in template)), np.uint64)
+            yield np.frombuffer(
+                feature_keys(number, *(values[term] for term in template)), np.uint64
+            )
 
     def history_keys(self, boundary: int, traits: tuple[str, ...]) -> Iterator[Array]:
         previous = self.sentences.shifted(self.sentences.tags, -1, boundary).astype(np.uint32)
@@ -94,7 +98,9 @@ def describe(
 ) -> Examples:
     chosen = [random.random(len(sentences)) < share for share in (1, case_copies, case_copies / 2)]
     keys = [
-        ((sentences.words * _PASSAGES + classes.passage) * 3 + case)[np.repeat(which, sentences.lengths)]
+        ((sentences.words * _PASSAGES + classes.passage) * 3 + case)[
+            np.repeat(which, sentences.lengths)
+        ]
         for case, which in enumerate(chosen)
     ]
     distinct, variants = np.unique(np.concatenate(keys), return_inverse=True)

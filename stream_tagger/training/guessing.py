@@ -57,7 +57,9 @@ def tag_number(name: str, tags: list[str], option: str) -> int:
 
 
 def fixed_guess(tags: Array) -> Guesses:
-    return Guesses(Words(), Table.summed(np.zeros_like(tags), tags, np.ones(len(tags))).normalised())
+    return Guesses(
+        Words(), Table.summed(np.zeros_like(tags), tags, np.ones(len(tags))).normalised()
+    )
 
 
 def _by_suffixes(
@@ -136,9 +138,12 @@ def _by_affixes(rare: Table, lexicon: Lexicon, options: Training) -> Guesses:
     weights = _fit_views(matrix, longest, columns, rare.values, prior, options.alpha)
 
     clues = Words(candidates[key] for key in np.flatnonzero(kept).tolist())
-    view_of = np.array([
-        2 if clues[clue][:1] == b"#" else int(clues[clue][:1].islower()) for clue in range(len(clues))
-    ])  # fmt: skip
+    view_of = np.array(
+        [
+            2 if clues[clue][:1] == b"#" else int(clues[clue][:1].islower())
+            for clue in range(len(clues))
+        ]
+    )
     evidence = (_add_alpha(matrix, options.alpha) / prior) ** weights[view_of, None]
     evidence[view_of == 0] *= prior ** weights[3]
     lists = Table.of(np.vstack([evidence / evidence.max(axis=1, keepdims=True), prior]))
@@ -192,10 +197,14 @@ def guesser_model(
     """The header entry and the sections, given P(tag | word) for each lexicon entry."""
     guessed = guesses.lists.best(tag_count if guesses.by_affixes else OPTION_LIMIT)
     both = Table.stack(
-        lists.best(OPTION_LIMIT), Table(guessed.rows + len(meanings), guessed.columns, guessed.values)
+        lists.best(OPTION_LIMIT),
+        Table(guessed.rows + len(meanings), guessed.columns, guessed.values),
     )
     items = np.empty(len(both.rows), [("tag", "<u2"), ("score", "<i2")])
-    items["tag"], items["score"] = both.columns, np.maximum(log_scores(both.values), -31 * SCORE_SCALE)
+    items["tag"], items["score"] = (
+        both.columns,
+        np.maximum(log_scores(both.values), -31 * SCORE_SCALE),
+    )
     starts = np.searchsorted(both.rows, np.arange(len(meanings) + len(guesses.clues) + 2))
     lower = np.array({"fallback": _LOWER_SHARE, "keep": (0, 0), "fold": (1, 1)}[options.case])
     settings = {

@@ -44,7 +44,9 @@ class _Counts:
         return Table.summed(keys >> 2 * TAG_BITS, keys & BOUNDARY, counts)
 
 
-def _count(corpus: Corpus, paths: Sequence[str], options: Training, report: Report) -> list[_Counts]:
+def _count(
+    corpus: Corpus, paths: Sequence[str], options: Training, report: Report
+) -> list[_Counts]:
     """All the data; and for EM also the part that is counted first and the part held out."""
     everything, kept, heldout = (_Counts(options) for _ in range(3))
     for sentences in corpus.read(paths):
@@ -86,7 +88,9 @@ def train_hmm(corpus: Corpus, paths: Sequence[str], options: Training, report: R
         lists = guessing.with_guesses(lists, guesses, _IMAGINED, options.rare_threshold)
         share = _add_contextual(draft, everything, served, len(tags))
         word_chances *= 1 - share
-        draft.learned["emissions"] = _named(("frequency", "contextual"), np.array([1 - share, share]))
+        draft.learned["emissions"] = _named(
+            ("frequency", "contextual"), np.array([1 - share, share])
+        )
     draft.learned.update(guesses.learned)
     _add_emissions(draft, lists.normalised(), meanings, guesses, word_chances, tag_counts, options)
     report("estimating transitions", 0.7)
@@ -94,7 +98,9 @@ def train_hmm(corpus: Corpus, paths: Sequence[str], options: Training, report: R
     return draft
 
 
-def train_baseline(corpus: Corpus, paths: Sequence[str], options: Training, report: Report) -> Draft:
+def train_baseline(
+    corpus: Corpus, paths: Sequence[str], options: Training, report: Report
+) -> Draft:
     """A unigram model in which every word has one possible tag."""
     unigram = Training(kind="hmm", order=1, case="keep", emissions="frequency", suffix_length=0)
     parts = _count(corpus, paths, unigram, report)
@@ -140,7 +146,9 @@ def _add_emissions(
     draft.sections["tag_scores"] = log_scores(tag_counts / tag_counts.sum()).tobytes()
     if options.emissions != "contextual":
         nothing = np.zeros(0, np.int16)
-        draft.sections.update(packed_weights("contextual", nothing, nothing, nothing, len(tag_counts)))
+        draft.sections.update(
+            packed_weights("contextual", nothing, nothing, nothing, len(tag_counts))
+        )
 
 
 def _fit_mixture(kept: Table, heldout: Table) -> Array:
@@ -179,7 +187,9 @@ def _add_contextual(draft: Draft, counts: _Counts, served: Array, tag_count: int
     for direction, tally in counts.emissions.items():
         packed, seen = tallied(tally)
         before = np.minimum(packed >> TAG_BITS & BOUNDARY, tag_count)
-        events = Table.summed(served[packed >> 2 * TAG_BITS] << TAG_BITS | before, packed & BOUNDARY, seen)
+        events = Table.summed(
+            served[packed >> 2 * TAG_BITS] << TAG_BITS | before, packed & BOUNDARY, seen
+        )
         words, before, tags = events.rows >> TAG_BITS, events.rows & BOUNDARY, events.columns
         of_pair, of_word, of_tag = (
             np.bincount(where := np.unique(key, return_inverse=True)[1], events.values)[where]
@@ -193,8 +203,8 @@ def _add_contextual(draft: Draft, counts: _Counts, served: Array, tag_count: int
         keys.append(np.frombuffer(found, np.uint64))
         columns.append(tags)
         values.append(quantised(gain))
-    cells = map(np.concatenate, (keys, columns, values))
-    draft.sections.update(packed_weights("contextual", *cells, width=tag_count))
+    cells = np.concatenate(keys), np.concatenate(columns), np.concatenate(values)
+    draft.sections.update(packed_weights("contextual", *cells, tag_count))
     return share or 0.0
 
 
@@ -232,7 +242,9 @@ def _add_transitions(
         draft.learned[name] = _named(["uniform", *(f"{n + 1}-gram" for n in range(order))], weights)
     counts = np.append(tag_counts, 1)
     draft.sections["masks"] = masks.tobytes()
-    draft.sections["within_class"] = log_scores(counts / np.bincount(masks[0], counts)[masks[0]]).tobytes()
+    draft.sections["within_class"] = log_scores(
+        counts / np.bincount(masks[0], counts)[masks[0]]
+    ).tobytes()
     draft.header["scorer"] = {
         "type": "ngrams",
         "order": order,

@@ -62,7 +62,9 @@ class _Trainer:
             },
         })  # fmt: skip
         describer = Describer({**lexicon.sections(), **sections}, len(trees))
-        examples = describe(sentences, lexicon, classes, describer, options.case_copies, self.random)
+        examples = describe(
+            sentences, lexicon, classes, describer, options.case_copies, self.random
+        )
         history = ("constant",) if options.features == "word" else ("constant", "lower", "shape")
         self.features, self.keys = number_features([
             examples.keys(singles + combinations),
@@ -104,7 +106,8 @@ class _Trainer:
         transitions[own[:, None], own, 0] = -30 * self.forbidden
         learner = Learner(
             self.features, self.bounds.astype(np.uint32), self.gold.astype(np.int32), self.parts,
-            self.first_combination, self.lists, (values, squares), None if self.local else transitions,
+            self.first_combination, self.lists, (values, squares),
+            None if self.local else transitions,
         )  # fmt: skip
         learner.rate, learner.damping = _RATE / np.sqrt(self.parts.shape[1]), _DAMPING
         learner.tolerance, learner.margin = _TOLERANCE, _TRAINING_MARGIN
@@ -152,7 +155,9 @@ def _forbidden_transitions(tags: list[str], sentences: Sentences) -> Array:
     return forbidden
 
 
-def train_loglinear(corpus: Corpus, paths: Sequence[str], options: Training, report: Report) -> Draft:
+def train_loglinear(
+    corpus: Corpus, paths: Sequence[str], options: Training, report: Report
+) -> Draft:
     report("reading", 0)
     sentences = Sentences.join(corpus.read(paths))
     score = dev_scorer(corpus, options) if options.dev else None

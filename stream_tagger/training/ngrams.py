@@ -60,7 +60,7 @@ def _sums(keys: Array, counts: Array) -> tuple[Array, Array]:
 
 
 class Ngrams:
-    """`masks[d]` gives the class of a tag that stands d places back; its last tag is the boundary."""
+    """`masks[d]` gives the class of a tag d places back; its last tag is the boundary."""
 
     def __init__(self, keys: Array, counts: Array, masks: Array) -> None:
         self._masks, self.order, self.classes = masks, len(masks), int(masks[0].max()) + 1
@@ -82,7 +82,9 @@ class Ngrams:
     def _seen(self, keys: Array, depth: int) -> tuple[Array, Array]:
         """How often each n-gram was seen at this depth of history, and how often that history."""
         keys = self._cut(keys, depth)
-        return _look_up(*self._events[depth], keys), _look_up(*self._histories[depth], keys >> TAG_BITS)
+        return _look_up(*self._events[depth], keys), _look_up(
+            *self._histories[depth], keys >> TAG_BITS
+        )
 
     # Weights are for the uniform term, then for histories of 0, 1, ... tags.
 
@@ -93,7 +95,9 @@ class Ngrams:
 
     def fit(self, heldout_keys: Array, heldout_counts: Array) -> Array:
         keys = self._masked(heldout_keys)
-        events, totals = np.array([self._seen(keys, d) for d in range(self.order)]).transpose(1, 2, 0)
+        events, totals = np.array([self._seen(keys, d) for d in range(self.order)]).transpose(
+            1, 2, 0
+        )
         estimates = np.insert(events / np.maximum(totals, 1), 0, 1 / self.classes, axis=1)
         usable = np.insert(totals > 0, 0, True, axis=1)
         return list(expectation_maximisation(estimates, usable, heldout_counts))[-1][0]

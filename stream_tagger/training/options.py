@@ -1,6 +1,7 @@
 """The options of training, and which kinds of model each applies to."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from .._errors import UsageError
 from .._options import flag, option
@@ -8,9 +9,9 @@ from ..corpus.reading import Reading
 from ..model.mapped import COLUMNS
 
 KINDS = ("crf", "hmm", "memm", "baseline")
-_FEATURES = {"group": "crf and memm", "kinds": ("crf", "memm")}
-_HMM = {"group": "hmm", "kinds": ("hmm",)}
-_BASELINE = {"group": "baseline", "kinds": ("baseline",)}
+_FEATURES: dict[str, Any] = {"group": "crf and memm", "kinds": ("crf", "memm")}
+_HMM: dict[str, Any] = {"group": "hmm", "kinds": ("hmm",)}
+_BASELINE: dict[str, Any] = {"group": "baseline", "kinds": ("baseline",)}
 _NEEDS = {  # option: (another option, the values of it that give the first a meaning)
     "open_tags": ("unknown", ("open",)),
     "affixes": ("unknown", ("affix",)),
@@ -111,4 +112,5 @@ class Training(Reading):
                 )
             other, values = _NEEDS.get(name, ("kind", KINDS))
             if getattr(self, other) not in values:
-                raise UsageError(f"{flag(name)} applies only to {flag(other)} {' or '.join(values)}")
+                needed = " or ".join(values)
+                raise UsageError(f"{flag(name)} applies only to {flag(other)} {needed}")

@@ -25,7 +25,9 @@ def dev_scorer(corpus: Corpus, options: Training) -> Callable[[Draft], float]:
 
     def score(draft: Draft) -> float:
         data = assemble(draft, corpus, options, with_conventions=False)
-        stats = evaluate(shards, Model(memoryview(data), "the new model"), evaluation_options(options))
+        stats = evaluate(
+            shards, Model(memoryview(data), "the new model"), evaluation_options(options)
+        )
         if stats["failed"]:
             raise StreamTaggerError(stats["failed"][0]["error"])
         return float(stats["spans"]["f1"] if stats.get("spans") else stats["accuracy"])

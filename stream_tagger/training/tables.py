@@ -87,16 +87,20 @@ def tallied(tally: Tally) -> tuple[Array, Array]:
 
 
 def log_scores(probabilities: Array) -> Array:
-    return np.rint(SCORE_SCALE * np.log(np.maximum(probabilities, 1e-30))).astype(np.int32)
+    return np.asarray(np.rint(SCORE_SCALE * np.log(np.maximum(probabilities, 1e-30))), np.int32)
 
 
 def quantised(nats: Array) -> Array:
-    return np.clip(np.rint(nats * WEIGHT_SCALE), -32000, 32000).astype(np.int16)
+    return np.asarray(np.clip(np.rint(nats * WEIGHT_SCALE), -32000, 32000), np.int16)
 
 
-def packed_weights(name: str, keys: Array, columns: Array, values: Array, width: int) -> dict[str, bytes]:
+def packed_weights(
+    name: str, keys: Array, columns: Array, values: Array, width: int
+) -> dict[str, bytes]:
     """The sections of a weight table from u64 keys, columns and int16 values."""
-    keys, columns, values = (part[values != 0] for part in (keys.astype(np.uint64), columns, values))
+    keys, columns, values = (
+        part[values != 0] for part in (keys.astype(np.uint64), columns, values)
+    )
     buckets = len(np.unique(keys)) // 3 + 1
     starts = int(len(keys) * 1.25) + 64
     while True:

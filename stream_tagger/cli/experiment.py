@@ -1,0 +1,110 @@
+"""stream-tag experiment"""
+
+import json
+from typing import Any
+
+from .._errors import UsageError
+from ..corpus.shards import find_shards, refuse_to_overwrite
+from ..corpus.storage import save
+from ..evaluation import plots
+from ..evaluation.experiments import SCORING, Design, Experiment, Row
+from ..evaluation.metrics import percent
+from ..pipeline.options import Options
+from ..training.options import Training
+from .arguments import Arguments, Parser, listed_inputs, options_from
+from .progress import Display
+from .tables import print_table
+from .train import training_options
+
+_EXPERIMENTS = {
+    "split": "train on part of each category, and test on the rest",
+    "crossval": "test on each fold in turn, and train on the others",
+    "curve": "train on more and more folds",
+    "domains": "train on each category, and test on every one",
+    "sweep": "cross-validate each combination of some options",
+}
+_COLUMNS = {
+    "Accuracy": "accuracy",
+    "Known": "known_accuracy",
+    "Unknown": "unknown_accuracy",
+    "% unknown": "unknown_rate",
+}
+
+
+def parser() -> Parser:
+    listed = "\n".join(f"  {name:<9} {purpose}" for name, purpose in _EXPERIMENTS.items())
+    parser = Parser(
+        "experiment",
+        "EXPERIMENT [options] CORPUS...",
+        f"Trains and scores many models, in parallel.\n\nexperiments:\n{listed}",
+        """stream-tag experiment crossval --folds 4 samples/gold.conllu
+        stream-tag experiment domains --kind hmm brown/ --category-pattern '^c(.)' --plot map.png
+        stream-tag experiment sweep --kind hmm --vary order=1,2,3 train.conllu --test dev.conllu""",
+    )
+    parser.add_argument("name", choices=_EXPERIMENTS, metavar="EXPERIMENT", help="one of the above")
+    parser.add_inputs("CORPUS", "annotated files, folders or quoted globs")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    parser.add_argument("-o", "--output", metavar="PATH", help="write the JSON here too")
+    parser.add_argument("--plot", metavar="PATH", help="draw a .png, .svg or .pdf (extra: plot)")
+    parser.add_options(Design)
+    parser.add_options(Options, {*SCORING, "workers"})
+    parser.add_options(Training)
+    return parser
+
+
+def run(arguments: Arguments) -> int:
+    design, paths = options_from(arguments, Design), arguments.inputs + listed_inputs(arguments)
+    if not paths:
+        raise UsageError("name a corpus, as in: stream-tag experiment crossval train.conllu")
+    image_format = arguments.plot and plots.plot_format(arguments.plot)
+    for target in filter(None, (arguments.output, arguments.plot)):
+        refuse_to_overwrite(target, [shard.path for shard in find_shards([*paths, *design.test])])
+    experiment = Experiment(
+        arguments.name, paths, design, training_options(arguments), options_from(arguments, Options)
+    )
+    with Display() as display:
+        result = experiment.run(display.show)
+    text = json.dumps(result, indent=1)
+    if arguments.json:
+        print(text)
+    else:
+        (_print_matrices if arguments.name == "domains" else _print_rows)(result["rows"])
+    if arguments.output:
+        save(arguments.output, f"{text}\n".encode())
+    if arguments.plot:
+        save(arguments.plot, plots.draw(result, image_format))
+    return 0
+
+
+def _print_rows(rows: list[Row]) -> None:
+    def cells(row: Row) -> dict[str, Any]:
+        found = {name.replace("_", "-"): str(value) for name, value in row["setting"].items()}
+        found |= {"Train": f"{row['train_tokens']:,}", "Test": f"{row['gold_tokens']:,}"}
+        found |= {title: percent(row[key]) for title, key in _COLUMNS.items()}
+        for title, key, score in (
+            ("Span F1", "spans", "f1"),
+            ("Precision", "nbest", "precision"),
+            ("Recall", "nbest", "recall"),
+        ):
+            if any(other[key] for other in rows):
+                found[title] = percent(row[key] and row[key][score])
+        return found
+
+    shown = list(map(cells, rows))
+    print_table(list(shown[0]), (list(row.values()) for row in shown), len(rows[0]["setting"]))
+
+
+def _print_matrices(rows: list[Row]) -> None:
+    names = list(dict.fromkeys(row["setting"]["test"] for row in rows))
+    for title in ("Accuracy", "Known", "Unknown"):
+        shares = [row[_COLUMNS[title]] for row in rows]
+        cells = ["-" if share is None else f"{100 * share:.1f}" for share in shares]
+        print(f"{title}, trained on a row's category and tested on a column's")
+        for line, values in (
+            ("", names),
+            *((name, cells[at * len(names) :]) for at, name in enumerate(names)),
+        ):
+            widths = (max(len(name), 4) for name in names)
+            shown = (value.rjust(width) for value, width in zip(values, widths, strict=False))
+            print(line.ljust(max(map(len, names))), *shown)
+        print()

@@ -1,0 +1,34 @@
+"""stream-tag translate"""
+
+from .. import Tagger
+from ..apps.glossary import Glossary
+from ..apps.translator import Translator
+from ..corpus.chunks import text_lines
+from .arguments import Arguments, Parser
+
+
+def parser() -> Parser:
+    parser = Parser(
+        "translate",
+        "[options]",
+        "Glosses Italian in English, word by word, from standard input to standard output. This\n"
+        "is not machine translation. A word that the dictionary lacks comes through as *word.",
+        'echo "Ha fatto una mossa leale" | stream-tag translate',
+    )
+    parser.add_argument(
+        "--model", default="it-upos", metavar="NAME_OR_PATH", help="default: it-upos"
+    )
+    for name, what in (
+        ("--dictionary", "words"), ("--multiwords", "multiword entries"), ("--persons", "persons")
+    ):  # fmt: skip
+        parser.add_argument(name, metavar="FILE", help=f"replaces the bundled {what}")
+    return parser
+
+
+def run(arguments: Arguments) -> int:
+    tagger = Tagger.load(arguments.model)
+    glossary = Glossary(tagger, arguments.dictionary, arguments.multiwords, arguments.persons)
+    translator = Translator(tagger, glossary)
+    for _, line in text_lines("-"):
+        print(translator.translate(line), flush=True)
+    return 0

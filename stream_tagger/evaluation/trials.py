@@ -1,0 +1,91 @@
+"""Trains and scores many models in parallel."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .._errors import StreamTaggerError
+from ..corpus.reading import Reading
+from ..corpus.shards import find_shards
+from ..model.mapped import Model
+from ..pipeline.job import evaluate
+from ..pipeline.options import Options
+from ..pipeline.signals import STOPPING
+from ..training.options import Training
+from ..training.trainer import build_model
+from .counts import Counts
+from .partitions import Unit
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One model, and the sets to score it on."""
+
+    training: Training
+    scoring: Options
+    train: list[Unit]
+    tests: list[list[Unit]]
+
+
+@dataclass(frozen=True)
+class Result:
+    train_tokens: int
+    counts: list[Counts]  # for each test set
+
+
+_lines: list[bytes] = []  # the corpus, in a worker
+
+
+def _start_worker(lines: list[bytes]) -> None:
+    _lines[:] = lines
+    for number in STOPPING:
+        signal.signal(number, signal.SIG_DFL)
+
+
+def _run(trial: Trial, folder: str) -> Result:
+    def written(units: list[Unit]) -> list[str]:
+        path = os.path.join(folder, f"{os.getpid()}.jsonl")
+        with open(path, "wb") as file:
+            for unit in sorted(units, key=lambda unit: unit.start):
+                file.writelines(_lines[unit.start : unit.stop])
+        return [path]
+
+    plainly: dict[str, Any] = {name: Reading.default(name) for name in Reading.specs()}
+    data = build_model(written(trial.train), replace(trial.training, **plainly))
+    model, counts = Model(memoryview(data), "the new model"), []
+    scoring = replace(trial.scoring, **plainly, workers=1, brief_stats=True)
+    for test in trial.tests:
+        stats = evaluate(find_shards(written(test)), model, scoring)
+        for failure in stats["failed"]:
+            raise StreamTaggerError(failure["error"])
+        counts.append(Counts(stats["counts"]))
+    return Result(model.header["tokens"], counts)
+
+
+def run_trials(
+    trials: Sequence[Trial], lines: list[bytes], workers: int, report: Callable[[str, float], None]
+) -> list[Result]:
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    with (
+        tempfile.TemporaryDirectory(prefix="stream-tagger-") as folder,
+        ProcessPoolExecutor(min(workers, len(trials)), context, _start_worker, (lines,)) as pool,
+    ):
+        try:
+            futures = [pool.submit(_run, trial, folder) for trial in trials]
+            for done, future in enumerate(as_completed(futures), 1):
+                future.result()
+                report(f"{done}/{len(trials)} models", done / len(trials))
+            return [future.result() for future in futures]
+        except BaseException as error:
+            for child in multiprocessing.active_children():
+                child.kill()
+            if isinstance(error, BrokenProcessPool):
+                raise StreamTaggerError("a worker died; try fewer --workers") from error
+            raise

@@ -1,0 +1,18 @@
+from .batch import Batch
+from .lattice import Scorer
+from .memory import Array
+
+class Decoder:
+    def __init__(
+        self,
+        scorer: Scorer,
+        search: str,
+        margin: int,
+        beam: int,
+        paths: int = 0,
+        confidence: bool = False,
+    ) -> None: ...
+    def tag(self, batch: Batch, stand_ins: Array) -> None: ...
+    def all_paths(
+        self, batch: Batch, stand_ins: Array, direction: int
+    ) -> list[tuple[tuple[int, ...], float]]: ...

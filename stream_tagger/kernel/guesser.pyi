@@ -1,0 +1,3 @@
+OPTION_LIMIT: int
+
+def clue_keys(word: bytes) -> tuple[bytes, bytes, bytes]: ...

@@ -1,0 +1,9 @@
+from .batch import Batch
+from .words import Words
+
+FEATURES: int
+RULE_KEYS: tuple[int, int]
+
+class Pieces:
+    def __init__(self, lexicon: Words) -> None: ...
+    def examples(self, batch: Batch, end: int, cuts: set[int]) -> tuple[bytes, bytes]: ...

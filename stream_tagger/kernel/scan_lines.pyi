@@ -1,0 +1,3 @@
+from .batch import Batch
+
+def scan_tokens(batch: Batch, separator: bytes | None = None) -> None: ...

@@ -1,0 +1,7 @@
+from .batch import Batch
+
+class RecordWriter:
+    def __init__(self, binary: bool, documents: bool, prefix: bytes = b"") -> None: ...
+    def __call__(
+        self, batch: Batch, first_line: int, openings: list[bytes] | None = None
+    ) -> memoryview: ...
