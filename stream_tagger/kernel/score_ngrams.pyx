@@ -1,9 +1,9 @@
 """The scorer of hidden Markov models: emissions by word, transitions by the last n - 1 tags."""
-from .base cimport TAG_BITS, TAG_MASK, exactly, i32, i64, items, require, u8, u16, u32, u64
+from .base cimport TAG_BITS, TAG_MASK, exactly, i32, i64, items, prefetch, require, u8, u16, u32, u64
 from .batch cimport Batch, Sentence, sentences_of
 from .features cimport history_key
-from .guesser cimport Guess, Guesser, Options, list_of, options_in
-from .lattice cimport WEIGHT_STEP, Candidate, Lattice, Scorer, candidates_of, open_column
+from .guesser cimport Guess, Guesser, Option, Options, list_of, options_in
+from .lattice cimport WEIGHT_STEP, Candidate, Column, Lattice, Scorer, candidates_of
 from .memory cimport Buffer, reserve
 from .weights cimport Row, Weights, row_of, weight_in
 from .words cimport Words, find
@@ -27,6 +27,8 @@ cdef struct Backoff:  # a state's contexts, longest first; the last has every cl
     u64 state
     u32 contexts[DEEPEST + 1]
     u32 count
+    u32 full_row  # the last one's first arc
+    i32 norm  # the first one's
 
 
 cdef class Transitions:
@@ -66,6 +68,8 @@ cdef class Transitions:
         cdef Backoff* found = <Backoff*>self.remembered.data + (state * 0x9E3779B97F4A7C15ULL >> 52)
         if found.state != state or not found.count:
             self.trace(state, found)
+            found.full_row = self.contexts[found.contexts[found.count - 1]].first
+            found.norm = self.contexts[found.contexts[0]].norm
         return found
 
     cdef void trace(self, u64 state, Backoff* backoff) noexcept nogil:
@@ -91,12 +95,19 @@ cdef class Transitions:
     cdef inline void step(self, u64 state, const Candidate* candidates, size_t count, i32* scores,
                           u64* depths) noexcept nogil:
         cdef const Backoff* backoff = self.backoff(state)
-        cdef const Arc* row = self.arcs + self.contexts[backoff.contexts[backoff.count - 1]].first
-        cdef i32 norm = self.contexts[backoff.contexts[0]].norm
+        cdef const Arc* row = self.arcs + backoff.full_row
+        cdef i32 norm = backoff.norm
         cdef Arc* overlay = <Arc*>self.overlay.data
         cdef const Arc* arc
         cdef Context context
         cdef size_t at, level, target
+        if backoff.count == 1:
+            for at in range(count):
+                arc = row + self.classes[candidates[at].tag]
+                scores[at] = (candidates[at].score + arc.score - norm
+                              + self.within_class[candidates[at].tag])
+                depths[at] = arc.depth
+            return
         for level in range(backoff.count - 1, 0, -1):
             context = self.contexts[backoff.contexts[level - 1]]
             for at in range(context.first, context.end):
@@ -125,7 +136,7 @@ cdef class NgramScorer(Scorer):
     cdef Weights contextual  # what the neighbouring tag adds to an emission
     cdef bint has_contextual
     cdef u64 least_depth, most_depth
-    cdef Buffer column_words
+    cdef Buffer column_options
 
     def __init__(self, sections, header):
         settings = header["scorer"]
@@ -149,7 +160,7 @@ cdef class NgramScorer(Scorer):
         # A history that training never saw cannot matter later, unless masks differ by distance.
         self.most_depth = max(history, <size_t>1)
         self.least_depth = 1 if settings["uniform_masks"] else self.most_depth
-        self.column_words = Buffer()
+        self.column_options = Buffer()
         for word in range(self.stored_count):
             require(self.guesser.meanings[word] >= 0, "a known word has no tags")
 
@@ -158,31 +169,41 @@ cdef class NgramScorer(Scorer):
 
     cdef int fill(self, Batch batch, size_t first, size_t end, Lattice lattice,
                   i32 margin) except -1 nogil:
-        cdef i32* words = <i32*>reserve(self.column_words, lattice.size * sizeof(i32))
+        cdef Options* lists = <Options*>reserve(self.column_options, lattice.size * sizeof(Options))
+        cdef const i32* tag_scores = self.tag_scores
         cdef const Sentence* sentence
+        cdef const Option* options
         cdef Candidate* candidates
-        cdef Options options
-        cdef size_t index, token, count, at, tag
+        cdef size_t index, token, count, at, tag, used = 0
+        cdef i32 word_score
         self.look_up(batch, lattice.base, lattice.base + lattice.size)
         for index in range(first, end):
             sentence = sentences_of(batch) + index
             for token in range(sentence.first - lattice.base, sentence.end - lattice.base):
                 if <u32>self.ids[token] < self.stored_count:
-                    options = list_of(self.guesser, self.guesser.meanings[self.ids[token]])
+                    lists[token] = list_of(self.guesser, self.guesser.meanings[self.ids[token]])
                 else:
-                    options = options_in(self.guesser, <const Guess*>self.profiles[token],
-                                         token + lattice.base == sentence.first)
-                count = 1
-                while (count < options.count
-                       and options.items[count].score >= <i64>options.items[0].score - margin):
-                    count += 1
-                words[token] = options.word
-                candidates = open_column(lattice, token, count)
-                for at in range(count):  # Bayes' rule turns P(tag | word) into P(word | tag)
-                    tag = options.items[at].tag
-                    candidates[at] = Candidate(
-                        options.items[at].score + self.word_scores[options.word + 1]
-                        - self.tag_scores[tag], tag, tag)
+                    lists[token] = options_in(self.guesser, <const Guess*>self.profiles[token],
+                                              token + lattice.base == sentence.first)
+                prefetch(lists[token].items)
+                prefetch(self.word_scores + lists[token].word + 1)
+                used += lists[token].count
+        candidates, used = <Candidate*>reserve(lattice.candidate_memory, used * sizeof(Candidate)), 0
+        for token in range(lattice.size):
+            options, word_score = lists[token].items, self.word_scores[lists[token].word + 1]
+            count = 1
+            while count < lists[token].count and options[count].score >= <i64>options[0].score - margin:
+                count += 1
+            lattice.columns[token] = Column(used, count)
+            for at in range(count):  # Bayes' rule turns P(tag | word) into P(word | tag)
+                tag = options[at].tag
+                candidates[used + at] = Candidate(
+                    options[at].score + word_score - tag_scores[tag], tag, tag)
+            used += count
+        lattice.candidate_memory.size = used * sizeof(Candidate)
+        for token in range(1, lattice.size * self.has_contextual):  # the likeliest row of each
+            prefetch(row_of(self.contextual, history_key(
+                0, lists[token - 1].items[0].tag, lists[token].word)).cells + lists[token].items[0].tag)
         return 0
 
     cdef u64 start(self) noexcept nogil:
@@ -192,7 +213,7 @@ cdef class NgramScorer(Scorer):
                      i32* scores, u64* states) noexcept nogil:
         cdef const Candidate* candidates = candidates_of(lattice) + lattice.columns[column].first
         cdef size_t count = lattice.columns[column].count, at
-        cdef i32 word = (<i32*>self.column_words.data)[column]
+        cdef i32 word = (<Options*>self.column_options.data)[column].word
         cdef u64 deepest = min(self.most_depth, (state >> DEPTH_SHIFT) + 1)
         cdef Row row
         if direction:

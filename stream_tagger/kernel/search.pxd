@@ -1,3 +1,5 @@
+cimport cython
+
 from .base cimport i32, i64, u32, u64
 from .batch cimport Batch, Result
 from .lattice cimport Lattice, Scorer
@@ -23,6 +25,7 @@ cdef struct Limits:
     bint keep_edges
 
 
+@cython.final
 cdef class Trellis:
     cdef Scorer scorer
     cdef Lattice lattice
@@ -31,6 +34,7 @@ cdef class Trellis:
     cdef int direction
 
     cdef i64 run(self, size_t first, size_t end, int direction, Limits limits) except? -1 nogil
+    cdef int follow(self, size_t column, size_t source) except -1 nogil
     cdef int advance(self, size_t column, size_t low, size_t high, Limits limits) except -1 nogil
     cdef int prune(self, size_t low, size_t first_edge, i64 best, Limits limits) except -1 nogil
     cdef void read_best(self, Result* results) noexcept nogil

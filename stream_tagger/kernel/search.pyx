@@ -1,4 +1,5 @@
 """Viterbi over any scorer's lattice, with the m best paths and forward-backward on its edges."""
+cimport cython
 from libc.math cimport INFINITY, exp, fabs, log1p
 from libc.string cimport memset
 
@@ -31,6 +32,7 @@ cdef inline size_t column_at(Trellis trellis, size_t step) noexcept nogil:
     return trellis.end - 1 - step if trellis.direction else trellis.first + step
 
 
+@cython.final
 cdef class Trellis:
     def __init__(self, Scorer scorer, Lattice lattice):
         self.scorer, self.lattice = scorer, lattice
@@ -47,7 +49,11 @@ cdef class Trellis:
         (<Node*>extend(self.nodes, sizeof(Node)))[0] = Node(0, self.scorer.start(), 0, 0, 0, 0, 0)
         bounds[0], bounds[1] = 0, 1
         for step in range(end - first):
-            self.advance(column_at(self, step), bounds[step], bounds[step + 1], limits)
+            if self.lattice.columns[column_at(self, step)].count + (
+                    bounds[step + 1] - bounds[step]) == 2 and not limits.keep_edges:
+                self.follow(column_at(self, step), bounds[step])
+            else:
+                self.advance(column_at(self, step), bounds[step], bounds[step + 1], limits)
             bounds[step + 2] = node_count(self)
         last = node_count(self)
         (<Node*>extend(self.nodes, sizeof(Node)))[0] = Node(WORST, 0, 0, 0, 0, CLOSE_CALL, 0)
@@ -58,6 +64,18 @@ cdef class Trellis:
             if limits.keep_edges:
                 (<Edge*>extend(self.edges, sizeof(Edge)))[0] = Edge(source, last, score)
         return nodes[last].score
+
+    cdef int follow(self, size_t column, size_t source) except -1 nogil:
+        """One path and one candidate leave nothing to compare."""
+        cdef Node* node = <Node*>extend(self.nodes, sizeof(Node))
+        cdef i32 score
+        cdef u64 state
+        self.scorer.expand(self.lattice, column, node[-1].state, self.direction, &score, &state)
+        node[0] = Node(
+            node[-1].score + score, state,
+            candidates_of(self.lattice)[self.lattice.columns[column].first].label,
+            source, source, CLOSE_CALL, 0)
+        return 0
 
     cdef int advance(self, size_t column, size_t low, size_t high, Limits limits) except -1 nogil:
         cdef size_t count = self.lattice.columns[column].count, used = high, source, at, target

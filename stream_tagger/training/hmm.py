@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import StreamTaggerError, UsageError
+from .._errors import UsageError
 from ..evaluation.tagmap import masked, parse_mask
 from ..kernel.features import history_keys
 from ..kernel.guesser import OPTION_LIMIT
@@ -20,7 +20,8 @@ from .options import Training
 from .tables import Table, log_scores, packed_weights, quantised, tallied
 
 _DIRECTIONS = {"forward": [0], "backward": [1], "both": [0, 1]}
-_MARGIN, _BEAM = 7.0, 6.0  # nats
+_MARGIN, _BEAM = 5.5, 4.5  # nats
+_MOST_CONTEXTUAL = 0.35  # deleted interpolation trusts these sparse counts too much
 _IMAGINED = 0.5  # occurrences of a rare word that follow its suffix
 
 
@@ -60,9 +61,7 @@ def _count(
     for sentences in corpus.read(options.heldout) if options.heldout else ():
         everything.add(sentences)
         heldout.add(sentences)
-    if options.uses_em and corpus.sentence_count < 2:
-        raise StreamTaggerError("EM needs at least two sentences, or --heldout")
-    return [everything, kept, heldout]
+    return [everything, kept, heldout if corpus.sentence_count > 1 else kept]
 
 
 def train_hmm(corpus: Corpus, paths: Sequence[str], options: Training, report: Report) -> Draft:
@@ -102,7 +101,7 @@ def train_baseline(
     corpus: Corpus, paths: Sequence[str], options: Training, report: Report
 ) -> Draft:
     """A unigram model in which every word has one possible tag."""
-    unigram = Training(kind="hmm", order=1, case="keep", emissions="frequency", suffix_length=0)
+    unigram = Training(kind="hmm", order=1, smoothing="none", case="keep", emissions="frequency", suffix_length=0)
     parts = _count(corpus, paths, unigram, report)
     tags, seen = corpus.tags, parts[0].word_tags()
     lexicon = Lexicon(corpus.words, seen.row_totals())
@@ -197,7 +196,7 @@ def _add_contextual(draft: Draft, counts: _Counts, served: Array, tag_count: int
         )
         if share is None:
             wins = left_out(events.values, of_pair) > left_out(of_word, of_tag)
-            share = min(float(events.values[wins].sum() / events.values.sum()), 0.99)
+            share = min(float(events.values[wins].sum() / events.values.sum()), _MOST_CONTEXTUAL)
         gain = np.log1p(share / (1 - share) * (events.values / of_pair) / (of_word / of_tag))
         found = history_keys(direction, before.astype(np.uint32), words.astype(np.uint32))
         keys.append(np.frombuffer(found, np.uint64))

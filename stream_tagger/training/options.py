@@ -54,7 +54,7 @@ class Training(Reading):
 
     order: int = option(3, "3 is a trigram model", least=1, most=5, **_HMM)
     smoothing: str = option(
-        "interpolation", "of transitions", choices=("interpolation", "em", "uniform", "none"),
+        "em", "of transitions", choices=("em", "interpolation", "uniform", "none"),
         **_HMM)
     heldout: tuple[str, ...] = option(
         (), "data to fit EM's weights on (default: every tenth sentence)", metavar="FILE", **_HMM)
@@ -64,7 +64,7 @@ class Training(Reading):
     unknown: str = option(
         "suffix", "how unknown words are guessed", choices=("suffix", "affix", "open", "hapax"),
         **_HMM)
-    rare_threshold: int = option(10, "learn from words seen at most this often", least=1, **_HMM)
+    rare_threshold: int = option(25, "learn from words seen at most this often", least=1, **_HMM)
     suffix_length: int = option(6, "the longest affix", least=0, most=20, **_HMM)
     suffix_smoothing: str = option(
         "counts", "trust a suffix by its count, or with TnT's fixed theta",
