@@ -23,7 +23,7 @@ def parser() -> Parser:
         "merge",
         "[options] FOLDER\n       stream-tag merge [options] STATS... [-o PATH]",
         "Combines statistics. Given the one folder that an array's tasks wrote to, it writes\n"
-        "its _stats.json and _SUCCESS. Otherwise the result goes to standard output, or to -o.",
+        "its _stats.json and _SUCCESS. Otherwise the result goes to standard output or -o.",
         "stream-tag merge out/\nstream-tag merge monday/_stats.json tuesday/_stats.json -o week.json",
     )
     parser.add_inputs("STATS", "output folders, or .json files of statistics")

@@ -3,13 +3,23 @@ from cpython.buffer cimport PyBUF_READ
 from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.stdlib cimport calloc, free, realloc
 
+cdef extern from *:
+    """
+    #ifdef STREAM_TAGGER_TIGHT  /* spare room would hide an overrun from a sanitizer */
+    #define EXACT_UP_TO 8192
+    #else
+    #define EXACT_UP_TO 0
+    #endif
+    """
+    size_t EXACT_UP_TO
+
 
 cdef class Buffer:
     def __dealloc__(self):
         free(self.data)
 
     cdef int grow(self, size_t needed) except -1 nogil:
-        cdef size_t capacity = max(needed, 2 * self.capacity)
+        cdef size_t capacity = max(needed, 2 * self.capacity) if needed > EXACT_UP_TO else needed
         cdef void* moved = realloc(self.data, capacity)
         if moved == NULL:
             raise MemoryError()

@@ -22,12 +22,13 @@ from .selection import dev_scorer
 from .tables import Table, packed_weights, quantised, tallied
 from .wordlists import word_lists
 
-_RATE, _DAMPING, _TOLERANCE, _TRAINING_MARGIN = 0.06, 0.3, 0.005, 7.0
+_RATE, _DAMPING, _TOLERANCE, _TRAINING_MARGIN = 0.07, 0.3, 0.005, 7.0
 _COMBINATION_DROPOUT = 0.25
 # Smaller weights, in nats, are dropped. Combinations are read at random for every close token, so
 # their table must be small enough to stay in the processor's cache.
 _LEAST_WEIGHT, _LEAST_COMBINATION_WEIGHT = 0.07, 0.1
-_MARGIN, _SPARSE_MARGIN, _BEAM = 3.0, 8.0, 8.0
+_LEAST_PART_WEIGHT = 0.02  # in a large tag set, several parts add up to a tag's weight
+_MARGIN, _SPARSE_MARGIN, _BEAM = 3.0, 6.0, 8.0
 _FOLDED_BYTES = 5 << 20
 _FORBIDDEN = -250.0
 _WELL_KNOWN = 20  # occurrences, after which a word's candidates are the tags it was seen with
@@ -127,7 +128,8 @@ class _Trainer:
 
     def draft(self, weights: Table, transitions: Array) -> Draft:
         apart, size = self.is_combination[weights.rows] & self.folded, np.abs(weights.values)
-        tables = {"weights": weights.where(~apart & (size >= _LEAST_WEIGHT))}
+        least = _LEAST_WEIGHT if self.folded else _LEAST_PART_WEIGHT
+        tables = {"weights": weights.where(~apart & (size >= least))}
         if self.folded:
             tables["combinations"] = weights.where(apart & (size >= _LEAST_COMBINATION_WEIGHT))
         steps = quantised(np.where(self.forbidden, _FORBIDDEN, transitions))

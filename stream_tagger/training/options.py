@@ -34,7 +34,7 @@ class Training(Reading):
     credit: str = option("", "the data's source and licence, to store", "model", metavar="TEXT")
     seed: int = option(0, "the same seed gives the same model", "model", least=0, most=2**32)
 
-    epochs: int = option(12, "passes over the data", least=1, **_FEATURES)
+    epochs: int = option(15, "passes over the data", least=1, **_FEATURES)
     runs: int = option(1, "average this many runs' weights", least=1, **_FEATURES)
     dev: tuple[str, ...] = option(
         (), "keep the epoch that does best on this corpus", metavar="FILE", **_FEATURES)

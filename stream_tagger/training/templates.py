@@ -17,7 +17,7 @@ _ALWAYS = """constant form lower class lower_class shape shape+class prefix2 pre
 _WITHOUT_A_TREE = """full_shape length stem shape+lower_class shape+suffix2 prefix1 prefix4 suffix5
     lower@-2 lower@2 suffix3@-1 suffix3@1
     lower@-1+class class+lower@1 class@-1+class class+class@1 class@-2+class@-1+class
-    class+class@1+class@2"""
+    class+class@1+class@2 class@-1+suffix2 suffix2+class@1"""
 _OF_A_LIST = "L L@-1 L@1 L+shape"
 _OF_A_TREE = "L_medium L_medium@-1 L_medium@1 L_medium@-2 L_medium@2"
 _OF_THE_FIRST_TREE = "L_medium@-1+L_medium L_medium+L_medium@1 L_medium@-1+lower lower+L_medium@1"

@@ -1,0 +1,49 @@
+# Every target makes the environment that it needs, in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+CORPORA ?= $(STREAM_TAGGER_CORPORA)
+KERNEL := $(wildcard stream_tagger/kernel/*.pyx stream_tagger/kernel/*.pxd stream_tagger/kernel/*.h)
+export STREAM_TAGGER_CORPORA := $(CORPORA)
+
+.PHONY: run test lint dist-check asan bench models clean
+.PRECIOUS: $(VENV)/extra-%
+
+run: $(VENV)/built
+	$(BIN)/stream-tag samples/*.zst out/samples
+	@$(BIN)/python -c "import zstandard; print(zstandard.open('out/samples/harbour.txt.zst', 'rt').read())"
+
+test: $(VENV)/extra-dev
+	$(BIN)/pytest -n 2 $(ARGS)
+
+lint: $(VENV)/extra-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(filter-out %.h,$(KERNEL))
+	$(BIN)/mypy
+
+dist-check: $(VENV)/extra-dev
+	sh tests/check_installs.sh $(abspath $(BIN))/python
+
+asan: $(VENV)/extra-dev
+	sh tests/under_asan.sh $(abspath $(BIN))/python
+
+bench: $(VENV)/extra-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+models: $(VENV)/extra-models
+	$(BIN)/python models/build.py $(CORPORA)
+
+clean:
+	rm -rf $(VENV) build out *.egg-info stream_tagger/kernel/*.so
+
+$(VENV)/built: pyproject.toml setup.py $(KERNEL)
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# Only the extra's own requirements, so that the kernel is not compiled again.
+$(VENV)/extra-%: $(VENV)/built
+	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
+	touch $@

@@ -1,0 +1,21 @@
+#!/bin/sh
+# Installs a wheel built from the sdist, and this commit by its git URL, and uses each elsewhere.
+set -eu
+python=$1 checkout=$(pwd) scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+try() {
+    "$python" -m venv "$scratch/$1"
+    cd "$scratch/$1"
+    bin/pip install --quiet "$2"
+    bin/stream-tag --workers 2 "$checkout"/samples/*.zst out/
+    bin/stream-tag eval --model en-xpos --min-accuracy 0.9 --top 0 "$checkout/samples/gold.conllu"
+    bin/stream-tag report out/ -o report.html
+    test "$(echo 'The dogs sleep.' | bin/stream-tag)" = "The/DET dogs/NOUN sleep/VERB ./PUNCT"
+    test "$(echo 'Ha fatto una mossa leale' | bin/stream-tag translate)" = "He made a fair move"
+    echo "The install from the $1 works."
+}
+
+"$python" -m build --outdir "$scratch/dist" . > "$scratch/log" 2>&1 || { cat "$scratch/log"; exit 1; }
+try wheel "$scratch"/dist/*.whl
+try repository "git+file://$checkout"

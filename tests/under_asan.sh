@@ -1,0 +1,15 @@
+#!/bin/sh
+# Builds a copy of the kernel with gcc's AddressSanitizer, and runs the tests and a longer fuzz on it.
+set -eu
+python=$1 copy=build/asan
+rm -rf "$copy"
+mkdir -p "$copy"
+cp -R stream_tagger models samples jobs docs tests setup.py pyproject.toml README.md LICENSE "$copy"
+cd "$copy"
+rm -f stream_tagger/kernel/*.so
+STREAM_TAGGER_CFLAGS="-O1 -g -fsanitize=address -DSTREAM_TAGGER_TIGHT" "$python" setup.py --quiet build_ext --inplace
+# Python itself is not instrumented, and keeps memory until it exits.
+LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
+    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc PYTHONPATH="$(pwd)" \
+    STREAM_TAGGER_FUZZ_ROUNDS="${STREAM_TAGGER_FUZZ_ROUNDS:-10000}" \
+    "$python" -m pytest -n 2 -m "not system"
