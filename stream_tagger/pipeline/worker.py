@@ -1,6 +1,6 @@
 """A worker process, and the parent's handle on it.
 
-Chunks travel through an unnamed memory file, which needs no /dev/shm and vanishes with its last
+Chunks travel through unnamed memory files, which need no /dev/shm and vanish with their last
 process. Only their sizes, and the counts, go through the pipe.
 """
 
@@ -21,7 +21,6 @@ from .recipes import Recipe
 from .signals import STOPPING, stop
 
 SLOTS = 2  # so that the next chunk is waiting when a worker finishes one
-_SLOT_BYTES = 1 << 36  # the file is sparse
 _WIND_UP = signal.SIGUSR1
 _PATIENCE = 1.5  # seconds
 _PIECE = 1 << 30  # the most that one system call moves
@@ -37,16 +36,15 @@ def _memory_file() -> int:
         return os.dup(file.fileno())
 
 
-def _put(memory: int, slot: int, data: bytes) -> None:
+def _put(memory: int, data: bytes) -> None:
     done = 0
     while done < len(data):
-        done += os.pwrite(memory, memoryview(data)[done:], slot * _SLOT_BYTES + done)
+        done += os.pwrite(memory, memoryview(data)[done:], done)
 
 
-def _get(memory: int, slot: int, size: int) -> bytes:
+def _get(memory: int, size: int) -> bytes:
     return b"".join(
-        os.pread(memory, min(_PIECE, size - done), slot * _SLOT_BYTES + done)
-        for done in range(0, size, _PIECE)
+        os.pread(memory, min(_PIECE, size - done), done) for done in range(0, size, _PIECE)
     )
 
 
@@ -79,13 +77,13 @@ class Worker:
 
         method = engine.options.start_method or ("fork" if sys.platform == "linux" else "spawn")
         context = multiprocess.get_context(method)
-        self._memory, self._sent, self._deadline = _memory_file(), 0, 0.0
+        self._slots, self._sent, self._deadline = [_memory_file() for _ in range(SLOTS)], 0, 0.0
         self.connection, theirs = context.Pipe()
         forked = method == "fork"
         ours = [self.connection, *(sibling.connection for sibling in siblings)] if forked else []
         kit = engine if forked else pickle.dumps((engine.model, engine.options))
         self._process = context.Process(
-            target=_serve, args=(theirs, _Inherited(self._memory), kit, ours), daemon=True
+            target=_serve, args=(theirs, list(map(_Inherited, self._slots)), kit, ours), daemon=True
         )
         # The child starts with the signals blocked, so none arrives before it has its handlers.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, (*STOPPING, _WIND_UP))
@@ -98,7 +96,7 @@ class Worker:
     def send(self, task: object) -> None:
         if isinstance(task, tuple):
             (chunk, recipe), slot = task, self._sent % SLOTS
-            _put(self._memory, slot, chunk.data)
+            _put(self._slots[slot], chunk.data)
             task, self._sent = (slot, len(chunk.data), chunk.first_line, recipe), self._sent + 1
         with suppress(ConnectionError):  # `receive` finds out that it is dead
             self.connection.send_bytes(pickle.dumps(task))
@@ -111,7 +109,7 @@ class Worker:
             return None
         if type(message) is tuple:
             slot, size, outcome = message
-            return outcome._replace(output=_get(self._memory, slot, size))
+            return outcome._replace(output=_get(self._slots[slot], size))
         return message
 
     def stop(self, gently: bool = False) -> None:
@@ -126,12 +124,13 @@ class Worker:
         self._process.kill()
         self._process.join()
         self.connection.close()
-        os.close(self._memory)
+        for descriptor in self._slots:
+            os.close(descriptor)
         code = self._process.exitcode or 0
         return f"signal {-code}" if code < 0 else f"status {code}"
 
 
-def _serve(connection: Any, memory: _Inherited, kit: Engine | bytes, ours: list[Any]) -> None:
+def _serve(connection: Any, slots: list[_Inherited], kit: Engine | bytes, ours: list[Any]) -> None:
     for number in STOPPING:  # they reach the whole group; stopping in order is the parent's job
         signal.signal(number, signal.SIG_IGN)
     signal.signal(_WIND_UP, stop)
@@ -151,7 +150,7 @@ def _serve(connection: Any, memory: _Inherited, kit: Engine | bytes, ours: list[
                 if not isinstance(kit, Engine):
                     kit = Engine(*pickle.loads(kit))
                 if isinstance(task, tuple):
-                    result: object = _process(kit, memory.descriptor, *task)
+                    result: object = _process(kit, slots[task[0]].descriptor, *task)
                 else:
                     result = task(kit, lambda *figures: reply(Report(*figures)))
             except StreamTaggerError as error:
@@ -163,8 +162,8 @@ def _process(
     engine: Engine, memory: int, slot: int, size: int, first_line: int, recipe: Recipe
 ) -> tuple[int, int, Outcome]:
     try:
-        outcome = engine.process(Chunk(_get(memory, slot, size), first_line), recipe)
-        _put(memory, slot, outcome.output)
+        outcome = engine.process(Chunk(_get(memory, size), first_line), recipe)
+        _put(memory, outcome.output)
     except OSError as error:
         outcome = Outcome(failure=(f"a worker failed: {error}", None))
     return slot, len(outcome.output), outcome._replace(output=b"")

@@ -101,7 +101,9 @@ def train_baseline(
     corpus: Corpus, paths: Sequence[str], options: Training, report: Report
 ) -> Draft:
     """A unigram model in which every word has one possible tag."""
-    unigram = Training(kind="hmm", order=1, smoothing="none", case="keep", emissions="frequency", suffix_length=0)
+    unigram = Training(
+        kind="hmm", order=1, smoothing="none", case="keep", emissions="frequency", suffix_length=0
+    )
     parts = _count(corpus, paths, unigram, report)
     tags, seen = corpus.tags, parts[0].word_tags()
     lexicon = Lexicon(corpus.words, seen.row_totals())

@@ -1,0 +1,61 @@
+"""Small random corpora and models, and the engine without a process around it."""
+
+import random
+from array import array
+
+import msgpack
+from support import write
+
+from stream_tagger.corpus.chunks import ShardStream
+from stream_tagger.corpus.shards import find_shards
+from stream_tagger.model.mapped import Model
+from stream_tagger.kernel.write_records import RecordWriter
+from stream_tagger.pipeline.engine import Engine
+from stream_tagger.pipeline.options import Options
+from stream_tagger.pipeline.recipes import Recipe
+from stream_tagger.training.options import Training
+from stream_tagger.training.trainer import build_model
+
+VOCABULARY = ["a", "ab", "ba", "Cab", "dab", "e-e", "12", "fed", "ged", "Hed"]
+POSITIONAL_TAGS = ["NS1", "NP1", "NS2", "VS-"]
+
+
+def random_corpus(seed, tags=POSITIONAL_TAGS, sentences=40):
+    chance = random.Random(seed)
+    choices = {word: chance.sample(tags, min(len(tags), 3)) for word in VOCABULARY}
+    lines = [[f"{chance.choice(VOCABULARY)}{tag}x/{tag}"] for tag in tags]
+    for _ in range(sentences):
+        words = chance.choices(VOCABULARY, k=chance.randint(1, 6))
+        lines.append([f"{word}/{chance.choice(choices[word])}" for word in words])
+    return "".join(" ".join(line) + "\n" for line in lines)
+
+
+def trained(folder, text, **options):
+    path = write(folder / "corpus.tagged", text)
+    return Model(memoryview(build_model([str(path)], Training(**options))), "test")
+
+
+def decoded(model, words, **options):
+    engine = Engine(model, Options(**options))
+    engine.batch.add_words(words)
+    engine.decode()
+    writer = RecordWriter(True, False)
+    return msgpack.unpackb(writer(engine.batch, 1))
+
+
+def every_path(model, words, direction=0):
+    """Each path's tags and score, by enumeration."""
+    engine = Engine(model, Options())
+    engine.batch.add_words(words)
+    labels = array("I", range(len(model.tags)))
+    paths = model.decoder("exact").all_paths(engine.batch, labels, direction)
+    return {tuple(model.tags[label] for label in path): score for path, score in paths}
+
+
+def convert(engine, path, output_format, **reading):
+    """What the command would write for this file; raises if it would fail."""
+    with ShardStream(find_shards([str(path)])[0], Options(**reading)) as stream:
+        recipe = Recipe(stream.format, stream.encoding, output_format)
+        outcomes = [engine.process(chunk, recipe) for chunk in stream.chunks()]
+    assert not any(outcome.failure for outcome in outcomes), outcomes
+    return b"".join(outcome.output for outcome in outcomes)

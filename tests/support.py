@@ -1,0 +1,108 @@
+"""Runs the real command, and makes up text for it."""
+
+import json
+import os
+import random
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+import zstandard
+
+ROOT = Path(__file__).parent.parent
+GOLD = ROOT / "samples" / "gold.conllu"
+COMMAND = [sys.executable, "-m", "stream_tagger"]
+
+
+def run(*words, stdin=b"", status=0, command=COMMAND, **options):
+    """The finished process, with its output as text too. No run may show a traceback."""
+    data = stdin.encode() if isinstance(stdin, str) else stdin
+    done = subprocess.run(
+        [*command, *map(str, words)], input=data, capture_output=True, timeout=300, **options
+    )
+    done.out, done.err = (part.decode("utf-8", "replace") for part in (done.stdout, done.stderr))
+    assert done.returncode == status, done.err
+    assert "Traceback" not in done.err and "unexpected" not in done.err, done.err
+    return done
+
+
+def start(*words, command=COMMAND, **options):
+    options.setdefault("stderr", subprocess.PIPE)
+    return subprocess.Popen([*command, *map(str, words)], start_new_session=True, **options)
+
+
+def evaluate(*words, **options):
+    return json.loads(run("eval", "--json", *words, **options).out)
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.005)
+    return found
+
+
+def gold_sentences(column=3, path=GOLD):
+    blocks = path.read_text("utf-8").strip().split("\n\n")
+    rows = ([line.split("\t") for line in block.split("\n")] for block in blocks)
+    return [[(row[1], row[column]) for row in block if row[0].isdigit()] for block in rows]
+
+
+def made_up_text(lines, seed=0, tagged=False):
+    """The gold sentences in random order, with many words that no model knows."""
+    chance, sentences = random.Random(seed), gold_sentences()
+
+    def token(word, tag):
+        if chance.random() < 0.1:
+            word = "".join(chance.choices("bdgklmnaeiou", k=chance.randint(3, 6)))
+        return f"{word}/{tag}" if tagged else word
+
+    picked = (chance.choice(sentences) for _ in range(lines))
+    return "".join(" ".join(token(*pair) for pair in sentence) + "\n" for sentence in picked)
+
+
+def write(path, content):
+    data = content.encode() if isinstance(content, str) else content
+    path.parent.mkdir(parents=True, exist_ok=True)
+    compress = path.suffix == ".zst" and isinstance(content, str)
+    path.write_bytes(
+        zstandard.ZstdCompressor(write_checksum=True).compress(data) if compress else data
+    )
+    return path
+
+
+def read(path):
+    with zstandard.open(path, "rb") if path.suffix == ".zst" else open(path, "rb") as file:
+        return file.read().decode()
+
+
+def outputs(folder):
+    """The bytes of everything but the job's own files."""
+    files = {str(path.relative_to(folder)): path for path in folder.rglob("*") if path.is_file()}
+    return {name: path.read_bytes() for name, path in files.items() if not name.startswith("_")}
+
+
+def stats_of(folder):
+    return json.loads((folder / "_stats.json").read_text("utf-8"))
+
+
+def statuses(folder):
+    return {row["output"]: row["status"] for row in stats_of(folder)["per_shard"]}
+
+
+def words_of(tagged_line):
+    return [token.rpartition("/")[0] for token in tagged_line.split()]
+
+
+def tags_of(tagged_text):
+    return [token.rpartition("/")[2] for token in tagged_text.split()]
+
+
+def corpus(name):
+    root = os.environ.get("STREAM_TAGGER_CORPORA")
+    if not root:
+        pytest.skip("STREAM_TAGGER_CORPORA does not name the public corpora")
+    return Path(root) / name

@@ -1,0 +1,86 @@
+"""The public Python API."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice, repeat
+
+import pytest
+from support import GOLD, made_up_text, run, stats_of, tags_of, write
+
+import stream_tagger
+from stream_tagger import StreamTaggerError, Tagger, tag_files, train
+
+SENTENCES = [line.split() for line in made_up_text(3000).splitlines()]
+
+
+def test_the_public_names():
+    assert dir(stream_tagger) == ["StreamTaggerError", "Tagger", "Token", "tag_files", "train"]
+
+
+def test_every_way_agrees_with_the_command(tagger):
+    lines = run("--input-format", "tokens", stdin=made_up_text(3000)).out.splitlines()
+    assert (
+        list(tagger.pipe(SENTENCES))
+        == list(map(tagger.tag, SENTENCES))
+        == list(map(tags_of, lines))
+    )
+
+
+def test_empty_things(tagger):
+    assert (
+        tagger.tag([])
+        == tagger.tag_text("")
+        == tagger.tag_text(" \n")
+        == list(tagger.pipe([]))
+        == []
+    )
+    assert list(map(len, tagger.pipe([[], ["", "a b"], []]))) == [0, 2, 0]
+
+
+def test_pipe_is_lazy(tagger):
+    assert list(islice(tagger.pipe(repeat(["Hello"])), 2)) == [["INTJ"]] * 2
+
+
+@pytest.mark.parametrize(
+    "misuse",
+    [
+        lambda tagger: tagger.tag("Dogs bark"),
+        lambda tagger: tagger.pipe("Dogs bark"),
+        lambda tagger: list(tagger.pipe(["Dogs bark"])),
+        lambda tagger: tagger.tag(["Dogs", 3]),
+        lambda tagger: tagger.tag_text(["Dogs"]),
+    ],
+)
+def test_wrong_types(tagger, misuse):
+    with pytest.raises(TypeError, match="token"):
+        misuse(tagger)
+    assert tagger.tag(["Hello"]) == ["INTJ"]
+
+
+def test_threads_share_a_tagger(tagger):
+    with ThreadPoolExecutor(8) as threads:
+        results = list(threads.map(lambda _: list(tagger.pipe(SENTENCES)), range(16)))
+    assert results == [list(tagger.pipe(SENTENCES))] * 16
+
+
+def test_a_pickle_refers_to_the_file(tmp_path):
+    data = pickle.dumps(train(GOLD, tmp_path / "m", kind="hmm"))
+    assert len(data) < 1000 and pickle.loads(data).tag(["The", "ferry"]) == ["DET", "NOUN"]
+    train(GOLD, tmp_path / "m", kind="baseline")
+    with pytest.raises(StreamTaggerError, match="replaced"):
+        pickle.loads(data)
+
+
+def test_tag_files(tmp_path):
+    stats = tag_files([GOLD], tmp_path / "out", workers=2, output_format="jsonl")
+    assert stats == stats_of(tmp_path / "out") and stats["accuracy"] > 0.9
+    with pytest.raises(StreamTaggerError, match=r"bad.txt:1") as caught:
+        tag_files([GOLD, write(tmp_path / "bad.txt", b"\xff")], tmp_path / "out")
+    assert caught.value.stats["shards"] == 1
+    with pytest.raises(ValueError, match="did you mean workers"):
+        tag_files(GOLD, tmp_path / "out", worker=2)
+
+
+def test_a_missing_model():
+    with pytest.raises(StreamTaggerError, match="did you mean en-upos"):
+        Tagger.load("en_upos")

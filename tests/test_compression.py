@@ -1,0 +1,81 @@
+"""Every codec reads whole, or fails."""
+
+import bz2
+import gzip
+import lzma
+import random
+import shutil
+
+import pytest
+import zstandard
+from support import made_up_text, outputs, run, stats_of, write
+
+from stream_tagger._errors import InputError
+from stream_tagger.corpus.compression import decompressed
+
+CODECS = {
+    "zstd": (".zst", zstandard.ZstdCompressor(write_checksum=True).compress, zstandard.decompress),
+    "gzip": (".gz", gzip.compress, gzip.decompress),
+    "bzip2": (".bz2", bz2.compress, bz2.decompress),
+    "xz": (".xz", lzma.compress, lzma.decompress),
+}
+TEXT = made_up_text(30).encode()
+
+
+def unpacked(data, name="", step=1 << 20):
+    pieces = (data[at : at + step] for at in range(0, len(data), step))
+    return b"".join(decompressed(pieces, name)[1])
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_recognised_by_content_and_written_on_request(codec):
+    _, compress, decompress = CODECS[codec]
+    written = run("--compression", codec, "--level", 5, stdin=compress(TEXT)).stdout
+    assert decompress(written) == run(stdin=TEXT).stdout
+
+
+@pytest.mark.parametrize("codec", CODECS)
+@pytest.mark.parametrize("step", [1, 7, 1 << 20])
+def test_concatenated_files_read_whole(codec, step):
+    parts = [TEXT, b"", b"x" * 700_000, TEXT]
+    assert unpacked(b"".join(map(CODECS[codec][1], parts)), step=step) == b"".join(parts)
+
+
+def test_skippable_frames():
+    skippable = b"\x53\x2a\x4d\x18\x03\0\0\0abc"
+    assert unpacked(skippable + zstandard.compress(TEXT) + skippable) == TEXT
+
+
+@pytest.mark.parametrize("tool", [["zstd", "--long=31", "-c"], ["pzstd", "-p", "2", "-c"]])
+def test_the_zstd_tools(tool):
+    if not shutil.which(tool[0]):
+        pytest.skip(f"{tool[0]} is not installed")
+    assert run(stdin=run(command=tool, stdin=TEXT).stdout).out == run(stdin=TEXT).out
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_no_damage_goes_unnoticed(codec):
+    suffix, compress, _ = CODECS[codec]
+    data, chance = compress(TEXT), random.Random(0)
+    damaged = [data[:size] for size in range(1, len(data))]
+    damaged += [data + extra for extra in (b"x", b"garbage\n", b"\0", data[:3], data[:-1])]
+    for at in [*(chance.randrange(30, len(data) - 30) for _ in range(50)), len(data) - 3]:
+        damaged.append(data[:at] + bytes([data[at] ^ 0x55]) + data[at + 1 :])
+    for variant in damaged:
+        with pytest.raises(InputError, match=f"{codec} data is"):
+            unpacked(variant, f"a{suffix}")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_bad_shard_spares_the_others(tmp_path, workers):
+    whole = zstandard.compress(made_up_text(12_000).encode())
+    write(tmp_path / "in/cut.zst", whole[:-2000])
+    write(tmp_path / "in/good.zst", whole)
+    (tmp_path / "in/gone.txt").symlink_to("nowhere")
+    done = run("in", "out", "--workers", workers, "--chunk-bytes", "64K", cwd=tmp_path, status=1)
+    assert done.err.count("the zstd data is truncated") == 1
+    assert "2 shards failed: in/cut.zst, in/gone.txt" in done.err
+    stats = stats_of(tmp_path / "out")
+    assert [row["shard"] for row in stats["failed"]] == ["in/cut.zst", "in/gone.txt"]
+    assert (stats["sentences"], list(outputs(tmp_path / "out"))) == (12_000, ["good.zst"])
+    assert not (tmp_path / "out/_SUCCESS").exists()

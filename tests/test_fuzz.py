@@ -1,0 +1,126 @@
+"""Mangled input and models give a result or an error. `make asan` runs many more rounds."""
+
+import os
+import random
+from contextlib import suppress
+
+import pytest
+from kernel_support import convert, random_corpus, trained
+from support import GOLD
+from test_search import MANY_TAGS
+
+from stream_tagger import StreamTaggerError
+from stream_tagger.corpus.chunks import Chunk
+from stream_tagger.corpus.formats import INPUT_FORMATS, OUTPUT_FORMATS
+from stream_tagger.model import layout
+from stream_tagger.model.mapped import Model
+from stream_tagger.pipeline.engine import Engine
+from stream_tagger.pipeline.options import Options
+from stream_tagger.pipeline.recipes import Recipe
+from stream_tagger.training.options import Training
+from stream_tagger.training.trainer import build_model
+
+ROUNDS = int(os.environ.get("STREAM_TAGGER_FUZZ_ROUNDS", "400"))
+SPLINTERS = [
+    *(bytes([byte]) for byte in b"\t\n\n \0/<>#_-.1\"\\{}[&'\xff\xc2\xe2\xf0"),
+    *(
+        text.encode()
+        for text in (
+            "<s>",
+            "<f>",
+            "<MMl>a<MMt>",
+            "<MMt>Q",
+            "&amp;",
+            "della",
+            "don't",
+            "www.",
+            "://",
+            "\ufeff",
+            "\u0301",
+            "\u2003",
+            "👍",
+            "İ",
+            "ß",
+            "\\ud800",
+            "x" * 300,
+            ". A",
+        )
+    ),
+]
+
+
+def mangled(data, chance):
+    start = data.find(b"\n", chance.randrange(len(data))) + 1
+    data = bytearray(data[start * chance.randrange(2) :][: chance.choice([20, 200, 600])])
+    for _ in range(chance.randrange(8)):
+        at = chance.randint(0, len(data))
+        data[at : at + chance.choice([0, 0, 1, 5])] = chance.choice(SPLINTERS)
+    return bytes(data)
+
+
+@pytest.mark.parametrize("format", INPUT_FORMATS)
+def test_scanners(format, tmp_path):
+    chance, english = random.Random(format), Model.load("en-upos")
+    seed = convert(
+        Engine(english, Options()), GOLD, format if format in OUTPUT_FORMATS else "tagged"
+    )
+    if format == "jsonl":
+        seed = b'{"text": "We don\'t. Della casa!"}\n{"text": ["a", ""]}\n' * 3 + seed
+    lexicon = tmp_path / "lexicon"
+    lexicon.write_text("the\tthe\tDET\tthy\tNEW\n")
+    settings = [
+        (english, Options()),
+        (Model.load("it-upos"), Options(on_error="replace", split_sentences=True, confidence=True)),
+        (
+            english,
+            Options(on_error="skip", nbest=2, lexicon=str(lexicon), word_column=2, tag_column=1),
+        ),
+    ]
+    written = 0
+    for turn in range(ROUNDS):
+        if turn % 100 == 0:  # new buffers are small, so an overrun soon leaves them
+            engines = [Engine(*setting) for setting in settings]
+        output = chance.choice(OUTPUT_FORMATS)
+        outcome = chance.choice(engines).process(
+            Chunk(mangled(seed, chance), 1), Recipe(format, "utf-8", output)
+        )
+        if output != "msgpack":
+            outcome.output.decode()
+        written += bool(outcome.tokens)
+    assert written > ROUNDS / 20
+
+
+@pytest.mark.parametrize("kind", ["crf", "memm", "hmm", "sparse"])
+def test_the_model_loader(kind, tmp_path):
+    """The checksum is made anew, so that only the checks on sizes and indices stand in the way."""
+    chance, outcomes = random.Random(kind), []
+    if kind == "sparse":
+        model = trained(tmp_path, random_corpus(0, MANY_TAGS), epochs=1)
+    else:
+        extra = {"direction": "both", "unknown": "affix"} if kind == "hmm" else {"epochs": 1}
+        model = Model(memoryview(build_model([str(GOLD)], Training(kind=kind, **extra))), kind)
+    text = Chunk("The ab zork's don't Cab 12 é.\nferry\n".encode(), 1)
+    for _ in range(ROUNDS):
+        header, sections = layout.decode(model.data)
+        name = chance.choice(sorted(sections))
+        data = sections[name] = bytearray(sections[name])
+        if chance.random() < 0.2:
+            part = chance.choice(
+                [header, *(header[key] for key in ("scorer", "guesser") if key in header)]
+            )
+            part[chance.choice(sorted(part))] = chance.choice(
+                [0, -1, 1, 70, 1 << 31, 1 << 40, "", [], [-1] * 5, None]
+            )
+        elif chance.random() < 0.2:
+            del data[chance.randint(0, len(data)) // 4 * 4 :]
+        for _ in range(chance.choice([1, 1, 30]) if data else 0):
+            data[chance.randrange(len(data))] = chance.choice(
+                [0, 1, 9, 127, 255, chance.randrange(256)]
+            )
+        outcomes.append("refused")
+        with suppress(StreamTaggerError):
+            broken = Model(memoryview(layout.encode(header, sections)), "fuzzed")
+            for options in (Options(), Options(nbest=2, confidence=True)):
+                Engine(broken, options).process(text, Recipe("text", "utf-8", "msgpack"))
+            outcomes[-1] = "ran"
+    assert set(outcomes) == {"refused", "ran"}

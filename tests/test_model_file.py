@@ -1,0 +1,31 @@
+"""A model that is missing, damaged or too new is a clear error."""
+
+import pytest
+from support import ROOT, run, write
+
+DATA = (ROOT / "models/it-upos.model").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        (lambda data: b"", "not a stream-tagger model"),
+        (lambda data: b"Some text, and long enough.\n", "not a stream-tagger model"),
+        (lambda data: data[: len(data) // 2], "damaged or truncated"),
+        (lambda data: data[:99_999] + bytes([data[99_999] ^ 1]) + data[100_000:], "damaged"),
+        (lambda data: data[:8] + b"\x07" + data[9:], "format version 7"),
+    ],
+)
+def test_a_bad_model(tmp_path, change, complaint):
+    done = run("--model", write(tmp_path / "bad.model", change(DATA)), stdin="Hello", status=1)
+    assert "bad.model: " in done.err and complaint in done.err and done.err.count("\n") == 1
+
+
+def test_a_missing_model(tmp_path):
+    assert "no such model" in run("info", tmp_path / "none", status=1).err
+    assert "cannot read the model" in run("info", tmp_path, status=1).err
+
+
+def test_bundled_models_are_small_enough():
+    sizes = [path.stat().st_size for path in (ROOT / "models").glob("*.model")]
+    assert len(sizes) == 3 and max(sizes) <= 16_000_000

@@ -1,0 +1,62 @@
+"""Search, paths and confidence against enumeration, on random small models of every kind."""
+
+import math
+import random
+
+import pytest
+from kernel_support import VOCABULARY, decoded, every_path, random_corpus, trained
+
+MANY_TAGS = [f"{head}{number}-{number % 3}x" for head in "NVA" for number in range(10, 34)]
+KINDS = [
+    *({"kind": "hmm", "order": order} for order in range(1, 6)),
+    {"kind": "hmm", "direction": "backward", "smoothing": "interpolation"},
+    {"kind": "hmm", "direction": "both", "emissions": "mixed"},
+    {"kind": "hmm", "order": 4, "masks": "all/1-2/1", "unknown": "affix"},
+    {"kind": "hmm", "order": 5, "smoothing": "none", "emissions": "frequency"},
+    {"kind": "crf"},
+    {"kind": "memm"},
+    {"kind": "crf", "many": True},
+    {"kind": "memm", "many": True},
+    {"kind": "hmm", "many": True},
+]
+
+
+@pytest.mark.parametrize("options", KINDS, ids=str)
+@pytest.mark.parametrize("seed", range(3))
+def test_search_equals_enumeration(tmp_path, options, seed):
+    options, chance = dict(options), random.Random(seed)
+    many = options.pop("many", False)
+    model = trained(
+        tmp_path, random_corpus(seed, MANY_TAGS, 300) if many else random_corpus(seed), **options
+    )
+    directions = {"backward": [1], "both": [0, 1]}.get(options.get("direction"), [0])
+    for _ in range(8):
+        words = chance.choices([*VOCABULARY, "zed", "Zab"], k=chance.randint(1, 2 if many else 6))
+        paths = max(
+            (every_path(model, words, way) for way in directions), key=lambda p: max(p.values())
+        )
+        ranked = sorted(paths.values(), reverse=True)
+        assert paths[tuple(decoded(model, words, search="exact")["tags"])] == ranked[0]
+
+        found = decoded(model, words, search="exact", nbest=7, confidence=True)
+        best = [tuple(path["tags"]) for path in found["paths"]]
+        assert [paths[tags] for tags in best] == ranked[:7] and len(set(best)) == len(best)
+        assert [path["score"] for path in found["paths"]] == pytest.approx(ranked[:7], abs=1e-4)
+
+        weights = {tags: math.exp(score - ranked[0]) for tags, score in paths.items()}
+        for at, tag in enumerate(found["tags"]):
+            marginal = sum(w for tags, w in weights.items() if tags[at] == tag) / sum(
+                weights.values()
+            )
+            assert found["confidence"][at] == pytest.approx(marginal, abs=2e-4)
+
+        for search in ("beam", "greedy"):
+            assert tuple(decoded(model, words, search=search)["tags"]) in paths
+
+
+def test_greedy_search_cannot_look_ahead(tmp_path):
+    model = trained(
+        tmp_path, "a/X b/X\n" * 6 + "a/Y c/Z\n" * 4, kind="hmm", order=2, smoothing="none"
+    )
+    assert decoded(model, ["a", "c"])["tags"] == ["Y", "Z"]
+    assert decoded(model, ["a", "c"], search="greedy")["tags"] == ["X", "Z"]
