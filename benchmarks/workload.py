@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import zstandard
 
-from .corpora import brown_files, read_brown
+from .corpora import Sentence, brown_files, read_brown
 
 NOVEL_SHARE = 0.02
 _NOVEL_LETTERS = 8
@@ -14,11 +14,11 @@ _STRIDE = 0x1E3779B97F  # shares no factor with 26, so its multiples visit every
 
 
 class Workload:
-    def __init__(self, seed: int = 0) -> None:
-        sentences = read_brown(brown_files())
+    def __init__(self, sentences: list[Sentence] | None = None) -> None:
+        sentences = sentences or read_brown(brown_files())
         self._words = np.array([word for sentence in sentences for word, _ in sentence], object)
         self._bounds = np.cumsum([0, *map(len, sentences)])
-        self._random, self._made_up = np.random.default_rng(seed), 0
+        self._random, self._made_up = np.random.default_rng(0), 0
         self._stream = self._forever()
 
     def _novel_words(self, count: int) -> list[str]:

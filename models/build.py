@@ -22,7 +22,11 @@ ITALIAN = (
 
 def build(corpora: Path, folder: Path = HERE, only: str | None = None) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        english = {"clusters": english_lists.write_all(Path(scratch)), "credit": ENGLISH}
+        english = {
+            "clusters": english_lists.write_all(Path(scratch)),
+            "credit": ENGLISH,
+            "epochs": 12,
+        }
         for name, corpus, options in (
             ("en-upos", "en_ewt", english),
             ("en-xpos", "en_ewt", {**english, "column": "xpos"}),
@@ -31,7 +35,7 @@ def build(corpora: Path, folder: Path = HERE, only: str | None = None) -> None:
             if only in (None, name):
                 print(f"Training {name}", file=sys.stderr)
                 data = corpora / corpus / "train.conllu"
-                train(data, folder / f"{name}.model", runs=2, case_copies=0.2, **options)
+                train(data, folder / f"{name}.model", runs=3, case_copies=0.1, **options)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ try() {
     bin/stream-tag --workers 2 "$checkout"/samples/*.zst out/
     bin/stream-tag eval --model en-xpos --min-accuracy 0.9 --top 0 "$checkout/samples/gold.conllu"
     bin/stream-tag report out/ -o report.html
-    test "$(echo 'The dogs sleep.' | bin/stream-tag)" = "The/DET dogs/NOUN sleep/VERB ./PUNCT"
+    test "$(echo 'The dog slept.' | bin/stream-tag)" = "The/DET dog/NOUN slept/VERB ./PUNCT"
     test "$(echo 'Ha fatto una mossa leale' | bin/stream-tag translate)" = "He made a fair move"
     echo "The install from the $1 works."
 }

@@ -8,8 +8,8 @@ from support import write
 
 from stream_tagger.corpus.chunks import ShardStream
 from stream_tagger.corpus.shards import find_shards
-from stream_tagger.model.mapped import Model
 from stream_tagger.kernel.write_records import RecordWriter
+from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.engine import Engine
 from stream_tagger.pipeline.options import Options
 from stream_tagger.pipeline.recipes import Recipe
@@ -56,6 +56,6 @@ def convert(engine, path, output_format, **reading):
     """What the command would write for this file; raises if it would fail."""
     with ShardStream(find_shards([str(path)])[0], Options(**reading)) as stream:
         recipe = Recipe(stream.format, stream.encoding, output_format)
-        outcomes = [engine.process(chunk, recipe) for chunk in stream.chunks()]
+        outcomes = [engine.process(chunk, recipe) for chunk in filter(None, stream.chunks())]
     assert not any(outcome.failure for outcome in outcomes), outcomes
     return b"".join(outcome.output for outcome in outcomes)

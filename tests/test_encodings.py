@@ -20,7 +20,7 @@ def clean():
     [
         *(TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")),
         codecs.BOM_UTF16_BE + TEXT.replace("\n", "\r\n").encode("utf-16-be"),
-        *(TEXT.replace("\n", end).encode() for end in ("\r\n", "\r", " \n", "\n\ufeff", "\n\t")),
+        *(TEXT.replace("\n", end).encode() for end in ("\r\n", "\r", " \n", "\n\ufeff", "\t\n")),
         *(TEXT.replace(" ", space).encode() for space in "\t\xa0\u2003\u3000\u2028\x85\f"),
         TEXT.rstrip().encode(),
     ],

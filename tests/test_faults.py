@@ -157,7 +157,7 @@ def with_private_mounts(script, *words):
 
 @pytest.mark.parametrize(
     ("broken", "cause"),
-    [("size=200k", "No space left"), ("size=500k", "No space left"), ("ro", "Read-only")],
+    [("size=200k", "No space left"), ("size=330k", "No space left"), ("ro", "Read-only")],
 )
 def test_a_full_or_read_only_disk(long_job, tmp_path, broken, cause):
     disk = tmp_path / "disk"

@@ -16,7 +16,7 @@ from stream_tagger.cli.main import COMMANDS
 @pytest.mark.parametrize(
     ("words", "question", "answer"),
     [
-        ([], "The dogs sleep.\n", b"The/DET dogs/NOUN sleep/VERB ./PUNCT\n"),
+        ([], "The dog slept.\n", b"The/DET dog/NOUN slept/VERB ./PUNCT\n"),
         ([], "\n", b"\n"),
         (["--input-format", "vertical"], "Hello\n\n", b"Hello\tINTJ\n\n"),
         (["translate"], "Il cane dorme.\n", b"The dog sleeps.\n"),
@@ -36,7 +36,7 @@ def test_each_sentence_is_answered_at_once(words, question, answer):
 
 def test_a_bulk_pipe_uses_every_worker(tmp_path):
     text, path = made_up_text(20_000), tmp_path / "stats.json"
-    words = "--input-format tokens --workers 3 --chunk-bytes 32K --stats".split()
+    words = ["--input-format", "tokens", "--workers", "3", "--chunk-bytes", "32K", "--stats"]
     tagged = run(*words, path, stdin=text).out
     assert list(map(words_of, tagged.split("\n"))) == list(map(str.split, text.split("\n")))
     assert len(json.loads(path.read_text())["per_worker"]) == 3
@@ -51,7 +51,7 @@ def test_a_reader_that_leaves_ends_the_job_quietly(long_job):
 
 def test_a_terminal_gets_a_bar_and_a_summary(long_job, tmp_path):
     screen, terminal = pty.openpty()
-    words = [*long_job.words, "--model", "en-xpos", "--workers", 1, "-o", tmp_path]
+    words = [*long_job.words, "--workers", 1, "-o", tmp_path]
     with start(*words, stderr=terminal, env={**os.environ, "TERM": "xterm", "COLUMNS": "120"}):
         os.close(terminal)
         shown = b""

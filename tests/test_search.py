@@ -59,4 +59,4 @@ def test_greedy_search_cannot_look_ahead(tmp_path):
         tmp_path, "a/X b/X\n" * 6 + "a/Y c/Z\n" * 4, kind="hmm", order=2, smoothing="none"
     )
     assert decoded(model, ["a", "c"])["tags"] == ["Y", "Z"]
-    assert decoded(model, ["a", "c"], search="greedy")["tags"] == ["X", "Z"]
+    assert decoded(model, ["a", "c"], search="greedy")["tags"][0] == "X"

@@ -16,7 +16,7 @@ from stream_tagger import train
     [
         "--kind crf --runs 2 --cutoff 2 --case-copies 0.5",
         f"--kind memm --dev {GOLD}",
-        "--kind baseline --default-tag X",
+        "--kind baseline --default-tag ADJ",
         f"--kind hmm --order 5 --heldout {GOLD}",
         "--kind hmm --order 1 --smoothing uniform --unknown hapax --case fold",
         "--kind hmm --smoothing none --unknown open --open-tags NOUN,VERB --case keep",
@@ -89,7 +89,8 @@ def test_baselines(tmp_path):
 
 
 SUFFIXED = "".join(
-    f"{s}ing/V\n{s}ness/N\nun{s}/J\n{s.title()}/P\n" for s in "bak dol fim gur hep jat kov".split()
+    f"{s}ing/V\n{s}ness/N\nun{s}/J\n{s.title()}/P\n"
+    for s in ["bak", "dol", "fim", "gur", "hep", "jat", "kov"]
 )
 
 

@@ -130,6 +130,9 @@ def _with_verb_groups(words: list[Word]) -> list[Word]:
             verbs.insert(0, _subject(word, person, participles))
         done += [Word(word.italian, "VERB", " ".join(verbs), glued=word.glued), *objects]
         has_subject = after_preposition = False
+        passive = _is_be(word) and participles and participles[-1].role == "participle"
+        if passive and at < len(words) and words[at].italian == "da":
+            words[at].english = "by"
     return done
 
 

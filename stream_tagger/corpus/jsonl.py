@@ -29,7 +29,7 @@ class JsonlScanner:
         batch.load(b"")
         self.openings = []
         for number, line in enumerate(data.split(b"\n")):
-            if (line := line.strip()) and not line.startswith(b"\xff"):
+            if line := line.strip():
                 try:
                     self._add(batch, line, number)
                 except (ValueError, RecursionError) as error:

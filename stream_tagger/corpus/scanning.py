@@ -14,7 +14,9 @@ from .encodings import problem_in, repaired, without_marks
 from .formats import TOKEN_A_LINE
 from .reading import Reading
 
-SKIPPED = b"\xff"  # stands for a line that is left out, so that later lines keep their numbers
+# A line that is left out stays as a blank one, so that later lines keep their numbers. Where a
+# blank line would end a sentence, it stays as this.
+SKIPPED = b"\xff"
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Scanner:
         json_adds: tuple[str, ...] | None = None,
     ) -> None:
         self._format, self._on_error, self.jsonl = format, reading.on_error, None
+        self._left_out = SKIPPED if format in TOKEN_A_LINE else b""
         if format == "jsonl":
             from .jsonl import JsonlScanner
 
@@ -56,7 +59,7 @@ class Scanner:
             for line, first, end, cause in batch.faults:
                 self._tolerate(cause, chunk.first_line + line, "skip")
                 repairs.append(Repair(chunk.first_line + line, cause, "skipped", end - first))
-                lines[first:end] = [SKIPPED] * (end - first)
+                lines[first:end] = [self._left_out] * (end - first)
             data = b"\n".join(lines)
             self._scan(batch, data)
         return sorted(repairs, key=lambda repair: repair.line)
@@ -87,7 +90,7 @@ class Scanner:
                 repairs.append(Repair(first_line + at, cause, "replaced"))
             elif at >= end:
                 first, end = self._sentence_around(lines, at)
-                lines[first:end] = [SKIPPED] * (end - first)
+                lines[first:end] = [self._left_out] * (end - first)
                 repairs.append(Repair(first_line + at, cause, "skipped", end - first))
         return b"\n".join(lines)
 

@@ -26,6 +26,12 @@ def filesystem(url: str) -> tuple[Any, str]:
     return system, path
 
 
+def make_parent(system: Any, path: str) -> None:
+    """Object stores need no folders, and would take the request as one for a new bucket."""
+    if not system.async_impl:
+        system.makedirs(path.rpartition("/")[0], exist_ok=True)
+
+
 @contextmanager
 def as_os_errors() -> Iterator[None]:
     """Object stores raise their own client's exceptions; callers should need to know only one."""
@@ -82,7 +88,7 @@ def replace_file(path: str, data: bytes, scratch: str | None = None) -> None:
     if is_url(path):
         system, inner = filesystem(path)
         with as_os_errors():
-            system.makedirs(inner.rpartition("/")[0], exist_ok=True)
+            make_parent(system, inner)
             system.pipe_file(inner, data)
         return
     if os.path.exists(path) and not os.path.isfile(path):  # /dev/stdout must not be replaced

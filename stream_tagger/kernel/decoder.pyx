@@ -20,6 +20,17 @@ cdef enum:
 cdef i64 NO_BEAM = 1LL << 60
 
 
+cdef inline bint is_offered(Batch batch, size_t sentence) noexcept nogil:
+    """Whether an analyser has anything to say of this sentence."""
+    cdef const Span* offers = <Span*>batch.offers.data
+    cdef size_t token
+    if batch.offers.size:
+        for token in range(sentences_of(batch)[sentence].first, sentences_of(batch)[sentence].end):
+            if offers[token].start < offers[token].end:
+                return True
+    return False
+
+
 cdef class Decoder:
     """Owns the reusable buffers, so it serves one thread."""
     cdef Scorer scorer
@@ -53,6 +64,7 @@ cdef class Decoder:
         """`stand_ins` gives, as u32, the model's tag to score in place of each label."""
         cdef size_t first = 0, end, blocks = 0, tokens = batch.token_count
         cdef const Sentence* sentences = sentences_of(batch)
+        cdef bint offered
         self.prepare(batch, stand_ins)
         batch.path_limit = self.paths
         reserve(batch.path_counts, batch.sentence_count * sizeof(u32))
@@ -64,8 +76,9 @@ cdef class Decoder:
             reserve(batch.alternatives, tokens * ALTERNATIVES * sizeof(Alternative))
         with nogil:
             while first < batch.sentence_count:
-                end = first + 1
-                while end < batch.sentence_count and sentences[end].end - sentences[first].first < BLOCK:
+                end, offered = first + 1, is_offered(batch, first)
+                while (end < batch.sentence_count and is_offered(batch, end) == offered
+                       and sentences[end].end - sentences[first].first < BLOCK):
                     end += 1
                 if not self.paths:
                     self.find_best(batch, first, end)
@@ -86,7 +99,7 @@ cdef class Decoder:
     cdef int fill(self, Batch batch, size_t first, size_t end, i32 margin) except -1 nogil:
         cdef size_t column
         self.lattice.reset(batch, first, end)
-        if not batch.offers.size:
+        if not is_offered(batch, first):
             return self.scorer.fill(batch, first, end, self.lattice, margin)
         self.scorer.fill(batch, first, end, self.lattice, NO_PRUNING)
         for column in range(self.lattice.size):

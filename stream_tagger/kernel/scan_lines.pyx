@@ -1,7 +1,7 @@
 """Scanners for the formats with a sentence a line: tokens and tagged."""
 from libc.string cimport memcmp
 
-from .base cimport SKIPPED, Span, u8
+from .base cimport Span, u8
 from .batch cimport Batch, line_at, no_source, push_label, word_count, words_of
 from .characters cimport split_at_spaces
 
@@ -14,8 +14,7 @@ def scan_tokens(Batch batch, bytes separator=None):
     with nogil:
         while start < batch.size:
             line = line_at(batch, start)
-            if batch.text.data[start] != SKIPPED:
-                split_at_spaces(batch.text.data, line, batch.words)
+            split_at_spaces(batch.text.data, line, batch.words)
             if mark != NULL and not cut_tags(batch, mark, mark_size):
                 batch.fault(number, number, number + 1, "a token is not of the form word/TAG")
             batch.end_sentence(number, line if mark == NULL else no_source())

@@ -2,7 +2,7 @@
 from libc.string cimport memcmp, memset
 
 from .base cimport (
-    SKIPPED, Span, bytes_between, exactly, first_bytes, i32, load64, lowest_bit, pair, require,
+    Span, bytes_between, exactly, first_bytes, i32, load64, lowest_bit, pair, require,
     second_bytes, u8, u16, u32, u64,
 )
 from .batch cimport Batch, line_at, push_span, source_of, word_count, words_of
@@ -164,7 +164,7 @@ cdef class Tokeniser:
             put(batch.words, spans + run, (at - run) * sizeof(Span))
             put(batch.sources, spans + run, (at - run) * sizeof(Span))
             memset(extend(batch.joined, at - run), 0, at - run)
-            if at < count and letters[spans[at].start] != SKIPPED:
+            if at < count:
                 following = first_point(letters + spans[at + 1].start) if at + 1 < count else 0
                 self.add_remembered(batch, spans[at], follower_class(following))
             at += 1

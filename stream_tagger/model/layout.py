@@ -23,7 +23,8 @@ def encode(header: Mapping[str, Any], sections: Mapping[str, bytes]) -> bytes:
     table, body = {}, bytearray()
     for name, data in sections.items():
         table[name] = [len(body), len(data)]
-        body += data + _padding(len(data))
+        body += data
+        body += _padding(len(data))
     described = {**header, "sections": table}
     described.pop("hash", None)
     digest = hashlib.sha256(msgpack.packb(described) + body).hexdigest()

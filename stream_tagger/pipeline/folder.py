@@ -14,6 +14,7 @@ from ..corpus.storage import (
     as_os_errors,
     filesystem,
     is_url,
+    make_parent,
     open_binary,
     remote_stamp,
     replace_file,
@@ -177,7 +178,7 @@ class RemoteFolder(Folder):
         target = f"{self._inner}/{name}"
         try:
             with as_os_errors():
-                self._system.makedirs(os.path.dirname(target), exist_ok=True)
+                make_parent(self._system, target)
                 self._system.put_file(part, target)
         finally:
             os.unlink(part)

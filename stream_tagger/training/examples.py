@@ -14,9 +14,8 @@ from .tables import Table
 from .templates import Template
 from .wordlists import trait
 
-_PASSAGES = (
-    200  # a token's class comes from the others; words come in bursts, so one token is too little
-)
+# A token's class comes from other passages: words come in bursts, so one token is too little.
+_PASSAGES = 1000
 _CLASS_SHARE = 0.01
 TagCounts = dict[int, float]
 

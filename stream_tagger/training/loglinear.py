@@ -22,11 +22,11 @@ from .selection import dev_scorer
 from .tables import Table, packed_weights, quantised, tallied
 from .wordlists import word_lists
 
-_RATE, _DAMPING, _TOLERANCE, _TRAINING_MARGIN = 0.07, 0.3, 0.005, 7.0
+_RATE, _DAMPING, _TOLERANCE, _TRAINING_MARGIN = 0.06, 0.3, 0.005, 7.0
 _COMBINATION_DROPOUT = 0.25
 # Smaller weights, in nats, are dropped. Combinations are read at random for every close token, so
 # their table must be small enough to stay in the processor's cache.
-_LEAST_WEIGHT, _LEAST_COMBINATION_WEIGHT = 0.07, 0.1
+_LEAST_WEIGHT, _LEAST_COMBINATION_WEIGHT = 0.06, 0.09
 _LEAST_PART_WEIGHT = 0.02  # in a large tag set, several parts add up to a tag's weight
 _MARGIN, _SPARSE_MARGIN, _BEAM = 3.0, 6.0, 8.0
 _FOLDED_BYTES = 5 << 20

@@ -20,7 +20,8 @@ _WITHOUT_A_TREE = """full_shape length stem shape+lower_class shape+suffix2 pref
     class+class@1+class@2 class@-1+suffix2 suffix2+class@1"""
 _OF_A_LIST = "L L@-1 L@1 L+shape"
 _OF_A_TREE = "L_medium L_medium@-1 L_medium@1 L_medium@-2 L_medium@2"
-_OF_THE_FIRST_TREE = "L_medium@-1+L_medium L_medium+L_medium@1 L_medium@-1+lower lower+L_medium@1"
+# Only the first tree (T) and the last other list (L) are joined with their neighbours.
+_ACROSS_WORDS = "T@-1+T T+T@1 T@-1+lower lower+T@1 L@-1+L L@-1+class"
 
 
 def _parse(text: str) -> list[Template]:
@@ -36,9 +37,11 @@ def choose(features: str, trees: list[bool]) -> tuple[list[Template], list[Templ
     """The templates of a single word, which can be folded, and those that span words."""
     text = "lower" if features == "word" else f"{_ALWAYS} {_WITHOUT_A_TREE * (not any(trees))}"
     for number, is_tree in enumerate(trees):
-        first = is_tree and not any(trees[:number]) and features != "word"
-        more = f" {_OF_A_LIST} {_OF_A_TREE * is_tree} {_OF_THE_FIRST_TREE * first}"
-        text += more.replace("L", f"list{number}")
+        text += f" {_OF_A_LIST} {_OF_A_TREE * is_tree}".replace("L", f"list{number}")
+    tree = next((f"list{at}_medium" for at, is_tree in enumerate(trees) if is_tree), "T")
+    last = [f"list{at}" for at, is_tree in enumerate(trees) if not is_tree][-1:] or ["L"]
+    joined = _ACROSS_WORDS.replace("T", tree).replace("L", last[0]).split() * (features != "word")
+    text += "".join(f" {template}" for template in joined if template.islower())
     singles, combinations = list[Template](), list[Template]()
     for template in _parse(text):
         spans_words = len({offset for offset, _ in template}) > 1

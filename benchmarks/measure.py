@@ -1,0 +1,72 @@
+"""Times whole processes, watches their memory, and prints tables. Linux only."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+STREAM_TAG = str(Path(sys.executable).with_name("stream-tag"))
+CORES = sorted(os.sched_getaffinity(0))[:2]
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    parent_share: float  # of the CPU time
+
+
+def start(
+    command: Sequence[object], cores: Sequence[int], **options: int
+) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        list(map(str, command)), preexec_fn=lambda: os.sched_setaffinity(0, cores), **options
+    )
+
+
+def _succeed(process: subprocess.Popen[bytes]) -> None:
+    if process.wait():
+        sys.exit(f"failed: {process.args}")
+
+
+def timed(*commands: Sequence[object], cores: int = 1) -> Timing:
+    """The commands run at once, on this many cores."""
+    started = time.perf_counter()
+    processes = [start(command, CORES[:cores]) for command in commands]
+    os.waitid(os.P_PID, processes[0].pid, os.WEXITED | os.WNOWAIT)  # its times are still readable
+    times = psutil.Process(processes[0].pid).cpu_times()
+    for process in processes:
+        _succeed(process)
+    return Timing(time.perf_counter() - started, sum(times[:2]) / sum(times[:4]))
+
+
+def output_of(command: Sequence[object]) -> str:
+    process = start(command, CORES[:1], stdout=subprocess.PIPE)
+    text = process.communicate()[0].decode()
+    _succeed(process)
+    return text
+
+
+def peak_memory(command: Sequence[object]) -> tuple[float, float]:
+    """In MB: the most that one process had to itself, and the most that all had between them."""
+    process, private, total = start(command, CORES, stdout=subprocess.DEVNULL), 0, 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(process.pid)
+            usage = [member.memory_full_info() for member in (parent, *parent.children())]
+            private = max(private, *(item.uss for item in usage))
+            total = max(total, sum(item.pss for item in usage))
+        time.sleep(0.05)
+    _succeed(process)
+    return private / 1e6, total / 1e6
+
+
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n### {title}\n")
+    for row in (headings, ["---"] * len(headings), *rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
