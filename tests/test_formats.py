@@ -156,6 +156,7 @@ def test_paths_and_confidence_in_columns(format, pattern):
         ("a.tagged", "a/X\nb/X c\n", ":2: a token is not of the form word/TAG"),
         ("a.vert", "in\nNew York\n", ":2: the lines of this sentence differ"),
         ("a.jsonl", '{"text": "a"}\n{"text": \n', ":2: invalid JSON"),
+        ("a.jsonl", "[\n", ":1: each line of JSON Lines must be one object"),
         ("a.jsonl", '{"body": "a"}\n', ':1: no field "text"'),
         ("a.jsonl", '{"text": "a", "tags": ["news"]}\n', ':1: the record has its own "tags"'),
         ("a.csts", "<s>\nword\n", ":2: a CSTS line starts with an element"),
@@ -165,6 +166,11 @@ def test_malformed_lines(tmp_path, name, text, complaint):
     path = write(tmp_path / name, text)
     assert name + complaint in run(path, status=1).err
     assert "skipped" in run(path, "--on-error", "skip").err
+
+
+@pytest.mark.parametrize("text", ["The,DET\ndog,NOUN\n", "The;DT\n;\n.;.\n"])
+def test_a_spreadsheet_export_is_not_taken_for_words(tmp_path, text):
+    assert "a.tsv:1: commas or semicolons" in run(write(tmp_path / "a.tsv", text), status=1).err
 
 
 def test_a_format_under_another_name_is_pointed_out(tmp_path):

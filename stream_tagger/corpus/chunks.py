@@ -13,7 +13,7 @@ from .._errors import InputError, StreamTaggerError, reason
 from ..kernel.characters import count_newlines
 from .compression import decompressed
 from .encodings import as_utf8, problem_in, without_marks
-from .formats import format_by_content, format_by_name
+from .formats import format_by_content, format_by_name, looks_like_csv
 from .reading import Reading
 from .shards import Shard, find_shards
 from .storage import as_os_errors, is_url, open_binary
@@ -52,11 +52,14 @@ class ShardStream:
             self.codec, pieces = decompressed(self._read(), self._shard.name)
             self.encoding, pieces = as_utf8(pieces, reading.encoding)
             head = next((piece for piece in pieces if piece), b"")
+            declared = reading.input_format or format_by_name(self._shard.name)
+            if declared == "vertical" and not reading.tabs_only and looks_like_csv(head):
+                cause = "commas or semicolons separate the columns; use tabs (or see --tabs-only)"
+                raise InputError(cause, 1)
         except BaseException:
             self.__exit__(None, None, None)
             raise
         self.pieces = chain([head], pieces)
-        declared = reading.input_format or format_by_name(self._shard.name)
         self.looks_like = None if declared else format_by_content(head, reading.separator)
         self.format = declared or (self._needs_tags and self.looks_like) or "text"
         return self

@@ -70,6 +70,15 @@ def format_by_content(head: bytes, separator: str) -> str | None:
     return None
 
 
+def looks_like_csv(head: bytes) -> bool:
+    """A spreadsheet's export would pass for vertical text of one column."""
+    rows = head[:4096].split(b"\n")[:-1]
+    rows = [row for row in rows if row.strip(b",; ")]
+    return len(rows) > 1 and all(
+        re.fullmatch(rb"[^\t]+[,;][^\t ]*[A-Z.,:][^\t ]*", row) for row in rows
+    )
+
+
 def _repeats_last_column(rows: list[str]) -> bool:
     """Tells space-separated columns from short sentences of equal length."""
     return all(re.fullmatch(r"[^a-z]+|[BI]-.*", row.split()[-1]) for row in rows) and any(

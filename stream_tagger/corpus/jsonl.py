@@ -39,9 +39,9 @@ class JsonlScanner:
 
     def _add(self, batch: Batch, line: bytes, number: int) -> None:
         text = line.decode()
+        if not text.startswith("{"):
+            raise ValueError("each line of JSON Lines must be one object, in braces")
         record = _DECODER.decode(text)
-        if not isinstance(record, dict):
-            raise ValueError("a JSON Lines record must be an object")
         field = self._field or ("text" if "text" in record else self._prefix + "tokens")
         if field not in record:
             raise ValueError(f'no field "{self._field or "text"}" (choose one with --text-field)')

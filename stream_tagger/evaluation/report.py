@@ -16,7 +16,7 @@ _RATES = {
     "accuracy": "Accuracy",
     "known_accuracy": "On known words",
     "unknown_accuracy": "On unknown words",
-    "unknown_rate": "Unknown words",
+    "unknown_rate": "Unknown rate",
 }
 
 

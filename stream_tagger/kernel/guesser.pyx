@@ -1,9 +1,10 @@
 """The tags that a word may have: from the lexicon, or guessed from its ending, start and shape."""
-from libc.string cimport memcpy
+from libc.string cimport memchr, memcpy
 
 from .base cimport exactly, i64, items, require
 from .characters cimport (
-    first_point, is_decimal, is_lower, is_upper, lower_form, next_point, plain_form, step_back,
+    first_point, is_alphabetic, is_decimal, is_lower, is_upper, lower_form, next_point, plain_form,
+    step_back,
 )
 from .lattice cimport SCALE, log_add
 from .memory cimport put, put_byte, reserve
@@ -17,8 +18,15 @@ OPTION_LIMIT = MOST_OPTIONS
 
 
 cdef u8 case_class(const u8* word, size_t size) noexcept nogil:
+    """Which suffix table serves the word."""
     cdef u32 point = first_point(word) if size else 0
-    return c"C" if is_upper(point) else c"D" if is_decimal(point) else c"L"
+    if is_upper(point):
+        return c"C"
+    if is_decimal(point):
+        return c"D"
+    if not is_alphabetic(point):
+        return c"S"
+    return c"H" if memchr(word, c"-", size) else c"L"
 
 
 cdef u8 shape_flags(const u8* word, size_t size) noexcept nogil:

@@ -17,7 +17,7 @@ from .tables import Table, log_scores
 
 LEAST_RATIO = 2e-5  # a tag this much less likely than a list's first is left out
 _NEVER = -(1 << 30)
-_PARENT_WEIGHT = 4.0  # how many words a shorter suffix's distribution counts for
+_PARENT_WEIGHT = 5.0  # how many words a shorter suffix's distribution counts for
 _LEAST_AFFIX_WORDS = 5
 _LOWER_SHARE = (0.4, 0.9)  # of the lower-cased form's tags: inside a sentence, and opening it
 

@@ -1,0 +1,46 @@
+"""The examples in the documentation work as shown."""
+
+import doctest
+import os
+import re
+import sys
+
+import pytest
+from support import ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    for name in ("samples", "jobs"):
+        (tmp_path / name).mkdir()
+        for path in (ROOT / name).iterdir():
+            (tmp_path / name / path.name).write_bytes(path.read_bytes())
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=":")
+
+
+def test_the_python_examples(checkout):
+    failed, attempted = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False)
+    assert attempted > 5 and not failed
+
+
+def test_the_shell_examples(checkout):
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    blocks = "".join(re.findall(r"```sh\n(.*?)```", text, re.S))
+    commands = [
+        line for line in blocks.splitlines() if line.startswith("stream-tag") and "$" not in line
+    ]
+    shown = re.findall(r"\$ (echo .*)\n(.*\n)", text)
+    assert len(commands) > 5 and len(shown) > 2
+    for command in commands:
+        run(command, command=["sh", "-c"])
+    for command, answer in shown:
+        assert run(command, command=["sh", "-c"]).out == answer
+
+
+def test_links_lead_somewhere():
+    for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page, target)
