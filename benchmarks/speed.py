@@ -83,7 +83,7 @@ class Race:
         return [sys.executable, "-m", "benchmarks.peers", name, *files]
 
     def rates(self) -> dict[str, float]:
-        """One round, in tokens a second. Tokens are counted between spaces, as the peers get them."""
+        """One round, in tokens a second. A token is what lies between spaces."""
         found, tokens, scratch = {}, self.tokens, self.scratch
 
         def race(name: str, *words: object, workers: int = 1, size: int = tokens) -> None:

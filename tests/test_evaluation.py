@@ -129,6 +129,12 @@ def test_csv_holds_no_formula(tmp_path):
     )
 
 
+def test_csv_never_lands_on_a_gold_file(tmp_path):
+    path = as_tagged(tmp_path / "a.tagged", ["X"])
+    assert "must end in .csv" in run("eval", "--csv", path, GOLD, status=2).err
+    assert path.read_text() == "w/X\n"
+
+
 def test_no_gold_tags_is_an_error():
     assert "no tags were found" in run("eval", "-", stdin="Plain text.\n", status=1).err
 

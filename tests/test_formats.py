@@ -113,7 +113,8 @@ def test_columns_and_lines(options, text, tagged):
 
 
 def test_jsonl_keeps_other_fields():
-    lines = '{"id": 1e400, "body": "Hé left. We too."}\n{"body": ["A", "dog"], "n": 1.10}\n{"body": ""}\n'
+    lines = '{"id": 1e400, "body": "Hé left. We too."}\n{"body": ["A", "dog"], "n": 1.10}\n'
+    lines += '{"body": ""}\n'
     done = run("--input-format", "jsonl", "--text-field", "body", stdin=lines)
     for before, after in zip(lines.splitlines(), done.out.splitlines(), strict=True):
         assert after.startswith(before[:-1])

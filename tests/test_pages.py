@@ -76,10 +76,16 @@ def test_the_report(page, tmp_path):
     page.goto((tmp_path / "r.html").as_uri())
     assert requests == [page.url]
     for title, text in {
-        "What changed": "+200", "Failed shards": "<img>.tagged", "Outlying shards": "odd.tagged",
-        "Confusion": "NOUN", "Scores by tag": "<img>", "Tag distribution": "%", "Close calls": "NOUN",
-        "Unknown words": MARKUP, "Throughput": "tokens/s",
-    }.items():  # fmt: skip
+        "What changed": "+200",
+        "Failed shards": "<img>.tagged",
+        "Outlying shards": "odd.tagged",
+        "Confusion": "NOUN",
+        "Scores by tag": "<img>",
+        "Tag distribution": "%",
+        "Close calls": "NOUN",
+        "Unknown words": MARKUP,
+        "Throughput": "tokens/s",
+    }.items():
         assert text in page.locator(f"section:has(h2:text-is('{title}'))").inner_text()
 
 

@@ -29,8 +29,13 @@ def test_english_conventions(tagger, marked):
 def test_italian_contractions_share_their_offsets():
     tokens = Tagger.load("it-upos").tag_text("Della casa dell'uomo")
     assert [(token.text, token.start, token.end) for token in tokens] == [
-        ("Di", 0, 5), ("la", 0, 5), ("casa", 6, 10), ("di", 11, 16), ("l'", 11, 16), ("uomo", 16, 20),
-    ]  # fmt: skip
+        ("Di", 0, 5),
+        ("la", 0, 5),
+        ("casa", 6, 10),
+        ("di", 11, 16),
+        ("l'", 11, 16),
+        ("uomo", 16, 20),
+    ]
 
 
 def test_multiword_tokens_come_from_the_training_data(tmp_path):
@@ -51,8 +56,11 @@ def test_hard_wrapped_prose():
     text = 'A title\n\nDr. Lee came at 5 p.m. and\nsat down. "Why?" she\nasked. Nobody knew!\n'
     lines = run("--split-sentences", stdin=text).out.splitlines()
     assert [" ".join(words_of(line)) for line in lines] == [
-        "A title", "Dr. Lee came at 5 p.m. and sat down .", '" Why ? " she asked .', "Nobody knew !",
-    ]  # fmt: skip
+        "A title",
+        "Dr. Lee came at 5 p.m. and sat down .",
+        '" Why ? " she asked .',
+        "Nobody knew !",
+    ]
 
 
 PIECES = st.sampled_from(

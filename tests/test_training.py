@@ -163,9 +163,12 @@ def test_two_thousand_tags_made_of_features(tmp_path):
 def test_an_analyser_limits_the_search_and_gives_lemmas(tmp_path, kind):
     train(write(tmp_path / "a.tagged", "ta/PD žena/NF1 spí/VB\n" * 5), tmp_path / "m", kind=kind)
     lines = [
-        '<s id="1">', "<f cap>Ta<l>ten<t>PD<MMl>ten<MMt>PD",
-        "<f>žena<l>žena<t>NF1<MMl>hnát<MMt>Ve<MMl src=\"x\">žena<MMt>NF1", "<D>", "<d>!<l>!<t>Z<MMl>!<MMt>Z",
-    ]  # fmt: skip
+        '<s id="1">',
+        "<f cap>Ta<l>ten<t>PD<MMl>ten<MMt>PD",
+        '<f>žena<l>žena<t>NF1<MMl>hnát<MMt>Ve<MMl src="x">žena<MMt>NF1',
+        "<D>",
+        "<d>!<l>!<t>Z<MMl>!<MMt>Z",
+    ]
     path = write(tmp_path / "a.csts", "\n".join(lines).encode("iso-8859-2"))
     words = path, "--model", tmp_path / "m", "--encoding", "iso-8859-2"
     added = "", "<MDl>ten<MDt>PD", "<MDl>žena<MDt>NF1", "", "<MDl>!<MDt>Z"

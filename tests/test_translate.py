@@ -7,7 +7,8 @@ PAIRS = dict(
     line.split(" = ")
     for line in """È la spada laser di tuo padre = It is your father's lightsaber
 Ha fatto una mossa leale = He made a fair move
-Gli ultimi avanzi della vecchia repubblica sono stati spazzati via = The last remnants of the old republic have been swept away
+Gli ultimi avanzi della vecchia repubblica sono stati spazzati via = \
+The last remnants of the old republic have been swept away
 Il gatto nero dorme sul letto. = The black cat sleeps on the bed.
 Mangio una mela. = I eat an apple.
 Abbiamo comprato una macchina rossa. = We bought a red car.

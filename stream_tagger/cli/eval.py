@@ -27,7 +27,7 @@ def parser() -> Parser:
     parser.add_argument("--json", action="store_true", help="print all the statistics as JSON")
     for name, what in (("--csv", "each tag's scores"), ("--confusion-csv", "the confusion matrix")):
         parser.add_argument(
-            name, nargs="?", const="-", metavar="PATH", help=f"write {what} (default: to stdout)"
+            name, nargs="?", const="-", metavar="PATH.csv", help=f"write {what} (default: to stdout)"
         )
     parser.add_argument(
         "--top", type=int, default=20, metavar="N", help="tags to show (default: 20)"
@@ -45,6 +45,9 @@ def run(arguments: Arguments) -> int:
     options = options_from(arguments, Options)
     paths = arguments.inputs + listed_inputs(arguments)
     tables = {"tags": arguments.csv, "confusion": arguments.confusion_csv}
+    for path in filter(None, tables.values()):
+        if path != "-" and not path.lower().endswith(".csv"):  # it may be a gold file
+            raise UsageError(f"{path}: a table's name must end in .csv; or put the option last")
     if not paths:
         raise UsageError("name the gold files, as in: stream-tag eval test.conllu")
     if arguments.column and not arguments.predicted:

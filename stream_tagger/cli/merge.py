@@ -24,7 +24,7 @@ def parser() -> Parser:
         "[options] FOLDER\n       stream-tag merge [options] STATS... [-o PATH]",
         "Combines statistics. Given the one folder that an array's tasks wrote to, it writes\n"
         "its _stats.json and _SUCCESS. Otherwise the result goes to standard output or -o.",
-        "stream-tag merge out/\nstream-tag merge monday/_stats.json tuesday/_stats.json -o week.json",
+        "stream-tag merge out/\nstream-tag merge monday/ tuesday/_stats.json -o week.json",
     )
     parser.add_inputs("STATS", "output folders, or .json files of statistics")
     parser.add_argument("-o", "--output", metavar="PATH", help="write the result here")
