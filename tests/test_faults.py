@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -16,6 +16,7 @@ from support import (
     COMMAND,
     made_up_text,
     outputs,
+    read,
     run,
     start,
     stats_of,
@@ -33,13 +34,35 @@ def finish(job, folder, *words):
     assert stats_of(folder)["counts"] == job.counts
 
 
-def under_way(job, folder, *words, output="0.txt.zst"):
-    """The job, once this shard has a checkpoint."""
-    from stream_tagger.pipeline.folder import state_name
+HELD = """
+import os, sys, time
+from stream_tagger.cli.main import main
+from stream_tagger.pipeline.engine import Engine
+text, hold = sys.argv.pop(1).encode(), sys.argv.pop(1)
+process = Engine.process
+def held(self, chunk, recipe):
+    while text in chunk.data and os.path.exists(hold):
+        open(hold + "-reached", "w").close()
+        time.sleep(0.01)
+    return process(self, chunk, recipe)
+Engine.process = held
+sys.exit(main())
+"""
 
-    process = start(*job.words, "-o", folder, "--workers", 2, *words)
-    wait_until((folder / state_name(output, "shard")).exists)
-    return process
+
+@contextmanager
+def held_up(job, folder, output="0.txt.zst"):
+    """The job, kept in the middle of this shard until the block ends."""
+    text, hold = read(job.words[0] / output), write(folder / "_hold", "")
+    command = [sys.executable, "-c", HELD, text[len(text) * 3 // 4 :][:200], str(hold)]
+    words = "-o", folder, "--workers", 2, "--start-method", "fork"
+    with start(*job.words, *words, command=command) as process:
+        try:
+            wait_until((folder / "_hold-reached").exists)
+            yield process
+        finally:
+            hold.unlink()
+        process.said = process.communicate(timeout=120)[1].decode()
 
 
 def gone(processes):
@@ -74,10 +97,10 @@ def test_twenty_kills_at_random_moments(long_job, tmp_path):
 @SHARED_AND_WHOLE
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_at_a_checkpoint(long_job, tmp_path, number, output):
-    with under_way(long_job, tmp_path, output=output) as process:
+    with held_up(long_job, tmp_path, output) as process:
         os.killpg(process.pid, number)
-        said = process.communicate(timeout=30)[1].decode()
-    assert process.returncode == 128 + number and "Traceback" not in said and "died" not in said
+        assert process.wait(timeout=30) == 128 + number
+    assert "Traceback" not in process.said and "died" not in process.said
     assert not (tmp_path / "_SUCCESS").exists()
     finish(long_job, tmp_path)
     assert statuses(tmp_path)[output] == "resumed"
@@ -86,10 +109,10 @@ def test_a_signal_stops_at_a_checkpoint(long_job, tmp_path, number, output):
 
 @SHARED_AND_WHOLE
 def test_killed_workers_are_replaced(long_job, tmp_path, output):
-    with under_way(long_job, tmp_path, output=output) as process:
+    with held_up(long_job, tmp_path, output) as process:
         for worker in psutil.Process(process.pid).children():
             worker.kill()
-        assert b"died (signal 9)" in process.communicate(timeout=60)[1]
+    assert "died (signal 9)" in process.said
     assert process.returncode == 0 and outputs(tmp_path) == long_job.outputs
     assert stats_of(tmp_path)["counts"] == long_job.counts
 
@@ -115,24 +138,32 @@ def test_a_chunk_that_always_kills_fails_its_shard_only(tmp_path, lines):
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])
-def test_workers_end_with_their_parent(long_job, tmp_path, method):
-    with under_way(long_job, tmp_path, "--start-method", method) as process:
+def test_idle_workers_end_with_their_parent(method):
+    words = "--workers", 2, "--start-method", method, "--chunk-bytes", "16K"
+    with start(*words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        process.stdin.write(made_up_text(500).encode())
+        process.stdin.flush()
+        process.stdout.readline()
         workers = psutil.Process(process.pid).children()
         mapped = [item.path for worker in workers for item in worker.memory_maps()]
         process.kill()
     wait_until(lambda: gone(workers))
     assert len(workers) >= 2 and not any(path.startswith("/dev/shm") for path in mapped)
+
+
+@SHARED_AND_WHOLE
+def test_busy_workers_end_with_their_parent(long_job, tmp_path, output):
+    with held_up(long_job, tmp_path, output) as process:
+        workers = psutil.Process(process.pid).children()
+        process.kill()
+        wait_until(lambda: gone(workers))
     finish(long_job, tmp_path)
 
 
 def test_a_second_job_is_refused(long_job, tmp_path):
-    with under_way(long_job, tmp_path) as first:
-        first.send_signal(signal.SIGSTOP)
-        try:
-            for words in ([], ["--task-index", 0, "--task-count", 2]):
-                assert "another job" in run(*long_job.words, "-o", tmp_path, *words, status=1).err
-        finally:
-            first.send_signal(signal.SIGCONT)
+    with held_up(long_job, tmp_path) as first:
+        for words in ([], ["--task-index", 0, "--task-count", 2]):
+            assert "another job" in run(*long_job.words, "-o", tmp_path, *words, status=1).err
     assert first.returncode == 0 and outputs(tmp_path) == long_job.outputs
 
 

@@ -27,7 +27,11 @@ def parser() -> Parser:
     parser.add_argument("--json", action="store_true", help="print all the statistics as JSON")
     for name, what in (("--csv", "each tag's scores"), ("--confusion-csv", "the confusion matrix")):
         parser.add_argument(
-            name, nargs="?", const="-", metavar="PATH.csv", help=f"write {what} (default: to stdout)"
+            name,
+            nargs="?",
+            const="-",
+            metavar="PATH.csv",
+            help=f"write {what} (default: to stdout)",
         )
     parser.add_argument(
         "--top", type=int, default=20, metavar="N", help="tags to show (default: 20)"
