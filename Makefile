@@ -5,6 +5,7 @@ BIN := $(VENV)/bin
 CORPORA ?= $(STREAM_TAGGER_CORPORA)
 KERNEL := $(wildcard stream_tagger/kernel/*.pyx stream_tagger/kernel/*.pxd stream_tagger/kernel/*.h)
 export STREAM_TAGGER_CORPORA := $(CORPORA)
+export PATH := $(abspath $(BIN)):$(PATH)
 
 .PHONY: run test lint dist-check asan bench models clean
 .PRECIOUS: $(VENV)/extra-%
