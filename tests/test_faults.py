@@ -233,10 +233,10 @@ def test_a_slow_reader_stops_the_reading(tmp_path):
     with start("--workers", 2, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
         os.set_blocking(process.stdin.fileno(), False)
         last_taken = time.monotonic()
-        while taken < 1 << 26 and (taken < 1 << 20 or time.monotonic() < last_taken + 1):
+        while taken < 1 << 27 and (taken < 1 << 22 or time.monotonic() < last_taken + 1):
             if size := process.stdin.write(block):
                 taken, last_taken = taken + size, time.monotonic()
             else:
                 time.sleep(0.001)
         process.kill()
-    assert taken < 1 << 24
+    assert taken < 1 << 25

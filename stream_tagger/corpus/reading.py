@@ -38,7 +38,7 @@ class Reading(OptionSet):
         parse=size, metavar="SIZE", least=1, most=512 << 20,
     )  # fmt: skip
     chunk_bytes: int = option(
-        1 << 20, "how much a worker takes at once", "input",
+        2 << 20, "how much a worker takes at once", "input",
         parse=size, metavar="SIZE", least=1, most=256 << 20,
     )  # fmt: skip
 

@@ -6,7 +6,7 @@ from typing import Self
 import msgpack
 
 UNKNOWN_WORDS = "unknown_words"
-UNKNOWN_WORDS_KEPT = 500
+UNKNOWN_WORDS_KEPT = 250
 Tables = dict[str, dict[str, int]]
 
 
