@@ -16,6 +16,7 @@ from .recipes import Recipe
 from .worker import SLOTS, Report, Worker
 
 _MOST_DEATHS = 3
+_ERRANDS_A_CPU = 2  # one can run while the other waits for the disk
 log = logging.getLogger("stream_tagger")
 
 
@@ -48,6 +49,8 @@ class Pool:
     def __init__(self, engine: Engine, size: int | None = None) -> None:
         self.engine = engine
         self.size = size or engine.options.workers or usable_cpus()
+        # More errands than this would only evict each other's caches, and warm more of them.
+        self.errand_runners = min(self.size, _ERRANDS_A_CPU * usable_cpus()) if self.size > 1 else 1
         self._workers: list[Worker] = []
         self._queues: list[deque[Ticket]] = []
         self._events = select.poll()
@@ -62,9 +65,10 @@ class Pool:
             self._queues.append(deque())
             self._start(len(self._workers))
         self.receive(0)
-        while min(map(self._load, range(self.size))) + ticket.slots > SLOTS:
+        eligible = range(self.size if isinstance(ticket.task, tuple) else self.errand_runners)
+        while min(map(self._load, eligible)) + ticket.slots > SLOTS:
             self.receive()
-        ticket.worker = min(range(self.size), key=self._load)
+        ticket.worker = min(eligible, key=self._load)
         self._send(ticket)
         return ticket
 

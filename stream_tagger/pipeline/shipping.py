@@ -38,7 +38,7 @@ def tag_shards(shards: Sequence[Shard], folder: Folder, pool: Pool, ledger: Ledg
         for start in range(0, len(shards), _PLANNED_AT_ONCE):
             steps = list(map(planner.step, shards[start : start + _PLANNED_AT_ONCE]))
             pending = [step.shard for step in steps if step.action in ("tag", "resume")]
-            whole = schedule.taken_whole(pending, pool.size)
+            whole = schedule.taken_whole(pending, pool.errand_runners)
             for step in steps:
                 if step.warning:
                     ledger.warn(step.warning)
