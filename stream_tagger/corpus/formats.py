@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import lru_cache
 
 from .compression import CODECS, split_suffix
 
@@ -21,6 +22,7 @@ _SUFFIXES = {  # the first of each is the one written
 _BY_SUFFIX = {suffix: name for name, suffixes in _SUFFIXES.items() for suffix in suffixes}
 
 
+@lru_cache(1 << 16)
 def format_by_name(name: str) -> str | None:
     return _BY_SUFFIX.get(os.path.splitext(split_suffix(name)[0])[1].lower())
 

@@ -1,6 +1,7 @@
 """Integer counts that merge by addition; every figure is derived from them."""
 
 from collections.abc import Mapping
+from operator import itemgetter
 from typing import Self
 
 import msgpack
@@ -35,15 +36,18 @@ class Counts:
     def add(self, other: "Counts") -> None:
         for name, addition in other.tables.items():
             table = self.tables.setdefault(name, {})
-            count_of = table.get
             for key, count in addition.items():
-                table[key] = count_of(key, 0) + count
+                if key in table:  # faster than get, and a job may merge 10,000 shards
+                    table[key] += count
+                else:
+                    table[key] = count
         if len(self[UNKNOWN_WORDS]) > 8 * UNKNOWN_WORDS_KEPT:
             self.keep_commonest_unknown(4 * UNKNOWN_WORDS_KEPT)
 
     def keep_commonest_unknown(self, limit: int = UNKNOWN_WORDS_KEPT) -> None:
         if len(self[UNKNOWN_WORDS]) > limit:
-            self.tables[UNKNOWN_WORDS] = commonest(self[UNKNOWN_WORDS], limit)
+            ranked = sorted(self[UNKNOWN_WORDS].items(), key=itemgetter(1), reverse=True)
+            self.tables[UNKNOWN_WORDS] = dict(ranked[:limit])  # among equals, the first seen
 
     def nested(self, *names: str) -> dict[str, dict[str, int]]:
         """The sum of these tables, by the first part of the key and then the second."""
