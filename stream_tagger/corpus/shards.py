@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from .._errors import StreamTaggerError, UsageError, reason
 from .storage import (
     Stamp,
+    absolute,
     as_os_errors,
     filesystem,
     is_url,
@@ -39,7 +40,7 @@ class Shard:
 
     @property
     def location(self) -> str:
-        return self.path if self.path == "-" or is_url(self.path) else os.path.abspath(self.path)
+        return self.path if self.path == "-" else absolute(self.path)
 
 
 def printable(name: str) -> str:

@@ -17,6 +17,10 @@ def is_url(path: str) -> bool:
     return re.match(r"[a-z][a-z0-9+]+://", path) is not None
 
 
+def absolute(path: str) -> str:
+    return path if is_url(path) else os.path.abspath(path)
+
+
 def filesystem(url: str) -> tuple[Any, str]:
     fsspec = import_extra("fsspec", "remote")
     try:

@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import signal
-import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -18,6 +17,7 @@ from ..model.mapped import Model
 from ..pipeline.job import evaluate
 from ..pipeline.options import Options
 from ..pipeline.signals import STOPPING
+from ..pipeline.worker import START_METHOD
 from ..training.options import Training
 from ..training.trainer import build_model
 from .counts import Counts
@@ -72,7 +72,7 @@ def _run(trial: Trial, folder: str) -> Result:
 def run_trials(
     trials: Sequence[Trial], lines: list[bytes], workers: int, report: Callable[[str, float], None]
 ) -> list[Result]:
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    context = multiprocessing.get_context(START_METHOD)
     with (
         tempfile.TemporaryDirectory(prefix="stream-tagger-") as folder,
         ProcessPoolExecutor(min(workers, len(trials)), context, _start_worker, (lines,)) as pool,

@@ -1,6 +1,5 @@
 """Runs a job on a Dask cluster: a task for each shard, and only counts come back."""
 
-import os
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +7,7 @@ from typing import Any
 
 from .._errors import StreamTaggerError, UsageError, import_extra
 from ..corpus.shards import Shard
-from ..corpus.storage import is_url
+from ..corpus.storage import absolute
 from ..evaluation.tagmap import table_path
 from ..model.mapped import Model
 from .engine import Engine
@@ -41,10 +40,6 @@ def _run(errand: WholeShard, plugin: str) -> tuple[Ledger, str]:
     return errand(worker.plugins[plugin].kit.engine(), lambda tokens, size: None), str(worker.name)
 
 
-def _absolute(path: str) -> str:
-    return path if is_url(path) else os.path.abspath(path)
-
-
 def tag_on_cluster(
     shards: Sequence[Shard], folder: Folder, model: Model, options: Options, ledger: Ledger
 ) -> None:
@@ -55,7 +50,7 @@ def tag_on_cluster(
                 f"{shard.label}: a cluster's workers cannot read a pipe on this machine"
             )
     tables: dict[str, Any] = {
-        name: _absolute(table_path(path, suffix))
+        name: absolute(path)
         for name, suffix in TABLE_SUFFIXES.items()
         if (path := getattr(options, name)) and table_path(path, suffix) == path
     }
@@ -70,13 +65,12 @@ def tag_on_cluster(
         raise StreamTaggerError(
             f"{options.scheduler}: cannot reach the scheduler: {error}"
         ) from error
-    name = f"stream-tagger-{client.id}"
+    name, root = f"stream-tagger-{client.id}", absolute(folder.root)
     with client:
         client.register_plugin(Plugin(_Kit(model, replace(options, **tables))), name=name)
         try:
             for start in range(0, len(shards), _TASKS_AHEAD):
                 group = shards[start : start + _TASKS_AHEAD]
-                root = _absolute(folder.root)
                 errands = [WholeShard(replace(shard, path=shard.location), root) for shard in group]
                 futures = client.map(_run, errands, plugin=name, retries=_RETRIES, pure=False)
                 for shard, future in zip(group, futures, strict=True):

@@ -96,7 +96,7 @@ class Ledger:
         for row in other.shards:
             for note in row.get("repairs", ()):
                 log.warning("%s:%s", shard.label, note)
-            self._succeed(shard, other.counts, row)
+            self._succeed(shard, other.counts, row | {"shard": shard.label})  # as it is named here
 
     def fail(self, shard: Shard, message: str) -> None:
         self.failed.append({"shard": shard.label, "error": message})
@@ -105,7 +105,7 @@ class Ledger:
 
     def _succeed(self, shard: Shard, counts: Counts, row: dict[str, Any]) -> None:
         self.counts.add(counts)
-        self.shards.append(row | {"shard": shard.label})
+        self.shards.append(row)
         log.debug("%s: %s, %d tokens", shard.label, row["status"], row["tokens"])
         self._end_shard(shard, row["status"] == "skipped")
 

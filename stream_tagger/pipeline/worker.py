@@ -20,6 +20,7 @@ from .engine import Engine, Outcome
 from .recipes import Recipe
 from .signals import STOPPING, stop
 
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 SLOTS = 2  # so that the next chunk is waiting when a worker finishes one
 _WIND_UP = signal.SIGUSR1
 _PATIENCE = 1.5  # seconds
@@ -75,7 +76,7 @@ class Worker:
     def __init__(self, engine: Engine, siblings: Sequence["Worker"]) -> None:
         import multiprocess
 
-        method = engine.options.start_method or ("fork" if sys.platform == "linux" else "spawn")
+        method = engine.options.start_method or START_METHOD
         context = multiprocess.get_context(method)
         self._slots, self._sent, self._deadline = [_memory_file() for _ in range(SLOTS)], 0, 0.0
         self.connection, theirs = context.Pipe()

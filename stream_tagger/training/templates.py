@@ -20,8 +20,9 @@ _WITHOUT_A_TREE = """full_shape length stem shape+lower_class shape+suffix2 pref
     class+class@1+class@2 class@-1+suffix2 suffix2+class@1"""
 _OF_A_LIST = "L L@-1 L@1 L+shape"
 _OF_A_TREE = "L_medium L_medium@-1 L_medium@1 L_medium@-2 L_medium@2"
-# Only the first tree (T) and the last other list (L) are joined with their neighbours.
-_ACROSS_WORDS = "T@-1+T T+T@1 T@-1+lower lower+T@1 L@-1+L L@-1+class"
+# Only these two lists are joined with their neighbours.
+_OF_THE_FIRST_TREE = "L_medium@-1+L_medium L_medium+L_medium@1 L_medium@-1+lower lower+L_medium@1"
+_OF_THE_LAST_OTHER_LIST = "L@-1+L L@-1+class"
 
 
 def _parse(text: str) -> list[Template]:
@@ -38,10 +39,11 @@ def choose(features: str, trees: list[bool]) -> tuple[list[Template], list[Templ
     text = "lower" if features == "word" else f"{_ALWAYS} {_WITHOUT_A_TREE * (not any(trees))}"
     for number, is_tree in enumerate(trees):
         text += f" {_OF_A_LIST} {_OF_A_TREE * is_tree}".replace("L", f"list{number}")
-    tree = next((f"list{at}_medium" for at, is_tree in enumerate(trees) if is_tree), "T")
-    last = [f"list{at}" for at, is_tree in enumerate(trees) if not is_tree][-1:] or ["L"]
-    joined = _ACROSS_WORDS.replace("T", tree).replace("L", last[0]).split() * (features != "word")
-    text += "".join(f" {template}" for template in joined if template.islower())
+    if features != "word" and any(trees):
+        text += " " + _OF_THE_FIRST_TREE.replace("L", f"list{trees.index(True)}")
+    if features != "word" and not all(trees):
+        last = max(number for number, is_tree in enumerate(trees) if not is_tree)
+        text += " " + _OF_THE_LAST_OTHER_LIST.replace("L", f"list{last}")
     singles, combinations = list[Template](), list[Template]()
     for template in _parse(text):
         spans_words = len({offset for offset, _ in template}) > 1
