@@ -9,6 +9,7 @@ from typing import Any
 import msgpack
 
 from ._errors import StreamTaggerError, UsageError
+from .corpus.guard import refuse_losses
 from .corpus.jsonl import encodable
 from .corpus.shards import find_shards
 from .kernel.write_records import RecordWriter
@@ -143,12 +144,13 @@ def tag_files(
     Options are the command's, with underscores: `workers=16, output_format="conllu"`. If a shard
     or a gate fails, the other shards finish, and the error that is raised has the `.stats`.
     """
-    from .pipeline.job import tag_to_folder
+    from .pipeline.job import files_of, tag_to_folder
 
     settings, folder = Options.from_keywords(options), os.fspath(output)
     if settings.dry_run:
         raise UsageError("dry_run is for the command line only")
     shards = find_shards(_paths(paths), folder)
+    refuse_losses(files_of(shards, folder, settings))
     stats = tag_to_folder(shards, folder, Model.load(settings.model), settings)
     problems = [row["error"] for row in stats["failed"]] + gates.complaints(stats)
     if problems:
@@ -166,9 +168,11 @@ def train(paths: StrPath | Iterable[StrPath], output: StrPath, **options: Any) -
     Options are those of `stream-tag train`, with underscores: `kind="hmm", column="xpos"`.
     """
     from .training.options import Training
-    from .training.trainer import train_to_file
+    from .training.trainer import files_of, train_to_file
 
     settings = Training.from_keywords(options)
     settings.check_given([name for name, value in options.items() if value is not None])
-    train_to_file(_paths(paths), os.fspath(output), settings)
+    sources, target = _paths(paths), os.fspath(output)
+    refuse_losses(files_of(sources, target, settings))
+    train_to_file(sources, target, settings)
     return Tagger.load(os.path.abspath(output))

@@ -4,11 +4,16 @@ import importlib
 from types import ModuleType
 from typing import Any
 
+from ._escaping import safe_message, without_secrets_in
+
 
 class StreamTaggerError(Exception):
     """Bad data, a bad model or a failed run. The message names the file and the cause."""
 
     stats: dict[str, Any] | None = None  # of a job that ran to its end, but not all well
+
+    def __str__(self) -> str:
+        return safe_message(super().__str__())
 
 
 class UsageError(StreamTaggerError, ValueError):
@@ -28,7 +33,7 @@ class InputError(StreamTaggerError):
 
 
 def reason(error: OSError) -> str:
-    return error.strerror or f"{type(error).__name__}: {error}"
+    return without_secrets_in(error.strerror or f"{type(error).__name__}: {error}")
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -8,6 +8,7 @@ from support import write
 
 from stream_tagger.corpus.chunks import ShardStream
 from stream_tagger.corpus.shards import find_shards
+from stream_tagger.kernel.lattice import SCORE_SCALE
 from stream_tagger.kernel.write_records import RecordWriter
 from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.engine import Engine
@@ -35,6 +36,13 @@ def trained(folder, text, **options):
     return Model(memoryview(build_model([str(path)], Training(**options))), "test")
 
 
+def with_thresholds(model, margin, beam):
+    """The model with other pruning thresholds, in nats."""
+    other = Model(model.data, model.name)
+    other.header = model.header | {"margin": margin * SCORE_SCALE, "beam": beam * SCORE_SCALE}
+    return other
+
+
 def decoded(model, words, **options):
     engine = Engine(model, Options(**options))
     engine.batch.add_words(words)
@@ -56,6 +64,7 @@ def convert(engine, path, output_format, **reading):
     """What the command would write for this file; raises if it would fail."""
     with ShardStream(find_shards([str(path)])[0], Options(**reading)) as stream:
         recipe = Recipe(stream.format, stream.encoding, output_format)
-        outcomes = [engine.process(chunk, recipe) for chunk in filter(None, stream.chunks())]
+        chunks = filter(None, stream.chunks(tokeniser=engine.tokeniser))
+        outcomes = [engine.process(chunk, recipe) for chunk in chunks]
     assert not any(outcome.failure for outcome in outcomes), outcomes
     return b"".join(outcome.output for outcome in outcomes)

@@ -14,17 +14,32 @@ import zstandard
 ROOT = Path(__file__).parent.parent
 GOLD = ROOT / "samples" / "gold.conllu"
 COMMAND = [sys.executable, "-m", "stream_tagger"]
+# The command, after two more arguments: a chunk that holds the text waits while the file exists.
+HELD = """
+import os, sys, time
+from stream_tagger.cli.main import main
+from stream_tagger.pipeline.engine import Engine
+text, hold = sys.argv.pop(1).encode(), sys.argv.pop(1)
+process = Engine.process
+def held(self, chunk, recipe):
+    while text in chunk.data and os.path.exists(hold):
+        open(hold + "-reached", "w").close()
+        time.sleep(0.01)
+    return process(self, chunk, recipe)
+Engine.process = held
+sys.exit(main())
+"""
 
 
-def run(*words, stdin=b"", status=0, command=COMMAND, **options):
-    """The finished process, with its output as text too. No run may show a traceback."""
+def run(*words, stdin=b"", status=0, command=COMMAND, verbose=False, **options):
+    """The finished process, with its output as text too. Only a `verbose` one has a traceback."""
     data = stdin.encode() if isinstance(stdin, str) else stdin
     done = subprocess.run(
         [*command, *map(str, words)], input=data, capture_output=True, timeout=300, **options
     )
     done.out, done.err = (part.decode("utf-8", "replace") for part in (done.stdout, done.stderr))
     assert done.returncode == status, done.err
-    assert "Traceback" not in done.err and "unexpected" not in done.err, done.err
+    assert (verbose or "Traceback" not in done.err) and "unexpected" not in done.err, done.err
     return done
 
 

@@ -8,7 +8,7 @@ import shutil
 
 import pytest
 import zstandard
-from support import made_up_text, outputs, run, stats_of, write
+from support import GOLD, made_up_text, outputs, run, stats_of, write
 
 from stream_tagger._errors import InputError
 from stream_tagger.corpus.compression import decompressed
@@ -41,6 +41,29 @@ def test_concatenated_files_read_whole(codec, step):
     assert unpacked(b"".join(map(CODECS[codec][1], parts)), step=step) == b"".join(parts)
 
 
+@pytest.mark.parametrize("zeros", [1, 511, 300_000])
+@pytest.mark.parametrize("step", [7, 1 << 20])
+def test_gzip_may_be_padded_with_zeros(zeros, step):
+    padded = gzip.compress(TEXT) + bytes(zeros)
+    assert unpacked(padded, step=step) == TEXT
+    assert unpacked(padded * 2, step=step) == TEXT * 2
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_an_empty_download_is_pointed_out_on_every_run(tmp_path, workers):
+    for name in ("a.zst", "b.txt.gz", "plain.txt"):
+        write(tmp_path / "in" / name, b"")
+    write(tmp_path / "in/no-text.zst", "")
+    for _ in range(2):
+        said = run("in", "out", "--quiet", "--workers", workers, cwd=tmp_path).err
+        assert [line.split()[2] for line in said.splitlines()] == ["in/a.zst", "in/b.txt.gz"]
+        assert stats_of(tmp_path / "out")["empty_shards"] == ["in/a.zst", "in/b.txt.gz"]
+    run("merge", tmp_path / "out")
+    assert stats_of(tmp_path / "out")["empty_shards"] == ["in/a.zst", "in/b.txt.gz"]
+    for words in (["eval"], ["train", "--kind", "hmm", "-o", tmp_path / "m"]):
+        assert "is empty (0 bytes)" in run(*words, GOLD, write(tmp_path / "c.conllu.xz", b"")).err
+
+
 def test_skippable_frames():
     skippable = b"\x53\x2a\x4d\x18\x03\0\0\0abc"
     assert unpacked(skippable + zstandard.compress(TEXT) + skippable) == TEXT
@@ -58,7 +81,9 @@ def test_no_damage_goes_unnoticed(codec):
     suffix, compress, _ = CODECS[codec]
     data, chance = compress(TEXT), random.Random(0)
     damaged = [data[:size] for size in range(1, len(data))]
-    damaged += [data + extra for extra in (b"x", b"garbage\n", b"\0", data[:3], data[:-1])]
+    damaged += [data + extra for extra in (b"x", b"garbage\n", b"\0x", data[:3], data[:-1])]
+    if codec != "gzip":
+        damaged.append(data + b"\0")
     for at in [*(chance.randrange(30, len(data) - 30) for _ in range(50)), len(data) - 3]:
         damaged.append(data[:at] + bytes([data[at] ^ 0x55]) + data[at + 1 :])
     for variant in damaged:

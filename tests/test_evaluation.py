@@ -110,6 +110,14 @@ def test_another_taggers_output(tmp_path):
     )
 
 
+def test_lines_skipped_on_either_side_are_reported(tmp_path):
+    gold = write(tmp_path / "gold.tagged", b"a/X\nb\xff/X\nc/X\nd/X\n")
+    given = write(tmp_path / "given.tagged", "a/X\nc/Y\nuntagged\nd/X\n")
+    done = run("eval", gold, "--predicted", given, "--on-error", "skip", "--json")
+    assert json.loads(done.out)["repairs"]["skipped_lines"] == 2
+    assert "gold.tagged:2: byte 0xff" in done.err and "given.tagged:3: a token" in done.err
+
+
 def test_a_thousand_tags_fit_a_screen(tmp_path):
     path = as_tagged(tmp_path / "a.tagged", [f"[red]T{number}" for number in range(1000)])
     lines = run("eval", path).out.splitlines()

@@ -14,6 +14,7 @@ import psutil
 import pytest
 from support import (
     COMMAND,
+    HELD,
     made_up_text,
     outputs,
     read,
@@ -32,22 +33,6 @@ def finish(job, folder, *words):
     run(*job.words, "-o", folder, *words)
     assert outputs(folder) == job.outputs
     assert stats_of(folder)["counts"] == job.counts
-
-
-HELD = """
-import os, sys, time
-from stream_tagger.cli.main import main
-from stream_tagger.pipeline.engine import Engine
-text, hold = sys.argv.pop(1).encode(), sys.argv.pop(1)
-process = Engine.process
-def held(self, chunk, recipe):
-    while text in chunk.data and os.path.exists(hold):
-        open(hold + "-reached", "w").close()
-        time.sleep(0.01)
-    return process(self, chunk, recipe)
-Engine.process = held
-sys.exit(main())
-"""
 
 
 @contextmanager
@@ -210,12 +195,18 @@ def test_sixteen_workers_without_room_in_dev_shm(long_job, tmp_path):
     assert outputs(tmp_path) == long_job.outputs
 
 
+TIMES = "quota", "period"
+
+
 @pytest.mark.parametrize(
     ("membership", "files", "limited"),
     [
         ("0::/a/b", {"a/cpu.max": "50000 100000", "a/b/cpu.max": "max 100000"}, True),
         ("0::/", {"cpu.max": "max 100000"}, False),
         ("3:cpu:/x", {"cpu/cpu.cfs_quota_us": "100000", "cpu/cpu.cfs_period_us": "100000"}, True),
+        ("3:cpuacct,cpu:/x", {f"cpu,cpuacct/x/cpu.cfs_{name}_us": "9" for name in TIMES}, True),
+        ("3:cpu,cpuacct:/x", {f"cpuacct,cpu/cpu.cfs_{name}_us": "9" for name in TIMES}, True),
+        ("3:cpuset:/", {f"cpuset/cpu.cfs_{name}_us": "9" for name in TIMES}, False),
         ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, False),
     ],
 )

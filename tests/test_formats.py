@@ -9,7 +9,7 @@ import sys
 import conllu
 import msgpack
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from kernel_support import convert
 from support import GOLD, evaluate, run, write
@@ -237,14 +237,16 @@ def test_any_chunk_size_gives_the_same_output(engine, scratch, format, size):
         assert convert(engine, path, output, chunk_bytes=size) == convert(engine, path, output)
 
 
-PROSE = st.sampled_from(
-    ["Nobody", "answered.", "Mr.", "it", "ended!", '"', " ", " ", "\n", "\n", "\t"]
-)
+PROSE = st.sampled_from([
+    "Nobody", "answered.", "Mr.", "it", "ended!", '"', " ", " ", "\n", "\n", "\t", ".\n", "etc.\n",
+    "...", ")", "U.S.", " .\n", "? \n", "3", "。\n", "я", "\u00a0", "\ufeff",
+])  # fmt: skip
 
 
+@settings(max_examples=600)
 @given(text=st.lists(PROSE, max_size=40).map("".join), size=st.integers(1, 60))
-def test_any_chunk_size_splits_prose_alike(scratch, text, size):
-    engine = Engine(Model.load("en-upos"), Options(split_sentences=True))
+def test_any_chunk_size_splits_prose_alike(engine, scratch, text, size):
+    engine = Engine(engine.model, Options(split_sentences=True))
     path = write(scratch / "prose.txt", text)
     whole = convert(engine, path, "conllu", split_sentences=True)
     assert convert(engine, path, "conllu", split_sentences=True, chunk_bytes=size) == whole

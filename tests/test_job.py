@@ -2,9 +2,11 @@
 
 import gzip
 import os
+import sys
 import threading
 from collections import Counter
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 from support import (
@@ -22,6 +24,8 @@ from support import (
 
 from stream_tagger.corpus.shards import Shard
 from stream_tagger.pipeline.schedule import taken_whole
+
+CPUS = Path("/proc/cpuinfo")
 
 
 @pytest.fixture(scope="module")
@@ -56,12 +60,18 @@ def test_workers_change_nothing(shards, alone, tmp_path, workers, method):
 
 
 def test_portable_code_gives_the_same_bytes(shards, alone, tmp_path):
-    portable = {**os.environ, "STREAM_TAGGER_PORTABLE": "1"}
-    run(shards, tmp_path, "--chunk-bytes", "64K", env=portable)
-    assert outputs(tmp_path) == outputs(alone)
+    portable, native = ({**os.environ, "STREAM_TAGGER_PORTABLE": value} for value in ("1", ""))
+    which = "from stream_tagger.kernel.characters import VECTOR_CODE; print(VECTOR_CODE, end='')"
+    assert run("-c", which, command=[sys.executable], env=portable).out == "portable"
+    if run("-c", which, command=[sys.executable], env=native).out == "portable":
+        assert " avx2" not in (CPUS.read_text() if CPUS.exists() else "")
+        pytest.skip("this processor has no vector code to compare with")
+    for name, environment in (("portable", portable), ("native", native)):
+        run(shards, tmp_path / name, "--chunk-bytes", "64K", env=environment)
+    assert outputs(tmp_path / "portable") == outputs(tmp_path / "native") == outputs(alone)
     for words in ([GOLD, "--model", "en-xpos"], ["--confidence", "--output-format", "jsonl"]):
         text = "Naïve\u00a0cafés\u2003don’t mind… " * 50
-        assert run(*words, stdin=text, env=portable).out == run(*words, stdin=text).out
+        assert run(*words, stdin=text, env=portable).out == run(*words, stdin=text, env=native).out
 
 
 def test_statistics_describe_the_output(shards, alone):
@@ -126,6 +136,21 @@ def test_output_folder_inside_the_input_is_not_read(tmp_path):
     for _ in range(2):
         run(tmp_path, tmp_path / "out")
     assert list(outputs(tmp_path / "out")) == ["a.txt"]
+
+
+@pytest.mark.parametrize("source", ["in", "in/*", "in/**", "in/**/*.txt", "in/*/*.txt"])
+def test_another_jobs_folder_is_not_read(tmp_path, source):
+    write(tmp_path / "in/texts/a.txt", "Hello .\n")
+    write(tmp_path / "in/texts/_state/notes", "Another program's\n")
+    run("in/texts", "in/out", cwd=tmp_path)
+    assert "Passing over in/out" in run(source, "in/out2", cwd=tmp_path).err
+    assert list(outputs(tmp_path / "in/out2")) == ["texts/a.txt"]
+
+
+@pytest.mark.parametrize("source", ["runs/one", "runs/one/*", "runs/*/a.txt"])
+def test_a_jobs_folder_is_read_when_it_is_meant(tmp_path, source):
+    run(write(tmp_path / "a.txt", "Hello\n"), tmp_path / "runs/one")
+    assert evaluate(source, "--input-format", "tagged", cwd=tmp_path)["gold_tokens"] == 1
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,11 @@
-"""Job files, gates and logs."""
+"""Job files and logs."""
 
 import os
 import re
 import shutil
-import sys
 
 import pytest
-from support import GOLD, ROOT, made_up_text, outputs, run, stats_of, statuses, write
+from support import GOLD, ROOT, outputs, run, statuses, write
 
 
 @pytest.fixture
@@ -35,20 +34,6 @@ def test_the_chained_example(project):
     assert "retrained.model" in (project / "out/retagged.html").read_text()
 
 
-def test_the_slurm_example(project):
-    path = f"{os.path.dirname(sys.executable)}:{os.environ['PATH']}"
-    for index in "01":
-        slurm = {
-            **os.environ,
-            "PATH": path,
-            "SLURM_ARRAY_TASK_ID": index,
-            "SLURM_ARRAY_TASK_COUNT": "2",
-        }
-        run("samples/*.zst", "out", command=["sh", "jobs/array.sbatch"], cwd=project, env=slurm)
-    run("merge", project / "out")
-    assert stats_of(project / "out")["shards"] == 2
-
-
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
@@ -65,22 +50,58 @@ def test_a_bad_job_file_runs_nothing(tmp_path, text, complaint):
     assert os.listdir(tmp_path) == ["job.toml"]
 
 
+def test_the_nightly_example_notices_an_empty_source(project):
+    job = project / "jobs/nightly.toml"
+    write(job, job.read_text().replace("../samples/*.zst", "../unmounted"))
+    (project / "unmounted").mkdir()
+    assert "--min-tokens" in run("run", job, status=3).err
+    assert not (project / "out/nightly/_SUCCESS").exists()
+    assert "accepted" in run("run", job, "--accept").err
+
+
+TRAIN = f'[[step]]\ncommand = "train"\nkind = "hmm"\ninputs = ["{GOLD}"]\noutput = "m"\n'
+TAG = f'[[step]]\ninputs = ["{GOLD}"]\noutput = "out"\n'
+EVAL = f'[[step]]\ncommand = "eval"\ninputs = ["{GOLD}"]\n'
+REPORT = '[[step]]\ncommand = "report"\ninputs = ["out"]\noutput = "page.html"\n'
+
+
 @pytest.mark.parametrize(
-    ("gate", "passes", "fails"),
-    [("--min-accuracy", 0.9, 0.999), ("--max-unknown-rate", 0.2, 0.001)],
+    "text",
+    [
+        f'dry-run = true\nmodel = "m"\n{TRAIN}{TAG}{EVAL}stats = "s.json"\n{REPORT}',
+        f"dry_run = true\n{TRAIN}",
+        f"{TRAIN}dry-run = true\n",
+        f'dry-run = true\n{TAG}[[step]]\ninputs = ["out"]\noutput = "again"\n',
+    ],
+    ids=range(4),
 )
-def test_gates(tmp_path, gate, passes, fails):
-    run(GOLD, tmp_path, gate, passes)
-    assert gate in run(GOLD, tmp_path, gate, fails, status=3).err
-    assert not (tmp_path / "_SUCCESS").exists()
+def test_a_dry_run_in_the_file_writes_nothing(tmp_path, text):
+    assert run("run", write(tmp_path / "job.toml", text)).out.count("\n") == text.count("[[step]]")
+    assert os.listdir(tmp_path) == ["job.toml"]
 
 
-def test_a_bad_crawl_fails_until_it_is_mended(tmp_path):
-    for text, status in (
-        (made_up_text(300), 0),
-        *[("404 404 404\n" * 300, 3)] * 2,
-        (made_up_text(300, 1), 0),
-    ):
-        run(
-            write(tmp_path / "a.txt", text), tmp_path / "out", "--max-tag-shift", 0.1, status=status
-        )
+@pytest.mark.parametrize(
+    ("step", "complaint", "status"),
+    [
+        (TAG + 'output-format = "tagged"\nconfidence = true', "no room for --confidence", 2),
+        (TAG + 'model = "m"\ninput-format = "text"\nnbest = 2', "no room for --nbest", 2),
+        (TAG.replace(str(GOLD), str(ROOT / "samples/*.zst")) + 'model = "nowhere"', "no such", 1),
+        (TAG + 'lexicon = "nowhere"', "nowhere: no such file", 1),
+        (TAG.replace('"out"', '"job.toml"'), "is not a folder", 2),
+        (TAG.replace('"out"', '"-"') + "max-tag-shift = 0.1", "needs an output folder", 2),
+        (TAG + 'stats = "job.toml"', "is an input", 2),
+        (EVAL + 'csv = "scores.txt"', "must end in .csv", 2),
+        (EVAL + 'column = "xpos"', "only to --predicted", 2),
+        (EVAL + 'tag-map = "nowhere"', "nowhere: no such file", 1),
+        (TRAIN + 'model = "m"', "no key model", 2),
+        (TRAIN.replace('"m"', '"."'), "is a folder", 2),
+        (TRAIN + 'heldout = ["nowhere"]', "nowhere: no such file", 1),
+        (REPORT.replace('["out"]', '["a", "b"]'), "name one statistics file", 2),
+        ('[[step]]\ncommand = "merge"\ninputs = ["a", "b"]\nmax-tag-shift = 0.1', "folder", 2),
+    ],
+    ids=range(15),
+)
+def test_a_later_steps_mistake_stops_the_first(tmp_path, step, complaint, status):
+    said = run("run", write(tmp_path / "job.toml", TRAIN + step), status=status).err
+    assert complaint in said and "job.toml: step 2: " in said
+    assert os.listdir(tmp_path) == ["job.toml"]

@@ -4,8 +4,10 @@ import http.client
 import json
 import re
 import shutil
+import sys
 
 import pytest
+from servers import running
 from support import GOLD, made_up_text, run, start, write
 
 pytestmark = pytest.mark.system
@@ -113,13 +115,21 @@ def test_the_web_page(page, port):
     expect(page.locator(".word").first).to_have_text("<")
 
 
-def post(port, body, **headers):
-    connection = http.client.HTTPConnection("127.0.0.1", port)
+def post(port, body, address="127.0.0.1", **headers):
+    connection = http.client.HTTPConnection(address, port)
     connection.request(
         "POST", "/api/tag", body if isinstance(body, str) else json.dumps(body), headers
     )
     response = connection.getresponse()
     return response.status, json.load(response)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has more loopback addresses")
+def test_another_loopback_address_serves_itself_and_no_stranger():
+    with running("serve", "--host", "127.0.0.2", "--port", 0, "--model", "en-upos") as process:
+        port = int(re.search(rb"127\.0\.0\.2:(\d+)/", process.stderr.readline())[1])
+        assert post(port, {"text": "a"}, "127.0.0.2")[0] == 200
+        assert post(port, {"text": "a"}, "127.0.0.2", Host="example.com")[0] == 400
 
 
 def test_the_route(port):

@@ -4,7 +4,9 @@ import json
 import shutil
 
 import pytest
-from support import ROOT, outputs, run, stats_of, statuses
+from support import ROOT, outputs, run, stats_of, statuses, write
+
+from stream_tagger.pipeline import records
 
 STORED = ROOT / "tests/release-1"
 
@@ -34,6 +36,19 @@ def test_an_interrupted_job_continues(tmp_path):
     assert outputs(tmp_path / "out") == outputs(tmp_path / "fresh")
     assert stats_of(tmp_path / "out")["counts"] == stats_of(tmp_path / "fresh")["counts"]
     assert stats_of(tmp_path / "out")["gates"][0]["value"] > 0
+
+
+def test_interrupted_prose_of_format_1_starts_again(tmp_path):
+    """Its chunks were cut at other places, so counting them off would lose or repeat text."""
+    path = write(tmp_path / "a.txt", b"It is so.\n" * 100 + b"\xff")
+    words = path, tmp_path / "out", "--split-sentences", "--chunk-bytes", 100
+    run(*words, status=1)
+    assert "resume" in run(*words, "--dry-run").out
+    [stored] = tmp_path.glob("out/_state/*.shard")
+    fields = records.unpack(stored.read_bytes(), "")
+    del fields["source"], fields["volume"]
+    stored.write_bytes(records.pack(fields))
+    assert run(*words, "--dry-run").out.startswith("tag ")
 
 
 def test_statistics_merge_and_make_a_report(tmp_path):

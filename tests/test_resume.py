@@ -83,6 +83,22 @@ def test_a_copied_job_is_still_done(again, tmp_path):
     assert set(statuses(tmp_path / "copy/out").values()) == {"skipped"}
 
 
+def test_a_second_source_says_whose_output_it_replaces(again, tmp_path):
+    write(tmp_path / "other/a.zst", "Other text .\n")
+    said = run("other", "out", cwd=tmp_path).err
+    assert f"out/a.zst was made from {tmp_path}/in/a.zst; replacing it with that of other/" in said
+    assert "replacing" not in run("other", "out", "--force", cwd=tmp_path).err
+
+
+def test_the_summary_tells_this_run_from_earlier_ones(again, tmp_path):
+    [line] = again().err.splitlines()
+    assert line.startswith("Tagged 0 tokens")
+    write(tmp_path / "in/c.txt", "Hello .\n")
+    first, second = again().err.splitlines()
+    assert first.startswith("Tagged 2 tokens")
+    assert second.startswith("All finished shards: ") and "101 sentences" in second
+
+
 def test_other_peoples_files_are_safe(again, tmp_path):
     write(tmp_path / "in/c.txt", "Hello\n")
     for name in ("c.txt", "notes"):

@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from kernel_support import VOCABULARY, every_path, random_corpus, trained
+from kernel_support import VOCABULARY, decoded, every_path, random_corpus, trained, with_thresholds
 from support import gold_sentences
 
 from stream_tagger.kernel.features import Describer, feature_keys
@@ -85,14 +85,38 @@ def test_hmm_scores_follow_the_counts(tmp_path, order, smoothing):
         return total / used
 
     words = random.Random(order).choices(VOCABULARY, k=4)
-    for tags, score in every_path(model, words).items():
-        for event in events(tags):
-            assert sum(
-                transition((*event[:-1], tag)) for tag in [*model.tags, "."]
-            ) == pytest.approx(1)
-        emissions = (emitted[pair] / seen[pair[1],] for pair in zip(words, tags, strict=True))
-        expected = sum(map(math.log, [*emissions, *map(transition, events(tags))]))
-        assert score == pytest.approx(expected, abs=0.02)
+    paths = every_path(model, words)
+    choices = [[tag for tag in model.tags if emitted[word, tag]] for word in words]
+    assert set(paths) == set(itertools.product(*choices))
+
+    def prefix_score(tags):
+        emissions = (emitted[pair] / seen[pair[1],] for pair in zip(words, tags, strict=False))
+        return sum(map(math.log, [*emissions, *map(transition, events(tags)[:-1])]))
+
+    def whole_score(tags):
+        return prefix_score(tags) + math.log(transition(events(tags)[-1]))
+
+    for tags, score in paths.items():
+        assert score == pytest.approx(whole_score(tags), abs=0.02)
+
+    greedy = tuple(decoded(with_thresholds(model, 100, 100), words, search="greedy")["tags"])
+    for at, tags in enumerate(choices):
+        best = max(prefix_score((*greedy[:at], tag)) for tag in tags)
+        assert prefix_score(greedy[: at + 1]) == pytest.approx(best, abs=0.02)
+
+
+@pytest.mark.parametrize("order", range(1, 6))
+@pytest.mark.parametrize("smoothing", ["em", "interpolation", "uniform"])
+def test_an_hmm_gives_a_distribution_over_sentences(tmp_path, order, smoothing):
+    """With one word, emissions are certain, so the kernel's scores of all lengths sum to 1."""
+    chance = random.Random(order)
+    lines = (chance.choices(["w/A", "w/B"], [3, 1], k=chance.randint(1, 2)) for _ in range(60))
+    text = "".join(" ".join(line) + "\n" for line in lines)
+    model = trained(
+        tmp_path, text, kind="hmm", order=order, smoothing=smoothing, emissions="frequency"
+    )
+    by_length = [sum(map(math.exp, every_path(model, ["w"] * n).values())) for n in range(14)]
+    assert sum(by_length) == pytest.approx(1, abs=0.01)
 
 
 def test_a_memm_gives_a_distribution_over_paths(tmp_path):

@@ -3,8 +3,11 @@
 import math
 import random
 
+import numpy as np
 import pytest
-from kernel_support import VOCABULARY, decoded, every_path, random_corpus, trained
+from kernel_support import VOCABULARY, decoded, every_path, random_corpus, trained, with_thresholds
+
+from stream_tagger.kernel.lattice import WEIGHT_SCALE
 
 MANY_TAGS = [f"{head}{number}-{number % 3}x" for head in "NVA" for number in range(10, 34)]
 KINDS = [
@@ -30,6 +33,7 @@ def test_search_equals_enumeration(tmp_path, options, seed):
         tmp_path, random_corpus(seed, MANY_TAGS, 300) if many else random_corpus(seed), **options
     )
     directions = {"backward": [1], "both": [0, 1]}.get(options.get("direction"), [0])
+    unpruned, losses = with_thresholds(model, 100, 100), []
     for _ in range(8):
         words = chance.choices([*VOCABULARY, "zed", "Zab"], k=chance.randint(1, 2 if many else 6))
         paths = max(
@@ -50,8 +54,26 @@ def test_search_equals_enumeration(tmp_path, options, seed):
             )
             assert found["confidence"][at] == pytest.approx(marginal, abs=2e-4)
 
-        for search in ("beam", "greedy"):
-            assert tuple(decoded(model, words, search=search)["tags"]) in paths
+        # The same pruning code, with thresholds that nothing here reaches, must lose nothing.
+        assert paths[tuple(decoded(unpruned, words, search="beam")["tags"])] == ranked[0]
+        losses.append(ranked[0] - paths[tuple(decoded(model, words, search="beam")["tags"])])
+    assert sorted(losses)[-2] == 0 and max(losses) < 3, losses
+
+
+@pytest.mark.parametrize("kind", ["crf", "memm"])
+def test_greedy_search_takes_the_best_next_tag(tmp_path, kind):
+    """These models see only the word and the tag before, so short sentences give each step."""
+    model = trained(tmp_path, random_corpus(0), kind=kind, features="word")
+    chance, wide = random.Random(0), with_thresholds(model, 100, 100)
+    steps = np.frombuffer(model.sections["transitions"], "i2").reshape(len(model.tags) + 1, -1)
+    stop = dict(zip(model.tags, steps[:-1, -1] / WEIGHT_SCALE * (kind == "crf"), strict=True))
+    for _ in range(20):
+        words, tags = chance.choices(VOCABULARY, k=5), ()
+        for end in range(1, 6):
+            paths = every_path(model, words[:end])
+            scores = {tag: paths[*tags, tag] - stop[tag] for tag in model.tags}
+            tags += (max(scores, key=scores.get),)
+        assert tuple(decoded(wide, words, search="greedy")["tags"]) == tags
 
 
 def test_greedy_search_cannot_look_ahead(tmp_path):

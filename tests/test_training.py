@@ -181,3 +181,12 @@ def test_an_analyser_limits_the_search_and_gives_lemmas(tmp_path, kind):
     lexicon = write(tmp_path / "lexicon", "žena\thnát\tVe\n")
     words = "--model", tmp_path / "m", "--lexicon", lexicon, "--output-format", "vertical"
     assert run(*words, stdin="ta žena").out == "ta\tPD\t_\nžena\tVe\thnát\n\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.conllu", "1\tHi" + "\t_" * 8 + "\n"), ("a.vert", "Hi\n"), ("a.tagged", "")],
+)
+def test_dev_data_without_tags_is_refused(tmp_path, name, text):
+    words = "--dev", write(tmp_path / name, text), "-o", tmp_path / "m"
+    assert f"{name}: --dev has no gold tags" in run("train", GOLD, *words, status=1).err

@@ -1,7 +1,15 @@
 """The word-by-word translator. The expected glosses are model-written."""
 
+import re
+
 import pytest
-from support import run, write
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import ROOT, run, write
+
+from stream_tagger import Tagger
+from stream_tagger.apps.glossary import Glossary
+from stream_tagger.apps.translator import Translator
 
 PAIRS = dict(
     line.split(" = ")
@@ -33,6 +41,11 @@ Viviamo in Italia. Andiamo a Milano. = We live in Italy. We go to Milan.
 L'uomo apre la finestra, e la donna canta. = The man opens the window, and the woman sings.
 Il cane del fratello di Anna corre. = Anna's brother's dog runs.
 Vedo 3 ornitorinchi. = I see 3 *ornitorinchi.
+Questo libro è il mio = This book is mine
+Vedo (la mia casa). = I see (my house).
+Vedo la casa (vecchia), "il gatto nero". = I see the house (old), "the black cat".
+Vedo (gatti neri). = I see (black cats).
+("Non ti vedo"). = ("I do not see you").
 il cane bianco = the white dog""".splitlines()
 )
 
@@ -62,3 +75,32 @@ def test_the_data_files_can_be_replaced(tmp_path):
     )
     write(tmp_path / "dictionary", "# ok\ngatto moggy\n")
     assert "dictionary:2: expected" in run("translate", *words, status=1).err
+
+
+@pytest.fixture(scope="module")
+def translator():
+    tagger = Tagger.load("it-upos")
+    return Translator(tagger, Glossary(tagger, None, None, None))
+
+
+LINES = (ROOT / "stream_tagger/apps/data/dictionary.tsv").read_text("utf-8").splitlines()
+FORMS = [form for line in LINES if line[:1].isalpha() for form in line.split("\t")[0].split(",")]
+GRAMMAR = "il la mio tua di del non ti è sono ha stato andata padre casa rossa molto e da Anna"
+WORDS = st.one_of(
+    st.sampled_from(GRAMMAR.split()),
+    st.sampled_from([form for form in FORMS if form.isalpha()]),
+    st.just("ornitorinco"),
+)
+PHRASES = st.lists(WORDS, min_size=1, max_size=6).map(" ".join)
+MARKS = st.sampled_from(["{}", "({})", '"{}"', "{},", "{}.", "[{}]?", "«{}»", "{} -"])
+
+
+@settings(max_examples=1000)
+@given(st.lists(st.builds(str.format, MARKS, PHRASES), min_size=1, max_size=3).map(" ".join))
+def test_any_sentence_keeps_its_punctuation_spacing_and_unknown_words(translator, italian):
+    def skeleton(text):
+        return re.sub(r"[\w*']+( [\w*']+)*", "w", text)
+
+    english = translator.translate(italian)
+    assert skeleton(english) == skeleton(italian)
+    assert english.lower().count("*ornitorinco") == italian.count("ornitorinco")

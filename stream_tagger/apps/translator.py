@@ -12,7 +12,7 @@ _WAS = ("was", "were", "was", "were", "were", "were")
 _HAS = ("have", "have", "has", "have", "have", "have")
 _NOMINAL = ("NOUN", "PROPN")
 _BEFORE_A_NOUN = ("DET", "NUM", "ADJ")
-_NEED_NO_GLOSS = ("PUNCT", "SYM")
+_ON_THEIR_OWN = {"my": "mine", "your": "yours", "her": "hers", "our": "ours", "their": "theirs"}
 _VOWELS = ("a", "e", "i", "o", "un", "ug", "um", "hour", "honest")
 
 
@@ -22,7 +22,9 @@ class Word:
     tag: str
     english: str
     readings: tuple[Entry, ...] = ()
-    glued: bool = False  # to the word before, as a comma is
+    # Only punctuation has these. It keeps its place, so the spacing survives any reordering.
+    touches_previous: bool = False
+    touches_next: bool = False
 
     @property
     def role(self) -> str:
@@ -47,7 +49,7 @@ class Translator:
     def _looked_up(self, tokens: list[Token]) -> Iterator[Word]:
         keys, at = tuple(key_of(token.text) for token in tokens), 0
         while at < len(tokens):
-            token, glued = tokens[at], at > 0 and tokens[at - 1].end == tokens[at].start
+            token = tokens[at]
             sizes = range(min(self._glossary.longest, len(keys) - at), 0, -1)
             matches = ((n, self._glossary.readings(keys[at : at + n], token.tag)) for n in sizes)
             size, found = next((match for match in matches if match[1]), (1, []))
@@ -61,7 +63,10 @@ class Translator:
             else:
                 plain = is_name or not any(map(str.isalpha, token.text))
                 word = Word(keys[at], token.tag, "*" * (not plain) + token.text)
-            word.glued = glued and any(t.tag in _NEED_NO_GLOSS for t in tokens[at - 1 : at + 1])
+            if size == 1 and not any(map(str.isalnum, token.text)):
+                word.tag = "PUNCT"  # whatever the tagger took it for
+                word.touches_previous = at > 0 and tokens[at - 1].end == token.start
+                word.touches_next = at + 1 < len(tokens) and tokens[at + 1].start == token.end
             yield word
             at += size
 
@@ -83,13 +88,16 @@ def _reorder_adjectives(words: list[Word]) -> None:
         at = end
     for at in range(len(words) - 1, 0, -1):
         if words[at].role == "possessive" and words[at - 1].english.lower() == "the":
-            words[at].glued = words.pop(at - 1).glued
+            following = (word.tag for word in words[at + 1 :] if word.tag != "ADV")
+            if next(following, None) not in (*_NOMINAL, "NUM", "ADJ"):  # è il mio
+                words[at].english = _ON_THEIR_OWN.get(words[at].english, words[at].english)
+            del words[at - 1]
 
 
 def _make_genitives(words: list[Word], persons: set[str]) -> None:
     """ "the X of PERSON" becomes "PERSON's X"."""
     for at in range(len(words) - 2, 0, -1):
-        if words[at].italian != "di" or words[at - 1].tag not in _NOMINAL:
+        if at + 1 >= len(words) or words[at].italian != "di" or words[at - 1].tag not in _NOMINAL:
             continue
         start, head = at - 1, at + 1
         while start and words[start - 1].tag in _BEFORE_A_NOUN:
@@ -99,7 +107,7 @@ def _make_genitives(words: list[Word], persons: set[str]) -> None:
         is_owner = words[head].italian in persons
         if is_owner and words[start].english.lower() == "the":
             words[head].english += "'" if words[head].english.endswith("s") else "'s"
-            words[head].tag, words[at + 1].glued = "DET", words[start].glued
+            words[head].tag = "DET"
             words[start : head + 1] = [*words[at + 1 : head + 1], *words[start + 1 : at]]
 
 
@@ -128,7 +136,7 @@ def _with_verb_groups(words: list[Word]) -> list[Word]:
         verbs[place:place] = adverbs
         if not has_subject:
             verbs.insert(0, _subject(word, person, participles))
-        done += [Word(word.italian, "VERB", " ".join(verbs), glued=word.glued), *objects]
+        done += [Word(word.italian, "VERB", " ".join(verbs)), *objects]
         has_subject = after_preposition = False
         passive = _is_be(word) and participles and participles[-1].role == "participle"
         if passive and at < len(words) and words[at].italian == "da":
@@ -202,7 +210,9 @@ def _capitalised(text: str) -> str:
 def _written(words: list[Word], capital: bool) -> str:
     text = ""
     for word, following in zip(words, [*words[1:], None], strict=True):
-        text += " " * (bool(text) and not word.glued) + word.english
+        text += word.english
         if word.english == "a" and following and following.english.lower().startswith(_VOWELS):
             text += "n"
+        if following and not (word.touches_next or following.touches_previous):
+            text += " "
     return _capitalised(text) if capital else text

@@ -1,6 +1,7 @@
 """A page for trying models, and the JSON routes behind it."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Set
 from dataclasses import asdict
 
 from flask import Flask, Response, abort, jsonify, request
@@ -9,12 +10,18 @@ from werkzeug.exceptions import HTTPException
 from .. import Tagger
 
 
-def create_app(taggers: Mapping[str, Tagger], max_bytes: int, local_only: bool) -> Flask:
+def create_app(taggers: Mapping[str, Tagger], max_bytes: int, own_names: Set[str] | None) -> Flask:
+    """`own_names` are those of a server that is for this machine alone."""
     app = Flask(__name__, static_folder=None)
     app.static_folder = "data"
     app.config["MAX_CONTENT_LENGTH"] = max_bytes
-    if local_only:  # or any web site could point a name of its own at this server
-        app.config["TRUSTED_HOSTS"] = ["localhost", "127.0.0.1"]
+
+    @app.before_request
+    def check_host() -> None:
+        """Otherwise any web site could point a name of its own at this server."""
+        host = re.sub(r":\d+$", "", request.host).strip("[]").lower()
+        if own_names is not None and host not in {"localhost", "127.0.0.1", *own_names}:
+            abort(400, "This server answers only under its own address.")
 
     @app.get("/", defaults={"suffix": "html"})
     @app.get("/page.<any(css, js):suffix>")

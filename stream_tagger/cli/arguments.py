@@ -4,8 +4,9 @@ import argparse
 from collections.abc import Collection, Sequence
 from typing import Any, NoReturn, TypeVar
 
-from .._errors import UsageError, suggestion
+from .._errors import StreamTaggerError, UsageError, suggestion
 from .._options import OptionSet, flag, size
+from ..corpus.chunks import table_lines
 
 Options = TypeVar("Options", bound=OptionSet)
 Arguments = argparse.Namespace
@@ -79,10 +80,19 @@ def options_from(arguments: Arguments, options: type[Options]) -> Options:
     return options.from_keywords(given(arguments, options))
 
 
-def listed_inputs(arguments: Arguments) -> list[str]:
-    """The paths in the --files-from file."""
-    if not arguments.files_from:
-        return []
-    from ..corpus.chunks import table_lines
+def listed_inputs(arguments: Arguments, must_be_readable: bool = True) -> list[str]:
+    """The paths in the --files-from file. It is read once, since it may be a pipe."""
+    if arguments.files_from and not hasattr(arguments, "listed"):
+        try:
+            arguments.listed = [line for _, line in table_lines(arguments.files_from)]
+        except StreamTaggerError as error:
+            arguments.listed = error
+    listed = getattr(arguments, "listed", [])
+    if isinstance(listed, StreamTaggerError) and must_be_readable:
+        raise listed
+    return listed if isinstance(listed, list) else []
 
-    return [line for _, line in table_lines(arguments.files_from)]
+
+def known_inputs(arguments: Arguments) -> list[str]:
+    """For the guard. A bad list is reported later, when the log is open."""
+    return [*arguments.inputs, *listed_inputs(arguments, must_be_readable=False)]

@@ -3,13 +3,14 @@
 import sys
 
 from .._errors import StreamTaggerError, UsageError
-from ..corpus.shards import find_shards, refuse_to_overwrite
+from ..corpus.guard import Files
+from ..corpus.shards import find_shards, list_shards
 from ..corpus.storage import save
 from ..evaluation.statistics import Statistics, to_json
 from ..model.mapped import COLUMNS, Model
 from ..pipeline import job
 from ..pipeline.options import Options
-from .arguments import Arguments, Parser, listed_inputs, options_from
+from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
 from .outcome import status_of
 from .progress import Display
 
@@ -41,27 +42,41 @@ def parser() -> Parser:
         "--column", choices=COLUMNS, help="of CoNLL-U, for --predicted (default: the model's)"
     )
     groups = {"input", "model", "tagging", "scoring", "statistics", "processes"}
-    parser.add_options(Options, groups | {"min_accuracy", "max_unknown_rate"})
+    parser.add_options(Options, groups | {"min_accuracy", "max_unknown_rate", "min_tokens"})
     return parser
 
 
-def run(arguments: Arguments) -> int:
+def files(arguments: Arguments) -> Files:
     options = options_from(arguments, Options)
-    paths = arguments.inputs + listed_inputs(arguments)
+    sources = [*known_inputs(arguments), *filter(None, [arguments.predicted])]
+    written = [options.stats, *_tables(arguments).values()]
+    return Files(
+        list_shards(sources).shards, options.files(), written, sources=sources, to_stdout=True
+    )
+
+
+def _tables(arguments: Arguments) -> dict[str, str | None]:
     tables = {"tags": arguments.csv, "confusion": arguments.confusion_csv}
     for path in filter(None, tables.values()):
         if path != "-" and not path.lower().endswith(".csv"):  # it may be a gold file
             raise UsageError(f"{path}: a table's name must end in .csv; or put the option last")
-    if not paths:
+    return tables
+
+
+def check(arguments: Arguments, model: Model | None = None) -> None:
+    if not arguments.inputs + listed_inputs(arguments):
         raise UsageError("name the gold files, as in: stream-tag eval test.conllu")
     if arguments.column and not arguments.predicted:
         raise UsageError("--column applies only to --predicted; a model knows its own column")
-    if list(tables.values()).count("-") + arguments.json > 1:
+    if list(_tables(arguments).values()).count("-") + arguments.json > 1:
         raise UsageError("only one of --json, --csv and --confusion-csv can have standard output")
+
+
+def run(arguments: Arguments) -> int:
+    check(arguments)
+    options, tables = options_from(arguments, Options), _tables(arguments)
+    paths = arguments.inputs + listed_inputs(arguments)
     shards, model = find_shards(paths), Model.load(options.model)
-    inputs = [model.path, arguments.predicted or "", *(shard.path for shard in shards)]
-    for target in filter(None, (options.stats, *tables.values())):
-        refuse_to_overwrite(target, inputs)
     if arguments.predicted:
         from ..pipeline.predicted import score_predictions
 

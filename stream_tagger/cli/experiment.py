@@ -4,14 +4,16 @@ import json
 from typing import Any
 
 from .._errors import UsageError
-from ..corpus.shards import find_shards, refuse_to_overwrite
+from .._escaping import visible
+from ..corpus.guard import Files
+from ..corpus.shards import list_shards
 from ..corpus.storage import save
 from ..evaluation import plots
-from ..evaluation.experiments import SCORING, Design, Experiment, Row
+from ..evaluation.experiments import SCORING, Design, Experiment, Row, varied_options
 from ..evaluation.metrics import percent
 from ..pipeline.options import Options
 from ..training.options import Training
-from .arguments import Arguments, Parser, listed_inputs, options_from
+from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
 from .progress import Display
 from .tables import print_table
 from .train import training_options
@@ -52,13 +54,22 @@ def parser() -> Parser:
     return parser
 
 
+def files(arguments: Arguments) -> Files:
+    design = options_from(arguments, Design)
+    settings = varied_options(design, training_options(arguments), options_from(arguments, Options))
+    sources, read = [*known_inputs(arguments), *design.test], []
+    for _, (training, scoring) in settings:
+        sources += training.files()
+        read += scoring.files()
+    shards = list_shards(dict.fromkeys(sources)).shards
+    return Files(shards, read, [arguments.output, arguments.plot], sources=sources)
+
+
 def run(arguments: Arguments) -> int:
     design, paths = options_from(arguments, Design), arguments.inputs + listed_inputs(arguments)
     if not paths:
         raise UsageError("name a corpus, as in: stream-tag experiment crossval train.conllu")
     image_format = arguments.plot and plots.plot_format(arguments.plot)
-    for target in filter(None, (arguments.output, arguments.plot)):
-        refuse_to_overwrite(target, [shard.path for shard in find_shards([*paths, *design.test])])
     experiment = Experiment(
         arguments.name, paths, design, training_options(arguments), options_from(arguments, Options)
     )
@@ -95,7 +106,7 @@ def _print_rows(rows: list[Row]) -> None:
 
 
 def _print_matrices(rows: list[Row]) -> None:
-    names = list(dict.fromkeys(row["setting"]["test"] for row in rows))
+    names = list(map(visible, dict.fromkeys(row["setting"]["test"] for row in rows)))
     for title in ("Accuracy", "Known", "Unknown"):
         shares = [row[_COLUMNS[title]] for row in rows]
         cells = ["-" if share is None else f"{100 * share:.1f}" for share in shares]

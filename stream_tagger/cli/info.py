@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-from ..model.catalogue import DEFAULT_MODEL, bundled_names
+from ..corpus.guard import Files
+from ..model.catalogue import DEFAULT_MODEL, bundled_names, path_of
 from ..model.layout import PREFIX
 from ..model.mapped import Model
 from .arguments import Arguments, Parser
@@ -33,6 +34,10 @@ def parser() -> Parser:
     parser.add_argument("--model", metavar="NAME_OR_PATH", help="the same as MODEL")
     parser.add_argument("--json", action="store_true", help="print JSON")
     return parser
+
+
+def files(arguments: Arguments) -> Files:
+    return Files(read=[path_of(arguments.name or arguments.model or DEFAULT_MODEL)])
 
 
 def run(arguments: Arguments) -> int:

@@ -1,7 +1,6 @@
 """The stream-tag command: picks a subcommand, and turns a failure into a message and a status."""
 
 import importlib
-import logging
 import os
 import signal
 import sys
@@ -9,8 +8,10 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from .._errors import StreamTaggerError, UsageError, suggestion
+from .._log import log
 from ..pipeline.signals import stoppable
 from . import messages
+from .guarding import run_guarded
 
 COMMANDS = {
     "tag": "tag files, or standard input (the default)",
@@ -25,7 +26,6 @@ COMMANDS = {
     "translate": "gloss Italian in English, word by word",
 }
 FAILED, MISUSED, GATE_FAILED = 1, 2, 3
-log = logging.getLogger("stream_tagger")
 
 
 def command_module(name: str) -> ModuleType:
@@ -39,8 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with stoppable():
             module = command_module(words.pop(0) if words and words[0] in COMMANDS else "tag")
             arguments = module.parser().parse(words)
-            messages.configure(arguments)
-            status: int = module.run(arguments)
+            status = run_guarded(module, arguments)
             sys.stdout.flush()
             return status
     except BrokenPipeError:  # the reader has all that it wants, as in `| head`

@@ -1,21 +1,22 @@
 """stream-tag merge"""
 
-import logging
 import sys
+from contextlib import suppress
 
-from .._errors import UsageError
-from ..corpus.shards import refuse_to_overwrite
+from .._errors import StreamTaggerError, UsageError
+from .._log import log
+from ..corpus.guard import Files
+from ..corpus.job_folders import STATISTICS
 from ..corpus.storage import save
-from ..evaluation.statistics import Statistics, read_statistics, to_json
-from ..pipeline import gates, merging
-from ..pipeline.folder import STATISTICS, open_folder
-from ..pipeline.job import conclude
+from ..evaluation.statistics import to_json
+from ..model.mapped import Model
+from ..pipeline import merging
 from ..pipeline.options import Options
-from .arguments import Arguments, Parser, listed_inputs, options_from
+from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
 from .outcome import status_of
 from .progress import plural
 
-log = logging.getLogger("stream_tagger")
+_NEEDS_A_FOLDER = "--max-tag-shift needs the one output folder that has the last good run"
 
 
 def parser() -> Parser:
@@ -23,7 +24,8 @@ def parser() -> Parser:
         "merge",
         "[options] FOLDER\n       stream-tag merge [options] STATS... [-o PATH]",
         "Combines statistics. Given the one folder that an array's tasks wrote to, it writes\n"
-        "its _stats.json and _SUCCESS. Otherwise the result goes to standard output or -o.",
+        "its _stats.json and _SUCCESS. Otherwise the result goes to standard output or -o.\n"
+        "A gate that failed stays failed, unless you give it a wider limit or --accept.",
         "stream-tag merge out/\nstream-tag merge monday/ tuesday/_stats.json -o week.json",
     )
     parser.add_inputs("STATS", "output folders, or .json files of statistics")
@@ -32,28 +34,39 @@ def parser() -> Parser:
     return parser
 
 
-def run(arguments: Arguments) -> int:
-    options, paths = options_from(arguments, Options), arguments.inputs + listed_inputs(arguments)
+def files(arguments: Arguments) -> Files:
+    read, paths = [], known_inputs(arguments)
+    for path in paths:
+        with suppress(StreamTaggerError):  # which `run` reports
+            read += merging.files_in([path])
+    return Files(read=read, written=[arguments.output], folder=_own_folder(paths), to_stdout=True)
+
+
+def _own_folder(paths: list[str]) -> str | None:
+    return paths[0] if len(paths) == 1 and merging.is_folder(paths[0]) else None
+
+
+def check(arguments: Arguments, model: Model | None = None) -> None:
+    paths = arguments.inputs + listed_inputs(arguments)
     if not paths:
         raise UsageError("name an output folder, as in: stream-tag merge out/")
-    named: list[tuple[str, Statistics]] = []
-    for path in paths:
-        if merging.is_folder(path):
-            named += merging.statistics_in(open_folder(path)).items()
-        else:
-            named.append((path, read_statistics(path)))
-    stats, where = merging.merge(named, options.beta), arguments.output
-    if where:
-        refuse_to_overwrite(where, [name for name, _ in named])
-    if len(paths) == 1 and merging.is_folder(paths[0]):
-        folder = open_folder(paths[0])
-        with folder.locked():
-            conclude(stats, folder, options)
-        where = where or folder.path(STATISTICS)
+    # In a job file, an earlier step may have yet to make the folder.
+    could_be_a_folder = len(paths) == 1 and (_own_folder(paths) or not paths[0].endswith(".json"))
+    if arguments.max_tag_shift is not None and not could_be_a_folder:
+        raise UsageError(_NEEDS_A_FOLDER)
+
+
+def run(arguments: Arguments) -> int:
+    check(arguments)
+    options, paths = options_from(arguments, Options), arguments.inputs + listed_inputs(arguments)
+    where = arguments.output
+    if folder := _own_folder(paths):
+        stats = merging.merge_in_folder(folder, options)
+        where = where or f"{folder.rstrip('/')}/{STATISTICS}"
     elif options.max_tag_shift is not None:
-        raise UsageError("--max-tag-shift needs the one output folder that has the last good run")
+        raise UsageError(_NEEDS_A_FOLDER)
     else:
-        stats["gates"] = gates.judge(stats, options)
+        stats = merging.merge(paths, options)
     if arguments.output:
         save(arguments.output, to_json(stats))
     if where:

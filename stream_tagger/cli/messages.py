@@ -1,12 +1,20 @@
 """Sends the package's log to standard error and to --log-file."""
 
 import logging
+import os
 import sys
 from argparse import Namespace
+from typing import Any
 
-from .._errors import StreamTaggerError, reason
+from .._errors import StreamTaggerError, UsageError, reason
+from .._escaping import safe_message
+from .._log import log
+from ..corpus.locations import as_local, is_url
 
-_log = logging.getLogger("stream_tagger")
+
+class _Formatter(logging.Formatter):
+    def formatException(self, details: Any) -> str:
+        return "\n".join(map(safe_message, super().formatException(details).split("\n")))
 
 
 class _Terminal(logging.Handler):
@@ -23,31 +31,27 @@ class _Terminal(logging.Handler):
 
 
 _terminal = _Terminal()
+_terminal.setFormatter(_Formatter())
 
 
 def start() -> None:
-    _log.handlers[:], _log.propagate = [_terminal], False
-    _log.setLevel(logging.INFO)
+    log.handlers[:], log.propagate = [_terminal], False
+    log.setLevel(logging.INFO)
     _terminal.setLevel(logging.INFO)
 
 
-def configure(arguments: Namespace) -> None:
+def set_verbosity(arguments: Namespace) -> None:
     if arguments.quiet:
         _terminal.setLevel(logging.WARNING)
     if arguments.verbose:
-        _log.setLevel(logging.DEBUG)
+        log.setLevel(logging.DEBUG)
         _terminal.setLevel(logging.DEBUG)
-    if arguments.log_file:
-        _add_file(arguments.log_file, getattr(arguments, "inputs", []))
 
 
-def _add_file(path: str, inputs: list[str]) -> None:
-    import os
-
-    from ..corpus.shards import refuse_to_overwrite
-
-    refuse_to_overwrite(path, inputs)
-    if any(getattr(old, "baseFilename", None) == os.path.abspath(path) for old in _log.handlers):
+def add_file(path: str) -> None:
+    if is_url(path := as_local(path)):
+        raise UsageError(f"{path}: the log must be a local file")
+    if any(getattr(old, "baseFilename", None) == os.path.abspath(path) for old in log.handlers):
         return
     try:
         os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
@@ -55,10 +59,8 @@ def _add_file(path: str, inputs: list[str]) -> None:
     except OSError as error:
         raise StreamTaggerError(f"{path}: cannot write the log: {reason(error)}") from error
     logging.raiseExceptions = False  # a full disk is reported once, by the job
-    handler.setFormatter(
-        logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
-    )
-    _log.addHandler(handler)
+    handler.setFormatter(_Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+    log.addHandler(handler)
 
 
 def verbose() -> bool:

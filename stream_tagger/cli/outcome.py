@@ -1,14 +1,12 @@
 """A job's closing summary, and its exit status."""
 
-import logging
 from collections import Counter
 
+from .._log import log
 from ..evaluation.statistics import Statistics
 from ..pipeline import gates
 from .main import FAILED, GATE_FAILED
 from .progress import count, duration, plural
-
-log = logging.getLogger("stream_tagger")
 
 
 def summarise(stats: Statistics, where: str | None, file_only: bool = False) -> None:
@@ -26,13 +24,15 @@ def summarise(stats: Statistics, where: str | None, file_only: bool = False) -> 
             f": {plural(states.total(), 'shard')}{f' ({comma(parts)})' * bool(parts)} in {where}"
         )
     log.info("%s", line, extra={"file_only": file_only})
-    if stats["tokens"]:
+    if run["tokens"] and stats["tokens"]:
         parts = [
             plural(stats["sentences"], "sentence"),
             f"{stats['unknown_rate']:.1%} unknown words",
         ]
         if stats["accuracy"] is not None:
             parts.append(f"{stats['accuracy']:.2%} right against the input's tags")
+        if run["tokens"] != stats["tokens"]:  # some were tagged earlier, or their shard failed
+            parts[0] = f"All finished shards: {plural(stats['tokens'], 'token')}, {parts[0]}"
         log.info("%s", comma(parts), extra={"file_only": file_only})
 
 
@@ -56,6 +56,9 @@ def status_of(stats: Statistics) -> int:
             plural(len(names), "shard"),
             comma(names[:10] + ["..."] * (len(names) > 10)),
         )
+    for verdict in stats["gates"]:
+        if verdict.get("accepted"):
+            log.warning("accepted: %s", gates.describe(verdict))
     for complaint in gates.complaints(stats):
         log.error("%s", complaint)
     return FAILED if stats["failed"] else GATE_FAILED if gates.complaints(stats) else 0

@@ -1,10 +1,10 @@
 """Shows progress: a bar on a terminal, and occasional plain lines in a log."""
 
-import logging
 import sys
 import time
 from typing import TYPE_CHECKING, Self
 
+from .._log import log
 from . import messages
 
 if TYPE_CHECKING:
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 _BEFORE_A_BAR, _BETWEEN_FRAMES = 0.4, 0.1  # seconds; a quick job need not even import rich
 _FIRST_LINE, _MOST_BETWEEN_LINES = 2.0, 300.0
-log = logging.getLogger("stream_tagger")
 
 
 def count(number: float) -> str:

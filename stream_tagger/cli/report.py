@@ -1,17 +1,17 @@
 """stream-tag report"""
 
-import logging
 import os
 
 from .._errors import StreamTaggerError, UsageError
-from ..corpus.shards import refuse_to_overwrite
+from .._log import log
+from ..corpus.guard import Files
+from ..corpus.job_folders import STATISTICS
+from ..corpus.locations import as_local
 from ..corpus.storage import save
 from ..evaluation.report import render
 from ..evaluation.statistics import read_statistics
-from ..pipeline.folder import STATISTICS
+from ..model.mapped import Model
 from .arguments import Arguments, Parser
-
-log = logging.getLogger("stream_tagger")
 
 
 def parser() -> Parser:
@@ -28,14 +28,25 @@ def parser() -> Parser:
     return parser
 
 
-def run(arguments: Arguments) -> int:
+def files(arguments: Arguments) -> Files:
+    return Files(read=_paths(arguments), written=[arguments.output])
+
+
+def _paths(arguments: Arguments) -> list[str]:
+    return [
+        os.path.join(path, STATISTICS) if os.path.isdir(path) else path
+        for path in map(as_local, filter(None, (*arguments.inputs, arguments.compare)))
+    ]
+
+
+def check(arguments: Arguments, model: Model | None = None) -> None:
     if len(arguments.inputs) != 1:
         raise UsageError("name one statistics file; stream-tag merge combines several")
-    paths = [
-        os.path.join(path, STATISTICS) if os.path.isdir(path) else path
-        for path in filter(None, (*arguments.inputs, arguments.compare))
-    ]
-    refuse_to_overwrite(arguments.output, paths)
+
+
+def run(arguments: Arguments) -> int:
+    check(arguments)
+    paths = _paths(arguments)
     runs = list(map(read_statistics, paths))
     try:
         page = render(*runs)

@@ -1,19 +1,27 @@
 """stream-tag run"""
 
-import logging
 import os
-import tomllib
-from typing import Any
+from contextlib import chdir
+from dataclasses import replace
 
-from .._errors import StreamTaggerError, UsageError, reason, suggestion
+from .._escaping import visible
+from .._log import log
+from ..corpus.guard import Files, refuse_losses
+from ..corpus.locations import canonical
+from ..corpus.shards import find_shards, list_shards, printable
+from ..evaluation.tagmap import TagMap
+from ..model.mapped import Model
+from ..pipeline.lexicons import read_lexicon
 from ..pipeline.options import Options
 from . import messages
 from .arguments import Arguments, Parser, options_from
+from .guarding import files_of, run_guarded
+from .job_file import Step, blaming, read_steps
 from .main import command_module
 
-_STEPS = ("tag", "train", "eval", "merge", "report")
-_OVERRIDES = ("force", "dry_run", "workers", "task_index", "task_count", "scheduler")
-log = logging.getLogger("stream_tagger")
+_OVERRIDES = (
+    "force", "dry_run", "accept", "workers", "task_index", "task_count", "scheduler",
+)  # fmt: skip
 
 
 def parser() -> Parser:
@@ -29,103 +37,80 @@ def parser() -> Parser:
     return parser
 
 
-def run(arguments: Arguments) -> int:
+def files(arguments: Arguments) -> Files:
+    """Also guards each step's files, since a log serves every step from its own on."""
     overrides = {
         name: value for name in _OVERRIDES if (value := getattr(arguments, name)) is not None
     }
-    try:
-        steps = _steps(_read(arguments.job), overrides)
-    except UsageError as error:
-        raise UsageError(f"{arguments.job}: {error}") from error
-    os.chdir(os.path.dirname(arguments.job) or ".")
-    for number, (command, step) in enumerate(steps, 1):
-        messages.configure(step)
+    arguments.steps = steps = read_steps(arguments.job, overrides)
+    job = os.path.abspath(arguments.job)
+    logs: list[str | None] = [os.path.abspath(arguments.log_file)] if arguments.log_file else []
+    with chdir(os.path.dirname(job)):
+        found = []
+        for step in steps:
+            with blaming(step.place):
+                found.append(files_of(command_module(step.command), step.arguments, [job]))
+        logs += [files.log for files in found if files.log]
+        shards = [shard for files in found for shard in files.shards]
+        for step, files in zip(steps, found, strict=True):
+            with blaming(step.place):
+                for log_file in dict.fromkeys(logs or [None]):
+                    refuse_losses(replace(files, log=log_file))
+                refuse_losses(Files(shards, written=files.written))
+    return Files(read=[job])
+
+
+def run(arguments: Arguments) -> int:
+    steps: list[Step] = arguments.steps
+    job = os.path.abspath(arguments.job)
+    os.chdir(os.path.dirname(job))
+    _start_messages(steps[0])
+    for number, step in enumerate(steps):
+        with blaming(step.place):
+            _check(step, steps[:number])
+    for number, step in enumerate(steps):
+        _start_messages(step)
         if len(steps) > 1:
-            log.info("Step %d of %d: %s", number, len(steps), command)
-        missing = command == "tag" and any(
-            step.model == earlier.output for kind, earlier in steps[:number] if kind == "train"
-        )
-        if arguments.dry_run and (command != "tag" or (missing and not os.path.exists(step.model))):
-            print(f"{command:<6} {' '.join(step.inputs)}")
-        elif status := command_module(command).run(step):
-            return int(status)
+            log.info("Step %d of %d: %s", number + 1, len(steps), step.command)
+        if step.dry_run and not _can_be_planned(step, steps[:number]):
+            print(visible(f"{step.command:<6} {' '.join(map(printable, step.arguments.inputs))}"))
+        elif status := run_guarded(command_module(step.command), step.arguments, [job]):
+            return status
     return 0
 
 
-def _read(path: str) -> dict[str, Any]:
-    try:
-        with open(path, "rb") as file:
-            return tomllib.loads(file.read().decode("utf-8-sig"))
-    except OSError as error:
-        raise StreamTaggerError(f"{path}: cannot read: {reason(error)}") from error
-    except ValueError as error:
-        raise UsageError(f"not valid TOML: {error}") from error
+def _start_messages(step: Step) -> None:
+    messages.set_verbosity(step.arguments)
+    if step.arguments.log_file:
+        messages.add_file(step.arguments.log_file)
 
 
-def _steps(shared: dict[str, Any], overrides: dict[str, Any]) -> list[tuple[str, Arguments]]:
-    """Every step is checked before any runs. A key outside the steps serves each that takes it."""
-    tables = shared.pop("step", [{}])
-    if not (
-        tables and isinstance(tables, list) and all(isinstance(table, dict) for table in tables)
-    ):
-        raise UsageError("each step is a table headed [[step]]")
-    steps, offered = [], {"step"}
-    for number, table in enumerate(tables, 1):
-        try:
-            command = table.get("command", shared.get("command", "tag"))
-            if command not in _STEPS:
-                raise UsageError(f"the command must be one of {', '.join(_STEPS)}, not {command!r}")
-            step_parser: Parser = command_module(command).parser()
-            keys = {name[2:] for name in step_parser.flags() if name.startswith("--")} - {"help"}
-            keys |= {"command", "inputs"}
-            offered |= keys
-            _refuse_others(table, keys)
-            if len(tables) == 1:
-                _refuse_others(shared, offered)
-            given = [*shared.items(), *table.items(), *overrides.items()]
-            values = {key.replace("_", "-"): value for key, value in given}
-            steps.append(
-                (
-                    command,
-                    _parsed(
-                        command, step_parser, {key: values[key] for key in values if key in keys}
-                    ),
-                )
-            )
-        except UsageError as error:
-            raise UsageError(f"step {number}: " * (len(tables) > 1) + str(error)) from error
-    _refuse_others(shared, offered)
-    return steps
+def _check(step: Step, earlier: list[Step]) -> None:
+    """The options, and the files that they name. The inputs may come and go until its turn."""
+    command, model = command_module(step.command), None
+    if step.command == "train":
+        training = command.training_options(step.arguments)
+        TagMap(training.tag_map)
+        tables = replace(training, tag_map=None).files()
+        find_shards(path for path in tables if not _is_made(path, earlier))
+    elif step.command in ("tag", "eval"):
+        options = options_from(step.arguments, Options)
+        TagMap(options.tag_map, options.ignore_tags)
+        if options.lexicon:
+            read_lexicon(options.lexicon)
+        if not _is_made(options.model, earlier):
+            model = Model.load(options.model)
+    command.check(step.arguments, model)
 
 
-def _refuse_others(table: dict[str, Any], keys: set[str]) -> None:
-    for key in table:
-        if key.replace("_", "-") not in keys:
-            raise UsageError(f"there is no key {key}{suggestion(key, sorted(keys))}")
+def _is_made(path: str, steps: list[Step]) -> bool:
+    outputs = (getattr(step.arguments, "output", None) for step in steps)
+    return any(f"{canonical(path)}/".startswith(f"{canonical(o)}/") for o in outputs if o)
 
 
-def _parsed(command: str, step_parser: Parser, values: dict[str, Any]) -> Arguments:
-    words, inputs = [], []
-    if "inputs" not in values and "files-from" not in values:
-        raise UsageError('say what to read, as in inputs = ["in/"]')
-    if command == "tag" and "output" not in values:
-        raise UsageError('say where to write, as in output = "out/"')
-    for key, value in values.items():
-        for item in value if isinstance(value, list) else [value]:
-            action = step_parser.flags().get(f"--{key}")
-            if isinstance(item, dict | list) or isinstance(item, bool) != (
-                action is not None and action.nargs == 0
-            ):
-                raise UsageError(f"{key} cannot be {item!r}")
-            if key == "inputs":
-                inputs.append(os.path.expanduser(str(item)))
-            elif key != "command" and item is not False:
-                words.append(
-                    f"--{key}" if item is True else f"--{key}={os.path.expanduser(str(item))}"
-                )
-    step = step_parser.parse([*words, "--", *inputs])
-    if command == "train":
-        command_module(command).training_options(step)
-    else:
-        options_from(step, Options)
-    return step
+def _can_be_planned(step: Step, earlier: list[Step]) -> bool:
+    """Only a tagging job has a plan, and only if a dry run has not left out what it needs."""
+    if step.command != "tag":
+        return False
+    needed = [*step.arguments.inputs, *filter(None, [step.arguments.model])]
+    return not any(_is_made(path, earlier) and list_shards([path]).error for path in needed)

@@ -1,16 +1,16 @@
 """stream-tag serve"""
 
-import logging
+import ipaddress
 import os
 import socket
 
 from .. import Tagger
 from .._errors import StreamTaggerError, UsageError, import_extra, reason
+from .._log import log
 from .._options import size
-from ..model.catalogue import DEFAULT_MODEL, bundled_names
+from ..corpus.guard import Files
+from ..model.catalogue import DEFAULT_MODEL, bundled_names, path_of
 from .arguments import Arguments, Parser
-
-log = logging.getLogger("stream_tagger")
 
 
 def parser() -> Parser:
@@ -32,6 +32,10 @@ def parser() -> Parser:
     return parser
 
 
+def files(arguments: Arguments) -> Files:
+    return Files(read=list(map(path_of, arguments.model or bundled_names())))
+
+
 def run(arguments: Arguments) -> int:
     waitress, _ = import_extra("waitress", "web"), import_extra("flask", "web")
     from ..apps.web import create_app
@@ -51,7 +55,8 @@ def run(arguments: Arguments) -> int:
             f"cannot listen on {host}:{arguments.port}: {reason(error)}; try another --port"
         ) from error
     address, port = listener.getsockname()[:2]
-    app = create_app(taggers, limit, local_only=address.startswith("127."))
+    is_local = ipaddress.ip_address(address).is_loopback
+    app = create_app(taggers, limit, {host.lower(), address} if is_local else None)
     # A request that is somewhat too large gets the app's own message; a huge one is not even read.
     server = waitress.create_server(
         app, sockets=[listener], max_request_body_size=2 * limit + (1 << 20)

@@ -1,22 +1,25 @@
 """stream-tag [tag]"""
 
-import logging
 import os
 from collections import Counter
+from dataclasses import replace
 
-from .._errors import UsageError
+from .._errors import UsageError, import_extra
+from .._escaping import visible
+from .._log import log
 from ..corpus.formats import looks_like_a_file
-from ..corpus.shards import Shard, find_shards, printable
+from ..corpus.guard import Files
+from ..corpus.locations import as_local
+from ..corpus.shards import Shard, list_shards, printable
 from ..model.mapped import Model
 from ..pipeline import job
 from ..pipeline.options import Options
+from ..pipeline.recipes import check_level, check_outputs
 from . import messages
 from .arguments import Arguments, Parser, listed_inputs, options_from
 from .main import COMMANDS
 from .outcome import status_of, summarise
 from .progress import Display
-
-log = logging.getLogger("stream_tagger")
 
 
 def parser() -> Parser:
@@ -40,6 +43,27 @@ def parser() -> Parser:
     return parser
 
 
+def files(arguments: Arguments) -> Files:
+    if arguments.version:
+        return Files()
+    options = options_from(arguments, Options)
+    inputs, folder = _inputs_and_folder(arguments)
+    inputs += listed_inputs(arguments, must_be_readable=False)
+    arguments.listing = list_shards(inputs, folder)  # kept, since listing a store is slow
+    found = job.files_of(arguments.listing.shards, folder, options)
+    return replace(found, sources=inputs, to_stdout=folder is None)
+
+
+def check(arguments: Arguments, model: Model | None) -> None:
+    """What `run` would refuse at its start. The model is None if it has yet to be trained."""
+    options, folder = options_from(arguments, Options), _inputs_and_folder(arguments)[1]
+    job.check_output(folder, options)
+    check_outputs(arguments.listing.shards, model, options)
+    check_level(arguments.listing.shards if folder else [], options)
+    if options.scheduler:
+        import_extra("distributed", "cluster")
+
+
 def run(arguments: Arguments) -> int:
     if arguments.version:
         from importlib.metadata import version
@@ -48,7 +72,8 @@ def run(arguments: Arguments) -> int:
         return 0
     options = options_from(arguments, Options)
     inputs, folder = _inputs_and_folder(arguments)
-    shards = find_shards(inputs, folder)
+    inputs += listed_inputs(arguments)
+    shards = arguments.listing.complete()
     if not shards:
         log.warning("there are no files in %s", ", ".join(inputs[:3]) or arguments.files_from)
     model = Model.load(options.model)
@@ -67,7 +92,8 @@ def _inputs_and_folder(arguments: Arguments) -> tuple[list[str], str | None]:
     inputs, folder = list(arguments.inputs), arguments.output
     if folder is None and len(inputs) + bool(arguments.files_from) > 1:
         folder = inputs.pop()
-        if not os.path.isdir(folder) and (os.path.lexists(folder) or looks_like_a_file(folder)):
+        local = as_local(folder)
+        if not os.path.isdir(local) and (os.path.lexists(local) or looks_like_a_file(folder)):
             raise UsageError(
                 f"the last argument must be the output folder, but {folder} names a file; "
                 "add a folder, as in: stream-tag a.zst b.zst out/"
@@ -76,7 +102,7 @@ def _inputs_and_folder(arguments: Arguments) -> tuple[list[str], str | None]:
         raise UsageError(f"name an output folder too, as in: stream-tag {inputs[0]} out/")
     if not inputs and not arguments.files_from:
         inputs = ["-"]
-    return inputs + listed_inputs(arguments), None if folder == "-" else folder
+    return inputs, None if folder == "-" else folder
 
 
 def _to_stdout(shards: list[Shard], model: Model, options: Options) -> int:
@@ -98,7 +124,9 @@ def _describe_plan(shards: list[Shard], folder: str, model: Model, options: Opti
     for step in job.plan(shards, folder, model, options):
         actions[step.action] += 1
         target = printable(f"{folder.rstrip('/')}/{step.name}")
-        print(f"{step.action:<6} {step.shard.label} -> {target} ({step.why})")
+        print(visible(f"{step.action:<6} {step.shard.label} -> {target} ({step.why})"))
+        for warning in step.warnings:
+            log.warning("a real run would say: %s", warning)
     planned = ", ".join(f"{action} {number:,}" for action, number in actions.items())
     log.info("Dry run: would %s.", planned or "do nothing")
     return 0

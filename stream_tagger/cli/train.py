@@ -1,15 +1,15 @@
 """stream-tag train"""
 
-import logging
 import time
 
 from .._errors import UsageError
+from .._log import log
+from ..corpus.guard import Files
+from ..model.mapped import Model
 from ..training.options import Training
-from ..training.trainer import train_to_file
-from .arguments import Arguments, Parser, given, listed_inputs, options_from
+from ..training.trainer import check_output, files_of, train_to_file
+from .arguments import Arguments, Parser, given, known_inputs, listed_inputs, options_from
 from .progress import Display, duration, plural
-
-log = logging.getLogger("stream_tagger")
 
 
 def parser() -> Parser:
@@ -32,11 +32,20 @@ def training_options(arguments: Arguments) -> Training:
     return options
 
 
+def files(arguments: Arguments) -> Files:
+    return files_of(known_inputs(arguments), arguments.output, training_options(arguments))
+
+
+def check(arguments: Arguments, model: Model | None = None) -> None:
+    if not arguments.inputs + listed_inputs(arguments):
+        raise UsageError("name a corpus, as in: stream-tag train train.conllu -o my.model")
+    check_output(arguments.output)
+
+
 def run(arguments: Arguments) -> int:
+    check(arguments)
     options, started = training_options(arguments), time.monotonic()
     paths = arguments.inputs + listed_inputs(arguments)
-    if not paths:
-        raise UsageError("name a corpus, as in: stream-tag train train.conllu -o my.model")
     with Display() as display:
         model = train_to_file(paths, arguments.output, options, display.show)
     log.info(

@@ -4,6 +4,8 @@ from .. import Tagger
 from ..apps.glossary import Glossary
 from ..apps.translator import Translator
 from ..corpus.chunks import text_lines
+from ..corpus.guard import Files
+from ..model.catalogue import path_of
 from .arguments import Arguments, Parser
 
 
@@ -23,6 +25,11 @@ def parser() -> Parser:
     ):  # fmt: skip
         parser.add_argument(name, metavar="FILE", help=f"replaces the bundled {what}")
     return parser
+
+
+def files(arguments: Arguments) -> Files:
+    tables = [arguments.dictionary, arguments.multiwords, arguments.persons]
+    return Files(read=["-", path_of(arguments.model), *tables], to_stdout=True)
 
 
 def run(arguments: Arguments) -> int:

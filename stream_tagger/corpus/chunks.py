@@ -1,6 +1,6 @@
 """Streams a shard as chunks of UTF-8 that end between sentences."""
 
-import re
+import os
 import select
 import zlib
 from collections.abc import Iterator
@@ -11,25 +11,20 @@ from typing import IO, Self
 
 from .._errors import InputError, StreamTaggerError, reason
 from ..kernel.characters import count_newlines
+from ..kernel.tokeniser import Tokeniser
 from .compression import decompressed
+from .cuts import cuts_for, is_prose, target_size
 from .encodings import as_utf8, problem_in, without_marks
 from .formats import format_by_content, format_by_name, looks_like_csv
+from .locations import is_url
+from .long_lines import refuse_long_lines, without_long_lines
 from .reading import Reading
 from .shards import Shard, find_shards
-from .storage import as_os_errors, is_url, open_binary
+from .storage import as_os_errors, measure, open_binary, stamp_of
 
+CHANGED = "it changed while it was being read; run the same command again when it is complete"
 _READ = 1 << 19
 _BULK = 4096  # a pipe that gave this much at once probably has more on its way
-_LOOK_BACK = 256  # for a cut whose pattern began in the previous piece
-_BLANK = rb"\n[ \t]*\n"
-_VERTICAL = _BLANK + rb"|\n</s>\n|\n(?=<s[ >])"
-_CUTS = {  # by format and --split-sentences; a chunk may end where the pattern does
-    ("conllu", False): _BLANK,
-    ("csts", False): rb"\n(?=<s[ >])",
-    ("vertical", False): _VERTICAL,
-    ("vertical", True): _VERTICAL + rb"|\n[.!?](?:[\t ][^\n]*)?\n",
-    ("text", True): _BLANK + rb"|(?<=[a-z]{6})[.!?]\n(?=[A-Z])",  # the tokeniser's firm breaks
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,13 +40,14 @@ class ShardStream:
         self._shard, self._reading, self._needs_tags = shard, reading, needs_tags
         self._file: IO[bytes] | None = None
         self.bytes_read = self.checksum = 0
+        self.stamp = shard.stamp  # at the end: the one that goes with what was read
 
     def __enter__(self) -> Self:
         reading = self._reading
         try:
             self.codec, pieces = decompressed(self._read(), self._shard.name)
             self.encoding, pieces = as_utf8(pieces, reading.encoding)
-            head = next((piece for piece in pieces if piece), b"")
+            self.head = head = next((piece for piece in pieces if piece), b"")
             declared = reading.input_format or format_by_name(self._shard.name)
             if declared == "vertical" and not reading.tabs_only and looks_like_csv(head):
                 cause = "commas or semicolons separate the columns; use tabs (or see --tabs-only)"
@@ -59,7 +55,7 @@ class ShardStream:
         except BaseException:
             self.__exit__(None, None, None)
             raise
-        self.pieces = chain([head], pieces)
+        self._pieces: Iterator[bytes] = chain([head], pieces)
         self.looks_like = None if declared else format_by_content(head, reading.separator)
         self.format = declared or (self._needs_tags and self.looks_like) or "text"
         return self
@@ -74,12 +70,15 @@ class ShardStream:
         may_pause = self._shard.stamp is None and not is_url(self._shard.path)
         try:
             self._file = file = open_binary(self._shard.path)
+            is_local_file = self.stamp is not None and not is_url(self._shard.path)
+            size = os.fstat(file.fileno()).st_size if is_local_file else 0
             while True:
                 if may_pause:
                     select.select([file], [], [])
                 with as_os_errors():
                     piece = file.read(_READ)
                 if not piece:
+                    self._confirm_unchanged(size)
                     return
                 self.bytes_read += len(piece)
                 self.checksum = zlib.crc32(piece, self.checksum)
@@ -90,62 +89,69 @@ class ShardStream:
         except OSError as error:
             raise InputError(f"cannot read: {reason(error)}") from error
 
-    def chunks(self, eager: bool = False) -> Iterator[Chunk | None]:
+    def _confirm_unchanged(self, size_when_opened: int) -> None:
+        """A file that was only touched, or was replaced before we opened it, still passes."""
+        path = self._shard.path
+        if self.stamp is None:
+            return
+        try:
+            now = stamp_of(path)
+            same = now == self.stamp or measure(path) == (self.bytes_read, self.checksum)
+        except OSError:  # it was moved away, or its link has expired: only the size is left
+            now, same = self.stamp, self._shard.size in (0, self.bytes_read)
+        # What we read may match a file that has been cut short, and is still being rewritten.
+        if not same or size_when_opened > self.bytes_read:
+            raise InputError(CHANGED)
+        self.stamp = now
+
+    def chunks(
+        self, eager: bool = False, tokeniser: Tokeniser | None = None
+    ) -> Iterator[Chunk | None]:
         """At least one chunk, and None whenever the source pauses.
 
         Cuts depend only on the text, unless `eager`: then a pause releases every whole sentence.
+        The tokeniser finds the sentence ends of prose; without it, only blank lines do.
         """
-        reading, held, line, searched, any_yet = self._reading, bytearray(), 1, 0, False
-        pattern = _CUTS.get((self.format, reading.split_sentences)) or _CUTS.get(
-            (self.format, False)
-        )
-        cuts = re.compile(pattern or rb"\n")
-        target = min(reading.chunk_bytes, reading.max_line_bytes) - 1
+        reading, held, line, any_yet = self._reading, bytearray(), 1, False
+        cuts, pieces = cuts_for(self.format, reading, tokeniser), self._pieces
+        if reading.on_error != "fail":
+            pieces = without_long_lines(pieces, reading.max_line_bytes)
         try:
-            for piece in self.pieces:
+            for piece in pieces:
                 held += piece
-                while cut := _next_cut(cuts, held, max(target, searched), eager and not piece):
+                while cut := cuts.find(held, eager and not piece):
                     with memoryview(held) as view:
                         data = bytes(view[:cut])
                     del held[:cut]
                     self._check_lines(data, line)
                     yield Chunk(data, line)
-                    line, searched, any_yet = line + count_newlines(data), 0, True
-                searched = max(len(held) - _LOOK_BACK, 0)
-                if pattern and len(held) > target:
-                    searched = min(searched, max(held.rfind(b"\n", -_READ), 0) or searched)
-                if len(held) > reading.max_line_bytes + target + 1:
-                    self._check_lines(held, line)
-                    raise InputError(self._endless_sentence(), line + count_newlines(held[:target]))
+                    line, any_yet = line + count_newlines(data), True
+                self._check_growth(held, line)
                 if not piece:
                     yield None
         except InputError as error:
-            raise InputError(error.cause, error.line or line + count_newlines(held)) from error
+            if error.line or error.cause == CHANGED:
+                raise
+            raise InputError(error.cause, line + count_newlines(held)) from error
         if held or not any_yet:
             self._check_lines(held, line)
             yield Chunk(bytes(held), line)
 
     def _check_lines(self, data: bytes | bytearray, first_line: int) -> None:
-        limit, start = self._reading.max_line_bytes, 0
-        while len(data) - start > limit:
-            end = data.rfind(b"\n", start, start + limit + 1)
-            if end < 0:
-                raise InputError(
-                    f"the line is longer than {limit:,} bytes (see --max-line-bytes)",
-                    first_line + data.count(b"\n", 0, start),
-                )
-            start = end + 1
+        if self._reading.on_error == "fail":
+            refuse_long_lines(data, first_line, self._reading.max_line_bytes)
 
-    def _endless_sentence(self) -> str:
-        hint = "--split-sentences and " if self.format == "vertical" else ""
-        limit = self._reading.max_line_bytes
-        return f"no sentence break in the next {limit:,} bytes (see {hint}--max-line-bytes)"
-
-
-def _next_cut(cuts: re.Pattern[bytes], held: bytearray, start: int, take_any: bool) -> int:
-    if start < len(held) and (match := cuts.search(held, start)):
-        return match.end()
-    return max((match.end() for match in cuts.finditer(held)), default=0) if take_any else 0
+    def _check_growth(self, held: bytearray, first_line: int) -> None:
+        limit, target = self._reading.max_line_bytes, target_size(self._reading)
+        if len(held) <= limit + target + 1:
+            return
+        self._check_lines(held, first_line)
+        if not is_prose(self.format, self._reading):  # which is cut in any case
+            hint = "--split-sentences and " if self.format == "vertical" else ""
+            raise InputError(
+                f"no sentence break in the next {limit:,} bytes (see {hint}--max-line-bytes)",
+                first_line + count_newlines(held[:target]),
+            )
 
 
 def table_lines(path: str) -> Iterator[tuple[int, str]]:

@@ -51,6 +51,14 @@ def split_suffix(name: str) -> tuple[str, str]:
     return (name, codec) if codec == "none" else (stem, codec)
 
 
+def empty_warning(label: str, name: str, size: int) -> str | None:
+    """Even no text at all compresses to a few bytes."""
+    codec = split_suffix(name)[1]
+    if size or codec == "none":
+        return None
+    return f"{label} is empty (0 bytes), which no {codec} file is; did its download fail?"
+
+
 def peek(pieces: Iterator[bytes], marks: tuple[bytes, ...]) -> tuple[bytes, Iterator[bytes]]:
     """Enough of a stream's start to tell whether it has one of the marks, and the whole stream."""
     head = b""
@@ -170,7 +178,7 @@ def _read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
             yield piece
         while piece:
             if member is None:
-                if codec == "xz":  # its streams may be padded with zeros, in fours
+                if codec in ("gzip", "xz"):  # tapes and some writers pad with zeros
                     padding += len(piece) - len(piece := piece.lstrip(b"\0"))
                 if not piece:
                     break
@@ -188,7 +196,7 @@ def _read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
             piece, member = (member.unused_data, None) if member.eof else (b"", member)
     if member is not None:
         raise _truncated(codec)
-    if padding % 4:
+    if codec == "xz" and padding % 4:
         raise _corrupt(codec, "trailing garbage after a stream")
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..kernel.batch import Batch
 from ..kernel.tokeniser import Tokeniser
+from .earlier_results import is_earlier_result
 from .reading import Reading
 
 _ADDED = ("tokens", "tags", "offsets", "sentences", "lemmas", "confidence", "alternatives", "paths")
@@ -24,10 +25,12 @@ class JsonlScanner:
         self._tokeniser, self._adds = tokeniser, adds
         self._ours = {self._prefix + name for name in _ADDED}
         self.openings: list[bytes] = []
+        # The tokens and gold tags of records whose raw text is tokenised anew for the output.
+        self.annotated: list[tuple[list[str], list[str]]] = []
 
     def __call__(self, batch: Batch, data: bytes) -> None:
         batch.load(b"")
-        self.openings = []
+        self.openings, self.annotated = [], []
         for number, line in enumerate(data.split(b"\n")):
             if line := line.strip():
                 try:
@@ -53,14 +56,17 @@ class JsonlScanner:
         tagged = _is_strings(tags) and _is_strings(tokens) and len(tags) == len(tokens)
         if self._adds is not None:
             self.openings.append(self._opening(text, record, field, tagged))
+        if (tagged or isinstance(value, list)) and ("\\ud" in text or "\\uD" in text):
+            tokens = [_SURROGATE.sub("\ufffd", token) for token in tokens]
+            tags = tagged and [_SURROGATE.sub("\ufffd", tag) for tag in tags]
         if isinstance(value, list) or (tagged and self._tokeniser is None):
-            if "\\ud" in text or "\\uD" in text:
-                tokens = [_SURROGATE.sub("\ufffd", token) for token in tokens]
             batch.add_words(tokens, number, tags if tagged else None)
         elif self._tokeniser is None:
             raise ValueError('the record needs "tokens" and "tags", as lists of equal length')
         else:
             self._tokeniser.add_document(batch, encodable(value), number, True)
+            if tagged:
+                self.annotated.append((tokens, tags))
 
     def _opening(self, text: str, record: dict[str, Any], field: str, tagged: bool) -> bytes:
         """The record up to its closing brace, less what an earlier tagging added."""
@@ -76,9 +82,19 @@ class JsonlScanner:
                     raise ValueError(
                         f'the record has its own "{name}" field; keep it with --field-prefix pos_'
                     )
+            if tagged:
+                replaced |= self._stale(record, present)
             kept = [member for name, member in _members(text) if name not in replaced]
             return ("{" + "".join(member + "," for member in kept)).encode()
         return (text[:-1] + ",").encode()
+
+    def _stale(self, record: dict[str, Any], names: set[str]) -> set[str]:
+        count = len(record[self._prefix + "tags"])
+        return {
+            name
+            for name in names
+            if is_earlier_result(name.removeprefix(self._prefix), record[name], count)
+        }
 
 
 def encodable(text: str) -> bytes:

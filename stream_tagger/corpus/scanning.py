@@ -10,8 +10,10 @@ from ..kernel.characters import is_clean
 from ..kernel.scan_lines import scan_tokens
 from ..kernel.tokeniser import Tokeniser
 from .chunks import Chunk
+from .earlier_results import without_earlier_results
 from .encodings import problem_in, repaired, without_marks
 from .formats import TOKEN_A_LINE
+from .long_lines import complaint, dropped_size
 from .reading import Reading
 
 # A line that is left out stays as a blank one, so that later lines keep their numbers. Where a
@@ -25,6 +27,7 @@ class Repair:
     cause: str
     action: str  # "skipped" or "replaced"
     lines: int = 1
+    size: int = 0  # bytes skipped
 
     def __str__(self) -> str:
         return f"{self.line}: {self.cause.partition(' (')[0]}; {self.action}"
@@ -39,9 +42,13 @@ class Scanner:
         tokeniser: Tokeniser | None = None,
         lemmas: bool = False,
         json_adds: tuple[str, ...] | None = None,
+        in_place: bool = False,
     ) -> None:
+        """`in_place` says that the output will be this text, with the new results patched in."""
         self._format, self._on_error, self.jsonl = format, reading.on_error, None
+        self._in_place, self._longest_line = in_place, reading.max_line_bytes
         self._left_out = SKIPPED if format in TOKEN_A_LINE else b""
+        self.altered = False  # the last chunk was changed, so it may hold SKIPPED lines
         if format == "jsonl":
             from .jsonl import JsonlScanner
 
@@ -53,13 +60,15 @@ class Scanner:
         data, repairs = chunk.data, list[Repair]()
         if not is_clean(data):
             data = self._clean(without_marks(data), chunk.first_line, encoding, repairs)
+        if self._in_place:
+            data = without_earlier_results(self._format, data, SKIPPED)
+        self.altered = data is not chunk.data
         self._scan(batch, data)
         while batch.faults:
             lines = data.split(b"\n")
             for line, first, end, cause in batch.faults:
                 self._tolerate(cause, chunk.first_line + line, "skip")
-                repairs.append(Repair(chunk.first_line + line, cause, "skipped", end - first))
-                lines[first:end] = [self._left_out] * (end - first)
+                repairs.append(self._skip(lines, first, end, chunk.first_line + line, cause))
             data = b"\n".join(lines)
             self._scan(batch, data)
         return sorted(repairs, key=lambda repair: repair.line)
@@ -85,14 +94,21 @@ class Scanner:
         end = 0
         for at, cause in bad:
             self._tolerate(cause, first_line + at, "skip|replace")
-            if self._on_error == "replace":
+            is_too_long = dropped_size(lines[at]) is not None
+            if self._on_error == "replace" and not is_too_long and at >= end:
                 lines[at] = repaired(lines[at])
                 repairs.append(Repair(first_line + at, cause, "replaced"))
             elif at >= end:
                 first, end = self._sentence_around(lines, at)
-                lines[first:end] = [self._left_out] * (end - first)
-                repairs.append(Repair(first_line + at, cause, "skipped", end - first))
+                why = complaint(self._longest_line) if is_too_long else cause
+                repairs.append(self._skip(lines, first, end, first_line + at, why))
         return b"\n".join(lines)
+
+    def _skip(self, lines: list[bytes], first: int, end: int, line: int, cause: str) -> Repair:
+        size = sum((dropped_size(text) or len(text)) + 1 for text in lines[first:end])
+        lines[first:end] = [self._left_out] * (end - first)
+        self.altered = True
+        return Repair(line, cause, "skipped", end - first, size)
 
     def _sentence_around(self, lines: list[bytes], at: int) -> tuple[int, int]:
         """A CoNLL-U sentence is numbered through, so it cannot lose just one line."""

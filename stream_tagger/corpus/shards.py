@@ -1,37 +1,34 @@
 """Turns the user's files, folders, globs and URLs into a list of named shards."""
 
+import errno
 import glob
 import os
 import re
 import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from .._errors import StreamTaggerError, UsageError, reason
-from .storage import (
-    Stamp,
-    absolute,
-    as_os_errors,
-    filesystem,
-    is_url,
-    local_stamp,
-    remote_stamp,
-    same_file,
-)
+from .._errors import StreamTaggerError, reason
+from .._escaping import without_secrets
+from .._log import log
+from .job_folders import STATE, holds_a_job, is_job_file
+from .locations import absolute, as_local, canonical, filesystem, is_http, is_url, without_query
+from .storage import Stamp, as_os_errors, http_stamp, local_stamp, remote_stamp, stamp_of
 
-_JOB_FILES = re.compile(r"_SUCCESS|_state|_stats(\.task-\d+-of-\d+)?\.json")
 _WILDCARD = re.compile(r"[*?[]")
 
 
 @dataclass(frozen=True, slots=True)
 class Shard:
-    path: str  # as the user would write it; "-" for standard input
+    path: str  # to open; "-" for standard input. A URL may hold secrets, so never store or show it
     name: str  # relative to the output folder
     stamp: Stamp | None = None
     identity: tuple[int, int] | None = None  # device and inode
 
     @property
     def label(self) -> str:
+        """As the user would write it."""
         return "<stdin>" if self.path == "-" else printable(self.path)
 
     @property
@@ -40,34 +37,54 @@ class Shard:
 
     @property
     def location(self) -> str:
-        return self.path if self.path == "-" else absolute(self.path)
+        """The same from any working directory."""
+        return self.path if self.path == "-" else printable(absolute(self.path))
 
 
 def printable(name: str) -> str:
     """A file name need not be valid UTF-8, but messages and statistics must."""
-    return os.fsencode(name).decode("utf-8", "backslashreplace")
+    return os.fsencode(without_secrets(name)).decode("utf-8", "backslashreplace")
+
+
+@dataclass(frozen=True)
+class Listing:
+    shards: list[Shard]
+    other_jobs: list[str]  # output folders that were passed over
+    error: StreamTaggerError | None  # the first; the shards are then only those that could be found
+
+    def complete(self) -> list[Shard]:
+        if self.error:
+            raise self.error
+        for folder in self.other_jobs:
+            log.info("Passing over %s, which holds a job's output", printable(folder))
+        return self.shards
+
+
+def list_shards(paths: Iterable[str], avoid: str | None = None) -> Listing:
+    """`avoid` is the output folder, which may lie inside an input folder."""
+    search, first_error = _Search(avoid), None
+    shards: dict[object, Shard] = {}
+    for path in map(as_local, paths):
+        if first_error and is_url(path):  # a server that is down is slow to say so
+            continue
+        try:
+            for shard in search.shards(path):
+                shards.setdefault((shard.identity or shard.path, shard.name), shard)
+        except StreamTaggerError as error:
+            first_error = first_error or error
+    return Listing(list(shards.values()), list(search.other_jobs), first_error)
 
 
 def find_shards(paths: Iterable[str], avoid: str | None = None) -> list[Shard]:
-    """`avoid` is the output folder, which may lie inside an input folder."""
-    avoided = os.path.realpath(avoid) if avoid and not is_url(avoid) else None
-    shards: dict[object, Shard] = {}
-    for path in paths:
-        for shard in _remote(path) if is_url(path) else _local(path, avoided):
-            shards.setdefault((shard.identity or shard.path, shard.name), shard)
-    return list(shards.values())
+    return list_shards(paths, avoid).complete()
 
 
-def refuse_to_overwrite(target: str, inputs: Iterable[str]) -> None:
-    if os.path.exists(target) and any(same_file(target, path) for path in inputs):
-        raise UsageError(f"{target} is an input, and writing there would destroy it")
+def is_data(name: str) -> bool:
+    """Whether a folder or a glob would yield a file of this relative name."""
+    return all(part and part[0] != "." and not is_job_file(part) for part in name.split("/"))
 
 
-def _is_data(name: str) -> bool:
-    return not name.startswith(".") and not _JOB_FILES.fullmatch(name)
-
-
-def _shard(path: str, name: str) -> Shard:
+def _local_shard(path: str, name: str) -> Shard:
     try:
         status = os.stat(path)
     except OSError:
@@ -75,67 +92,147 @@ def _shard(path: str, name: str) -> Shard:
     return Shard(path, name, local_stamp(status), (status.st_dev, status.st_ino))
 
 
-def _local(path: str, avoided: str | None) -> Iterator[Shard]:
-    if path == "-":
-        yield Shard(path, "stdin")
-    elif os.path.lexists(path):
-        name = os.path.basename(path.rstrip("/"))
-        if not _JOB_FILES.fullmatch(name):
-            yield from _walk(path, "" if os.path.isdir(path) else name, avoided, ())
-    elif wildcard := _WILDCARD.search(path):
-        root = os.path.dirname(path[: wildcard.start()]) or "."
-        matches = sorted(glob.glob(path, recursive=True))
-        if not matches:
-            raise StreamTaggerError(f"{path}: no file matches")
-        for match in matches:
-            name = os.path.relpath(match, root)
-            inside = avoided and os.path.realpath(match).startswith(avoided + os.sep)
-            if all(map(_is_data, name.split("/"))) and not (
-                inside and not os.path.realpath(root + "/x").startswith(f"{avoided}/")
-            ):
-                yield from _walk(match, name, avoided, ())
-    else:
-        raise StreamTaggerError(f"{path}: no such file or folder")
+class _Search:
+    """A name that exists is taken as it is, wildcards or not. No search enters a job's output."""
+
+    def __init__(self, output: str | None) -> None:
+        self._output = canonical(output) if output else None
+        self._holds_a_job: dict[str, bool] = {}
+        self.other_jobs: dict[str, None] = {}  # the folders passed over, in order
+
+    def shards(self, path: str) -> Iterable[Shard]:
+        if not is_url(path):
+            return self._local(path)
+        try:
+            with as_os_errors():
+                return self._http(path) if is_http(path) else self._in_store(path)
+        except OSError as error:
+            missing = isinstance(error, FileNotFoundError) or error.errno == errno.ENOENT
+            cause = "no such file or folder" if missing else reason(error)
+            raise StreamTaggerError(f"{printable(path)}: {cause}") from error
+
+    def _is_output(self, folder: str) -> bool:
+        if folder not in self._holds_a_job:
+            is_ours = canonical(folder) == self._output
+            self._holds_a_job[folder] = is_ours or holds_a_job(folder)
+            if self._holds_a_job[folder] and not is_ours:
+                self.other_jobs[folder] = None
+        return self._holds_a_job[folder]
+
+    def _outside_outputs(self, root: str, names: Iterable[str]) -> list[str]:
+        """Of names relative to the root, which itself may be a job's output."""
+
+        def folders(name: str) -> list[str]:
+            parts = name.split("/")
+            return [os.path.join(root, *parts[:depth]) for depth in range(1, len(parts))]
+
+        return [name for name in names if not any(map(self._is_output, folders(name)))]
+
+    def _matches_to_read(self, pattern: str, root: str, names: list[str]) -> list[str]:
+        """A pattern such as runs/*/a.zst that finds nothing but other jobs' files means those."""
+        if not names:
+            raise StreamTaggerError(f"{printable(pattern)}: no file matches")
+        names, before = list(filter(is_data, names)), dict(self.other_jobs)
+        if (outside := self._outside_outputs(root, names)) or "**" in pattern:
+            return outside
+        self.other_jobs, ours = before, f"{self._output}/"
+        return [name for name in names if not canonical(os.path.join(root, name)).startswith(ours)]
+
+    def _local(self, path: str) -> Iterator[Shard]:
+        if path == "-":
+            yield Shard(path, "stdin")
+        elif os.path.lexists(path):
+            name = os.path.basename(path.rstrip("/"))
+            if not is_job_file(name):
+                yield from self._walk(path, "" if os.path.isdir(path) else name, ())
+        elif wildcard := _WILDCARD.search(path):
+            root = os.path.dirname(path[: wildcard.start()]) or "."
+            found = sorted(glob.glob(path, recursive=True))
+            matches = {os.path.relpath(match, root): match for match in found}
+            for name in self._matches_to_read(path, root, list(matches)):
+                yield from self._walk(matches[name], name, ())
+        else:
+            raise StreamTaggerError(f"{path}: no such file or folder")
+
+    def _walk(self, path: str, name: str, above: tuple[str, ...]) -> Iterator[Shard]:
+        shard = _local_shard(path, name)
+        if shard.stamp or not shard.identity or not stat.S_ISDIR(os.stat(path).st_mode):
+            yield shard
+            return
+        real = os.path.realpath(path)
+        if real in above or (name and self._is_output(path)):  # a link upwards would never end
+            return
+        try:
+            entries = sorted(filter(is_data, os.listdir(path)))
+        except OSError as error:
+            raise StreamTaggerError(f"{path}: cannot list the folder: {reason(error)}") from error
+        for entry in entries:
+            inner = f"{name}/{entry}" if name else entry
+            yield from self._walk(os.path.join(path, entry), inner, (*above, real))
+
+    def _in_store(self, url: str) -> list[Shard]:
+        system, path = filesystem(url)
+        path = path.rstrip("/")
+
+        def url_of(key: str) -> str:
+            server = url.rstrip("/").removesuffix(path)  # which the file system's keys leave out
+            return (
+                server + key if "host" in system.storage_options else system.unstrip_protocol(key)
+            )
+
+        wildcard = _WILDCARD.search(path)
+        if wildcard and not system.exists(path):
+            root = path[: wildcard.start()].rpartition("/")[0]
+            files = _files_below(root, system.glob(path, detail=True))
+            names = self._matches_to_read(url, url_of(root), list(files))
+        elif system.isdir(path):
+            root = path
+            files = _files_below(root, system.find(path, detail=True))
+            names = self._outside_listed_outputs(url_of(root), files)
+        else:
+            name = os.path.basename(without_query(path))
+            return [] if is_job_file(name) else [Shard(url_of(path), name, stamp_of(url))]
+        return [Shard(url_of(f"{root}/{name}"), name, remote_stamp(files[name])) for name in names]
+
+    def _outside_listed_outputs(self, root: str, files: Iterable[str]) -> list[str]:
+        """A whole listing shows which folders have a _state, so no others need be asked."""
+        suspects = {name.partition(f"/{STATE}/")[0] for name in files if f"/{STATE}/" in name}
+        outputs = [f"{name}/" for name in sorted(suspects) if self._is_output(f"{root}/{name}")]
+        if self._output and self._output.startswith(inside := f"{canonical(root)}/"):
+            outputs.append(f"{self._output.removeprefix(inside)}/")
+        return [name for name in files if is_data(name) and not name.startswith(tuple(outputs))]
+
+    def _http(self, url: str) -> list[Shard]:
+        """A server's pages of links serve as its folders."""
+        from .download import describe
+
+        plain = without_secrets(url)
+        wildcard = _WILDCARD.search(plain, (plain + "/").index("/", len("https://")))
+        try:
+            file = describe(url)
+        except OSError:
+            if not wildcard:
+                raise
+        else:
+            if not file.is_folder:
+                return [Shard(url, os.path.basename(plain.rstrip("/")), http_stamp(file))]
+            wildcard = None
+        system, path = filesystem(url)
+        if wildcard:
+            root = plain[: wildcard.start()].rpartition("/")[0]
+            found = system.glob(path, detail=True)
+        else:
+            root, found = plain.rstrip("/"), system.find(path, detail=True)
+        links = {without_secrets(link): {**info, "url": link} for link, info in found.items()}
+        files = _files_below(root, links)
+        if wildcard:
+            names = self._matches_to_read(url, root, list(files))
+        else:
+            names = self._outside_listed_outputs(root, files)
+        return [Shard(files[name]["url"], name, stamp_of(files[name]["url"])) for name in names]
 
 
-def _walk(path: str, name: str, avoided: str | None, above: tuple[str, ...]) -> Iterator[Shard]:
-    shard = _shard(path, name)
-    if shard.stamp or not shard.identity or not stat.S_ISDIR(os.stat(path).st_mode):
-        yield shard
-        return
-    real = os.path.realpath(path)
-    if real in above or (name and real == avoided):  # a link to a folder above would never end
-        return
-    try:
-        entries = sorted(filter(_is_data, os.listdir(path)))
-    except OSError as error:
-        raise StreamTaggerError(f"{path}: cannot list the folder: {reason(error)}") from error
-    for entry in entries:
-        inner = f"{name}/{entry}" if name else entry
-        yield from _walk(os.path.join(path, entry), inner, avoided, (*above, real))
-
-
-def _remote(url: str) -> Iterator[Shard]:
-    system, path = filesystem(url)
-    wildcard = _WILDCARD.search(path)
-    try:
-        with as_os_errors():
-            if wildcard:
-                root, found = (
-                    path[: wildcard.start()].rpartition("/")[0],
-                    system.glob(path, detail=True),
-                )
-            elif system.isdir(path):
-                root, found = path.rstrip("/"), system.find(path, detail=True)
-            else:
-                root, found = path.rpartition("/")[0], {path: system.info(path)}
-    except FileNotFoundError:
-        raise StreamTaggerError(f"{url}: no such file or folder") from None
-    except OSError as error:
-        raise StreamTaggerError(f"{url}: {reason(error)}") from error
-    if wildcard and not found:
-        raise StreamTaggerError(f"{url}: no file matches")
-    for key, info in sorted(found.items()):
-        name = key[len(root) :].lstrip("/")
-        if info["type"] == "file" and all(part and _is_data(part) for part in name.split("/")):
-            yield Shard(system.unstrip_protocol(key), name, remote_stamp(info))
+def _files_below(root: str, listing: dict[str, Any]) -> dict[str, Any]:
+    """What a store says of each file, by its relative name, in order."""
+    files = (key for key, info in listing.items() if info["type"] == "file")
+    return {key[len(root) :].lstrip("/"): listing[key] for key in sorted(files)}

@@ -1,33 +1,23 @@
-"""Files on a local disk or behind an fsspec URL: stamps, reading, and durable writing."""
+"""Files on a local disk or behind a URL: stamps, reading, and durable writing."""
 
 import os
-import re
 import stat
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any, cast
+from typing import IO, TYPE_CHECKING, Any, cast
 
-from .._errors import StreamTaggerError, UsageError, import_extra
+from .._errors import StreamTaggerError, reason
+from .locations import DESCRIPTORS, as_local, filesystem, is_http, is_url
+
+if TYPE_CHECKING:
+    from .download import Description
 
 Stamp = list[int | str]  # the size, then whatever changes when the file does
-
-
-def is_url(path: str) -> bool:
-    return re.match(r"[a-z][a-z0-9+]+://", path) is not None
-
-
-def absolute(path: str) -> str:
-    return path if is_url(path) else os.path.abspath(path)
-
-
-def filesystem(url: str) -> tuple[Any, str]:
-    fsspec = import_extra("fsspec", "remote")
-    try:
-        system, path = fsspec.core.url_to_fs(url, use_listings_cache=False)
-    except (ImportError, ValueError) as error:
-        raise UsageError(f"{url}: {error}") from error
-    return system, path
+REMOTE_BLOCK = 8 << 20  # what is held of an object at once; s3fs would hold 50 MiB
+_VERSION_KEYS = (
+    "ETag", "etag", "generation", "LastModified", "last_modified", "mtime", "modify", "created",
+)  # fmt: skip
 
 
 def make_parent(system: Any, path: str) -> None:
@@ -47,6 +37,10 @@ def as_os_errors() -> Iterator[None]:
         raise OSError(0, f"{type(error).__name__}: {error}") from error
 
 
+def unique_word() -> str:
+    return os.urandom(8).hex()
+
+
 def local_stamp(status: os.stat_result) -> Stamp | None:
     """None for a pipe or a device, whose content cannot be told in advance."""
     if not stat.S_ISREG(status.st_mode):
@@ -55,27 +49,54 @@ def local_stamp(status: os.stat_result) -> Stamp | None:
 
 
 def remote_stamp(info: dict[str, Any]) -> Stamp:
-    keys = ("ETag", "etag", "generation", "LastModified", "last_modified", "mtime", "created")
-    return [info["size"] or 0, next((str(info[key]) for key in keys if key in info), "")]
+    versions = (str(info[key]) for key in _VERSION_KEYS if info.get(key) is not None)
+    return [info["size"] or 0, next(versions, "")]
+
+
+def http_stamp(file: "Description") -> Stamp:
+    """An unsettled file's stamp equals no other, so that its content decides."""
+    stamp: Stamp = [file.size or 0, file.version]
+    return stamp if file.settled else [*stamp, unique_word()]
+
+
+def shows_changes(stamp: Stamp) -> bool:
+    """False if a server gave nothing but, at most, the size."""
+    return stamp[1] != ""
+
+
+def stamp_of(path: str) -> Stamp | None:
+    if is_http(path):
+        from .download import describe
+
+        return http_stamp(describe(path))
+    if not is_url(path):
+        return local_stamp(os.stat(path))
+    system, inner = filesystem(path)
+    with as_os_errors():
+        return remote_stamp(system.info(inner))
 
 
 def open_binary(path: str) -> IO[bytes]:
     if path == "-":
         return open(0, "rb", buffering=0, closefd=False)
-    if not is_url(path):
+    if not is_url(path := as_local(path)):
         return open(path, "rb", buffering=0)
+    if is_http(path):
+        from .download import Download
+
+        return cast(IO[bytes], Download(path))
     system, inner = filesystem(path)
     with as_os_errors():
-        return cast(IO[bytes], system.open(inner, "rb"))
+        return cast(IO[bytes], system.open(inner, "rb", block_size=REMOTE_BLOCK))
 
 
-def checksum(path: str, size: int | None = None) -> int | None:
-    """The CRC-32 of a file or of its first bytes; None if it has fewer."""
-    value, left = 0, 1 << 62 if size is None else size
+def measure(path: str, most: int = 1 << 62) -> tuple[int, int]:
+    """The size and CRC-32 of a file, or of its first bytes."""
+    size = checksum = 0
     with open_binary(path) as file, as_os_errors():
-        while left and (piece := file.read(min(left, 1 << 20))):
-            value, left = zlib.crc32(piece, value), left - len(piece)
-    return None if left and size is not None else value
+        while size < most and (piece := file.read(min(most - size, 1 << 20))):
+            size, checksum = size + len(piece), zlib.crc32(piece, checksum)
+    return size, checksum
 
 
 def sync_folder(path: str) -> None:
@@ -95,9 +116,9 @@ def replace_file(path: str, data: bytes, scratch: str | None = None) -> None:
             make_parent(system, inner)
             system.pipe_file(inner, data)
         return
-    if os.path.exists(path) and not os.path.isfile(path):  # /dev/stdout must not be replaced
-        with open(path, "wb") as device:
-            device.write(data)
+    if path.startswith(DESCRIPTORS) or (os.path.exists(path) and not os.path.isfile(path)):
+        with open(path, "ab") as stream:  # /dev/stdout must not be replaced, wherever it leads
+            stream.write(data)
         return
     folder, name = os.path.split(path)
     scratch = scratch or os.path.join(folder, f".{name}.{os.getpid()}.tmp")
@@ -117,15 +138,8 @@ def replace_file(path: str, data: bytes, scratch: str | None = None) -> None:
 def save(path: str, data: bytes) -> None:
     """Write a file that the user asked for by name."""
     try:
-        if not is_url(path):
+        if not is_url(path := as_local(path)):
             os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
         replace_file(path, data)
     except OSError as error:
-        raise StreamTaggerError(f"{path}: cannot write: {error.strerror or error}") from error
-
-
-def same_file(first: str, second: str) -> bool:
-    try:
-        return os.path.samefile(first, second) and os.path.isfile(first)
-    except OSError:
-        return first == second
+        raise StreamTaggerError(f"{path}: cannot write: {reason(error)}") from error

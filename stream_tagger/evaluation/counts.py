@@ -8,6 +8,10 @@ import msgpack
 
 UNKNOWN_WORDS = "unknown_words"
 UNKNOWN_WORDS_KEPT = 250
+_WITHOUT_GOLD = {  # the tables and totals that describe the text and the tags given
+    "tags", "pairs", "close_calls", "lengths", UNKNOWN_WORDS,
+    "tokens", "sentences", "unknown_tokens",
+}  # fmt: skip
 Tables = dict[str, dict[str, int]]
 
 
@@ -43,6 +47,14 @@ class Counts:
                     table[key] = count
         if len(self[UNKNOWN_WORDS]) > 8 * UNKNOWN_WORDS_KEPT:
             self.keep_commonest_unknown(4 * UNKNOWN_WORDS_KEPT)
+
+    def against_gold(self) -> "Counts":
+        """Only what compares the tags with gold ones."""
+        tables = {name: table for name, table in self.tables.items() if name not in _WITHOUT_GOLD}
+        tables["totals"] = {
+            name: count for name, count in self["totals"].items() if name not in _WITHOUT_GOLD
+        }
+        return Counts(tables)
 
     def keep_commonest_unknown(self, limit: int = UNKNOWN_WORDS_KEPT) -> None:
         if len(self[UNKNOWN_WORDS]) > limit:

@@ -6,6 +6,7 @@ from itertools import chain, product
 from typing import Any
 
 from .._errors import UsageError, suggestion
+from .._escaping import without_secrets_in
 from .._options import OptionSet, flag, option
 from ..pipeline.cpus import usable_cpus
 from ..pipeline.options import Options
@@ -50,13 +51,22 @@ class Design(OptionSet):
     # fmt: on
 
 
+def _shown(value: Any) -> Any:
+    """An option may be a URL, or several."""
+    if isinstance(value, dict):
+        return {name: _shown(item) for name, item in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(_shown, value))
+    return without_secrets_in(value) if isinstance(value, str) else value
+
+
 def _row(setting: dict[str, Any], train_tokens: int, parts: Iterable[Counts]) -> Row:
     counts = Counts()
     for part in parts:
         counts.add(part)
     stats = statistics(counts, 0)
     figures = {key: stats[key] for key in _FIGURES}
-    return {"setting": setting, "train_tokens": train_tokens, **figures}
+    return {"setting": _shown(setting), "train_tokens": train_tokens, **figures}
 
 
 def _pooled(setting: dict[str, Any], results: Sequence[Result]) -> Row:
@@ -76,7 +86,7 @@ class Experiment:
             if name not in _APPLY[key]:
                 raise UsageError(f"{flag(key)} applies only to {', '.join(_APPLY[key])}")
         self._name, self._design, self._training, self._scoring = name, design, training, scoring
-        self._settings = [(setting, self._varied(setting)) for setting in _grid(design.vary)]
+        self._settings = varied_options(design, training, scoring)
         if name == "sweep" and not design.vary:
             raise UsageError("say what to sweep, as in --vary order=1,2,3")
         self._collection = Collection(training, design.category_pattern)
@@ -86,14 +96,13 @@ class Experiment:
 
     def run(self, report: Callable[[str, float], None]) -> dict[str, Any]:
         self._report = report
+        scoring = {key: value for key, value in self._scoring.changed().items() if key in SCORING}
         return {
             "version": 1,
             "experiment": self._name,
-            "options": self._design.changed() | self._training.changed() | {
-                name: value for name, value in self._scoring.changed().items() if name in SCORING
-            },
+            "options": _shown(self._design.changed() | self._training.changed() | scoring),
             "rows": getattr(self, f"_{self._name}")(),
-        }  # fmt: skip
+        }
 
     def _results(self, trials: list[Trial]) -> list[Result]:
         workers = self._scoring.workers or usable_cpus()
@@ -170,12 +179,20 @@ class Experiment:
             for at, (setting, _) in enumerate(self._settings)
         ]
 
-    def _varied(self, setting: dict[str, Any]) -> tuple[Training, Options]:
-        learning, scoring = (
+
+def varied_options(
+    design: Design, training: Training, scoring: Options
+) -> list[tuple[dict[str, Any], tuple[Training, Options]]]:
+    """Each setting of a sweep, and the options that it leads to. Without --vary there is one."""
+
+    def varied(setting: dict[str, Any]) -> tuple[Training, Options]:
+        to_learn, to_score = (
             {name: value for name, value in setting.items() if name in options.specs()}
             for options in (Training, Options)
         )
-        return replace(self._training, **learning), replace(self._scoring, **scoring)
+        return replace(training, **to_learn), replace(scoring, **to_score)
+
+    return [(setting, varied(setting)) for setting in _grid(design.vary)]
 
 
 def _grid(requests: Sequence[str]) -> list[dict[str, Any]]:

@@ -3,20 +3,24 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from .._escaping import visible
+
 
 class Markup(str):
     """HTML that is safe as it stands."""
 
 
+def _escaped(text: object) -> str:
+    return escape(visible(str(text)))
+
+
 def joined(parts: Iterable[object]) -> Markup:
-    return Markup(
-        "".join(part if isinstance(part, Markup) else escape(str(part)) for part in parts)
-    )
+    return Markup("".join(part if isinstance(part, Markup) else _escaped(part) for part in parts))
 
 
 def element(name: str, *children: object, **attributes: str) -> Markup:
     """Write class_ for the attribute class."""
-    written = "".join(f' {key.rstrip("_")}="{escape(text)}"' for key, text in attributes.items())
+    written = "".join(f' {key.rstrip("_")}="{_escaped(text)}"' for key, text in attributes.items())
     return Markup(f"<{name}{written}>{joined(children)}</{name}>")
 
 

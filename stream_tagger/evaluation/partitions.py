@@ -58,7 +58,7 @@ class Collection:
     def _category(self, shard: Shard) -> str:
         if self._pattern is None:
             return os.path.basename(os.path.dirname(shard.location))
-        match = self._pattern.search(os.path.basename(shard.path))
+        match = self._pattern.search(os.path.basename(shard.location))
         if match is None:
             raise UsageError(f"{shard.label}: --category-pattern does not match this name")
         return match[1 if self._pattern.groups else 0] or ""

@@ -5,6 +5,7 @@ import os
 from typing import Any
 
 from .._errors import UsageError, import_extra
+from .._escaping import visible
 
 _MEASURES = {"accuracy": "all words", "known_accuracy": "known", "unknown_accuracy": "unknown"}
 _FORMATS = ("png", "svg", "pdf")
@@ -45,7 +46,7 @@ def _points(axes: Any, rows: list[dict[str, Any]], measure: str) -> None:
             row
         )
     for label, line in lines.items():
-        places = [str(row["setting"][last]) for row in line]
+        places = [visible(str(row["setting"][last])) for row in line]
         style = "o" if last in ("fold", "category") else "o-"
         axes.plot(places, _percentages(line, measure), style, label=label)
     axes.set_xlabel(last)
@@ -66,7 +67,7 @@ def _curve(axes: Any, rows: list[dict[str, Any]], measure: str) -> None:
 
 
 def _matrix(axes: Any, rows: list[dict[str, Any]], measure: str) -> None:
-    names = list(dict.fromkeys(row["setting"]["test"] for row in rows))
+    names = list(map(visible, dict.fromkeys(row["setting"]["test"] for row in rows)))
     cells = _percentages(rows, measure)
     image = axes.imshow([cells[at : at + len(names)] for at in range(0, len(cells), len(names))])
     axes.set_xticks(range(len(names)), names, rotation=90 * (max(map(len, names)) > 2))

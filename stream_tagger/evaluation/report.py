@@ -41,11 +41,20 @@ def render(stats: Statistics, earlier: Statistics | None = None) -> bytes:
 
 
 def _alerts(stats: Statistics) -> Iterator[Markup]:
-    failed = [
-        f"The gate {row['gate']} failed." for row in stats.get("gates", ()) if not row["passed"]
-    ]
+    failed = [_failure(verdict) for verdict in stats.get("gates", ()) if not verdict["passed"]]
     for text in (*failed, *stats["warnings"][:_SHOWN]):
         yield element("p", text, class_="alert")
+
+
+def _failure(verdict: Statistics) -> str:
+    text = f"The gate {verdict['gate']} failed"
+    if verdict.get("on") == "new":
+        text += " on the new shards"
+    if verdict.get("accepted"):
+        text += ", and that was accepted"
+    if blamed := verdict.get("shards"):
+        text += f". To blame: {', '.join(blamed[:_SHOWN])}"
+    return f"{text}."
 
 
 def _headline(stats: Statistics) -> Markup:
@@ -134,7 +143,8 @@ def _without_gold(stats: Statistics) -> Iterator[Markup]:
         yield _pairs("Close calls", note, ["Chosen", "Runner-up"], stats["close_calls"])
     if words:
         chips = (
-            element("li", word, element("small", f"{count:,}")) for word, count in words.items()
+            element("li", element("bdi", word), element("small", f"{count:,}"))
+            for word, count in words.items()
         )
         note = "The commonest words that the model never saw. The counts are lower bounds."
         yield section("Unknown words", note, element("ul", *chips, class_="words"), wide=True)

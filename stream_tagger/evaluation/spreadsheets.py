@@ -3,6 +3,7 @@
 import csv
 import io
 
+from .._escaping import visible
 from .statistics import Statistics
 
 _COLUMNS = ("gold", "predicted", "precision", "recall", "f", "specificity", "accuracy")
@@ -24,4 +25,5 @@ def as_csv(stats: Statistics, table: str) -> bytes:
 
 def _inert(text: str) -> str:
     """A spreadsheet would run a cell such as -LRB- or =A1 as a formula."""
-    return "'" + text if text.lstrip()[:1] in "=+-@" or text[0] in "\t\r" else text
+    text = visible(text)
+    return "'" + text if text.lstrip()[:1] in "=+-@" else text

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from .._errors import StreamTaggerError, reason
+from .._escaping import UNSAFE
 from ..corpus.storage import as_os_errors, open_binary
 from . import metrics
 from .counts import UNKNOWN_WORDS, Counts, commonest
@@ -111,7 +112,13 @@ def to_json(stats: Statistics) -> bytes:
 
     encoder = json.JSONEncoder(ensure_ascii=False)
     lines = ",\n".join(f' "{key}": {encode(value)}' for key, value in stats.items())
+    if not lines.isascii() or "\x7f" in lines:  # the encoder escapes only what JSON demands
+        lines = UNSAFE.sub(lambda match: _json_escape(match[0]), lines)
     return f"{{\n{lines}\n}}\n".encode("utf-8", "replace")
+
+
+def _json_escape(character: str) -> str:
+    return character if character == "\n" else f"\\u{ord(character):04x}"
 
 
 def read_statistics(path: str) -> Statistics:

@@ -22,13 +22,16 @@ def bundled_names() -> list[str]:
     )
 
 
+def path_of(name_or_path: str) -> str:
+    is_bundled = name_or_path in bundled_names()
+    return os.path.join(_folder(), name_or_path + _SUFFIX) if is_bundled else name_or_path
+
+
 def locate(name_or_path: str) -> str:
-    names = bundled_names()
-    if name_or_path in names:
-        return os.path.join(_folder(), name_or_path + _SUFFIX)
-    if not os.path.exists(name_or_path):
+    path, names = path_of(name_or_path), bundled_names()
+    if not os.path.exists(path):
         raise StreamTaggerError(
             f"{name_or_path}: no such model file, and the bundled models are "
             f"{', '.join(names)}{suggestion(name_or_path, names)}"
         )
-    return os.path.abspath(name_or_path)
+    return os.path.abspath(path)

@@ -1,43 +1,31 @@
 """Runs a job on a Dask cluster: a task for each shard, and only counts come back."""
 
-import threading
-from collections.abc import Sequence
+import logging
+import pickle
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 from .._errors import StreamTaggerError, UsageError, import_extra
+from .._log import log
+from ..corpus.locations import DESCRIPTORS, absolute
 from ..corpus.shards import Shard
-from ..corpus.storage import absolute
 from ..evaluation.tagmap import table_path
 from ..model.mapped import Model
-from .engine import Engine
+from .envoys import envoys
 from .folder import Folder
 from .ledger import Ledger
+from .node import BUILD, packed_kit
 from .options import TABLE_SUFFIXES, Options
 from .shipping import WholeShard
+from .signals import uninterrupted
 
 _RETRIES = 2
 _TASKS_AHEAD = 4096  # finished tasks wait for their turn, so that counts merge in shard order
-
-
-class _Kit:
-    """The model and options, sent to each node once. Every thread there makes its own engine."""
-
-    def __init__(self, model: Model, options: Options) -> None:
-        self._data, self._name, self.options = bytes(model.data), model.name, options
-        self._local: threading.local | None = None
-
-    def engine(self) -> Engine:
-        local = self._local = self._local or threading.local()
-        if not hasattr(local, "engine"):
-            local.engine = Engine(Model(memoryview(self._data), self._name), self.options)
-        engine: Engine = local.engine
-        return engine
-
-
-def _run(errand: WholeShard, plugin: str) -> tuple[Ledger, str]:
-    worker = import_extra("distributed", "cluster").get_worker()
-    return errand(worker.plugins[plugin].kit.engine(), lambda tokens, size: None), str(worker.name)
+_TO_CONNECT, _TO_ANSWER, _TO_LEAVE, _BEFORE_A_WARNING = 20, 120, 5, 3  # seconds
 
 
 def tag_on_cluster(
@@ -45,7 +33,8 @@ def tag_on_cluster(
 ) -> None:
     distributed = import_extra("distributed", "cluster")
     for shard in shards:
-        if (shard.identity and not shard.stamp) or shard.path == "-":
+        is_pipe = shard.identity and not shard.stamp
+        if is_pipe or shard.path == "-" or shard.path.startswith(DESCRIPTORS):
             raise UsageError(
                 f"{shard.label}: a cluster's workers cannot read a pipe on this machine"
             )
@@ -54,40 +43,129 @@ def tag_on_cluster(
         for name, suffix in TABLE_SUFFIXES.items()
         if (path := getattr(options, name)) and table_path(path, suffix) == path
     }
+    kit, root = packed_kit(model, replace(options, **tables)), absolute(folder.root)
+    with _without_dasks_log(), _Cluster(distributed, options, kit).joined() as cluster:
+        for start in range(0, len(shards), _TASKS_AHEAD):
+            group = shards[start : start + _TASKS_AHEAD]
+            errands = [
+                WholeShard(replace(shard, path=absolute(shard.path)), root, folder.lease)
+                for shard in group
+            ]
+            for shard, future in zip(group, cluster.submit(errands), strict=True):
+                cluster.collect(future, shard, ledger)
 
-    class Plugin(distributed.WorkerPlugin):  # type: ignore[name-defined,misc]
-        def __init__(self, kit: _Kit) -> None:
-            self.kit = kit
 
+@contextmanager
+def _without_dasks_log() -> Iterator[None]:
+    """It tells with tracebacks what we tell in a line. --verbose keeps it."""
+    loggers = [] if log.isEnabledFor(logging.DEBUG) else ["distributed", "tornado"]
+    levels = {
+        handler: handler.level for name in loggers for handler in logging.getLogger(name).handlers
+    }
+    for handler in levels:
+        handler.setLevel(logging.CRITICAL + 1)
     try:
-        client = distributed.Client(options.scheduler, timeout=20, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise StreamTaggerError(
-            f"{options.scheduler}: cannot reach the scheduler: {error}"
-        ) from error
-    name, root = f"stream-tagger-{client.id}", absolute(folder.root)
-    with client:
-        client.register_plugin(Plugin(_Kit(model, replace(options, **tables))), name=name)
+        yield
+    finally:
+        for handler, level in levels.items():
+            handler.setLevel(level)
+
+
+class _Cluster:
+    def __init__(self, distributed: Any, options: Options, kit: bytes) -> None:
+        self._address, self._patience = options.scheduler, options.wait_for_workers
         try:
-            for start in range(0, len(shards), _TASKS_AHEAD):
-                group = shards[start : start + _TASKS_AHEAD]
-                errands = [WholeShard(replace(shard, path=shard.location), root) for shard in group]
-                futures = client.map(_run, errands, plugin=name, retries=_RETRIES, pure=False)
-                for shard, future in zip(group, futures, strict=True):
-                    _collect(future, shard, ledger)
+            self._client = distributed.Client(
+                self._address, timeout=_TO_CONNECT, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise StreamTaggerError(
+                f"{self._address}: cannot reach the scheduler: {error}"
+            ) from error
+        self._name = f"stream-tagger-{self._client.id}"
+        self._envoys = envoys(distributed, self._name, self._client.id, BUILD, kit)
+        self._workers_seen_at, self._has_warned = time.monotonic(), False
+
+    @contextmanager
+    def joined(self) -> Iterator["_Cluster"]:
+        client = self._client
+        try:
+            with self._talking():
+                client.register_plugin(self._envoys.scheduler_plugin, name=self._name)
+                client.register_plugin(self._envoys.worker_plugin, name=self._name)
+                problems = client.run(self._envoys.problem, on_error="ignore")
+            for worker, problem in sorted(problems.items()):
+                self._refuse(worker, problem)
+            yield self
         finally:
-            if client.status == "running":
-                client.unregister_worker_plugin(name)
+            # Unregistering stops the tasks. If it fails, the scheduler's plugin does it once we go.
+            with uninterrupted():
+                if client.status == "running":
+                    with suppress(Exception):
+                        unregister = client.scheduler.unregister_worker_plugin
+                        client.sync(unregister, name=self._name, callback_timeout=_TO_LEAVE)
+                with suppress(Exception):
+                    client.close(timeout=_TO_LEAVE)
 
+    def submit(self, errands: Sequence[WholeShard]) -> list[Any]:
+        packed = list(map(pickle.dumps, errands))
+        with self._talking():
+            return list(self._client.map(self._envoys.task, packed, retries=_RETRIES, pure=False))
 
-def _collect(future: Any, shard: Shard, ledger: Ledger) -> None:
-    while True:
+    def collect(self, future: Any, shard: Shard, ledger: Ledger) -> None:
+        while True:
+            try:
+                worker, problem, result = future.result(timeout=1)
+            except TimeoutError:
+                if self._has_workers():
+                    ledger.tick()
+            except CancelledError as error:
+                raise self._lost() from error
+            except Exception as error:  # whatever befell one shard's task must spare the others
+                if self._client.status != "running":
+                    raise self._lost() from error
+                cause = str(error) if isinstance(error, StreamTaggerError) else repr(error)
+                return ledger.fail(shard, f"{shard.label}: its task failed: {cause}")
+            else:
+                self._refuse(worker, problem)
+                self._workers_seen_at = time.monotonic()
+                return ledger.absorb(pickle.loads(result), shard, worker)
+
+    def _has_workers(self) -> bool:
+        """The tasks are already there, since a cluster may start workers only when it has some."""
+        with self._talking():
+            workers = self._client.nthreads(callback_timeout=_TO_ANSWER)
+        if workers:
+            self._workers_seen_at, self._has_warned = time.monotonic(), False
+            return True
+        waited = time.monotonic() - self._workers_seen_at
+        if waited >= self._patience:
+            raise StreamTaggerError(
+                f"{self._address}: the cluster has had no workers for {self._patience:g} s; "
+                "start some, or give a longer --wait-for-workers"
+            )
+        if waited >= _BEFORE_A_WARNING and not self._has_warned:
+            self._has_warned = True
+            log.warning("%s has no workers; waiting up to %g s", self._address, self._patience)
+        return False
+
+    def _refuse(self, worker: str, problem: str | None) -> None:
+        if problem:
+            raise StreamTaggerError(
+                f"the cluster's worker {worker} {problem}; every worker needs {BUILD}, as here"
+            )
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
         try:
-            found, worker = future.result(timeout=1)
-        except TimeoutError:
-            ledger.tick()
-        except Exception as error:  # whatever befell one shard's task must spare the others
-            cause = str(error) if isinstance(error, StreamTaggerError) else repr(error)
-            return ledger.fail(shard, f"{shard.label}: its task failed: {cause}")
-        else:
-            return ledger.absorb(found, shard, worker)
+            yield
+        except Exception as error:
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise self._lost() from error
+            raise
+
+    def _lost(self) -> StreamTaggerError:
+        return StreamTaggerError(
+            f"{self._address}: lost the scheduler, or it cancelled the job; "
+            "when it is back, run the same command again"
+        )

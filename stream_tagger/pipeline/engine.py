@@ -9,17 +9,21 @@ from typing import NamedTuple
 from .._errors import InputError
 from ..corpus.chunks import Chunk
 from ..corpus.compression import compressor
-from ..corpus.scanning import SKIPPED, Scanner
+from ..corpus.long_lines import text_size
+from ..corpus.scanning import SKIPPED, Repair, Scanner
 from ..corpus.writing import make_writer
 from ..evaluation.counter import BatchCounter
+from ..evaluation.counts import Counts
 from ..evaluation.tagmap import TagMap
 from ..kernel.batch import Batch
+from ..kernel.characters import count_newlines
 from ..kernel.tokeniser import Tokeniser
 from ..kernel.words import Words
 from ..model.mapped import Model
 from .lexicons import nearest_tag, read_lexicon
 from .options import Options
 from .recipes import Recipe
+from .records import Volume
 
 NOTES_KEPT = 20
 
@@ -31,6 +35,7 @@ class Outcome(NamedTuple):
     tokens: int = 0
     seconds: float = 0.0
     failure: tuple[str, int | None] | None = None  # an InputError's cause and line
+    volume: Volume | None = None  # if --on-error lets lines be skipped
 
 
 class Engine:
@@ -93,6 +98,7 @@ class Engine:
             self.tokeniser if recipe.output_format else None,
             lemmas=bool(options.lexicon),
             json_adds=adds if recipe.output_format == "jsonl" else None,
+            in_place=recipe.output_format == recipe.input_format,
         )
         write = make_writer(recipe.output_format, recipe.input_format, options, column, scanner)
         compress = compressor(recipe.codec, options.level)
@@ -103,16 +109,26 @@ class Engine:
             repairs = scanner.scan(batch, chunk, recipe.encoding)
             self.decode()
             output, counts = write(batch, chunk.first_line), self._counter.count(batch)
-            if repairs and recipe.output_format != "msgpack":
+            if scanner.altered and recipe.output_format != "msgpack":
                 output = bytes(output).replace(SKIPPED + b"\n", b"")
-            for repair in repairs:
-                counts.increase(f"{repair.action}_lines", repair.lines)
+            output, tokens = compress(output), batch.token_count
+            if scanner.jsonl and scanner.jsonl.annotated:
+                counts.add(self._scored(scanner.jsonl.annotated))
+            count_repairs(counts, repairs)
             notes = tuple(map(str, repairs[:NOTES_KEPT]))
-            output = compress(output)
+            volume = None if options.on_error == "fail" else volume_of(chunk, repairs)
             seconds = time.perf_counter() - started
-            return Outcome(output, counts.pack(), notes, batch.token_count, seconds)
+            return Outcome(output, counts.pack(), notes, tokens, seconds, volume=volume)
 
         return step
+
+    def _scored(self, sentences: list[tuple[list[str], list[str]]]) -> Counts:
+        """Gold tags belong to their own tokens, so those are tagged too, just as `eval` does."""
+        self.batch.load(b"")
+        for words, tags in sentences:
+            self.batch.add_words(words, 0, tags)
+        self.decode()
+        return self._counter.count(self.batch).against_gold()
 
     def _forget_foreign_labels(self) -> None:
         """Otherwise a result could depend on which chunks this worker met before."""
@@ -120,3 +136,18 @@ class Engine:
             self.batch.labels.clear()
             for tag in self._tags:
                 self.batch.labels.add(tag)
+
+
+def count_repairs(counts: Counts, repairs: list[Repair]) -> None:
+    for repair in repairs:
+        counts.increase(f"{repair.action}_lines", repair.lines)
+
+
+def volume_of(chunk: Chunk, repairs: list[Repair]) -> Volume:
+    skipped = [repair for repair in repairs if repair.action == "skipped"]
+    return Volume(
+        lines=count_newlines(chunk.data) + (chunk.data[-1:] not in b"\n"),
+        size=text_size(chunk.data) if skipped else len(chunk.data),
+        skipped_lines=sum(repair.lines for repair in skipped),
+        skipped_size=sum(repair.size for repair in skipped),
+    )

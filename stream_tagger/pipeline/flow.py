@@ -8,9 +8,11 @@ from functools import partial
 
 from .._errors import InputError
 from ..corpus.chunks import ShardStream
+from ..corpus.earlier_results import may_hold_confidence
 from ..corpus.shards import Shard
 from .ledger import Ledger
 from .pool import Errand, Pool, Ticket
+from .recipes import Recipe
 from .records import Extent
 from .signals import uninterrupted
 from .sinks import Background, Sink
@@ -53,8 +55,8 @@ class Flow:
         try:
             with ShardStream(shard, options, sink.needs_tags) as stream:
                 recipe = sink.open(stream)
-                self._warn_of_format(stream, shard)
-                for chunk in stream.chunks(sink.eager):
+                self._warn_of_format(stream, shard, recipe)
+                for chunk in stream.chunks(sink.eager, self._pool.engine.tokeniser):
                     if chunk and to_skip:
                         to_skip -= 1
                         self._ledger.tick()
@@ -62,21 +64,28 @@ class Flow:
                     if chunk:
                         trifle = alone and len(chunk.data) < options.chunk_bytes
                         ticket = self._pool.submit(Ticket((chunk, recipe)), trifle)
-                        self._queue.append((sink, ticket, _extent(stream, shard)))
+                        self._queue.append((sink, ticket, _extent(stream)))
                         self._chunks += 1
                     self._collect(everything=not chunk)
                     if sink.error:
                         break
-                self._queue.append((sink, None, _extent(stream, shard)))
+                self._queue.append((sink, None, _extent(stream)))
         except InputError as error:
             self._queue.append((sink, error, Extent()))
 
-    def _warn_of_format(self, stream: ShardStream, shard: Shard) -> None:
+    def _warn_of_format(self, stream: ShardStream, shard: Shard, recipe: Recipe) -> None:
         if (other := stream.looks_like) and other != stream.format:
             self._ledger.warn(
                 f"{shard.label} looks like the {other} format but is read as text; "
                 f"give --input-format {other}, or --input-format text if that is right",
                 topic=other,
+            )
+        is_vertical = recipe.input_format == recipe.output_format == "vertical"
+        if is_vertical and may_hold_confidence(stream.head):
+            self._ledger.warn(
+                f"the last column of {shard.label} looks like an earlier tagging's confidence; "
+                "it is kept, since it may be your own, but it says nothing about the new tags",
+                topic="confidence",
             )
 
     def _collect(self, everything: bool = False) -> None:
@@ -121,8 +130,8 @@ class Flow:
                 sink.fail(error.in_file(sink.shard.label))
 
 
-def _extent(stream: ShardStream, shard: Shard) -> Extent:
-    return Extent(stream.bytes_read, stream.checksum, shard.stamp)
+def _extent(stream: ShardStream) -> Extent:
+    return Extent(stream.bytes_read, stream.checksum, stream.stamp)
 
 
 @contextmanager

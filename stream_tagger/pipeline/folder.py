@@ -2,26 +2,26 @@
 
 import errno
 import fcntl
-import hashlib
 import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
 from .._errors import StreamTaggerError, reason
+from ..corpus.job_folders import STATE, names_in, state_key
+from ..corpus.locations import as_local, filesystem, is_url
 from ..corpus.storage import (
     Stamp,
     as_os_errors,
-    filesystem,
-    is_url,
-    make_parent,
     open_binary,
     remote_stamp,
     replace_file,
     sync_folder,
+    unique_word,
 )
+from .parts import LocalPart, Part, RemotePart, new_part_path
 
-STATE, STATISTICS, SUCCESS = "_state", "_stats.json", "_SUCCESS"
 _TASK_RANGE = 1 << 21  # bytes of the lock file for the tasks of each array size
 
 # The system's locks belong to a process, so they cannot keep its threads apart.
@@ -29,12 +29,18 @@ _locked_here: set[str] = set()
 _locked_here_guard = threading.Lock()
 
 
-def open_folder(root: str) -> "Folder":
-    return RemoteFolder(root) if is_url(root) else Folder(root)
+class Lease(NamedTuple):
+    """A file whose content says which run may write to the folder."""
+
+    name: str
+    word: bytes
 
 
-def state_name(output_name: str, suffix: str) -> str:
-    return f"{STATE}/{hashlib.sha256(os.fsencode(output_name)).hexdigest()[:32]}.{suffix}"
+def open_folder(root: str, lease: Lease | None = None) -> "Folder":
+    root = as_local(root)
+    folder = RemoteFolder(root) if is_url(root) else Folder(root)
+    folder.lease = lease
+    return folder
 
 
 @contextmanager
@@ -52,6 +58,7 @@ class Folder:
 
     def __init__(self, root: str) -> None:
         self.root = root
+        self.lease: Lease | None = None
         self._unsynced: set[str] = set()
 
     def path(self, name: str) -> str:
@@ -65,8 +72,17 @@ class Folder:
             return None
         return [status.st_size, status.st_mtime_ns]
 
-    def names(self) -> list[str]:
-        return os.listdir(self.root)
+    def names(self, inner: str = "") -> list[str]:
+        try:
+            return names_in(self.path(inner))
+        except FileNotFoundError:
+            return []
+        except OSError as error:
+            raise StreamTaggerError(f"{self.path(inner)}: cannot list: {reason(error)}") from error
+
+    def confirm_lease(self) -> None:
+        if self.lease and self.read(self.lease.name) != self.lease.word:
+            raise StreamTaggerError(f"{self.root}: another job has taken over the folder")
 
     def read(self, name: str) -> bytes | None:
         try:
@@ -78,26 +94,26 @@ class Folder:
             raise StreamTaggerError(f"{self.path(name)}: cannot read: {reason(error)}") from error
 
     def write(self, name: str, data: bytes) -> None:
+        scratch = self.path(f"{STATE}/{os.path.basename(name)}.{unique_word()}.new")
         with writing(self.path(name)):
-            replace_file(self.path(name), data, self.path(f"{STATE}/{os.path.basename(name)}.new"))
+            replace_file(self.path(name), data, scratch)
 
     def remove(self, name: str) -> None:
         with writing(self.path(name)), suppress(FileNotFoundError):
             os.unlink(self.path(name))
-            sync_folder(self.root)
+            sync_folder(os.path.dirname(self.path(name)))
 
-    def part_path(self, name: str) -> str:
-        """Where an output grows until it is complete."""
-        return self.path(state_name(name, "part"))
+    def parts(self, key: str) -> list[str]:
+        """The paths of an output's unfinished parts."""
+        names = (name for name in self.names(STATE) if name.startswith(key))
+        return [self.path(f"{STATE}/{name}") for name in names if name.endswith(".part")]
 
-    def publish(self, part: str, name: str) -> None:
-        os.makedirs(os.path.dirname(self.path(name)), exist_ok=True)
-        try:
-            os.replace(part, self.path(name))
-        except OSError as error:
-            if error.errno != errno.EXDEV:
-                raise
-            raise OSError(0, "it is on another file system than the output folder") from error
+    def open_part(self, name: str, earlier: str | None, size: int) -> Part:
+        path = new_part_path(self.path(STATE), state_key(name))
+        return LocalPart(path, self.path(name), earlier, size)
+
+    def publish(self, part: Part, name: str) -> None:
+        part.publish()
         while name := os.path.dirname(name):
             self._unsynced.add(self.path(name))
 
@@ -159,29 +175,15 @@ class RemoteFolder(Folder):
             return remote_stamp(self._system.info(f"{self._inner}/{name}"))
         return None
 
-    def names(self) -> list[str]:
-        with as_os_errors():
-            return [os.path.basename(path) for path in self._system.ls(self._inner, detail=False)]
-
     def remove(self, name: str) -> None:
         with writing(self.path(name)), suppress(FileNotFoundError), as_os_errors():
             self._system.rm_file(f"{self._inner}/{name}")
 
-    def part_path(self, name: str) -> str:
-        import tempfile
+    def parts(self, key: str) -> list[str]:
+        return []
 
-        descriptor, path = tempfile.mkstemp(prefix="stream-tagger-")
-        os.close(descriptor)
-        return path
-
-    def publish(self, part: str, name: str) -> None:
-        target = f"{self._inner}/{name}"
-        try:
-            with as_os_errors():
-                make_parent(self._system, target)
-                self._system.put_file(part, target)
-        finally:
-            os.unlink(part)
+    def open_part(self, name: str, earlier: str | None, size: int) -> Part:
+        return RemotePart(self._system, f"{self._inner}/{name}")
 
     def sync(self) -> None:
         pass

@@ -1,40 +1,166 @@
 """Quality gates: limits on a job's statistics, so that a bad crawl or a wrong model is noticed."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from .._options import flag
-from ..evaluation.metrics import distribution_shift
+from ..evaluation.metrics import distribution_shift, wilson_interval
 from ..evaluation.statistics import Statistics
 from .options import Options
 
+GATES = ("min_accuracy", "max_unknown_rate", "max_tag_shift", "min_tokens")
+Limits = Mapping[str, float]
+Verdict = dict[str, Any]
+Row = dict[str, Any]  # a shard's, in the statistics
+_MOST_BLAMED, _MOST_NAMED = 100, 5
 
-def judge(
-    stats: Statistics, options: Options, last_tag_counts: Mapping[str, int] | None = None
-) -> list[dict[str, Any]]:
-    """A verdict for each gate that is set. A first run has no distribution to shift from."""
-    shift = distribution_shift(last_tag_counts, stats["tag_counts"]) if last_tag_counts else 0.0
-    verdicts = []
-    for gate, value, sign in (
-        ("min_accuracy", stats["accuracy"], -1),
-        ("max_unknown_rate", stats["unknown_rate"] or 0.0, 1),
-        ("max_tag_shift", shift, 1),
-    ):
-        if (limit := getattr(options, gate)) is not None:
-            passed = value is not None and sign * value <= sign * limit
-            verdicts.append({"gate": gate, "limit": limit, "value": value, "passed": passed})
+
+@dataclass(frozen=True)
+class History:
+    """What an output folder knows beyond the statistics."""
+
+    last_tag_counts: Mapping[str, int]  # of the last good run; empty if there was none
+    approved: Set[str]  # the `content` of that run's shards
+    tag_counts_of: Callable[[Row], Mapping[str, int]]
+
+
+_NO_HISTORY = History({}, frozenset(), lambda row: {})
+
+
+class _Measure(NamedTuple):
+    value: float
+    tokens: int
+    allowance: float  # how much worse than its source so small a sample may look, at 95%
+
+
+def limits_of(options: Options) -> dict[str, float]:
+    return {gate: limit for gate in GATES if (limit := getattr(options, gate)) is not None}
+
+
+def judge(stats: Statistics, limits: Limits, history: History = _NO_HISTORY) -> list[Verdict]:
+    """Each gate's verdict on all shards, and one on the new shards, which the old would hide."""
+    rows, last = stats["per_shard"], history.last_tag_counts
+    new = [row for row in rows if "content" in row and row["content"] not in history.approved]
+    values = {
+        "min_accuracy": stats["accuracy"],
+        "max_unknown_rate": stats["unknown_rate"] or 0.0,
+        "max_tag_shift": distribution_shift(last, stats["tag_counts"]) if last else 0.0,
+        "min_tokens": stats["tokens"],
+    }
+    verdicts = [
+        _verdict(gate, limits[gate], values[gate], 0.0, "all") for gate in GATES if gate in limits
+    ]
+    for gate in GATES if len(new) < len(rows) else ():
+        if gate in limits and (found := _measure(gate, new, history)):
+            verdicts.append(_verdict(gate, limits[gate], found.value, found.allowance, "new"))
+    for verdict in verdicts:
+        if not verdict["passed"]:
+            verdict["shards"] = _to_blame(verdict, new if verdict["on"] == "new" else rows, history)
     return verdicts
 
 
+def _excess(gate: str, value: float, limit: float) -> float:
+    return limit - value if gate.startswith("min_") else value - limit
+
+
+def _verdict(gate: str, limit: float, value: float | None, allowance: float, on: str) -> Verdict:
+    passed = value is not None and _excess(gate, value, limit) <= allowance
+    return {
+        "gate": gate,
+        "limit": limit,
+        "value": value,
+        "passed": passed,
+        "on": on,
+        "allowance": allowance,
+    }
+
+
+def _measure(gate: str, rows: Sequence[Row], history: History) -> _Measure | None:
+    """None if the gate says nothing about these shards."""
+    if gate == "max_unknown_rate" and (tokens := sum(row["tokens"] for row in rows)):
+        rate = sum(row["unknown_tokens"] for row in rows) / tokens
+        return _Measure(rate, tokens, rate - wilson_interval(rate, tokens)[0])
+    if gate == "min_accuracy" and (tokens := sum(row.get("gold_tokens", 0) for row in rows)):
+        rate = sum((row["accuracy"] or 0) * row.get("gold_tokens", 0) for row in rows) / tokens
+        return _Measure(rate, tokens, wilson_interval(rate, tokens)[1] - rate)
+    if gate == "max_tag_shift" and (last := history.last_tag_counts):
+        tags = Counter[str]()
+        for row in rows:
+            tags.update(history.tag_counts_of(row))
+        if tokens := tags.total():
+            return _Measure(distribution_shift(last, tags), tokens, _chance_shift(last, tokens))
+    return None
+
+
+def _chance_shift(tag_counts: Mapping[str, int], tokens: int) -> float:
+    """A bound on a random sample's mean distance, plus McDiarmid's on its spread at 95%."""
+    total = sum(tag_counts.values())
+    mean = sum(math.sqrt(count / total * (1 - count / total)) for count in tag_counts.values()) / 2
+    return (mean + math.sqrt(math.log(20) / 2)) / math.sqrt(tokens)
+
+
+def _to_blame(verdict: Verdict, rows: Sequence[Row], history: History) -> list[str]:
+    """The shards that are past the limit by themselves, those that weigh most first."""
+    weights = {}
+    for row in rows:
+        if found := _measure(verdict["gate"], [row], history):
+            excess = _excess(verdict["gate"], found.value, verdict["limit"])
+            if excess > 0:
+                weights[row["shard"]] = excess * found.tokens
+    return sorted(weights, key=weights.__getitem__, reverse=True)[:_MOST_BLAMED]
+
+
+def with_earlier_failures(
+    verdicts: list[Verdict], earlier: Iterable[Verdict], new_limits: Limits
+) -> list[Verdict]:
+    """A sum must not hide that one of its parts failed. Only a limit that it meets excuses it."""
+    combined = {(verdict["gate"], verdict["on"]): verdict for verdict in verdicts}
+    for old in earlier:
+        gate, on = old["gate"], old.get("on", "all")
+        limit = new_limits.get(gate, old["limit"])
+        again = {
+            "shards": [],
+            **old,
+            **_verdict(gate, limit, old["value"], old.get("allowance", 0), on),
+        }
+        if old["passed"] or again["passed"]:
+            continue
+        if not is_open(other := combined.get((gate, on), {"passed": True})):
+            combined[gate, on] = again
+        elif is_open(again):
+            blamed = dict.fromkeys([*other["shards"], *again["shards"]])
+            other["shards"] = list(blamed)[:_MOST_BLAMED]
+    return list(combined.values())
+
+
+def accept(verdicts: list[Verdict]) -> None:
+    for verdict in filter(is_open, verdicts):
+        verdict["accepted"] = True
+
+
+def is_open(verdict: Verdict) -> bool:
+    """It failed, and nobody has accepted that."""
+    return not verdict["passed"] and not verdict.get("accepted")
+
+
 def complaints(stats: Statistics) -> list[str]:
-    """A line for each gate that failed."""
-    return [
-        f"the gate {flag(verdict['gate'])} {verdict['limit']} failed: "
-        + (
-            "the input has no gold tags"
-            if verdict["value"] is None
-            else f"measured {verdict['value']:.4f}"
-        )
-        for verdict in stats["gates"]
-        if not verdict["passed"]
-    ]
+    """A line for each gate that failed, unless that was accepted."""
+    return [describe(verdict) for verdict in stats["gates"] if is_open(verdict)]
+
+
+def describe(verdict: Verdict) -> str:
+    text, value = f"the gate {flag(verdict['gate'])} {verdict['limit']} failed: ", verdict["value"]
+    if value is None:
+        return text + "the input has no gold tags"
+    if verdict["gate"] == "min_tokens":
+        return text + f"there are {value:,}; is the source empty, or not mounted?"
+    text += f"measured {value:.4f}"
+    if verdict["on"] == "new":
+        text += " on what is new since the last good run"
+    if blamed := verdict["shards"]:
+        text += f"; to blame: {', '.join(blamed[:_MOST_NAMED])}"
+        text += " and others" if len(blamed) > _MOST_NAMED else ""
+    return text

@@ -6,23 +6,34 @@ from collections.abc import Iterator, Sequence
 
 from .._errors import UsageError
 from .._options import flag
-from ..corpus.shards import Shard, refuse_to_overwrite
+from ..corpus.guard import Files
+from ..corpus.job_folders import state_key
+from ..corpus.locations import as_local
+from ..corpus.shards import Shard
 from ..corpus.storage import save
 from ..evaluation.statistics import Statistics, to_json
 from ..model.mapped import Model
-from . import gates, records
+from . import approval, gates
 from .engine import Engine
 from .flow import Flow
-from .folder import STATE, STATISTICS, SUCCESS, Folder, open_folder
+from .folder import Folder, open_folder
 from .ledger import Ledger, Watcher
 from .options import Options
-from .plan import Planner, Step, refuse_clashes
+from .plan import Planner, Step
 from .pool import Pool
-from .recipes import check_output_format, output_format_of
+from .recipes import check_outputs, output_name_of
 from .schedule import largest_first
 from .shipping import tag_shards
 from .signals import stoppable
 from .sinks import Sink, StreamSink
+from .tenure import task_suffix, tenure
+
+_NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
+
+
+def files_of(shards: Sequence[Shard], output: str | None, options: Options) -> Files:
+    outputs = [output_name_of(shard, options) for shard in shards] if output else []
+    return Files(shards, options.files(), [options.stats], output or None, outputs)
 
 
 def evaluate(
@@ -34,7 +45,7 @@ def evaluate(
 def tag_to_stdout(
     shards: Sequence[Shard], model: Model, options: Options, watcher: Watcher | None = None
 ) -> Statistics:
-    _check_formats(shards, model, options)
+    check_outputs(shards, model, options)
     return _without_folder(StreamSink, shards, model, options, watcher)
 
 
@@ -45,9 +56,7 @@ def _without_folder(
     options: Options,
     watcher: Watcher | None,
 ) -> Statistics:
-    for name in options.changed().keys() & {"scheduler", "task_count", "max_tag_shift", "dry_run"}:
-        raise UsageError(f"{flag(name)} needs an output folder")
-    _protect_inputs(shards, model, options)
+    check_output(None, options)
     ledger = Ledger(shards, watcher)
     with stoppable():
         Flow(Pool(Engine(model, options)), ledger).run(kind(shard, options) for shard in shards)
@@ -55,7 +64,9 @@ def _without_folder(
 
 
 def judge_and_save(stats: Statistics, options: Options) -> Statistics:
-    stats["gates"] = gates.judge(stats, options)
+    stats["gates"] = gates.judge(stats, gates.limits_of(options))
+    if options.accept:
+        gates.accept(stats["gates"])
     if options.stats:
         save(options.stats, to_json(stats))
     return stats
@@ -77,44 +88,29 @@ def tag_to_folder(
     folder = _checked_folder(shards, output, model, options)
     engine = Engine(model, options)  # a bad lexicon or tag map should fail before anything changes
     ours = _share(shards, options)
+    keys = {state_key(output_name_of(shard, options)) for shard in ours}
     ledger, task = Ledger(ours, watcher), task_suffix(options.task_index, options.task_count)
     with stoppable(), folder.locked(options.task_index or 0, options.task_count or 0):
-        for name in (SUCCESS, STATISTICS, f"_stats{task}.json"):
-            folder.remove(name)
-        if options.scheduler:
-            from .cluster import tag_on_cluster
+        approval.upgrade_last_good(folder)
+        with tenure(folder, keys, task):
+            if options.scheduler:
+                from .cluster import tag_on_cluster
 
-            tag_on_cluster(largest_first(ours), folder, model, options, ledger)
-        else:
-            tag_shards(largest_first(ours), folder, Pool(engine), ledger)
-        stats = ledger.statistics(model, options)
-        if task:
-            stats["task"] = {
-                "index": options.task_index,
-                "count": options.task_count,
-                "listing": _listing(shards),
-            }
-        conclude(stats, folder, options, task)
+                tag_on_cluster(largest_first(ours), folder, model, options, ledger)
+            else:
+                tag_shards(largest_first(ours), folder, Pool(engine), ledger)
+            stats, limits = ledger.statistics(model, options), gates.limits_of(options)
+            if task:
+                stats["task"] = {
+                    "index": options.task_index,
+                    "count": options.task_count,
+                    "listing": _listing(shards),
+                    "min_tokens": options.min_tokens,
+                }
+            if len(ours) < len(shards):  # it is a limit on the whole array, so `merge` judges it
+                limits.pop("min_tokens", None)
+            approval.conclude_job(stats, folder, limits, options, task)
     return stats
-
-
-def conclude(stats: Statistics, folder: Folder, options: Options, task: str = "") -> None:
-    """Judge the gates, store the statistics, and last of all mark success."""
-    name = f"{STATE}/last-good{task}"
-    last = records.unpack(folder.read(name), folder.path(name))
-    stats["gates"] = gates.judge(stats, options, last["tag_counts"] if last else None)
-    text = to_json(stats)
-    folder.write(f"_stats{task}.json", text)
-    if options.stats:
-        save(options.stats, text)
-    if not (stats["failed"] or gates.complaints(stats)):
-        folder.write(name, records.pack({"tag_counts": stats["tag_counts"]}))
-        if not task:
-            folder.write(SUCCESS, b"")
-
-
-def task_suffix(index: int | None, count: int | None) -> str:
-    return f".task-{index}-of-{count}" if count and count > 1 else ""
 
 
 def _share(shards: Sequence[Shard], options: Options) -> Sequence[Shard]:
@@ -129,24 +125,18 @@ def _listing(shards: Sequence[Shard]) -> str:
     return hashlib.sha256(ascii(seen).encode()).hexdigest()[:16]
 
 
-def _checked_folder(shards: Sequence[Shard], output: str, model: Model, options: Options) -> Folder:
-    if not output or (os.path.exists(output) and not os.path.isdir(output)):
+def check_output(output: str | None, options: Options) -> None:
+    """None is standard output, or no output at all."""
+    if output is None:
+        for name in sorted(options.changed().keys() & _NEED_A_FOLDER):
+            raise UsageError(f"{flag(name)} needs an output folder")
+    elif not output or (os.path.exists(as_local(output)) and not os.path.isdir(as_local(output))):
         raise UsageError(
             f"{output!r} is not a folder; the last argument says where the output goes"
         )
-    folder = open_folder(output)
-    refuse_clashes(shards, folder, options)
-    _check_formats(shards, model, options)
-    _protect_inputs(shards, model, options)
-    return folder
 
 
-def _check_formats(shards: Sequence[Shard], model: Model, options: Options) -> None:
-    for format in {output_format_of(shard, options) for shard in shards}:
-        check_output_format(format, model, options)
-
-
-def _protect_inputs(shards: Sequence[Shard], model: Model, options: Options) -> None:
-    if options.stats:
-        inputs = [model.path, *options.files(), *(shard.path for shard in shards)]
-        refuse_to_overwrite(options.stats, inputs)
+def _checked_folder(shards: Sequence[Shard], output: str, model: Model, options: Options) -> Folder:
+    check_output(output, options)
+    check_outputs(shards, model, options)
+    return open_folder(output)

@@ -1,12 +1,14 @@
 """Adds up a job's shards as they end, and makes its statistics."""
 
-import logging
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
+from .._log import log
+from ..corpus.compression import empty_warning
+from ..corpus.job_folders import state_key
 from ..corpus.shards import Shard, printable
 from ..evaluation.counts import Counts
 from ..evaluation.metrics import headline
@@ -14,9 +16,8 @@ from ..evaluation.statistics import Statistics, statistics
 from ..model.mapped import Model
 from .engine import Outcome
 from .options import Options
+from .records import Volume
 from .sinks import Sink
-
-log = logging.getLogger("stream_tagger")
 
 
 @dataclass
@@ -37,6 +38,7 @@ class Ledger:
         self.counts = Counts()
         self.shards: list[dict[str, Any]] = []
         self.failed: list[dict[str, str]] = []
+        self.empty: list[str] = []
         self.workers: dict[str, dict[str, Any]] = {}
         self.warnings: dict[str, str] = {}  # by topic
         self.watcher, self._started = watcher, time.time()
@@ -74,16 +76,33 @@ class Ledger:
         if sink.error:
             self.fail(sink.shard, sink.error)
             return
+        self.notice_losses(sink.shard, sink.read.size, sink.volume)
         self._succeed(sink.shard, sink.counts, {
             "shard": sink.shard.label,
-            "source": printable(sink.shard.location),
+            "source": sink.shard.location,
             "output": sink.name and printable(sink.name),
             "status": sink.status,
-            "bytes": sink.shard.size,
+            "bytes": sink.read.size,
             "seconds": round(sink.seconds, 4),
             **headline(sink.counts),
+            "gold_tokens": sink.counts.total("gold_tokens"),
+            "content": sink.read.content,
+            "record": sink.name and state_key(sink.name),
             **({"repairs": sink.notes} if sink.notes else {}),
         })  # fmt: skip
+
+    def notice_losses(self, shard: Shard, bytes_read: int, volume: Volume) -> None:
+        """Of a shard that did not fail, and yet gave little or nothing."""
+        if warning := empty_warning(shard.label, shard.name, bytes_read):
+            self.empty.append(shard.label)
+            self.warn(warning)
+        lines, size, skipped_lines, skipped_size = volume
+        if 2 * skipped_lines > lines or 2 * skipped_size > size:
+            self.warn(
+                f"--on-error left out most of {shard.label}: {skipped_lines:,} of {lines:,} lines, "
+                f"{min(skipped_size / size, 1):.0%} of the text; "
+                "check its --encoding and --input-format"
+            )
 
     def absorb(self, other: "Ledger", shard: Shard, worker: str) -> None:
         """Take over the ledger that another process kept for one shard."""
@@ -91,6 +110,8 @@ class Ledger:
             self.warn(message, topic)
         for figures in other.workers.values():
             self._credit(worker, **figures)
+        if other.empty:
+            self.empty.append(shard.label)
         for failure in other.failed:
             self.fail(shard, failure["error"])
         for row in other.shards:
@@ -132,6 +153,7 @@ class Ledger:
             "options": options.affecting_results(),
             "warnings": list(self.warnings.values()),
             "failed": self._in_order(self.failed),
+            "empty_shards": sorted(self.empty),
             "run": {
                 "started": datetime.fromtimestamp(self._started, UTC).isoformat(
                     "T", "milliseconds"

@@ -1,42 +1,96 @@
 """Combines the statistics of an array's tasks, or of separate jobs."""
 
 import os
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 
-from .._errors import StreamTaggerError, reason
-from ..corpus.storage import is_url
+from .._errors import StreamTaggerError
+from ..corpus.job_folders import STATISTICS, TASK_STATISTICS
+from ..corpus.locations import as_local, is_url
+from ..corpus.shards import printable
 from ..evaluation.counts import Counts
 from ..evaluation.statistics import Statistics, read_statistics, statistics
-from .folder import STATISTICS, Folder
-
-_TASK_FILE = re.compile(r"_stats\.task-\d+-of-\d+\.json")
+from . import approval, gates
+from .folder import Folder, open_folder
+from .options import Options
 
 
 def is_folder(path: str) -> bool:
-    return not path.endswith(".json") if is_url(path) else os.path.isdir(path)
+    path = as_local(path)
+    return not printable(path).endswith(".json") if is_url(path) else os.path.isdir(path)
 
 
-def statistics_in(folder: Folder) -> dict[str, Statistics]:
-    """Those of the latest array that wrote to the folder, or else of its one job."""
+def merge_in_folder(path: str, options: Options) -> Statistics:
+    """Also approves the folder, if all is well."""
+    folder = open_folder(path)
+    _statistics_files(folder)  # taking the lock would leave files in a folder that is no job's
+    with folder.locked():
+        named = _read([path])
+        stats = _sum(named, options.beta)
+        approval.conclude_merge(stats, folder, _verdicts(named), _deferred(named), options)
+    return stats
+
+
+def merge(paths: Sequence[str], options: Options) -> Statistics:
+    named, given = _read(paths), gates.limits_of(options)
+    stats = _sum(named, options.beta)
+    verdicts = gates.judge(stats, {**_deferred(named), **given})
+    stats["gates"] = gates.with_earlier_failures(verdicts, _verdicts(named), given)
+    if options.accept:
+        gates.accept(stats["gates"])
+    return stats
+
+
+def files_in(paths: Sequence[str]) -> list[str]:
+    """The statistics files that merging these would look at."""
+    found: list[str] = []
+    for path in paths:
+        found += _statistics_files(open_folder(path)) if is_folder(path) else [path]
+    return found
+
+
+def _statistics_files(folder: Folder) -> list[str]:
     if folder.stamp(STATISTICS):  # any task that starts removes it, so it is newer than theirs
-        return {folder.path(STATISTICS): read_statistics(folder.path(STATISTICS))}
-    try:
-        names = sorted(filter(_TASK_FILE.fullmatch, folder.names()))
-    except OSError as error:
-        raise StreamTaggerError(f"{folder.root}: cannot list: {reason(error)}") from error
-    if not names:
-        raise StreamTaggerError(f"{folder.root}: no job or task has finished here")
-    found = {folder.path(name): read_statistics(folder.path(name)) for name in names}
-    latest = max(found.values(), key=lambda stats: stats["run"]["started"])["task"]["count"]
-    return {path: stats for path, stats in found.items() if stats["task"]["count"] == latest}
+        return [folder.path(STATISTICS)]
+    if names := sorted(filter(TASK_STATISTICS.fullmatch, folder.names())):
+        return list(map(folder.path, names))
+    raise StreamTaggerError(f"{folder.root}: no job or task has finished here")
 
 
-def merge(named: Sequence[tuple[str, Statistics]], beta: float = 1.0) -> Statistics:
+def _read(paths: Sequence[str]) -> dict[str, Statistics]:
+    """Of a folder: those of the latest array that wrote to it, or else of its one job."""
     parts: dict[str, Statistics] = {}
-    for name, stats in named:
-        if stats not in parts.values():  # one file under two names counts once
-            parts[name] = stats
+    for path in paths:
+        found = {name: read_statistics(name) for name in files_in([path])}
+        latest = max(found.values(), key=lambda stats: stats["run"]["started"])
+        for name, stats in found.items():
+            is_latest = stats.get("task", {}).get("count") == latest.get("task", {}).get("count")
+            if is_latest and stats not in parts.values():  # one file under two names counts once
+                parts[name] = stats
+    return parts
+
+
+def _verdicts(parts: dict[str, Statistics]) -> list[gates.Verdict]:
+    return [verdict for stats in parts.values() for verdict in stats.get("gates", ())]
+
+
+def _deferred(parts: dict[str, Statistics]) -> gates.Limits:
+    """The gate that an array's tasks were given, but that only their sum can answer."""
+    least = max(stats.get("task", {}).get("min_tokens") or 0 for stats in parts.values())
+    return {"min_tokens": least} if least else {}
+
+
+def _time_taken(runs: Iterable[Statistics]) -> float:
+    """The time during which any of them was running."""
+    spans = [(datetime.fromisoformat(run["started"]).timestamp(), run["seconds"]) for run in runs]
+    total, covered = 0.0, float("-inf")
+    for start, seconds in sorted(spans):
+        total += max(seconds - max(covered - start, 0), 0)
+        covered = max(covered, start + seconds)
+    return round(total, 3)
+
+
+def _sum(parts: dict[str, Statistics], beta: float) -> Statistics:
     _refuse_mixtures(parts)
     _refuse_gaps(parts)
     counts, first = Counts(), next(iter(parts.values()))
@@ -44,12 +98,15 @@ def merge(named: Sequence[tuple[str, Statistics]], beta: float = 1.0) -> Statist
         counts.add(Counts(stats["counts"]))
     shards = [row for stats in parts.values() for row in stats["per_shard"]]
     runs = [stats["run"] for stats in parts.values()]
-    seconds, tokens = max(run["seconds"] for run in runs), sum(run["tokens"] for run in runs)
+    seconds, tokens = _time_taken(runs), sum(run["tokens"] for run in runs)
     return statistics(counts, len(shards), beta) | {
         "model": first["model"],
         "options": first["options"],
         "warnings": sorted({text for stats in parts.values() for text in stats["warnings"]}),
         "failed": [row for stats in parts.values() for row in stats["failed"]],
+        "empty_shards": [
+            name for stats in parts.values() for name in stats.get("empty_shards", ())
+        ],
         "run": {
             "started": min(run["started"] for run in runs),
             "seconds": seconds,

@@ -8,9 +8,9 @@ from .._options import option
 from ..corpus.compression import CODECS
 from ..corpus.formats import OUTPUT_FORMATS
 from ..corpus.reading import Reading
-from ..corpus.storage import checksum
+from ..corpus.storage import measure
 from ..evaluation.tagmap import parse_mask, table_path
-from ..model.catalogue import DEFAULT_MODEL
+from ..model.catalogue import DEFAULT_MODEL, path_of
 
 TABLE_SUFFIXES = {"lexicon": "", "tag_map": ".map", "ignore_tags": ".ignore"}
 
@@ -54,6 +54,9 @@ class Options(Reading):
     max_tag_shift: float | None = option(
         None, "how far the tag distribution may move from the last good run's", "gates",
         parse=float, least=0, most=1)
+    min_tokens: int | None = option(
+        None, "in all, as a check that the source is there", "gates", parse=int, least=0)
+    accept: bool = option(False, "approve this run even if a gate fails", "gates")
 
     workers: int | None = option(
         None, "default: the CPUs this process may use", "processes", parse=int, least=1, most=1024)
@@ -65,6 +68,8 @@ class Options(Reading):
     checkpoint_every: float = option(
         20.0, "inside a shard", "job", metavar="SECONDS", least=0)
     scheduler: str | None = option(None, "run on this Dask cluster", "job", metavar="ADDRESS")
+    wait_for_workers: float = option(
+        30.0, "how long a cluster may be without any", "job", metavar="SECONDS", least=0)
     task_index: int | None = option(
         None, "this task's number in an array, from 0", "job", parse=int, metavar="I", least=0)
     task_count: int | None = option(
@@ -84,6 +89,11 @@ class Options(Reading):
         if self.level is not None and self.level not in levels:
             raise UsageError(f"--level must be from {levels[0]} to {levels[-1]}")
 
+    def files(self) -> list[str]:
+        """The model's too."""
+        tables = [(getattr(self, name), suffix) for name, suffix in TABLE_SUFFIXES.items()]
+        return [path_of(self.model), *(table_path(path, suffix) for path, suffix in tables if path)]
+
     def affecting_results(self) -> dict[str, Any]:
         """What a shard's output and counts depend on. A table counts by its content."""
         specs, groups = self.specs(), ("input", "tagging", "output", "scoring")
@@ -91,7 +101,7 @@ class Options(Reading):
         for name in found.keys() & TABLE_SUFFIXES.keys():
             path = table_path(found[name], TABLE_SUFFIXES[name])
             try:
-                found[name] = checksum(path)
+                found[name] = measure(path)[1]
             except OSError as error:
                 raise StreamTaggerError(f"{path}: cannot read: {reason(error)}") from error
         return found

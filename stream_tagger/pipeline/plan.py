@@ -1,17 +1,17 @@
 """Decides what each shard needs: nothing, the rest of its work, or all of it."""
 
-import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from .._errors import UsageError
 from .._options import flag
+from ..corpus.cuts import is_prose
+from ..corpus.job_folders import record_name, state_key
 from ..corpus.shards import Shard, printable
-from ..corpus.storage import Stamp, checksum, is_url
-from .folder import Folder, state_name
+from ..corpus.storage import Stamp, measure, shows_changes
+from .folder import Folder
 from .options import Options
-from .recipes import output_name_of
+from .parts import is_abandoned
+from .recipes import input_format_of, output_name_of
 from .records import Extent, Record
 
 
@@ -22,41 +22,10 @@ class Step:
     action: Literal["tag", "resume", "skip", "refuse"]
     why: str
     record: Record  # of the work that stands
-    restamped: bool = False  # a file was touched or copied, but its content is the same
-    warning: str | None = None
-
-
-def refuse_clashes(shards: Sequence[Shard], folder: Folder, options: Options) -> None:
-    """No output may land on an input, on another output, or where one needs a folder."""
-    inputs = {shard.identity or shard.path: shard for shard in shards}
-    claimed: dict[str, Shard] = {}
-    for shard in shards:
-        name = output_name_of(shard, options)
-        target = folder.path(name)
-        if (first := claimed.setdefault(name, shard)) is not shard:
-            raise UsageError(
-                f"{first.label} and {shard.label} would both be written to {printable(target)}; "
-                "name a folder above both, and they keep their relative paths"
-            )
-        if victim := inputs.get(_identity(target)):
-            raise UsageError(
-                f"the output of {shard.label} would replace the input {victim.label}; "
-                "choose another output folder"
-            )
-    for name, shard in claimed.items():
-        while name := os.path.dirname(name):
-            if name in claimed:
-                raise UsageError(
-                    f"{claimed[name].label} would be written where {shard.label} needs a folder"
-                )
-
-
-def _identity(path: str) -> tuple[int, int] | str:
-    try:
-        status = None if is_url(path) else os.stat(path)
-    except OSError:
-        status = None
-    return (status.st_dev, status.st_ino) if status else path
+    restamped: bool = False  # a file was touched, copied or moved, but its content is the same
+    warnings: list[str] = field(default_factory=list)
+    present: Stamp | None = None  # of whatever has the output's name
+    parts: list[str] = field(default_factory=list)  # of earlier writers; "resume" takes the first
 
 
 class Planner:
@@ -66,43 +35,64 @@ class Planner:
 
     def step(self, shard: Shard) -> Step:
         folder, name = self._folder, output_name_of(shard, self._options)
-        stored = folder.read(state_name(name, "shard"))
-        old = Record.unpack(stored, folder.path(state_name(name, "shard")))
+        key, target = state_key(name), printable(folder.path(name))
+        stored = folder.read(record_name(key))
+        old = Record.unpack(stored, folder.path(record_name(key)))
         present = folder.stamp(name)
         ours = present is not None and (old.owns_output if old else stored is not None)
-        fresh = Record(self._model, self._settings, owns_output=ours)
-        if present and not ours:
-            foreign = f"{printable(folder.path(name))} was not written by this job"
-            if self._options.force:
-                return Step(
-                    shard, name, "tag", "--force", fresh, warning=f"{foreign}; replacing it"
+        fresh = Record(self._model, self._settings, owns_output=ours, source=shard.location)
+        step = Step(shard, name, "tag", "new", fresh, present=present)
+        if old and not old.done:
+            step.parts = folder.parts(key)
+        if present and not ours and not self._options.force:
+            step.action = "refuse"
+            step.why = f"{target} was not written by this job; move it away, or use --force"
+        elif self._options.force:
+            step.why = "--force"
+        elif old:
+            self._compare(step, old)
+        elif stored is not None:
+            step.why = "its state is damaged"
+        if present and step.action == "tag":
+            if not ours:
+                step.warnings.append(f"{target} was not written by this job; replacing it")
+            elif old and old.source not in (None, shard.location):
+                step.warnings.append(
+                    f"{target} was made from {old.source}; replacing it with that of {shard.label}"
                 )
-            return Step(shard, name, "refuse", f"{foreign}; move it away, or use --force", fresh)
-        if self._options.force or old is None:
-            why = (
-                "--force"
-                if self._options.force
-                else "new"
-                if stored is None
-                else "its state is damaged"
-            )
-            return Step(shard, name, "tag", why, fresh)
-        intact = old.done and _matches(folder.path(name), present, old.output, old.output.size)
-        warning = None
+        return step
+
+    def _compare(self, step: Step, old: Record) -> None:
+        shard, path, present = step.shard, self._folder.path(step.name), step.present
+        intact = old.done and _matches(path, present, old.output, old.output.size, whole=True)
         if old.done and present and not intact:
-            warning = f"{printable(folder.path(name))} is not as this job left it; replacing it"
+            step.warnings.append(f"{printable(path)} is not as this job left it; replacing it")
         if change := self._change(shard, old):
-            return Step(shard, name, "tag", change, fresh, warning=warning)
-        if intact:
-            now = old.input._replace(stamp=shard.stamp), old.output._replace(stamp=present)
-            record = replace(old, input=now[0], output=now[1])
-            return Step(shard, name, "skip", "unchanged", record, now != (old.input, old.output))
-        if old.done:
-            why = "its output was changed or cut short" if present else "its output is gone"
-            return Step(shard, name, "tag", why, fresh, warning=warning)
-        if folder.can_checkpoint and _starts_with(folder.part_path(name), old.output):
-            return Step(shard, name, "resume", f"interrupted after {old.chunks:,} chunks", old)
-        return Step(shard, name, "tag", "interrupted", fresh)
+            step.why = change
+        elif intact:
+            step.action, step.why = "skip", "unchanged"
+            step.record = replace(
+                old,
+                input=old.input._replace(stamp=shard.stamp),
+                output=old.output._replace(stamp=present),
+                source=shard.location,
+            )
+            step.restamped = step.record != old
+        elif old.done:
+            step.why = "its output was changed or cut short" if present else "its output is gone"
+        elif part := self._part_to_continue(step, old):
+            step.action, step.why = "resume", f"interrupted after {old.chunks:,} chunks"
+            step.record = replace(old, source=shard.location)
+            step.parts.sort(key=lambda other: other != part)
+        else:
+            step.why = "interrupted"
+
+    def _part_to_continue(self, step: Step, old: Record) -> str | None:
+        is_format_1 = old.source is None
+        if is_format_1 and is_prose(input_format_of(step.shard, self._options), self._options):
+            return None  # its chunks were cut at other places
+        free = filter(is_abandoned, step.parts)
+        return next((part for part in free if has_content(part, old.output)), None)
 
     def _change(self, shard: Shard, old: Record) -> str | None:
         if old.model != self._model:
@@ -113,20 +103,27 @@ class Planner:
             return f"{', '.join(map(flag, changed))} changed"
         if shard.stamp is None or old.input.stamp is None:
             return "the input is not a regular file"
-        if not _matches(shard.path, shard.stamp, old.input, old.input.stamp[0]):
+        if not shows_changes(shard.stamp):
+            return "the server does not say whether the input changed"
+        # Two servers' files may well have the same size and date.
+        read = old.input if old.source in (None, shard.location) else old.input._replace(stamp=None)
+        # Without a size, nothing shows that the rest of an interrupted input is still the same.
+        whole = old.done or not shard.size
+        if not _matches(shard.path, shard.stamp, read, old.input.stamp[0], whole):
             return "the input changed"
         return None
 
 
-def _matches(path: str, stamp: Stamp | None, extent: Extent, whole_size: int | str) -> bool:
+def _matches(path: str, stamp: Stamp | None, extent: Extent, size: int | str, whole: bool) -> bool:
     """The content is read only if the stamp leaves doubt."""
-    if stamp is None or stamp[0] != whole_size:
+    if stamp is None or stamp[0] != size:
         return False
-    return stamp == extent.stamp or _starts_with(path, extent)
+    return (stamp == extent.stamp and shows_changes(stamp)) or has_content(path, extent, whole)
 
 
-def _starts_with(path: str, extent: Extent) -> bool:
+def has_content(path: str, extent: Extent, whole: bool = False) -> bool:
+    """Whether the file starts with these bytes and, if `whole`, ends there."""
     try:
-        return checksum(path, extent.size) == extent.checksum
+        return measure(path, extent.size + whole) == (extent.size, extent.checksum)
     except OSError:
         return False

@@ -1,6 +1,5 @@
 """Hands tasks to workers, replaces those that die, and gives a task up after three deaths."""
 
-import logging
 import select
 from collections import deque
 from collections.abc import Callable
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from .._errors import StreamTaggerError, reason
+from .._log import log
 from ..corpus.chunks import Chunk
 from ..corpus.shards import Shard
 from .cpus import usable_cpus
@@ -17,7 +17,6 @@ from .worker import SLOTS, Report, Worker
 
 _MOST_DEATHS = 3
 _ERRANDS_A_CPU = 2  # one can run while the other waits for the disk
-log = logging.getLogger("stream_tagger")
 
 
 class Errand(Protocol):

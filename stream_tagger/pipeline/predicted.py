@@ -7,17 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, StreamTaggerError
+from .._log import log
 from ..corpus.chunks import ShardStream
-from ..corpus.scanning import Scanner
+from ..corpus.scanning import Repair, Scanner
 from ..corpus.shards import Shard
 from ..evaluation.counter import BatchCounter
 from ..evaluation.statistics import Statistics
 from ..evaluation.tagmap import TagMap
 from ..kernel.batch import Batch
 from ..kernel.words import Words
+from .engine import NOTES_KEPT, count_repairs, volume_of
 from .job import judge_and_save
 from .ledger import Ledger
 from .options import Options
+from .records import Volume
 
 
 @dataclass
@@ -38,19 +41,30 @@ class _Reader:
         self._column, self._options = column, options
         self.words, self.labels = Words(), Words()
 
-    def pieces(self, shards: Sequence[Shard]) -> Iterator[_Piece]:
+    def pieces(self, shards: Sequence[Shard], ledger: Ledger | None = None) -> Iterator[_Piece]:
+        """The ledger is told what --on-error did."""
         batch = Batch(self.labels)
         for shard in shards:
+            repairs: list[Repair] = []
+            volume = Volume()
             try:
                 with ShardStream(shard, self._options, needs_tags=True) as stream:
                     for chunk in filter(None, stream.chunks()):
                         if chunk.data.strip():
                             scanner = Scanner(stream.format, self._options, self._column)
-                            scanner.scan(batch, chunk, stream.encoding)
+                            found = scanner.scan(batch, chunk, stream.encoding)
+                            volume = volume.plus(volume_of(chunk, found))
+                            if ledger:
+                                count_repairs(ledger.counts, found)
+                                for repair in found[: NOTES_KEPT - len(repairs)]:
+                                    repairs.append(repair)
+                                    log.warning("%s:%s", shard.label, repair)
                             words = np.frombuffer(batch.word_ids(self.words), np.uint32)
                             yield _Piece(batch, shard, chunk.first_line, words)
             except InputError as error:
                 raise StreamTaggerError(error.in_file(shard.label)) from error
+            if ledger:
+                ledger.notice_losses(shard, stream.bytes_read, volume)
 
 
 def score_predictions(
@@ -58,7 +72,7 @@ def score_predictions(
 ) -> Statistics:
     reader, ledger = _Reader(column, options), Ledger(gold)
     words, tags = [np.zeros(0, np.uint32)], [np.zeros(0, np.int32)]
-    for piece in reader.pieces(predicted):
+    for piece in reader.pieces(predicted, ledger):
         labels = np.frombuffer(piece.batch.gold_labels(), np.int32)
         if (labels < 0).any():
             raise StreamTaggerError(f"{piece.place(int(np.argmin(labels)))}: a token has no tag")
@@ -76,7 +90,7 @@ def score_predictions(
             number -= len(piece.words)
         return "the predictions have another token there, or none"
 
-    for piece in reader.pieces(gold):
+    for piece in reader.pieces(gold, ledger):
         theirs = all_words[done : done + len(piece.words)]
         if not np.array_equal(theirs, piece.words):
             at = int(np.argmax(np.append(theirs != piece.words[: len(theirs)], True)))

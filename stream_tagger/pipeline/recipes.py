@@ -1,8 +1,10 @@
 """Says how one shard is to be read and written, and refuses what a format cannot carry."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._errors import UsageError
+from ..corpus.compression import CODECS, split_suffix
 from ..corpus.formats import default_output, format_by_name, output_name
 from ..corpus.shards import Shard
 from ..model.mapped import Model
@@ -30,15 +32,25 @@ def output_name_of(shard: Shard, options: Options) -> str:
     return output_name(shard.name, None if wanted == usual else wanted, options.compression)
 
 
-def check_output_format(format: str, model: Model, options: Options) -> None:
-    if format != "tagged":
+def check_outputs(shards: Sequence[Shard], model: Model | None, options: Options) -> None:
+    """The model is None where it has yet to be trained."""
+    if "tagged" not in {options.output_format, *(output_format_of(s, options) for s in shards)}:
         return
     way_out = "choose --output-format vertical, conllu, jsonl, msgpack or csts"
     if options.nbest or options.confidence:
         wanted = "--nbest" if options.nbest else "--confidence"
         raise UsageError(f"the tagged format has no room for {wanted}; {way_out}")
-    for tag in model.tags:
+    for tag in model.tags if model else ():
         if options.separator in tag:
             raise UsageError(
                 f"the model's tag {tag} holds the separator; give another --separator, or {way_out}"
             )
+
+
+def check_level(shards: Sequence[Shard], options: Options) -> None:
+    """Against the compression that the shards' names promise."""
+    if options.level is not None and not options.compression:
+        for codec in sorted({split_suffix(shard.name)[1] for shard in shards}):
+            levels = CODECS[codec].levels
+            if options.level not in levels:
+                raise UsageError(f"--level for {codec} must be from {levels[0]} to {levels[-1]}")

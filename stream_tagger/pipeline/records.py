@@ -11,7 +11,7 @@ from .._errors import StreamTaggerError
 from ..corpus.storage import Stamp
 
 MAGIC = b"\x89STSTATE"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 lacks a record's source and volume, and the last good run's shards
 PREFIX = struct.Struct("<8sII")  # magic, version, CRC-32 of the msgpack map that follows
 
 
@@ -21,6 +21,23 @@ class Extent(NamedTuple):
     size: int = 0
     checksum: int = 0
     stamp: Stamp | None = None
+
+    @property
+    def content(self) -> str:
+        """Tells one file's bytes from another's, whatever their names."""
+        return f"{self.size}:{self.checksum:08x}"
+
+
+class Volume(NamedTuple):
+    """How much text there was, and how much of it --on-error left out."""
+
+    lines: int = 0
+    size: int = 0
+    skipped_lines: int = 0
+    skipped_size: int = 0
+
+    def plus(self, other: "Volume") -> "Volume":
+        return Volume(*map(sum, zip(self, other, strict=True)))
 
 
 @dataclass
@@ -35,6 +52,8 @@ class Record:
     counts: bytes = b"\x80"  # packed
     notes: list[str] = field(default_factory=list)
     seconds: float = 0.0
+    source: str | None = None  # the input's location
+    volume: Volume = field(default_factory=Volume)
 
     def pack(self) -> bytes:
         return pack(vars(self))
@@ -45,6 +64,7 @@ class Record:
         if fields is None:
             return None
         fields["input"], fields["output"] = Extent(*fields["input"]), Extent(*fields["output"])
+        fields["volume"] = Volume(*fields.get("volume", ()))
         return cls(**fields)
 
 

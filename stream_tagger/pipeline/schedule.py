@@ -5,12 +5,12 @@ Sharing keeps every worker busy on one shard, but this process must then decompr
 
 from collections.abc import Iterable, Sequence
 
+from ..corpus.locations import DESCRIPTORS
 from ..corpus.shards import Shard
 
 _MOST_FED = 6  # workers that one producer keeps busy
 _SHARING_COST = 1.15  # for the producer's own time, and the copies
 _LEAST_WHOLE_BYTES = 1 << 16  # syncing a smaller shard takes longer than tagging it
-_THIS_PROCESS_ONLY = ("/dev/stdin", "/dev/fd/", "/proc/self/")
 
 
 def largest_first(shards: Iterable[Shard]) -> list[Shard]:
@@ -22,7 +22,7 @@ def taken_whole(pending: Sequence[Shard], workers: int) -> set[str]:
     """Paths, from shards in the order above. The largest are shared if that ends the job sooner."""
     large = [
         shard for shard in pending
-        if shard.size >= _LEAST_WHOLE_BYTES and not shard.path.startswith(_THIS_PROCESS_ONLY)
+        if shard.size >= _LEAST_WHOLE_BYTES and not shard.path.startswith(DESCRIPTORS)
     ]  # fmt: skip
     sizes = [shard.size for shard in large]
 

@@ -7,7 +7,7 @@ from ..corpus.shards import Shard
 from . import schedule
 from .engine import Engine
 from .flow import Flow, committing
-from .folder import Folder, open_folder
+from .folder import Folder, Lease, open_folder
 from .ledger import Ledger
 from .plan import Planner
 from .pool import Errand, Pool
@@ -22,10 +22,11 @@ class WholeShard:
 
     shard: Shard
     output: str
+    lease: Lease | None
 
     def __call__(self, engine: Engine, report: Callable[[int, int], None]) -> Ledger:
         ledger = Ledger([self.shard], lambda progress: report(progress.tokens, progress.size_done))
-        tag_shards([self.shard], open_folder(self.output), Pool(engine, 1), ledger)
+        tag_shards([self.shard], open_folder(self.output, self.lease), Pool(engine, 1), ledger)
         ledger.watcher = None
         return ledger
 
@@ -40,10 +41,10 @@ def tag_shards(shards: Sequence[Shard], folder: Folder, pool: Pool, ledger: Ledg
             pending = [step.shard for step in steps if step.action in ("tag", "resume")]
             whole = schedule.taken_whole(pending, pool.errand_runners)
             for step in steps:
-                if step.warning:
-                    ledger.warn(step.warning)
+                for warning in step.warnings:
+                    ledger.warn(warning)
                 if step.shard.path in whole:
-                    yield WholeShard(step.shard, folder.root)
+                    yield WholeShard(step.shard, folder.root, folder.lease)
                 else:
                     yield FileSink(step, folder, options, background)
 

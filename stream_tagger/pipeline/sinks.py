@@ -1,8 +1,5 @@
 """Where a shard's outcomes go, in order: nowhere, to a stream, or to a file with checkpoints."""
 
-import errno
-import fcntl
-import logging
 import os
 import select
 import time
@@ -14,19 +11,22 @@ from dataclasses import replace
 from functools import cached_property
 
 from .._errors import InputError, StreamTaggerError, reason
-from ..corpus.chunks import ShardStream
+from .._log import log
+from ..corpus.chunks import CHANGED, ShardStream
+from ..corpus.job_folders import record_name, state_key
 from ..corpus.shards import Shard
+from ..corpus.storage import shows_changes
 from ..evaluation.counts import Counts
 from .engine import NOTES_KEPT, Outcome
-from .folder import Folder, state_name, writing
+from .folder import Folder, writing
 from .options import Options
-from .plan import Step
+from .parts import Part
+from .plan import Step, has_content
 from .recipes import Recipe, output_format_of
-from .records import Extent, Record
+from .records import Extent, Record, Volume
 from .signals import uninterrupted
 
 Background = Callable[[Callable[[], None]], "Future[None]"]
-log = logging.getLogger("stream_tagger")
 
 
 class Sink:
@@ -43,6 +43,7 @@ class Sink:
         self.notes: list[str] = []
         self.seconds = 0.0
         self.chunks = 0  # that need no tagging any more
+        self.read, self.volume = Extent(), Volume()
 
     @cached_property
     def counts(self) -> Counts:
@@ -55,11 +56,14 @@ class Sink:
         self.counts.add(Counts.unpack(outcome.counts))
         self.seconds += outcome.seconds
         self.chunks += 1
+        if outcome.volume:
+            self.volume = self.volume.plus(outcome.volume)
         for note in outcome.notes[: NOTES_KEPT - len(self.notes)]:
             self.notes.append(note)
             log.warning("%s:%s", self.shard.label, note)
 
     def finish(self, read: Extent) -> None:
+        self.read = read
         self.counts.keep_commonest_unknown()
 
     def fail(self, message: str) -> None:
@@ -101,8 +105,10 @@ class FileSink(Sink):
         self.status = {"skip": "skipped", "resume": "resumed"}.get(step.action, "tagged")
         self.notes = list(step.record.notes)
         self.seconds, self.chunks = step.record.seconds, step.record.chunks
-        self._read, self._written = step.record.input, step.record.output
-        self._part, self._descriptor = "", -1
+        self.read, self.volume = step.record.input, step.record.volume
+        self._written, self._present = step.record.output, step.present
+        self._earlier_parts = step.parts
+        self._part: Part | None = None
         self._saving: Future[None] | None = None
         self._saved_at = time.monotonic()
         if step.restamped:
@@ -122,91 +128,97 @@ class FileSink(Sink):
 
     def add(self, outcome: Outcome, read: Extent) -> None:
         with uninterrupted(), writing(self._folder.path(self._name)):
-            if self._descriptor < 0:
-                self._open_part()
-            _write_all(self._descriptor, outcome.output)
+            part = self._own_part()
+            _write_all(part.descriptor, outcome.output)
             size, checksum, _ = self._written
-            _start_writing_back(self._descriptor, size, len(outcome.output))
+            _start_writing_back(part.descriptor, size, len(outcome.output))
             self._written = Extent(size + len(outcome.output), zlib.crc32(outcome.output, checksum))
-            self._read = read
+            self.read = read
             super().add(outcome, read)
             due = time.monotonic() - self._saved_at >= self._options.checkpoint_every
             if due and self._can_resume and (self._saving is None or self._saving.done()):
                 record, self._saved_at = self._snapshot(), time.monotonic()
-                self._saving = self._background(lambda: self._checkpoint(record))
+                self._saving = self._background(lambda: self._checkpoint(part, record))
 
     def finish(self, read: Extent) -> None:
+        was_replaced = self.status == "resumed" and read.stamp != self.shard.stamp
+        if was_replaced and not has_content(self.shard.path, self._record.input):
+            raise InputError(CHANGED)
         with uninterrupted(), writing(self._folder.path(self._name)):
-            if self._descriptor < 0:  # the last checkpoint held every chunk
-                self._open_part()
+            part = self._own_part()  # new here if the last checkpoint held every chunk
             super().finish(read)
-            self._read = read
-            self._background(self._commit)
+            self._part = None
+            self._background(lambda: self._commit(part))
 
     def fail(self, message: str) -> None:
         super().fail(message)
         self.suspend()
 
     def suspend(self) -> None:
-        if self._descriptor < 0:
+        if (part := self._part) is None:
             return
+        is_mixture = self.error is not None and self.error.endswith(CHANGED)
         with suppress(OSError, StreamTaggerError):  # the last checkpoint still stands
             self._await_checkpoint()
-            if self._can_resume:
-                self._checkpoint(self._snapshot())
+            if self._can_resume and not is_mixture:
+                self._checkpoint(part, self._snapshot())
             else:
-                os.unlink(self._part)
-        os.close(self._descriptor)
-        self._descriptor = -1
+                part.discard()
+        part.close()
+        self._part = None
 
     @property
     def _can_resume(self) -> bool:
-        return self._folder.can_checkpoint and self.shard.stamp is not None
+        stamp = self.shard.stamp
+        return self._folder.can_checkpoint and stamp is not None and shows_changes(stamp)
 
-    def _open_part(self) -> None:
-        self._part = self._folder.part_path(self._name)
-        descriptor = os.open(self._part, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
-        try:  # a cluster may retry a task whose first attempt is still alive
-            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            if error.errno in (errno.EAGAIN, errno.EACCES):
-                os.close(descriptor)
-                raise InputError("another process is tagging this shard") from error
-        self._descriptor = descriptor
-        os.ftruncate(descriptor, self._written.size)
+    def _own_part(self) -> Part:
+        if self._part is None:
+            others = list(self._earlier_parts)
+            resumed = others.pop(0) if self.status == "resumed" else None
+            self._part = self._folder.open_part(self._name, resumed, self._written.size)
+            for path in others:  # which also stops a task that was given up for dead, and lives
+                with suppress(FileNotFoundError):
+                    os.unlink(path)
+        self._part.confirm()
+        return self._part
 
     def _snapshot(self) -> Record:
         return replace(
-            self._record, input=self._read, output=self._written, chunks=self.chunks,
+            self._record, input=self.read, output=self._written, chunks=self.chunks,
             counts=self.counts.pack(), notes=list(self.notes), seconds=self.seconds,
+            volume=self.volume,
         )  # fmt: skip
 
     def _save(self, record: Record) -> None:
-        self._folder.write(state_name(self._name, "shard"), record.pack())
+        self._folder.confirm_lease()
+        self._folder.write(record_name(state_key(self._name)), record.pack())
 
     def _await_checkpoint(self) -> None:
         if self._saving:
             self._saving.result()
 
-    def _checkpoint(self, record: Record) -> None:
+    def _checkpoint(self, part: Part, record: Record) -> None:
         with writing(self._folder.path(self._name)):
-            os.fsync(self._descriptor)
-        self._save(record)
+            part.sync()
+        part.confirm()
+        if self._folder.stamp(self._name) == self._present:  # or a retry has finished the shard
+            self._save(record)
 
-    def _commit(self) -> None:
+    def _commit(self, part: Part) -> None:
         try:
             with writing(self._folder.path(self._name)):
                 self._await_checkpoint()
-                os.fsync(self._descriptor)
-                status = os.fstat(self._descriptor)
-                self._written = self._written._replace(stamp=[status.st_size, status.st_mtime_ns])
+                part.sync()
+                part.confirm()
+                self._written = self._written._replace(stamp=part.stamp())
                 record = replace(self._snapshot(), done=True, owns_output=True)
                 self._save(record)
-                self._folder.publish(self._part, self._name)
+                self._folder.publish(part, self._name)
                 if (stamp := self._folder.stamp(self._name)) != record.output.stamp:
                     self._save(replace(record, output=record.output._replace(stamp=stamp)))
         finally:
-            os.close(self._descriptor)
+            part.close()
 
 
 def _start_writing_back(descriptor: int, start: int, size: int) -> None:

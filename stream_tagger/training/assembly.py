@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass, field
 from typing import Any
 
+from .._escaping import without_secrets
 from ..corpus.reading import Reading
 from ..model import layout
 from .conventions import learn_conventions
@@ -54,7 +55,8 @@ def _recorded(options: Training) -> dict[str, Any]:
             continue
         if spec.metavar == "FILE":
             value = [
-                os.path.basename(path) for path in ([value] if isinstance(value, str) else value)
+                os.path.basename(without_secrets(path))
+                for path in ([value] if isinstance(value, str) else value)
             ]
         if spec.kinds is None or options.kind in spec.kinds:
             recorded[name] = value

@@ -1,6 +1,5 @@
 """Streams annotated corpora as arrays of word and tag numbers."""
 
-import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, StreamTaggerError
+from .._log import log
 from ..corpus.chunks import ShardStream
+from ..corpus.compression import empty_warning
 from ..corpus.reading import Reading
 from ..corpus.scanning import Scanner
 from ..corpus.shards import Shard, find_shards
@@ -21,8 +22,6 @@ Array = NDArray[Any]
 Report = Callable[[str, float], None]  # what training is doing, and the share that is done
 MOST_TAGS = 4000
 _TOKENISER_SAMPLE = 48 << 20  # bytes of CoNLL-U; bounds the memory that streaming needs
-
-log = logging.getLogger("stream_tagger")
 
 
 @dataclass(frozen=True)
@@ -107,6 +106,8 @@ class Corpus:
                     if stream.format == "conllu" and not repairs:
                         self._keep_sample(chunk.data)
                     yield self._sentences(batch, chunk.first_line)
+            if warning := empty_warning(shard.label, shard.name, stream.bytes_read):
+                log.warning("%s", warning)
         except InputError as error:
             raise StreamTaggerError(error.in_file(shard.label)) from error
 

@@ -30,6 +30,11 @@ def dev_scorer(corpus: Corpus, options: Training) -> Callable[[Draft], float]:
         )
         if stats["failed"]:
             raise StreamTaggerError(stats["failed"][0]["error"])
+        if stats["accuracy"] is None:
+            raise StreamTaggerError(
+                f"{', '.join(options.dev[:3])}: --dev has no gold tags to score against; "
+                "check --column, --tag-column and --input-format"
+            )
         return float(stats["spans"]["f1"] if stats.get("spans") else stats["accuracy"])
 
     return score

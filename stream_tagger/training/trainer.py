@@ -4,7 +4,8 @@ import os
 from collections.abc import Sequence
 
 from .._errors import UsageError
-from ..corpus.shards import find_shards, refuse_to_overwrite
+from ..corpus.guard import Files
+from ..corpus.shards import list_shards
 from ..corpus.storage import save
 from ..model.mapped import Model
 from .assembly import assemble
@@ -29,12 +30,20 @@ def build_model(paths: Sequence[str], options: Training, report: Report | None =
     return assemble(draft, corpus, options)
 
 
+def files_of(paths: Sequence[str], output: str, options: Training) -> Files:
+    sources = [*paths, *options.files()]
+    return Files(list_shards(sources).shards, written=[output], sources=sources)
+
+
+def check_output(output: str) -> None:
+    if os.path.isdir(output) or output.endswith("/"):
+        raise UsageError(f"{output} is a folder; name the model's file, such as my.model")
+
+
 def train_to_file(
     paths: Sequence[str], output: str, options: Training, report: Report | None = None
 ) -> Model:
-    refuse_to_overwrite(output, [*(shard.path for shard in find_shards(paths)), *options.files()])
-    if os.path.isdir(output) or output.endswith("/"):
-        raise UsageError(f"{output} is a folder; name the model's file, such as my.model")
+    check_output(output)
     data = build_model(paths, options, report)
     save(output, data)
     return Model(memoryview(data), output)

@@ -1,0 +1,24 @@
+"""Puts every command behind the guard: nothing is written, the log included, before it passes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from types import ModuleType
+
+from ..corpus.guard import Files, refuse_losses
+from . import messages
+from .arguments import Arguments
+
+
+def files_of(command: ModuleType, arguments: Arguments, also_read: Sequence[str] = ()) -> Files:
+    """Each command's `files` says what it reads and writes; this adds what all of them take."""
+    files: Files = command.files(arguments)
+    read = [*files.read, getattr(arguments, "files_from", None), *also_read]
+    return replace(files, read=read, log=arguments.log_file)
+
+
+def run_guarded(command: ModuleType, arguments: Arguments, also_read: Sequence[str] = ()) -> int:
+    messages.set_verbosity(arguments)
+    refuse_losses(files_of(command, arguments, also_read))
+    if arguments.log_file:
+        messages.add_file(arguments.log_file)
+    return int(command.run(arguments))

@@ -1,0 +1,43 @@
+"""The names of a job's own files, and how its output folder is recognised."""
+
+import hashlib
+import os
+import re
+from contextlib import suppress
+
+from .locations import filesystem, is_url
+from .storage import as_os_errors
+
+STATE, STATISTICS, SUCCESS = "_state", "_stats.json", "_SUCCESS"
+TASK_STATISTICS = re.compile(r"_stats\.task-\d+-of-\d+\.json")
+_JOB_FILE = re.compile(rf"{SUCCESS}|{STATE}|{re.escape(STATISTICS)}|{TASK_STATISTICS.pattern}")
+_STATE_FILE = re.compile(r"lock|(lease|last-good)(\.task-.*)?|[0-9a-f]{32}\.shard")
+
+
+def is_job_file(name: str) -> bool:
+    return _JOB_FILE.fullmatch(name) is not None
+
+
+def state_key(output_name: str) -> str:
+    """Starts the names of an output's record and of its part files."""
+    return hashlib.sha256(os.fsencode(output_name)).hexdigest()[:32]
+
+
+def record_name(key: str) -> str:
+    return f"{STATE}/{key}.shard"
+
+
+def names_in(folder: str) -> list[str]:
+    if not is_url(folder):
+        return os.listdir(folder)
+    system, inner = filesystem(folder)
+    with as_os_errors():
+        return [os.path.basename(path) for path in system.ls(inner, detail=False)]
+
+
+def holds_a_job(folder: str) -> bool:
+    """Other programs have folders named _state too, so its content decides."""
+    with suppress(OSError):
+        names = names_in(f"{folder.rstrip('/')}/{STATE}")
+        return any(map(_STATE_FILE.fullmatch, names))
+    return False

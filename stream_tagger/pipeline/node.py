@@ -1,0 +1,75 @@
+"""What runs on a cluster's worker. A worker that cannot import this very build runs nothing."""
+
+import hashlib
+import pickle
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from .._errors import StreamTaggerError
+from ..model.mapped import Model
+from .engine import Engine
+from .options import Options
+from .shipping import WholeShard
+
+
+def _build() -> str:
+    """The version number alone would not tell two commits apart."""
+    digest, package = hashlib.sha256(), Path(__file__).parent.parent
+    for path in sorted(package.rglob("*.py")):
+        if path.parent.name != "bundled":  # only a wheel has that folder
+            digest.update(path.read_bytes())
+    try:
+        number = version("stream-tagger")
+    except PackageNotFoundError:
+        number = "unnumbered"
+    return f"{number} (build {digest.hexdigest()[:8]})"
+
+
+BUILD = _build()
+
+
+def packed_kit(model: Model, options: Options) -> bytes:
+    return pickle.dumps((bytes(model.data), model.name, options))
+
+
+class Node:
+    """One job's model and options on one worker. Each of its threads makes its own engine."""
+
+    def __init__(self, kit: bytes) -> None:
+        self._data, self._name, self._options = pickle.loads(kit)
+        self._local, self._stopped = threading.local(), False
+        self._running: set[object] = set()
+
+    def stop(self) -> None:
+        """Cancelling a task does not end its thread. This does, at its next chunk."""
+        self._stopped = True
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._running)
+
+    def run(self, packed_errand: bytes) -> bytes:
+        """The shard's ledger, pickled."""
+        errand: WholeShard = pickle.loads(packed_errand)
+        with self._counted():
+            self._unless_stopped(0, 0)
+            if not hasattr(self._local, "engine"):
+                self._local.engine = Engine(
+                    Model(memoryview(self._data), self._name), self._options
+                )
+            return pickle.dumps(errand(self._local.engine, self._unless_stopped))
+
+    def _unless_stopped(self, tokens: int, size: int) -> None:
+        if self._stopped:
+            raise StreamTaggerError("the job, or this worker, has stopped")
+
+    @contextmanager
+    def _counted(self) -> Iterator[None]:
+        self._running.add(task := object())
+        try:
+            yield
+        finally:
+            self._running.remove(task)

@@ -1,0 +1,55 @@
+"""One writer owns a part file, and only its own job's."""
+
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+
+import pytest
+from support import (
+    made_up_text,
+    outputs,
+    run,
+    write,
+)
+
+from stream_tagger import StreamTaggerError
+from stream_tagger.corpus.shards import find_shards
+from stream_tagger.model.mapped import Model
+from stream_tagger.pipeline.engine import Engine
+from stream_tagger.pipeline.folder import Lease
+from stream_tagger.pipeline.options import Options
+from stream_tagger.pipeline.shipping import WholeShard
+
+
+def test_two_threads_never_share_a_part(tmp_path):
+    """As when a cluster retries a task whose first attempt lives on in the same process."""
+    [shard] = find_shards([str(write(tmp_path / "a.txt.zst", made_up_text(3000)))])
+    model, options = Model.load("en-upos"), Options(chunk_bytes=4096, checkpoint_every=0)
+    errand, halfway, retried = WholeShard(shard, str(tmp_path / "out"), None), Event(), Event()
+    (tmp_path / "out/_state").mkdir(parents=True)
+
+    def pause(tokens, size):
+        if tokens > 10_000:
+            halfway.set()
+            retried.wait(60)
+
+    with ThreadPoolExecutor() as threads:
+        first = threads.submit(errand, Engine(model, options), pause)
+        assert halfway.wait(60)
+        errand(Engine(model, options), lambda tokens, size: None)
+        retried.set()
+        with pytest.raises(StreamTaggerError, match="another process has taken"):
+            first.result()
+    run(shard.path, tmp_path / "alone", "--chunk-bytes", 4096)
+    assert outputs(tmp_path / "out") == outputs(tmp_path / "alone")
+    assert "1 skipped" in run(shard.path, tmp_path / "out", "--chunk-bytes", 4096).err
+
+
+def test_a_task_that_starts_after_its_job_has_ended_writes_nothing(tmp_path):
+    path = write(tmp_path / "a.txt", "Hello\n")
+    run(path, tmp_path / "out")
+    errand = WholeShard(
+        *find_shards([str(path)]), str(tmp_path / "out"), Lease("_state/lease", b"1")
+    )
+    with pytest.raises(StreamTaggerError, match="another job has taken over"):
+        errand(Engine(Model.load("en-xpos"), Options()), lambda tokens, size: None)
+    assert "1 skipped" in run(path, tmp_path / "out").err
