@@ -53,8 +53,7 @@ def split_suffix(name: str) -> tuple[str, str]:
 
 def empty_warning(label: str, name: str, size: int) -> str | None:
     """Even no text at all compresses to a few bytes."""
-    codec = split_suffix(name)[1]
-    if size or codec == "none":
+    if size or (codec := split_suffix(name)[1]) == "none":
         return None
     return f"{label} is empty (0 bytes), which no {codec} file is; did its download fail?"
 

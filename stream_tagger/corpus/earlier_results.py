@@ -22,7 +22,7 @@ _NO_TOKEN = re.compile(rb"\s*(?:<[^\t]*>|%%[^\t]*|# [^\t]*=[^\t]*|-DOCSTART-.*)\
 
 
 def without_earlier_results(format: str, data: bytes, left_out: bytes) -> bytes:
-    if format == "conllu" and (b"Confidence=" in data or b"# path_scores = " in data):
+    if format == "conllu":
         data = _PATH_SCORES.sub(left_out, data if data.endswith(b"\n") else data + b"\n")
         return _FIRST_ITEM.sub(b"\t", _LATER_ITEM.sub(b"", _WHOLE_MISC.sub(b"\t_\n", data)))
     if format == "csts":

@@ -5,7 +5,6 @@ import stat
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import PurePath
 
 from .._errors import UsageError
 from .job_folders import STATE, STATISTICS, holds_a_job, is_job_file, record_name, state_key
@@ -67,6 +66,8 @@ def refuse_losses(files: Files) -> None:
 
 def _refuse_a_log_among_inputs(log: str, files: Files) -> None:
     """The log is made first, so even a new one would be read."""
+    from pathlib import PurePath
+
     path, own = PurePath(canonical(log)), files.folder and canonical(files.folder)
     sources = [as_local(source) for source in files.sources if not is_url(as_local(source))]
     folders = {canonical(source): source for source in sources if os.path.isdir(source)}

@@ -5,7 +5,6 @@ import posixpath
 import re
 import sys
 from typing import Any
-from urllib.parse import urlsplit
 
 from .._errors import UsageError, import_extra
 from .._escaping import without_secrets
@@ -53,7 +52,7 @@ def canonical(path: str) -> str:
     system, inner = filesystem(path)
     protocol = system.protocol if isinstance(system.protocol, str) else system.protocol[0]
     # A bucket is part of the inner path, but a server is not.
-    server = (urlsplit(path).hostname or "") if "host" in system.storage_options else ""
+    server = system.storage_options.get("host", "")
     return f"{protocol}://{server}{posixpath.normpath('/' + without_query(inner).lstrip('/'))}"
 
 

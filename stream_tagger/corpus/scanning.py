@@ -46,7 +46,8 @@ class Scanner:
     ) -> None:
         """`in_place` says that the output will be this text, with the new results patched in."""
         self._format, self._on_error, self.jsonl = format, reading.on_error, None
-        self._in_place, self._longest_line = in_place, reading.max_line_bytes
+        self._in_place = in_place and format in TOKEN_A_LINE
+        self._longest_line = reading.max_line_bytes
         self._left_out = SKIPPED if format in TOKEN_A_LINE else b""
         self.altered = False  # the last chunk was changed, so it may hold SKIPPED lines
         if format == "jsonl":
@@ -60,10 +61,13 @@ class Scanner:
         data, repairs = chunk.data, list[Repair]()
         if not is_clean(data):
             data = self._clean(without_marks(data), chunk.first_line, encoding, repairs)
-        if self._in_place:
-            data = without_earlier_results(self._format, data, SKIPPED)
-        self.altered = data is not chunk.data
         self._scan(batch, data)
+        # Searching CoNLL-U for them would add a tenth to a job, so its scanner keeps watch.
+        if self._in_place and getattr(self._kernel, "saw_results", True):
+            scanned, data = data, without_earlier_results(self._format, data, SKIPPED)
+            if data != scanned:
+                self._scan(batch, data)
+        self.altered = data is not chunk.data
         while batch.faults:
             lines = data.split(b"\n")
             for line, first, end, cause in batch.faults:

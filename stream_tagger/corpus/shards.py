@@ -6,7 +6,7 @@ import os
 import re
 import stat
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .._errors import StreamTaggerError, reason
@@ -25,25 +25,24 @@ class Shard:
     name: str  # relative to the output folder
     stamp: Stamp | None = None
     identity: tuple[int, int] | None = None  # device and inode
+    label: str = field(init=False)  # to show, as the user would write it
+    location: str = field(init=False)  # to store: the same from any working directory
 
-    @property
-    def label(self) -> str:
-        """As the user would write it."""
-        return "<stdin>" if self.path == "-" else printable(self.path)
+    def __post_init__(self) -> None:
+        is_stdin = self.path == "-"
+        object.__setattr__(self, "label", "<stdin>" if is_stdin else printable(self.path))
+        object.__setattr__(self, "location", "-" if is_stdin else printable(absolute(self.path)))
 
     @property
     def size(self) -> int:
         return int(self.stamp[0]) if self.stamp else 0
 
-    @property
-    def location(self) -> str:
-        """The same from any working directory."""
-        return self.path if self.path == "-" else printable(absolute(self.path))
-
 
 def printable(name: str) -> str:
     """A file name need not be valid UTF-8, but messages and statistics must."""
-    return os.fsencode(without_secrets(name)).decode("utf-8", "backslashreplace")
+    if "://" in name:
+        name = without_secrets(name)
+    return name if name.isascii() else os.fsencode(name).decode("utf-8", "backslashreplace")
 
 
 @dataclass(frozen=True)

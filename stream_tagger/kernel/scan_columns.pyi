@@ -4,6 +4,7 @@ class ColumnScanner:
     def __call__(self, batch: Batch) -> None: ...
 
 class ConlluScanner(ColumnScanner):
+    saw_results: bool
     def __init__(self, column: str, lemmas: bool = False) -> None: ...
 
 class VerticalScanner(ColumnScanner):

@@ -5,8 +5,8 @@ from .base cimport SKIPPED, Span, VectorOps, choose_vector_ops, i32, lowest_bit,
 from .batch cimport Analysis, Annotation, Batch, no_source, push_label, push_span, word_count
 from .characters cimport split_at_spaces
 from .columns cimport (
-    CONLLU_COLUMNS, FEATS, FORM, ID, LEMMA, UPOS, UPOS_AND_FEATS, conllu_column, is_element,
-    is_underscore, position_of, starts_with, trimmed,
+    CONLLU_COLUMNS, FEATS, FORM, ID, LEMMA, MISC, UPOS, UPOS_AND_FEATS, conllu_column,
+    is_element, is_underscore, position_of, starts_with, trimmed,
 )
 from .memory cimport Buffer, extend, put, put_byte
 
@@ -101,9 +101,14 @@ cdef class ColumnScanner:
 cdef class ConlluScanner(ColumnScanner):
     cdef int column
     cdef bint lemmas
+    cdef readonly bint saw_results  # the last batch may hold an earlier run's confidence or paths
 
     def __init__(self, str column, bint lemmas=False):
         self.column, self.lemmas = conllu_column(column), lemmas
+
+    def __call__(self, Batch batch):
+        self.saw_results = False
+        super().__call__(batch)
 
     cdef int read(self, Span line) except -1 nogil:
         cdef const u8* text = self.batch.text.data
@@ -111,6 +116,7 @@ cdef class ConlluScanner(ColumnScanner):
         cdef size_t at = line.start
         cdef Span content
         if text[at] == c"#":
+            self.saw_results |= starts_with(text, line, "# path_scores")
             return INSIDE
         if self.fields.size != CONLLU_COLUMNS * sizeof(Span) or text[at] == c"\t":
             content = trimmed(text, line)
@@ -128,6 +134,11 @@ cdef class ConlluScanner(ColumnScanner):
         if (text[line.start] == c"1" and at == line.start + 1
                 and word_count(self.batch) > self.batch.token_count):
             return self.reject("a new sentence starts without a blank line before it")
+        content = field[MISC]
+        while content.start + 6 < content.end:
+            self.saw_results |= (
+                starts_with(text, content, "Confidence=") or starts_with(text, content, "NBest="))
+            content.start = position_of(text, content, c"|") + 1
         if self.lemmas:
             content = Span(0, 0) if is_underscore(text, field[LEMMA]) else field[LEMMA]
             push_span(self.batch.gold_lemmas, content.start, content.end)

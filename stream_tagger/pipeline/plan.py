@@ -71,13 +71,18 @@ class Planner:
             step.why = change
         elif intact:
             step.action, step.why = "skip", "unchanged"
-            step.record = replace(
+            now = shard.stamp, present, shard.location
+            step.record, step.restamped = (
                 old,
-                input=old.input._replace(stamp=shard.stamp),
-                output=old.output._replace(stamp=present),
-                source=shard.location,
+                now != (old.input.stamp, old.output.stamp, old.source),
             )
-            step.restamped = step.record != old
+            if step.restamped:
+                step.record = replace(
+                    old,
+                    input=old.input._replace(stamp=shard.stamp),
+                    output=old.output._replace(stamp=present),
+                    source=shard.location,
+                )
         elif old.done:
             step.why = "its output was changed or cut short" if present else "its output is gone"
         elif part := self._part_to_continue(step, old):
