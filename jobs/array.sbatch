@@ -17,6 +17,9 @@ usual_size=8  # as in --array above
 
 if [ -z "${TASKS:-}" ]; then
     TASKS=${SLURM_ARRAY_TASK_COUNT:-1}
+    # A whole array has several tasks, numbered from 0 or 1 without gaps.
+    last=${SLURM_ARRAY_TASK_MAX:-$SLURM_ARRAY_TASK_ID}
+    if [ "$last" -gt "$TASKS" ]; then TASKS=1; fi
     for folder; do  # tasks that have finished name the size in their statistics
         for file in "$folder"/_stats.task-*-of-*.json; do
             [ -e "$file" ] || continue

@@ -88,6 +88,13 @@ def test_the_slurm_example(tmp_path, ids, lost):
     assert stats_of(tmp_path)["shards"] == 2 and (tmp_path / "_SUCCESS").exists()
 
 
+def test_the_slurm_example_takes_some_tasks_for_part_of_its_usual_array(tmp_path):
+    submit(tmp_path, [3, 5])
+    assert sorted(path.name for path in tmp_path.glob("_stats*")) == [
+        f"_stats.task-{index}-of-8.json" for index in (3, 5)
+    ]
+
+
 def test_the_slurm_example_can_shrink(tmp_path):
     submit(tmp_path, [0, 1, 2])
     submit(tmp_path, [0, 1], TASKS="2")

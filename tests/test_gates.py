@@ -1,6 +1,7 @@
 """Gates, and what it takes to get _SUCCESS."""
 
 import json
+import os
 import random
 import shutil
 from collections import Counter
@@ -91,6 +92,42 @@ def test_old_shards_do_not_hide_a_bad_new_one(nightly, gate, text):
     (nightly.root / "in/bad.txt").unlink()
     nightly.job(*gate)
     nightly.merge()
+
+
+@BAD_NEWCOMERS
+@pytest.mark.parametrize("had_a_good_run", [True, False])
+def test_later_nights_do_not_hide_a_failure(nightly, gate, text, had_a_good_run):
+    nightly.add("bad.txt", text)
+    if had_a_good_run or gate[0] == "--max-tag-shift":
+        run("in/a.txt", "in/b.txt", "out", cwd=nightly.root)
+    run("in/bad.txt", "out", *gate, cwd=nightly.root, status=3)
+    for night in range(2):
+        nightly.add(f"night{night}.txt", made_up_text(2000, 10 + night))
+        assert nightly.job(*gate, status=3).endswith("to blame: in/bad.txt\n")
+    run("in/a.txt", "out", *gate, cwd=nightly.root)  # a run that only leaves it out
+    nightly.job(*gate, status=3)
+    nightly.add("bad.txt", made_up_text(100))
+    nightly.job(*gate)
+
+
+def test_later_nights_do_not_hide_a_tasks_failure(nightly):
+    gate = "--max-unknown-rate", 0.3
+    nightly.tasks(*gate)
+    nightly.merge()
+    nightly.add("bad.txt", FRENCH)
+    nightly.tasks(*gate, statuses=(3, 0))
+    for number in range(3):  # which moves the bad shard to the other task
+        nightly.add(f"{number}.txt", made_up_text(2000, 10 + number))
+    nightly.tasks(*gate, statuses=(0, 3))
+    nightly.merge(status=3)
+    assert "running without accepts that" in nightly.job()
+
+
+@pytest.mark.parametrize("damage", [os.unlink, lambda path: write(path, "junk")])
+def test_a_merge_does_not_approve_a_damaged_output(nightly, damage):
+    nightly.job()
+    damage(nightly.out / "a.txt")
+    assert "a.txt is gone, or not as its job left it" in nightly.merge(status=1)
 
 
 def test_old_shards_do_not_hide_new_gold_that_is_tagged_badly(tmp_path):

@@ -1,6 +1,7 @@
 """Inputs behind HTTP, from a server of our own on 127.0.0.1 that can misbehave."""
 
 import base64
+import gzip
 import json
 import os
 import threading
@@ -27,8 +28,8 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
     def do_HEAD(self):
-        if self.server.presigned:
-            self.send_error(403)
+        if self.server.head_status:
+            self.send_error(self.server.head_status)
         else:
             self.send_start()
 
@@ -66,6 +67,8 @@ class Handler(BaseHTTPRequestHandler):
             self.send_header("ETag", f'"{zlib.crc32(body)}"')
         elif site.evidence == "Last-Modified":
             self.send_header("Last-Modified", formatdate(zlib.crc32(body) >> 2, usegmt=True))
+        for name, value in site.extra_headers.items():
+            self.send_header(name, value)
         self.end_headers()
         return body[start:]
 
@@ -87,7 +90,7 @@ def no_proxy(monkeypatch):
 def site():
     for site in serve(Handler):
         site.body, site.replacement, site.evidence = TEXT, None, "ETag"
-        site.ranges, site.sized, site.presigned = True, True, False
+        site.ranges, site.sized, site.head_status, site.extra_headers = True, True, None, {}
         site.gets, site.drops, site.busy = [], [], 0
         yield site
 
@@ -157,6 +160,34 @@ def test_a_retry_never_joins_two_versions(site, tmp_path, ranges, evidence):
     assert not outputs(tmp_path) and not (tmp_path / "_SUCCESS").exists()
 
 
+def test_a_query_may_choose_the_file(site, tmp_path):
+    site.evidence, site.extra_headers = None, {"Last-Modified": formatdate(0, usegmt=True)}
+    for word in ("cat", "dog"):
+        site.body = word.encode()
+        for folder in ("out", word):
+            run(f"{site.url}/get.txt?{word}", tmp_path / folder)
+        assert outputs(tmp_path / "out")["get.txt"].startswith(site.body)
+    assert json.loads(run("merge", tmp_path / "cat", tmp_path / "dog").out)["shards"] == 2
+    urls = [f"{site.url}/get.txt?{word}" for word in ("cat", "dog")]
+    assert "its own output folder" in run(*urls, tmp_path / "both", status=2).err
+
+
+def test_compression_for_the_transfer_does_not_reach_the_output(site, tmp_path):
+    site.body, site.head_status = gzip.compress(b"Hello\n"), 500
+    site.extra_headers = {"Content-Encoding": "gzip"}
+    run(f"{site.url}/a.txt", tmp_path)
+    assert outputs(tmp_path) == {"a.txt": b"Hello/INTJ\n"}
+
+
+def test_a_page_is_a_folder_if_it_links_to_files_below_it(files, tmp_path):
+    write(tmp_path / "www/in/a.txt", "Hello\n")
+    write(tmp_path / "www/page.html", '<a href="/in/a.txt">Hello</a>\n')
+    (tmp_path / "www/empty").mkdir()
+    run(f"{files.url}/in", f"{files.url}/page.html", tmp_path / "out")
+    assert sorted(outputs(tmp_path / "out")) == ["a.txt", "page.html"]
+    assert "links to no file" in run(f"{files.url}/empty/", tmp_path / "out", status=1).err
+
+
 def test_retries_end(site, tmp_path, monkeypatch):
     monkeypatch.setattr(download, "_PAUSES", (0, 0))
     site.ranges, site.drops = False, [9000] * 99
@@ -165,7 +196,7 @@ def test_retries_end(site, tmp_path, monkeypatch):
 
 
 def test_a_query_and_a_password_are_sent_but_never_kept_or_shown(site, tmp_path):
-    site.body, site.presigned = GOLD.read_bytes(), True
+    site.body, site.head_status = GOLD.read_bytes(), 403
     query = f"?X-Credential=SECRET%2Fs3%2F/a.txt&X-Signature={'f' * 400}"
     url = site.url.replace("//", "//ann:SECRET@") + f"/gold.conllu{query}"
     common = "--verbose", "--log-file", "log"
@@ -189,7 +220,11 @@ def test_a_query_and_a_password_are_sent_but_never_kept_or_shown(site, tmp_path)
         assert b"SECRET" not in text and b"X-Signature" not in text
 
 
-def test_headers_come_from_fsspecs_configuration(site):
+def test_credentials_come_from_fsspecs_configuration(site, tmp_path):
     settings = json.dumps({"headers": {"Authorization": "Bearer token"}})
     run(f"{site.url}/a.txt", env={**os.environ, "FSSPEC_HTTP": settings})
     assert site.gets[0][1]["Authorization"] == "Bearer token"
+    netrc = write(tmp_path / "netrc", "machine 127.0.0.1 login ann password word\n")
+    settings = json.dumps({"client_kwargs": {"trust_env": True}})
+    run(f"{site.url}/a.txt", env={**os.environ, "FSSPEC_HTTP": settings, "NETRC": str(netrc)})
+    assert site.gets[1][1]["Authorization"] == f"Basic {base64.b64encode(b'ann:word').decode()}"

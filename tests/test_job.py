@@ -147,6 +147,11 @@ def test_another_jobs_folder_is_not_read(tmp_path, source):
     assert list(outputs(tmp_path / "in/out2")) == ["texts/a.txt"]
 
 
+def test_passing_over_someones_own_file_is_a_warning(tmp_path):
+    run(write(tmp_path / "in/2024/a.txt", "Hello\n"), tmp_path / "in/2024", "--compression", "xz")
+    assert "but also in/2024/a.txt" in run("in", "out", "--quiet", cwd=tmp_path).err
+
+
 @pytest.mark.parametrize("source", ["runs/one", "runs/one/*", "runs/*/a.txt"])
 def test_a_jobs_folder_is_read_when_it_is_meant(tmp_path, source):
     run(write(tmp_path / "a.txt", "Hello\n"), tmp_path / "runs/one")

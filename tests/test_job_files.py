@@ -96,10 +96,13 @@ def test_a_dry_run_in_the_file_writes_nothing(tmp_path, text):
         (TRAIN + 'model = "m"', "no key model", 2),
         (TRAIN.replace('"m"', '"."'), "is a folder", 2),
         (TRAIN + 'heldout = ["nowhere"]', "nowhere: no such file", 1),
+        (REPORT + 'compare = "nowhere.json"', "nowhere.json: cannot read", 1),
+        (REPORT.replace("page.html", "."), "is a folder", 2),
+        (REPORT.replace("page.html", "out/gold.conllu") + TAG, "is also the output", 2),
         (REPORT.replace('["out"]', '["a", "b"]'), "name one statistics file", 2),
         ('[[step]]\ncommand = "merge"\ninputs = ["a", "b"]\nmax-tag-shift = 0.1', "folder", 2),
     ],
-    ids=range(15),
+    ids=range(18),
 )
 def test_a_later_steps_mistake_stops_the_first(tmp_path, step, complaint, status):
     said = run("run", write(tmp_path / "job.toml", TRAIN + step), status=status).err

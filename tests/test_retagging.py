@@ -25,6 +25,10 @@ def test_columns_that_pad_for_missing_paths_go_too(tmp_path):
     ).out
     assert "\t_\t_\n" in rich
     assert run(*words, stdin=rich).out == "<s>\na\tX\tone\n<g/>\nb\tY\t_\n</s>\n"
+    assert (
+        run(*words, stdin=rich.replace("\n", " \n")).out.split()
+        == run(*words, stdin=rich).out.split()
+    )
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from .._errors import StreamTaggerError, UsageError, reason
+from .._errors import StreamTaggerError, reason
 from .._escaping import safe_message
 from .._log import log
-from ..corpus.locations import as_local, is_url
+from ..corpus.locations import as_local
 
 
 class _Formatter(logging.Formatter):
@@ -49,8 +49,7 @@ def set_verbosity(arguments: Namespace) -> None:
 
 
 def add_file(path: str) -> None:
-    if is_url(path := as_local(path)):
-        raise UsageError(f"{path}: the log must be a local file")
+    path = as_local(path)
     if any(getattr(old, "baseFilename", None) == os.path.abspath(path) for old in log.handlers):
         return
     try:

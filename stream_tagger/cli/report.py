@@ -32,11 +32,13 @@ def files(arguments: Arguments) -> Files:
     return Files(read=_paths(arguments), written=[arguments.output])
 
 
+def statistics_path(path: str) -> str:
+    path = as_local(path)
+    return os.path.join(path, STATISTICS) if os.path.isdir(path) else path
+
+
 def _paths(arguments: Arguments) -> list[str]:
-    return [
-        os.path.join(path, STATISTICS) if os.path.isdir(path) else path
-        for path in map(as_local, filter(None, (*arguments.inputs, arguments.compare)))
-    ]
+    return list(map(statistics_path, filter(None, (*arguments.inputs, arguments.compare))))
 
 
 def check(arguments: Arguments, model: Model | None = None) -> None:

@@ -7,8 +7,9 @@ from dataclasses import replace
 from .._escaping import visible
 from .._log import log
 from ..corpus.guard import Files, refuse_losses
-from ..corpus.locations import canonical
+from ..corpus.locations import absolute, canonical
 from ..corpus.shards import find_shards, list_shards, printable
+from ..evaluation.statistics import read_statistics
 from ..evaluation.tagmap import TagMap
 from ..model.mapped import Model
 from ..pipeline.lexicons import read_lexicon
@@ -44,7 +45,7 @@ def files(arguments: Arguments) -> Files:
     }
     arguments.steps = steps = read_steps(arguments.job, overrides)
     job = os.path.abspath(arguments.job)
-    logs: list[str | None] = [os.path.abspath(arguments.log_file)] if arguments.log_file else []
+    logs: list[str | None] = [absolute(arguments.log_file)] if arguments.log_file else []
     with chdir(os.path.dirname(job)):
         found = []
         for step in steps:
@@ -57,6 +58,9 @@ def files(arguments: Arguments) -> Files:
                 for log_file in dict.fromkeys(logs or [None]):
                     refuse_losses(replace(files, log=log_file))
                 refuse_losses(Files(shards, written=files.written))
+                for job_step in found:
+                    if job_step.outputs and job_step is not files and files.written:
+                        refuse_losses(replace(job_step, read=(), written=files.written, log=None))
     return Files(read=[job])
 
 
@@ -100,11 +104,13 @@ def _check(step: Step, earlier: list[Step]) -> None:
             read_lexicon(options.lexicon)
         if not _is_made(options.model, earlier):
             model = Model.load(options.model)
+    elif (compare := getattr(step.arguments, "compare", None)) and not _is_made(compare, earlier):
+        read_statistics(command.statistics_path(compare))
     command.check(step.arguments, model)
 
 
 def _is_made(path: str, steps: list[Step]) -> bool:
-    outputs = (getattr(step.arguments, "output", None) for step in steps)
+    outputs = (getattr(step.arguments, key, None) for step in steps for key in ("output", "stats"))
     return any(f"{canonical(path)}/".startswith(f"{canonical(o)}/") for o in outputs if o)
 
 

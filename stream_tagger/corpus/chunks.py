@@ -12,7 +12,7 @@ from typing import IO, Self
 from .._errors import InputError, StreamTaggerError, reason
 from ..kernel.characters import count_newlines
 from ..kernel.tokeniser import Tokeniser
-from .compression import decompressed
+from .compression import decompressed, split_suffix
 from .cuts import cuts_for, is_prose, target_size
 from .encodings import as_utf8, problem_in, without_marks
 from .formats import format_by_content, format_by_name, looks_like_csv
@@ -46,6 +46,8 @@ class ShardStream:
         reading = self._reading
         try:
             self.codec, pieces = decompressed(self._read(), self._shard.name)
+            if getattr(self._file, "is_encoded", False):  # by its server; the name says the rest
+                self.codec = split_suffix(self._shard.name)[1]
             self.encoding, pieces = as_utf8(pieces, reading.encoding)
             self.head = head = next((piece for piece in pieces if piece), b"")
             declared = reading.input_format or format_by_name(self._shard.name)

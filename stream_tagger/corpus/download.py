@@ -7,6 +7,8 @@ a connection drops, so this uses the standard library's.
 import base64
 import errno
 import io
+import netrc
+import os
 import re
 import time
 import zlib
@@ -33,7 +35,8 @@ class Description(NamedTuple):
     size: int | None
     version: str  # its ETag and Last-Modified; empty if the server gives neither
     settled: bool  # False if another change could still leave that version as it is
-    is_folder: bool
+    is_page: bool  # HTML, which may be a folder's list of links
+    is_encoded: bool  # compressed for the transfer
 
 
 class _RefusalError(OSError):
@@ -41,19 +44,16 @@ class _RefusalError(OSError):
 
 
 def describe(url: str) -> Description:
-    def ask(method: str) -> Description:
-        tries = _Tries()
-        while True:
-            try:
-                with _request(url, method, {}) as response:
-                    return _description(response)
-            except (OSError, HTTPException) as error:
-                tries.failed(error)
-
-    try:
-        return ask("HEAD")
-    except _RefusalError:  # a presigned URL is valid for GET alone
-        return ask("GET")
+    # Not every server answers HEAD, and a presigned URL is valid for GET alone.
+    with suppress(OSError, HTTPException), _request(url, "HEAD", {}) as response:
+        return _description(response)
+    tries = _Tries()
+    while True:
+        try:
+            with _request(url, "GET", {}) as response:
+                return _description(response)
+        except (OSError, HTTPException) as error:
+            tries.failed(error)
 
 
 class Download(io.RawIOBase):
@@ -62,6 +62,10 @@ class Download(io.RawIOBase):
         self._response: HTTPResponse | None = None
         self._file: Description | None = None  # as the first answer described it
         self._offset = self._checksum = 0
+
+    @property
+    def is_encoded(self) -> bool:
+        return self._file is not None and self._file.is_encoded
 
     def readable(self) -> bool:
         return True
@@ -161,11 +165,12 @@ class _Redirects(HTTPRedirectHandler):
 def _request(url: str, method: str, headers: dict[str, str]) -> HTTPResponse:
     try:
         parts = urlsplit(url)
-        headers = {"User-Agent": "stream-tagger", **_configured_headers(parts.scheme), **headers}
+        configured = _configured_headers(parts.scheme, parts.hostname or "")
+        headers = {"User-Agent": "stream-tagger", **configured, **headers}
         user, _, host = parts.netloc.rpartition("@")
         if user:
-            credentials = unquote(user if ":" in user else f"{user}:").encode()
-            headers["Authorization"] = f"Basic {base64.b64encode(credentials).decode()}"
+            name, _, password = user.partition(":")
+            headers |= _basic_authorisation(unquote(name), unquote(password))
         path, query = (quote(part, safe=punctuation) for part in (parts.path, parts.query))
         address = parts._replace(netloc=host, path=path, query=query, fragment="").geturl()
         request = Request(address, headers=headers, method=method)
@@ -190,14 +195,23 @@ def _status_error(status: int, phrase: str) -> OSError:
     return _RefusalError(errno.ENOENT if status in (404, 410) else 0, answer)
 
 
-def _configured_headers(scheme: str) -> dict[str, str]:
-    """Those in fsspec's configuration, where a user would keep an access token."""
+def _basic_authorisation(name: str, password: str) -> dict[str, str]:
+    return {"Authorization": f"Basic {base64.b64encode(f'{name}:{password}'.encode()).decode()}"}
+
+
+def _configured_headers(scheme: str, host: str) -> dict[str, str]:
+    """From fsspec's configuration, where a user would keep an access token or allow .netrc."""
     try:
         from fsspec.config import conf
     except ImportError:
         return {}
     settings = {**conf.get("https", {}), **conf.get("http", {}), **conf.get(scheme, {})}
-    return {**settings.get("client_kwargs", {}).get("headers", {}), **settings.get("headers", {})}
+    client, headers = settings.get("client_kwargs", {}), {}
+    if client.get("trust_env"):
+        with suppress(OSError, netrc.NetrcParseError):
+            if entry := netrc.netrc(os.environ.get("NETRC")).authenticators(host):
+                headers = _basic_authorisation(entry[0], entry[2] or "")
+    return {**headers, **client.get("headers", {}), **settings.get("headers", {})}
 
 
 def _description(response: HTTPResponse) -> Description:
@@ -210,8 +224,8 @@ def _description(response: HTTPResponse) -> Description:
         size=int(size) if re.fullmatch("[0-9]+", size) else None,
         version=f"{headers.get('ETag', '')} {headers.get('Last-Modified', '')}".strip(),
         settled=not _just_modified(headers),
-        is_folder=urlsplit(response.url).path.endswith("/")
-        and headers.get_content_type() == "text/html",
+        is_page=headers.get_content_type() == "text/html",
+        is_encoded=headers.get("Content-Encoding", "identity") != "identity",
     )
 
 

@@ -16,7 +16,7 @@ _WHOLE_MISC = re.compile(rb"\t%b(?:\|%b)*\n" % (_MISC_ITEM, _MISC_ITEM))
 _LATER_ITEM = re.compile(rb"\|%b(?=(?:\|[^\t\n]*)?\n)" % _MISC_ITEM)
 _FIRST_ITEM = re.compile(rb"\t%b\|(?=[^\t\n]*\n)" % _MISC_ITEM)
 _CSTS_RESULT = re.compile(rb'<MD[lt](?: src="n\d+")?(?: w="[\d.]+")?(?: score="[^">]*")?>[^<\n]*')
-_VERTICAL_PATHS = re.compile(rb'<paths scores="([^"]*)"/>')
+_VERTICAL_PATHS = re.compile(rb'<paths scores="[^"]*"/>[ \t]*')
 _JSON_ITEM_TYPES: dict[str, set[type]] = {"confidence": {int, float}, "alternatives": {dict}}
 _NO_TOKEN = re.compile(rb"\s*(?:<[^\t]*>|%%[^\t]*|# [^\t]*=[^\t]*|-DOCSTART-.*)\s*")
 
@@ -36,7 +36,7 @@ def _without_paths(lines: list[bytes], left_out: bytes) -> bytes:
     """A <paths> line says how many columns of other paths' tags its sentence has."""
     starts = [at for at, line in enumerate(lines) if _VERTICAL_PATHS.fullmatch(line)]
     for start, limit in zip(starts, [*starts[1:], len(lines)], strict=False):
-        other_paths = lines[start].count(b" ") - 1
+        other_paths = len(lines[start].split()) - 2
         lines[start] = left_out
         end = next((at for at in range(start + 1, limit) if not lines[at].strip()), limit)
         tokens = [at for at in range(start + 1, end) if not _NO_TOKEN.fullmatch(lines[at])]
@@ -54,7 +54,7 @@ def _trailing_blanks(line: bytes) -> int:
 def _without_columns(line: bytes, count: int) -> bytes:
     """Less the last `count` columns and a confidence before them, but never the word and tag."""
     separator = b"\t" if b"\t" in line else b" "
-    columns = line.split(separator)
+    columns = line.rstrip(b" ").split(separator)
     del columns[max(len(columns) - count, 2) :]
     if len(columns) > 2 and re.fullmatch(_CONFIDENCE, columns[-1]):
         columns.pop()
@@ -66,7 +66,7 @@ def may_hold_confidence(head: bytes) -> bool:
     rows = [row for row in head[:4096].split(b"\n")[:-1] if row and not _NO_TOKEN.fullmatch(row)]
     if not rows or b'<paths scores="' in head:
         return False
-    return all(_without_columns(row, 0) != row for row in rows)
+    return all(_without_columns(row, 0) != row.rstrip(b" ") for row in rows)
 
 
 def is_earlier_result(name: str, value: Any, token_count: int) -> bool:

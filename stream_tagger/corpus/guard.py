@@ -7,9 +7,17 @@ from dataclasses import dataclass
 from functools import cache
 
 from .._errors import UsageError
-from .job_folders import STATE, STATISTICS, holds_a_job, is_job_file, record_name, state_key
+from .job_folders import (
+    STATE,
+    STATISTICS,
+    holds_a_job,
+    is_data,
+    is_job_file,
+    record_name,
+    state_key,
+)
 from .locations import as_local, canonical, is_url
-from .shards import Shard, is_data, printable
+from .shards import Shard, printable
 from .storage import stamp_of
 
 _Place = tuple[int, int] | str  # a file's device and inode, or else its canonical name
@@ -31,6 +39,8 @@ class Files:
 
 def refuse_losses(files: Files) -> None:
     """Nothing may be written over an input, over another result, or among a job's own files."""
+    if files.log and is_url(as_local(files.log)):
+        raise UsageError(f"{printable(files.log)}: the log must be a local file")
     place = _Places()
     inputs = {place(path): printable(path) for path in files.read if path}
     for shard in files.shards:
@@ -38,7 +48,7 @@ def refuse_losses(files: Files) -> None:
             shard.label
         )
     inputs.pop(None, None)
-    if files.to_stdout and (victim := inputs.get(place("/dev/stdout"))):
+    if files.to_stdout and (victim := inputs.get(_open_file(1))):
         raise UsageError(f"standard output goes to the input {victim}; send it elsewhere")
     results: dict[_Place | None, str] = {}
     if files.folder is not None:
@@ -53,6 +63,8 @@ def refuse_losses(files: Files) -> None:
                 )
             results[target] = f"the output of {shard.label}"
     for path in filter(None, [*files.written, files.log]):
+        if os.path.isdir(as_local(path)):
+            raise UsageError(f"{path} is a folder; name a file")
         if path == "-" or (target := place(path)) is None:
             continue
         if target in inputs:
@@ -86,6 +98,11 @@ def _refuse_shared_names(files: Files) -> None:
     claimed: dict[str, Shard] = {}
     for shard, name in zip(files.shards, files.outputs, strict=True):
         if (first := claimed.setdefault(name, shard)) is not shard:
+            if first.label == shard.label:
+                raise UsageError(
+                    f"two URLs differ only after {shard.label}, so their outputs would have one "
+                    "name; give each its own output folder"
+                )
             raise UsageError(
                 f"{first.label} and {shard.label} would both be written to "
                 f"{printable(os.path.join(files.folder or '', name))}; "
@@ -99,6 +116,17 @@ def _refuse_shared_names(files: Files) -> None:
                 )
 
 
+def _identity(status: os.stat_result) -> _Place | None:
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def _open_file(descriptor: int) -> _Place | None:
+    try:
+        return _identity(os.fstat(descriptor))
+    except OSError:
+        return None
+
+
 class _Places:
     """Gives None for a terminal, a pipe or a device, where nothing is kept."""
 
@@ -106,14 +134,16 @@ class _Places:
         self._canonical_folder = cache(canonical)  # a job has many files, but few folders
 
     def __call__(self, path: str) -> _Place | None:
+        if path == "-":
+            return _open_file(0)
         if not is_url(path := as_local(path)):
             try:
-                status = os.fstat(0) if path == "-" else os.stat(path)
+                status = os.stat(path)
             except OSError:
                 if os.path.islink(path):
                     return canonical(path)
             else:
-                return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+                return _identity(status)
         folder, name = os.path.split(printable(path) if is_url(path) else path)
         return f"{self._canonical_folder(folder or '.')}/{name}"
 

@@ -18,6 +18,11 @@ def is_job_file(name: str) -> bool:
     return _JOB_FILE.fullmatch(name) is not None
 
 
+def is_data(name: str) -> bool:
+    """Whether a folder or a glob would yield a file of this relative name."""
+    return all(part and part[0] != "." and not is_job_file(part) for part in name.split("/"))
+
+
 def state_key(output_name: str) -> str:
     """Starts the names of an output's record and of its part files."""
     return hashlib.sha256(os.fsencode(output_name)).hexdigest()[:32]
@@ -41,3 +46,16 @@ def holds_a_job(folder: str) -> bool:
         names = names_in(f"{folder.rstrip('/')}/{STATE}")
         return any(map(_STATE_FILE.fullmatch, names))
     return False
+
+
+def stray_file(folder: str) -> str | None:
+    """A file in a local output folder that no job wrote, and that may be someone's input."""
+    for above, folders, files in os.walk(folder):
+        folders[:] = [
+            name for name in folders if is_data(name) and not holds_a_job(f"{above}/{name}")
+        ]
+        for path in (os.path.join(above, name) for name in sorted(filter(is_data, files))):
+            record = record_name(state_key(os.path.relpath(path, folder)))
+            if not os.path.exists(os.path.join(folder, record)):
+                return path
+    return None

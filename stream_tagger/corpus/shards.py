@@ -7,12 +7,13 @@ import re
 import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from importlib.util import find_spec
+from typing import Any, Literal
 
 from .._errors import StreamTaggerError, reason
 from .._escaping import without_secrets
 from .._log import log
-from .job_folders import STATE, holds_a_job, is_job_file
+from .job_folders import STATE, holds_a_job, is_data, is_job_file, stray_file
 from .locations import absolute, as_local, canonical, filesystem, is_http, is_url, without_query
 from .storage import Stamp, as_os_errors, http_stamp, local_stamp, remote_stamp, stamp_of
 
@@ -55,7 +56,14 @@ class Listing:
         if self.error:
             raise self.error
         for folder in self.other_jobs:
-            log.info("Passing over %s, which holds a job's output", printable(folder))
+            if stray := stray_file(folder):
+                log.warning(
+                    "passing over %s, which holds a job's output but also %s; name that to read it",
+                    printable(folder),
+                    printable(stray),
+                )
+            else:
+                log.info("Passing over %s, which holds a job's output", printable(folder))
         return self.shards
 
 
@@ -76,11 +84,6 @@ def list_shards(paths: Iterable[str], avoid: str | None = None) -> Listing:
 
 def find_shards(paths: Iterable[str], avoid: str | None = None) -> list[Shard]:
     return list_shards(paths, avoid).complete()
-
-
-def is_data(name: str) -> bool:
-    """Whether a folder or a glob would yield a file of this relative name."""
-    return all(part and part[0] != "." and not is_job_file(part) for part in name.split("/"))
 
 
 def _local_shard(path: str, name: str) -> Shard:
@@ -212,26 +215,29 @@ class _Search:
         except OSError:
             if not wildcard:
                 raise
-        else:
-            if not file.is_folder:
-                return [Shard(url, os.path.basename(plain.rstrip("/")), http_stamp(file))]
-            wildcard = None
-        system, path = filesystem(url)
-        if wildcard:
             root = plain[: wildcard.start()].rpartition("/")[0]
-            found = system.glob(path, detail=True)
-        else:
-            root, found = plain.rstrip("/"), system.find(path, detail=True)
-        links = {without_secrets(link): {**info, "url": link} for link, info in found.items()}
-        files = _files_below(root, links)
-        if wildcard:
+            files = _linked_files(url, root, "glob")
             names = self._matches_to_read(url, root, list(files))
         else:
+            root, is_folder = plain.rstrip("/"), plain.endswith("/") and file.is_page
+            may_be_folder = is_folder or (file.is_page and find_spec("fsspec"))
+            files = _linked_files(url, root, "find") if may_be_folder else {}
+            if not files and is_folder:
+                raise StreamTaggerError(f"{plain}: the page links to no file below it")
+            if not files:
+                return [Shard(url, os.path.basename(root), http_stamp(url, file))]
             names = self._outside_listed_outputs(root, files)
         return [Shard(files[name]["url"], name, stamp_of(files[name]["url"])) for name in names]
 
 
+def _linked_files(url: str, root: str, way: Literal["find", "glob"]) -> dict[str, Any]:
+    system, path = filesystem(url)
+    found = getattr(system, way)(path, detail=True)
+    links = {without_secrets(link): {**info, "url": link} for link, info in found.items()}
+    return {name: info for name, info in _files_below(root, links).items() if name}
+
+
 def _files_below(root: str, listing: dict[str, Any]) -> dict[str, Any]:
     """What a store says of each file, by its relative name, in order."""
-    files = (key for key, info in listing.items() if info["type"] == "file")
+    files = (key for key, info in listing.items() if info.get("type") == "file")
     return {key[len(root) :].lstrip("/"): listing[key] for key in sorted(files)}

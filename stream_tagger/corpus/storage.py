@@ -1,5 +1,6 @@
 """Files on a local disk or behind a URL: stamps, reading, and durable writing."""
 
+import hashlib
 import os
 import stat
 import zlib
@@ -53,9 +54,13 @@ def remote_stamp(info: dict[str, Any]) -> Stamp:
     return [info["size"] or 0, next(versions, "")]
 
 
-def http_stamp(file: "Description") -> Stamp:
+def http_stamp(url: str, file: "Description") -> Stamp:
     """An unsettled file's stamp equals no other, so that its content decides."""
     stamp: Stamp = [file.size or 0, file.version]
+    if query := url.partition("?")[
+        2
+    ]:  # it may choose the file; 32 bits of a hash give nothing away
+        stamp.append(hashlib.sha256(os.fsencode(query)).hexdigest()[:8])
     return stamp if file.settled else [*stamp, unique_word()]
 
 
@@ -68,7 +73,7 @@ def stamp_of(path: str) -> Stamp | None:
     if is_http(path):
         from .download import describe
 
-        return http_stamp(describe(path))
+        return http_stamp(path, describe(path))
     if not is_url(path):
         return local_stamp(os.stat(path))
     system, inner = filesystem(path)

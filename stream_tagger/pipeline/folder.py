@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from .._errors import StreamTaggerError, reason
-from ..corpus.job_folders import STATE, names_in, state_key
+from ..corpus.job_folders import STATE, names_in, record_name, state_key
 from ..corpus.locations import as_local, filesystem, is_url
 from ..corpus.storage import (
     Stamp,
@@ -21,6 +21,7 @@ from ..corpus.storage import (
     unique_word,
 )
 from .parts import LocalPart, Part, RemotePart, new_part_path
+from .records import Record
 
 _TASK_RANGE = 1 << 21  # bytes of the lock file for the tasks of each array size
 
@@ -92,6 +93,9 @@ class Folder:
             return None
         except OSError as error:
             raise StreamTaggerError(f"{self.path(name)}: cannot read: {reason(error)}") from error
+
+    def record(self, key: str) -> Record | None:
+        return Record.unpack(self.read(record_name(key)), self.path(record_name(key)))
 
     def write(self, name: str, data: bytes) -> None:
         scratch = self.path(f"{STATE}/{os.path.basename(name)}.{unique_word()}.new")

@@ -23,8 +23,9 @@ class History:
     """What an output folder knows beyond the statistics."""
 
     last_tag_counts: Mapping[str, int]  # of the last good run; empty if there was none
-    approved: Set[str]  # the `content` of that run's shards
+    approved: Set[str]  # the `content` of every good run's shards
     tag_counts_of: Callable[[Row], Mapping[str, int]]
+    batches: Sequence[Set[str]] = ()  # the `content` that was new to each run that failed a gate
 
 
 _NO_HISTORY = History({}, frozenset(), lambda row: {})
@@ -53,13 +54,42 @@ def judge(stats: Statistics, limits: Limits, history: History = _NO_HISTORY) -> 
     verdicts = [
         _verdict(gate, limits[gate], values[gate], 0.0, "all") for gate in GATES if gate in limits
     ]
-    for gate in GATES if len(new) < len(rows) else ():
-        if gate in limits and (found := _measure(gate, new, history)):
-            verdicts.append(_verdict(gate, limits[gate], found.value, found.allowance, "new"))
     for verdict in verdicts:
         if not verdict["passed"]:
-            verdict["shards"] = _to_blame(verdict, new if verdict["on"] == "new" else rows, history)
+            verdict["shards"] = _to_blame(verdict, rows, history)
+    groups = [group for group in _groups(new, history.batches) if 0 < len(group) < len(rows)]
+    for gate in filter(limits.__contains__, GATES):
+        if on_new := _judge_new(gate, limits[gate], groups, history):
+            verdicts.append(on_new)
     return verdicts
+
+
+def _groups(new: list[Row], batches: Sequence[Set[str]]) -> list[list[Row]]:
+    """What is new, together and by the run that first met it: later text must not excuse it."""
+    if not batches:
+        return [new]
+    earlier = set[str]().union(*batches)
+    by_run = [[row for row in new if row["content"] in batch] for batch in batches]
+    return [new, *by_run, [row for row in new if row["content"] not in earlier]]
+
+
+def _judge_new(
+    gate: str, limit: float, groups: list[list[Row]], history: History
+) -> Verdict | None:
+    """The verdict on the worst group."""
+    measured = [(found, group) for group in groups if (found := _measure(gate, group, history))]
+    if not measured:
+        return None
+
+    def badness(found: _Measure) -> float:
+        return _excess(gate, found.value, limit) - found.allowance
+
+    worst = max((found for found, _ in measured), key=badness)
+    verdict = _verdict(gate, limit, worst.value, worst.allowance, "new")
+    if not verdict["passed"]:
+        suspects = [row for found, group in measured if badness(found) > 0 for row in group]
+        verdict["shards"] = _to_blame(verdict, suspects, history)
+    return verdict
 
 
 def _excess(gate: str, value: float, limit: float) -> float:

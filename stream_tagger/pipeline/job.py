@@ -13,7 +13,8 @@ from ..corpus.shards import Shard
 from ..corpus.storage import save
 from ..evaluation.statistics import Statistics, to_json
 from ..model.mapped import Model
-from . import approval, gates
+from . import gates
+from .approval import Approval, upgrade_last_good
 from .engine import Engine
 from .flow import Flow
 from .folder import Folder, open_folder
@@ -91,7 +92,7 @@ def tag_to_folder(
     keys = {state_key(output_name_of(shard, options)) for shard in ours}
     ledger, task = Ledger(ours, watcher), task_suffix(options.task_index, options.task_count)
     with stoppable(), folder.locked(options.task_index or 0, options.task_count or 0):
-        approval.upgrade_last_good(folder)
+        upgrade_last_good(folder)
         with tenure(folder, keys, task):
             if options.scheduler:
                 from .cluster import tag_on_cluster
@@ -105,11 +106,11 @@ def tag_to_folder(
                     "index": options.task_index,
                     "count": options.task_count,
                     "listing": _listing(shards),
-                    "min_tokens": options.min_tokens,
+                    "min_tokens": None if options.accept else options.min_tokens,
                 }
             if len(ours) < len(shards):  # it is a limit on the whole array, so `merge` judges it
                 limits.pop("min_tokens", None)
-            approval.conclude_job(stats, folder, limits, options, task)
+            Approval(folder, options, task).conclude_job(stats, limits)
     return stats
 
 

@@ -5,14 +5,16 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from .._errors import StreamTaggerError
-from ..corpus.job_folders import STATISTICS, TASK_STATISTICS
+from ..corpus.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS, state_key
 from ..corpus.locations import as_local, is_url
 from ..corpus.shards import printable
 from ..evaluation.counts import Counts
 from ..evaluation.statistics import Statistics, read_statistics, statistics
-from . import approval, gates
+from . import gates
+from .approval import Approval, upgrade_last_good
 from .folder import Folder, open_folder
 from .options import Options
+from .plan import is_intact
 
 
 def is_folder(path: str) -> bool:
@@ -27,8 +29,21 @@ def merge_in_folder(path: str, options: Options) -> Statistics:
     with folder.locked():
         named = _read([path])
         stats = _sum(named, options.beta)
-        approval.conclude_merge(stats, folder, _verdicts(named), _deferred(named), options)
+        _refuse_damaged_outputs(stats, folder)
+        upgrade_last_good(folder)
+        Approval(folder, options).conclude_merge(stats, _verdicts(named), _deferred(named))
     return stats
+
+
+def _refuse_damaged_outputs(stats: Statistics, folder: Folder) -> None:
+    for row in stats["per_shard"]:
+        name = row["output"] or ""
+        record = folder.record(state_key(name))
+        if record and not is_intact(folder.path(name), folder.stamp(name), record):
+            folder.remove(SUCCESS)
+            raise StreamTaggerError(
+                f"{folder.path(name)} is gone, or not as its job left it; run that job again"
+            )
 
 
 def merge(paths: Sequence[str], options: Options) -> Statistics:
@@ -124,15 +139,18 @@ def _sum(parts: dict[str, Statistics], beta: float) -> Statistics:
 
 def _refuse_mixtures(parts: dict[str, Statistics]) -> None:
     first_name, first = next(iter(parts.items()))
-    owners: dict[str, str] = {}
+    owners: dict[tuple[str, str], str] = {}
     for name, stats in parts.items():
         if stats["model"]["hash"] != first["model"]["hash"]:
             raise StreamTaggerError(f"{first_name} and {name} come from different models")
         if stats["options"] != first["options"]:
             raise StreamTaggerError(f"{first_name} and {name} come from different options")
-        for source in {row["source"] for row in stats["per_shard"]} - {"-"}:
-            if owners.setdefault(source, name) != name:
-                raise StreamTaggerError(f"{owners[source]} and {name} both count {source}")
+        for row in stats["per_shard"]:
+            source = row["source"]
+            # A URL is stored without its query, so only the content tells two of them apart.
+            shard = source, row.get("content", "") if is_url(source) else ""
+            if source != "-" and owners.setdefault(shard, name) != name:
+                raise StreamTaggerError(f"{owners[shard]} and {name} both count {source}")
 
 
 def _refuse_gaps(parts: dict[str, Statistics]) -> None:

@@ -64,7 +64,7 @@ class Planner:
 
     def _compare(self, step: Step, old: Record) -> None:
         shard, path, present = step.shard, self._folder.path(step.name), step.present
-        intact = old.done and _matches(path, present, old.output, old.output.size, whole=True)
+        intact = is_intact(path, present, old)
         if old.done and present and not intact:
             step.warnings.append(f"{printable(path)} is not as this job left it; replacing it")
         if change := self._change(shard, old):
@@ -117,6 +117,11 @@ class Planner:
         if not _matches(shard.path, shard.stamp, read, old.input.stamp[0], whole):
             return "the input changed"
         return None
+
+
+def is_intact(path: str, stamp: Stamp | None, record: Record) -> bool:
+    """Whether an output is complete, and as its record says."""
+    return record.done and _matches(path, stamp, record.output, record.output.size, whole=True)
 
 
 def _matches(path: str, stamp: Stamp | None, extent: Extent, size: int | str, whole: bool) -> bool:

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Set
 from contextlib import contextmanager, suppress
 
 from .._errors import StreamTaggerError
-from ..corpus.job_folders import STATE, STATISTICS, SUCCESS, TASK_STATISTICS, record_name
+from ..corpus.job_folders import STATE, STATISTICS, SUCCESS, TASK_STATISTICS
 from ..corpus.storage import unique_word
 from .folder import Folder, Lease, writing
 from .parts import new_part_path
-from .records import Record
 
 
 def task_suffix(index: int | None, count: int | None) -> str:
@@ -59,7 +58,7 @@ def _recall_parts(folder: Folder, keys: Set[str], task: str) -> None:
     for name in folder.names(STATE) if folder.can_checkpoint else ():
         key, path = name.partition(".")[0], folder.path(f"{STATE}/{name}")
         if name.endswith(".part") and key in keys:
-            record = Record.unpack(folder.read(record_name(key)), folder.path(record_name(key)))
+            record = folder.record(key)
             with writing(path), suppress(FileNotFoundError):
                 if record and not record.done:
                     os.rename(path, new_part_path(folder.path(STATE), key))
