@@ -18,4 +18,6 @@ try() {
 
 "$python" -m build --outdir "$scratch/dist" . > "$scratch/log" 2>&1 || { cat "$scratch/log"; exit 1; }
 try wheel "$scratch"/dist/*.whl
+# The wheel has tried the optimised build, and this one compiles faster without.
+export STREAM_TAGGER_CFLAGS=-O0
 try repository "git+file://$checkout"
