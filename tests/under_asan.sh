@@ -4,7 +4,8 @@ set -eu
 python=$1 copy=build/asan
 rm -rf "$copy"
 mkdir -p "$copy"
-cp -R stream_tagger models samples jobs docs tests setup.py pyproject.toml README.md LICENSE "$copy"
+cp -R stream_tagger models samples jobs docs tests setup.py pyproject.toml \
+    README.md CONTRIBUTING.md LICENSE "$copy"
 cd "$copy"
 rm -f stream_tagger/kernel/*.so
 STREAM_TAGGER_CFLAGS="-O1 -g -fsanitize=address -DSTREAM_TAGGER_TIGHT" "$python" setup.py --quiet build_ext --inplace
