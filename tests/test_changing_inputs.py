@@ -91,3 +91,19 @@ def test_an_input_that_is_replaced_between_the_plan_and_the_resumption(tmp_path)
     assert process.returncode == 1 and "in/b.txt: it changed" in process.said
     run(*words, "--chunk-bytes", "64K", cwd=tmp_path)
     assert outputs(tmp_path / "out")["b.txt"] == run(path).stdout
+
+
+def test_a_resumption_on_a_replaced_input_leaves_no_checkpoint_of_both(tmp_path):
+    start_of_text, rest = made_up_text(3000), made_up_text(1000, 1) * 30
+    path = write(tmp_path / "b.txt", start_of_text.encode() + b"\xff\n" + rest.encode() + b"stop\n")
+    words = "-o", "out", "--chunk-bytes", "64K", "--workers", 1
+    run(path, *words, cwd=tmp_path, status=1)  # which leaves a checkpoint
+    os.mkfifo(tmp_path / "pipe")
+    command = [sys.executable, "-c", HELD, "HALT", str(write(tmp_path / "hold", ""))]
+    with start("pipe", path, *words, command=command, cwd=tmp_path) as process:
+        with open(tmp_path / "pipe", "w"):  # the job has made its plan, and waits here
+            write(path, f"{start_of_text.swapcase()}x\n{rest}HALT\n")
+        wait_until(lambda: (tmp_path / "hold-reached").exists() or process.poll() is not None)
+        process.terminate()
+    run(path, *words, cwd=tmp_path)
+    assert outputs(tmp_path / "out")["b.txt"] == run(path).stdout

@@ -22,7 +22,7 @@ from .reading import Reading
 from .shards import Shard, find_shards
 from .storage import as_os_errors, measure, open_binary, stamp_of
 
-CHANGED = "it changed while it was being read; run the same command again when it is complete"
+_CHANGED = "it changed while it was being read; run the same command again when it is complete"
 _READ = 1 << 19
 _BULK = 4096  # a pipe that gave this much at once probably has more on its way
 
@@ -36,8 +36,16 @@ class Chunk:
 class ShardStream:
     """An open shard. Failures to read it are InputErrors."""
 
-    def __init__(self, shard: Shard, reading: Reading, needs_tags: bool = False) -> None:
+    def __init__(
+        self,
+        shard: Shard,
+        reading: Reading,
+        needs_tags: bool = False,
+        start: tuple[int, int] = (0, 0),
+    ) -> None:
+        """`start` is the size and CRC-32 of what an interrupted run read, and must find again."""
         self._shard, self._reading, self._needs_tags = shard, reading, needs_tags
+        self._start_size, self._start_checksum = start
         self._file: IO[bytes] | None = None
         self.bytes_read = self.checksum = 0
         self.stamp = shard.stamp  # at the end: the one that goes with what was read
@@ -82,6 +90,7 @@ class ShardStream:
                 if not piece:
                     self._confirm_unchanged(size)
                     return
+                self._confirm_start(piece)
                 self.bytes_read += len(piece)
                 self.checksum = zlib.crc32(piece, self.checksum)
                 yield piece
@@ -90,6 +99,12 @@ class ShardStream:
                     yield b""
         except OSError as error:
             raise InputError(f"cannot read: {reason(error)}") from error
+
+    def _confirm_start(self, piece: bytes) -> None:
+        left = self._start_size - self.bytes_read
+        ends_here = 0 < left <= len(piece)
+        if ends_here and zlib.crc32(piece[:left], self.checksum) != self._start_checksum:
+            raise InputError(_CHANGED)
 
     def _confirm_unchanged(self, size_when_opened: int) -> None:
         """A file that was only touched, or was replaced before we opened it, still passes."""
@@ -102,8 +117,8 @@ class ShardStream:
         except OSError:  # it was moved away, or its link has expired: only the size is left
             now, same = self.stamp, self._shard.size in (0, self.bytes_read)
         # What we read may match a file that has been cut short, and is still being rewritten.
-        if not same or size_when_opened > self.bytes_read:
-            raise InputError(CHANGED)
+        if not same or self.bytes_read < max(size_when_opened, self._start_size):
+            raise InputError(_CHANGED)
         self.stamp = now
 
     def chunks(
@@ -132,7 +147,7 @@ class ShardStream:
                 if not piece:
                     yield None
         except InputError as error:
-            if error.line or error.cause == CHANGED:
+            if error.line or error.cause == _CHANGED:
                 raise
             raise InputError(error.cause, line + count_newlines(held)) from error
         if held or not any_yet:

@@ -53,7 +53,8 @@ class Flow:
         alone = self._ledger.progress.shards == 1
         self._collect(everything=shard.stamp is None)  # opening a pipe may wait for long
         try:
-            with ShardStream(shard, options, sink.needs_tags) as stream:
+            start = sink.read.size, sink.read.checksum
+            with ShardStream(shard, options, sink.needs_tags, start) as stream:
                 recipe = sink.open(stream)
                 self._warn_of_format(stream, shard, recipe)
                 for chunk in stream.chunks(sink.eager, self._pool.engine.tokeniser):

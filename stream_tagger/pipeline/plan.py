@@ -97,7 +97,7 @@ class Planner:
         if is_format_1 and is_prose(input_format_of(step.shard, self._options), self._options):
             return None  # its chunks were cut at other places
         free = filter(is_abandoned, step.parts)
-        return next((part for part in free if has_content(part, old.output)), None)
+        return next((part for part in free if _has_content(part, old.output)), None)
 
     def _change(self, shard: Shard, old: Record) -> str | None:
         if old.model != self._model:
@@ -128,10 +128,10 @@ def _matches(path: str, stamp: Stamp | None, extent: Extent, size: int | str, wh
     """The content is read only if the stamp leaves doubt."""
     if stamp is None or stamp[0] != size:
         return False
-    return (stamp == extent.stamp and shows_changes(stamp)) or has_content(path, extent, whole)
+    return (stamp == extent.stamp and shows_changes(stamp)) or _has_content(path, extent, whole)
 
 
-def has_content(path: str, extent: Extent, whole: bool = False) -> bool:
+def _has_content(path: str, extent: Extent, whole: bool = False) -> bool:
     """Whether the file starts with these bytes and, if `whole`, ends there."""
     try:
         return measure(path, extent.size + whole) == (extent.size, extent.checksum)

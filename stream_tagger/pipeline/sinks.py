@@ -10,9 +10,9 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
-from .._errors import InputError, StreamTaggerError, reason
+from .._errors import StreamTaggerError, reason
 from .._log import log
-from ..corpus.chunks import CHANGED, ShardStream
+from ..corpus.chunks import ShardStream
 from ..corpus.job_folders import record_name, state_key
 from ..corpus.shards import Shard
 from ..corpus.storage import shows_changes
@@ -21,7 +21,7 @@ from .engine import NOTES_KEPT, Outcome
 from .folder import Folder, writing
 from .options import Options
 from .parts import Part
-from .plan import Step, has_content
+from .plan import Step
 from .recipes import Recipe, output_format_of
 from .records import Extent, Record, Volume
 from .signals import uninterrupted
@@ -141,9 +141,6 @@ class FileSink(Sink):
                 self._saving = self._background(lambda: self._checkpoint(part, record))
 
     def finish(self, read: Extent) -> None:
-        was_replaced = self.status == "resumed" and read.stamp != self.shard.stamp
-        if was_replaced and not has_content(self.shard.path, self._record.input):
-            raise InputError(CHANGED)
         with uninterrupted(), writing(self._folder.path(self._name)):
             part = self._own_part()  # new here if the last checkpoint held every chunk
             super().finish(read)
@@ -157,10 +154,9 @@ class FileSink(Sink):
     def suspend(self) -> None:
         if (part := self._part) is None:
             return
-        is_mixture = self.error is not None and self.error.endswith(CHANGED)
         with suppress(OSError, StreamTaggerError):  # the last checkpoint still stands
             self._await_checkpoint()
-            if self._can_resume and not is_mixture:
+            if self._can_resume:
                 self._checkpoint(part, self._snapshot())
             else:
                 part.discard()
