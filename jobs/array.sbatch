@@ -31,5 +31,5 @@ if [ -z "${TASKS:-}" ]; then
     if [ "$TASKS" -eq 1 ]; then TASKS=$usual_size; fi
 fi
 
-# The remainder lets an array start at any number.
+# The remainder lets an array start at 1 as well as at 0.
 exec stream-tag --task-index $((SLURM_ARRAY_TASK_ID % TASKS)) --task-count "$TASKS" "$@"

@@ -6,6 +6,7 @@ import random
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,6 @@ import zstandard
 ROOT = Path(__file__).parent.parent
 GOLD = ROOT / "samples" / "gold.conllu"
 COMMAND = [sys.executable, "-m", "stream_tagger"]
-# The command, after two more arguments: a chunk that holds the text waits while the file exists.
 HELD = """
 import os, sys, time
 from stream_tagger.cli.main import main
@@ -46,6 +46,25 @@ def run(*words, stdin=b"", status=0, command=COMMAND, verbose=False, **options):
 def start(*words, command=COMMAND, **options):
     options.setdefault("stderr", subprocess.PIPE)
     return subprocess.Popen([*command, *map(str, words)], start_new_session=True, **options)
+
+
+def held_command(text, hold):
+    """The command, which waits at a chunk that holds the text until the file `hold` is removed."""
+    return [sys.executable, "-c", HELD, text, str(write(hold, ""))]
+
+
+@contextmanager
+def held(text, hold, *words, **options):
+    """A job that has reached that chunk, and goes on when the block ends. `said` is its stderr."""
+    reached = hold.with_name(f"{hold.name}-reached")
+    reached.unlink(missing_ok=True)
+    with start(*words, command=held_command(text, hold), **options) as process:
+        try:
+            wait_until(reached.exists)
+            yield process
+        finally:
+            hold.unlink()
+        process.said = process.communicate(timeout=120)[1].decode()
 
 
 def evaluate(*words, **options):

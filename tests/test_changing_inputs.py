@@ -2,12 +2,11 @@
 
 import os
 import subprocess
-import sys
-from contextlib import contextmanager
 
 import pytest
 from support import (
-    HELD,
+    held,
+    held_command,
     made_up_text,
     outputs,
     run,
@@ -31,19 +30,10 @@ def replace_by_renaming(path):
     os.replace(write(path.with_name(".new"), path.read_bytes().upper()), path)
 
 
-@contextmanager
 def reading(tmp_path, *words):
     """The job has read the start of in/a.txt, and reads on when the block ends."""
-    command = [sys.executable, "-c", HELD, "HALT", str(write(tmp_path / "hold", ""))]
-    (tmp_path / "hold-reached").unlink(missing_ok=True)
     words = *words, "--workers", 1, "--chunk-bytes", "64K"
-    with start(*words, command=command, cwd=tmp_path, stdout=subprocess.DEVNULL) as process:
-        try:
-            wait_until((tmp_path / "hold-reached").exists)
-            yield process
-        finally:
-            (tmp_path / "hold").unlink()
-        process.said = process.communicate(timeout=120)[1].decode()
+    return held("HALT", tmp_path / "hold", *words, cwd=tmp_path, stdout=subprocess.DEVNULL)
 
 
 def long_text(tagged=False):
@@ -99,7 +89,7 @@ def test_a_resumption_on_a_replaced_input_leaves_no_checkpoint_of_both(tmp_path)
     words = "-o", "out", "--chunk-bytes", "64K", "--workers", 1
     run(path, *words, cwd=tmp_path, status=1)  # which leaves a checkpoint
     os.mkfifo(tmp_path / "pipe")
-    command = [sys.executable, "-c", HELD, "HALT", str(write(tmp_path / "hold", ""))]
+    command = held_command("HALT", tmp_path / "hold")
     with start("pipe", path, *words, command=command, cwd=tmp_path) as process:
         with open(tmp_path / "pipe", "w"):  # the job has made its plan, and waits here
             write(path, f"{start_of_text.swapcase()}x\n{rest}HALT\n")

@@ -8,13 +8,13 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import psutil
 import pytest
 from support import (
     COMMAND,
-    HELD,
+    held,
     made_up_text,
     outputs,
     read,
@@ -35,19 +35,12 @@ def finish(job, folder, *words):
     assert stats_of(folder)["counts"] == job.counts
 
 
-@contextmanager
 def held_up(job, folder, output="0.txt.zst"):
     """The job, kept in the middle of this shard until the block ends."""
-    text, hold = read(job.words[0] / output), write(folder / "_hold", "")
-    command = [sys.executable, "-c", HELD, text[len(text) * 3 // 4 :][:200], str(hold)]
-    words = "-o", folder, "--workers", 2, "--start-method", "fork"
-    with start(*job.words, *words, command=command) as process:
-        try:
-            wait_until((folder / "_hold-reached").exists)
-            yield process
-        finally:
-            hold.unlink()
-        process.said = process.communicate(timeout=120)[1].decode()
+    text, words = read(job.words[0] / output), ("--workers", 2, "--start-method", "fork")
+    return held(
+        text[len(text) * 3 // 4 :][:200], folder / "_hold", *job.words, "-o", folder, *words
+    )
 
 
 def gone(processes):

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 from servers import free_port, listening, running, server
-from support import GOLD, HELD, run, wait_until, write
+from support import GOLD, held_command, run, wait_until, write
 
 from stream_tagger.corpus.storage import open_binary
 
@@ -110,7 +110,7 @@ def test_a_read_holds_a_small_block(store, bucket):
 def held_job(tmp_path, *words):
     """It has written a chunk, and waits while the file `hold` exists."""
     source = write(tmp_path / "a.txt", "Hello .\n" * 100 + "HALT\n")
-    command = [sys.executable, "-c", HELD, "HALT", str(write(tmp_path / "hold", ""))]
+    command = held_command("HALT", tmp_path / "hold")
     environment = {**os.environ, "TMPDIR": str(tmp_path / "tmp")}
     (tmp_path / "tmp").mkdir()
     words = source, *words, "--chunk-bytes", 100, "--workers", 1

@@ -63,7 +63,7 @@ def _tables(arguments: Arguments) -> dict[str, str | None]:
     return tables
 
 
-def check(arguments: Arguments, model: Model | None = None) -> None:
+def check(arguments: Arguments) -> None:
     if not arguments.inputs + listed_inputs(arguments):
         raise UsageError("name the gold files, as in: stream-tag eval test.conllu")
     if arguments.column and not arguments.predicted:

@@ -19,6 +19,5 @@ def files_of(command: ModuleType, arguments: Arguments, also_read: Sequence[str]
 def run_guarded(command: ModuleType, arguments: Arguments, also_read: Sequence[str] = ()) -> int:
     messages.set_verbosity(arguments)
     refuse_losses(files_of(command, arguments, also_read))
-    if arguments.log_file:
-        messages.add_file(arguments.log_file)
+    messages.open_log_file(arguments)
     return int(command.run(arguments))

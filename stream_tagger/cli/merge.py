@@ -9,7 +9,6 @@ from ..corpus.guard import Files
 from ..corpus.job_folders import STATISTICS
 from ..corpus.storage import save
 from ..evaluation.statistics import to_json
-from ..model.mapped import Model
 from ..pipeline import merging
 from ..pipeline.options import Options
 from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
@@ -38,7 +37,7 @@ def files(arguments: Arguments) -> Files:
     read, paths = [], known_inputs(arguments)
     for path in paths:
         with suppress(StreamTaggerError):  # which `run` reports
-            read += merging.files_in([path])
+            read += merging.files_in(path)
     return Files(read=read, written=[arguments.output], folder=_own_folder(paths), to_stdout=True)
 
 
@@ -46,7 +45,7 @@ def _own_folder(paths: list[str]) -> str | None:
     return paths[0] if len(paths) == 1 and merging.is_folder(paths[0]) else None
 
 
-def check(arguments: Arguments, model: Model | None = None) -> None:
+def check(arguments: Arguments) -> None:
     paths = arguments.inputs + listed_inputs(arguments)
     if not paths:
         raise UsageError("name an output folder, as in: stream-tag merge out/")

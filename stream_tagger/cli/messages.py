@@ -48,8 +48,10 @@ def set_verbosity(arguments: Namespace) -> None:
         _terminal.setLevel(logging.DEBUG)
 
 
-def add_file(path: str) -> None:
-    path = as_local(path)
+def open_log_file(arguments: Namespace) -> None:
+    if not arguments.log_file:
+        return
+    path = as_local(arguments.log_file)
     if any(getattr(old, "baseFilename", None) == os.path.abspath(path) for old in log.handlers):
         return
     try:

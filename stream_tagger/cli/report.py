@@ -10,7 +10,6 @@ from ..corpus.locations import as_local
 from ..corpus.storage import save
 from ..evaluation.report import render
 from ..evaluation.statistics import read_statistics
-from ..model.mapped import Model
 from .arguments import Arguments, Parser
 
 
@@ -41,7 +40,7 @@ def _paths(arguments: Arguments) -> list[str]:
     return list(map(statistics_path, filter(None, (*arguments.inputs, arguments.compare))))
 
 
-def check(arguments: Arguments, model: Model | None = None) -> None:
+def check(arguments: Arguments) -> None:
     if len(arguments.inputs) != 1:
         raise UsageError("name one statistics file; stream-tag merge combines several")
 

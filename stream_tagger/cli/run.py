@@ -52,16 +52,18 @@ def files(arguments: Arguments) -> Files:
             with blaming(step.place):
                 found.append(files_of(command_module(step.command), step.arguments, [job]))
         logs += [files.log for files in found if files.log]
-        shards = [shard for files in found for shard in files.shards]
         for step, files in zip(steps, found, strict=True):
             with blaming(step.place):
                 for log_file in dict.fromkeys(logs or [None]):
                     refuse_losses(replace(files, log=log_file))
-                refuse_losses(Files(shards, written=files.written))
-                for job_step in found:
-                    if job_step.outputs and job_step is not files and files.written:
-                        refuse_losses(replace(job_step, read=(), written=files.written, log=None))
+                _spare_other_steps(files, [other for other in found if other is not files])
     return Files(read=[job])
+
+
+def _spare_other_steps(files: Files, others: list[Files]) -> None:
+    """Their shards and outputs. A model or statistics that they read may be meant to change."""
+    for other in others if any(files.written) else ():
+        refuse_losses(replace(other, read=(), written=files.written, log=None, to_stdout=False))
 
 
 def run(arguments: Arguments) -> int:
@@ -76,17 +78,24 @@ def run(arguments: Arguments) -> int:
         _start_messages(step)
         if len(steps) > 1:
             log.info("Step %d of %d: %s", number + 1, len(steps), step.command)
-        if step.dry_run and not _can_be_planned(step, steps[:number]):
-            print(visible(f"{step.command:<6} {' '.join(map(printable, step.arguments.inputs))}"))
-        elif status := run_guarded(command_module(step.command), step.arguments, [job]):
+        if status := _run_step(step, steps[:number], job):
             return status
     return 0
 
 
 def _start_messages(step: Step) -> None:
     messages.set_verbosity(step.arguments)
-    if step.arguments.log_file:
-        messages.add_file(step.arguments.log_file)
+    messages.open_log_file(step.arguments)
+
+
+def _run_step(step: Step, earlier: list[Step], job: str) -> int:
+    command = command_module(step.command)
+    if step.dry_run and not _can_be_planned(step, earlier):
+        print(visible(f"{step.command:<6} {' '.join(map(printable, step.arguments.inputs))}"))
+        return 0
+    if earlier:  # they may have changed its files since `files` listed and guarded them
+        return run_guarded(command, step.arguments, [job])
+    return int(command.run(step.arguments))
 
 
 def _check(step: Step, earlier: list[Step]) -> None:
@@ -106,7 +115,10 @@ def _check(step: Step, earlier: list[Step]) -> None:
             model = Model.load(options.model)
     elif (compare := getattr(step.arguments, "compare", None)) and not _is_made(compare, earlier):
         read_statistics(command.statistics_path(compare))
-    command.check(step.arguments, model)
+    if step.command == "tag":
+        command.check(step.arguments, model)
+    else:
+        command.check(step.arguments)
 
 
 def _is_made(path: str, steps: list[Step]) -> bool:

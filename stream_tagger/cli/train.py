@@ -5,7 +5,6 @@ import time
 from .._errors import UsageError
 from .._log import log
 from ..corpus.guard import Files
-from ..model.mapped import Model
 from ..training.options import Training
 from ..training.trainer import check_output, files_of, train_to_file
 from .arguments import Arguments, Parser, given, known_inputs, listed_inputs, options_from
@@ -36,7 +35,7 @@ def files(arguments: Arguments) -> Files:
     return files_of(known_inputs(arguments), arguments.output, training_options(arguments))
 
 
-def check(arguments: Arguments, model: Model | None = None) -> None:
+def check(arguments: Arguments) -> None:
     if not arguments.inputs + listed_inputs(arguments):
         raise UsageError("name a corpus, as in: stream-tag train train.conllu -o my.model")
     check_output(arguments.output)

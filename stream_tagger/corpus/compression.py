@@ -199,13 +199,19 @@ def _read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
         raise _corrupt(codec, "trailing garbage after a stream")
 
 
+def level_problem(codec: str, level: int) -> str | None:
+    levels = CODECS[codec].levels
+    if level in levels:
+        return None
+    return f"--level for {codec} must be from {levels[0]} to {levels[-1]}"
+
+
 def compressor(codec: str, level: int | None) -> Callable[[bytes | memoryview], bytes]:
     """Makes whole frames, which may be concatenated, and which depend on nothing but the data."""
-    levels = CODECS[codec].levels
     if level is None:
         level = CODECS[codec].default_level
-    if level not in levels:
-        raise InputError(f"--level for {codec} must be from {levels[0]} to {levels[-1]}")
+    if problem := level_problem(codec, level):
+        raise InputError(problem)
     if codec == "zstd":
         import zstandard
 

@@ -131,7 +131,8 @@ class _ProseCuts:
         following, newline, _ = bytes(held[end + 1 : end + 1 + _CONTEXT]).partition(b"\n")
         if not newline and len(following) < _CONTEXT:
             return None
-        words, before = Words(), line[-_CONTEXT:] + b" " * (held[end - 1] in b" \t") + b"\n"
+        line_end = b" \n" if held[end - 1] in b" \t" else b"\n"
+        words, before = Words(), line[-_CONTEXT:] + line_end
         alone, _ = self._tokenised(self._tokeniser, before, words)
         together, starts = self._tokenised(self._tokeniser, before + following, words)
         return len(alone) in starts and together[: len(alone)] == alone
@@ -142,6 +143,5 @@ class _ProseCuts:
         """The words' numbers, and each sentence's first token."""
         self._batch.load(repaired(without_marks(text)))
         tokeniser.scan_prose(self._batch)
-        return array("I", self._batch.word_ids(words)), array("I", self._batch.sentence_table())[
-            ::6
-        ]
+        sentences = array("I", self._batch.sentence_table())
+        return array("I", self._batch.word_ids(words)), sentences[::6]

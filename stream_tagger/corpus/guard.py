@@ -44,9 +44,8 @@ def refuse_losses(files: Files) -> None:
     place = _Places()
     inputs = {place(path): printable(path) for path in files.read if path}
     for shard in files.shards:
-        inputs[shard.identity if shard.stamp and shard.identity else place(shard.path)] = (
-            shard.label
-        )
+        known = shard.identity if shard.stamp else None  # from the listing, which spares a stat
+        inputs[known or place(shard.path)] = shard.label
     inputs.pop(None, None)
     if files.to_stdout and (victim := inputs.get(_open_file(1))):
         raise UsageError(f"standard output goes to the input {victim}; send it elsewhere")

@@ -42,6 +42,14 @@ def unique_word() -> str:
     return os.urandom(8).hex()
 
 
+def nameless_file() -> int:
+    """A descriptor of a file in the temporary folder that even a kill cannot leave behind."""
+    import tempfile
+
+    with tempfile.TemporaryFile(prefix="stream-tagger-") as file:
+        return os.dup(file.fileno())
+
+
 def local_stamp(status: os.stat_result) -> Stamp | None:
     """None for a pipe or a device, whose content cannot be told in advance."""
     if not stat.S_ISREG(status.st_mode):
@@ -57,9 +65,8 @@ def remote_stamp(info: dict[str, Any]) -> Stamp:
 def http_stamp(url: str, file: "Description") -> Stamp:
     """An unsettled file's stamp equals no other, so that its content decides."""
     stamp: Stamp = [file.size or 0, file.version]
-    if query := url.partition("?")[
-        2
-    ]:  # it may choose the file; 32 bits of a hash give nothing away
+    query = url.partition("?")[2]
+    if query:  # it may choose the file; 32 bits of a hash give nothing away
         stamp.append(hashlib.sha256(os.fsencode(query)).hexdigest()[:8])
     return stamp if file.settled else [*stamp, unique_word()]
 

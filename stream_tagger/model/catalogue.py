@@ -28,8 +28,9 @@ def path_of(name_or_path: str) -> str:
 
 
 def locate(name_or_path: str) -> str:
-    path, names = path_of(name_or_path), bundled_names()
+    path = path_of(name_or_path)
     if not os.path.exists(path):
+        names = bundled_names()
         raise StreamTaggerError(
             f"{name_or_path}: no such model file, and the bundled models are "
             f"{', '.join(names)}{suggestion(name_or_path, names)}"

@@ -56,12 +56,9 @@ def merge(paths: Sequence[str], options: Options) -> Statistics:
     return stats
 
 
-def files_in(paths: Sequence[str]) -> list[str]:
-    """The statistics files that merging these would look at."""
-    found: list[str] = []
-    for path in paths:
-        found += _statistics_files(open_folder(path)) if is_folder(path) else [path]
-    return found
+def files_in(path: str) -> list[str]:
+    """The statistics files that merging this would look at."""
+    return _statistics_files(open_folder(path)) if is_folder(path) else [path]
 
 
 def _statistics_files(folder: Folder) -> list[str]:
@@ -76,7 +73,7 @@ def _read(paths: Sequence[str]) -> dict[str, Statistics]:
     """Of a folder: those of the latest array that wrote to it, or else of its one job."""
     parts: dict[str, Statistics] = {}
     for path in paths:
-        found = {name: read_statistics(name) for name in files_in([path])}
+        found = {name: read_statistics(name) for name in files_in(path)}
         latest = max(found.values(), key=lambda stats: stats["run"]["started"])
         for name, stats in found.items():
             is_latest = stats.get("task", {}).get("count") == latest.get("task", {}).get("count")

@@ -11,7 +11,14 @@ from contextlib import suppress
 from typing import Any
 
 from .._errors import StreamTaggerError
-from ..corpus.storage import REMOTE_BLOCK, Stamp, as_os_errors, make_parent, unique_word
+from ..corpus.storage import (
+    REMOTE_BLOCK,
+    Stamp,
+    as_os_errors,
+    make_parent,
+    nameless_file,
+    unique_word,
+)
 
 _MOST_UPLOAD_PARTS = 9000  # S3 takes 10,000
 
@@ -107,14 +114,11 @@ class LocalPart(Part):
 
 
 class RemotePart(Part):
-    """A local file without a name, which even a kill cannot leave behind, to be uploaded whole."""
+    """A local file without a name, to be uploaded whole."""
 
     def __init__(self, system: Any, target: str) -> None:
-        import tempfile
-
         self._system, self._target = system, target
-        with tempfile.TemporaryFile(prefix="stream-tagger-") as file:
-            self.descriptor = os.dup(file.fileno())
+        self.descriptor = nameless_file()
 
     def publish(self) -> None:
         options = {}

@@ -72,10 +72,8 @@ class Planner:
         elif intact:
             step.action, step.why = "skip", "unchanged"
             now = shard.stamp, present, shard.location
-            step.record, step.restamped = (
-                old,
-                now != (old.input.stamp, old.output.stamp, old.source),
-            )
+            step.restamped = now != (old.input.stamp, old.output.stamp, old.source)
+            step.record = old
             if step.restamped:
                 step.record = replace(
                     old,

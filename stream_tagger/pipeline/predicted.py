@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._errors import InputError, StreamTaggerError
 from .._log import log
 from ..corpus.chunks import ShardStream
-from ..corpus.scanning import Repair, Scanner
+from ..corpus.scanning import Scanner
 from ..corpus.shards import Shard
 from ..evaluation.counter import BatchCounter
 from ..evaluation.statistics import Statistics
@@ -45,26 +45,29 @@ class _Reader:
         """The ledger is told what --on-error did."""
         batch = Batch(self.labels)
         for shard in shards:
-            repairs: list[Repair] = []
-            volume = Volume()
             try:
-                with ShardStream(shard, self._options, needs_tags=True) as stream:
-                    for chunk in filter(None, stream.chunks()):
-                        if chunk.data.strip():
-                            scanner = Scanner(stream.format, self._options, self._column)
-                            found = scanner.scan(batch, chunk, stream.encoding)
-                            volume = volume.plus(volume_of(chunk, found))
-                            if ledger:
-                                count_repairs(ledger.counts, found)
-                                for repair in found[: NOTES_KEPT - len(repairs)]:
-                                    repairs.append(repair)
-                                    log.warning("%s:%s", shard.label, repair)
-                            words = np.frombuffer(batch.word_ids(self.words), np.uint32)
-                            yield _Piece(batch, shard, chunk.first_line, words)
+                yield from self._pieces_of(shard, batch, ledger)
             except InputError as error:
                 raise StreamTaggerError(error.in_file(shard.label)) from error
-            if ledger:
-                ledger.notice_losses(shard, stream.bytes_read, volume)
+
+    def _pieces_of(self, shard: Shard, batch: Batch, ledger: Ledger | None) -> Iterator[_Piece]:
+        volume, reported = Volume(), 0
+        with ShardStream(shard, self._options, needs_tags=True) as stream:
+            for chunk in filter(None, stream.chunks()):
+                if not chunk.data.strip():
+                    continue
+                scanner = Scanner(stream.format, self._options, self._column)
+                repairs = scanner.scan(batch, chunk, stream.encoding)
+                if ledger:
+                    volume = volume.plus(volume_of(chunk, repairs))
+                    count_repairs(ledger.counts, repairs)
+                    for repair in repairs[: NOTES_KEPT - reported]:
+                        log.warning("%s:%s", shard.label, repair)
+                        reported += 1
+                words = np.frombuffer(batch.word_ids(self.words), np.uint32)
+                yield _Piece(batch, shard, chunk.first_line, words)
+        if ledger:
+            ledger.notice_losses(shard, stream.bytes_read, volume)
 
 
 def score_predictions(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._errors import UsageError
-from ..corpus.compression import CODECS, split_suffix
+from ..corpus.compression import level_problem, split_suffix
 from ..corpus.formats import default_output, format_by_name, output_name
 from ..corpus.shards import Shard
 from ..model.mapped import Model
@@ -51,6 +51,5 @@ def check_level(shards: Sequence[Shard], options: Options) -> None:
     """Against the compression that the shards' names promise."""
     if options.level is not None and not options.compression:
         for codec in sorted({split_suffix(shard.name)[1] for shard in shards}):
-            levels = CODECS[codec].levels
-            if options.level not in levels:
-                raise UsageError(f"--level for {codec} must be from {levels[0]} to {levels[-1]}")
+            if problem := level_problem(codec, options.level):
+                raise UsageError(problem)

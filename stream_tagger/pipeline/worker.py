@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from .._errors import StreamTaggerError
 from ..corpus.chunks import Chunk
+from ..corpus.storage import nameless_file
 from .engine import Engine, Outcome
 from .recipes import Recipe
 from .signals import STOPPING, stop
@@ -31,10 +32,7 @@ def _memory_file() -> int:
     if hasattr(os, "memfd_create"):
         with suppress(OSError):
             return os.memfd_create("stream-tagger")
-    import tempfile
-
-    with tempfile.TemporaryFile() as file:
-        return os.dup(file.fileno())
+    return nameless_file()
 
 
 def _put(memory: int, data: bytes) -> None:
