@@ -7,7 +7,7 @@ import sys
 
 import pytest
 from servers import free_port, listening, running, server
-from support import GOLD, held_command, run, wait_until, write
+from support import COMMAND, GOLD, held_command, run, wait_until, write
 
 from stream_tagger.corpus.storage import open_binary
 
@@ -59,10 +59,13 @@ sys.exit(main())
 """
 
 
-def test_a_job_from_store_to_store(long_job, store, bucket):
+@pytest.mark.parametrize(
+    "command", [COMMAND, [sys.executable, "-c", OLD_FSSPEC]], ids=["now", "old"]
+)
+def test_a_job_from_store_to_store(long_job, store, bucket, command):
     store.put(f"{long_job.words[0]}/", f"{bucket}/in/", recursive=True)
     words = f"{bucket}/in/*.zst", f"{bucket}/out", *long_job.words[1:], "--workers", 2
-    run(*words, command=[sys.executable, "-c", OLD_FSSPEC])
+    run(*words, command=command)
     assert {
         name: store.cat(f"{bucket}/out/{name}") for name in long_job.outputs
     } == long_job.outputs

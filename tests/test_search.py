@@ -54,6 +54,7 @@ def test_search_equals_enumeration(tmp_path, options, seed):
             )
             assert found["confidence"][at] == pytest.approx(marginal, abs=2e-4)
 
+        assert tuple(decoded(model, words, search="greedy")["tags"]) in paths
         # The same pruning code, with thresholds that nothing here reaches, must lose nothing.
         assert paths[tuple(decoded(unpruned, words, search="beam")["tags"])] == ranked[0]
         losses.append(ranked[0] - paths[tuple(decoded(model, words, search="beam")["tags"])])

@@ -8,7 +8,6 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from .._escaping import visible
 from ..evaluation.metrics import commonest_confusions, percent
 from ..evaluation.statistics import Statistics
 
@@ -33,7 +32,7 @@ def print_table(
 
 def _plain(text: str) -> Text:
     """Text from a corpus is neither markup nor a command to the terminal."""
-    return Text(visible(text))
+    return Text("".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text))
 
 
 def print_evaluation(stats: Statistics, top: int) -> None:
