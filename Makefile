@@ -23,8 +23,8 @@ lint: $(VENV)/extra-dev
 	$(BIN)/cython-lint $(filter-out %.h,$(KERNEL))
 	$(BIN)/mypy
 
-dist-check: $(VENV)/extra-dev
-	sh tests/check_installs.sh $(abspath $(BIN))/python
+dist-check:
+	sh tests/check_installs.sh $(PYTHON)
 
 asan: $(VENV)/extra-dev
 	sh tests/under_asan.sh $(abspath $(BIN))/python
@@ -43,8 +43,9 @@ $(VENV)/built: pyproject.toml setup.py $(KERNEL)
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-# Only the extra's own requirements, so that the kernel is not compiled again.
+# Only the extra's own requirements, so that the kernel is not compiled again. Most of their
+# modules are never imported, so they are not byte-compiled either.
 $(VENV)/extra-%: $(VENV)/built
 	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
-	$(BIN)/pip install --quiet --requirement $@.txt
+	$(BIN)/pip install --quiet --no-compile --requirement $@.txt
 	touch $@
