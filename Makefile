@@ -6,6 +6,8 @@ CORPORA ?= $(STREAM_TAGGER_CORPORA)
 KERNEL := $(wildcard stream_tagger/kernel/*.pyx stream_tagger/kernel/*.pxd stream_tagger/kernel/*.h)
 export STREAM_TAGGER_CORPORA := $(CORPORA)
 export PATH := $(abspath $(BIN)):$(PATH)
+# The tests start a great many processes, and each would compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint dist-check asan bench models clean
 .PRECIOUS: $(VENV)/extra-%
