@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 CORPORA ?= $(STREAM_TAGGER_CORPORA)
-KERNEL := $(wildcard stream_tagger/kernel/*.pyx stream_tagger/kernel/*.pxd stream_tagger/kernel/*.h)
+COMPILED := $(shell find stream_tagger -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 export STREAM_TAGGER_CORPORA := $(CORPORA)
 export PATH := $(abspath $(BIN)):$(PATH)
 # The tests start a great many processes, and each would compile all that it imports.
@@ -22,7 +22,7 @@ test: $(VENV)/extra-dev
 lint: $(VENV)/extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter-out %.h,$(KERNEL))
+	$(BIN)/cython-lint $(filter-out %.h,$(COMPILED))
 	$(BIN)/mypy
 
 dist-check:
@@ -38,14 +38,15 @@ models: $(VENV)/extra-models
 	$(BIN)/python models/build.py $(CORPORA)
 
 clean:
-	rm -rf $(VENV) build out *.egg-info stream_tagger/kernel/*.so
+	rm -rf $(VENV) build out *.egg-info
+	find stream_tagger -name '*.so' -delete
 
-$(VENV)/built: pyproject.toml setup.py $(KERNEL)
+$(VENV)/built: pyproject.toml setup.py $(COMPILED)
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-# Only the extra's own requirements, so that the kernel is not compiled again. Most of their
+# Only the extra's own requirements, so that nothing is compiled again. Most of their
 # modules are never imported, so they are not byte-compiled either.
 $(VENV)/extra-%: $(VENV)/built
 	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt

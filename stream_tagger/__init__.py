@@ -20,10 +20,10 @@ def __getattr__(name: str) -> Any:
     try:
         from . import _api
     except ModuleNotFoundError as error:
-        if not (error.name or "").startswith(f"{__name__}.kernel"):
+        if not (error.name or "").startswith(f"{__name__}."):
             raise
         raise ImportError(
-            "this is stream-tagger's source folder, where the kernel is not compiled; "
+            "this is stream-tagger's source folder, where nothing is compiled yet; "
             "run Python from another folder, or install with: pip install -e ."
         ) from error
     return getattr(_api, name)

@@ -9,15 +9,15 @@ from typing import Any
 import msgpack
 
 from ._errors import StreamTaggerError, UsageError
-from .corpus.guard import refuse_losses
-from .corpus.jsonl import encodable
-from .corpus.shards import find_shards
-from .kernel.write_records import RecordWriter
+from .formats.jsonl import encodable
+from .formats.loops.records import RecordWriter
 from .model.catalogue import DEFAULT_MODEL
 from .model.mapped import Model
 from .pipeline import gates
-from .pipeline.engine import Engine
 from .pipeline.options import Options
+from .pipeline.worker import Engine
+from .storage.guard import refuse_losses
+from .storage.shards import find_shards
 
 StrPath = str | os.PathLike[str]
 _BATCH_TOKENS = 8192

@@ -6,19 +6,20 @@ from array import array
 import msgpack
 from support import write
 
-from stream_tagger.corpus.chunks import ShardStream
-from stream_tagger.corpus.shards import find_shards
-from stream_tagger.kernel.lattice import SCORE_SCALE
-from stream_tagger.kernel.write_records import RecordWriter
+from stream_tagger.formats.loops.records import RecordWriter
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.engine import Engine
 from stream_tagger.pipeline.options import Options
-from stream_tagger.pipeline.recipes import Recipe
+from stream_tagger.pipeline.outputs import Recipe
+from stream_tagger.pipeline.worker import Engine
+from stream_tagger.storage.shards import find_shards
+from stream_tagger.storage.source import ShardStream
+from stream_tagger.tagging.lattice import SCORE_SCALE
 from stream_tagger.training.options import Training
 from stream_tagger.training.trainer import build_model
 
 VOCABULARY = ["a", "ab", "ba", "Cab", "dab", "e-e", "12", "fed", "ged", "Hed"]
 POSITIONAL_TAGS = ["NS1", "NP1", "NS2", "VS-"]
+MANY_TAGS = [f"{head}{number}-{number % 3}x" for head in "NVA" for number in range(10, 34)]
 
 
 def random_corpus(seed, tags=POSITIONAL_TAGS, sentences=40):

@@ -18,7 +18,7 @@ COMMAND = [sys.executable, "-m", "stream_tagger"]
 HELD = """
 import os, sys, time
 from stream_tagger.cli.main import main
-from stream_tagger.pipeline.engine import Engine
+from stream_tagger.pipeline.worker import Engine
 text, hold = sys.argv.pop(1).encode(), sys.argv.pop(1)
 process = Engine.process
 def held(self, chunk, recipe):

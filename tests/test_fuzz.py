@@ -5,18 +5,17 @@ import random
 from contextlib import suppress
 
 import pytest
-from kernel_support import convert, random_corpus, trained
+from model_support import MANY_TAGS, convert, random_corpus, trained
 from support import GOLD
-from test_search import MANY_TAGS
 
 from stream_tagger import StreamTaggerError
-from stream_tagger.corpus.chunks import Chunk
-from stream_tagger.corpus.formats import INPUT_FORMATS, OUTPUT_FORMATS
+from stream_tagger.formats.registry import INPUT_FORMATS, OUTPUT_FORMATS
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.engine import Engine
 from stream_tagger.pipeline.options import Options
-from stream_tagger.pipeline.recipes import Recipe
+from stream_tagger.pipeline.outputs import Recipe
+from stream_tagger.pipeline.worker import Engine
+from stream_tagger.storage.source import Chunk
 from stream_tagger.training.options import Training
 from stream_tagger.training.trainer import build_model
 

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from support import ROOT, outputs, run, stats_of, statuses, write
 
-from stream_tagger.pipeline import records
+from stream_tagger.pipeline.state import records
 
 STORED = ROOT / "tests/release-1"
 

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds a copy of the kernel with gcc's AddressSanitizer, and runs the tests and a longer fuzz on it.
+# Builds a copy of the package with gcc's AddressSanitizer, and runs the tests and a longer fuzz on it.
 set -eu
 python=$1 copy=build/asan
 rm -rf "$copy"
@@ -7,7 +7,7 @@ mkdir -p "$copy"
 cp -R stream_tagger models samples jobs docs tests setup.py pyproject.toml \
     README.md CONTRIBUTING.md LICENSE "$copy"
 cd "$copy"
-rm -f stream_tagger/kernel/*.so
+find stream_tagger -name '*.so' -delete
 STREAM_TAGGER_CFLAGS="-O1 -g -fsanitize=address -DSTREAM_TAGGER_TIGHT" "$python" setup.py --quiet build_ext --inplace
 # Python itself is not instrumented, and keeps memory until it exits.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \

@@ -6,7 +6,7 @@ from typing import Any, NoReturn, TypeVar
 
 from .._errors import StreamTaggerError, UsageError, suggestion
 from .._options import OptionSet, flag, size
-from ..corpus.chunks import table_lines
+from ..storage.source import table_lines
 
 Options = TypeVar("Options", bound=OptionSet)
 Arguments = argparse.Namespace

@@ -3,13 +3,13 @@
 import sys
 
 from .._errors import StreamTaggerError, UsageError
-from ..corpus.guard import Files
-from ..corpus.shards import find_shards, list_shards
-from ..corpus.storage import save
-from ..evaluation.statistics import Statistics, to_json
 from ..model.mapped import COLUMNS, Model
 from ..pipeline import job
 from ..pipeline.options import Options
+from ..stats.statistics import Statistics, to_json
+from ..storage.files import save
+from ..storage.guard import Files
+from ..storage.shards import find_shards, list_shards
 from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
 from .outcome import status_of
 from .progress import Display
@@ -96,7 +96,7 @@ def run(arguments: Arguments) -> int:
 
 
 def _write(stats: Statistics, arguments: Arguments, tables: dict[str, str | None]) -> None:
-    from ..evaluation.spreadsheets import as_csv
+    from ..reports.spreadsheets import as_csv
 
     for table, path in tables.items():
         if path == "-":

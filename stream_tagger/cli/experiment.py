@@ -5,13 +5,13 @@ from typing import Any
 
 from .._errors import UsageError
 from .._escaping import visible
-from ..corpus.guard import Files
-from ..corpus.shards import list_shards
-from ..corpus.storage import save
-from ..evaluation import plots
-from ..evaluation.experiments import SCORING, Design, Experiment, Row, varied_options
-from ..evaluation.metrics import percent
+from ..experiments.experiment import SCORING, Design, Experiment, Row, varied_options
 from ..pipeline.options import Options
+from ..reports import plots
+from ..stats.metrics import percent
+from ..storage.files import save
+from ..storage.guard import Files
+from ..storage.shards import list_shards
 from ..training.options import Training
 from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
 from .progress import Display

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from types import ModuleType
 
-from ..corpus.guard import Files, refuse_losses
+from ..storage.guard import Files, refuse_losses
 from . import messages
 from .arguments import Arguments
 

@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from ..corpus.guard import Files
 from ..model.catalogue import DEFAULT_MODEL, bundled_names, path_of
 from ..model.layout import PREFIX
 from ..model.mapped import Model
+from ..storage.guard import Files
 from .arguments import Arguments, Parser
 from .tables import print_table
 

@@ -5,12 +5,12 @@ from contextlib import suppress
 
 from .._errors import StreamTaggerError, UsageError
 from .._log import log
-from ..corpus.guard import Files
-from ..corpus.job_folders import STATISTICS
-from ..corpus.storage import save
-from ..evaluation.statistics import to_json
 from ..pipeline import merging
 from ..pipeline.options import Options
+from ..stats.statistics import to_json
+from ..storage.files import save
+from ..storage.guard import Files
+from ..storage.job_folders import STATISTICS
 from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
 from .outcome import status_of
 from .progress import plural

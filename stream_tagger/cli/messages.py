@@ -9,7 +9,7 @@ from typing import Any
 from .._errors import StreamTaggerError, reason
 from .._escaping import safe_message
 from .._log import log
-from ..corpus.locations import as_local
+from ..storage.locations import as_local
 
 
 class _Formatter(logging.Formatter):

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from .._log import log
-from ..evaluation.statistics import Statistics
 from ..pipeline import gates
+from ..stats.statistics import Statistics
 from .main import FAILED, GATE_FAILED
 from .progress import count, duration, plural
 

@@ -4,12 +4,12 @@ import os
 
 from .._errors import StreamTaggerError, UsageError
 from .._log import log
-from ..corpus.guard import Files
-from ..corpus.job_folders import STATISTICS
-from ..corpus.locations import as_local
-from ..corpus.storage import save
-from ..evaluation.report import render
-from ..evaluation.statistics import read_statistics
+from ..reports.page import render
+from ..stats.statistics import read_statistics
+from ..storage.files import save
+from ..storage.guard import Files
+from ..storage.job_folders import STATISTICS
+from ..storage.locations import as_local
 from .arguments import Arguments, Parser
 
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from .._escaping import visible
 from .._log import log
-from ..corpus.guard import Files, refuse_losses
-from ..corpus.locations import absolute, canonical
-from ..corpus.shards import find_shards, list_shards, printable
-from ..evaluation.statistics import read_statistics
-from ..evaluation.tagmap import TagMap
 from ..model.mapped import Model
 from ..pipeline.lexicons import read_lexicon
 from ..pipeline.options import Options
+from ..stats.statistics import read_statistics
+from ..stats.tagmap import TagMap
+from ..storage.guard import Files, refuse_losses
+from ..storage.locations import absolute, canonical
+from ..storage.shards import find_shards, list_shards, printable
 from . import messages
 from .arguments import Arguments, Parser, options_from
 from .guarding import files_of, run_guarded

@@ -8,8 +8,8 @@ from .. import Tagger
 from .._errors import StreamTaggerError, UsageError, import_extra, reason
 from .._log import log
 from .._options import size
-from ..corpus.guard import Files
 from ..model.catalogue import DEFAULT_MODEL, bundled_names, path_of
+from ..storage.guard import Files
 from .arguments import Arguments, Parser
 
 

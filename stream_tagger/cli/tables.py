@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..evaluation.metrics import commonest_confusions, percent
-from ..evaluation.statistics import Statistics
+from ..stats.metrics import commonest_confusions, percent
+from ..stats.statistics import Statistics
 
 _CONFUSIONS_SHOWN = 10
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 from .._errors import UsageError, import_extra
 from .._escaping import visible
 from .._log import log
-from ..corpus.formats import looks_like_a_file
-from ..corpus.guard import Files
-from ..corpus.locations import as_local
-from ..corpus.shards import Shard, list_shards, printable
+from ..formats.registry import looks_like_a_file
 from ..model.mapped import Model
 from ..pipeline import job
 from ..pipeline.options import Options
-from ..pipeline.recipes import check_level, check_outputs
+from ..pipeline.outputs import check_level, check_outputs
+from ..storage.guard import Files
+from ..storage.locations import as_local
+from ..storage.shards import Shard, list_shards, printable
 from . import messages
 from .arguments import Arguments, Parser, listed_inputs, options_from
 from .main import COMMANDS

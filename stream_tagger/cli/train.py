@@ -4,7 +4,7 @@ import time
 
 from .._errors import UsageError
 from .._log import log
-from ..corpus.guard import Files
+from ..storage.guard import Files
 from ..training.options import Training
 from ..training.trainer import check_output, files_of, train_to_file
 from .arguments import Arguments, Parser, given, known_inputs, listed_inputs, options_from

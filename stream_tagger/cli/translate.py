@@ -3,9 +3,9 @@
 from .. import Tagger
 from ..apps.glossary import Glossary
 from ..apps.translator import Translator
-from ..corpus.chunks import text_lines
-from ..corpus.guard import Files
 from ..model.catalogue import path_of
+from ..storage.guard import Files
+from ..storage.source import text_lines
 from .arguments import Arguments, Parser
 
 

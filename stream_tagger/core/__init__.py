@@ -1,1 +1,1 @@
-"""Private. The loops over bytes and tokens; knows nothing of files, processes or terminals."""
+"""Private. The batch, buffers, word and count tables, and characters: what every loop works on."""

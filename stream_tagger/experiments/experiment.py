@@ -8,12 +8,12 @@ from typing import Any
 from .._errors import UsageError, suggestion
 from .._escaping import without_secrets_in
 from .._options import OptionSet, flag, option
-from ..pipeline.cpus import usable_cpus
+from ..pipeline.executors.cpus import usable_cpus
 from ..pipeline.options import Options
+from ..stats.counts import Counts
+from ..stats.statistics import statistics
 from ..training.options import Training
-from .counts import Counts
 from .partitions import Collection, Unit, by_category, cut, folds, units
-from .statistics import statistics
 from .trials import Result, Trial, run_trials
 
 Row = dict[str, Any]

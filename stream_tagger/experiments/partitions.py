@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._errors import StreamTaggerError, UsageError
-from ..corpus.shards import Shard, find_shards
+from ..storage.shards import Shard, find_shards
 from ..training.data import Corpus
 from ..training.options import Training
 

@@ -11,16 +11,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._errors import StreamTaggerError
-from ..corpus.reading import Reading
-from ..corpus.shards import find_shards
+from ..formats.options import Reading
 from ..model.mapped import Model
+from ..pipeline.executors.process import START_METHOD
 from ..pipeline.job import evaluate
 from ..pipeline.options import Options
 from ..pipeline.signals import STOPPING
-from ..pipeline.worker import START_METHOD
+from ..stats.counts import Counts
+from ..storage.shards import find_shards
 from ..training.options import Training
 from ..training.trainer import build_model
-from .counts import Counts
 from .partitions import Unit
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from ..kernel.batch import Batch
-from .formats import TOKEN_A_LINE
-from .reading import Reading
-from .scanning import Scanner
+from ..core.batch import Batch
+from .lines import Scanner
+from .options import Reading
+from .registry import TOKEN_A_LINE
 
 # Given a tagged batch and the number of its first line. The result is valid until the next call.
 Writer = Callable[[Batch, int], bytes | memoryview]
@@ -17,17 +17,17 @@ def make_writer(
     if format is None:
         return lambda batch, first_line: b""
     if format == "tagged":
-        from ..kernel.write_lines import TaggedWriter
+        from .loops.lines import TaggedWriter
 
         return TaggedWriter(reading.separator.encode())
     if format in TOKEN_A_LINE:
-        from ..kernel.write_columns import ConlluWriter, CstsWriter, VerticalWriter
+        from .loops.conllu import ConlluWriter, CstsWriter, VerticalWriter
 
         in_place = format == input_format
         if format == "conllu":
             return ConlluWriter(in_place, column)
         return VerticalWriter(in_place) if format == "vertical" else CstsWriter(in_place)
-    from ..kernel.write_records import RecordWriter
+    from .loops.records import RecordWriter
 
     documents = scanner.jsonl
     writer = RecordWriter(format == "msgpack", documents is not None, reading.field_prefix.encode())

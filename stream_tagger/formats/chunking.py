@@ -4,11 +4,11 @@ import re
 from array import array
 from typing import Protocol
 
-from ..kernel.batch import Batch
-from ..kernel.tokeniser import Tokeniser
-from ..kernel.words import Words
-from .encodings import repaired, without_marks
-from .reading import Reading
+from ..core.batch import Batch
+from ..core.words import Words
+from ..storage.encodings import repaired, without_marks
+from ..text.tokeniser import Tokeniser
+from .options import Reading
 
 _LOOK_BACK = 256  # for a cut whose pattern began in the previous piece
 _LINE_LOOK_BACK = 1 << 19

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..kernel.batch import Batch
-from ..kernel.tokeniser import Tokeniser
-from .earlier_results import is_earlier_result
-from .reading import Reading
+from ..core.batch import Batch
+from ..text.tokeniser import Tokeniser
+from .options import Reading
+from .vertical import is_earlier_result
 
 _ADDED = ("tokens", "tags", "offsets", "sentences", "lemmas", "confidence", "alternatives", "paths")
 _DECODER = json.JSONDecoder(parse_int=lambda _: 0)  # numbers are never used, and may be huge

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 
 from .._errors import InputError
-from ..kernel.batch import Batch
-from ..kernel.characters import is_clean
-from ..kernel.scan_lines import scan_tokens
-from ..kernel.tokeniser import Tokeniser
-from .chunks import Chunk
-from .earlier_results import without_earlier_results
-from .encodings import problem_in, repaired, without_marks
-from .formats import TOKEN_A_LINE
+from ..core.batch import Batch
+from ..core.characters import is_clean
+from ..storage.encodings import problem_in, repaired, without_marks
+from ..storage.source import Chunk
+from ..text.tokeniser import Tokeniser
 from .long_lines import complaint, dropped_size
-from .reading import Reading
+from .loops.scan_lines import scan_tokens
+from .options import Reading
+from .registry import TOKEN_A_LINE
+from .vertical import without_earlier_results
 
 # A line that is left out stays as a blank one, so that later lines keep their numbers. Where a
 # blank line would end a sentence, it stays as this.
@@ -129,7 +129,7 @@ def _kernel_scanner(
     format: str, reading: Reading, column: str, tokeniser: Tokeniser | None, lemmas: bool
 ) -> Callable[[Batch], None]:
     if format in TOKEN_A_LINE:
-        from ..kernel.scan_columns import ConlluScanner, CstsScanner, VerticalScanner
+        from .loops.columns import ConlluScanner, CstsScanner, VerticalScanner
 
         if format == "vertical":
             return VerticalScanner(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from .._errors import UsageError
 from .._options import OptionSet, option, size
-from .encodings import canonical_name
-from .formats import INPUT_FORMATS
+from ..storage.encodings import canonical_name
+from .registry import INPUT_FORMATS
 
 
 @dataclass(frozen=True)

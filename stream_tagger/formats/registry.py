@@ -4,7 +4,7 @@ import os
 import re
 from functools import lru_cache
 
-from .compression import CODECS, split_suffix
+from ..storage.compression import CODECS, split_suffix
 
 INPUT_FORMATS = ("text", "tokens", "tagged", "vertical", "conllu", "jsonl", "csts")
 OUTPUT_FORMATS = ("tagged", "vertical", "conllu", "jsonl", "msgpack", "csts")

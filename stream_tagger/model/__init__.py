@@ -1,1 +1,1 @@
-"""Private. The model file: layout, writing, mapping and checks."""
+"""Private. The model file: layout, mapping and checks, the catalogue, and tag sets."""

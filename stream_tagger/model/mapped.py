@@ -5,9 +5,9 @@ import os
 from typing import Any
 
 from .._errors import StreamTaggerError, reason
-from ..kernel.decoder import Decoder
-from ..kernel.lattice import Scorer
-from ..kernel.tokeniser import Tokeniser
+from ..tagging.decoder import Decoder
+from ..tagging.lattice import Scorer
+from ..text.tokeniser import Tokeniser
 from . import layout
 from .catalogue import bundled_names, locate
 
@@ -61,17 +61,17 @@ class Model:
     def scorer(self) -> Scorer:
         kind = self.header["scorer"]["type"]
         if kind == "ngrams":
-            from ..kernel.score_ngrams import NgramScorer
+            from ..tagging.scorers.ngrams import NgramScorer
 
             return NgramScorer(self.sections, self.header)
-        from ..kernel.score_features import FeatureScorer, LocalScorer
+        from ..tagging.scorers.loglinear import FeatureScorer, LocalScorer
 
         if kind == "folded":
-            from ..kernel.score_folded import FoldedScorer
+            from ..tagging.scorers.folded import FoldedScorer
 
             scorer: FeatureScorer = FoldedScorer(self.sections, self.header)
         else:
-            from ..kernel.score_sparse import SparseScorer
+            from ..tagging.scorers.sparse import SparseScorer
 
             scorer = SparseScorer(self.sections, self.header)
         return LocalScorer(scorer) if self.header["scorer"]["local"] else scorer

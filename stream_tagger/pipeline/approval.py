@@ -5,13 +5,14 @@ from typing import Any
 
 from .._log import log
 from .._options import flag
-from ..corpus.job_folders import STATE, SUCCESS
-from ..corpus.storage import save
-from ..evaluation.counts import Counts
-from ..evaluation.statistics import Statistics, to_json
-from . import gates, records
-from .folder import Folder
+from ..stats.counts import Counts
+from ..stats.statistics import Statistics, to_json
+from ..storage.files import save
+from ..storage.job_folders import STATE, SUCCESS
+from . import gates
 from .options import Options
+from .state import records
+from .state.folder import Folder
 
 _LAST_GOOD, _FAILED_GATES = f"{STATE}/last-good", f"{STATE}/failed-gates"
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .._options import flag
-from ..evaluation.metrics import distribution_shift, wilson_interval
-from ..evaluation.statistics import Statistics
+from ..stats.metrics import distribution_shift, wilson_interval
+from ..stats.statistics import Statistics
 from .options import Options
 
 GATES = ("min_accuracy", "max_unknown_rate", "max_tag_shift", "min_tokens")

@@ -6,28 +6,28 @@ from collections.abc import Iterator, Sequence
 
 from .._errors import UsageError
 from .._options import flag
-from ..corpus.guard import Files
-from ..corpus.job_folders import state_key
-from ..corpus.locations import as_local
-from ..corpus.shards import Shard
-from ..corpus.storage import save
-from ..evaluation.statistics import Statistics, to_json
 from ..model.mapped import Model
+from ..stats.statistics import Statistics, to_json
+from ..storage.files import save
+from ..storage.guard import Files
+from ..storage.job_folders import state_key
+from ..storage.locations import as_local
+from ..storage.shards import Shard
 from . import gates
 from .approval import Approval, upgrade_last_good
-from .engine import Engine
-from .flow import Flow
-from .folder import Folder, open_folder
-from .ledger import Ledger, Watcher
+from .executors.pool import Pool
+from .job_statistics import Ledger, Watcher
 from .options import Options
-from .plan import Planner, Step
-from .pool import Pool
-from .recipes import check_outputs, output_name_of
+from .outputs import check_outputs, output_name_of
+from .producer import Flow
 from .schedule import largest_first
-from .shipping import tag_shards
+from .shard_task import tag_shards
+from .shard_writers import Sink, StreamSink
 from .signals import stoppable
-from .sinks import Sink, StreamSink
-from .tenure import task_suffix, tenure
+from .state.folder import Folder, open_folder
+from .state.lease import task_suffix, tenure
+from .state.plan import Planner, Step
+from .worker import Engine
 
 _NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
 
@@ -95,7 +95,7 @@ def tag_to_folder(
         upgrade_last_good(folder)
         with tenure(folder, keys, task):
             if options.scheduler:
-                from .cluster import tag_on_cluster
+                from .executors.dask import tag_on_cluster
 
                 tag_on_cluster(largest_first(ours), folder, model, options, ledger)
             else:

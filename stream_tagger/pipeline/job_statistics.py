@@ -7,17 +7,17 @@ from datetime import UTC, datetime
 from typing import Any
 
 from .._log import log
-from ..corpus.compression import empty_warning
-from ..corpus.job_folders import state_key
-from ..corpus.shards import Shard, printable
-from ..evaluation.counts import Counts
-from ..evaluation.metrics import headline
-from ..evaluation.statistics import Statistics, statistics
 from ..model.mapped import Model
-from .engine import Outcome
+from ..stats.counts import Counts
+from ..stats.metrics import headline
+from ..stats.statistics import Statistics, statistics
+from ..storage.compression import empty_warning
+from ..storage.job_folders import state_key
+from ..storage.shards import Shard, printable
 from .options import Options
-from .records import Volume
-from .sinks import Sink
+from .shard_writers import Sink
+from .state.records import Volume
+from .worker import Outcome
 
 
 @dataclass

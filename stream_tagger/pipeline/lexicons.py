@@ -1,9 +1,9 @@
 """A morphological analyser's lexicon, and how its tags relate to a model's."""
 
 from .._errors import StreamTaggerError
-from ..corpus.chunks import table_lines
-from ..kernel.analyser import Analyser
-from ..kernel.characters import forms
+from ..core.characters import forms
+from ..storage.source import table_lines
+from ..tagging.analyser import Analyser
 
 
 def read_lexicon(path: str) -> Analyser:

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from .._errors import StreamTaggerError
-from ..corpus.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS, state_key
-from ..corpus.locations import as_local, is_url
-from ..corpus.shards import printable
-from ..evaluation.counts import Counts
-from ..evaluation.statistics import Statistics, read_statistics, statistics
+from ..stats.counts import Counts
+from ..stats.statistics import Statistics, read_statistics, statistics
+from ..storage.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS, state_key
+from ..storage.locations import as_local, is_url
+from ..storage.shards import printable
 from . import gates
 from .approval import Approval, upgrade_last_good
-from .folder import Folder, open_folder
 from .options import Options
-from .plan import is_intact
+from .state.folder import Folder, open_folder
+from .state.plan import is_intact
 
 
 def is_folder(path: str) -> bool:

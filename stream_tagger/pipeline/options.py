@@ -5,12 +5,12 @@ from typing import Any
 
 from .._errors import StreamTaggerError, UsageError, reason
 from .._options import option
-from ..corpus.compression import CODECS
-from ..corpus.formats import OUTPUT_FORMATS
-from ..corpus.reading import Reading
-from ..corpus.storage import measure
-from ..evaluation.tagmap import parse_mask, table_path
+from ..formats.options import Reading
+from ..formats.registry import OUTPUT_FORMATS
 from ..model.catalogue import DEFAULT_MODEL, path_of
+from ..stats.tagmap import parse_mask, table_path
+from ..storage.compression import CODECS
+from ..storage.files import measure
 
 TABLE_SUFFIXES = {"lexicon": "", "tag_map": ".map", "ignore_tags": ".ignore"}
 

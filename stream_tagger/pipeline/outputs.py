@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._errors import UsageError
-from ..corpus.compression import level_problem, split_suffix
-from ..corpus.formats import default_output, format_by_name, output_name
-from ..corpus.shards import Shard
+from ..formats.registry import default_output, format_by_name, output_name
 from ..model.mapped import Model
+from ..storage.compression import level_problem, split_suffix
+from ..storage.shards import Shard
 from .options import Options
 
 

@@ -8,19 +8,19 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, StreamTaggerError
 from .._log import log
-from ..corpus.chunks import ShardStream
-from ..corpus.scanning import Scanner
-from ..corpus.shards import Shard
-from ..evaluation.counter import BatchCounter
-from ..evaluation.statistics import Statistics
-from ..evaluation.tagmap import TagMap
-from ..kernel.batch import Batch
-from ..kernel.words import Words
-from .engine import NOTES_KEPT, count_repairs, volume_of
+from ..core.batch import Batch
+from ..core.words import Words
+from ..formats.lines import Scanner
+from ..stats.counter import BatchCounter
+from ..stats.statistics import Statistics
+from ..stats.tagmap import TagMap
+from ..storage.shards import Shard
+from ..storage.source import ShardStream
 from .job import judge_and_save
-from .ledger import Ledger
+from .job_statistics import Ledger
 from .options import Options
-from .records import Volume
+from .state.records import Volume
+from .worker import NOTES_KEPT, count_repairs, volume_of
 
 
 @dataclass

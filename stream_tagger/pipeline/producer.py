@@ -7,15 +7,15 @@ from contextlib import contextmanager
 from functools import partial
 
 from .._errors import InputError
-from ..corpus.chunks import ShardStream
-from ..corpus.earlier_results import may_hold_confidence
-from ..corpus.shards import Shard
-from .ledger import Ledger
-from .pool import Errand, Pool, Ticket
-from .recipes import Recipe
-from .records import Extent
+from ..formats.vertical import may_hold_confidence
+from ..storage.shards import Shard
+from ..storage.source import ShardStream
+from .executors.pool import Errand, Pool, Ticket
+from .job_statistics import Ledger
+from .outputs import Recipe
+from .shard_writers import Background, Sink
 from .signals import uninterrupted
-from .sinks import Background, Sink
+from .state.records import Extent
 
 _CHUNKS_A_WORKER = 4  # in flight or waiting for their turn; this bounds memory
 _LONGEST_QUEUE = 4096  # shards that are done, or need nothing, behind a slow one

@@ -5,8 +5,8 @@ Sharing keeps every worker busy on one shard, but this process must then decompr
 
 from collections.abc import Iterable, Sequence
 
-from ..corpus.locations import DESCRIPTORS
-from ..corpus.shards import Shard
+from ..storage.locations import DESCRIPTORS
+from ..storage.shards import Shard
 
 _MOST_FED = 6  # workers that one producer keeps busy
 _SHARING_COST = 1.15  # for the producer's own time, and the copies

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ..corpus.shards import Shard
+from ..storage.shards import Shard
 from . import schedule
-from .engine import Engine
-from .flow import Flow, committing
-from .folder import Folder, Lease, open_folder
-from .ledger import Ledger
-from .plan import Planner
-from .pool import Errand, Pool
-from .sinks import Background, FileSink, Sink
+from .executors.pool import Errand, Pool
+from .job_statistics import Ledger
+from .producer import Flow, committing
+from .shard_writers import Background, FileSink, Sink
+from .state.folder import Folder, Lease, open_folder
+from .state.plan import Planner
+from .worker import Engine
 
 _PLANNED_AT_ONCE = 2048  # a plan holds a skipped shard's counts
 

@@ -12,19 +12,19 @@ from functools import cached_property
 
 from .._errors import StreamTaggerError, reason
 from .._log import log
-from ..corpus.chunks import ShardStream
-from ..corpus.job_folders import record_name, state_key
-from ..corpus.shards import Shard
-from ..corpus.storage import shows_changes
-from ..evaluation.counts import Counts
-from .engine import NOTES_KEPT, Outcome
-from .folder import Folder, writing
+from ..stats.counts import Counts
+from ..storage.files import shows_changes
+from ..storage.job_folders import record_name, state_key
+from ..storage.shards import Shard
+from ..storage.source import ShardStream
 from .options import Options
-from .parts import Part
-from .plan import Step
-from .recipes import Recipe, output_format_of
-from .records import Extent, Record, Volume
+from .outputs import Recipe, output_format_of
 from .signals import uninterrupted
+from .state.folder import Folder, writing
+from .state.parts import Part
+from .state.plan import Step
+from .state.records import Extent, Record, Volume
+from .worker import NOTES_KEPT, Outcome
 
 Background = Callable[[Callable[[], None]], "Future[None]"]
 

@@ -7,23 +7,23 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._errors import InputError
-from ..corpus.chunks import Chunk
-from ..corpus.compression import compressor
-from ..corpus.long_lines import text_size
-from ..corpus.scanning import SKIPPED, Repair, Scanner
-from ..corpus.writing import make_writer
-from ..evaluation.counter import BatchCounter
-from ..evaluation.counts import Counts
-from ..evaluation.tagmap import TagMap
-from ..kernel.batch import Batch
-from ..kernel.characters import count_newlines
-from ..kernel.tokeniser import Tokeniser
-from ..kernel.words import Words
+from ..core.batch import Batch
+from ..core.characters import count_newlines
+from ..core.words import Words
+from ..formats.base import make_writer
+from ..formats.lines import SKIPPED, Repair, Scanner
+from ..formats.long_lines import text_size
 from ..model.mapped import Model
+from ..stats.counter import BatchCounter
+from ..stats.counts import Counts
+from ..stats.tagmap import TagMap
+from ..storage.compression import compressor
+from ..storage.source import Chunk
+from ..text.tokeniser import Tokeniser
 from .lexicons import nearest_tag, read_lexicon
 from .options import Options
-from .recipes import Recipe
-from .records import Volume
+from .outputs import Recipe
+from .state.records import Volume
 
 NOTES_KEPT = 20
 

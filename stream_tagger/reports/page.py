@@ -5,9 +5,9 @@ import os
 from collections.abc import Iterator, Mapping
 from statistics import median
 
+from ..stats.metrics import commonest_confusions, distribution_shift, percent
+from ..stats.statistics import Statistics
 from .markup import Markup, bar, element, joined, scrolling, section, table
-from .metrics import commonest_confusions, distribution_shift, percent
-from .statistics import Statistics
 
 _STYLE = os.path.join(os.path.dirname(__file__), "data", "report.css")
 _SHOWN, _IN_HEAT_MAP, _MOST_ROWS = 20, 24, 200

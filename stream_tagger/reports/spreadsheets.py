@@ -4,7 +4,7 @@ import csv
 import io
 
 from .._escaping import visible
-from .statistics import Statistics
+from ..stats.statistics import Statistics
 
 _COLUMNS = ("gold", "predicted", "precision", "recall", "f", "specificity", "accuracy")
 

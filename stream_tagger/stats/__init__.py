@@ -1,1 +1,1 @@
-"""Private. Counts, and the metrics, reports and experiments made of them."""
+"""Private. Counts, the metrics that follow from them, and the statistics' shape."""

@@ -2,8 +2,8 @@
 
 from array import array
 
-from ..kernel import counting
-from ..kernel.batch import Batch
+from ..core.batch import Batch
+from . import counting
 from .counts import UNKNOWN_WORDS, UNKNOWN_WORDS_KEPT, Counts, Tables
 from .tagmap import TagMap
 

@@ -1,5 +1,5 @@
-from .batch import Batch
-from .memory import Array
+from ..core.batch import Batch
+from ..core.memory import Array
 
 TOTAL_NAMES: tuple[str, ...]
 TABLE_NAMES: tuple[str, ...]

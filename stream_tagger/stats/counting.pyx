@@ -1,14 +1,14 @@
 """Counts what a tagged batch holds, and how it compares with its gold tags."""
 from libc.string cimport memcmp, memset
 
-from .base cimport Span, exactly, i32, i64, u8, u32, u64
-from .batch cimport (
+from ..core.base cimport Span, exactly, i32, i64, u8, u32, u64
+from ..core.batch cimport (
     Analysis, Batch, Result, Sentence, path_count, path_tag, push_label, results_of, sentences_of,
     words_of,
 )
-from .memory cimport Buffer, reserve
-from .tally cimport Tally, value_of
-from .words cimport Words
+from ..core.memory cimport Buffer, reserve
+from ..core.tally cimport Tally, value_of
+from ..core.words cimport Words
 
 cdef enum:  # tables; a key is the table and two numbers
     TOTALS

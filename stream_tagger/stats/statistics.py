@@ -5,7 +5,7 @@ from typing import Any
 
 from .._errors import StreamTaggerError, reason
 from .._escaping import UNSAFE
-from ..corpus.storage import as_os_errors, open_binary
+from ..storage.files import as_os_errors, open_binary
 from . import metrics
 from .counts import UNKNOWN_WORDS, Counts, commonest
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from .._errors import StreamTaggerError, UsageError
-from ..corpus.chunks import table_lines
+from ..storage.source import table_lines
 
 _DATA = os.path.join(os.path.dirname(__file__), "data")
 

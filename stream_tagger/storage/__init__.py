@@ -1,1 +1,1 @@
-"""Private. Finds, decompresses, decodes, cuts and scans corpora."""
+"""Private. Finds shards, and reads and writes files: local or remote, compressed or encoded."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from .._errors import UsageError
+from .files import stamp_of
 from .job_folders import (
     STATE,
     STATISTICS,
@@ -18,7 +19,6 @@ from .job_folders import (
 )
 from .locations import as_local, canonical, is_url
 from .shards import Shard, printable
-from .storage import stamp_of
 
 _Place = tuple[int, int] | str  # a file's device and inode, or else its canonical name
 

@@ -5,8 +5,8 @@ import os
 import re
 from contextlib import suppress
 
+from .files import as_os_errors
 from .locations import filesystem, is_url
-from .storage import as_os_errors
 
 STATE, STATISTICS, SUCCESS = "_state", "_stats.json", "_SUCCESS"
 TASK_STATISTICS = re.compile(r"_stats\.task-\d+-of-\d+\.json")

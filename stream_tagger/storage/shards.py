@@ -13,9 +13,9 @@ from typing import Any, Literal
 from .._errors import StreamTaggerError, reason
 from .._escaping import without_secrets
 from .._log import log
+from .files import Stamp, as_os_errors, http_stamp, local_stamp, remote_stamp, stamp_of
 from .job_folders import STATE, holds_a_job, is_data, is_job_file, stray_file
 from .locations import absolute, as_local, canonical, filesystem, is_http, is_url, without_query
-from .storage import Stamp, as_os_errors, http_stamp, local_stamp, remote_stamp, stamp_of
 
 _WILDCARD = re.compile(r"[*?[]")
 

@@ -10,17 +10,17 @@ from types import TracebackType
 from typing import IO, Self
 
 from .._errors import InputError, StreamTaggerError, reason
-from ..kernel.characters import count_newlines
-from ..kernel.tokeniser import Tokeniser
+from ..core.characters import count_newlines
+from ..formats.chunking import cuts_for, is_prose, target_size
+from ..formats.long_lines import refuse_long_lines, without_long_lines
+from ..formats.options import Reading
+from ..formats.registry import format_by_content, format_by_name, looks_like_csv
+from ..text.tokeniser import Tokeniser
 from .compression import decompressed, split_suffix
-from .cuts import cuts_for, is_prose, target_size
 from .encodings import as_utf8, problem_in, without_marks
-from .formats import format_by_content, format_by_name, looks_like_csv
+from .files import as_os_errors, measure, open_binary, stamp_of
 from .locations import is_url
-from .long_lines import refuse_long_lines, without_long_lines
-from .reading import Reading
 from .shards import Shard, find_shards
-from .storage import as_os_errors, measure, open_binary, stamp_of
 
 _CHANGED = "it changed while it was being read; run the same command again when it is complete"
 _READ = 1 << 19

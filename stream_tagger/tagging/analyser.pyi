@@ -1,4 +1,4 @@
-from .batch import Batch
+from ..core.batch import Batch
 
 class Analyser:
     def add(self, plain_word: bytes, lemma: bytes, tag: bytes) -> None: ...

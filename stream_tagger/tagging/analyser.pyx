@@ -1,9 +1,9 @@
 """A morphological lexicon: the (lemma, tag) pairs that each word form may have."""
-from .base cimport Span, i32, u8, u32
-from .batch cimport Analysis, Batch, push_label, push_span, words_of
-from .characters cimport lower_form, plain_form
-from .memory cimport Buffer, extend
-from .words cimport Words, find, size_of, text_of
+from ..core.base cimport Span, i32, u8, u32
+from ..core.batch cimport Analysis, Batch, push_label, push_span, words_of
+from ..core.characters cimport lower_form, plain_form
+from ..core.memory cimport Buffer, extend
+from ..core.words cimport Words, find, size_of, text_of
 
 cdef struct Entry:
     u32 lemma

@@ -1,6 +1,6 @@
-from .batch import Batch
+from ..core.batch import Batch
+from ..core.memory import Array
 from .lattice import Scorer
-from .memory import Array
 
 class Decoder:
     def __init__(

@@ -1,14 +1,14 @@
 """Tags a batch: has a scorer fill lattices, narrows them to an analyser's offers, and searches."""
 from cpython.exc cimport PyErr_CheckSignals
 
-from .base cimport Span, exactly, i32, i64, require, u32, u64
-from .batch cimport (
+from ..core.base cimport Span, exactly, i32, i64, require, u32, u64
+from ..core.batch cimport (
     ALTERNATIVES, Alternative, Analysis, Batch, Result, Sentence, path_tag, results_of, sentences_of,
 )
 from .lattice cimport (
     NO_PRUNING, SCALE, Candidate, Column, Lattice, Scorer, candidates_of, open_column,
 )
-from .memory cimport Buffer, reserve
+from ..core.memory cimport Buffer, reserve
 from .search cimport Limits, Trellis
 
 cdef enum:

@@ -1,7 +1,7 @@
-from .base cimport i32, mix, u8, u32, u64
-from .memory cimport Buffer
-from .weights cimport Weights
-from .words cimport Words
+from ..core.base cimport i32, mix, u8, u32, u64
+from ..core.memory cimport Buffer
+from ..core.weights cimport Weights
+from ..core.words cimport Words
 
 cdef enum:  # positions among a word's traits; models store these numbers
     CONSTANT = 0

@@ -1,4 +1,4 @@
-from .memory import Array, Sections
+from ..core.memory import Array, Sections
 
 TRAIT_NUMBERS: dict[str, int]
 MOST_LISTS: int

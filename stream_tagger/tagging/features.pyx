@@ -4,13 +4,13 @@ Trained weights depend on every hash here: a change needs a new trait, never an 
 """
 from libc.string cimport memset
 
-from .base cimport exactly, items, pair, require
-from .characters cimport (
+from ..core.base cimport exactly, items, pair, require
+from ..core.characters cimport (
     DIGIT, LETTER, Kind, is_lower, is_upper, kind_of, lower_form, next_point, plain_form, step_back,
 )
-from .memory cimport extend, put, put_byte
-from .weights cimport Row, row_of, weight_in
-from .words cimport find, key_of
+from ..core.memory cimport extend, put, put_byte
+from ..core.weights cimport Row, row_of, weight_in
+from ..core.words cimport find, key_of
 
 cdef enum:
     UNSEEN = 1

@@ -1,6 +1,6 @@
-from .base cimport i16, i32, u8, u16, u32
-from .memory cimport Buffer
-from .words cimport Words
+from ..core.base cimport i16, i32, u8, u16, u32
+from ..core.memory cimport Buffer
+from ..core.words cimport Words
 
 cdef enum:
     MOST_OPTIONS = 64

@@ -1,14 +1,14 @@
 """The tags that a word may have: from the lexicon, or guessed from its ending, start and shape."""
 from libc.string cimport memchr, memcpy
 
-from .base cimport exactly, i64, items, require
-from .characters cimport (
+from ..core.base cimport exactly, i64, items, require
+from ..core.characters cimport (
     first_point, is_alphabetic, is_decimal, is_lower, is_upper, lower_form, next_point, plain_form,
     step_back,
 )
 from .lattice cimport SCALE, log_add
-from .memory cimport put, put_byte, reserve
-from .words cimport find
+from ..core.memory cimport put, put_byte, reserve
+from ..core.words cimport find
 
 cdef enum:
     ABSENT = -(1 << 30)

@@ -1,7 +1,7 @@
-from .base cimport i16, i32, i64, u32, u64
-from .batch cimport Batch
-from .memory cimport Buffer, extend
-from .profiles cimport Profiler
+from ..core.base cimport i16, i32, i64, u32, u64
+from ..core.batch cimport Batch
+from ..core.memory cimport Buffer, extend
+from .word_cache cimport Profiler
 
 cdef enum:
     SCALE = 1024  # lattice scores count this many to the nat

@@ -1,4 +1,4 @@
-from .profiles import Profiler
+from .word_cache import Profiler
 
 SCORE_SCALE: int
 WEIGHT_SCALE: int

@@ -1,8 +1,8 @@
 """The lattice of candidate tags, and what a kind of model must provide to be searched."""
 from libc.math cimport exp, log1p, lround
 
-from .batch cimport sentences_of
-from .memory cimport reserve
+from ..core.batch cimport sentences_of
+from ..core.memory cimport reserve
 
 SCORE_SCALE = SCALE
 WEIGHT_SCALE = SCALE // WEIGHT_STEP

@@ -1,9 +1,9 @@
 cimport cython
 
-from .base cimport i32, i64, u32, u64
-from .batch cimport Batch, Result
+from ..core.base cimport i32, i64, u32, u64
+from ..core.batch cimport Batch, Result
 from .lattice cimport Lattice, Scorer
-from .memory cimport Buffer
+from ..core.memory cimport Buffer
 
 cdef struct Node:  # the best path that ends on one candidate in one state
     i64 score

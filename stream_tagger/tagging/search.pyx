@@ -3,10 +3,10 @@ cimport cython
 from libc.math cimport INFINITY, exp, fabs, log1p
 from libc.string cimport memset
 
-from .base cimport i16
-from .batch cimport ALTERNATIVES, Alternative, results_of
+from ..core.base cimport i16
+from ..core.batch cimport ALTERNATIVES, Alternative, results_of
 from .lattice cimport CLOSE_CALL, SCALE, WEIGHT_STEP, Candidate, Column, candidates_of
-from .memory cimport extend, reserve
+from ..core.memory cimport extend, reserve
 
 cdef i64 WORST = -(1LL << 61)
 

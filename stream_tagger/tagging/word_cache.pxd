@@ -1,7 +1,7 @@
-from .base cimport i32, u8, u32, u64
-from .batch cimport Batch
-from .memory cimport Buffer
-from .words cimport Words
+from ..core.base cimport i32, u8, u32, u64
+from ..core.batch cimport Batch
+from ..core.memory cimport Buffer
+from ..core.words cimport Words
 
 
 cdef class Profiler:

@@ -5,10 +5,10 @@ their second occurrence on, so that the endless words seen only once evict nothi
 """
 from libc.string cimport memcmp, memcpy
 
-from .base cimport Span, prefetch, u16, u64
-from .batch cimport words_of
-from .memory cimport reserve
-from .words cimport Key, Slot, find_key, id_if_short, key_of
+from ..core.base cimport Span, prefetch, u16, u64
+from ..core.batch cimport words_of
+from ..core.memory cimport reserve
+from ..core.words cimport Key, Slot, find_key, id_if_short, key_of
 
 cdef enum:
     ENTRIES = 1 << 16

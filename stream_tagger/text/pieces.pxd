@@ -1,6 +1,6 @@
-from .base cimport Span, u8, u32, u64
-from .memory cimport Buffer
-from .words cimport Words
+from ..core.base cimport Span, u8, u32, u64
+from ..core.memory cimport Buffer
+from ..core.words cimport Words
 
 cdef enum:
     GAP_FEATURES = 16

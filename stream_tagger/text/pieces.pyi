@@ -1,5 +1,5 @@
-from .batch import Batch
-from .words import Words
+from ..core.batch import Batch
+from ..core.words import Words
 
 FEATURES: int
 RULE_KEYS: tuple[int, int]

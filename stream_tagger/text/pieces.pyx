@@ -5,14 +5,14 @@ a classifier whose other weights are learned from the model's training corpus.
 """
 from libc.string cimport memcmp
 
-from .base cimport pair
-from .batch cimport Batch
-from .characters cimport (
+from ..core.base cimport pair
+from ..core.batch cimport Batch
+from ..core.characters cimport (
     DIGIT, EMOJI, LETTER, MARK, Kind, first_point, is_upper, kind_of, lower_form, next_point,
     plain_form, plain_point, split_at_spaces,
 )
-from .memory cimport extend, put, put_byte
-from .words cimport find, key_of
+from ..core.memory cimport extend, put, put_byte
+from ..core.words cimport find, key_of
 
 cdef enum:  # shapes; a symbol's shape is its own code point plus SYMBOLS
     NOTHING

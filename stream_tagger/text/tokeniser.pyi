@@ -1,5 +1,5 @@
-from .batch import Batch
-from .memory import Sections
+from ..core.batch import Batch
+from ..core.memory import Sections
 
 class Tokeniser:
     def __init__(self, sections: Sections) -> None: ...

@@ -1,20 +1,20 @@
 """Turns raw text into sentences of words, by the conventions stored in a model."""
 from libc.string cimport memcmp, memset
 
-from .base cimport (
+from ..core.base cimport (
     Span, bytes_between, exactly, first_bytes, i32, load64, lowest_bit, pair, require,
     second_bytes, u8, u16, u32, u64,
 )
-from .batch cimport Batch, line_at, push_span, source_of, word_count, words_of
-from .characters cimport (
+from ..core.batch cimport Batch, line_at, push_span, source_of, word_count, words_of
+from ..core.characters cimport (
     MARK, first_point, is_lower, is_upper, kind_of, lower_form, next_point, plain_form, plain_point,
     put_point, split_at_spaces, step_back, to_upper,
 )
-from .columns cimport position_of, trimmed
-from .memory cimport Buffer, extend, put, put_byte
+from ..formats.loops.fields cimport position_of, trimmed
+from ..core.memory cimport Buffer, extend, put, put_byte
 from .pieces cimport ASK, AS_BEFORE, CUT, GAP_FEATURES, Pieces, follower_class
-from .weights cimport Weights, row_of, weight_in
-from .words cimport Words, find, size_of, text_of
+from ..core.weights cimport Weights, row_of, weight_in
+from ..core.words cimport Words, find, size_of, text_of
 
 cdef enum:
     FILTER_BITS = 16

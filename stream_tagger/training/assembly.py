@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._escaping import without_secrets
-from ..corpus.reading import Reading
+from ..formats.options import Reading
 from ..model import layout
-from .conventions import learn_conventions
 from .data import Corpus
 from .lexicon import Lexicon
 from .options import Training
+from .tokeniser import learn_conventions
 
 _UNIVERSAL_TAGS = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()  # noqa: SIM905

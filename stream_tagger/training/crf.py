@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..evaluation.counter import is_bio
-from ..kernel.features import Describer
-from ..kernel.guesser import OPTION_LIMIT
-from ..kernel.lattice import SCORE_SCALE
-from ..kernel.learning import Learner
-from ..kernel.score_folded import MOST_FOLDED_TAGS, FoldedScorer
+from ..stats.counter import is_bio
+from ..tagging.features import Describer
+from ..tagging.guesser import OPTION_LIMIT
+from ..tagging.lattice import SCORE_SCALE
+from ..tagging.scorers.folded import MOST_FOLDED_TAGS, FoldedScorer
 from . import guessing, templates
 from .assembly import Draft
 from .data import Array, Corpus, Report, Sentences
 from .examples import Examples, WordClasses, describe, number_features
+from .learner import Learner
 from .lexicon import Lexicon
 from .options import Training
 from .parts import tag_parts

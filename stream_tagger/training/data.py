@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, StreamTaggerError
 from .._log import log
-from ..corpus.chunks import ShardStream
-from ..corpus.compression import empty_warning
-from ..corpus.reading import Reading
-from ..corpus.scanning import Scanner
-from ..corpus.shards import Shard, find_shards
-from ..evaluation.tagmap import TagMap
-from ..kernel.batch import Batch
-from ..kernel.words import Words
+from ..core.batch import Batch
+from ..core.words import Words
+from ..formats.lines import Scanner
+from ..formats.options import Reading
+from ..stats.tagmap import TagMap
+from ..storage.compression import empty_warning
+from ..storage.shards import Shard, find_shards
+from ..storage.source import ShardStream
 
 Array = NDArray[Any]
 Report = Callable[[str, float], None]  # what training is doing, and the share that is done

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernel.characters import forms
-from ..kernel.features import TRAIT_NUMBERS, Describer, feature_keys, history_keys
+from ..core.characters import forms
+from ..tagging.features import TRAIT_NUMBERS, Describer, feature_keys, history_keys
 from .data import Array, Sentences
 from .lexicon import Lexicon
 from .tables import Table

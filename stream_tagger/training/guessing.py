@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import StreamTaggerError, UsageError
-from ..corpus.chunks import table_lines
-from ..kernel.guesser import OPTION_LIMIT, clue_keys
-from ..kernel.lattice import SCORE_SCALE
-from ..kernel.words import Words
+from ..core.words import Words
+from ..storage.source import table_lines
+from ..tagging.guesser import OPTION_LIMIT, clue_keys
+from ..tagging.lattice import SCORE_SCALE
 from .data import Array
 from .lexicon import Lexicon
 from .options import Training

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import UsageError
-from ..evaluation.tagmap import masked, parse_mask
-from ..kernel.features import history_keys
-from ..kernel.guesser import OPTION_LIMIT
-from ..kernel.lattice import SCORE_SCALE
-from ..kernel.tally import Tally
+from ..core.tally import Tally
+from ..stats.tagmap import masked, parse_mask
+from ..tagging.features import history_keys
+from ..tagging.guesser import OPTION_LIMIT
+from ..tagging.lattice import SCORE_SCALE
 from . import guessing
 from .assembly import Draft
 from .data import Array, Corpus, Report, Sentences

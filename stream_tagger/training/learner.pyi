@@ -1,5 +1,5 @@
-from .memory import Array
-from .tally import Tally
+from ..core.memory import Array
+from ..core.tally import Tally
 
 class Learner:
     sparse: Tally

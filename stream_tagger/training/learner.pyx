@@ -2,9 +2,9 @@
 from libc.math cimport expf, fabsf, log, sqrtf
 from libc.string cimport memset
 
-from .base cimport exactly, i32, items, mix, prefetch, u16, u32, u64
-from .memory cimport Buffer, extend, reserve
-from .tally cimport Entry, Tally, entry_for, value_of
+from ..core.base cimport exactly, i32, items, mix, prefetch, u16, u32, u64
+from ..core.memory cimport Buffer, extend, reserve
+from ..core.tally cimport Entry, Tally, entry_for, value_of
 
 cdef struct Weight:
     float value

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..kernel.characters import forms
-from ..kernel.words import Words
+from ..core.characters import forms
+from ..core.words import Words
 from .data import Array
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..kernel.words import Words
+from ..core.words import Words
 from .data import Array, Sentences
 from .tables import log_scores
 

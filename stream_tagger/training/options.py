@@ -5,7 +5,7 @@ from typing import Any
 
 from .._errors import UsageError
 from .._options import flag, option
-from ..corpus.reading import Reading
+from ..formats.options import Reading
 from ..model.mapped import COLUMNS
 
 KINDS = ("crf", "hmm", "memm", "baseline")

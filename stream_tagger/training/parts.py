@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..kernel.score_features import MOST_TAG_PARTS
+from ..tagging.scorers.loglinear import MOST_TAG_PARTS
 from .data import Array
 
 

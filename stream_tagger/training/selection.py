@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from .._errors import StreamTaggerError
-from ..corpus.reading import Reading
-from ..corpus.shards import find_shards
+from ..formats.options import Reading
 from ..model.mapped import Model
 from ..pipeline.job import evaluate
 from ..pipeline.options import Options
+from ..storage.shards import find_shards
 from .assembly import Draft, assemble
 from .data import Corpus
 from .options import Training

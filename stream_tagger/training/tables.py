@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernel import weights
-from ..kernel.lattice import SCORE_SCALE, WEIGHT_SCALE
-from ..kernel.tally import Tally
+from ..core import weights
+from ..core.tally import Tally
+from ..tagging.lattice import SCORE_SCALE, WEIGHT_SCALE
 from .data import Array
 
 

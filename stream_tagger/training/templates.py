@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernel.features import TRAIT_NUMBERS
+from ..tagging.features import TRAIT_NUMBERS
 from .data import Array
 
 Template = tuple[tuple[int, int], ...]  # three terms of offset and trait

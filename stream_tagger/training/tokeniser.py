@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernel.batch import Batch
-from ..kernel.characters import forms
-from ..kernel.learning import Learner
-from ..kernel.pieces import FEATURES, RULE_KEYS, Pieces
-from ..kernel.words import Words
+from ..core.batch import Batch
+from ..core.characters import forms
+from ..core.words import Words
+from ..text.pieces import FEATURES, RULE_KEYS, Pieces
+from .learner import Learner
 from .tables import packed_weights, quantised
 
 _RULE_WEIGHT = 1.5  # nats of trust in the general rule, before any evidence

@@ -4,14 +4,14 @@ import os
 from collections.abc import Sequence
 
 from .._errors import UsageError
-from ..corpus.guard import Files
-from ..corpus.shards import list_shards
-from ..corpus.storage import save
 from ..model.mapped import Model
+from ..storage.files import save
+from ..storage.guard import Files
+from ..storage.shards import list_shards
 from .assembly import assemble
+from .crf import train_loglinear
 from .data import Corpus, Report
 from .hmm import train_baseline, train_hmm
-from .loglinear import train_loglinear
 from .options import Training
 
 _TRAINERS = {

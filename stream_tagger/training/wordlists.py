@@ -7,9 +7,9 @@ from collections import defaultdict
 import numpy as np
 
 from .._errors import StreamTaggerError, UsageError
-from ..corpus.chunks import table_lines
-from ..kernel.characters import forms
-from ..kernel.features import MOST_LISTS, word_key
+from ..core.characters import forms
+from ..storage.source import table_lines
+from ..tagging.features import MOST_LISTS, word_key
 from .options import Training
 from .tables import packed_weights
 

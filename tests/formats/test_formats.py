@@ -11,12 +11,12 @@ import msgpack
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from kernel_support import convert
+from model_support import convert
 from support import GOLD, evaluate, run, write
 
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.engine import Engine
 from stream_tagger.pipeline.options import Options
+from stream_tagger.pipeline.worker import Engine
 
 CONLLU = """# newdoc id = x
 # text = Don't  leave New York

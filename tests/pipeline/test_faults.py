@@ -26,7 +26,7 @@ from support import (
     write,
 )
 
-from stream_tagger.pipeline.cpus import usable_cpus
+from stream_tagger.pipeline.executors.cpus import usable_cpus
 
 
 def finish(job, folder, *words):
@@ -98,7 +98,7 @@ def test_killed_workers_are_replaced(long_job, tmp_path, output):
 POISONED = """
 import os, sys
 from stream_tagger.cli.main import main
-from stream_tagger.pipeline.engine import Engine
+from stream_tagger.pipeline.worker import Engine
 process = Engine.process
 Engine.process = lambda self, chunk, recipe: (
     os.kill(os.getpid(), 9) if b"POISON" in chunk.data else process(self, chunk, recipe))

@@ -11,7 +11,7 @@ import zstandard
 from support import GOLD, made_up_text, outputs, run, stats_of, write
 
 from stream_tagger._errors import InputError
-from stream_tagger.corpus.compression import decompressed
+from stream_tagger.storage.compression import decompressed
 
 CODECS = {
     "zstd": (".zst", zstandard.ZstdCompressor(write_checksum=True).compress, zstandard.decompress),

@@ -15,7 +15,7 @@ import pytest
 from support import GOLD, made_up_text, outputs, run, stats_of, statuses, write
 
 from stream_tagger import StreamTaggerError, tag_files
-from stream_tagger.corpus import download
+from stream_tagger.storage import download
 
 pytestmark = pytest.mark.system
 TEXT = made_up_text(3000).encode()

@@ -9,7 +9,7 @@ import pytest
 from servers import free_port, listening, running, server
 from support import COMMAND, GOLD, held_command, run, wait_until, write
 
-from stream_tagger.corpus.storage import open_binary
+from stream_tagger.storage.files import open_binary
 
 pytestmark = pytest.mark.system
 BUCKETS = (f"corpus{number}" for number in itertools.count())

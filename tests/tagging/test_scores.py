@@ -7,14 +7,14 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from kernel_support import VOCABULARY, decoded, every_path, random_corpus, trained, with_thresholds
+from model_support import VOCABULARY, decoded, every_path, random_corpus, trained, with_thresholds
 from support import gold_sentences
 
-from stream_tagger.kernel.features import Describer, feature_keys
-from stream_tagger.kernel.lattice import WEIGHT_SCALE
-from stream_tagger.kernel.learning import Learner
-from stream_tagger.kernel.weights import Weights
+from stream_tagger.core.weights import Weights
 from stream_tagger.model.mapped import Model
+from stream_tagger.tagging.features import Describer, feature_keys
+from stream_tagger.tagging.lattice import WEIGHT_SCALE
+from stream_tagger.training.learner import Learner
 from stream_tagger.training.ngrams import expectation_maximisation
 from stream_tagger.training.tables import packed_weights
 

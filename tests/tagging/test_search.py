@@ -5,11 +5,18 @@ import random
 
 import numpy as np
 import pytest
-from kernel_support import VOCABULARY, decoded, every_path, random_corpus, trained, with_thresholds
+from model_support import (
+    MANY_TAGS,
+    VOCABULARY,
+    decoded,
+    every_path,
+    random_corpus,
+    trained,
+    with_thresholds,
+)
 
-from stream_tagger.kernel.lattice import WEIGHT_SCALE
+from stream_tagger.tagging.lattice import WEIGHT_SCALE
 
-MANY_TAGS = [f"{head}{number}-{number % 3}x" for head in "NVA" for number in range(10, 34)]
 KINDS = [
     *({"kind": "hmm", "order": order} for order in range(1, 6)),
     {"kind": "hmm", "direction": "backward", "smoothing": "interpolation"},

@@ -5,7 +5,7 @@ import json
 import random
 
 import pytest
-from kernel_support import decoded, every_path, trained
+from model_support import decoded, every_path, trained
 from support import GOLD, evaluate, made_up_text, run, write
 
 from stream_tagger import train

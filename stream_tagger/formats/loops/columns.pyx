@@ -1,14 +1,14 @@
 """Scanners for the formats with a token a line: CoNLL-U, vertical and CSTS."""
 from libc.string cimport memcmp, strlen
 
-from .base cimport SKIPPED, Span, VectorOps, choose_vector_ops, i32, lowest_bit, u8, u64
-from .batch cimport Analysis, Annotation, Batch, no_source, push_label, push_span, word_count
-from .characters cimport split_at_spaces
-from .columns cimport (
+from ...core.base cimport SKIPPED, Span, VectorOps, choose_vector_ops, i32, lowest_bit, u8, u64
+from ...core.batch cimport Analysis, Annotation, Batch, no_source, push_label, push_span, word_count
+from ...core.characters cimport split_at_spaces
+from .fields cimport (
     CONLLU_COLUMNS, FEATS, FORM, ID, LEMMA, MISC, UPOS, UPOS_AND_FEATS, conllu_column,
     is_element, is_underscore, position_of, starts_with, trimmed,
 )
-from .memory cimport Buffer, extend, put, put_byte
+from ...core.memory cimport Buffer, extend, put, put_byte
 
 cdef VectorOps vector = choose_vector_ops()
 

@@ -1,4 +1,4 @@
-from .batch import Batch
+from ...core.batch import Batch
 
 class ColumnWriter:
     def __init__(self, in_place: bool) -> None: ...

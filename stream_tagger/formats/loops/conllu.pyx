@@ -2,21 +2,21 @@
 
 The sheet is the input itself when that has the output's format, and is laid out afresh otherwise.
 """
-from .base cimport Span, i32, u8
-from .batch cimport (
+from ...core.base cimport Span, i32, u8
+from ...core.batch cimport (
     Annotation, Batch, Sentence, is_raw, path_count, path_score, path_tag, results_of, sentences_of,
     source_of, words_of,
 )
-from .characters cimport EMOJI, SYMBOL, first_point, kind_of
-from .columns cimport (
+from ...core.characters cimport EMOJI, SYMBOL, first_point, kind_of
+from .fields cimport (
     CONLLU_COLUMNS, FEATS, LEMMA, MISC, UPOS, UPOS_AND_FEATS, conllu_column, is_underscore,
     position_of, starts_with,
 )
 from .emit cimport (
     ONE_FIELD, SGML, put_decimal, put_escaped, put_label, put_number, put_short, put_span,
 )
-from .memory cimport Buffer, extend, put, put_byte, put_text
-from .words cimport size_of, text_of
+from ...core.memory cimport Buffer, extend, put, put_byte, put_text
+from ...core.words cimport size_of, text_of
 
 
 cdef inline bint is_joined(Batch batch, const Sentence* sentence, size_t token) noexcept nogil:

@@ -1,11 +1,11 @@
 # Writes users' text so that it cannot break a line, a column or a string.
 from libc.string cimport memcpy
 
-from .base cimport Span, u8, u64
-from .batch cimport Batch
-from .characters cimport space_size
-from .memory cimport Buffer, extend, put_byte, put_text
-from .words cimport size_of, text_of
+from ...core.base cimport Span, u8, u64
+from ...core.batch cimport Batch
+from ...core.characters cimport space_size
+from ...core.memory cimport Buffer, extend, put_byte, put_text
+from ...core.words cimport size_of, text_of
 
 cdef enum Escape:
     AS_IS

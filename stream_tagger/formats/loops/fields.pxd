@@ -1,7 +1,7 @@
 # What the scanners and writers of the formats with a token a line share.
 from libc.string cimport memcmp, strlen
 
-from .base cimport Span, u8
+from ...core.base cimport Span, u8
 
 cdef enum:  # CoNLL-U columns
     ID = 0

@@ -1,9 +1,9 @@
 """Writes the tagged format: a sentence a line."""
-from .base cimport Span, u8, u32
-from .batch cimport Batch, Result, Sentence, results_of, sentences_of, words_of
+from ...core.base cimport Span, u8, u32
+from ...core.batch cimport Batch, Result, Sentence, results_of, sentences_of, words_of
 from .emit cimport NO_SPACES, copy_short, put_escaped, put_span
-from .memory cimport Buffer, put, put_byte, reserve
-from .words cimport Words, size_of, text_of
+from ...core.memory cimport Buffer, put, put_byte, reserve
+from ...core.words cimport Words, size_of, text_of
 
 
 cdef class TaggedWriter:

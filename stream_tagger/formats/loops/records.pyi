@@ -1,4 +1,4 @@
-from .batch import Batch
+from ...core.batch import Batch
 
 class RecordWriter:
     def __init__(self, binary: bool, documents: bool, prefix: bytes = b"") -> None: ...

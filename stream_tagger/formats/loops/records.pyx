@@ -2,14 +2,14 @@
 from libc.math cimport round
 from libc.string cimport memcpy
 
-from .base cimport Span, i64, require, u8, u64
-from .batch cimport (
+from ...core.base cimport Span, i64, require, u8, u64
+from ...core.batch cimport (
     ALTERNATIVES, Alternative, Batch, Sentence, is_raw, path_count, path_score, path_tag,
     points_between, results_of, sentences_of, source_of, words_of,
 )
 from .emit cimport put_decimal, put_number
-from .memory cimport Buffer, extend, put, put_byte, put_text
-from .words cimport size_of, text_of
+from ...core.memory cimport Buffer, extend, put, put_byte, put_text
+from ...core.words cimport size_of, text_of
 
 
 cdef class Encoder:

@@ -1,3 +1,3 @@
-from .batch import Batch
+from ...core.batch import Batch
 
 def scan_tokens(batch: Batch, separator: bytes | None = None) -> None: ...

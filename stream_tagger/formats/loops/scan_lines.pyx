@@ -1,9 +1,9 @@
 """Scanners for the formats with a sentence a line: tokens and tagged."""
 from libc.string cimport memcmp
 
-from .base cimport Span, u8
-from .batch cimport Batch, line_at, no_source, push_label, word_count, words_of
-from .characters cimport split_at_spaces
+from ...core.base cimport Span, u8
+from ...core.batch cimport Batch, line_at, no_source, push_label, word_count, words_of
+from ...core.characters cimport split_at_spaces
 
 
 def scan_tokens(Batch batch, bytes separator=None):

@@ -9,19 +9,19 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from .._errors import StreamTaggerError, UsageError, import_extra
-from .._log import log
-from ..corpus.locations import DESCRIPTORS, absolute
-from ..corpus.shards import Shard
-from ..evaluation.tagmap import table_path
-from ..model.mapped import Model
-from .envoys import envoys
-from .folder import Folder
-from .ledger import Ledger
-from .node import BUILD, packed_kit
-from .options import TABLE_SUFFIXES, Options
-from .shipping import WholeShard
-from .signals import uninterrupted
+from ..._errors import StreamTaggerError, UsageError, import_extra
+from ..._log import log
+from ...model.mapped import Model
+from ...stats.tagmap import table_path
+from ...storage.locations import DESCRIPTORS, absolute
+from ...storage.shards import Shard
+from ..job_statistics import Ledger
+from ..options import TABLE_SUFFIXES, Options
+from ..shard_task import WholeShard
+from ..signals import uninterrupted
+from ..state.folder import Folder
+from .dask_plugins import envoys
+from .dask_worker import BUILD, packed_kit
 
 _RETRIES = 2
 _TASKS_AHEAD = 4096  # finished tasks wait for their turn, so that counts merge in shard order

@@ -17,7 +17,7 @@ class Envoys(NamedTuple):
 
 
 def envoys(distributed: ModuleType, name: str, client_id: str, build: str, kit: bytes) -> Envoys:
-    node_module = f"{__package__}.node"
+    node_module = f"{__package__}.dask_worker"
 
     class OnWorker(distributed.WorkerPlugin):  # type: ignore[name-defined,misc]
         def __init__(self, kit: bytes) -> None:

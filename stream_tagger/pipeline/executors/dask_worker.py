@@ -8,16 +8,16 @@ from contextlib import contextmanager
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from .._errors import StreamTaggerError
-from ..model.mapped import Model
-from .engine import Engine
-from .options import Options
-from .shipping import WholeShard
+from ..._errors import StreamTaggerError
+from ...model.mapped import Model
+from ..options import Options
+from ..shard_task import WholeShard
+from ..worker import Engine
 
 
 def _build() -> str:
     """The version number alone would not tell two commits apart."""
-    digest, package = hashlib.sha256(), Path(__file__).parent.parent
+    digest, package = hashlib.sha256(), Path(__file__).parents[2]
     for path in sorted(package.rglob("*.py")):
         if path.parent.name != "bundled":  # only a wheel has that folder
             digest.update(path.read_bytes())

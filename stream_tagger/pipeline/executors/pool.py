@@ -6,14 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from .._errors import StreamTaggerError, reason
-from .._log import log
-from ..corpus.chunks import Chunk
-from ..corpus.shards import Shard
+from ..._errors import StreamTaggerError, reason
+from ..._log import log
+from ...storage.shards import Shard
+from ...storage.source import Chunk
+from ..outputs import Recipe
+from ..worker import Engine, Outcome
 from .cpus import usable_cpus
-from .engine import Engine, Outcome
-from .recipes import Recipe
-from .worker import SLOTS, Report, Worker
+from .process import SLOTS, Report, Worker
 
 _MOST_DEATHS = 3
 _ERRANDS_A_CPU = 2  # one can run while the other waits for the disk

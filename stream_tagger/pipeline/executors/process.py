@@ -14,12 +14,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from .._errors import StreamTaggerError
-from ..corpus.chunks import Chunk
-from ..corpus.storage import nameless_file
-from .engine import Engine, Outcome
-from .recipes import Recipe
-from .signals import STOPPING, stop
+from ..._errors import StreamTaggerError
+from ...storage.files import nameless_file
+from ...storage.source import Chunk
+from ..outputs import Recipe
+from ..signals import STOPPING, stop
+from ..worker import Engine, Outcome
 
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 SLOTS = 2  # so that the next chunk is waiting when a worker finishes one

@@ -8,10 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from .._errors import StreamTaggerError, reason
-from ..corpus.job_folders import STATE, names_in, record_name, state_key
-from ..corpus.locations import as_local, filesystem, is_url
-from ..corpus.storage import (
+from ..._errors import StreamTaggerError, reason
+from ...storage.files import (
     Stamp,
     as_os_errors,
     open_binary,
@@ -20,6 +18,8 @@ from ..corpus.storage import (
     sync_folder,
     unique_word,
 )
+from ...storage.job_folders import STATE, names_in, record_name, state_key
+from ...storage.locations import as_local, filesystem, is_url
 from .parts import LocalPart, Part, RemotePart, new_part_path
 from .records import Record
 

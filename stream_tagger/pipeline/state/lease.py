@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator, Set
 from contextlib import contextmanager, suppress
 
-from .._errors import StreamTaggerError
-from ..corpus.job_folders import STATE, STATISTICS, SUCCESS, TASK_STATISTICS
-from ..corpus.storage import unique_word
+from ..._errors import StreamTaggerError
+from ...storage.files import unique_word
+from ...storage.job_folders import STATE, STATISTICS, SUCCESS, TASK_STATISTICS
 from .folder import Folder, Lease, writing
 from .parts import new_part_path
 

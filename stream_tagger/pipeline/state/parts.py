@@ -10,8 +10,8 @@ import os
 from contextlib import suppress
 from typing import Any
 
-from .._errors import StreamTaggerError
-from ..corpus.storage import (
+from ..._errors import StreamTaggerError
+from ...storage.files import (
     REMOTE_BLOCK,
     Stamp,
     as_os_errors,

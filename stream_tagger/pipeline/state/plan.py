@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from .._options import flag
-from ..corpus.cuts import is_prose
-from ..corpus.job_folders import record_name, state_key
-from ..corpus.shards import Shard, printable
-from ..corpus.storage import Stamp, measure, shows_changes
+from ..._options import flag
+from ...formats.chunking import is_prose
+from ...storage.files import Stamp, measure, shows_changes
+from ...storage.job_folders import record_name, state_key
+from ...storage.shards import Shard, printable
+from ..options import Options
+from ..outputs import input_format_of, output_name_of
 from .folder import Folder
-from .options import Options
 from .parts import is_abandoned
-from .recipes import input_format_of, output_name_of
 from .records import Extent, Record
 
 

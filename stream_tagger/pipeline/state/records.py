@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from .._errors import StreamTaggerError
-from ..corpus.storage import Stamp
+from ..._errors import StreamTaggerError
+from ...storage.files import Stamp
 
 MAGIC = b"\x89STSTATE"
 FORMAT_VERSION = 2  # 1 lacks a record's source and volume, and the last good run's shards

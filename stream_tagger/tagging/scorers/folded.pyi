@@ -1,5 +1,5 @@
-from .memory import Header, Sections
-from .score_features import FeatureScorer
+from ...core.memory import Header, Sections
+from .loglinear import FeatureScorer
 
 MOST_FOLDED_TAGS: int
 

@@ -1,16 +1,16 @@
 """The feature scorer for small tag sets: a word's weights are folded into five dense rows."""
 from libc.string cimport memset
 
-from .base cimport (
+from ...core.base cimport (
     Folding, VectorOps, choose_vector_ops, i16, i32, items, lowest_bit, prefetch, require, u8, u32, u64,
 )
-from .batch cimport Batch
-from .features cimport REACH, TRAITS, Term, describe_boundary, feature_key
-from .lattice cimport WEIGHT_STEP, Candidate, Column, Lattice
-from .memory cimport Buffer, extend, reserve
-from .score_features cimport MOST_TEMPLATES, FeatureScorer
-from .weights cimport Row, Weights, row_of, weight_in
-from .words cimport size_of, text_of
+from ...core.batch cimport Batch
+from ..features cimport REACH, TRAITS, Term, describe_boundary, feature_key
+from ..lattice cimport WEIGHT_STEP, Candidate, Column, Lattice
+from ...core.memory cimport Buffer, extend, reserve
+from .loglinear cimport MOST_TEMPLATES, FeatureScorer
+from ...core.weights cimport Row, Weights, row_of, weight_in
+from ...core.words cimport size_of, text_of
 
 cdef VectorOps vector = choose_vector_ops()
 

@@ -1,9 +1,9 @@
-from .base cimport u8, u32
-from .batch cimport Batch
-from .features cimport Describer, Template
-from .lattice cimport Scorer
-from .memory cimport Buffer
-from .weights cimport Weights
+from ...core.base cimport u8, u32
+from ...core.batch cimport Batch
+from ..features cimport Describer, Template
+from ..lattice cimport Scorer
+from ...core.memory cimport Buffer
+from ...core.weights cimport Weights
 
 cdef enum:
     MOST_TEMPLATES = 256

@@ -1,4 +1,4 @@
-from .lattice import Scorer
+from ..lattice import Scorer
 
 MOST_TAG_PARTS: int
 

@@ -1,10 +1,10 @@
 """What the scorers made of feature weights share, and the MEMM, which normalises one's steps."""
-from .base cimport exactly, i16, i32, i64, prefetch, require, u64
-from .batch cimport Sentence, sentences_of
-from .features cimport CONSTANT, LOWER, REACH, SHAPE, STEM, checked_templates, history_key
-from .lattice cimport NO_PRUNING, WEIGHT_STEP, Candidate, Lattice, candidates_of, log_add
-from .memory cimport reserve
-from .weights cimport Row, row_of, weight_in
+from ...core.base cimport exactly, i16, i32, i64, prefetch, require, u64
+from ...core.batch cimport Sentence, sentences_of
+from ..features cimport CONSTANT, LOWER, REACH, SHAPE, STEM, checked_templates, history_key
+from ..lattice cimport NO_PRUNING, WEIGHT_STEP, Candidate, Lattice, candidates_of, log_add
+from ...core.memory cimport reserve
+from ...core.weights cimport Row, row_of, weight_in
 
 MOST_TAG_PARTS = MOST_PARTS
 

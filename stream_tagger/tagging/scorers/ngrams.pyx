@@ -1,12 +1,14 @@
 """The scorer of hidden Markov models: emissions by word, transitions by the last n - 1 tags."""
-from .base cimport TAG_BITS, TAG_MASK, exactly, i32, i64, items, prefetch, require, u8, u16, u32, u64
-from .batch cimport Batch, Sentence, sentences_of
-from .features cimport history_key
-from .guesser cimport Guess, Guesser, Option, Options, list_of, options_in
-from .lattice cimport WEIGHT_STEP, Candidate, Column, Lattice, Scorer, candidates_of
-from .memory cimport Buffer, reserve
-from .weights cimport Row, Weights, row_of, weight_in
-from .words cimport Words, find
+from ...core.base cimport (
+    TAG_BITS, TAG_MASK, exactly, i32, i64, items, prefetch, require, u8, u16, u32, u64,
+)
+from ...core.batch cimport Batch, Sentence, sentences_of
+from ..features cimport history_key
+from ..guesser cimport Guess, Guesser, Option, Options, list_of, options_in
+from ..lattice cimport WEIGHT_STEP, Candidate, Column, Lattice, Scorer, candidates_of
+from ...core.memory cimport Buffer, reserve
+from ...core.weights cimport Row, Weights, row_of, weight_in
+from ...core.words cimport Words, find
 
 cdef enum:
     DEPTH_SHIFT = 48  # a state is its depth above its tags, the latest lowest

@@ -1,12 +1,12 @@
 """The feature scorer for large tag sets: sparse sums over a word's few candidates."""
-from .base cimport i32, i64, items, require, u8, u16, u32, u64
-from .batch cimport Batch
-from .features cimport REACH, TRAITS, Term, describe_boundary, feature_key
-from .guesser cimport Guess, Guesser, Options, options_in
-from .lattice cimport NO_PRUNING, WEIGHT_STEP, Candidate, Lattice, open_column
-from .memory cimport Buffer
-from .score_features cimport MOST_PARTS, MOST_TEMPLATES, FeatureScorer
-from .weights cimport Row, row_of, weight_in
+from ...core.base cimport i32, i64, items, require, u8, u16, u32, u64
+from ...core.batch cimport Batch
+from ..features cimport REACH, TRAITS, Term, describe_boundary, feature_key
+from ..guesser cimport Guess, Guesser, Options, options_in
+from ..lattice cimport NO_PRUNING, WEIGHT_STEP, Candidate, Lattice, open_column
+from ...core.memory cimport Buffer
+from .loglinear cimport MOST_PARTS, MOST_TEMPLATES, FeatureScorer
+from ...core.weights cimport Row, row_of, weight_in
 
 
 cdef class SparseScorer(FeatureScorer):

@@ -15,7 +15,7 @@ LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0
 # Notes each chunk that is begun. A chunk with HALT waits, once, while the file `hold` exists.
 WATCHED = """
 import os, time
-from stream_tagger.pipeline.engine import Engine
+from stream_tagger.pipeline.worker import Engine
 def watched(self, chunk, recipe, process=Engine.process):
     with open("chunks", "a") as file:
         print(self.options.level, chunk.first_line, file=file)
@@ -158,7 +158,7 @@ def test_a_worker_without_the_package_harms_nobody(cluster, halting):
 
 def test_a_worker_with_another_version(cluster, tmp_path):
     copy = shutil.copytree(ROOT / "stream_tagger", tmp_path / "other/stream_tagger")
-    write(copy / "pipeline/flow.py", read(copy / "pipeline/flow.py") + "# changed\n")
+    write(copy / "formats/lines.py", read(copy / "formats/lines.py") + "# changed\n")
     cluster.worker(env={**os.environ, "PYTHONPATH": str(copy.parent)})
     [line] = cluster.run(GOLD, tmp_path / "out", status=1).err.splitlines()
     assert "another version of stream-tagger" in line

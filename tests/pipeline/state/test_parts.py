@@ -12,12 +12,12 @@ from support import (
 )
 
 from stream_tagger import StreamTaggerError
-from stream_tagger.corpus.shards import find_shards
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.engine import Engine
-from stream_tagger.pipeline.folder import Lease
 from stream_tagger.pipeline.options import Options
-from stream_tagger.pipeline.shipping import WholeShard
+from stream_tagger.pipeline.shard_task import WholeShard
+from stream_tagger.pipeline.state.folder import Lease
+from stream_tagger.pipeline.worker import Engine
+from stream_tagger.storage.shards import find_shards
 
 
 def test_two_threads_never_share_a_part(tmp_path):

@@ -1,0 +1,1 @@
+"""Private. Splits, cross-validation, learning curves, domains and sweeps."""

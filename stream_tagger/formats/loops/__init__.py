@@ -1,0 +1,1 @@
+"""Private. The formats' loops over bytes and tokens."""

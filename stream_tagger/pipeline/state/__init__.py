@@ -1,0 +1,1 @@
+"""Private. What a job keeps in its output folder, so that it can be skipped or resumed."""

@@ -1,0 +1,1 @@
+"""Private. Shows results: the HTML report, plots and CSV."""

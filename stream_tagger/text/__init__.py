@@ -1,0 +1,1 @@
+"""Private. Turns raw text into sentences of words."""
