@@ -14,7 +14,7 @@ from .formats.loops.records import RecordWriter
 from .model.catalogue import DEFAULT_MODEL
 from .model.mapped import Model
 from .pipeline import gates
-from .pipeline.options import Options
+from .pipeline.options import JobOptions
 from .pipeline.worker import Engine
 from .storage.guard import refuse_losses
 from .storage.shards import find_shards
@@ -120,7 +120,7 @@ class Tagger:
         engines: dict[str, Engine] = vars(self._local)
         name = "with confidence" if confidence else "plain"
         if name not in engines:
-            engines[name] = Engine(self._model, Options(confidence=bool(confidence)))
+            engines[name] = Engine(self._model, JobOptions(confidence=bool(confidence)))
         return engines[name]
 
 
@@ -146,7 +146,7 @@ def tag_files(
     """
     from .pipeline.job import files_of, tag_to_folder
 
-    settings, folder = Options.from_keywords(options), os.fspath(output)
+    settings, folder = JobOptions.from_keywords(options), os.fspath(output)
     if settings.dry_run:
         raise UsageError("dry_run is for the command line only")
     shards = find_shards(_paths(paths), folder)
@@ -167,10 +167,10 @@ def train(paths: StrPath | Iterable[StrPath], output: StrPath, **options: Any) -
 
     Options are those of `stream-tag train`, with underscores: `kind="hmm", column="xpos"`.
     """
-    from .training.options import Training
+    from .training.options import TrainingOptions
     from .training.trainer import files_of, train_to_file
 
-    settings = Training.from_keywords(options)
+    settings = TrainingOptions.from_keywords(options)
     settings.check_given([name for name, value in options.items() if value is not None])
     sources, target = _paths(paths), os.fspath(output)
     refuse_losses(files_of(sources, target, settings))

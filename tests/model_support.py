@@ -8,13 +8,13 @@ from support import write
 
 from stream_tagger.formats.loops.records import RecordWriter
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.options import Options
+from stream_tagger.pipeline.options import JobOptions
 from stream_tagger.pipeline.outputs import Recipe
 from stream_tagger.pipeline.worker import Engine
 from stream_tagger.storage.shards import find_shards
 from stream_tagger.storage.source import ShardStream
 from stream_tagger.tagging.lattice import SCORE_SCALE
-from stream_tagger.training.options import Training
+from stream_tagger.training.options import TrainingOptions
 from stream_tagger.training.trainer import build_model
 
 VOCABULARY = ["a", "ab", "ba", "Cab", "dab", "e-e", "12", "fed", "ged", "Hed"]
@@ -34,7 +34,7 @@ def random_corpus(seed, tags=POSITIONAL_TAGS, sentences=40):
 
 def trained(folder, text, **options):
     path = write(folder / "corpus.tagged", text)
-    return Model(memoryview(build_model([str(path)], Training(**options))), "test")
+    return Model(memoryview(build_model([str(path)], TrainingOptions(**options))), "test")
 
 
 def with_thresholds(model, margin, beam):
@@ -45,7 +45,7 @@ def with_thresholds(model, margin, beam):
 
 
 def decoded(model, words, **options):
-    engine = Engine(model, Options(**options))
+    engine = Engine(model, JobOptions(**options))
     engine.batch.add_words(words)
     engine.decode()
     writer = RecordWriter(True, False)
@@ -54,7 +54,7 @@ def decoded(model, words, **options):
 
 def every_path(model, words, direction=0):
     """Each path's tags and score, by enumeration."""
-    engine = Engine(model, Options())
+    engine = Engine(model, JobOptions())
     engine.batch.add_words(words)
     labels = array("I", range(len(model.tags)))
     paths = model.decoder("exact").all_paths(engine.batch, labels, direction)
@@ -63,7 +63,7 @@ def every_path(model, words, direction=0):
 
 def convert(engine, path, output_format, **reading):
     """What the command would write for this file; raises if it would fail."""
-    with ShardStream(find_shards([str(path)])[0], Options(**reading)) as stream:
+    with ShardStream(find_shards([str(path)])[0], JobOptions(**reading)) as stream:
         recipe = Recipe(stream.format, stream.encoding, output_format)
         chunks = filter(None, stream.chunks(tokeniser=engine.tokeniser))
         outcomes = [engine.process(chunk, recipe) for chunk in chunks]

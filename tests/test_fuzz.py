@@ -12,11 +12,11 @@ from stream_tagger import StreamTaggerError
 from stream_tagger.formats.registry import INPUT_FORMATS, OUTPUT_FORMATS
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.options import Options
+from stream_tagger.pipeline.options import JobOptions
 from stream_tagger.pipeline.outputs import Recipe
 from stream_tagger.pipeline.worker import Engine
 from stream_tagger.storage.source import Chunk
-from stream_tagger.training.options import Training
+from stream_tagger.training.options import TrainingOptions
 from stream_tagger.training.trainer import build_model
 
 ROUNDS = int(os.environ.get("STREAM_TAGGER_FUZZ_ROUNDS", "400"))
@@ -61,18 +61,21 @@ def mangled(data, chance):
 def test_scanners(format, tmp_path):
     chance, english = random.Random(format), Model.load("en-upos")
     seed = convert(
-        Engine(english, Options()), GOLD, format if format in OUTPUT_FORMATS else "tagged"
+        Engine(english, JobOptions()), GOLD, format if format in OUTPUT_FORMATS else "tagged"
     )
     if format == "jsonl":
         seed = b'{"text": "We don\'t. Della casa!"}\n{"text": ["a", ""]}\n' * 3 + seed
     lexicon = tmp_path / "lexicon"
     lexicon.write_text("the\tthe\tDET\tthy\tNEW\n")
     settings = [
-        (english, Options()),
-        (Model.load("it-upos"), Options(on_error="replace", split_sentences=True, confidence=True)),
+        (english, JobOptions()),
+        (
+            Model.load("it-upos"),
+            JobOptions(on_error="replace", split_sentences=True, confidence=True),
+        ),
         (
             english,
-            Options(on_error="skip", nbest=2, lexicon=str(lexicon), word_column=2, tag_column=1),
+            JobOptions(on_error="skip", nbest=2, lexicon=str(lexicon), word_column=2, tag_column=1),
         ),
     ]
     written = 0
@@ -97,7 +100,9 @@ def test_the_model_loader(kind, tmp_path):
         model = trained(tmp_path, random_corpus(0, MANY_TAGS), epochs=1)
     else:
         extra = {"direction": "both", "unknown": "affix"} if kind == "hmm" else {"epochs": 1}
-        model = Model(memoryview(build_model([str(GOLD)], Training(kind=kind, **extra))), kind)
+        model = Model(
+            memoryview(build_model([str(GOLD)], TrainingOptions(kind=kind, **extra))), kind
+        )
     text = Chunk("The ab zork's don't Cab 12 é.\nferry\n".encode(), 1)
     for _ in range(ROUNDS):
         header, sections = layout.decode(model.data)
@@ -119,7 +124,7 @@ def test_the_model_loader(kind, tmp_path):
         outcomes.append("refused")
         with suppress(StreamTaggerError):
             broken = Model(memoryview(layout.encode(header, sections)), "fuzzed")
-            for options in (Options(), Options(nbest=2, confidence=True)):
+            for options in (JobOptions(), JobOptions(nbest=2, confidence=True)):
                 Engine(broken, options).process(text, Recipe("text", "utf-8", "msgpack"))
             outcomes[-1] = "ran"
     assert set(outcomes) == {"refused", "ran"}

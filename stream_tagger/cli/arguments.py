@@ -8,7 +8,7 @@ from .._errors import StreamTaggerError, UsageError, suggestion
 from .._options import OptionSet, flag, size
 from ..storage.source import table_lines
 
-Options = TypeVar("Options", bound=OptionSet)
+AnyOptions = TypeVar("AnyOptions", bound=OptionSet)
 Arguments = argparse.Namespace
 
 
@@ -76,7 +76,7 @@ def given(arguments: Arguments, options: type[OptionSet]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def options_from(arguments: Arguments, options: type[Options]) -> Options:
+def options_from(arguments: Arguments, options: type[AnyOptions]) -> AnyOptions:
     return options.from_keywords(given(arguments, options))
 
 

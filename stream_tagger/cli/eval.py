@@ -5,7 +5,7 @@ import sys
 from .._errors import StreamTaggerError, UsageError
 from ..model.mapped import COLUMNS, Model
 from ..pipeline import job
-from ..pipeline.options import Options
+from ..pipeline.options import JobOptions
 from ..stats.statistics import Statistics, to_json
 from ..storage.files import save
 from ..storage.guard import Files
@@ -42,12 +42,12 @@ def parser() -> Parser:
         "--column", choices=COLUMNS, help="of CoNLL-U, for --predicted (default: the model's)"
     )
     groups = {"input", "model", "tagging", "scoring", "statistics", "processes"}
-    parser.add_options(Options, groups | {"min_accuracy", "max_unknown_rate", "min_tokens"})
+    parser.add_options(JobOptions, groups | {"min_accuracy", "max_unknown_rate", "min_tokens"})
     return parser
 
 
 def files(arguments: Arguments) -> Files:
-    options = options_from(arguments, Options)
+    options = options_from(arguments, JobOptions)
     sources = [*known_inputs(arguments), *filter(None, [arguments.predicted])]
     written = [options.stats, *_tables(arguments).values()]
     return Files(
@@ -74,7 +74,7 @@ def check(arguments: Arguments) -> None:
 
 def run(arguments: Arguments) -> int:
     check(arguments)
-    options, tables = options_from(arguments, Options), _tables(arguments)
+    options, tables = options_from(arguments, JobOptions), _tables(arguments)
     paths = arguments.inputs + listed_inputs(arguments)
     shards, model = find_shards(paths), Model.load(options.model)
     if arguments.predicted:

@@ -5,14 +5,14 @@ from typing import Any
 
 from .._errors import UsageError
 from .._escaping import visible
-from ..experiments.experiment import SCORING, Design, Experiment, Row, varied_options
-from ..pipeline.options import Options
+from ..experiments.experiment import SCORING, Experiment, ExperimentOptions, Row, varied_options
+from ..pipeline.options import JobOptions
 from ..reports import plots
 from ..stats.metrics import percent
 from ..storage.files import save
 from ..storage.guard import Files
 from ..storage.shards import list_shards
-from ..training.options import Training
+from ..training.options import TrainingOptions
 from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
 from .progress import Display
 from .tables import print_table
@@ -48,15 +48,17 @@ def parser() -> Parser:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     parser.add_argument("-o", "--output", metavar="PATH", help="write the JSON here too")
     parser.add_argument("--plot", metavar="PATH", help="draw a .png, .svg or .pdf (extra: plot)")
-    parser.add_options(Design)
-    parser.add_options(Options, {*SCORING, "workers"})
-    parser.add_options(Training)
+    parser.add_options(ExperimentOptions)
+    parser.add_options(JobOptions, {*SCORING, "workers"})
+    parser.add_options(TrainingOptions)
     return parser
 
 
 def files(arguments: Arguments) -> Files:
-    design = options_from(arguments, Design)
-    settings = varied_options(design, training_options(arguments), options_from(arguments, Options))
+    design = options_from(arguments, ExperimentOptions)
+    settings = varied_options(
+        design, training_options(arguments), options_from(arguments, JobOptions)
+    )
     sources, read = [*known_inputs(arguments), *design.test], []
     for _, (training, scoring) in settings:
         sources += training.files()
@@ -66,12 +68,19 @@ def files(arguments: Arguments) -> Files:
 
 
 def run(arguments: Arguments) -> int:
-    design, paths = options_from(arguments, Design), arguments.inputs + listed_inputs(arguments)
+    design, paths = (
+        options_from(arguments, ExperimentOptions),
+        arguments.inputs + listed_inputs(arguments),
+    )
     if not paths:
         raise UsageError("name a corpus, as in: stream-tag experiment crossval train.conllu")
     image_format = arguments.plot and plots.plot_format(arguments.plot)
     experiment = Experiment(
-        arguments.name, paths, design, training_options(arguments), options_from(arguments, Options)
+        arguments.name,
+        paths,
+        design,
+        training_options(arguments),
+        options_from(arguments, JobOptions),
     )
     with Display() as display:
         result = experiment.run(display.show)

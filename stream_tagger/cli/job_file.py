@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._errors import StreamTaggerError, UsageError, reason, suggestion
-from ..pipeline.options import Options
+from ..pipeline.options import JobOptions
 from .arguments import Arguments, Parser, options_from
 from .main import command_module
 
@@ -104,5 +104,5 @@ def _parsed(command: str, step_parser: Parser, values: dict[str, Any]) -> Argume
     if command == "train":
         command_module(command).training_options(step)
     else:
-        options_from(step, Options)
+        options_from(step, JobOptions)
     return step

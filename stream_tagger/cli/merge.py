@@ -6,7 +6,7 @@ from contextlib import suppress
 from .._errors import StreamTaggerError, UsageError
 from .._log import log
 from ..pipeline import merging
-from ..pipeline.options import Options
+from ..pipeline.options import JobOptions
 from ..stats.statistics import to_json
 from ..storage.files import save
 from ..storage.guard import Files
@@ -29,7 +29,7 @@ def parser() -> Parser:
     )
     parser.add_inputs("STATS", "output folders, or .json files of statistics")
     parser.add_argument("-o", "--output", metavar="PATH", help="write the result here")
-    parser.add_options(Options, {"gates", "beta"})
+    parser.add_options(JobOptions, {"gates", "beta"})
     return parser
 
 
@@ -57,7 +57,10 @@ def check(arguments: Arguments) -> None:
 
 def run(arguments: Arguments) -> int:
     check(arguments)
-    options, paths = options_from(arguments, Options), arguments.inputs + listed_inputs(arguments)
+    options, paths = (
+        options_from(arguments, JobOptions),
+        arguments.inputs + listed_inputs(arguments),
+    )
     where = arguments.output
     if folder := _own_folder(paths):
         stats = merging.merge_in_folder(folder, options)

@@ -8,7 +8,7 @@ from .._escaping import visible
 from .._log import log
 from ..model.mapped import Model
 from ..pipeline.lexicons import read_lexicon
-from ..pipeline.options import Options
+from ..pipeline.options import JobOptions
 from ..stats.statistics import read_statistics
 from ..stats.tagmap import TagMap
 from ..storage.guard import Files, refuse_losses
@@ -34,7 +34,7 @@ def parser() -> Parser:
         "stream-tag run jobs/nightly.toml\nstream-tag run jobs/nightly.toml --dry-run",
     )
     parser.add_argument("job", metavar="JOB.toml")
-    parser.add_options(Options, _OVERRIDES)
+    parser.add_options(JobOptions, _OVERRIDES)
     return parser
 
 
@@ -107,7 +107,7 @@ def _check(step: Step, earlier: list[Step]) -> None:
         tables = replace(training, tag_map=None).files()
         find_shards(path for path in tables if not _is_made(path, earlier))
     elif step.command in ("tag", "eval"):
-        options = options_from(step.arguments, Options)
+        options = options_from(step.arguments, JobOptions)
         TagMap(options.tag_map, options.ignore_tags)
         if options.lexicon:
             read_lexicon(options.lexicon)

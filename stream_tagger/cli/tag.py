@@ -10,7 +10,7 @@ from .._log import log
 from ..formats.registry import looks_like_a_file
 from ..model.mapped import Model
 from ..pipeline import job
-from ..pipeline.options import Options
+from ..pipeline.options import JobOptions
 from ..pipeline.outputs import check_level, check_outputs
 from ..storage.guard import Files
 from ..storage.locations import as_local
@@ -39,14 +39,14 @@ def parser() -> Parser:
     )
     parser.add_argument("-o", "--output", metavar="FOLDER", help="instead of naming it last")
     parser.add_argument("--version", action="store_true", help="print the version")
-    parser.add_options(Options)
+    parser.add_options(JobOptions)
     return parser
 
 
 def files(arguments: Arguments) -> Files:
     if arguments.version:
         return Files()
-    options = options_from(arguments, Options)
+    options = options_from(arguments, JobOptions)
     inputs, folder = _inputs_and_folder(arguments)
     inputs += listed_inputs(arguments, must_be_readable=False)
     arguments.listing = list_shards(inputs, folder)  # kept, since listing a store is slow
@@ -56,7 +56,7 @@ def files(arguments: Arguments) -> Files:
 
 def check(arguments: Arguments, model: Model | None) -> None:
     """What `run` would refuse at its start. The model is None if it has yet to be trained."""
-    options, folder = options_from(arguments, Options), _inputs_and_folder(arguments)[1]
+    options, folder = options_from(arguments, JobOptions), _inputs_and_folder(arguments)[1]
     job.check_output(folder, options)
     check_outputs(arguments.listing.shards, model, options)
     check_level(arguments.listing.shards if folder else [], options)
@@ -70,7 +70,7 @@ def run(arguments: Arguments) -> int:
 
         print(f"stream-tagger {version('stream-tagger')}")
         return 0
-    options = options_from(arguments, Options)
+    options = options_from(arguments, JobOptions)
     inputs, folder = _inputs_and_folder(arguments)
     inputs += listed_inputs(arguments)
     shards = arguments.listing.complete()
@@ -105,7 +105,7 @@ def _inputs_and_folder(arguments: Arguments) -> tuple[list[str], str | None]:
     return inputs, None if folder == "-" else folder
 
 
-def _to_stdout(shards: list[Shard], model: Model, options: Options) -> int:
+def _to_stdout(shards: list[Shard], model: Model, options: JobOptions) -> int:
     to_terminal = os.isatty(1)
     if to_terminal and (
         options.output_format == "msgpack" or options.compression not in (None, "none")
@@ -119,7 +119,7 @@ def _to_stdout(shards: list[Shard], model: Model, options: Options) -> int:
     return status_of(stats)
 
 
-def _describe_plan(shards: list[Shard], folder: str, model: Model, options: Options) -> int:
+def _describe_plan(shards: list[Shard], folder: str, model: Model, options: JobOptions) -> int:
     actions = Counter[str]()
     for step in job.plan(shards, folder, model, options):
         actions[step.action] += 1

@@ -5,7 +5,7 @@ import time
 from .._errors import UsageError
 from .._log import log
 from ..storage.guard import Files
-from ..training.options import Training
+from ..training.options import TrainingOptions
 from ..training.trainer import check_output, files_of, train_to_file
 from .arguments import Arguments, Parser, given, known_inputs, listed_inputs, options_from
 from .progress import Display, duration, plural
@@ -21,13 +21,13 @@ def parser() -> Parser:
     )
     parser.add_inputs("CORPUS", "files, folders, quoted globs or URLs")
     parser.add_argument("-o", "--output", metavar="MODEL", required=True, help="the file to write")
-    parser.add_options(Training)
+    parser.add_options(TrainingOptions)
     return parser
 
 
-def training_options(arguments: Arguments) -> Training:
-    options = options_from(arguments, Training)
-    options.check_given(list(given(arguments, Training)))
+def training_options(arguments: Arguments) -> TrainingOptions:
+    options = options_from(arguments, TrainingOptions)
+    options.check_given(list(given(arguments, TrainingOptions)))
     return options
 
 

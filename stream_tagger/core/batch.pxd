@@ -28,7 +28,7 @@ cdef struct Alternative:
 
 cdef struct Result:
     i32 tag
-    i32 rival  # the runner-up in a close call, or -1
+    i32 runner_up  # the runner-up in a close call, or -1
 
 
 cdef class Batch:

@@ -9,10 +9,10 @@ from .._errors import UsageError, suggestion
 from .._escaping import without_secrets_in
 from .._options import OptionSet, flag, option
 from ..pipeline.executors.cpus import usable_cpus
-from ..pipeline.options import Options
+from ..pipeline.options import JobOptions
 from ..stats.counts import Counts
 from ..stats.statistics import statistics
-from ..training.options import Training
+from ..training.options import TrainingOptions
 from .partitions import Collection, Unit, by_category, cut, folds, units
 from .trials import Result, Trial, run_trials
 
@@ -33,7 +33,7 @@ _APPLY = {
 
 # fmt: off
 @dataclass(frozen=True)
-class Design(OptionSet):
+class ExperimentOptions(OptionSet):
     by: str | None = option(
         None, "what stays together (default: documents, which are files, if there are enough)",
         "experiment", choices=("document", "sentence"))
@@ -80,7 +80,7 @@ def _joined(parts: Iterable[list[Unit]]) -> list[Unit]:
 
 class Experiment:
     def __init__(
-        self, name: str, paths: Sequence[str], design: Design, training: Training, scoring: Options
+        self, name: str, paths: Sequence[str], design: ExperimentOptions, training: TrainingOptions, scoring: JobOptions
     ) -> None:
         for key in design.changed().keys() & _APPLY.keys():
             if name not in _APPLY[key]:
@@ -94,8 +94,8 @@ class Experiment:
         given = self._collection.read(design.test) if design.test else []
         self._test = [document.sentences for document in given]
 
-    def run(self, report: Callable[[str, float], None]) -> dict[str, Any]:
-        self._report = report
+    def run(self, show_progress: Callable[[str, float], None]) -> dict[str, Any]:
+        self._show_progress = show_progress
         scoring = {key: value for key, value in self._scoring.changed().items() if key in SCORING}
         return {
             "version": 1,
@@ -106,7 +106,7 @@ class Experiment:
 
     def _results(self, trials: list[Trial]) -> list[Result]:
         workers = self._scoring.workers or usable_cpus()
-        return run_trials(trials, self._collection.lines, workers, self._report)
+        return run_trials(trials, self._collection.lines, workers, self._show_progress)
 
     def _trial(self, train: list[Unit], *tests: list[Unit]) -> Trial:
         return Trial(self._training, self._scoring, train, list(tests))
@@ -181,14 +181,14 @@ class Experiment:
 
 
 def varied_options(
-    design: Design, training: Training, scoring: Options
-) -> list[tuple[dict[str, Any], tuple[Training, Options]]]:
+    design: ExperimentOptions, training: TrainingOptions, scoring: JobOptions
+) -> list[tuple[dict[str, Any], tuple[TrainingOptions, JobOptions]]]:
     """Each setting of a sweep, and the options that it leads to. Without --vary there is one."""
 
-    def varied(setting: dict[str, Any]) -> tuple[Training, Options]:
+    def varied(setting: dict[str, Any]) -> tuple[TrainingOptions, JobOptions]:
         to_learn, to_score = (
             {name: value for name, value in setting.items() if name in options.specs()}
-            for options in (Training, Options)
+            for options in (TrainingOptions, JobOptions)
         )
         return replace(training, **to_learn), replace(scoring, **to_score)
 
@@ -196,8 +196,8 @@ def varied_options(
 
 
 def _grid(requests: Sequence[str]) -> list[dict[str, Any]]:
-    specs = {name: spec for name, spec in Training.specs().items() if spec.group != "input"}
-    specs |= {name: Options.specs()[name] for name in SCORING}
+    specs = {name: spec for name, spec in TrainingOptions.specs().items() if spec.group != "input"}
+    specs |= {name: JobOptions.specs()[name] for name in SCORING}
     del specs["column"]  # the corpus is read once
     axes = {}
     for request in requests:

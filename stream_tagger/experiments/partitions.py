@@ -11,7 +11,7 @@ import numpy as np
 from .._errors import StreamTaggerError, UsageError
 from ..storage.shards import Shard, find_shards
 from ..training.data import Corpus
-from ..training.options import Training
+from ..training.options import TrainingOptions
 
 Unit = range  # the numbers of sentences that stay together
 
@@ -25,7 +25,7 @@ class Document:
 class Collection:
     """Sentences are JSON lines, the one format that can hold any word and any tag."""
 
-    def __init__(self, training: Training, category_pattern: str | None) -> None:
+    def __init__(self, training: TrainingOptions, category_pattern: str | None) -> None:
         self.lines: list[bytes] = []
         self._corpus = Corpus(training, training.column)
         try:

@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._errors import StreamTaggerError
-from ..formats.options import Reading
+from ..formats.options import ReadingOptions
 from ..model.mapped import Model
 from ..pipeline.executors.process import START_METHOD
 from ..pipeline.job import evaluate
-from ..pipeline.options import Options
+from ..pipeline.options import JobOptions
 from ..pipeline.signals import STOPPING
 from ..stats.counts import Counts
 from ..storage.shards import find_shards
-from ..training.options import Training
+from ..training.options import TrainingOptions
 from ..training.trainer import build_model
 from .partitions import Unit
 
@@ -28,8 +28,8 @@ from .partitions import Unit
 class Trial:
     """One model, and the sets to score it on."""
 
-    training: Training
-    scoring: Options
+    training: TrainingOptions
+    scoring: JobOptions
     train: list[Unit]
     tests: list[list[Unit]]
 
@@ -57,7 +57,9 @@ def _run(trial: Trial, folder: str) -> Result:
                 file.writelines(_lines[unit.start : unit.stop])
         return [path]
 
-    plainly: dict[str, Any] = {name: Reading.default(name) for name in Reading.specs()}
+    plainly: dict[str, Any] = {
+        name: ReadingOptions.default(name) for name in ReadingOptions.specs()
+    }
     data = build_model(written(trial.train), replace(trial.training, **plainly))
     model, counts = Model(memoryview(data), "the new model"), []
     scoring = replace(trial.scoring, **plainly, workers=1, brief_stats=True)
@@ -70,7 +72,10 @@ def _run(trial: Trial, folder: str) -> Result:
 
 
 def run_trials(
-    trials: Sequence[Trial], lines: list[bytes], workers: int, report: Callable[[str, float], None]
+    trials: Sequence[Trial],
+    lines: list[bytes],
+    workers: int,
+    show_progress: Callable[[str, float], None],
 ) -> list[Result]:
     context = multiprocessing.get_context(START_METHOD)
     with (
@@ -81,7 +86,7 @@ def run_trials(
             futures = [pool.submit(_run, trial, folder) for trial in trials]
             for done, future in enumerate(as_completed(futures), 1):
                 future.result()
-                report(f"{done}/{len(trials)} models", done / len(trials))
+                show_progress(f"{done}/{len(trials)} models", done / len(trials))
             return [future.result() for future in futures]
         except BaseException as error:
             for child in multiprocessing.active_children():

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..core.batch import Batch
 from .lines import Scanner
-from .options import Reading
+from .options import ReadingOptions
 from .registry import TOKEN_A_LINE
 
 # Given a tagged batch and the number of its first line. The result is valid until the next call.
@@ -12,7 +12,7 @@ Writer = Callable[[Batch, int], bytes | memoryview]
 
 
 def make_writer(
-    format: str | None, input_format: str, reading: Reading, column: str, scanner: Scanner
+    format: str | None, input_format: str, reading: ReadingOptions, column: str, scanner: Scanner
 ) -> Writer:
     if format is None:
         return lambda batch, first_line: b""

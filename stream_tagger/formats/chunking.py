@@ -8,7 +8,7 @@ from ..core.batch import Batch
 from ..core.words import Words
 from ..storage.encodings import repaired, without_marks
 from ..text.tokeniser import Tokeniser
-from .options import Reading
+from .options import ReadingOptions
 
 _LOOK_BACK = 256  # for a cut whose pattern began in the previous piece
 _LINE_LOOK_BACK = 1 << 19
@@ -31,15 +31,15 @@ class Cuts(Protocol):
         """
 
 
-def target_size(reading: Reading) -> int:
+def target_size(reading: ReadingOptions) -> int:
     return min(reading.chunk_bytes, reading.max_line_bytes) - 1
 
 
-def is_prose(format: str, reading: Reading) -> bool:
+def is_prose(format: str, reading: ReadingOptions) -> bool:
     return format == "text" and reading.split_sentences
 
 
-def cuts_for(format: str, reading: Reading, tokeniser: Tokeniser | None) -> Cuts:
+def cuts_for(format: str, reading: ReadingOptions, tokeniser: Tokeniser | None) -> Cuts:
     if is_prose(format, reading):
         return _ProseCuts(reading, tokeniser)
     if format == "vertical" and reading.split_sentences:
@@ -50,7 +50,7 @@ def cuts_for(format: str, reading: Reading, tokeniser: Tokeniser | None) -> Cuts
 class _PatternCuts:
     """A chunk may end where the pattern does; without one, after any line."""
 
-    def __init__(self, pattern: bytes | None, reading: Reading) -> None:
+    def __init__(self, pattern: bytes | None, reading: ReadingOptions) -> None:
         self._pattern, self._spans_lines = re.compile(pattern or rb"\n"), pattern is not None
         self._target, self._searched = target_size(reading), 0
 
@@ -75,7 +75,7 @@ class _ProseCuts:
     mebibyte at least, without such a place is cut at the next line end, to bound memory.
     """
 
-    def __init__(self, reading: Reading, tokeniser: Tokeniser | None) -> None:
+    def __init__(self, reading: ReadingOptions, tokeniser: Tokeniser | None) -> None:
         self._tokeniser, self._batch = tokeniser, Batch(Words())
         self._target = target_size(reading)
         self._patience = min(max(self._target, _LEAST_PATIENCE), reading.max_line_bytes)

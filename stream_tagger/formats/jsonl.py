@@ -7,7 +7,7 @@ from typing import Any
 
 from ..core.batch import Batch
 from ..text.tokeniser import Tokeniser
-from .options import Reading
+from .options import ReadingOptions
 from .vertical import is_earlier_result
 
 _ADDED = ("tokens", "tags", "offsets", "sentences", "lemmas", "confidence", "alternatives", "paths")
@@ -18,7 +18,7 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 class JsonlScanner:
     def __init__(
-        self, reading: Reading, tokeniser: Tokeniser | None, adds: tuple[str, ...] | None
+        self, reading: ReadingOptions, tokeniser: Tokeniser | None, adds: tuple[str, ...] | None
     ) -> None:
         """`adds` names the optional fields that JSON output will add; None for other outputs."""
         self._field, self._prefix = reading.text_field, reading.field_prefix

@@ -12,7 +12,7 @@ from ..storage.source import Chunk
 from ..text.tokeniser import Tokeniser
 from .long_lines import complaint, dropped_size
 from .loops.scan_lines import scan_tokens
-from .options import Reading
+from .options import ReadingOptions
 from .registry import TOKEN_A_LINE
 from .vertical import without_earlier_results
 
@@ -37,7 +37,7 @@ class Scanner:
     def __init__(
         self,
         format: str,
-        reading: Reading,
+        reading: ReadingOptions,
         column: str,
         tokeniser: Tokeniser | None = None,
         lemmas: bool = False,
@@ -126,7 +126,7 @@ class Scanner:
 
 
 def _kernel_scanner(
-    format: str, reading: Reading, column: str, tokeniser: Tokeniser | None, lemmas: bool
+    format: str, reading: ReadingOptions, column: str, tokeniser: Tokeniser | None, lemmas: bool
 ) -> Callable[[Batch], None]:
     if format in TOKEN_A_LINE:
         from .loops.columns import ConlluScanner, CstsScanner, VerticalScanner

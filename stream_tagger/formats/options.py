@@ -9,7 +9,7 @@ from .registry import INPUT_FORMATS
 
 
 @dataclass(frozen=True)
-class Reading(OptionSet):
+class ReadingOptions(OptionSet):
     input_format: str | None = option(
         None, "default: by the file's name or, where tags are needed, its content; else text",
         "input", choices=INPUT_FORMATS,

@@ -10,7 +10,7 @@ from ..stats.statistics import Statistics, to_json
 from ..storage.files import save
 from ..storage.job_folders import STATE, SUCCESS
 from . import gates
-from .options import Options
+from .options import JobOptions
 from .state import records
 from .state.folder import Folder
 
@@ -20,7 +20,7 @@ _LAST_GOOD, _FAILED_GATES = f"{STATE}/last-good", f"{STATE}/failed-gates"
 class Approval:
     """For a whole job or a merge, or for one task of an array."""
 
-    def __init__(self, folder: Folder, options: Options, task: str = "") -> None:
+    def __init__(self, folder: Folder, options: JobOptions, task: str = "") -> None:
         self._folder, self._options, self._task = folder, options, task
         self._names = [f"{STATE}/{name}" for name in folder.names(STATE) if name[-4:] != ".new"]
         # A task's share changes with the inputs, so the folder's and the others' past counts too.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .._options import flag
 from ..stats.metrics import distribution_shift, wilson_interval
 from ..stats.statistics import Statistics
-from .options import Options
+from .options import JobOptions
 
 GATES = ("min_accuracy", "max_unknown_rate", "max_tag_shift", "min_tokens")
 Limits = Mapping[str, float]
@@ -37,7 +37,7 @@ class _Measure(NamedTuple):
     allowance: float  # how much worse than its source so small a sample may look, at 95%
 
 
-def limits_of(options: Options) -> dict[str, float]:
+def limits_of(options: JobOptions) -> dict[str, float]:
     return {gate: limit for gate in GATES if (limit := getattr(options, gate)) is not None}
 
 

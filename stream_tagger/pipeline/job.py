@@ -17,7 +17,7 @@ from . import gates
 from .approval import Approval, upgrade_last_good
 from .executors.pool import Pool
 from .job_statistics import Ledger, Watcher
-from .options import Options
+from .options import JobOptions
 from .outputs import check_outputs, output_name_of
 from .producer import Flow
 from .schedule import largest_first
@@ -32,19 +32,19 @@ from .worker import Engine
 _NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
 
 
-def files_of(shards: Sequence[Shard], output: str | None, options: Options) -> Files:
+def files_of(shards: Sequence[Shard], output: str | None, options: JobOptions) -> Files:
     outputs = [output_name_of(shard, options) for shard in shards] if output else []
     return Files(shards, options.files(), [options.stats], output or None, outputs)
 
 
 def evaluate(
-    shards: Sequence[Shard], model: Model, options: Options, watcher: Watcher | None = None
+    shards: Sequence[Shard], model: Model, options: JobOptions, watcher: Watcher | None = None
 ) -> Statistics:
     return _without_folder(Sink, shards, model, options, watcher)
 
 
 def tag_to_stdout(
-    shards: Sequence[Shard], model: Model, options: Options, watcher: Watcher | None = None
+    shards: Sequence[Shard], model: Model, options: JobOptions, watcher: Watcher | None = None
 ) -> Statistics:
     check_outputs(shards, model, options)
     return _without_folder(StreamSink, shards, model, options, watcher)
@@ -54,7 +54,7 @@ def _without_folder(
     kind: type[Sink],
     shards: Sequence[Shard],
     model: Model,
-    options: Options,
+    options: JobOptions,
     watcher: Watcher | None,
 ) -> Statistics:
     check_output(None, options)
@@ -64,7 +64,7 @@ def _without_folder(
     return judge_and_save(ledger.statistics(model, options), options)
 
 
-def judge_and_save(stats: Statistics, options: Options) -> Statistics:
+def judge_and_save(stats: Statistics, options: JobOptions) -> Statistics:
     stats["gates"] = gates.judge(stats, gates.limits_of(options))
     if options.accept:
         gates.accept(stats["gates"])
@@ -73,7 +73,7 @@ def judge_and_save(stats: Statistics, options: Options) -> Statistics:
     return stats
 
 
-def plan(shards: Sequence[Shard], output: str, model: Model, options: Options) -> Iterator[Step]:
+def plan(shards: Sequence[Shard], output: str, model: Model, options: JobOptions) -> Iterator[Step]:
     """What a job would do, without changing anything."""
     folder = _checked_folder(shards, output, model, options)
     return map(Planner(folder, model.hash, options).step, _share(shards, options))
@@ -83,7 +83,7 @@ def tag_to_folder(
     shards: Sequence[Shard],
     output: str,
     model: Model,
-    options: Options,
+    options: JobOptions,
     watcher: Watcher | None = None,
 ) -> Statistics:
     folder = _checked_folder(shards, output, model, options)
@@ -114,7 +114,7 @@ def tag_to_folder(
     return stats
 
 
-def _share(shards: Sequence[Shard], options: Options) -> Sequence[Shard]:
+def _share(shards: Sequence[Shard], options: JobOptions) -> Sequence[Shard]:
     if not options.task_count:
         return shards
     return sorted(shards, key=lambda shard: shard.name)[options.task_index :: options.task_count]
@@ -126,7 +126,7 @@ def _listing(shards: Sequence[Shard]) -> str:
     return hashlib.sha256(ascii(seen).encode()).hexdigest()[:16]
 
 
-def check_output(output: str | None, options: Options) -> None:
+def check_output(output: str | None, options: JobOptions) -> None:
     """None is standard output, or no output at all."""
     if output is None:
         for name in sorted(options.changed().keys() & _NEED_A_FOLDER):
@@ -137,7 +137,9 @@ def check_output(output: str | None, options: Options) -> None:
         )
 
 
-def _checked_folder(shards: Sequence[Shard], output: str, model: Model, options: Options) -> Folder:
+def _checked_folder(
+    shards: Sequence[Shard], output: str, model: Model, options: JobOptions
+) -> Folder:
     check_output(output, options)
     check_outputs(shards, model, options)
     return open_folder(output)

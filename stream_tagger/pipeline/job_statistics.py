@@ -14,7 +14,7 @@ from ..stats.statistics import Statistics, statistics
 from ..storage.compression import empty_warning
 from ..storage.job_folders import state_key
 from ..storage.shards import Shard, printable
-from .options import Options
+from .options import JobOptions
 from .shard_writers import Sink
 from .state.records import Volume
 from .worker import Outcome
@@ -139,7 +139,7 @@ class Ledger:
     def _in_order(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return sorted(rows, key=lambda row: self._places[row["shard"]])
 
-    def statistics(self, model: Model | None, options: Options) -> Statistics:
+    def statistics(self, model: Model | None, options: JobOptions) -> Statistics:
         seconds = time.time() - self._started
         found = statistics(self.counts, len(self.shards), options.beta)
         for message in found["warnings"]:

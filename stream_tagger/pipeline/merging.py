@@ -12,7 +12,7 @@ from ..storage.locations import as_local, is_url
 from ..storage.shards import printable
 from . import gates
 from .approval import Approval, upgrade_last_good
-from .options import Options
+from .options import JobOptions
 from .state.folder import Folder, open_folder
 from .state.plan import is_intact
 
@@ -22,7 +22,7 @@ def is_folder(path: str) -> bool:
     return not printable(path).endswith(".json") if is_url(path) else os.path.isdir(path)
 
 
-def merge_in_folder(path: str, options: Options) -> Statistics:
+def merge_in_folder(path: str, options: JobOptions) -> Statistics:
     """Also approves the folder, if all is well."""
     folder = open_folder(path)
     _statistics_files(folder)  # taking the lock would leave files in a folder that is no job's
@@ -46,7 +46,7 @@ def _refuse_damaged_outputs(stats: Statistics, folder: Folder) -> None:
             )
 
 
-def merge(paths: Sequence[str], options: Options) -> Statistics:
+def merge(paths: Sequence[str], options: JobOptions) -> Statistics:
     named, given = _read(paths), gates.limits_of(options)
     stats = _sum(named, options.beta)
     verdicts = gates.judge(stats, {**_deferred(named), **given})

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._errors import StreamTaggerError, UsageError, reason
 from .._options import option
-from ..formats.options import Reading
+from ..formats.options import ReadingOptions
 from ..formats.registry import OUTPUT_FORMATS
 from ..model.catalogue import DEFAULT_MODEL, path_of
 from ..stats.tagmap import parse_mask, table_path
@@ -17,7 +17,7 @@ TABLE_SUFFIXES = {"lexicon": "", "tag_map": ".map", "ignore_tags": ".ignore"}
 
 # fmt: off
 @dataclass(frozen=True)
-class Options(Reading):
+class JobOptions(ReadingOptions):
     model: str = option(
         DEFAULT_MODEL, "a bundled model's name, or a file", "model", metavar="NAME_OR_PATH")
     search: str = option(

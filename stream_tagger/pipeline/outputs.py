@@ -8,7 +8,7 @@ from ..formats.registry import default_output, format_by_name, output_name
 from ..model.mapped import Model
 from ..storage.compression import level_problem, split_suffix
 from ..storage.shards import Shard
-from .options import Options
+from .options import JobOptions
 
 
 class Recipe(NamedTuple):
@@ -18,21 +18,21 @@ class Recipe(NamedTuple):
     codec: str = "none"
 
 
-def input_format_of(shard: Shard, options: Options) -> str:
+def input_format_of(shard: Shard, options: JobOptions) -> str:
     return options.input_format or format_by_name(shard.name) or "text"
 
 
-def output_format_of(shard: Shard, options: Options) -> str:
+def output_format_of(shard: Shard, options: JobOptions) -> str:
     return options.output_format or default_output(input_format_of(shard, options))
 
 
-def output_name_of(shard: Shard, options: Options) -> str:
+def output_name_of(shard: Shard, options: JobOptions) -> str:
     wanted = output_format_of(shard, options)
     usual = default_output(input_format_of(shard, options))
     return output_name(shard.name, None if wanted == usual else wanted, options.compression)
 
 
-def check_outputs(shards: Sequence[Shard], model: Model | None, options: Options) -> None:
+def check_outputs(shards: Sequence[Shard], model: Model | None, options: JobOptions) -> None:
     """The model is None where it has yet to be trained."""
     if "tagged" not in {options.output_format, *(output_format_of(s, options) for s in shards)}:
         return
@@ -47,7 +47,7 @@ def check_outputs(shards: Sequence[Shard], model: Model | None, options: Options
             )
 
 
-def check_level(shards: Sequence[Shard], options: Options) -> None:
+def check_level(shards: Sequence[Shard], options: JobOptions) -> None:
     """Against the compression that the shards' names promise."""
     if options.level is not None and not options.compression:
         for codec in sorted({split_suffix(shard.name)[1] for shard in shards}):

@@ -18,7 +18,7 @@ from ..storage.shards import Shard
 from ..storage.source import ShardStream
 from .job import judge_and_save
 from .job_statistics import Ledger
-from .options import Options
+from .options import JobOptions
 from .state.records import Volume
 from .worker import NOTES_KEPT, count_repairs, volume_of
 
@@ -37,7 +37,7 @@ class _Piece:
 class _Reader:
     """Numbers the words and tags of both sides alike."""
 
-    def __init__(self, column: str, options: Options) -> None:
+    def __init__(self, column: str, options: JobOptions) -> None:
         self._column, self._options = column, options
         self.words, self.labels = Words(), Words()
 
@@ -71,7 +71,7 @@ class _Reader:
 
 
 def score_predictions(
-    gold: Sequence[Shard], predicted: Sequence[Shard], column: str, options: Options
+    gold: Sequence[Shard], predicted: Sequence[Shard], column: str, options: JobOptions
 ) -> Statistics:
     reader, ledger = _Reader(column, options), Ledger(gold)
     words, tags = [np.zeros(0, np.uint32)], [np.zeros(0, np.int32)]

@@ -17,7 +17,7 @@ from ..storage.files import shows_changes
 from ..storage.job_folders import record_name, state_key
 from ..storage.shards import Shard
 from ..storage.source import ShardStream
-from .options import Options
+from .options import JobOptions
 from .outputs import Recipe, output_format_of
 from .signals import uninterrupted
 from .state.folder import Folder, writing
@@ -35,7 +35,7 @@ class Sink:
     needs_tags = True
     eager = False  # wants each sentence as soon as it arrives
 
-    def __init__(self, shard: Shard, options: Options) -> None:
+    def __init__(self, shard: Shard, options: JobOptions) -> None:
         self.shard, self._options = shard, options
         self.status = "tagged"  # or resumed, skipped, failed
         self.name: str | None = None
@@ -97,7 +97,7 @@ class FileSink(Sink):
     needs_tags = False
 
     def __init__(
-        self, step: Step, folder: Folder, options: Options, background: Background
+        self, step: Step, folder: Folder, options: JobOptions, background: Background
     ) -> None:
         super().__init__(step.shard, options)
         self.name = self._name = step.name

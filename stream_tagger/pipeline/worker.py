@@ -21,7 +21,7 @@ from ..storage.compression import compressor
 from ..storage.source import Chunk
 from ..text.tokeniser import Tokeniser
 from .lexicons import nearest_tag, read_lexicon
-from .options import Options
+from .options import JobOptions
 from .outputs import Recipe
 from .state.records import Volume
 
@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
 class Engine:
     """Owns the reusable buffers, so it serves one thread."""
 
-    def __init__(self, model: Model, options: Options) -> None:
+    def __init__(self, model: Model, options: JobOptions) -> None:
         self.model, self.options = model, options
         self._tags = [tag.encode() for tag in model.tags]
         self.batch = Batch(Words(self._tags))

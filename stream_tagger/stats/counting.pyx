@@ -148,10 +148,10 @@ cdef class Counter:
                 tag = results[token].tag + 1
                 if dense:
                     pairs[previous * side + tag] += 1
-                    calls[tag * side + results[token].rival + 1] += 1
+                    calls[tag * side + results[token].runner_up + 1] += 1
                 else:
                     self.add(PAIRS, previous, tag, 1)
-                    self.add(CLOSE_CALLS, tag - 1, results[token].rival, results[token].rival >= 0)
+                    self.add(CLOSE_CALLS, tag - 1, results[token].runner_up, results[token].runner_up >= 0)
                 previous = tag
             self.add(PAIRS, previous, 0, previous > 0)
         for at in range(side * side * dense):

@@ -13,7 +13,7 @@ from .._errors import InputError, StreamTaggerError, reason
 from ..core.characters import count_newlines
 from ..formats.chunking import cuts_for, is_prose, target_size
 from ..formats.long_lines import refuse_long_lines, without_long_lines
-from ..formats.options import Reading
+from ..formats.options import ReadingOptions
 from ..formats.registry import format_by_content, format_by_name, looks_like_csv
 from ..text.tokeniser import Tokeniser
 from .compression import decompressed, split_suffix
@@ -39,7 +39,7 @@ class ShardStream:
     def __init__(
         self,
         shard: Shard,
-        reading: Reading,
+        reading: ReadingOptions,
         needs_tags: bool = False,
         start: tuple[int, int] = (0, 0),
     ) -> None:
@@ -182,7 +182,7 @@ def text_lines(path: str) -> Iterator[tuple[int, str]]:
     if len(shards) != 1:
         raise StreamTaggerError(f"{path}: one file is needed here")
     try:
-        with ShardStream(shards[0], Reading(input_format="tokens")) as stream:
+        with ShardStream(shards[0], ReadingOptions(input_format="tokens")) as stream:
             for chunk in filter(None, stream.chunks(eager=True)):
                 lines = without_marks(chunk.data).splitlines()
                 for number, line in enumerate(lines, chunk.first_line):

@@ -3,7 +3,7 @@ from ..core.memory cimport Buffer
 from ..core.weights cimport Weights
 from ..core.words cimport Words
 
-cdef enum:  # positions among a word's traits; models store these numbers
+cdef enum:  # positions among a word's attributes; models store these numbers
     CONSTANT = 0
     FORM = 1
     LOWER = 2
@@ -17,36 +17,36 @@ cdef enum:  # positions among a word's traits; models store these numbers
     SUFFIX = 13  # of 1 to 5
     LIST = 18  # for each word list: the class, then two coarser ones
     LISTS = 5
-    TRAITS = LIST + 3 * LISTS
+    ATTRIBUTES = LIST + 3 * LISTS
     REACH = 2  # templates see this many words on each side
 
 cdef struct Term:
     i32 offset
-    u32 trait
+    u32 attribute
 
 cdef struct Template:
     Term terms[3]  # a shorter template repeats its first term
 
 
-cdef class Describer:
+cdef class FeatureExtractor:
     cdef Words lexicon
     cdef const u32* classes  # two a word: of the exact form (0 if unseen), of the lower-cased one
-    cdef Weights lists  # word, list -> row of list_traits
-    cdef const u32* list_traits
+    cdef Weights lists  # word, list -> row of list_attributes
+    cdef const u32* list_attributes
     cdef size_t list_rows, list_count
     cdef bint stems  # they take several look-ups, so a model that ignores them turns them off
     cdef Buffer plain, lower, stem
     cdef object arrays
 
-    cdef int describe(self, const u8* word, size_t size, const u32* classes,
-                      u32* traits) except -1 nogil
+    cdef int extract(self, const u8* word, size_t size, const u32* classes,
+                      u32* attributes) except -1 nogil
     cdef u32 lower_class(self, const u8* word, size_t size) noexcept nogil
     cdef u32 stem_class(self) except 0 nogil
-    cdef void list_classes(self, u64 exact, u64 lower, u32* traits) noexcept nogil
+    cdef void list_classes(self, u64 exact, u64 lower, u32* attributes) noexcept nogil
 
 
 cdef const Template* checked_templates(object array, size_t* count) except? NULL
-cdef void describe_boundary(u32* traits) noexcept nogil
+cdef void extract_boundary(u32* attributes) noexcept nogil
 
 
 cdef inline u64 feature_key(size_t template, u64 first, u64 second, u64 third) noexcept nogil:
@@ -54,6 +54,6 @@ cdef inline u64 feature_key(size_t template, u64 first, u64 second, u64 third) n
                + (second << 32 | third) * 0xA0761D6478BD642FULL)
 
 
-cdef inline u64 history_key(size_t which, u32 previous_tag, u32 trait) noexcept nogil:
-    """The key of a feature that joins the previous tag to a trait of this word."""
-    return feature_key(1000 + which, trait, previous_tag, 0)
+cdef inline u64 history_key(size_t which, u32 previous_tag, u32 attribute) noexcept nogil:
+    """The key of a feature that joins the previous tag to an attribute of this word."""
+    return feature_key(1000 + which, attribute, previous_tag, 0)

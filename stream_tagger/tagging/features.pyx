@@ -1,6 +1,6 @@
-"""Describes a word by hashed traits, and joins the traits of neighbours into feature keys.
+"""Describes a word by hashed attributes, and joins the attributes of neighbours into feature keys.
 
-Trained weights depend on every hash here: a change needs a new trait, never an edited one.
+Trained weights depend on every hash here: a change needs a new attribute, never an edited one.
 """
 from libc.string cimport memset
 
@@ -17,7 +17,7 @@ cdef enum:
     BOUNDARY = 2
     LONGEST_WORD = 256  # bytes; a longer word is described by its start
 
-TRAIT_NUMBERS = {
+ATTRIBUTE_NUMBERS = {
     "constant": CONSTANT, "form": FORM, "lower": LOWER, "class": CLASS, "lower_class": LOWER_CLASS,
     "shape": SHAPE, "full_shape": FULL_SHAPE, "length": LENGTH, "stem": STEM,
     **{f"prefix{size + 1}": PREFIX + size for size in range(4)},
@@ -27,29 +27,29 @@ TRAIT_NUMBERS = {
 MOST_LISTS = LISTS
 
 
-cdef inline u32 as_trait(u64 hash) noexcept nogil:
-    """Zero means that a word lacks a trait, so no hash may be zero."""
+cdef inline u32 as_attribute(u64 hash) noexcept nogil:
+    """Zero means that a word lacks an attribute, so no hash may be zero."""
     return <u32>hash | 4
 
 
 cdef inline u32 hash_of(const u8* text, size_t size) noexcept nogil:
-    return as_trait(key_of(text, size).hash)
+    return as_attribute(key_of(text, size).hash)
 
 
-cdef class Describer:
+cdef class FeatureExtractor:
     def __init__(self, sections, size_t list_count):
         self.arrays = sections
         self.lexicon = Words.mapped(sections, "lexicon")
         self.classes = <const u32*>exactly(sections["classes"], 2 * sizeof(u32), self.lexicon.count)
         self.lists = Weights(sections, "lists", LISTS)
-        self.list_traits = <const u32*>items(
+        self.list_attributes = <const u32*>items(
             sections["lists.traits"], 3 * sizeof(u32), &self.list_rows)
         require(list_count <= LISTS, "too many word lists")
         self.list_count, self.stems = list_count, True
         self.plain, self.lower, self.stem = Buffer(), Buffer(), Buffer()
 
-    def traits(self, list words, classes=None):
-        """A row of u32 traits for each word, then one for the sentence boundary.
+    def attributes(self, list words, classes=None):
+        """A row of u32 attributes for each word, then one for the sentence boundary.
 
         `classes` holds two u32 a word to use in place of the lexicon's.
         """
@@ -60,19 +60,19 @@ cdef class Describer:
         if classes is not None:
             given = <const u32*>exactly(classes, 2 * sizeof(u32), len(words))
         for word in words:
-            self.describe(word, len(word), given + 2 * at if given else NULL,
-                          <u32*>extend(out, TRAITS * sizeof(u32)))
+            self.extract(word, len(word), given + 2 * at if given else NULL,
+                          <u32*>extend(out, ATTRIBUTES * sizeof(u32)))
             at += 1
-        describe_boundary(<u32*>extend(out, TRAITS * sizeof(u32)))
+        extract_boundary(<u32*>extend(out, ATTRIBUTES * sizeof(u32)))
         return out.content()
 
-    cdef int describe(self, const u8* word, size_t size, const u32* classes,
-                      u32* traits) except -1 nogil:
+    cdef int extract(self, const u8* word, size_t size, const u32* classes,
+                      u32* attributes) except -1 nogil:
         cdef size_t at, length
         cdef i32 found
         cdef u32 exact_class = 0
         cdef u64 exact, lower
-        memset(traits, 0, TRAITS * sizeof(u32))
+        memset(attributes, 0, ATTRIBUTES * sizeof(u32))
         plain_form(word, size, self.plain)
         if self.plain.size > LONGEST_WORD:
             self.plain.size = step_back(self.plain.data, LONGEST_WORD)
@@ -80,30 +80,30 @@ cdef class Describer:
         word, size = self.lower.data, self.lower.size
         exact, lower = key_of(self.plain.data, self.plain.size).hash, key_of(word, size).hash
         if classes != NULL:
-            exact_class, traits[LOWER_CLASS] = classes[0], classes[1]
+            exact_class, attributes[LOWER_CLASS] = classes[0], classes[1]
         else:
             found = find(self.lexicon, self.plain.data, self.plain.size)
             exact_class = self.classes[2 * found] if found >= 0 else 0
-            traits[LOWER_CLASS] = self.lower_class(word, size)
-        traits[CONSTANT] = UNSEEN
-        traits[LOWER] = as_trait(lower) if traits[LOWER_CLASS] else UNSEEN
+            attributes[LOWER_CLASS] = self.lower_class(word, size)
+        attributes[CONSTANT] = UNSEEN
+        attributes[LOWER] = as_attribute(lower) if attributes[LOWER_CLASS] else UNSEEN
         if exact_class:
-            traits[FORM], traits[CLASS] = as_trait(exact), exact_class
+            attributes[FORM], attributes[CLASS] = as_attribute(exact), exact_class
         else:
-            traits[CLASS] = as_trait(mix(traits[LOWER_CLASS]))
-            traits[STEM] = self.stem_class() if self.stems else 0
-        describe_shape(self.plain.data, self.plain.size, traits)
+            attributes[CLASS] = as_attribute(mix(attributes[LOWER_CLASS]))
+            attributes[STEM] = self.stem_class() if self.stems else 0
+        extract_shape(self.plain.data, self.plain.size, attributes)
         at = 0
         for length in range(4):
             if at < size:
                 next_point(word, &at)
-                traits[PREFIX + length] = hash_of(word, at)
+                attributes[PREFIX + length] = hash_of(word, at)
         at = size
         for length in range(5):
             if at or length < 3:
                 at = step_back(word, at) if at else 0
-                traits[SUFFIX + length] = hash_of(word + at, size - at)
-        self.list_classes(exact, lower, traits)
+                attributes[SUFFIX + length] = hash_of(word + at, size - at)
+        self.list_classes(exact, lower, attributes)
         return 0
 
     cdef u32 lower_class(self, const u8* word, size_t size) noexcept nogil:
@@ -117,7 +117,7 @@ cdef class Describer:
         cdef u32 found
         for at in range(size, 1, -1):
             if word[at - 1] == c"-":
-                return as_trait(pair(c"-", self.lower_class(word + at, size - at)))
+                return as_attribute(pair(c"-", self.lower_class(word + at, size - at)))
         at = size
         while at > 3 and size - at < 4:
             at = step_back(word, at)
@@ -128,20 +128,20 @@ cdef class Describer:
                 put_byte(self.stem, c"e")
                 found = self.lower_class(self.stem.data, at + 1)
             if found:
-                return as_trait(pair(hash_of(word + at, size - at), found))
+                return as_attribute(pair(hash_of(word + at, size - at), found))
         return UNSEEN
 
-    cdef void list_classes(self, u64 exact, u64 lower, u32* traits) noexcept nogil:
+    cdef void list_classes(self, u64 exact, u64 lower, u32* attributes) noexcept nogil:
         cdef Row by_exact = row_of(self.lists, exact), by_lower = row_of(self.lists, lower)
         cdef size_t column, row, level
         for column in range(self.list_count):
             row = (weight_in(by_exact, column) or weight_in(by_lower, column)) & 0xFFFF
             for level in range(3):
-                traits[LIST + 3 * column + level] = (
-                    self.list_traits[3 * row + level] if 0 < row < self.list_rows else UNSEEN)
+                attributes[LIST + 3 * column + level] = (
+                    self.list_attributes[3 * row + level] if 0 < row < self.list_rows else UNSEEN)
 
 
-cdef void describe_shape(const u8* word, size_t size, u32* traits) noexcept nogil:
+cdef void extract_shape(const u8* word, size_t size, u32* attributes) noexcept nogil:
     cdef size_t at = 0, length = 0
     cdef u64 collapsed = 0, full = 0
     cdef u32 point, previous = 0
@@ -161,14 +161,14 @@ cdef void describe_shape(const u8* word, size_t size, u32* traits) noexcept nogi
             full = pair(full, point)
         previous = point
         length += 1
-    traits[SHAPE], traits[FULL_SHAPE] = as_trait(collapsed), as_trait(full)
-    traits[LENGTH] = 4 + min(length, <size_t>12)
+    attributes[SHAPE], attributes[FULL_SHAPE] = as_attribute(collapsed), as_attribute(full)
+    attributes[LENGTH] = 4 + min(length, <size_t>12)
 
 
-cdef void describe_boundary(u32* traits) noexcept nogil:
-    cdef size_t trait
-    for trait in range(TRAITS):
-        traits[trait] = BOUNDARY
+cdef void extract_boundary(u32* attributes) noexcept nogil:
+    cdef size_t attribute
+    for attribute in range(ATTRIBUTES):
+        attributes[attribute] = BOUNDARY
 
 
 cdef const Template* checked_templates(object array, size_t* count) except? NULL:
@@ -177,12 +177,12 @@ cdef const Template* checked_templates(object array, size_t* count) except? NULL
     cdef Term term
     for at in range(3 * count[0]):
         term = templates[at // 3].terms[at % 3]
-        require(-REACH <= term.offset <= REACH and term.trait < TRAITS, "a template is malformed")
+        require(-REACH <= term.offset <= REACH and term.attribute < ATTRIBUTES, "a template is malformed")
     return templates
 
 
 def feature_keys(size_t template, first, second, third):
-    """The u64 key for each triple of u32 traits; 0 where a trait is lacking."""
+    """The u64 key for each triple of u32 attributes; 0 where an attribute is lacking."""
     cdef size_t count, at
     cdef const u32* a = <const u32*>items(first, sizeof(u32), &count)
     cdef const u32* b = <const u32*>exactly(second, sizeof(u32), count)
@@ -194,14 +194,14 @@ def feature_keys(size_t template, first, second, third):
     return out.content()
 
 
-def history_keys(size_t which, previous_tags, traits):
+def history_keys(size_t which, previous_tags, attributes):
     cdef size_t count, at
     cdef const u32* previous = <const u32*>items(previous_tags, sizeof(u32), &count)
-    cdef const u32* trait = <const u32*>exactly(traits, sizeof(u32), count)
+    cdef const u32* attribute = <const u32*>exactly(attributes, sizeof(u32), count)
     cdef Buffer out = Buffer()
     cdef u64* keys = <u64*>extend(out, count * sizeof(u64))
     for at in range(count):
-        keys[at] = history_key(which, previous[at], trait[at])
+        keys[at] = history_key(which, previous[at], attribute[at])
     return out.content()
 
 

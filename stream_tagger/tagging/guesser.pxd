@@ -3,26 +3,26 @@ from ..core.memory cimport Buffer
 from ..core.words cimport Words
 
 cdef enum:
-    MOST_OPTIONS = 64
+    MOST_LISTED = 64
 
-cdef struct Option:
+cdef struct TagScore:
     u16 tag
     i16 score  # log P(tag | word)
 
-cdef struct Options:
-    const Option* items  # likeliest first
+cdef struct TagList:
+    const TagScore* items  # likeliest first
     u32 count  # never 0
     i32 word  # the lexicon entry that they are the tags of, or -1 for a guess
 
-cdef struct Guess:  # followed by two arrays of `limit` options: inside a sentence, and opening it
+cdef struct Guess:  # followed by two arrays of `limit` TagScores: inside a sentence, and opening it
     i32 word
     u16 counts[2]
 
 
 cdef class Guesser:
-    cdef Words lexicon, clues
-    cdef const u32* starts  # a list for each lexicon entry, then for each clue, then the last resort
-    cdef const Option* options
+    cdef Words lexicon, affixes
+    cdef const u32* starts  # a list for each lexicon entry, then for each affix, then the last resort
+    cdef const TagScore* listed
     cdef const i32* meanings  # for each lexicon entry, the one whose list serves it, or -1
     cdef size_t tag_count, limit, longest_affix, guess_size
     cdef bint by_affixes
@@ -32,17 +32,17 @@ cdef class Guesser:
     cdef object arrays
 
     cdef int guess(self, const u8* word, size_t size, Guess* guess) except -1 nogil
-    cdef i32 longest_clue(self, u8 kind, bint prefix) except -2 nogil
+    cdef i32 find_affix(self, u8 kind, bint prefix) except -2 nogil
     cdef int add_list(self, size_t number, i32 shift, bint multiply) except -1 nogil
-    cdef size_t take_best(self, Option* out) noexcept nogil
+    cdef size_t take_best(self, TagScore* out) noexcept nogil
 
 
-cdef inline Options list_of(Guesser guesser, size_t number) noexcept nogil:
-    return Options(guesser.options + guesser.starts[number],
+cdef inline TagList list_of(Guesser guesser, size_t number) noexcept nogil:
+    return TagList(guesser.listed + guesser.starts[number],
                    guesser.starts[number + 1] - guesser.starts[number], number)
 
 
-cdef inline Options options_in(Guesser guesser, const Guess* guess, bint opening) noexcept nogil:
+cdef inline TagList tags_in(Guesser guesser, const Guess* guess, bint opening) noexcept nogil:
     if guess.word >= 0:
         return list_of(guesser, guess.word)
-    return Options(<const Option*>(guess + 1) + opening * guesser.limit, guess.counts[opening], -1)
+    return TagList(<const TagScore*>(guess + 1) + opening * guesser.limit, guess.counts[opening], -1)

@@ -14,7 +14,7 @@ cdef enum:
     ABSENT = -(1 << 30)
     WIDEST_GAP = 12 * SCALE
 
-OPTION_LIMIT = MOST_OPTIONS
+LIST_LIMIT = MOST_LISTED
 
 
 cdef u8 case_class(const u8* word, size_t size) noexcept nogil:
@@ -42,8 +42,8 @@ cdef u8 shape_flags(const u8* word, size_t size) noexcept nogil:
     return flags
 
 
-def clue_keys(bytes word):
-    """How the clues for a plain word begin: (suffixes, prefixes, its shape's whole key)."""
+def affix_keys(bytes word):
+    """How the affixes for a plain word begin: (suffixes, prefixes, its shape's whole key)."""
     cdef bytes padded = word + bytes(4)
     cdef u8 kind = case_class(padded, len(word))
     return bytes([kind]), bytes([kind | 32]), bytes([c"#", shape_flags(padded, len(word))])
@@ -53,32 +53,32 @@ cdef class Guesser:
     def __init__(self, sections, size_t tag_count, settings):
         cdef size_t count, lists, at
         self.arrays, self.tag_count = sections, tag_count
-        self.lexicon, self.clues = Words.mapped(sections, "lexicon"), Words.mapped(sections, "clues")
-        lists = self.lexicon.count + self.clues.count + 1
+        self.lexicon, self.affixes = Words.mapped(sections, "lexicon"), Words.mapped(sections, "clues")
+        lists = self.lexicon.count + self.affixes.count + 1
         self.starts = <const u32*>exactly(sections["options.starts"], sizeof(u32), lists + 1)
-        self.options = <const Option*>items(sections["options"], sizeof(Option), &count)
+        self.listed = <const TagScore*>items(sections["options"], sizeof(TagScore), &count)
         self.meanings = <const i32*>exactly(sections["meanings"], sizeof(i32), self.lexicon.count)
         for at in range(count):
-            require(self.options[at].tag < tag_count, "a tag is out of range")
+            require(self.listed[at].tag < tag_count, "a tag is out of range")
         for at in range(lists):
             require(self.starts[at] <= self.starts[at + 1] <= count, "a tag list is out of range")
-            require(at < self.lexicon.count or list_of(self, at).count, "a clue has no tags")
+            require(at < self.lexicon.count or list_of(self, at).count, "an affix has no tags")
         for at in range(self.lexicon.count):
             require(self.meanings[at] < <i64>self.lexicon.count, "a word is out of range")
             require(self.meanings[at] < 0 or list_of(self, self.meanings[at]).count,
                     "a word has no tags")
         self.limit, self.longest_affix = settings["limit"], settings["longest_affix"]
-        require(0 < self.limit <= MOST_OPTIONS, "the number of guesses is out of range")
+        require(0 < self.limit <= MOST_LISTED, "the number of guesses is out of range")
         self.by_affixes = settings["by_affixes"]
         self.own_share, self.lower_share = settings["own_share"], settings["lower_share"]
-        self.guess_size = sizeof(Guess) + 2 * self.limit * sizeof(Option)
+        self.guess_size = sizeof(Guess) + 2 * self.limit * sizeof(TagScore)
         self.plain, self.lower, self.key, self.scores, self.tags = [Buffer() for _ in range(5)]
         reserve(self.scores, tag_count * sizeof(i32))
         for at in range(tag_count):
             (<i32*>self.scores.data)[at] = ABSENT
 
     cdef int guess(self, const u8* word, size_t size, Guess* guess) except -1 nogil:
-        cdef Option* out = <Option*>(guess + 1)
+        cdef TagScore* out = <TagScore*>(guess + 1)
         cdef i32 suffix, prefix = -1, shape = -1, lower
         cdef u8 key[16]
         cdef int opening
@@ -96,13 +96,13 @@ cdef class Guesser:
             guess.word = lower
             return 0
         key[0] = case_class(self.plain.data, self.plain.size)
-        suffix = self.longest_clue(key[0], False)
+        suffix = self.find_affix(key[0], False)
         if self.by_affixes:
-            prefix = self.longest_clue(key[0] | 32, True)
+            prefix = self.find_affix(key[0] | 32, True)
             key[0], key[1] = c"#", shape_flags(self.plain.data, self.plain.size)
-            shape = find(self.clues, key, 2)
+            shape = find(self.affixes, key, 2)
         for opening in range(1 + (lower >= 0)):
-            self.add_list(self.lexicon.count + (suffix if suffix >= 0 else self.clues.count), 0, False)
+            self.add_list(self.lexicon.count + (suffix if suffix >= 0 else self.affixes.count), 0, False)
             if prefix >= 0:
                 self.add_list(self.lexicon.count + prefix, 0, True)
             if shape >= 0:
@@ -112,10 +112,10 @@ cdef class Guesser:
             guess.counts[opening] = self.take_best(out + opening * self.limit)
         if lower < 0:
             guess.counts[1] = guess.counts[0]
-            memcpy(out + self.limit, out, guess.counts[0] * sizeof(Option))
+            memcpy(out + self.limit, out, guess.counts[0] * sizeof(TagScore))
         return 0
 
-    cdef i32 longest_clue(self, u8 kind, bint prefix) except -2 nogil:
+    cdef i32 find_affix(self, u8 kind, bint prefix) except -2 nogil:
         cdef const u8* word = self.lower.data
         cdef size_t size = self.lower.size, at = 0 if prefix else size, _
         cdef i32 best = -1
@@ -123,7 +123,7 @@ cdef class Guesser:
             self.key.size = 0
             put_byte(self.key, kind)
             put(self.key, word if prefix else word + at, at if prefix else size - at)
-            found = find(self.clues, self.key.data, self.key.size)
+            found = find(self.affixes, self.key.data, self.key.size)
             if found >= 0:
                 best = found
             elif not self.by_affixes:  # a suffix table holds every ending of its suffixes
@@ -138,20 +138,20 @@ cdef class Guesser:
 
     cdef int add_list(self, size_t number, i32 shift, bint multiply) except -1 nogil:
         """Multiply the distribution so far by a list, or add the list to it with a log weight."""
-        cdef Options options = list_of(self, number)
+        cdef TagList listed = list_of(self, number)
         cdef i32* scores = <i32*>self.scores.data
         cdef u16* tags = <u16*>reserve(self.tags, self.tag_count * sizeof(u16))
         cdef size_t at, count = self.tags.size // sizeof(u16)
         cdef i64 total = ABSENT
-        cdef Option option
+        cdef TagScore item
         shift = max(min(shift, 64 * SCALE), -64 * SCALE)
-        for at in range(options.count):
-            option = options.items[at]
-            if scores[option.tag] != ABSENT:
-                scores[option.tag] = (scores[option.tag] + option.score if multiply
-                                      else log_add(scores[option.tag], option.score + shift))
+        for at in range(listed.count):
+            item = listed.items[at]
+            if scores[item.tag] != ABSENT:
+                scores[item.tag] = (scores[item.tag] + item.score if multiply
+                                      else log_add(scores[item.tag], item.score + shift))
             elif not multiply:
-                scores[option.tag], tags[count] = option.score + shift, option.tag
+                scores[item.tag], tags[count] = item.score + shift, item.tag
                 count += 1
         self.tags.size = count * sizeof(u16)
         if self.by_affixes or shift:
@@ -161,23 +161,23 @@ cdef class Guesser:
                 scores[tags[at]] -= total
         return 0
 
-    cdef size_t take_best(self, Option* out) noexcept nogil:
+    cdef size_t take_best(self, TagScore* out) noexcept nogil:
         """Move the likeliest tags out, in order, and clear the distribution."""
         cdef i32* scores = <i32*>self.scores.data
         cdef const u16* tags = <u16*>self.tags.data
         cdef size_t at, place, count = 0
-        cdef Option option
+        cdef TagScore item
         for at in range(self.tags.size // sizeof(u16)):
-            option = Option(tags[at], max(scores[tags[at]], -32000))
-            scores[option.tag] = ABSENT
+            item = TagScore(tags[at], max(scores[tags[at]], -32000))
+            scores[item.tag] = ABSENT
             place = count
             count = min(count + 1, self.limit)
-            while place and out[place - 1].score < option.score:
+            while place and out[place - 1].score < item.score:
                 if place < count:
                     out[place] = out[place - 1]
                 place -= 1
             if place < count:
-                out[place] = option
+                out[place] = item
         self.tags.size = 0
         while out[count - 1].score < out[0].score - WIDEST_GAP:
             count -= 1

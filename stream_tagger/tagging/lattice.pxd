@@ -1,7 +1,7 @@
 from ..core.base cimport i16, i32, i64, u32, u64
 from ..core.batch cimport Batch
 from ..core.memory cimport Buffer, extend
-from .word_cache cimport Profiler
+from .word_cache cimport WordCache
 
 cdef enum:
     SCALE = 1024  # lattice scores count this many to the nat
@@ -27,7 +27,7 @@ cdef class Lattice:
     cdef int reset(self, Batch batch, size_t first_sentence, size_t end_sentence) except -1 nogil
 
 
-cdef class Scorer(Profiler):
+cdef class Scorer(WordCache):
     cdef readonly size_t tag_count  # also the number of the start and stop tag
     cdef readonly int first_direction, last_direction  # 0 reads forwards, 1 backwards
     cdef const i16* transitions  # [previous][tag] if the model is a first-order chain, else NULL

@@ -1,11 +1,11 @@
-from .word_cache import Profiler
+from .word_cache import WordCache
 
 SCORE_SCALE: int
 WEIGHT_SCALE: int
 
 class Lattice: ...
 
-class Scorer(Profiler):
+class Scorer(WordCache):
     tag_count: int
     first_direction: int
     last_direction: int

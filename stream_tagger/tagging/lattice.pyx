@@ -32,7 +32,7 @@ cdef class Lattice:
         return 0
 
 
-cdef class Scorer(Profiler):
+cdef class Scorer(WordCache):
     """Unless a subclass overrides the steps, they are those of a first-order chain."""
 
     cdef int fill(self, Batch batch, size_t first, size_t end, Lattice lattice,

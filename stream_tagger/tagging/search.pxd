@@ -10,7 +10,7 @@ cdef struct Node:  # the best path that ends on one candidate in one state
     u64 state
     u32 label
     u32 back
-    u32 rival  # the predecessor on the second-best path here
+    u32 runner_up  # the predecessor on the second-best path here
     i32 lead  # over that path, at most CLOSE_CALL
     u32 link  # the next node of the same candidate; after pruning, this node's new number
 

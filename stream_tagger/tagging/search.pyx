@@ -18,10 +18,10 @@ cdef struct Ranked:  # one of the best paths to a node
 
 cdef inline void relax(Node* node, u32 source, i64 score) noexcept nogil:
     if score > node.score:
-        node.rival, node.lead = node.back, min(score - node.score, <i64>CLOSE_CALL)
+        node.runner_up, node.lead = node.back, min(score - node.score, <i64>CLOSE_CALL)
         node.back, node.score = source, score
     elif node.score - score < node.lead:
-        node.rival, node.lead = source, node.score - score
+        node.runner_up, node.lead = source, node.score - score
 
 
 cdef inline size_t node_count(Trellis trellis) noexcept nogil:
@@ -150,14 +150,14 @@ cdef class Trellis:
         cdef const Node* nodes = <Node*>self.nodes.data
         cdef size_t node = node_count(self) - 1, step, earlier, ours, theirs
         for step in range(self.first, self.end):
-            results[step].rival = -1
+            results[step].runner_up = -1
         for step in range(self.end - self.first, 0, -1):
-            ours, theirs, earlier = nodes[node].back, nodes[node].rival, step - 1
+            ours, theirs, earlier = nodes[node].back, nodes[node].runner_up, step - 1
             if nodes[node].lead < CLOSE_CALL:
                 while ours != theirs and nodes[ours].label == nodes[theirs].label:
                     ours, theirs, earlier = nodes[ours].back, nodes[theirs].back, earlier - 1
                 if ours != theirs:
-                    results[column_at(self, earlier)].rival = nodes[theirs].label
+                    results[column_at(self, earlier)].runner_up = nodes[theirs].label
             node = nodes[node].back
             results[column_at(self, step - 1)].tag = nodes[node].label
 
@@ -240,7 +240,7 @@ cdef class Trellis:
         cdef Candidate* candidates = candidates_of(self.lattice)
         cdef const i16* transitions = self.scorer.transitions
         cdef size_t boundary = self.scorer.tag_count, stride = boundary + 1
-        cdef size_t column = first, run, at, source, previous = boundary, following, chosen, rival
+        cdef size_t column = first, run, at, source, previous = boundary, following, chosen, runner_up
         cdef Column here, before
         cdef i32 best, second, score, leader, offset
         while column < end:
@@ -272,17 +272,17 @@ cdef class Trellis:
             for source in range(column, run, -1):
                 here = columns[source - 1]
                 best = second = -0x7FFFFFFF
-                chosen = rival = here.first
+                chosen = runner_up = here.first
                 for at in range(here.first, here.first + here.count):
                     score = candidates[at].score + WEIGHT_STEP * transitions[
                         candidates[at].tag * stride + following]
-                    rival = chosen if score > best else at if score > second else rival
+                    runner_up = chosen if score > best else at if score > second else runner_up
                     chosen = at if score > best else chosen
                     second = max(second, min(score, best))
                     best = max(best, score)
                 results[source - 1] = Result(
                     candidates[chosen].label,
-                    <i32>candidates[rival].label if <i64>best - second < CLOSE_CALL else -1)
+                    <i32>candidates[runner_up].label if <i64>best - second < CLOSE_CALL else -1)
                 following = candidates[chosen].tag
 
 

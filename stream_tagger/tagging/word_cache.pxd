@@ -4,7 +4,7 @@ from ..core.memory cimport Buffer
 from ..core.words cimport Words
 
 
-cdef class Profiler:
+cdef class WordCache:
     cdef Words lexicon
     cdef size_t known_count  # ids below this occurred in the training data in that exact form
     cdef const u8* stored  # profiles in the model, for ids below stored_count

@@ -38,7 +38,7 @@ cdef inline u8* aligned(const u8* address) noexcept nogil:
     return <u8*>((<size_t>address + CACHE_LINE - 1) & ~<size_t>(CACHE_LINE - 1))
 
 
-cdef class Profiler:
+cdef class WordCache:
     cdef int prepare(self, sections, size_t known_count, size_t profile_size) except -1:
         self.lexicon = Words.mapped(sections, "lexicon")
         self.known_count = known_count

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._escaping import without_secrets
-from ..formats.options import Reading
+from ..formats.options import ReadingOptions
 from ..model import layout
 from .data import Corpus
 from .lexicon import Lexicon
-from .options import Training
+from .options import TrainingOptions
 from .tokeniser import learn_conventions
 
 _UNIVERSAL_TAGS = frozenset(
@@ -26,7 +26,7 @@ class Draft:
 
 
 def assemble(
-    draft: Draft, corpus: Corpus, options: Training, with_conventions: bool = True
+    draft: Draft, corpus: Corpus, options: TrainingOptions, with_conventions: bool = True
 ) -> bytes:
     universal = "conllu" in corpus.formats or _UNIVERSAL_TAGS.issuperset(corpus.tags)
     header = {
@@ -46,12 +46,16 @@ def assemble(
     return layout.encode(header, {**draft.lexicon.sections(), **conventions, **draft.sections})
 
 
-def _recorded(options: Training) -> dict[str, Any]:
+def _recorded(options: TrainingOptions) -> dict[str, Any]:
     """The options that apply. Files go by name alone, so a model is the same in any folder."""
     recorded = {}
     for name, spec in options.specs().items():
         value = getattr(options, name)
-        if name in Reading.specs() or name in ("kind", "column", "credit") or value in (None, ()):
+        if (
+            name in ReadingOptions.specs()
+            or name in ("kind", "column", "credit")
+            or value in (None, ())
+        ):
             continue
         if spec.metavar == "FILE":
             value = [

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from ..stats.counter import is_bio
-from ..tagging.features import Describer
-from ..tagging.guesser import OPTION_LIMIT
+from ..tagging.features import FeatureExtractor
+from ..tagging.guesser import LIST_LIMIT
 from ..tagging.lattice import SCORE_SCALE
 from ..tagging.scorers.folded import MOST_FOLDED_TAGS, FoldedScorer
 from . import guessing, templates
 from .assembly import Draft
-from .data import Array, Corpus, Report, Sentences
+from .data import Array, Corpus, Sentences, ShowProgress
 from .examples import Examples, WordClasses, describe, number_features
 from .learner import Learner
 from .lexicon import Lexicon
-from .options import Training
+from .options import TrainingOptions
 from .parts import tag_parts
 from .selection import dev_scorer
 from .tables import Table, packed_weights, quantised, tallied
@@ -35,7 +35,7 @@ _WELL_KNOWN = 20  # occurrences, after which a word's candidates are the tags it
 
 
 class _Trainer:
-    def __init__(self, corpus: Corpus, sentences: Sentences, options: Training) -> None:
+    def __init__(self, corpus: Corpus, sentences: Sentences, options: TrainingOptions) -> None:
         self.tags, self.options = corpus.tags, options
         self.local, self.folded = options.kind == "memm", len(self.tags) <= MOST_FOLDED_TAGS
         self.random = np.random.default_rng(options.seed)
@@ -59,12 +59,12 @@ class _Trainer:
                 "local": self.local,
                 "lists": len(trees),
                 "columns": self.columns,
-                "context": templates.context_traits(combinations),
+                "context": templates.context_attributes(combinations),
             },
         })  # fmt: skip
-        describer = Describer({**lexicon.sections(), **sections}, len(trees))
+        extractor = FeatureExtractor({**lexicon.sections(), **sections}, len(trees))
         examples = describe(
-            sentences, lexicon, classes, describer, options.case_copies, self.random
+            sentences, lexicon, classes, extractor, options.case_copies, self.random
         )
         history = ("constant",) if options.features == "word" else ("constant", "lower", "shape")
         self.features, self.keys = number_features([
@@ -81,13 +81,13 @@ class _Trainer:
 
     def _candidates(self, sentences: Sentences, examples: Examples) -> tuple[Array, Array, Array]:
         """Store each word's candidates; in training a word that counts as unknown gets guesses."""
-        lexicon, guessed = self.base.lexicon, Training(kind="hmm", suffix_length=4)
+        lexicon, guessed = self.base.lexicon, TrainingOptions(kind="hmm", suffix_length=4)
         plain = lexicon.plain[sentences.words]
         counts = Table.summed(plain, sentences.tags, np.ones(len(plain)))
         guesses = guessing.learn_guesses(counts, lexicon, self.tags, guessed)
         lists, meanings = guessing.word_lists(counts, lexicon, "fallback")
         lists = guessing.with_guesses(lists, guesses, 1.0, _WELL_KNOWN).normalised()
-        lists = lists.best(OPTION_LIMIT, guessing.LEAST_RATIO)
+        lists = lists.best(LIST_LIMIT, guessing.LEAST_RATIO)
         self.base.header["guesser"], sections = guessing.guesser_model(
             lists, meanings, guesses, len(self.tags), guessed
         )
@@ -158,12 +158,12 @@ def _forbidden_transitions(tags: list[str], sentences: Sentences) -> Array:
 
 
 def train_loglinear(
-    corpus: Corpus, paths: Sequence[str], options: Training, report: Report
+    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
 ) -> Draft:
-    report("reading", 0)
+    show_progress("reading", 0)
     sentences = Sentences.join(corpus.read(paths))
     score = dev_scorer(corpus, options) if options.dev else None
-    report(f"finding the features of {corpus.token_count:,} tokens", 0.02)
+    show_progress(f"finding the features of {corpus.token_count:,} tokens", 0.02)
     trainer = _Trainer(corpus, sentences, options)
     kept: list[tuple[Table, Array]] = []  # of each run
     best: list[tuple[float, int]] = []  # its dev score and epoch
@@ -177,7 +177,7 @@ def train_loglinear(
             message += f", {100 * achieved:.2f} on dev" if score else ""
             if len(best) == run or achieved > best[run][0]:
                 kept[run:], best[run:] = [weights], [(achieved, epoch + 1)]
-        report(message, 0.1 + 0.8 * (run + (epoch + 1) / options.epochs) / options.runs)
+        show_progress(message, 0.1 + 0.8 * (run + (epoch + 1) / options.epochs) / options.runs)
 
     for run in range(options.runs):  # noqa: B007
         trainer.run(after_epoch)

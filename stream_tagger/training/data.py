@@ -12,14 +12,14 @@ from .._log import log
 from ..core.batch import Batch
 from ..core.words import Words
 from ..formats.lines import Scanner
-from ..formats.options import Reading
+from ..formats.options import ReadingOptions
 from ..stats.tagmap import TagMap
 from ..storage.compression import empty_warning
 from ..storage.shards import Shard, find_shards
 from ..storage.source import ShardStream
 
 Array = NDArray[Any]
-Report = Callable[[str, float], None]  # what training is doing, and the share that is done
+ShowProgress = Callable[[str, float], None]  # what training is doing, and the share that is done
 MOST_TAGS = 4000
 _TOKENISER_SAMPLE = 48 << 20  # bytes of CoNLL-U; bounds the memory that streaming needs
 
@@ -70,7 +70,9 @@ def bounds_of(lengths: Array) -> Array:
 class Corpus:
     """Numbers words and tags in the order they are met, over any number of reads."""
 
-    def __init__(self, reading: Reading, column: str | None, tag_map: str | None = None) -> None:
+    def __init__(
+        self, reading: ReadingOptions, column: str | None, tag_map: str | None = None
+    ) -> None:
         self._reading, self._column, self._map = reading, column or "upos", TagMap(tag_map)
         self.words = Words()
         self._tag_numbers: dict[str, int] = {}

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.characters import forms
-from ..tagging.features import TRAIT_NUMBERS, Describer, feature_keys, history_keys
+from ..tagging.features import ATTRIBUTE_NUMBERS, FeatureExtractor, feature_keys, history_keys
 from .data import Array, Sentences
 from .lexicon import Lexicon
 from .tables import Table
 from .templates import Template
-from .wordlists import trait
+from .wordlists import attribute
 
 # A token's class comes from other passages: words come in bursts, so one token is too little.
 _PASSAGES = 1000
@@ -27,7 +27,7 @@ def _ambiguity_class(counts: TagCounts, own: TagCounts) -> int:
     if not most:
         return 0
     others = sorted(tag for count, tag in left if count >= _CLASS_SHARE * most)
-    return trait((commonest, others))
+    return attribute((commonest, others))
 
 
 def _by_row(table: Table) -> dict[int, TagCounts]:
@@ -66,12 +66,12 @@ class WordClasses:
 @dataclass
 class Examples:
     sentences: Sentences  # of lexicon entries
-    variants: Array  # for each token, its row of traits
-    traits: Array  # the last row is the boundary's
+    variants: Array  # for each token, its row of attributes
+    attributes: Array  # the last row is the boundary's
 
-    def values(self, offset: int, trait_number: int) -> Array:
-        rows = self.sentences.shifted(self.variants, offset, len(self.traits) - 1)
-        return np.ascontiguousarray(self.traits[rows, trait_number])
+    def values(self, offset: int, attribute_number: int) -> Array:
+        rows = self.sentences.shifted(self.variants, offset, len(self.attributes) - 1)
+        return np.ascontiguousarray(self.attributes[rows, attribute_number])
 
     def keys(self, templates: list[Template]) -> Iterator[Array]:
         for number, template in enumerate(templates):
@@ -80,10 +80,10 @@ class Examples:
                 feature_keys(number, *(values[term] for term in template)), np.uint64
             )
 
-    def history_keys(self, boundary: int, traits: tuple[str, ...]) -> Iterator[Array]:
+    def history_keys(self, boundary: int, attributes: tuple[str, ...]) -> Iterator[Array]:
         previous = self.sentences.shifted(self.sentences.tags, -1, boundary).astype(np.uint32)
-        for which, name in enumerate(traits):
-            values = self.values(0, TRAIT_NUMBERS[name])
+        for which, name in enumerate(attributes):
+            values = self.values(0, ATTRIBUTE_NUMBERS[name])
             yield np.frombuffer(history_keys(which, previous, values), np.uint64)
 
 
@@ -91,7 +91,7 @@ def describe(
     sentences: Sentences,
     lexicon: Lexicon,
     classes: WordClasses,
-    describer: Describer,
+    extractor: FeatureExtractor,
     case_copies: float,
     random: np.random.Generator,
 ) -> Examples:
@@ -114,11 +114,13 @@ def describe(
         variant = text, classes.of(0, plain, passage), classes.of(1, lower, passage)
         rows.append(numbers.setdefault(variant, len(numbers)))
     given = np.array([variant[1:] for variant in numbers], np.uint32)
-    traits = np.frombuffer(describer.traits([variant[0] for variant in numbers], given), np.uint32)
+    attributes = np.frombuffer(
+        extractor.attributes([variant[0] for variant in numbers], given), np.uint32
+    )
     return Examples(
         Sentences.join(map(sentences.where, chosen)),
         np.array(rows)[variants],
-        traits.reshape(len(numbers) + 1, -1),
+        attributes.reshape(len(numbers) + 1, -1),
     )
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from .._errors import StreamTaggerError, UsageError
 from ..core.words import Words
 from ..storage.source import table_lines
-from ..tagging.guesser import OPTION_LIMIT, clue_keys
+from ..tagging.guesser import LIST_LIMIT, affix_keys
 from ..tagging.lattice import SCORE_SCALE
 from .data import Array
 from .lexicon import Lexicon
-from .options import Training
+from .options import TrainingOptions
 from .tables import Table, log_scores
 
 LEAST_RATIO = 2e-5  # a tag this much less likely than a list's first is left out
@@ -24,16 +24,18 @@ _LOWER_SHARE = (0.4, 0.9)  # of the lower-cased form's tags: inside a sentence, 
 
 @dataclass
 class Guesses:
-    """Lists of tags: one for each clue, then one for a word with no clue."""
+    """Lists of tags: one for each affix, then one for a word with no affix."""
 
-    clues: Words
+    affixes: Words
     lists: Table
     by_affixes: bool = False
     learned: dict[str, Any] = field(default_factory=dict)
-    clue_of_word: Array | None = None  # for each lexicon entry, its longest suffix
+    suffix_of_word: Array | None = None  # for each lexicon entry, its longest suffix
 
 
-def learn_guesses(counts: Table, lexicon: Lexicon, tags: list[str], options: Training) -> Guesses:
+def learn_guesses(
+    counts: Table, lexicon: Lexicon, tags: list[str], options: TrainingOptions
+) -> Guesses:
     """`counts` has a row for each plain form."""
     if options.unknown == "open":
         names = (options.open_tags or "").split(",")
@@ -63,25 +65,25 @@ def fixed_guess(tags: Array) -> Guesses:
 
 
 def _by_suffixes(
-    rare: Table, lexicon: Lexicon, tag_count: int, options: Training, theta: float
+    rare: Table, lexicon: Lexicon, tag_count: int, options: TrainingOptions, theta: float
 ) -> Guesses:
     by_counts = options.suffix_smoothing == "counts"
     if by_counts:
         rare = rare.normalised()  # each different word counts once
     spelled = [
-        (clue_keys(lexicon.words[plain])[0], lexicon.words[lower].decode())
+        (affix_keys(lexicon.words[plain])[0], lexicon.words[lower].decode())
         for plain, lower in zip(lexicon.plain.tolist(), lexicon.lower.tolist(), strict=True)
     ]
     overall = np.bincount(rare.columns, rare.values, tag_count) / rare.values.sum()
-    clues, lists = Words(), []
+    affixes, lists = Words(), []
     shorter, node = overall[None, :].astype(np.float32), np.zeros(len(lexicon), np.int64)
     longest = np.full(len(lexicon), -1)
     sizes = np.array([len(text) for _, text in spelled])
     for length in range(options.suffix_length + 1):
         keys = [kind + text[len(text) - length :].encode() for kind, text in spelled]
-        rare, first = rare.where(sizes[rare.rows] >= length), len(clues)
-        here = np.array([clues.add(keys[word]) for word in rare.rows.tolist()], np.int64) - first
-        parent = np.zeros(len(clues) - first, np.int64)
+        rare, first = rare.where(sizes[rare.rows] >= length), len(affixes)
+        here = np.array([affixes.add(keys[word]) for word in rare.rows.tolist()], np.int64) - first
+        parent = np.zeros(len(affixes) - first, np.int64)
         parent[here] = node[rare.rows]
         seen = Table.summed(here, rare.columns, rare.values).dense(len(parent), tag_count)
         total = seen.sum(axis=1, keepdims=True)
@@ -89,14 +91,14 @@ def _by_suffixes(
         shorter = (seen + weight * shorter[parent]) / (total + weight)
         node[rare.rows] = here
         level = Table.of(shorter * (shorter >= LEAST_RATIO * shorter.max(axis=1, keepdims=True)))
-        lists.append(Table(level.rows + first, level.columns, level.values).best(OPTION_LIMIT))
-        found = np.array([clues.index(key) for key in keys])
+        lists.append(Table(level.rows + first, level.columns, level.values).best(LIST_LIMIT))
+        found = np.array([affixes.index(key) for key in keys])
         longest = np.where((found >= 0) & (sizes >= length), found, longest)
     last = Table.of(overall[None, :])
-    lists.append(Table(last.rows + len(clues), last.columns, last.values))
+    lists.append(Table(last.rows + len(affixes), last.columns, last.values))
     learned = {} if by_counts else {"theta": theta}
-    longest[longest < 0] = len(clues)
-    return Guesses(clues, Table.stack(*lists), False, learned, longest)
+    longest[longest < 0] = len(affixes)
+    return Guesses(affixes, Table.stack(*lists), False, learned, longest)
 
 
 def _given_affixes(path: str) -> set[tuple[bool, str]]:
@@ -108,14 +110,14 @@ def _given_affixes(path: str) -> set[tuple[bool, str]]:
     return affixes
 
 
-def _by_affixes(rare: Table, lexicon: Lexicon, options: Training) -> Guesses:
+def _by_affixes(rare: Table, lexicon: Lexicon, options: TrainingOptions) -> Guesses:
     """A weighted product of three distributions: by suffix, by prefix and by shape."""
     given = _given_affixes(options.affixes) if options.affixes else None
     open_tags, columns = np.unique(rare.columns, return_inverse=True)
     candidates, all_keys = Words(), []  # for each cell and view, its keys from short to long
     for word in rare.rows.tolist():
         text = lexicon.words[lexicon.lower[word]].decode()
-        suffix, prefix, shape = clue_keys(lexicon.words[word])
+        suffix, prefix, shape = affix_keys(lexicon.words[word])
         views = [[candidates.add(suffix)], [candidates.add(prefix)], [candidates.add(shape)]]
         for size in range(1, min(len(text), options.suffix_length) + 1):
             for view, kind, affix in ((0, suffix, text[-size:]), (1, prefix, text[:size])):
@@ -137,11 +139,11 @@ def _by_affixes(rare: Table, lexicon: Lexicon, options: Training) -> Guesses:
     prior = np.bincount(columns, rare.values) / rare.values.sum()
     weights = _fit_views(matrix, longest, columns, rare.values, prior, options.alpha)
 
-    clues = Words(candidates[key] for key in np.flatnonzero(kept).tolist())
+    affixes = Words(candidates[key] for key in np.flatnonzero(kept).tolist())
     view_of = np.array(
         [
-            2 if clues[clue][:1] == b"#" else int(clues[clue][:1].islower())
-            for clue in range(len(clues))
+            2 if affixes[affix][:1] == b"#" else int(affixes[affix][:1].islower())
+            for affix in range(len(affixes))
         ]
     )
     evidence = (_add_alpha(matrix, options.alpha) / prior) ** weights[view_of, None]
@@ -149,7 +151,7 @@ def _by_affixes(rare: Table, lexicon: Lexicon, options: Training) -> Guesses:
     lists = Table.of(np.vstack([evidence / evidence.max(axis=1, keepdims=True), prior]))
     learned = dict(zip(("suffix", "prefix", "shape", "prior"), weights.tolist(), strict=True))
     return Guesses(
-        clues, Table(lists.rows, open_tags[lists.columns], lists.values), True, {"affix": learned}
+        affixes, Table(lists.rows, open_tags[lists.columns], lists.values), True, {"affix": learned}
     )
 
 
@@ -159,12 +161,12 @@ def _add_alpha(counts: Array, alpha: float) -> Array:
 
 
 def _fit_views(
-    counts: Array, clues: Array, tags: Array, shares: Array, prior: Array, alpha: float
+    counts: Array, affixes: Array, tags: Array, shares: Array, prior: Array, alpha: float
 ) -> Array:
     """Newton's method on the likelihood of rare words, each left out of its own counts."""
     sample = np.arange(0, len(tags), len(tags) // 4000 + 1)
     every, gold = np.arange(len(sample)), tags[sample]
-    seen = counts[clues[sample]].astype(np.float64)  # word, view, tag
+    seen = counts[affixes[sample]].astype(np.float64)  # word, view, tag
     seen[every, :, gold] -= shares[sample, None]
     views = np.log(_add_alpha(seen, alpha) / prior)
     views = np.concatenate([views, np.broadcast_to(np.log(prior), views[:, :1].shape)], axis=1)
@@ -192,12 +194,12 @@ def word_lists(counts: Table, lexicon: Lexicon, case: str) -> tuple[Table, Array
 
 
 def guesser_model(
-    lists: Table, meanings: Array, guesses: Guesses, tag_count: int, options: Training
+    lists: Table, meanings: Array, guesses: Guesses, tag_count: int, options: TrainingOptions
 ) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The header entry and the sections, given P(tag | word) for each lexicon entry."""
-    guessed = guesses.lists.best(tag_count if guesses.by_affixes else OPTION_LIMIT)
+    guessed = guesses.lists.best(tag_count if guesses.by_affixes else LIST_LIMIT)
     both = Table.stack(
-        lists.best(OPTION_LIMIT),
+        lists.best(LIST_LIMIT),
         Table(guessed.rows + len(meanings), guessed.columns, guessed.values),
     )
     items = np.empty(len(both.rows), [("tag", "<u2"), ("score", "<i2")])
@@ -205,17 +207,17 @@ def guesser_model(
         both.columns,
         np.maximum(log_scores(both.values), -31 * SCORE_SCALE),
     )
-    starts = np.searchsorted(both.rows, np.arange(len(meanings) + len(guesses.clues) + 2))
+    starts = np.searchsorted(both.rows, np.arange(len(meanings) + len(guesses.affixes) + 2))
     lower = np.array({"fallback": _LOWER_SHARE, "keep": (0, 0), "fold": (1, 1)}[options.case])
     settings = {
-        "limit": min(tag_count, OPTION_LIMIT),
+        "limit": min(tag_count, LIST_LIMIT),
         "longest_affix": options.suffix_length,
         "by_affixes": guesses.by_affixes,
         "own_share": np.where(lower < 1, log_scores(1 - lower), _NEVER).tolist(),
         "lower_share": np.where(lower > 0, log_scores(lower), _NEVER).tolist(),
     }
     return settings, {
-        **guesses.clues.sections("clues"),
+        **guesses.affixes.sections("clues"),
         "options": items.tobytes(),
         "options.starts": starts.astype(np.uint32).tobytes(),
         "meanings": meanings.astype(np.int32).tobytes(),
@@ -226,8 +228,8 @@ def with_guesses(counts: Table, guesses: Guesses, weight: float, most_seen: int)
     """Add `weight` imagined occurrences to each rare word, tagged as its suffix suggests."""
     totals = counts.row_totals()
     rare = np.flatnonzero((totals > 0) & (totals <= most_seen))
-    clues = np.full(len(totals), len(guesses.clues))
-    if guesses.clue_of_word is not None:
-        clues = guesses.clue_of_word
-    extra = guesses.lists.gathered(clues[rare])
+    affixes = np.full(len(totals), len(guesses.affixes))
+    if guesses.suffix_of_word is not None:
+        affixes = guesses.suffix_of_word
+    extra = guesses.lists.gathered(affixes[rare])
     return counts + Table(rare[extra.rows], extra.columns, weight * extra.values)

@@ -9,14 +9,14 @@ from .._errors import UsageError
 from ..core.tally import Tally
 from ..stats.tagmap import masked, parse_mask
 from ..tagging.features import history_keys
-from ..tagging.guesser import OPTION_LIMIT
+from ..tagging.guesser import LIST_LIMIT
 from ..tagging.lattice import SCORE_SCALE
 from . import guessing
 from .assembly import Draft
-from .data import Array, Corpus, Report, Sentences
+from .data import Array, Corpus, Sentences, ShowProgress
 from .lexicon import Lexicon
 from .ngrams import BOUNDARY, TAG_BITS, Ngrams, expectation_maximisation, left_out, packed_ngrams
-from .options import Training
+from .options import TrainingOptions
 from .tables import Table, log_scores, packed_weights, quantised, tallied
 
 _DIRECTIONS = {"forward": [0], "backward": [1], "both": [0, 1]}
@@ -28,7 +28,7 @@ _IMAGINED = 0.5  # occurrences of a rare word that follow its suffix
 class _Counts:
     """For each direction: tag n-grams, and word << 24 | neighbouring tag << 12 | tag."""
 
-    def __init__(self, options: Training) -> None:
+    def __init__(self, options: TrainingOptions) -> None:
         self._order = options.order
         self.ngrams = {direction: Tally() for direction in _DIRECTIONS[options.direction]}
         self.emissions = {direction: Tally() for direction in self.ngrams}
@@ -46,7 +46,7 @@ class _Counts:
 
 
 def _count(
-    corpus: Corpus, paths: Sequence[str], options: Training, report: Report
+    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
 ) -> list[_Counts]:
     """All the data; and for EM also the part that is counted first and the part held out."""
     everything, kept, heldout = (_Counts(options) for _ in range(3))
@@ -57,24 +57,26 @@ def _count(
             held = (numbers % 10 == 1) & (not options.heldout)
             kept.add(sentences.where(~held))
             heldout.add(sentences.where(held))
-        report(f"counted {corpus.token_count:,} tokens", 0.1)
+        show_progress(f"counted {corpus.token_count:,} tokens", 0.1)
     for sentences in corpus.read(options.heldout) if options.heldout else ():
         everything.add(sentences)
         heldout.add(sentences)
     return [everything, kept, heldout if corpus.sentence_count > 1 else kept]
 
 
-def train_hmm(corpus: Corpus, paths: Sequence[str], options: Training, report: Report) -> Draft:
+def train_hmm(
+    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+) -> Draft:
     if options.masks:
         _masks([], options)  # refuse a bad one before the long part
-    everything, kept, heldout = _count(corpus, paths, options, report)
+    everything, kept, heldout = _count(corpus, paths, options, show_progress)
     tags, seen = corpus.tags, everything.word_tags()
     lexicon = Lexicon(corpus.words, seen.row_totals())
     draft = Draft(lexicon, {"margin": int(_MARGIN * SCORE_SCALE), "beam": int(_BEAM * SCORE_SCALE)})
     plain = lexicon.plain[lexicon.number_of]
     counts = seen.renumbered(plain)
     tag_counts = np.bincount(counts.columns, counts.values, len(tags))
-    report("estimating emissions", 0.4)
+    show_progress("estimating emissions", 0.4)
     guesses = guessing.learn_guesses(counts, lexicon, tags, options)
     lists, meanings = guessing.word_lists(counts, lexicon, options.case)
     word_chances = lists.row_totals(len(lexicon)) / tag_counts.sum()
@@ -92,19 +94,19 @@ def train_hmm(corpus: Corpus, paths: Sequence[str], options: Training, report: R
         )
     draft.learned.update(guesses.learned)
     _add_emissions(draft, lists.normalised(), meanings, guesses, word_chances, tag_counts, options)
-    report("estimating transitions", 0.7)
+    show_progress("estimating transitions", 0.7)
     _add_transitions(draft, [everything, kept, heldout], tags, tag_counts, options)
     return draft
 
 
 def train_baseline(
-    corpus: Corpus, paths: Sequence[str], options: Training, report: Report
+    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
 ) -> Draft:
     """A unigram model in which every word has one possible tag."""
-    unigram = Training(
+    unigram = TrainingOptions(
         kind="hmm", order=1, smoothing="none", case="keep", emissions="frequency", suffix_length=0
     )
-    parts = _count(corpus, paths, unigram, report)
+    parts = _count(corpus, paths, unigram, show_progress)
     tags, seen = corpus.tags, parts[0].word_tags()
     lexicon = Lexicon(corpus.words, seen.row_totals())
     draft = Draft(lexicon, {"margin": 0, "beam": 0})
@@ -136,7 +138,7 @@ def _add_emissions(
     guesses: guessing.Guesses,
     word_chances: Array,
     tag_counts: Array,
-    options: Training,
+    options: TrainingOptions,
 ) -> None:
     draft.header["guesser"], sections = guessing.guesser_model(
         lists, meanings, guesses, len(tag_counts), options
@@ -175,7 +177,7 @@ def _mixed(
 ) -> tuple[Table, Array]:
     """P(word, tag) and P(word) when any word may have any of the commoner tags."""
     words = np.flatnonzero(word_chances)
-    common = np.argsort(-tag_counts, kind="stable")[:OPTION_LIMIT]
+    common = np.argsort(-tag_counts, kind="stable")[:LIST_LIMIT]
     anywhere = weights[1] * word_chances[words] + weights[2] / vocabulary
     extra = Table.of(np.outer(anywhere, tag_counts[common]))
     joint = counts.times(weights[0]) + Table(words[extra.rows], common[extra.columns], extra.values)
@@ -209,7 +211,7 @@ def _add_contextual(draft: Draft, counts: _Counts, served: Array, tag_count: int
     return share or 0.0
 
 
-def _masks(tags: list[str], options: Training) -> Array:
+def _masks(tags: list[str], options: TrainingOptions) -> Array:
     """For each distance, each tag's class; the boundary comes last, in a class of its own."""
     given = [parse_mask(text) for text in (options.masks or "all").split("/")]
     if len(given) > options.order:
@@ -223,7 +225,7 @@ def _masks(tags: list[str], options: Training) -> Array:
 
 
 def _add_transitions(
-    draft: Draft, parts: list[_Counts], tags: list[str], tag_counts: Array, options: Training
+    draft: Draft, parts: list[_Counts], tags: list[str], tag_counts: Array, options: TrainingOptions
 ) -> None:
     everything, kept, heldout = parts
     masks, order = _masks(tags, options), options.order

@@ -11,14 +11,14 @@ cdef struct Weight:
     float squares  # of the gradients so far
 
 cdef struct Step:  # one token of the sentence in hand
-    u32 first_option
-    u32 option_count
+    u32 first_candidate
+    u32 candidate_count
     u32 first_feature
     u32 feature_count
-    size_t first_edge  # from the previous step's options to this one's
-    u32 gold  # among its options
+    size_t first_edge  # from the previous step's candidates to this one's
+    u32 gold  # among its candidates
 
-cdef struct Option:
+cdef struct Candidate:
     u32 tag
     float score
     double forward
@@ -45,7 +45,7 @@ cdef class Learner:
     cdef size_t width, tags, slots, columns, first_combination
     cdef public float rate, damping, tolerance, margin, dropout, combination_dropout
     cdef u64 random
-    cdef Buffer steps, options, active, edges, sums, used, stamps
+    cdef Buffer steps, candidates, active, edges, sums, used, stamps
     cdef u64 stamp
     cdef object arrays
 
@@ -70,7 +70,7 @@ cdef class Learner:
         if transitions is not None:
             self.transitions = <Weight*>exactly(
                 transitions, sizeof(Weight), (self.columns + 1) * (self.columns + 1))
-        self.steps, self.options, self.active, self.edges, self.sums, self.used, self.stamps = [
+        self.steps, self.candidates, self.active, self.edges, self.sums, self.used, self.stamps = [
             Buffer() for _ in range(7)]
         self.sums.zeroed(self.columns * sizeof(float))
         self.used.zeroed((self.columns + 1) * sizeof(u32))
@@ -100,21 +100,21 @@ cdef class Learner:
         cdef Step* steps = <Step*>reserve(self.steps, (length + 2) * sizeof(Step))
         cdef Step* step
         cdef size_t at, edges = 0
-        self.options.size = self.active.size = 0
+        self.candidates.size = self.active.size = 0
         for at in range(length + 2):
             step = steps + at
-            step[0] = Step(self.options.size // sizeof(Option), 1, self.active.size // sizeof(u32),
+            step[0] = Step(self.candidates.size // sizeof(Candidate), 1, self.active.size // sizeof(u32),
                            0, edges, 0)
             if at == 0 or at > length:
-                (<Option*>extend(self.options, sizeof(Option)))[0] = Option(self.tags, 0, 1, 1)
+                (<Candidate*>extend(self.candidates, sizeof(Candidate)))[0] = Candidate(self.tags, 0, 1, 1)
             else:
-                self.offer(step, first + at - 1)
+                self.add_candidates(step, first + at - 1)
             if at:
-                edges += step.option_count * step[-1].option_count
+                edges += step.candidate_count * step[-1].candidate_count
         reserve(self.edges, edges * sizeof(float))
         return 0
 
-    cdef int offer(self, Step* step, size_t token) except -1 nogil:
+    cdef int add_candidates(self, Step* step, size_t token) except -1 nogil:
         """Score a token's candidates, and keep the gold one and those near the best."""
         cdef size_t count = self.tags, start = 0, at, slot, kept = 0
         cdef const float* sums = <float*>self.sums.data
@@ -122,30 +122,30 @@ cdef class Learner:
         if self.token_lists != NULL:
             start = self.list_starts[self.token_lists[token]]
             count = self.list_starts[self.token_lists[token] + 1] - start
-        cdef Option* options = <Option*>extend(self.options, (count + 1) * sizeof(Option))
+        cdef Candidate* candidates = <Candidate*>extend(self.candidates, (count + 1) * sizeof(Candidate))
         cdef bint has_gold = False
         for at in range(count):
-            options[at].tag = at if self.token_lists == NULL else self.list_tags[start + at]
-            has_gold |= options[at].tag == <u32>self.gold[token]
-        options[count].tag = self.gold[token]
+            candidates[at].tag = at if self.token_lists == NULL else self.list_tags[start + at]
+            has_gold |= candidates[at].tag == <u32>self.gold[token]
+        candidates[count].tag = self.gold[token]
         count += not has_gold
         if count > 1:
             self.choose_features(step, token)
-        self.sum_weights(step, options, count)
+        self.sum_weights(step, candidates, count)
         for at in range(count):
-            options[at].score = 0
+            candidates[at].score = 0
             for slot in range(self.slots):
-                options[at].score += sums[self.parts[options[at].tag * self.slots + slot]]
-            best = max(best, options[at].score)
+                candidates[at].score += sums[self.parts[candidates[at].tag * self.slots + slot]]
+            best = max(best, candidates[at].score)
         for at in range(count):
-            if options[at].tag == <u32>self.gold[token]:
+            if candidates[at].tag == <u32>self.gold[token]:
                 step.gold = kept
-            elif options[at].score < best - self.margin:
+            elif candidates[at].score < best - self.margin:
                 continue
-            options[kept] = Option(options[at].tag, options[at].score - best, 0, 0)
+            candidates[kept] = Candidate(candidates[at].tag, candidates[at].score - best, 0, 0)
             kept += 1
-        step.option_count = kept
-        self.options.size = (step.first_option + kept) * sizeof(Option)
+        step.candidate_count = kept
+        self.candidates.size = (step.first_candidate + kept) * sizeof(Candidate)
         return 0
 
     cdef int choose_features(self, Step* step, size_t token) except -1 nogil:
@@ -164,20 +164,20 @@ cdef class Learner:
         self.active.size = (step.first_feature + count) * sizeof(u32)
         return 0
 
-    cdef size_t collect_parts(self, const Option* options, size_t count) noexcept nogil:
-        """List the different parts of these options in `used`, and clear their sums."""
+    cdef size_t collect_parts(self, const Candidate* candidates, size_t count) noexcept nogil:
+        """List the different parts of these candidates in `used`, and clear their sums."""
         cdef u64* stamps = <u64*>self.stamps.data
         cdef size_t at, slot, part, found = 0
         self.stamp += 1
         for at in range(count):
             for slot in range(self.slots):
-                part = self.parts[options[at].tag * self.slots + slot]
+                part = self.parts[candidates[at].tag * self.slots + slot]
                 (<u32*>self.used.data)[found] = part
                 found += stamps[part] != self.stamp
                 stamps[part], (<float*>self.sums.data)[part] = self.stamp, 0
         return found
 
-    cdef void sum_weights(self, const Step* step, const Option* options, size_t count) noexcept nogil:
+    cdef void sum_weights(self, const Step* step, const Candidate* candidates, size_t count) noexcept nogil:
         cdef const u32* active = <u32*>self.active.data + step.first_feature
         cdef const u32* used = <u32*>self.used.data
         cdef float* sums = <float*>self.sums.data
@@ -191,7 +191,7 @@ cdef class Learner:
                 for at in range(columns):
                     sums[at] += row[at]
             return
-        for at in range(self.collect_parts(options, count)):
+        for at in range(self.collect_parts(candidates, count)):
             for feature in range(step.feature_count):
                 prefetch(self.sparse.entries + (
                     mix(<u64>active[feature] << 16 | used[at]) & self.sparse.mask))
@@ -206,21 +206,21 @@ cdef class Learner:
     cdef double forward(self, size_t length) noexcept nogil:
         """Fill the edges with their potentials, each step scaled to a total of one."""
         cdef const Step* step
-        cdef Option* here
-        cdef Option* before
+        cdef Candidate* here
+        cdef Candidate* before
         cdef float* edges
         cdef size_t at, source, target, slot
         cdef double loss = 0, total
         cdef float score
         for at in range(1, length + 2):
             step = <Step*>self.steps.data + at
-            here = <Option*>self.options.data + step.first_option
-            before = <Option*>self.options.data + step[-1].first_option
+            here = <Candidate*>self.candidates.data + step.first_candidate
+            before = <Candidate*>self.candidates.data + step[-1].first_candidate
             edges = <float*>self.edges.data + step.first_edge
             total = 0
-            for target in range(step.option_count):
+            for target in range(step.candidate_count):
                 here[target].forward = 0
-                for source in range(step[-1].option_count):
+                for source in range(step[-1].candidate_count):
                     score = here[target].score
                     for slot in range(self.slots if self.transitions != NULL else 0):
                         score += self.transition(before[source].tag, here[target].tag, slot).value
@@ -231,24 +231,24 @@ cdef class Learner:
                     edges += 1
                 total += here[target].forward
             loss += log(total)
-            for target in range(step.option_count):
+            for target in range(step.candidate_count):
                 here[target].forward /= total
         return loss
 
     cdef int backward(self, size_t length) except -1 nogil:
-        """Pass each option's probability back along its edges, and follow the gradient."""
+        """Pass each candidate's probability back along its edges, and follow the gradient."""
         cdef const Step* step
-        cdef Option* here
-        cdef Option* before
+        cdef Candidate* here
+        cdef Candidate* before
         cdef const float* edges
         cdef size_t at, source, target, slot, sources
         cdef double total, share
         for at in range(length + 1, 0, -1):
             step = <Step*>self.steps.data + at
-            here = <Option*>self.options.data + step.first_option
-            before = <Option*>self.options.data + step[-1].first_option
-            sources = step[-1].option_count
-            for target in range(step.option_count):
+            here = <Candidate*>self.candidates.data + step.first_candidate
+            before = <Candidate*>self.candidates.data + step[-1].first_candidate
+            sources = step[-1].candidate_count
+            for target in range(step.candidate_count):
                 edges = <float*>self.edges.data + step.first_edge + target * sources
                 total = 1e-300
                 for source in range(sources):
@@ -266,16 +266,16 @@ cdef class Learner:
                 self.update(step, here)
         return 0
 
-    cdef int update(self, const Step* step, const Option* options) except -1 nogil:
+    cdef int update(self, const Step* step, const Candidate* candidates) except -1 nogil:
         cdef const u32* active = <u32*>self.active.data + step.first_feature
         cdef float* gradients = <float*>self.sums.data
-        cdef size_t count = self.collect_parts(options, step.option_count), at, slot, feature, part
+        cdef size_t count = self.collect_parts(candidates, step.candidate_count), at, slot, feature, part
         cdef size_t cell
         cdef float gradient
-        for at in range(step.option_count):
+        for at in range(step.candidate_count):
             for slot in range(self.slots):
-                gradients[self.parts[options[at].tag * self.slots + slot]] += (
-                    options[at].backward - (at == step.gold))
+                gradients[self.parts[candidates[at].tag * self.slots + slot]] += (
+                    candidates[at].backward - (at == step.gold))
         for at in range(count):
             part = (<u32*>self.used.data)[at]
             gradient = gradients[part]

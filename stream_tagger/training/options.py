@@ -5,7 +5,7 @@ from typing import Any
 
 from .._errors import UsageError
 from .._options import flag, option
-from ..formats.options import Reading
+from ..formats.options import ReadingOptions
 from ..model.mapped import COLUMNS
 
 KINDS = ("crf", "hmm", "memm", "baseline")
@@ -24,7 +24,7 @@ _NEEDS = {  # option: (another option, the values of it that give the first a me
 
 # fmt: off
 @dataclass(frozen=True)
-class Training(Reading):
+class TrainingOptions(ReadingOptions):
     kind: str = option("crf", "of model", "model", choices=KINDS)
     column: str | None = option(
         None, "of CoNLL-U to learn, and to write (default: upos, or xpos for other tag sets)",

@@ -3,23 +3,23 @@
 from collections.abc import Callable
 
 from .._errors import StreamTaggerError
-from ..formats.options import Reading
+from ..formats.options import ReadingOptions
 from ..model.mapped import Model
 from ..pipeline.job import evaluate
-from ..pipeline.options import Options
+from ..pipeline.options import JobOptions
 from ..storage.shards import find_shards
 from .assembly import Draft, assemble
 from .data import Corpus
-from .options import Training
+from .options import TrainingOptions
 
 
-def evaluation_options(training: Training, **others: object) -> Options:
+def evaluation_options(training: TrainingOptions, **others: object) -> JobOptions:
     """Read gold data as the training data was read."""
-    shared = {name: getattr(training, name) for name in (*Reading.specs(), "tag_map")}
-    return Options.from_keywords({**shared, "workers": 1, **others})
+    shared = {name: getattr(training, name) for name in (*ReadingOptions.specs(), "tag_map")}
+    return JobOptions.from_keywords({**shared, "workers": 1, **others})
 
 
-def dev_scorer(corpus: Corpus, options: Training) -> Callable[[Draft], float]:
+def dev_scorer(corpus: Corpus, options: TrainingOptions) -> Callable[[Draft], float]:
     """Span F1 for BIO tags, and accuracy for any others."""
     shards = find_shards(options.dev)
 

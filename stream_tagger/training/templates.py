@@ -1,13 +1,13 @@
-"""Which traits of which neighbours make up the features of a CRF or MEMM."""
+"""Which attributes of which neighbours make up the features of a CRF or MEMM."""
 
 import numpy as np
 
-from ..tagging.features import TRAIT_NUMBERS
+from ..tagging.features import ATTRIBUTE_NUMBERS
 from .data import Array
 
-Template = tuple[tuple[int, int], ...]  # three terms of offset and trait
+Template = tuple[tuple[int, int], ...]  # three terms of offset and attribute
 
-# A term is trait@offset, and the offset defaults to 0. L stands for a word list.
+# A term is attribute@offset, and the offset defaults to 0. L stands for a word list.
 _ALWAYS = """constant form lower class lower_class shape shape+class prefix2 prefix3
     suffix1 suffix2 suffix3 suffix4 lower@-1 lower@1 class@-2 class@-1 class@1 class@2
     shape@-1 shape@1 suffix2@-1 suffix2@1
@@ -29,7 +29,7 @@ def _parse(text: str) -> list[Template]:
     templates = []
     for template in text.split():
         named = [term.partition("@") for term in template.split("+")]
-        terms = [(int(offset or 0), TRAIT_NUMBERS[name]) for name, _, offset in named]
+        terms = [(int(offset or 0), ATTRIBUTE_NUMBERS[name]) for name, _, offset in named]
         templates.append(tuple(terms + terms[:1] * (3 - len(terms))))
     return templates
 
@@ -51,11 +51,11 @@ def choose(features: str, trees: list[bool]) -> tuple[list[Template], list[Templ
     return singles, combinations
 
 
-def context_traits(combinations: list[Template]) -> list[int]:
-    """The five traits that a folded profile keeps, for combinations and a MEMM's history."""
-    traits = {TRAIT_NUMBERS["lower"], TRAIT_NUMBERS["shape"]}
-    traits.update(trait for template in combinations for _, trait in template)
-    return sorted(traits) + [TRAIT_NUMBERS["constant"]] * (5 - len(traits))
+def context_attributes(combinations: list[Template]) -> list[int]:
+    """The five attributes that a folded profile keeps, for combinations and a MEMM's history."""
+    attributes = {ATTRIBUTE_NUMBERS["lower"], ATTRIBUTE_NUMBERS["shape"]}
+    attributes.update(attribute for template in combinations for _, attribute in template)
+    return sorted(attributes) + [ATTRIBUTE_NUMBERS["constant"]] * (5 - len(attributes))
 
 
 def as_array(templates: list[Template]) -> Array:

@@ -10,9 +10,9 @@ from ..storage.guard import Files
 from ..storage.shards import list_shards
 from .assembly import assemble
 from .crf import train_loglinear
-from .data import Corpus, Report
+from .data import Corpus, ShowProgress
 from .hmm import train_baseline, train_hmm
-from .options import Training
+from .options import TrainingOptions
 
 _TRAINERS = {
     "crf": train_loglinear,
@@ -22,15 +22,17 @@ _TRAINERS = {
 }
 
 
-def build_model(paths: Sequence[str], options: Training, report: Report | None = None) -> bytes:
-    report = report or (lambda message, done: None)
+def build_model(
+    paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress | None = None
+) -> bytes:
+    show_progress = show_progress or (lambda message, done: None)
     corpus = Corpus(options, options.column, options.tag_map)
-    draft = _TRAINERS[options.kind](corpus, paths, options, report)
-    report("learning how the corpus is tokenised", 0.95)
+    draft = _TRAINERS[options.kind](corpus, paths, options, show_progress)
+    show_progress("learning how the corpus is tokenised", 0.95)
     return assemble(draft, corpus, options)
 
 
-def files_of(paths: Sequence[str], output: str, options: Training) -> Files:
+def files_of(paths: Sequence[str], output: str, options: TrainingOptions) -> Files:
     sources = [*paths, *options.files()]
     return Files(list_shards(sources).shards, written=[output], sources=sources)
 
@@ -41,9 +43,12 @@ def check_output(output: str) -> None:
 
 
 def train_to_file(
-    paths: Sequence[str], output: str, options: Training, report: Report | None = None
+    paths: Sequence[str],
+    output: str,
+    options: TrainingOptions,
+    show_progress: ShowProgress | None = None,
 ) -> Model:
     check_output(output)
-    data = build_model(paths, options, report)
+    data = build_model(paths, options, show_progress)
     save(output, data)
     return Model(memoryview(data), output)

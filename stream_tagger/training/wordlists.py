@@ -10,7 +10,7 @@ from .._errors import StreamTaggerError, UsageError
 from ..core.characters import forms
 from ..storage.source import table_lines
 from ..tagging.features import MOST_LISTS, word_key
-from .options import Training
+from .options import TrainingOptions
 from .tables import packed_weights
 
 _BITS = re.compile("[01]+")
@@ -18,7 +18,7 @@ _MEDIUM, _COARSE = 8, 4  # leading bits of a Brown cluster's path
 _MOST_CLASSES = 65535
 
 
-def trait(value: object) -> int:
+def attribute(value: object) -> int:
     """A stable number for a class; the kernel keeps the numbers below 4 for itself."""
     return zlib.crc32(repr(value).encode()) | 4
 
@@ -47,7 +47,7 @@ def _read_gazetteers(paths: tuple[str, ...]) -> dict[bytes, str]:
     return {word: " ".join(sorted(found)) for word, found in places.items()}
 
 
-def word_lists(options: Training) -> tuple[list[bool], dict[str, bytes]]:
+def word_lists(options: TrainingOptions) -> tuple[list[bool], dict[str, bytes]]:
     """For each list, whether its classes form a tree; and the model's sections."""
     if len(options.clusters) + bool(options.gazetteer) > MOST_LISTS:
         raise UsageError(f"at most {MOST_LISTS} cluster files; the gazetteers count as one")
@@ -55,16 +55,18 @@ def word_lists(options: Training) -> tuple[list[bool], dict[str, bytes]]:
     if options.gazetteer:
         lists.append(_read_gazetteers(options.gazetteer))
     trees = [all(map(_BITS.fullmatch, set(classes.values()))) for classes in lists]
-    rows, traits, cells = {}, [(0, 0, 0)], []
+    rows, attributes, cells = {}, [(0, 0, 0)], []
     for column, classes in enumerate(lists):
         for word, name in classes.items():
             if (column, name) not in rows:
-                rows[column, name] = len(traits)
+                rows[column, name] = len(attributes)
                 levels = (name, name[:_MEDIUM], name[:_COARSE]) if trees[column] else (name,) * 3
-                traits.append((trait(levels[0]), trait(levels[1]), trait(levels[2])))
+                attributes.append(
+                    (attribute(levels[0]), attribute(levels[1]), attribute(levels[2]))
+                )
             cells.append((word_key(word), column, rows[column, name]))
-    if len(traits) > _MOST_CLASSES:
+    if len(attributes) > _MOST_CLASSES:
         raise StreamTaggerError(f"the word lists have over {_MOST_CLASSES} classes between them")
     keys, columns, values = np.array(cells, np.uint64).reshape(-1, 3).T
     sections = packed_weights("lists", keys, columns, values.astype(np.int16), MOST_LISTS)
-    return trees, {**sections, "lists.traits": np.array(traits, np.uint32).tobytes()}
+    return trees, {**sections, "lists.traits": np.array(attributes, np.uint32).tobytes()}

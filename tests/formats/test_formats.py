@@ -15,7 +15,7 @@ from model_support import convert
 from support import GOLD, evaluate, run, write
 
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.options import Options
+from stream_tagger.pipeline.options import JobOptions
 from stream_tagger.pipeline.worker import Engine
 
 CONLLU = """# newdoc id = x
@@ -186,7 +186,7 @@ def test_another_tag_set_is_pointed_out():
 
 @pytest.fixture(scope="module")
 def engine():
-    return Engine(Model.load("en-upos"), Options())
+    return Engine(Model.load("en-upos"), JobOptions())
 
 
 @pytest.fixture(scope="module")
@@ -246,7 +246,7 @@ PROSE = st.sampled_from([
 @settings(max_examples=600)
 @given(text=st.lists(PROSE, max_size=40).map("".join), size=st.integers(1, 60))
 def test_any_chunk_size_splits_prose_alike(engine, scratch, text, size):
-    engine = Engine(engine.model, Options(split_sentences=True))
+    engine = Engine(engine.model, JobOptions(split_sentences=True))
     path = write(scratch / "prose.txt", text)
     whole = convert(engine, path, "conllu", split_sentences=True)
     assert convert(engine, path, "conllu", split_sentences=True, chunk_bytes=size) == whole

@@ -12,7 +12,7 @@ from support import gold_sentences
 
 from stream_tagger.core.weights import Weights
 from stream_tagger.model.mapped import Model
-from stream_tagger.tagging.features import Describer, feature_keys
+from stream_tagger.tagging.features import FeatureExtractor, feature_keys
 from stream_tagger.tagging.lattice import WEIGHT_SCALE
 from stream_tagger.training.learner import Learner
 from stream_tagger.training.ngrams import expectation_maximisation
@@ -22,8 +22,8 @@ from stream_tagger.training.tables import packed_weights
 def crf_score(model, words, tags):
     """Every template at every token, with no folding, caching or vector code."""
     sections, count = model.sections, len(model.tags)
-    describer = Describer(sections, model.header["scorer"]["lists"])
-    traits = np.frombuffer(describer.traits([w.encode() for w in words]), "u4").reshape(
+    extractor = FeatureExtractor(sections, model.header["scorer"]["lists"])
+    attributes = np.frombuffer(extractor.attributes([w.encode() for w in words]), "u4").reshape(
         len(words) + 1, -1
     )
     tables = [Weights(sections, name, count) for name in ("weights", "combinations")]
@@ -33,7 +33,7 @@ def crf_score(model, words, tags):
     for number, template in enumerate(np.frombuffer(sections["templates"], "i4").reshape(-1, 3, 2)):
         table = tables[len(set(template[:, 0])) > 1]
         for at, tag in enumerate(numbers):
-            terms = [traits[at + o if 0 <= at + o < len(words) else -1, t] for o, t in template]
+            terms = [attributes[at + o if 0 <= at + o < len(words) else -1, t] for o, t in template]
             key = int.from_bytes(
                 feature_keys(number, *(term.tobytes() for term in terms)), "little"
             )

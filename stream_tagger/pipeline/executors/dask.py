@@ -16,7 +16,7 @@ from ...stats.tagmap import table_path
 from ...storage.locations import DESCRIPTORS, absolute
 from ...storage.shards import Shard
 from ..job_statistics import Ledger
-from ..options import TABLE_SUFFIXES, Options
+from ..options import TABLE_SUFFIXES, JobOptions
 from ..shard_task import WholeShard
 from ..signals import uninterrupted
 from ..state.folder import Folder
@@ -29,7 +29,7 @@ _TO_CONNECT, _TO_ANSWER, _TO_LEAVE, _BEFORE_A_WARNING = 20, 120, 5, 3  # seconds
 
 
 def tag_on_cluster(
-    shards: Sequence[Shard], folder: Folder, model: Model, options: Options, ledger: Ledger
+    shards: Sequence[Shard], folder: Folder, model: Model, options: JobOptions, ledger: Ledger
 ) -> None:
     distributed = import_extra("distributed", "cluster")
     for shard in shards:
@@ -72,7 +72,7 @@ def _without_dasks_log() -> Iterator[None]:
 
 
 class _Cluster:
-    def __init__(self, distributed: Any, options: Options, kit: bytes) -> None:
+    def __init__(self, distributed: Any, options: JobOptions, kit: bytes) -> None:
         self._address, self._patience = options.scheduler, options.wait_for_workers
         try:
             self._client = distributed.Client(

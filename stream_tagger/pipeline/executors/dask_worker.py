@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..._errors import StreamTaggerError
 from ...model.mapped import Model
-from ..options import Options
+from ..options import JobOptions
 from ..shard_task import WholeShard
 from ..worker import Engine
 
@@ -31,7 +31,7 @@ def _build() -> str:
 BUILD = _build()
 
 
-def packed_kit(model: Model, options: Options) -> bytes:
+def packed_kit(model: Model, options: JobOptions) -> bytes:
     return pickle.dumps((bytes(model.data), model.name, options))
 
 

@@ -8,7 +8,7 @@ from ...formats.chunking import is_prose
 from ...storage.files import Stamp, measure, shows_changes
 from ...storage.job_folders import record_name, state_key
 from ...storage.shards import Shard, printable
-from ..options import Options
+from ..options import JobOptions
 from ..outputs import input_format_of, output_name_of
 from .folder import Folder
 from .parts import is_abandoned
@@ -29,7 +29,7 @@ class Step:
 
 
 class Planner:
-    def __init__(self, folder: Folder, model_hash: str, options: Options) -> None:
+    def __init__(self, folder: Folder, model_hash: str, options: JobOptions) -> None:
         self._folder, self._options = folder, options
         self._model, self._settings = model_hash, options.affecting_results()
 

@@ -5,7 +5,7 @@ from ...core.base cimport (
     Folding, VectorOps, choose_vector_ops, i16, i32, items, lowest_bit, prefetch, require, u8, u32, u64,
 )
 from ...core.batch cimport Batch
-from ..features cimport REACH, TRAITS, Term, describe_boundary, feature_key
+from ..features cimport REACH, ATTRIBUTES, Term, extract_boundary, feature_key
 from ..lattice cimport WEIGHT_STEP, Candidate, Column, Lattice
 from ...core.memory cimport Buffer, extend, reserve
 from .loglinear cimport MOST_TEMPLATES, FeatureScorer
@@ -17,7 +17,7 @@ cdef VectorOps vector = choose_vector_ops()
 cdef enum:
     WINDOW = 2 * REACH + 1
     WIDEST = 64
-    CONTEXT_TRAITS = 5  # kept beside the rows, for templates that span words
+    CONTEXT_ATTRIBUTES = 5  # kept beside the rows, for templates that span words
     ROW_LIMIT = 6400  # five rows must add up within an int16
     STRETCH = 512  # tokens folded at once
     GROUP = 32  # close tokens whose combinations are fetched together
@@ -31,9 +31,9 @@ cdef struct Combination:
 
 
 cdef class FoldedScorer(FeatureScorer):
-    """A profile holds what a word adds to each position of the window, then a few of its traits."""
+    """A profile holds what a word adds to each position of the window, then a few of its attributes."""
     cdef size_t width, context_start, combination_count
-    cdef u32 context[CONTEXT_TRAITS]
+    cdef u32 context[CONTEXT_ATTRIBUTES]
     cdef Combination combinations[MOST_TEMPLATES]
     cdef u32 singles[MOST_TEMPLATES]
     cdef size_t single_count
@@ -41,7 +41,7 @@ cdef class FoldedScorer(FeatureScorer):
     cdef Buffer sums
 
     def __init__(self, sections, header):
-        cdef u32 traits[TRAITS]
+        cdef u32 attributes[ATTRIBUTES]
         cdef size_t at, term
         cdef const Term* terms
         cdef Combination* combination
@@ -53,7 +53,7 @@ cdef class FoldedScorer(FeatureScorer):
         self.open_model(sections, header, self.tag_count, self.stored_stride)
         self.stored = <const u8*>items(sections["folded"], self.stored_stride, &self.stored_count)
         context = list(header["scorer"]["context"])
-        require(len(context) == CONTEXT_TRAITS and max(context) < TRAITS, "malformed context")
+        require(len(context) == CONTEXT_ATTRIBUTES and max(context) < ATTRIBUTES, "malformed context")
         self.context = context
         self.sums = Buffer()
         self.combination_weights = Weights(sections, "combinations", self.tag_count)
@@ -68,9 +68,9 @@ cdef class FoldedScorer(FeatureScorer):
             combination.template = at
             for term in range(3):
                 combination.positions[term] = terms[term].offset + REACH
-                combination.bytes[term] = self.context_start + 4 * context.index(terms[term].trait)
-        describe_boundary(traits)
-        self.fold_traits(traits, self.boundary.data)
+                combination.bytes[term] = self.context_start + 4 * context.index(terms[term].attribute)
+        extract_boundary(attributes)
+        self.fold_attributes(attributes, self.boundary.data)
 
     def fold_lexicon(self, size_t most_bytes):
         """The profiles of the commonest words, for the model's "folded" section."""
@@ -84,12 +84,12 @@ cdef class FoldedScorer(FeatureScorer):
         return out.content()
 
     cdef int compute(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil:
-        cdef u32 traits[TRAITS]
-        self.describer.describe(word, size, NULL, traits)
-        self.fold_traits(traits, profile)
+        cdef u32 attributes[ATTRIBUTES]
+        self.extractor.extract(word, size, NULL, attributes)
+        self.fold_attributes(attributes, profile)
         return 0
 
-    cdef void fold_traits(self, const u32* traits, u8* profile) noexcept nogil:
+    cdef void fold_attributes(self, const u32* attributes, u8* profile) noexcept nogil:
         cdef i32 sums[WINDOW * WIDEST]
         cdef Row rows[MOST_TEMPLATES]
         cdef u32 targets[MOST_TEMPLATES]
@@ -99,8 +99,8 @@ cdef class FoldedScorer(FeatureScorer):
         cdef u32 first, second, third
         for at in range(self.single_count):
             terms = self.templates[self.singles[at]].terms
-            first, second = traits[terms[0].trait], traits[terms[1].trait]
-            third = traits[terms[2].trait]
+            first, second = attributes[terms[0].attribute], attributes[terms[1].attribute]
+            third = attributes[terms[2].attribute]
             rows[count] = row_of(self.weights, feature_key(self.singles[at], first, second, third))
             prefetch(rows[count].cells)
             prefetch(rows[count].cells + self.tag_count)
@@ -115,13 +115,13 @@ cdef class FoldedScorer(FeatureScorer):
                     min(sums[at * stride + tag], <i32>ROW_LIMIT), -ROW_LIMIT)
             for tag in range(tag_count, width):
                 (<i16*>profile)[at * width + tag] = -ROW_LIMIT
-        for at in range(CONTEXT_TRAITS):
-            (<u32*>(profile + self.context_start))[at] = traits[self.context[at]]
+        for at in range(CONTEXT_ATTRIBUTES):
+            (<u32*>(profile + self.context_start))[at] = attributes[self.context[at]]
 
-    cdef u32 trait(self, size_t column, u32 trait) noexcept nogil:
+    cdef u32 attribute(self, size_t column, u32 attribute) noexcept nogil:
         cdef size_t at
-        for at in range(CONTEXT_TRAITS):
-            if self.context[at] == trait:
+        for at in range(CONTEXT_ATTRIBUTES):
+            if self.context[at] == attribute:
                 return (<const u32*>(self.profiles[column] + self.context_start))[at]
         return 1
 

@@ -1,6 +1,6 @@
 from ...core.base cimport u8, u32
 from ...core.batch cimport Batch
-from ..features cimport Describer, Template
+from ..features cimport FeatureExtractor, Template
 from ..lattice cimport Scorer
 from ...core.memory cimport Buffer
 from ...core.weights cimport Weights
@@ -11,7 +11,7 @@ cdef enum:
 
 
 cdef class FeatureScorer(Scorer):
-    cdef Describer describer
+    cdef FeatureExtractor extractor
     cdef Weights weights
     cdef const Template* templates
     cdef size_t template_count
@@ -21,5 +21,5 @@ cdef class FeatureScorer(Scorer):
 
     cdef int open_model(self, sections, header, size_t columns, size_t profile_size) except -1
     cdef int arrange(self, Batch batch, size_t first, size_t end) except -1 nogil
-    cdef u32 trait(self, size_t column, u32 trait) noexcept nogil
+    cdef u32 attribute(self, size_t column, u32 attribute) noexcept nogil
     cdef size_t parts_of(self, size_t tag, u32* columns) noexcept nogil

@@ -13,7 +13,7 @@ cdef class FeatureScorer(Scorer):
     cdef int open_model(self, sections, header, size_t columns, size_t profile_size) except -1:
         self.arrays = sections
         self.prepare(sections, header["known_words"], profile_size)
-        self.describer = Describer(sections, header["scorer"]["lists"])
+        self.extractor = FeatureExtractor(sections, header["scorer"]["lists"])
         self.weights = Weights(sections, "weights", columns)
         self.templates = checked_templates(sections["templates"], &self.template_count)
         require(self.template_count <= MOST_TEMPLATES, "too many templates")
@@ -21,13 +21,13 @@ cdef class FeatureScorer(Scorer):
             sections["transitions"], sizeof(i16), (self.tag_count + 1) * (self.tag_count + 1))
         self.boundary, self.line_up_memory, self.place_memory = Buffer(), Buffer(), Buffer()
         self.boundary.zeroed(profile_size)
-        self.describer.stems = False
+        self.extractor.stems = False
         for at in range(3 * self.template_count):
-            self.describer.stems |= self.templates[at // 3].terms[at % 3].trait == STEM
+            self.extractor.stems |= self.templates[at // 3].terms[at % 3].attribute == STEM
         return 0
 
     cdef void expect(self, u64 hash) noexcept nogil:
-        prefetch(row_of(self.describer.lists, hash).cells)
+        prefetch(row_of(self.extractor.lists, hash).cells)
 
     cdef int arrange(self, Batch batch, size_t first, size_t end) except -1 nogil:
         cdef const Sentence* sentences = sentences_of(batch)
@@ -48,8 +48,8 @@ cdef class FeatureScorer(Scorer):
         self.line_up, self.places = line_up, places
         return 0
 
-    cdef u32 trait(self, size_t column, u32 trait) noexcept nogil:
-        return (<const u32*>self.profiles[column])[trait]
+    cdef u32 attribute(self, size_t column, u32 attribute) noexcept nogil:
+        return (<const u32*>self.profiles[column])[attribute]
 
     cdef size_t parts_of(self, size_t tag, u32* columns) noexcept nogil:
         """The columns of the weights that add up to this tag's."""
@@ -72,14 +72,14 @@ cdef class LocalScorer(Scorer):
     cdef void expand(self, Lattice lattice, size_t column, u64 state, int direction,
                      i32* scores, u64* states) noexcept nogil:
         cdef const Candidate* candidates = candidates_of(lattice) + lattice.columns[column].first
-        cdef u32* traits = [CONSTANT, LOWER, SHAPE]
+        cdef u32* attributes = [CONSTANT, LOWER, SHAPE]
         cdef u32 parts[MOST_PARTS]
         cdef Row rows[3]
         cdef size_t at, which, part
         cdef i64 total = -(1LL << 40)
         for which in range(3):
             rows[which] = row_of(self.features.weights, history_key(
-                which, state, self.features.trait(column, traits[which])))
+                which, state, self.features.attribute(column, attributes[which])))
         self.features.expand(lattice, column, state, direction, scores, states)
         for at in range(lattice.columns[column].count):
             for part in range(self.features.parts_of(candidates[at].tag, parts)):

@@ -4,7 +4,7 @@ from ...core.base cimport (
 )
 from ...core.batch cimport Batch, Sentence, sentences_of
 from ..features cimport history_key
-from ..guesser cimport Guess, Guesser, Option, Options, list_of, options_in
+from ..guesser cimport Guess, Guesser, TagScore, TagList, list_of, tags_in
 from ..lattice cimport WEIGHT_STEP, Candidate, Column, Lattice, Scorer, candidates_of
 from ...core.memory cimport Buffer, reserve
 from ...core.weights cimport Row, Weights, row_of, weight_in
@@ -138,7 +138,7 @@ cdef class NgramScorer(Scorer):
     cdef Weights contextual  # what the neighbouring tag adds to an emission
     cdef bint has_contextual
     cdef u64 least_depth, most_depth
-    cdef Buffer column_options
+    cdef Buffer column_lists
 
     def __init__(self, sections, header):
         settings = header["scorer"]
@@ -162,7 +162,7 @@ cdef class NgramScorer(Scorer):
         # A history that training never saw cannot matter later, unless masks differ by distance.
         self.most_depth = max(history, <size_t>1)
         self.least_depth = 1 if settings["uniform_masks"] else self.most_depth
-        self.column_options = Buffer()
+        self.column_lists = Buffer()
         for word in range(self.stored_count):
             require(self.guesser.meanings[word] >= 0, "a known word has no tags")
 
@@ -171,10 +171,10 @@ cdef class NgramScorer(Scorer):
 
     cdef int fill(self, Batch batch, size_t first, size_t end, Lattice lattice,
                   i32 margin) except -1 nogil:
-        cdef Options* lists = <Options*>reserve(self.column_options, lattice.size * sizeof(Options))
+        cdef TagList* lists = <TagList*>reserve(self.column_lists, lattice.size * sizeof(TagList))
         cdef const i32* tag_scores = self.tag_scores
         cdef const Sentence* sentence
-        cdef const Option* options
+        cdef const TagScore* listed
         cdef Candidate* candidates
         cdef size_t index, token, count, at, tag, used = 0
         cdef i32 word_score
@@ -185,22 +185,22 @@ cdef class NgramScorer(Scorer):
                 if <u32>self.ids[token] < self.stored_count:
                     lists[token] = list_of(self.guesser, self.guesser.meanings[self.ids[token]])
                 else:
-                    lists[token] = options_in(self.guesser, <const Guess*>self.profiles[token],
+                    lists[token] = tags_in(self.guesser, <const Guess*>self.profiles[token],
                                               token + lattice.base == sentence.first)
                 prefetch(lists[token].items)
                 prefetch(self.word_scores + lists[token].word + 1)
                 used += lists[token].count
         candidates, used = <Candidate*>reserve(lattice.candidate_memory, used * sizeof(Candidate)), 0
         for token in range(lattice.size):
-            options, word_score = lists[token].items, self.word_scores[lists[token].word + 1]
+            listed, word_score = lists[token].items, self.word_scores[lists[token].word + 1]
             count = 1
-            while count < lists[token].count and options[count].score >= <i64>options[0].score - margin:
+            while count < lists[token].count and listed[count].score >= <i64>listed[0].score - margin:
                 count += 1
             lattice.columns[token] = Column(used, count)
             for at in range(count):  # Bayes' rule turns P(tag | word) into P(word | tag)
-                tag = options[at].tag
+                tag = listed[at].tag
                 candidates[used + at] = Candidate(
-                    options[at].score + word_score - tag_scores[tag], tag, tag)
+                    listed[at].score + word_score - tag_scores[tag], tag, tag)
             used += count
         lattice.candidate_memory.size = used * sizeof(Candidate)
         for token in range(1, lattice.size * self.has_contextual):  # the likeliest row of each
@@ -215,7 +215,7 @@ cdef class NgramScorer(Scorer):
                      i32* scores, u64* states) noexcept nogil:
         cdef const Candidate* candidates = candidates_of(lattice) + lattice.columns[column].first
         cdef size_t count = lattice.columns[column].count, at
-        cdef i32 word = (<Options*>self.column_options.data)[column].word
+        cdef i32 word = (<TagList*>self.column_lists.data)[column].word
         cdef u64 deepest = min(self.most_depth, (state >> DEPTH_SHIFT) + 1)
         cdef Row row
         if direction:

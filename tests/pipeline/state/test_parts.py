@@ -13,7 +13,7 @@ from support import (
 
 from stream_tagger import StreamTaggerError
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.options import Options
+from stream_tagger.pipeline.options import JobOptions
 from stream_tagger.pipeline.shard_task import WholeShard
 from stream_tagger.pipeline.state.folder import Lease
 from stream_tagger.pipeline.worker import Engine
@@ -23,7 +23,7 @@ from stream_tagger.storage.shards import find_shards
 def test_two_threads_never_share_a_part(tmp_path):
     """As when a cluster retries a task whose first attempt lives on in the same process."""
     [shard] = find_shards([str(write(tmp_path / "a.txt.zst", made_up_text(3000)))])
-    model, options = Model.load("en-upos"), Options(chunk_bytes=4096, checkpoint_every=0)
+    model, options = Model.load("en-upos"), JobOptions(chunk_bytes=4096, checkpoint_every=0)
     errand, halfway, retried = WholeShard(shard, str(tmp_path / "out"), None), Event(), Event()
     (tmp_path / "out/_state").mkdir(parents=True)
 
@@ -51,5 +51,5 @@ def test_a_task_that_starts_after_its_job_has_ended_writes_nothing(tmp_path):
         *find_shards([str(path)]), str(tmp_path / "out"), Lease("_state/lease", b"1")
     )
     with pytest.raises(StreamTaggerError, match="another job has taken over"):
-        errand(Engine(Model.load("en-xpos"), Options()), lambda tokens, size: None)
+        errand(Engine(Model.load("en-xpos"), JobOptions()), lambda tokens, size: None)
     assert "1 skipped" in run(path, tmp_path / "out").err
