@@ -5,6 +5,7 @@ every stage passes it on, so that a pipe can be answered before it ends.
 """
 
 import os
+import sys
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from typing import Any
 from .._errors import InputError
 
 _PIECE = 1 << 18  # the most that is decompressed at once, however well the data compresses
+_FED = 1 << 16  # at once; a decompressor copies what is left over at each member's end
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 _SKIPPABLE = tuple(bytes([0x50 + kind]) + b"\x2a\x4d\x18" for kind in range(16))
 _BZIP2_STARTS = (b"1AY&SY", b"\x17\x72\x45\x38\x50\x90")  # of a block, and of the end
@@ -78,7 +80,7 @@ def decompressed(pieces: Iterator[bytes], name: str) -> tuple[str, Iterator[byte
         raise _truncated(named)
     if codec == "none":
         return codec, pieces
-    return codec, _ZstdFrames(pieces).read() if codec == "zstd" else _read_members(pieces, codec)
+    return codec, _read_members(pieces, codec)
 
 
 def _truncated(codec: str) -> InputError:
@@ -89,75 +91,16 @@ def _corrupt(codec: str, detail: object) -> InputError:
     return InputError(f"the {codec} data is corrupt ({detail}); fetch or write the file again")
 
 
-class _ZstdFrames:
-    """Walks frames block by block: zstandard's readers neither notice a cut nor bound output."""
-
-    def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces, self._held, self._at = pieces, b"", 0
-
-    def _wait_for(self, size: int, may_end: bool = False) -> Iterator[bytes]:
-        while len(self._held) - self._at < size:
-            piece = next(self._pieces, None)
-            if piece is None and may_end:
-                return
-            if piece is None:
-                raise _truncated("zstd")
-            if not piece:
-                yield piece
-            self._held, self._at = self._held[self._at :] + piece, 0
-
-    def _take(self, size: int) -> memoryview:
-        self._at += size
-        return memoryview(self._held)[self._at - size : self._at]
-
-    def read(self) -> Iterator[bytes]:
-        import zstandard
-
-        context = zstandard.ZstdDecompressor(max_window_size=1 << 31)
-        while True:
-            yield from self._wait_for(4, may_end=True)
-            magic = self._held[self._at : self._at + 4]
-            if not magic:
-                return
-            if magic in _SKIPPABLE:
-                yield from self._skip_frame()
-            elif _ZSTD_MAGIC.startswith(magic):
-                try:
-                    yield from self._read_frame(context.decompressobj(write_size=_PIECE))
-                except zstandard.ZstdError as error:
-                    raise _corrupt("zstd", str(error).rpartition(": ")[2]) from error
-            else:
-                raise _corrupt("zstd", "trailing garbage after a frame")
-
-    def _skip_frame(self) -> Iterator[bytes]:
-        yield from self._wait_for(8)
-        left = int.from_bytes(self._take(8)[4:], "little")
-        while left:
-            yield from self._wait_for(1)
-            left -= len(self._take(min(left, len(self._held) - self._at)))
-
-    def _read_frame(self, frame: Any) -> Iterator[bytes]:
-        import zstandard
-
-        yield from self._wait_for(5)
-        checksum_size = self._held[self._at + 4] & 4
-        size = zstandard.frame_header_size(self._held[self._at : self._at + 5])
-        yield from self._wait_for(size)
-        frame.decompress(self._take(size))
-        last = 0
-        while not last:
-            yield from self._wait_for(3)
-            header = int.from_bytes(self._held[self._at : self._at + 3], "little")
-            last, repeats_one_byte = header & 1, header >> 1 & 3 == 1
-            size = 3 + (1 if repeats_one_byte else header >> 3) + last * checksum_size
-            yield from self._wait_for(size)
-            if block := frame.decompress(self._take(size)):
-                yield block
-        if not frame.eof:
-            raise _corrupt("zstd", "a frame does not end where it should")
-
-
 def _member_reader(codec: str) -> tuple[Callable[[], Any], type[Exception]]:
+    """Starts a decompressor for one member, or frame; and the error that it raises."""
+    if codec == "zstd":
+        # The zstandard package can bound its output or tell where a frame ends, but not both.
+        if sys.version_info >= (3, 14):
+            from compression import zstd
+        else:
+            from backports import zstd
+        any_window: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
+        return partial(zstd.ZstdDecompressor, options=any_window), zstd.ZstdError
     if codec == "gzip":
         return partial(zlib.decompressobj, 31), zlib.error
     if codec == "bzip2":
@@ -171,32 +114,49 @@ def _member_reader(codec: str) -> tuple[Callable[[], Any], type[Exception]]:
 
 def _read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
     start_member, failure = _member_reader(codec)
-    member, padding = None, 0
-    for piece in pieces:
+    first_bytes = {magic[0] for magic in CODECS[codec].magics}
+    member = None
+    padding = 0
+    for piece in _in_portions(pieces):
         if not piece:
             yield piece
         while piece:
             if member is None:
                 if codec in ("gzip", "xz"):  # tapes and some writers pad with zeros
-                    padding += len(piece) - len(piece := piece.lstrip(b"\0"))
+                    unpadded = piece.lstrip(b"\0")
+                    padding += len(piece) - len(unpadded)
+                    piece = unpadded
                 if not piece:
                     break
-                if piece[0] != CODECS[codec].magics[0][0]:
+                if piece[0] not in first_bytes:
                     raise _corrupt(codec, "trailing garbage after a stream")
                 member = start_member()
             try:
-                while output := member.decompress(piece, _PIECE):
-                    yield output
-                    if member.eof:
-                        break
-                    piece = getattr(member, "unconsumed_tail", b"")
+                yield from _output_of(member, piece)
             except failure as error:
                 raise _corrupt(codec, error) from error
-            piece, member = (member.unused_data, None) if member.eof else (b"", member)
+            if not member.eof:
+                break
+            piece = member.unused_data
+            member = None
     if member is not None:
         raise _truncated(codec)
     if codec == "xz" and padding % 4:
         raise _corrupt(codec, "trailing garbage after a stream")
+
+
+def _in_portions(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    for piece in pieces:
+        if not piece:
+            yield piece
+        for start in range(0, len(piece), _FED):
+            yield piece[start : start + _FED]
+
+
+def _output_of(member: Any, piece: bytes) -> Iterator[bytes]:
+    while not member.eof and (output := member.decompress(piece, _PIECE)):
+        yield output
+        piece = getattr(member, "unconsumed_tail", b"")  # the others keep it themselves
 
 
 def level_problem(codec: str, level: int) -> str | None:

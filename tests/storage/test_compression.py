@@ -64,6 +64,12 @@ def test_an_empty_download_is_pointed_out_on_every_run(tmp_path, workers):
         assert "is empty (0 bytes)" in run(*words, GOLD, write(tmp_path / "c.conllu.xz", b"")).err
 
 
+@pytest.mark.parametrize("codec", CODECS)
+def test_a_bomb_comes_out_in_small_pieces(codec):
+    sizes = list(map(len, decompressed(iter([CODECS[codec][1](bytes(20 << 20))]), "")[1]))
+    assert sum(sizes) == 20 << 20 and max(sizes) <= 1 << 18
+
+
 def test_skippable_frames():
     skippable = b"\x53\x2a\x4d\x18\x03\0\0\0abc"
     assert unpacked(skippable + zstandard.compress(TEXT) + skippable) == TEXT
