@@ -22,7 +22,7 @@ test: $(VENV)/extra-dev
 lint: $(VENV)/extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter-out %.h,$(COMPILED))
+	$(BIN)/cython-lint $(filter-out %.h,$(COMPILED)) tests/probe.pyx
 	$(BIN)/mypy
 
 dist-check:

@@ -9,13 +9,13 @@ from typing import Any
 import msgpack
 
 from ._errors import StreamTaggerError, UsageError
-from .formats.jsonl import encodable
 from .formats.loops.records import RecordWriter
 from .model.catalogue import DEFAULT_MODEL
+from .model.engine import Engine
 from .model.mapped import Model
 from .pipeline import gates
 from .pipeline.options import JobOptions
-from .pipeline.worker import Engine
+from .storage.encodings import encodable
 from .storage.guard import refuse_losses
 from .storage.shards import find_shards
 
@@ -80,8 +80,8 @@ class Tagger:
         engine = self._engine(confidence)
         engine.batch.load(b"")
         engine.tokeniser.add_document(engine.batch, encodable(text), 0, True)
-        engine.decode()
-        writer = RecordWriter(True, True)
+        engine.tag()
+        writer = RecordWriter(binary=True, documents=True)
         record = msgpack.unpackb(writer(engine.batch, 0))
         return [
             Token(
@@ -113,14 +113,14 @@ class Tagger:
         engine.batch.load(b"")
         for sentence in sentences:
             engine.batch.add_words(sentence)
-        engine.decode()
+        engine.tag()
         return engine.batch.tag_lists(self._model.tags)
 
     def _engine(self, confidence: bool) -> Engine:
         engines: dict[str, Engine] = vars(self._local)
         name = "with confidence" if confidence else "plain"
         if name not in engines:
-            engines[name] = Engine(self._model, JobOptions(confidence=bool(confidence)))
+            engines[name] = Engine(self._model, confidence=bool(confidence))
         return engines[name]
 
 
@@ -154,9 +154,8 @@ def tag_files(
     stats = tag_to_folder(shards, folder, Model.load(settings.model), settings)
     problems = [row["error"] for row in stats["failed"]] + gates.complaints(stats)
     if problems:
-        error = StreamTaggerError(
-            problems[0] + f" (and {len(problems) - 1} more)" * (len(problems) > 1)
-        )
+        others = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""
+        error = StreamTaggerError(problems[0] + others)
         error.stats = stats
         raise error
     return stats

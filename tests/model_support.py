@@ -1,18 +1,24 @@
-"""Small random corpora and models, and the engine without a process around it."""
+"""Small random corpora and models, and the engine and worker without a process around it."""
 
+import os
 import random
-from array import array
+import shutil
+import sys
+import tempfile
+from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
 
 import msgpack
-from support import write
+from support import ROOT, run, write
 
 from stream_tagger.formats.loops.records import RecordWriter
+from stream_tagger.formats.stream import ShardStream
+from stream_tagger.model.engine import Engine
 from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.outputs import Recipe
-from stream_tagger.pipeline.worker import Engine
+from stream_tagger.pipeline.worker import ChunkSpec
 from stream_tagger.storage.shards import find_shards
-from stream_tagger.storage.source import ShardStream
 from stream_tagger.tagging.lattice import SCORE_SCALE
 from stream_tagger.training.options import TrainingOptions
 from stream_tagger.training.trainer import build_model
@@ -45,27 +51,52 @@ def with_thresholds(model, margin, beam):
 
 
 def decoded(model, words, **options):
-    engine = Engine(model, JobOptions(**options))
+    engine = Engine(model, **options)
     engine.batch.add_words(words)
-    engine.decode()
-    writer = RecordWriter(True, False)
-    return msgpack.unpackb(writer(engine.batch, 1))
+    engine.tag()
+    return msgpack.unpackb(RecordWriter(binary=True, documents=False)(engine.batch, 1))
+
+
+@cache
+def probe():
+    """The module probe.pyx, compiled."""
+    flags = f"-O0 -I{ROOT}/stream_tagger/core"
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(ROOT / "tests/probe.pyx", folder)
+        run(
+            *("-m", "Cython.Build.Cythonize", "-3", "--inplace", "probe.pyx"),
+            command=[sys.executable],
+            cwd=folder,
+            env=os.environ | {"CFLAGS": flags, "PYTHONPATH": str(ROOT)},
+        )
+        spec = PathFinder.find_spec("probe", [folder])
+        module = module_from_spec(spec)
+        spec.loader.exec_module(module)
+    return module
 
 
 def every_path(model, words, direction=0):
     """Each path's tags and score, by enumeration."""
-    engine = Engine(model, JobOptions())
-    engine.batch.add_words(words)
-    labels = array("I", range(len(model.tags)))
-    paths = model.decoder("exact").all_paths(engine.batch, labels, direction)
-    return {tuple(model.tags[label] for label in path): score for path, score in paths}
+    batch = Engine(model).batch
+    batch.add_words(words)
+    steps = probe().Steps(model.scorer(), batch, direction)
+    reading_order = slice(None, None, -1 if direction else 1)
+    paths = [((), 0, steps.start())]
+    for column in range(len(words))[reading_order]:
+        paths = [
+            ((*tags, model.tags[label]), score + step, next_state)
+            for tags, score, state in paths
+            for label, step, next_state in steps.onto(column, state)
+        ]
+    return {
+        tags[reading_order]: (score + steps.stop(state)) / SCORE_SCALE
+        for tags, score, state in paths
+    }
 
 
-def convert(engine, path, output_format, **reading):
+def convert(worker, path, output_format, **reading):
     """What the command would write for this file; raises if it would fail."""
     with ShardStream(find_shards([str(path)])[0], JobOptions(**reading)) as stream:
-        recipe = Recipe(stream.format, stream.encoding, output_format)
-        chunks = filter(None, stream.chunks(tokeniser=engine.tokeniser))
-        outcomes = [engine.process(chunk, recipe) for chunk in chunks]
-    assert not any(outcome.failure for outcome in outcomes), outcomes
-    return b"".join(outcome.output for outcome in outcomes)
+        spec = ChunkSpec(stream.format.name, stream.encoding, output_format)
+        chunks = filter(None, stream.chunks(tokeniser=worker.engine.tokeniser))
+        return b"".join(worker.process(chunk, spec).frame for chunk in chunks)

@@ -18,15 +18,15 @@ COMMAND = [sys.executable, "-m", "stream_tagger"]
 HELD = """
 import os, sys, time
 from stream_tagger.cli.main import main
-from stream_tagger.pipeline.worker import Engine
+from stream_tagger.pipeline.worker import Worker
 text, hold = sys.argv.pop(1).encode(), sys.argv.pop(1)
-process = Engine.process
-def held(self, chunk, recipe):
+process = Worker.process
+def held(self, chunk, spec):
     while text in chunk.data and os.path.exists(hold):
         open(hold + "-reached", "w").close()
         time.sleep(0.01)
-    return process(self, chunk, recipe)
-Engine.process = held
+    return process(self, chunk, spec)
+Worker.process = held
 sys.exit(main())
 """
 

@@ -9,13 +9,13 @@ from model_support import MANY_TAGS, convert, random_corpus, trained
 from support import GOLD
 
 from stream_tagger import StreamTaggerError
+from stream_tagger._errors import InputError
+from stream_tagger.formats.base import Chunk
 from stream_tagger.formats.registry import INPUT_FORMATS, OUTPUT_FORMATS
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.outputs import Recipe
-from stream_tagger.pipeline.worker import Engine
-from stream_tagger.storage.source import Chunk
+from stream_tagger.pipeline.worker import ChunkSpec, Worker
 from stream_tagger.training.options import TrainingOptions
 from stream_tagger.training.trainer import build_model
 
@@ -61,7 +61,7 @@ def mangled(data, chance):
 def test_scanners(format, tmp_path):
     chance, english = random.Random(format), Model.load("en-upos")
     seed = convert(
-        Engine(english, JobOptions()), GOLD, format if format in OUTPUT_FORMATS else "tagged"
+        Worker(english, JobOptions()), GOLD, format if format in OUTPUT_FORMATS else "tagged"
     )
     if format == "jsonl":
         seed = b'{"text": "We don\'t. Della casa!"}\n{"text": ["a", ""]}\n' * 3 + seed
@@ -81,14 +81,14 @@ def test_scanners(format, tmp_path):
     written = 0
     for turn in range(ROUNDS):
         if turn % 100 == 0:  # new buffers are small, so an overrun soon leaves them
-            engines = [Engine(*setting) for setting in settings]
+            workers = [Worker(*setting) for setting in settings]
         output = chance.choice(OUTPUT_FORMATS)
-        outcome = chance.choice(engines).process(
-            Chunk(mangled(seed, chance), 1), Recipe(format, "utf-8", output)
-        )
-        if output != "msgpack":
-            outcome.output.decode()
-        written += bool(outcome.tokens)
+        worker, chunk = chance.choice(workers), Chunk(mangled(seed, chance), 1)
+        with suppress(InputError):
+            result = worker.process(chunk, ChunkSpec(format, "utf-8", output))
+            if output != "msgpack":
+                result.frame.decode()
+            written += bool(result.tokens)
     assert written > ROUNDS / 20
 
 
@@ -125,6 +125,6 @@ def test_the_model_loader(kind, tmp_path):
         with suppress(StreamTaggerError):
             broken = Model(memoryview(layout.encode(header, sections)), "fuzzed")
             for options in (JobOptions(), JobOptions(nbest=2, confidence=True)):
-                Engine(broken, options).process(text, Recipe("text", "utf-8", "msgpack"))
+                Worker(broken, options).process(text, ChunkSpec("text", "utf-8", "msgpack"))
             outcomes[-1] = "ran"
     assert set(outcomes) == {"refused", "ran"}

@@ -1,14 +1,29 @@
 """What the first release stored still opens. Never regenerate the files in release-1."""
 
 import json
+import pickle
 import shutil
 
 import pytest
 from support import ROOT, outputs, run, stats_of, statuses, write
 
+from stream_tagger import Tagger, Token
 from stream_tagger.pipeline.state import records
 
 STORED = ROOT / "tests/release-1"
+# As that release pickled them: a Tagger of crf.model, and its Token for "Hello".
+PICKLED_TAGGER = (
+    b"\x80\x04\x95\xa1\x00\x00\x00\x00\x00\x00\x00\x8c\x12stream_tagger._api\x94\x8c\x06"
+    b"Tagger\x94\x93\x94\x8c\x1astream_tagger.model.mapped\x94\x8c\x07_reopen\x94\x93\x94"
+    b"\x8c\tcrf.model\x94\x8c@9c72cb97782746d599507c84115100a4ac31877e1a95aec66c1efa6072"
+    b"b1ab06\x94\x86\x94R\x94\x85\x94R\x94."
+)
+PICKLED_TOKEN = (
+    b"\x80\x04\x95|\x00\x00\x00\x00\x00\x00\x00\x8c\x12stream_tagger._api\x94\x8c\x05Tok"
+    b"en\x94\x93\x94)\x81\x94]\x94(\x8c\x05Hello\x94\x8c\x05PROPN\x94K\x00K\x05K\x00G?\xcf"
+    b"\xb7\xe9\x0f\xf9rG}\x94(\x8c\x05PUNCT\x94G?\xcfy\xa6\xb5\x0b\x0f(\x8c\x04PRON\x94G"
+    b"?\xceE\xa1\xca\xc0\x83\x12\x8c\x04INTJ\x94G?\xbb\xed\xfaC\xfe\\\x92ueb."
+)
 
 
 @pytest.mark.parametrize("name", ["crf", "memm", "hmm", "sparse"])
@@ -16,6 +31,13 @@ def test_models_tag_as_they_did(name):
     words = "--output-format", "jsonl", "--nbest", 2, "--confidence"
     tagged = run("text.txt", "--model", f"{name}.model", *words, cwd=STORED).out
     assert tagged == (STORED / f"{name}.jsonl").read_text()
+
+
+def test_pickles_load(monkeypatch):
+    monkeypatch.chdir(STORED)
+    tagger, token = pickle.loads(PICKLED_TAGGER), pickle.loads(PICKLED_TOKEN)
+    assert (type(tagger), type(token)) == (Tagger, Token)
+    assert tagger.tag_text("Hello", confidence=True) == [token]
 
 
 def test_an_interrupted_job_continues(tmp_path):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .. import StreamTaggerError, Tagger
-from ..storage.source import table_lines
+from ..formats.tables import table_lines
 
 _DATA = os.path.join(os.path.dirname(__file__), "data")
 _ROLES = ("", "finite", "participle", "motion", "possessive", "object")

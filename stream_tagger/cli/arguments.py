@@ -6,7 +6,7 @@ from typing import Any, NoReturn, TypeVar
 
 from .._errors import StreamTaggerError, UsageError, suggestion
 from .._options import OptionSet, flag, size
-from ..storage.source import table_lines
+from ..formats.tables import table_lines
 
 AnyOptions = TypeVar("AnyOptions", bound=OptionSet)
 Arguments = argparse.Namespace

@@ -3,7 +3,8 @@
 import sys
 
 from .._errors import StreamTaggerError, UsageError
-from ..model.mapped import COLUMNS, Model
+from ..model.mapped import Model
+from ..model.tagsets import COLUMNS
 from ..pipeline import job
 from ..pipeline.options import JobOptions
 from ..stats.statistics import Statistics, to_json

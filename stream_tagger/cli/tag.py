@@ -11,7 +11,7 @@ from ..formats.registry import looks_like_a_file
 from ..model.mapped import Model
 from ..pipeline import job
 from ..pipeline.options import JobOptions
-from ..pipeline.outputs import check_level, check_outputs
+from ..pipeline.outputs import check_level, check_outputs, output_format_of
 from ..storage.guard import Files
 from ..storage.locations import as_local
 from ..storage.shards import Shard, list_shards, printable
@@ -107,9 +107,8 @@ def _inputs_and_folder(arguments: Arguments) -> tuple[list[str], str | None]:
 
 def _to_stdout(shards: list[Shard], model: Model, options: JobOptions) -> int:
     to_terminal = os.isatty(1)
-    if to_terminal and (
-        options.output_format == "msgpack" or options.compression not in (None, "none")
-    ):
+    is_binary = any(output_format_of(shard, options).is_binary for shard in shards)
+    if to_terminal and (is_binary or options.compression not in (None, "none")):
         raise UsageError("this output is binary; send it to a file or a pipe, not to the terminal")
     if os.isatty(0) and [shard.path for shard in shards] == ["-"]:
         log.info("Type a sentence a line; Ctrl-D ends. For everything else: stream-tag --help")
@@ -121,11 +120,11 @@ def _to_stdout(shards: list[Shard], model: Model, options: JobOptions) -> int:
 
 def _describe_plan(shards: list[Shard], folder: str, model: Model, options: JobOptions) -> int:
     actions = Counter[str]()
-    for step in job.plan(shards, folder, model, options):
-        actions[step.action] += 1
-        target = printable(f"{folder.rstrip('/')}/{step.name}")
-        print(visible(f"{step.action:<6} {step.shard.label} -> {target} ({step.why})"))
-        for warning in step.warnings:
+    for plan in job.plans_for(shards, folder, model, options):
+        actions[plan.action] += 1
+        target = printable(f"{folder.rstrip('/')}/{plan.name}")
+        print(visible(f"{plan.action:<6} {plan.shard.label} -> {target} ({plan.why})"))
+        for warning in plan.warnings:
             log.warning("a real run would say: %s", warning)
     planned = ", ".join(f"{action} {number:,}" for action, number in actions.items())
     log.info("Dry run: would %s.", planned or "do nothing")

@@ -3,9 +3,9 @@
 from .. import Tagger
 from ..apps.glossary import Glossary
 from ..apps.translator import Translator
+from ..formats.tables import text_lines
 from ..model.catalogue import path_of
 from ..storage.guard import Files
-from ..storage.source import text_lines
 from .arguments import Arguments, Parser
 
 

@@ -1,4 +1,4 @@
-# Types and inline helpers that every kernel module uses.
+# Types and inline helpers that every compiled module uses.
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
@@ -20,7 +20,7 @@ cdef struct Span:
     u32 start
     u32 end
 
-cdef extern from "vector.h" nogil:
+cdef extern from "base.h" nogil:
     ctypedef struct Folding:
         const u8** line_up
         const u32* places
@@ -38,7 +38,6 @@ cdef extern from "vector.h" nogil:
         void (*fold)(const Folding*) noexcept nogil
         void (*add_cells)(const u32*, u32, int, i32*) noexcept nogil
         size_t (*count_newlines)(const u8*, size_t) noexcept nogil
-    VectorOps choose_vector_ops()
     u64 load64(const u8* at)
     u64 first_bytes(u64 word, size_t count)
     u64 second_bytes(u64 word, size_t count)

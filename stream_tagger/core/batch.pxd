@@ -1,7 +1,11 @@
 from libc.string cimport memchr
 
 from .base cimport Span, i32, i64, u8, u32
-from .memory cimport Buffer, extend
+from .layers cimport (
+    CountLayer, FlagLayer, FloatLayer, LabelLayer, SpanLayer, counts_in, is_present, labels_in,
+    push_label, push_span, span_count, spans_in,
+)
+from .memory cimport Buffer
 from .words cimport Words
 
 cdef enum:
@@ -18,17 +22,9 @@ cdef struct Annotation:
     Span line  # the token's input line, in column formats
     Span field  # the part of that line that the tag replaces
 
-cdef struct Analysis:
-    Span lemma
-    i32 tag
-
 cdef struct Alternative:
     i32 tag
     float probability
-
-cdef struct Result:
-    i32 tag
-    i32 runner_up  # the runner-up in a close call, or -1
 
 
 cdef class Batch:
@@ -37,59 +33,69 @@ cdef class Batch:
     cdef readonly size_t token_count, sentence_count
     cdef size_t size, records
     cdef Buffer text  # the input, then words and lemmas that do not stand in it
-    cdef Buffer words, sentences
+    cdef Buffer sentences  # Sentence
+    cdef Buffer annotations  # Annotation, for each token of a column format
     cdef bint spaced  # a word may be empty or hold white space
-    cdef bint with_lemmas, with_confidence
+    cdef list layers
 
-    # An item a token, or empty where the input has no such thing.
-    cdef Buffer sources  # Span in raw text; the words of "della" share one
-    cdef Buffer joined  # u8: the word continues a multiword token
-    cdef Buffer gold  # i32 label, or -1
-    cdef Buffer gold_lemmas  # Span
-    cdef Buffer annotations  # Annotation
-    cdef Buffer offers  # Span of `analyses`
-    cdef Buffer analyses
+    # What a reader finds, for each token. Only the words are always present.
+    cdef readonly SpanLayer words
+    cdef readonly SpanLayer sources  # in raw text; the words of "della" share one
+    cdef readonly FlagLayer joined  # the word continues a multiword token
+    cdef readonly LabelLayer gold_tags
+    cdef readonly SpanLayer gold_lemmas
 
-    # What decoding adds.
-    cdef Buffer results, known
-    cdef Buffer confidence  # float a token
-    cdef Buffer alternatives  # ALTERNATIVES a token, likeliest first
-    cdef size_t path_limit
-    cdef Buffer path_counts  # u32 a sentence
+    # What a morphological analyser allows: for each token, a range of the analyses.
+    cdef readonly CountLayer first_analyses, analysis_counts
+    cdef readonly LabelLayer analysis_tags
+    cdef readonly SpanLayer analysis_lemmas
+
+    # What tagging adds, for each token.
+    cdef readonly LabelLayer tags
+    cdef readonly LabelLayer runners_up  # in a close call
+    cdef readonly FlagLayer known  # the training data had the word
+    cdef readonly SpanLayer lemmas
+    cdef readonly FloatLayer confidence
+    cdef Buffer alternatives  # with the confidence: ALTERNATIVES a token, likeliest first
+
+    # The best paths through each sentence, if they were asked for.
+    cdef readonly size_t path_limit
+    cdef readonly CountLayer path_counts  # for each sentence
+    cdef readonly LabelLayer path_tags  # path_limit a token; those past its count are undefined
     cdef Buffer path_scores  # path_limit doubles a sentence
-    cdef Buffer path_tags  # path_limit i32 a token
 
+    cdef object layer(self, layer)
     cdef int end_sentence(self, size_t line, Span source) except -1 nogil
     cdef int fault(self, size_t line, size_t first, size_t end, const char* cause) except -1 nogil
     cdef int store(self, const u8* word, size_t size, Span* stored) except -1 nogil
-    cdef Span lemma(self, size_t token, i32 tag) noexcept nogil
-
-
-cdef inline Span* words_of(Batch batch) noexcept nogil:
-    return <Span*>batch.words.data
+    cdef Span lemma_for(self, size_t token, i32 tag) noexcept nogil
+    cdef int choose_lemmas(self) except -1 nogil
 
 
 cdef inline Sentence* sentences_of(Batch batch) noexcept nogil:
     return <Sentence*>batch.sentences.data
 
 
-cdef inline Result* results_of(Batch batch) noexcept nogil:
-    return <Result*>batch.results.data
+cdef inline Annotation* annotations_of(Batch batch) noexcept nogil:
+    return <Annotation*>batch.annotations.data
+
+
+cdef inline Alternative* alternatives_of(Batch batch, size_t token) noexcept nogil:
+    return <Alternative*>batch.alternatives.data + token * ALTERNATIVES
+
+
+cdef inline double* path_scores_of(Batch batch, size_t sentence) noexcept nogil:
+    return <double*>batch.path_scores.data + sentence * batch.path_limit
 
 
 cdef inline size_t word_count(Batch batch) noexcept nogil:
     """Counts the words of an unfinished sentence too, unlike token_count."""
-    return batch.words.size // sizeof(Span)
+    return span_count(batch.words)
 
 
-cdef inline int push_span(Buffer spans, size_t start, size_t end) except -1 nogil:
-    (<Span*>extend(spans, sizeof(Span)))[0] = Span(start, end)
-    return 0
-
-
-cdef inline int push_label(Buffer labels, i32 label) except -1 nogil:
-    (<i32*>extend(labels, sizeof(i32)))[0] = label
-    return 0
+cdef inline int push_analysis(Batch batch, Span lemma, i32 tag) except -1 nogil:
+    push_span(batch.analysis_lemmas, lemma)
+    return push_label(batch.analysis_tags, tag)
 
 
 cdef inline Span line_at(Batch batch, size_t start) noexcept nogil:
@@ -99,21 +105,19 @@ cdef inline Span line_at(Batch batch, size_t start) noexcept nogil:
 
 
 cdef inline size_t path_count(Batch batch, size_t sentence) noexcept nogil:
-    return (<u32*>batch.path_counts.data)[sentence] if batch.path_limit else 0
-
-
-cdef inline double path_score(Batch batch, size_t sentence, size_t rank) noexcept nogil:
-    return (<double*>batch.path_scores.data)[sentence * batch.path_limit + rank]
+    return counts_in(batch.path_counts)[sentence] if batch.path_limit else 0
 
 
 cdef inline i32 path_tag(Batch batch, size_t token, size_t rank) noexcept nogil:
     if not batch.path_limit:
-        return results_of(batch)[token].tag
-    return (<i32*>batch.path_tags.data)[token * batch.path_limit + rank]
+        return labels_in(batch.tags)[token]
+    return labels_in(batch.path_tags)[token * batch.path_limit + rank]
 
 
 cdef inline Span source_of(Batch batch, size_t token) noexcept nogil:
-    return (<Span*>(batch.sources.data if batch.sources.size else batch.words.data))[token]
+    if is_present(batch.sources):
+        return spans_in(batch.sources)[token]
+    return spans_in(batch.words)[token]
 
 
 cdef inline i64 points_between(const u8* text, size_t start, size_t end) noexcept nogil:

@@ -1,5 +1,7 @@
+from array import array
 from collections.abc import Iterable
 
+from .layers import CountLayer, FlagLayer, FloatLayer, LabelLayer, SpanLayer
 from .memory import Array
 from .words import Words
 
@@ -8,15 +10,30 @@ class Batch:
     faults: list[tuple[int, int, int, str]]
     token_count: int
     sentence_count: int
-    has_offers: bool
+    words: SpanLayer
+    sources: SpanLayer
+    joined: FlagLayer
+    gold_tags: LabelLayer
+    gold_lemmas: SpanLayer
+    first_analyses: CountLayer
+    analysis_counts: CountLayer
+    analysis_tags: LabelLayer
+    analysis_lemmas: SpanLayer
+    tags: LabelLayer
+    runners_up: LabelLayer
+    known: FlagLayer
+    lemmas: SpanLayer
+    confidence: FloatLayer
+    path_limit: int
+    path_counts: CountLayer
+    path_tags: LabelLayer
     def __init__(self, labels: Words) -> None: ...
     def load(self, data: Array) -> None: ...
     def add_words(
         self, words: Iterable[str], line: int = 0, tags: Iterable[str] | None = None
     ) -> None: ...
-    def tag_lists(self, names: list[str]) -> list[list[str]]: ...
-    def word_ids(self, vocabulary: Words) -> bytes: ...
-    def gold_labels(self) -> bytes: ...
-    def sentence_table(self) -> bytes: ...
-    def line_of(self, token: int) -> int: ...
     def set_tags(self, labels: Array) -> None: ...
+    def tag_lists(self, names: list[str]) -> list[list[str]]: ...
+    def sentence_bounds(self) -> array[int]: ...
+    def first_without_gold(self) -> int | None: ...
+    def line_of(self, token: int) -> int: ...

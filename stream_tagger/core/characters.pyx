@@ -1,11 +1,11 @@
 """UTF-8: checking it, classes of characters, plain forms, and splitting at white space."""
 from libc.string cimport memcpy
 
-from .base cimport VectorOps, choose_vector_ops, items, load64, lowest_bit, u64
+from .base cimport VectorOps, load64, lowest_bit, u64
 from .memory cimport extend, put, put_byte, reserve
+from .vector cimport vector_ops
 
-cdef VectorOps vector = choose_vector_ops()
-VECTOR_CODE = vector.name.decode()
+cdef VectorOps vector = vector_ops()
 
 
 cdef Kind kind_of(u32 point) noexcept nogil:
@@ -120,12 +120,6 @@ def forms(bytes word):
     plain_form(padded.data, padded.size, plain)
     lower_form(plain.data, plain.size, lower)
     return plain.content(), lower.content()
-
-
-def count_newlines(data):
-    cdef size_t size
-    cdef const u8* text = <const u8*>items(data, 1, &size)
-    return vector.count_newlines(text, size)
 
 
 def is_clean(bytes data):

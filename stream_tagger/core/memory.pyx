@@ -1,6 +1,6 @@
 """A growable block of memory that is freed with its owner."""
-from cpython.buffer cimport PyBUF_READ
-from cpython.memoryview cimport PyMemoryView_FromMemory
+from cpython.buffer cimport PyBuffer_FillInfo
+from cpython.memoryview cimport PyMemoryView_FromObject
 from libc.stdlib cimport calloc, free, realloc
 
 cdef extern from *:
@@ -41,6 +41,9 @@ cdef class Buffer:
     cpdef bytes content(self):
         return self.data[:self.size] if self.size else b""
 
-    cdef object view(self):
+    def __getbuffer__(self, Py_buffer* view, int flags):
         """The content without a copy, valid only until this buffer next changes."""
-        return PyMemoryView_FromMemory(<char*>reserve(self, self.size), self.size, PyBUF_READ)
+        PyBuffer_FillInfo(view, self, reserve(self, self.size), self.size, True, flags)
+
+    cdef object view(self):
+        return PyMemoryView_FromObject(self)

@@ -20,9 +20,6 @@ cdef class Weights:
         self.starts = cell_count - columns - VECTOR_CELLS
         self.buckets = bucket_count
 
-    def weight(self, u64 key, size_t column):
-        return weight_in(row_of(self, key), column)
-
 
 def place(keys, columns, values, bounds, size_t buckets, size_t starts, size_t width):
     """Lay out weights that `bounds` groups by bucket: (cells, shifts), or None if space runs out."""

@@ -31,9 +31,9 @@ _APPLY = {
 }
 
 
-# fmt: off
 @dataclass(frozen=True)
 class ExperimentOptions(OptionSet):
+    # fmt: off
     by: str | None = option(
         None, "what stays together (default: documents, which are files, if there are enough)",
         "experiment", choices=("document", "sentence"))
@@ -80,7 +80,12 @@ def _joined(parts: Iterable[list[Unit]]) -> list[Unit]:
 
 class Experiment:
     def __init__(
-        self, name: str, paths: Sequence[str], design: ExperimentOptions, training: TrainingOptions, scoring: JobOptions
+        self,
+        name: str,
+        paths: Sequence[str],
+        design: ExperimentOptions,
+        training: TrainingOptions,
+        scoring: JobOptions,
     ) -> None:
         for key in design.changed().keys() & _APPLY.keys():
             if name not in _APPLY[key]:

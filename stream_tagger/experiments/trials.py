@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._errors import StreamTaggerError
-from ..formats.options import ReadingOptions
+from ..formats.registry import ReadingOptions
 from ..model.mapped import Model
 from ..pipeline.executors.process import START_METHOD
 from ..pipeline.job import evaluate

@@ -1,36 +1,146 @@
-"""Chooses the kernel's writer for an output format."""
+"""What a format provides. Most build on lines.py, and override little."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
+from .._errors import InputError
 from ..core.batch import Batch
-from .lines import Scanner
-from .options import ReadingOptions
-from .registry import TOKEN_A_LINE
+from ..storage.source import Source
+from ..text.tokeniser import Tokeniser
+from .options import FormatOptions
+
+# The fields that tagging may add beside the tags.
+LEMMAS, CONFIDENCE, PATHS = "lemmas", "confidence", "paths"
+ALL_FIELDS = frozenset({LEMMAS, CONFIDENCE, PATHS})
+
+
+@dataclass(frozen=True, slots=True)
+class Chunk:
+    """Whole sentences, in bytes that the format's reader understands."""
+
+    data: bytes
+    first_line: int
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a reader and a writer are made for."""
+
+    options: FormatOptions
+    column: str  # of a treebank, that the tags belong in
+    tokeniser: Tokeniser | None = None  # None where only an input with gold tags is of use
+    fields: frozenset[str] = frozenset()
+    in_place: bool = False  # the output has the input's format, so it keeps all else that is there
+
+
+@dataclass(frozen=True)
+class Repair:
+    """What --on-error did about bad input."""
+
+    line: int
+    cause: str
+    action: str  # "skipped" or "replaced"
+    lines: int = 1
+    size: int = 0  # bytes skipped
+
+    def __str__(self) -> str:
+        return f"{self.line}: {self.cause.partition(' (')[0]}; {self.action}"
+
+
+class SurfaceToken(NamedTuple):
+    """A token as the raw text had it, and the words that it stands for."""
+
+    text: str
+    words: list[str]
+    space_after: bool
+
+
+class Reader:
+    """Fills a batch from a chunk, in a worker."""
+
+    has_documents = False  # the user keeps each record's raw text, which may be many sentences
+    # Of the last chunk: the words and gold tags of records whose raw text was tokenised anew.
+    retokenised: Sequence[tuple[list[str], list[str]]] = ()
+
+    def read(self, batch: Batch, chunk: Chunk, encoding: str) -> list[Repair]:
+        raise NotImplementedError
+
 
 # Given a tagged batch and the number of its first line. The result is valid until the next call.
 Writer = Callable[[Batch, int], bytes | memoryview]
 
 
-def make_writer(
-    format: str | None, input_format: str, reading: ReadingOptions, column: str, scanner: Scanner
-) -> Writer:
-    if format is None:
-        return lambda batch, first_line: b""
-    if format == "tagged":
-        from .loops.lines import TaggedWriter
+class Joiner:
+    """Makes one shard's output of its chunks' frames, in the collector. This one appends them."""
 
-        return TaggedWriter(reading.separator.encode())
-    if format in TOKEN_A_LINE:
-        from .loops.conllu import ConlluWriter, CstsWriter, VerticalWriter
+    can_resume = True  # False if it must see every frame, so that a checkpoint is of no use
 
-        in_place = format == input_format
-        if format == "conllu":
-            return ConlluWriter(in_place, column)
-        return VerticalWriter(in_place) if format == "vertical" else CstsWriter(in_place)
-    from .loops.records import RecordWriter
+    def add(self, frame: bytes) -> bytes:
+        """The bytes to append, for what a writer gave once it is compressed."""
+        return frame
 
-    documents = scanner.jsonl
-    writer = RecordWriter(format == "msgpack", documents is not None, reading.field_prefix.encode())
-    if format == "jsonl" and documents is not None:
-        return lambda batch, first_line: writer(batch, first_line, documents.openings)
-    return writer
+    def close(self) -> bytes:
+        """What ends the output, such as a footer. It is compressed like the rest."""
+        return b""
+
+
+class Format:
+    name: str
+    suffixes: tuple[str, ...] = ()  # the first is the one written
+
+    # As an input.
+    is_input = True
+    vagueness = 0  # of the formats that recognise a file, the least vague is taken
+    usual_output: str | None = None  # the name of another format, if this one has no room for tags
+    is_treebank = False  # it has UD's columns, and `surface_tokens`
+
+    # As an output.
+    is_output = True
+    is_binary = False
+    fields: frozenset[str] = frozenset()  # that it can hold
+
+    def recognises(self, lines: list[str], options: FormatOptions) -> bool:
+        """Whether a file with these first lines, none of them blank, plainly has this format."""
+        return False
+
+    def check_head(self, head: bytes, options: FormatOptions) -> None:
+        """Refuse a file that is said to have this format, and would be misread."""
+
+    def is_prose(self, options: FormatOptions) -> bool:
+        """Whether only the tokeniser knows where its sentences end."""
+        return False
+
+    def chunks(
+        self, source: Source, options: FormatOptions, tokeniser: Tokeniser | None, eager: bool
+    ) -> Iterator[Chunk | None]:
+        """In the producer: at least one chunk, and None whenever the source pauses.
+
+        Cuts depend only on the input, unless `eager`: then a pause releases every whole sentence.
+        """
+        raise self._not_an_input()
+
+    def reader(self, setup: Setup) -> Reader:
+        raise self._not_an_input()
+
+    def surface_tokens(self, data: bytes) -> Iterator[list[SurfaceToken]]:
+        """Each sentence of a treebank's chunk, for learning how to tokenise."""
+        raise NotImplementedError
+
+    def writer(self, setup: Setup, reader: Reader) -> Writer:
+        """The reader is the input's, and so this format's own if `setup.in_place`."""
+        raise NotImplementedError
+
+    def joiner(self) -> Joiner:
+        return Joiner()
+
+    def tag_problem(self, tag: str, options: FormatOptions) -> str | None:
+        """Why it cannot hold this tag, and the way out."""
+        return None
+
+    def retagging_warning(self, source: Source) -> str | None:
+        """About what this input will keep when it is tagged in place."""
+        return None
+
+    def _not_an_input(self) -> InputError:
+        return InputError(f"{self.name} is an output format only")

@@ -1,4 +1,4 @@
-"""Reads JSON Lines, keeping each record's own bytes so that its fields survive unchanged."""
+"""JSON Lines. Each record's own bytes are kept, so that its fields survive unchanged."""
 
 import json
 import re
@@ -6,31 +6,56 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..core.batch import Batch
-from ..text.tokeniser import Tokeniser
-from .options import ReadingOptions
-from .vertical import is_earlier_result
+from ..storage.encodings import encodable, without_surrogates
+from .base import ALL_FIELDS, CONFIDENCE, Reader, Setup, Writer
+from .lines import LineFormat, LineReader
+from .options import FormatOptions
 
 _ADDED = ("tokens", "tags", "offsets", "sentences", "lemmas", "confidence", "alternatives", "paths")
 _DECODER = json.JSONDecoder(parse_int=lambda _: 0)  # numbers are never used, and may be huge
 _BETWEEN = re.compile(r"[\s,:]*")
-_SURROGATE = re.compile("[\ud800-\udfff]")
+_ITEM_TYPES: dict[str, set[type]] = {"confidence": {int, float}, "alternatives": {dict}}
 
 
-class JsonlScanner:
-    def __init__(
-        self, reading: ReadingOptions, tokeniser: Tokeniser | None, adds: tuple[str, ...] | None
-    ) -> None:
-        """`adds` names the optional fields that JSON output will add; None for other outputs."""
-        self._field, self._prefix = reading.text_field, reading.field_prefix
-        self._tokeniser, self._adds = tokeniser, adds
+class Jsonl(LineFormat):
+    name = "jsonl"
+    suffixes = (".jsonl", ".ndjson")
+    fields = ALL_FIELDS
+
+    def recognises(self, lines: list[str], options: FormatOptions) -> bool:
+        return re.match(r'\{\s*".*":', lines[0]) is not None
+
+    def reader(self, setup: Setup) -> Reader:
+        return _JsonlReader(setup)
+
+    def writer(self, setup: Setup, reader: Reader) -> Writer:
+        from .loops.records import RecordWriter
+
+        prefix = setup.options.field_prefix.encode()
+        write = RecordWriter(binary=False, documents=reader.has_documents, prefix=prefix)
+        if isinstance(reader, _JsonlReader):
+            return lambda batch, first_line: write(batch, first_line, reader.openings)
+        return write
+
+
+class _JsonlReader(LineReader):
+    has_documents = True
+    retokenised: list[tuple[list[str], list[str]]]
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._field = setup.options.text_field
+        self._prefix = setup.options.field_prefix
+        self._tokeniser = setup.tokeniser
         self._ours = {self._prefix + name for name in _ADDED}
-        self.openings: list[bytes] = []
-        # The tokens and gold tags of records whose raw text is tokenised anew for the output.
-        self.annotated: list[tuple[list[str], list[str]]] = []
+        self._always_written = {"tokens", "tags", *setup.fields}
+        if CONFIDENCE in setup.fields:
+            self._always_written.add("alternatives")
+        self.openings: list[bytes] = []  # of the last chunk's records, if tagging in place
 
-    def __call__(self, batch: Batch, data: bytes) -> None:
+    def scan(self, batch: Batch, data: bytes) -> None:
         batch.load(b"")
-        self.openings, self.annotated = [], []
+        self.openings, self.retokenised = [], []
         for number, line in enumerate(data.split(b"\n")):
             if line := line.strip():
                 try:
@@ -54,11 +79,12 @@ class JsonlScanner:
         tags: Any = record.get(self._prefix + "tags")
         tokens: Any = value if isinstance(value, list) else record.get(self._prefix + "tokens")
         tagged = _is_strings(tags) and _is_strings(tokens) and len(tags) == len(tokens)
-        if self._adds is not None:
+        if self.setup.in_place:
             self.openings.append(self._opening(text, record, field, tagged))
         if (tagged or isinstance(value, list)) and ("\\ud" in text or "\\uD" in text):
-            tokens = [_SURROGATE.sub("\ufffd", token) for token in tokens]
-            tags = tagged and [_SURROGATE.sub("\ufffd", tag) for tag in tags]
+            tokens = list(map(without_surrogates, tokens))
+            if tagged:
+                tags = list(map(without_surrogates, tags))
         if isinstance(value, list) or (tagged and self._tokeniser is None):
             batch.add_words(tokens, number, tags if tagged else None)
         elif self._tokeniser is None:
@@ -66,16 +92,14 @@ class JsonlScanner:
         else:
             self._tokeniser.add_document(batch, encodable(value), number, True)
             if tagged:
-                self.annotated.append((tokens, tags))
+                self.retokenised.append((tokens, tags))
 
     def _opening(self, text: str, record: dict[str, Any], field: str, tagged: bool) -> bytes:
         """The record up to its closing brace, less what an earlier tagging added."""
         present = self._ours & record.keys()
         if present:
             raw = ("offsets", "sentences") if isinstance(record[field], str) else ()
-            written = {
-                self._prefix + name for name in ("tokens", "tags", *raw, *(self._adds or ()))
-            }
+            written = {self._prefix + name for name in (*self._always_written, *raw)}
             replaced = present & written
             for name in replaced:
                 if not (tagged or (name == field and not raw and name.endswith("tokens"))):
@@ -93,16 +117,18 @@ class JsonlScanner:
         return {
             name
             for name in names
-            if is_earlier_result(name.removeprefix(self._prefix), record[name], count)
+            if _is_earlier_result(name.removeprefix(self._prefix), record[name], count)
         }
 
 
-def encodable(text: str) -> bytes:
-    """UTF-8, with one replacement character for each half of a pair that JSON let through."""
-    try:
-        return text.encode()
-    except UnicodeEncodeError:
-        return _SURROGATE.sub("\ufffd", text).encode()
+def _is_earlier_result(name: str, value: Any, token_count: int) -> bool:
+    """Whether a tagged record's field is one that we added, and not the user's namesake."""
+    if not isinstance(value, list):
+        return False
+    if name == "paths":
+        return all(isinstance(path, dict) and "tags" in path for path in value)
+    kinds = _ITEM_TYPES.get(name)
+    return kinds is not None and len(value) == token_count and set(map(type, value)) <= kinds
 
 
 def _is_strings(value: object) -> bool:

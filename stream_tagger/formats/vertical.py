@@ -1,43 +1,101 @@
-"""Takes out of an input what an earlier tagging added beside its tags, and would now be wrong.
-
-Only what has the very shape that we write goes. A line that goes stays as `left_out`, so that the
-others keep their numbers.
-"""
+"""A token a line, in columns, with blank lines or markup between sentences."""
 
 import re
 from itertools import takewhile
-from typing import Any
 
-_CONFIDENCE = rb"[01]\.\d{4}"
-_PATH_SCORES = re.compile(rb"^# path_scores = .*", re.MULTILINE)
-_MISC_ITEM = rb"(?:Confidence=%b|NBest=[^|\t\n]*)" % _CONFIDENCE
-# We put our items last in MISC, which is last in the line; another tool may have added more since.
-_WHOLE_MISC = re.compile(rb"\t%b(?:\|%b)*\n" % (_MISC_ITEM, _MISC_ITEM))
-_LATER_ITEM = re.compile(rb"\|%b(?=(?:\|[^\t\n]*)?\n)" % _MISC_ITEM)
-_FIRST_ITEM = re.compile(rb"\t%b\|(?=[^\t\n]*\n)" % _MISC_ITEM)
-_CSTS_RESULT = re.compile(rb'<MD[lt](?: src="n\d+")?(?: w="[\d.]+")?(?: score="[^">]*")?>[^<\n]*')
-_VERTICAL_PATHS = re.compile(rb'<paths scores="[^"]*"/>[ \t]*')
-_JSON_ITEM_TYPES: dict[str, set[type]] = {"confidence": {int, float}, "alternatives": {dict}}
+from .._errors import InputError
+from ..storage.source import Source
+from ..text.tokeniser import Tokeniser
+from .base import ALL_FIELDS, Reader, Setup, Writer
+from .chunking import BLANK_LINE, Cuts, PatternCuts
+from .columns import CONFIDENCE_PATTERN, SKIPPED, ColumnReader, without_skipped_lines
+from .lines import LineFormat
+from .options import FormatOptions
+
+_SENTENCE_BREAK = BLANK_LINE + rb"|\n</s>\n|\n(?=<s[ >])"
+_BREAK_OR_FULL_STOP = _SENTENCE_BREAK + rb"|\n[.!?](?:[\t ][^\n]*)?\n"
+_PATHS_START = b'<paths scores="'
+_PATHS = re.compile(rb'<paths scores="[^"]*"/>[ \t]*')
 _NO_TOKEN = re.compile(rb"\s*(?:<[^\t]*>|%%[^\t]*|# [^\t]*=[^\t]*|-DOCSTART-.*)\s*")
 
 
-def without_earlier_results(format: str, data: bytes, left_out: bytes) -> bytes:
-    if format == "conllu":
-        data = _PATH_SCORES.sub(left_out, data if data.endswith(b"\n") else data + b"\n")
-        return _FIRST_ITEM.sub(b"\t", _LATER_ITEM.sub(b"", _WHOLE_MISC.sub(b"\t_\n", data)))
-    if format == "csts":
-        return _CSTS_RESULT.sub(b"", data)
-    if format == "vertical" and b'<paths scores="' in data:
-        return _without_paths(data.split(b"\n"), left_out)
-    return data
+class Vertical(LineFormat):
+    name = "vertical"
+    suffixes = (".vert", ".vrt", ".vertical", ".tsv", ".tt")
+    vagueness = 2
+    fields = ALL_FIELDS
+
+    def recognises(self, lines: list[str], options: FormatOptions) -> bool:
+        rows = [line for line in lines if not re.match(r"<.*>$|# |%%", line)]
+        if sum("\t" in row for row in rows) > 0.9 * len(rows):
+            return True
+        widths = {len(row.split()) for row in rows}
+        return len(rows) > 1 and len(widths) == 1 and widths != {1} and _ends_with_tags(rows)
+
+    def check_head(self, head: bytes, options: FormatOptions) -> None:
+        if not options.tabs_only and _looks_like_csv(head):
+            cause = "commas or semicolons separate the columns; use tabs (or see --tabs-only)"
+            raise InputError(cause, 1)
+
+    def cuts(self, options: FormatOptions, tokeniser: Tokeniser | None) -> Cuts:
+        return _VerticalCuts(
+            options, _BREAK_OR_FULL_STOP if options.split_sentences else _SENTENCE_BREAK
+        )
+
+    def reader(self, setup: Setup) -> Reader:
+        from .loops.vertical import VerticalScanner
+
+        options = setup.options
+        scanner = VerticalScanner(
+            options.word_column, options.tag_column, options.tabs_only, options.split_sentences
+        )
+        return _VerticalReader(setup, scanner)
+
+    def writer(self, setup: Setup, reader: Reader) -> Writer:
+        from .loops.vertical import VerticalWriter
+
+        return without_skipped_lines(VerticalWriter(setup.in_place), reader)
+
+    def retagging_warning(self, source: Source) -> str | None:
+        if not _may_hold_confidence(source.head):
+            return None
+        return (
+            f"the last column of {source.shard.label} looks like an earlier tagging's confidence; "
+            "it is kept, since it may be your own, but it says nothing about the new tags"
+        )
 
 
-def _without_paths(lines: list[bytes], left_out: bytes) -> bytes:
+class _VerticalCuts(PatternCuts):
+    advice = "--split-sentences and --max-line-bytes"
+
+
+class _VerticalReader(ColumnReader):
+    def without_earlier_results(self, data: bytes) -> bytes:
+        return _without_paths(data.split(b"\n")) if _PATHS_START in data else data
+
+
+def _looks_like_csv(head: bytes) -> bool:
+    """A spreadsheet's export would pass for vertical text of one column."""
+    rows = head[:4096].split(b"\n")[:-1]
+    rows = [row for row in rows if row.strip(b",; ")]
+    return len(rows) > 1 and all(
+        re.fullmatch(rb"[^\t]+[,;][^\t ]*[A-Z.,:][^\t ]*", row) for row in rows
+    )
+
+
+def _ends_with_tags(rows: list[str]) -> bool:
+    """Tells space-separated columns from short sentences of equal length."""
+    return all(re.fullmatch(r"[^a-z]+|[BI]-.*", row.split()[-1]) for row in rows) and any(
+        row[-1].isalpha() for row in rows
+    )
+
+
+def _without_paths(lines: list[bytes]) -> bytes:
     """A <paths> line says how many columns of other paths' tags its sentence has."""
-    starts = [at for at, line in enumerate(lines) if _VERTICAL_PATHS.fullmatch(line)]
+    starts = [at for at, line in enumerate(lines) if _PATHS.fullmatch(line)]
     for start, limit in zip(starts, [*starts[1:], len(lines)], strict=False):
         other_paths = len(lines[start].split()) - 2
-        lines[start] = left_out
+        lines[start] = SKIPPED
         end = next((at for at in range(start + 1, limit) if not lines[at].strip()), limit)
         tokens = [at for at in range(start + 1, end) if not _NO_TOKEN.fullmatch(lines[at])]
         # A sentence with fewer paths than were asked for has _ in the remaining columns.
@@ -56,24 +114,14 @@ def _without_columns(line: bytes, count: int) -> bytes:
     separator = b"\t" if b"\t" in line else b" "
     columns = line.rstrip(b" ").split(separator)
     del columns[max(len(columns) - count, 2) :]
-    if len(columns) > 2 and re.fullmatch(_CONFIDENCE, columns[-1]):
+    if len(columns) > 2 and re.fullmatch(CONFIDENCE_PATTERN, columns[-1]):
         columns.pop()
     return separator.join(columns)
 
 
-def may_hold_confidence(head: bytes) -> bool:
-    """Of vertical text. Without a <paths> line, the column cannot be told from a user's own."""
+def _may_hold_confidence(head: bytes) -> bool:
+    """Without a <paths> line, the column cannot be told from a user's own."""
     rows = [row for row in head[:4096].split(b"\n")[:-1] if row and not _NO_TOKEN.fullmatch(row)]
-    if not rows or b'<paths scores="' in head:
+    if not rows or _PATHS_START in head:
         return False
     return all(_without_columns(row, 0) != row.rstrip(b" ") for row in rows)
-
-
-def is_earlier_result(name: str, value: Any, token_count: int) -> bool:
-    """Whether a tagged JSON record's field is one that we added, and not the user's namesake."""
-    if not isinstance(value, list):
-        return False
-    if name == "paths":
-        return all(isinstance(path, dict) and "tags" in path for path in value)
-    kinds = _JSON_ITEM_TYPES.get(name)
-    return kinds is not None and len(value) == token_count and set(map(type, value)) <= kinds

@@ -1,4 +1,4 @@
-"""A model mapped read-only from its file, and the kernel objects that use it."""
+"""A model mapped read-only from its file, and the compiled objects that use it."""
 
 import mmap
 import os
@@ -7,11 +7,12 @@ from typing import Any
 from .._errors import StreamTaggerError, reason
 from ..tagging.decoder import Decoder
 from ..tagging.lattice import Scorer
+from ..tagging.scorers.registry import SCORERS
 from ..text.tokeniser import Tokeniser
 from . import layout
 from .catalogue import bundled_names, locate
+from .tagsets import COLUMNS
 
-COLUMNS = ("upos", "xpos", "feats", "upos+feats")
 _MALFORMED = (ValueError, TypeError, KeyError, IndexError, OverflowError, AttributeError)
 
 
@@ -38,7 +39,7 @@ class Model:
             raise ValueError("the header is malformed")
         if len({tag.encode() for tag in self.tags if tag}) != len(self.tags) or not self.tags:
             raise ValueError("the tags are not distinct")
-        # The kernel checks every size and index as it opens the arrays.
+        # These check every size and index as they open the arrays.
         self.decoder()
         self.tokeniser()
 
@@ -59,22 +60,13 @@ class Model:
         return _reopen, (self.name if self.name in bundled_names() else self.path, self.hash)
 
     def scorer(self) -> Scorer:
-        kind = self.header["scorer"]["type"]
-        if kind == "ngrams":
-            from ..tagging.scorers.ngrams import NgramScorer
-
-            return NgramScorer(self.sections, self.header)
-        from ..tagging.scorers.loglinear import FeatureScorer, LocalScorer
-
-        if kind == "folded":
-            from ..tagging.scorers.folded import FoldedScorer
-
-            scorer: FeatureScorer = FoldedScorer(self.sections, self.header)
-        else:
-            from ..tagging.scorers.sparse import SparseScorer
-
-            scorer = SparseScorer(self.sections, self.header)
-        return LocalScorer(scorer) if self.header["scorer"]["local"] else scorer
+        scorer_type = self.header["scorer"]["type"]
+        if scorer_type not in SCORERS:
+            raise StreamTaggerError(
+                f"{self.name}: the model needs a scorer of type {scorer_type!r}, and this program "
+                f"has only {', '.join(SCORERS)}; upgrade stream-tagger"
+            )
+        return SCORERS[scorer_type](self.sections, self.header)
 
     def decoder(self, search: str = "beam", paths: int = 0, confidence: bool = False) -> Decoder:
         margin, beam = self.header["margin"], self.header["beam"]
@@ -85,6 +77,7 @@ class Model:
 
 
 def _reopen(name: str, expected_hash: str) -> Model:
+    """Pickles name this function, so it stays here under this name."""
     model = Model.load(name)
     if model.hash != expected_hash:
         raise StreamTaggerError(f"{name}: the model was replaced while it was in use")

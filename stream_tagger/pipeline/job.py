@@ -13,22 +13,23 @@ from ..storage.guard import Files
 from ..storage.job_folders import state_key
 from ..storage.locations import as_local
 from ..storage.shards import Shard
-from . import gates
+from . import gates, schedule
 from .approval import Approval, upgrade_last_good
-from .executors.pool import Pool
-from .job_statistics import Ledger, Watcher
+from .executors.pool import local_executor
+from .job_statistics import JobStatistics, Watcher
 from .options import JobOptions
 from .outputs import check_outputs, output_name_of
-from .producer import Flow
-from .schedule import largest_first
-from .shard_task import tag_shards
-from .shard_writers import Sink, StreamSink
+from .producer import Producer
+from .shard_task import ShardTask
+from .shard_writers import FileWriter, ShardWriter, StdoutWriter
 from .signals import stoppable
+from .state.background import committing
 from .state.folder import Folder, open_folder
-from .state.lease import task_suffix, tenure
-from .state.plan import Planner, Step
-from .worker import Engine
+from .state.lease import leased, task_suffix
+from .state.plan import Planner, ShardPlan
+from .worker import Worker
 
+_PLANNED_AT_ONCE = 2048  # a plan holds a skipped shard's counts
 _NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
 
 
@@ -40,28 +41,29 @@ def files_of(shards: Sequence[Shard], output: str | None, options: JobOptions) -
 def evaluate(
     shards: Sequence[Shard], model: Model, options: JobOptions, watcher: Watcher | None = None
 ) -> Statistics:
-    return _without_folder(Sink, shards, model, options, watcher)
+    return _without_folder(ShardWriter, shards, model, options, watcher)
 
 
 def tag_to_stdout(
     shards: Sequence[Shard], model: Model, options: JobOptions, watcher: Watcher | None = None
 ) -> Statistics:
     check_outputs(shards, model, options)
-    return _without_folder(StreamSink, shards, model, options, watcher)
+    return _without_folder(StdoutWriter, shards, model, options, watcher)
 
 
 def _without_folder(
-    kind: type[Sink],
+    make_writer: type[ShardWriter],
     shards: Sequence[Shard],
     model: Model,
     options: JobOptions,
     watcher: Watcher | None,
 ) -> Statistics:
     check_output(None, options)
-    ledger = Ledger(shards, watcher)
-    with stoppable():
-        Flow(Pool(Engine(model, options)), ledger).run(kind(shard, options) for shard in shards)
-    return judge_and_save(ledger.statistics(model, options), options)
+    statistics = JobStatistics(shards, watcher)
+    with stoppable(), Producer(local_executor(Worker(model, options)), statistics) as producer:
+        for shard in shards:
+            producer.produce(make_writer(shard, options))
+    return judge_and_save(statistics.summary(model, options), options)
 
 
 def judge_and_save(stats: Statistics, options: JobOptions) -> Statistics:
@@ -73,10 +75,12 @@ def judge_and_save(stats: Statistics, options: JobOptions) -> Statistics:
     return stats
 
 
-def plan(shards: Sequence[Shard], output: str, model: Model, options: JobOptions) -> Iterator[Step]:
+def plans_for(
+    shards: Sequence[Shard], output: str, model: Model, options: JobOptions
+) -> Iterator[ShardPlan]:
     """What a job would do, without changing anything."""
     folder = _checked_folder(shards, output, model, options)
-    return map(Planner(folder, model.hash, options).step, _share(shards, options))
+    return map(Planner(folder, model.hash, options).plan, _share(shards, options))
 
 
 def tag_to_folder(
@@ -87,20 +91,21 @@ def tag_to_folder(
     watcher: Watcher | None = None,
 ) -> Statistics:
     folder = _checked_folder(shards, output, model, options)
-    engine = Engine(model, options)  # a bad lexicon or tag map should fail before anything changes
+    worker = Worker(model, options)  # a bad lexicon or tag map should fail before anything changes
     ours = _share(shards, options)
     keys = {state_key(output_name_of(shard, options)) for shard in ours}
-    ledger, task = Ledger(ours, watcher), task_suffix(options.task_index, options.task_count)
+    statistics = JobStatistics(ours, watcher)
+    task = task_suffix(options.task_index, options.task_count)
     with stoppable(), folder.locked(options.task_index or 0, options.task_count or 0):
         upgrade_last_good(folder)
-        with tenure(folder, keys, task):
+        with leased(folder, keys, task):
             if options.scheduler:
                 from .executors.dask import tag_on_cluster
 
-                tag_on_cluster(largest_first(ours), folder, model, options, ledger)
+                tag_on_cluster(schedule.largest_first(ours), folder, model, options, statistics)
             else:
-                tag_shards(largest_first(ours), folder, Pool(engine), ledger)
-            stats, limits = ledger.statistics(model, options), gates.limits_of(options)
+                _tag_here(schedule.largest_first(ours), folder, worker, statistics)
+            stats, limits = statistics.summary(model, options), gates.limits_of(options)
             if task:
                 stats["task"] = {
                     "index": options.task_index,
@@ -112,6 +117,26 @@ def tag_to_folder(
                 limits.pop("min_tokens", None)
             Approval(folder, options, task).conclude_job(stats, limits)
     return stats
+
+
+def _tag_here(
+    shards: Sequence[Shard], folder: Folder, worker: Worker, statistics: JobStatistics
+) -> None:
+    planner = Planner(folder, worker.model.hash, worker.options)
+    executor = local_executor(worker)
+    with committing() as background, Producer(executor, statistics) as producer:
+        for start in range(0, len(shards), _PLANNED_AT_ONCE):
+            plans = list(map(planner.plan, shards[start : start + _PLANNED_AT_ONCE]))
+            to_tag = [plan.shard for plan in plans if plan.action in ("tag", "resume")]
+            whole = schedule.taken_whole(to_tag, executor.shard_runners)
+            for plan in plans:
+                for warning in plan.warnings:
+                    statistics.warn(warning)
+                if plan.shard.path in whole:
+                    producer.hand_over(ShardTask(plan.shard, folder.root, folder.lease, plan))
+                else:
+                    producer.produce(FileWriter(plan, folder, worker.options, background))
+    folder.sync()
 
 
 def _share(shards: Sequence[Shard], options: JobOptions) -> Sequence[Shard]:

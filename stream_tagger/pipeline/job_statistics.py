@@ -15,9 +15,9 @@ from ..storage.compression import empty_warning
 from ..storage.job_folders import state_key
 from ..storage.shards import Shard, printable
 from .options import JobOptions
-from .shard_writers import Sink
+from .shard_writers import ShardWriter
 from .state.records import Volume
-from .worker import Outcome
+from .worker import ChunkResult
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Progress:
 Watcher = Callable[[Progress], None]
 
 
-class Ledger:
+class JobStatistics:
     def __init__(self, shards: Sequence[Shard], watcher: Watcher | None = None) -> None:
         self.progress = Progress(len(shards), sum(shard.size for shard in shards))
         self.counts = Counts()
@@ -43,7 +43,7 @@ class Ledger:
         self.warnings: dict[str, str] = {}  # by topic
         self.watcher, self._started = watcher, time.time()
         self._places = {shard.label: place for place, shard in enumerate(shards)}
-        self._glimpses: dict[str, tuple[int, int]] = {}  # what progress holds of unfinished shards
+        self._unfinished: dict[str, tuple[int, int]] = {}  # their share of the progress
 
     def tick(self) -> None:
         if self.watcher:
@@ -54,17 +54,17 @@ class Ledger:
             self.warnings[topic or message] = message
             log.warning("%s", message)
 
-    def glimpse(self, shard: Shard, tokens: int, size: int) -> None:
+    def update_progress(self, shard: Shard, tokens: int, size: int) -> None:
         """How far a shard has come, in tokens that no worker is credited with yet, and in bytes."""
-        old_tokens, old_size = self._glimpses.get(shard.path, (0, 0))
-        self._glimpses[shard.path] = tokens, size
+        old_tokens, old_size = self._unfinished.get(shard.path, (0, 0))
+        self._unfinished[shard.path] = tokens, size
         self.progress.tokens += tokens - old_tokens
         self.progress.size_done += size - old_size
         self.tick()
 
-    def advance(self, shard: Shard, worker: str, outcome: Outcome, size: int) -> None:
-        self._credit(worker, 1, outcome.tokens, outcome.seconds)
-        self.glimpse(shard, 0, size)
+    def add_chunk(self, shard: Shard, worker: str, result: ChunkResult, size: int) -> None:
+        self._credit(worker, 1, result.tokens, result.seconds)
+        self.update_progress(shard, 0, size)
 
     def _credit(self, worker: str, chunks: int, tokens: int, seconds: float) -> None:
         figures = self.workers.setdefault(worker, {"chunks": 0, "tokens": 0, "seconds": 0.0})
@@ -72,24 +72,26 @@ class Ledger:
             figures[name] += value
         self.progress.tokens += tokens
 
-    def close(self, sink: Sink) -> None:
-        if sink.error:
-            self.fail(sink.shard, sink.error)
+    def add_shard(self, writer: ShardWriter) -> None:
+        if writer.error:
+            self.fail(writer.shard, writer.error)
             return
-        self.notice_losses(sink.shard, sink.read.size, sink.volume)
-        self._succeed(sink.shard, sink.counts, {
-            "shard": sink.shard.label,
-            "source": sink.shard.location,
-            "output": sink.name and printable(sink.name),
-            "status": sink.status,
-            "bytes": sink.read.size,
-            "seconds": round(sink.seconds, 4),
-            **headline(sink.counts),
-            "gold_tokens": sink.counts.total("gold_tokens"),
-            "content": sink.read.content,
-            "record": sink.name and state_key(sink.name),
-            **({"repairs": sink.notes} if sink.notes else {}),
-        })  # fmt: skip
+        self.notice_losses(writer.shard, writer.read.size, writer.volume)
+        row = {
+            "shard": writer.shard.label,
+            "source": writer.shard.location,
+            "output": writer.name and printable(writer.name),
+            "status": writer.status,
+            "bytes": writer.read.size,
+            "seconds": round(writer.seconds, 4),
+            **headline(writer.counts),
+            "gold_tokens": writer.counts.total("gold_tokens"),
+            "content": writer.read.content,
+            "record": writer.name and state_key(writer.name),
+        }
+        if writer.notes:
+            row["repairs"] = writer.notes
+        self._succeed(writer.shard, writer.counts, row)
 
     def notice_losses(self, shard: Shard, bytes_read: int, volume: Volume) -> None:
         """Of a shard that did not fail, and yet gave little or nothing."""
@@ -104,8 +106,8 @@ class Ledger:
                 "check its --encoding and --input-format"
             )
 
-    def absorb(self, other: "Ledger", shard: Shard, worker: str) -> None:
-        """Take over the ledger that another process kept for one shard."""
+    def absorb(self, other: "JobStatistics", shard: Shard, worker: str) -> None:
+        """Take over the statistics that another process kept for one shard."""
         for topic, message in other.warnings.items():
             self.warn(message, topic)
         for figures in other.workers.values():
@@ -132,14 +134,15 @@ class Ledger:
 
     def _end_shard(self, shard: Shard, skipped: bool) -> None:
         self.progress.shards_done += 1
-        self.progress.size -= shard.size * skipped
-        self.glimpse(shard, 0, shard.size * (not skipped))
-        del self._glimpses[shard.path]
+        if skipped:
+            self.progress.size -= shard.size
+        self.update_progress(shard, 0, 0 if skipped else shard.size)
+        del self._unfinished[shard.path]
 
     def _in_order(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return sorted(rows, key=lambda row: self._places[row["shard"]])
 
-    def statistics(self, model: Model | None, options: JobOptions) -> Statistics:
+    def summary(self, model: Model | None, options: JobOptions) -> Statistics:
         seconds = time.time() - self._started
         found = statistics(self.counts, len(self.shards), options.beta)
         for message in found["warnings"]:
@@ -150,7 +153,7 @@ class Ledger:
                 "kind": model and model.kind,
                 "hash": model and model.hash,
             },
-            "options": options.affecting_results(),
+            "options": options.affecting_results,
             "warnings": list(self.warnings.values()),
             "failed": self._in_order(self.failed),
             "empty_shards": sorted(self.empty),

@@ -1,8 +1,8 @@
-"""A morphological analyser's lexicon, and how its tags relate to a model's."""
+"""Reads the --lexicon file: a morphological analyser's output."""
 
 from .._errors import StreamTaggerError
 from ..core.characters import forms
-from ..storage.source import table_lines
+from ..formats.tables import table_lines
 from ..tagging.analyser import Analyser
 
 
@@ -17,19 +17,3 @@ def read_lexicon(path: str) -> Analyser:
         for lemma, tag in zip(pairs[::2], pairs[1::2], strict=True):
             analyser.add(plain, lemma.encode(), tag.encode())
     return analyser
-
-
-def nearest_tag(tag: str, known: list[str]) -> int:
-    """The known tag to score in place of one that training never saw; early parts weigh most."""
-
-    def parts(name: str) -> set[tuple[int, str]]:
-        if "|" in tag:
-            return {(5 * bool(at), part) for at, part in enumerate(name.split("|"))}
-        return set(enumerate(name))
-
-    wanted = parts(tag)
-
-    def likeness(number: int) -> float:
-        return sum(1 / (1 + at) ** 2 for at, _ in sorted(wanted & parts(known[number])))
-
-    return max(range(len(known)), key=likeness)

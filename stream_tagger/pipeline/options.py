@@ -1,12 +1,13 @@
 """The options of a tagging job."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from .._errors import StreamTaggerError, UsageError, reason
 from .._options import option
-from ..formats.options import ReadingOptions
-from ..formats.registry import OUTPUT_FORMATS
+from ..formats.base import CONFIDENCE, LEMMAS, PATHS
+from ..formats.registry import OUTPUT_FORMATS, ReadingOptions
 from ..model.catalogue import DEFAULT_MODEL, path_of
 from ..stats.tagmap import parse_mask, table_path
 from ..storage.compression import CODECS
@@ -15,9 +16,9 @@ from ..storage.files import measure
 TABLE_SUFFIXES = {"lexicon": "", "tag_map": ".map", "ignore_tags": ".ignore"}
 
 
-# fmt: off
 @dataclass(frozen=True)
 class JobOptions(ReadingOptions):
+    # fmt: off
     model: str = option(
         DEFAULT_MODEL, "a bundled model's name, or a file", "model", metavar="NAME_OR_PATH")
     search: str = option(
@@ -94,6 +95,13 @@ class JobOptions(ReadingOptions):
         tables = [(getattr(self, name), suffix) for name, suffix in TABLE_SUFFIXES.items()]
         return [path_of(self.model), *(table_path(path, suffix) for path, suffix in tables if path)]
 
+    @property
+    def extra_fields(self) -> frozenset[str]:
+        """What is asked for beside the tags."""
+        asked = {LEMMAS: self.lexicon, CONFIDENCE: self.confidence, PATHS: self.nbest}
+        return frozenset(field for field, value in asked.items() if value)
+
+    @cached_property
     def affecting_results(self) -> dict[str, Any]:
         """What a shard's output and counts depend on. A table counts by its content."""
         specs, groups = self.specs(), ("input", "tagging", "output", "scoring")

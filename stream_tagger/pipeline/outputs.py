@@ -1,50 +1,58 @@
-"""Says how one shard is to be read and written, and refuses what a format cannot carry."""
+"""Says what a shard's output will be, and refuses what its format cannot hold."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from .._errors import UsageError
-from ..formats.registry import default_output, format_by_name, output_name
+from ..formats.base import CONFIDENCE, PATHS, Format
+from ..formats.registry import DEFAULT_FORMAT, FORMATS, declared_format, output_name, usual_output
 from ..model.mapped import Model
 from ..storage.compression import level_problem, split_suffix
 from ..storage.shards import Shard
 from .options import JobOptions
 
-
-class Recipe(NamedTuple):
-    input_format: str
-    encoding: str
-    output_format: str | None  # None: count, and write nothing
-    codec: str = "none"
+# Lemmas are not among them, since a lexicon is of use for the tags alone.
+_MUST_BE_WRITTEN = {PATHS: "--nbest", CONFIDENCE: "--confidence"}
 
 
-def input_format_of(shard: Shard, options: JobOptions) -> str:
-    return options.input_format or format_by_name(shard.name) or "text"
+def input_format_of(shard: Shard, options: JobOptions) -> Format:
+    return declared_format(shard.name, options) or DEFAULT_FORMAT
 
 
-def output_format_of(shard: Shard, options: JobOptions) -> str:
-    return options.output_format or default_output(input_format_of(shard, options))
+def output_format_of(shard: Shard, options: JobOptions) -> Format:
+    if options.output_format:
+        return FORMATS[options.output_format]
+    return usual_output(input_format_of(shard, options))
 
 
 def output_name_of(shard: Shard, options: JobOptions) -> str:
     wanted = output_format_of(shard, options)
-    usual = default_output(input_format_of(shard, options))
-    return output_name(shard.name, None if wanted == usual else wanted, options.compression)
+    usual = usual_output(input_format_of(shard, options))
+    return output_name(shard.name, None if wanted is usual else wanted, options.compression)
 
 
 def check_outputs(shards: Sequence[Shard], model: Model | None, options: JobOptions) -> None:
     """The model is None where it has yet to be trained."""
-    if "tagged" not in {options.output_format, *(output_format_of(s, options) for s in shards)}:
-        return
-    way_out = "choose --output-format vertical, conllu, jsonl, msgpack or csts"
-    if options.nbest or options.confidence:
-        wanted = "--nbest" if options.nbest else "--confidence"
-        raise UsageError(f"the tagged format has no room for {wanted}; {way_out}")
-    for tag in model.tags if model else ():
-        if options.separator in tag:
-            raise UsageError(
-                f"the model's tag {tag} holds the separator; give another --separator, or {way_out}"
+    used = {options.output_format} | {output_format_of(shard, options).name for shard in shards}
+    tags = model.tags if model else []
+    for format in FORMATS.values():
+        if format.name in used and (problem := _problem(format, tags, options)):
+            *others, last = (
+                other.name
+                for other in FORMATS.values()
+                if other.is_output and not _problem(other, tags, options)
             )
+            raise UsageError(f"{problem} choose --output-format {', '.join(others)} or {last}")
+
+
+def _problem(format: Format, tags: list[str], options: JobOptions) -> str | None:
+    """The start of a message, which the advice to choose another format ends."""
+    for field, flag in _MUST_BE_WRITTEN.items():
+        if field in options.extra_fields - format.fields:
+            return f"the {format.name} format has no room for {flag};"
+    for tag in tags:
+        if problem := format.tag_problem(tag, options):
+            return f"the model's tag {tag} {problem}, or"
+    return None
 
 
 def check_level(shards: Sequence[Shard], options: JobOptions) -> None:

@@ -20,10 +20,7 @@ def largest_first(shards: Iterable[Shard]) -> list[Shard]:
 
 def taken_whole(pending: Sequence[Shard], workers: int) -> set[str]:
     """Paths, from shards in the order above. The largest are shared if that ends the job sooner."""
-    large = [
-        shard for shard in pending
-        if shard.size >= _LEAST_WHOLE_BYTES and not shard.path.startswith(DESCRIPTORS)
-    ]  # fmt: skip
+    large = [shard for shard in pending if _may_be_taken_whole(shard)]
     sizes = [shard.size for shard in large]
 
     def duration(shared: int) -> float:
@@ -35,3 +32,7 @@ def taken_whole(pending: Sequence[Shard], workers: int) -> set[str]:
 
     shared = min(range(min(workers, len(large)) + 1), key=duration) if workers > 1 else len(large)
     return {shard.path for shard in large[shared:]}
+
+
+def _may_be_taken_whole(shard: Shard) -> bool:
+    return shard.size >= _LEAST_WHOLE_BYTES and not shard.path.startswith(DESCRIPTORS)

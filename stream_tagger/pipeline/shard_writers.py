@@ -1,10 +1,9 @@
-"""Where a shard's outcomes go, in order: nowhere, to a stream, or to a file with checkpoints."""
+"""Where a shard's results go, in order: nowhere, to a stream, or to a file with checkpoints."""
 
 import os
 import select
 import time
 import zlib
-from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import replace
@@ -12,24 +11,24 @@ from functools import cached_property
 
 from .._errors import StreamTaggerError, reason
 from .._log import log
+from ..formats.stream import ShardStream
 from ..stats.counts import Counts
+from ..storage.compression import compressor
 from ..storage.files import shows_changes
 from ..storage.job_folders import record_name, state_key
 from ..storage.shards import Shard
-from ..storage.source import ShardStream
 from .options import JobOptions
-from .outputs import Recipe, output_format_of
+from .outputs import output_format_of
 from .signals import uninterrupted
+from .state.background import Background
 from .state.folder import Folder, writing
 from .state.parts import Part
-from .state.plan import Step
+from .state.plan import ShardPlan
 from .state.records import Extent, Record, Volume
-from .worker import NOTES_KEPT, Outcome
-
-Background = Callable[[Callable[[], None]], "Future[None]"]
+from .worker import NOTES_KEPT, ChunkResult, ChunkSpec
 
 
-class Sink:
+class ShardWriter:
     """Only counts, as evaluation does. Its input must have gold tags."""
 
     needs_tags = True
@@ -45,20 +44,25 @@ class Sink:
         self.chunks = 0  # that need no tagging any more
         self.read, self.volume = Extent(), Volume()
 
+    @property
+    def is_settled(self) -> bool:
+        """Its input need not be read."""
+        return self.status in ("skipped", "failed")
+
     @cached_property
     def counts(self) -> Counts:
         return Counts()
 
-    def open(self, stream: ShardStream) -> Recipe:
-        return Recipe(stream.format, stream.encoding, None)
+    def open(self, stream: ShardStream) -> ChunkSpec:
+        return ChunkSpec(stream.format.name, stream.encoding, None)
 
-    def add(self, outcome: Outcome, read: Extent) -> None:
-        self.counts.add(Counts.unpack(outcome.counts))
-        self.seconds += outcome.seconds
+    def add(self, result: ChunkResult, read: Extent) -> None:
+        self.counts.add(Counts.unpack(result.counts))
+        self.seconds += result.seconds
         self.chunks += 1
-        if outcome.volume:
-            self.volume = self.volume.plus(outcome.volume)
-        for note in outcome.notes[: NOTES_KEPT - len(self.notes)]:
+        if result.volume:
+            self.volume = self.volume.plus(result.volume)
+        for note in result.notes[: NOTES_KEPT - len(self.notes)]:
             self.notes.append(note)
             log.warning("%s:%s", self.shard.label, note)
 
@@ -73,68 +77,89 @@ class Sink:
         """The job is stopping before the shard's end."""
 
 
-class StreamSink(Sink):
+class _OutputWriter(ShardWriter):
+    """Appends what the output format's joiner makes of each frame, and then its closing."""
+
     needs_tags = False
+
+    def __init__(self, shard: Shard, options: JobOptions) -> None:
+        super().__init__(shard, options)
+        self._format = output_format_of(shard, options)
+        self._joiner = self._format.joiner()
+        self._codec = "none"
+
+    def open(self, stream: ShardStream) -> ChunkSpec:
+        self._codec = self._options.compression or self._usual_codec(stream)
+        return ChunkSpec(stream.format.name, stream.encoding, self._format.name, self._codec)
+
+    def add(self, result: ChunkResult, read: Extent) -> None:
+        self._append(self._joiner.add(result.frame))
+        super().add(result, read)
+
+    def finish(self, read: Extent) -> None:
+        if closing := self._joiner.close():
+            self._append(compressor(self._codec, self._options.level)(closing))
+        super().finish(read)
+
+    def _usual_codec(self, stream: ShardStream) -> str:
+        raise NotImplementedError
+
+    def _append(self, data: bytes) -> None:
+        raise NotImplementedError
+
+
+class StdoutWriter(_OutputWriter):
     eager = True
 
-    def open(self, stream: ShardStream) -> Recipe:
-        format = output_format_of(self.shard, self._options)
-        return Recipe(stream.format, stream.encoding, format, self._options.compression or "none")
+    def _usual_codec(self, stream: ShardStream) -> str:
+        return "none"
 
-    def add(self, outcome: Outcome, read: Extent) -> None:
+    def _append(self, data: bytes) -> None:
         try:
-            _write_all(1, outcome.output)
+            _write_all(1, data)
         except BrokenPipeError:
             raise
         except OSError as error:
             raise StreamTaggerError(f"<stdout>: cannot write: {reason(error)}") from error
-        super().add(outcome, read)
 
 
-class FileSink(Sink):
+class FileWriter(_OutputWriter):
     """The order is data, then record, then name, so a crash at any point loses only time."""
 
-    needs_tags = False
-
     def __init__(
-        self, step: Step, folder: Folder, options: JobOptions, background: Background
+        self, plan: ShardPlan, folder: Folder, options: JobOptions, background: Background
     ) -> None:
-        super().__init__(step.shard, options)
-        self.name = self._name = step.name
-        self._folder, self._background, self._record = folder, background, step.record
-        self.status = {"skip": "skipped", "resume": "resumed"}.get(step.action, "tagged")
-        self.notes = list(step.record.notes)
-        self.seconds, self.chunks = step.record.seconds, step.record.chunks
-        self.read, self.volume = step.record.input, step.record.volume
-        self._written, self._present = step.record.output, step.present
-        self._earlier_parts = step.parts
+        super().__init__(plan.shard, options)
+        self.name = self._name = plan.name
+        self.status = {"skip": "skipped", "resume": "resumed"}.get(plan.action, "tagged")
+        self._folder = folder
+        self._background = background
+        self._record = record = plan.record
+        self.notes = list(record.notes)
+        self.seconds = record.seconds
+        self.chunks = record.chunks
+        self.read = record.input
+        self.volume = record.volume
+        self._written = record.output
+        self._present = plan.present
+        self._earlier_parts = plan.parts
         self._part: Part | None = None
         self._saving: Future[None] | None = None
         self._saved_at = time.monotonic()
-        if step.restamped:
-            background(lambda: self._save(step.record))
-        if step.action == "refuse":
-            self.fail(f"{step.shard.label}: {step.why}")
+        if plan.restamped:
+            background(lambda: self._save(record))
+        if plan.action == "refuse":
+            self.fail(f"{plan.shard.label}: {plan.why}")
 
     @cached_property
     def counts(self) -> Counts:
         return Counts.unpack(self._record.counts)
 
-    def open(self, stream: ShardStream) -> Recipe:
-        format = output_format_of(self.shard, self._options)
-        return Recipe(
-            stream.format, stream.encoding, format, self._options.compression or stream.codec
-        )
-
-    def add(self, outcome: Outcome, read: Extent) -> None:
+    def add(self, result: ChunkResult, read: Extent) -> None:
         with uninterrupted(), writing(self._folder.path(self._name)):
             part = self._own_part()
-            _write_all(part.descriptor, outcome.output)
-            size, checksum, _ = self._written
-            _start_writing_back(part.descriptor, size, len(outcome.output))
-            self._written = Extent(size + len(outcome.output), zlib.crc32(outcome.output, checksum))
+            super().add(result, read)
             self.read = read
-            super().add(outcome, read)
             due = time.monotonic() - self._saved_at >= self._options.checkpoint_every
             if due and self._can_resume and (self._saving is None or self._saving.done()):
                 record, self._saved_at = self._snapshot(), time.monotonic()
@@ -163,10 +188,22 @@ class FileSink(Sink):
         part.close()
         self._part = None
 
+    def _usual_codec(self, stream: ShardStream) -> str:
+        return stream.codec
+
+    def _append(self, data: bytes) -> None:
+        assert self._part is not None, "add and finish open it"
+        size, checksum, _ = self._written
+        _write_all(self._part.descriptor, data)
+        _start_writing_back(self._part.descriptor, size, len(data))
+        self._written = Extent(size + len(data), zlib.crc32(data, checksum))
+
     @property
     def _can_resume(self) -> bool:
         stamp = self.shard.stamp
-        return self._folder.can_checkpoint and stamp is not None and shows_changes(stamp)
+        if stamp is None or not shows_changes(stamp):
+            return False
+        return self._folder.can_checkpoint and self._joiner.can_resume
 
     def _own_part(self) -> Part:
         if self._part is None:
@@ -181,10 +218,15 @@ class FileSink(Sink):
 
     def _snapshot(self) -> Record:
         return replace(
-            self._record, input=self.read, output=self._written, chunks=self.chunks,
-            counts=self.counts.pack(), notes=list(self.notes), seconds=self.seconds,
+            self._record,
+            input=self.read,
+            output=self._written,
+            chunks=self.chunks,
+            counts=self.counts.pack(),
+            notes=list(self.notes),
+            seconds=self.seconds,
             volume=self.volume,
-        )  # fmt: skip
+        )
 
     def _save(self, record: Record) -> None:
         self._folder.confirm_lease()

@@ -1,141 +1,120 @@
-"""One worker's whole task: a chunk of bytes in, a frame of bytes and its counts out."""
+"""The worker: a chunk of bytes in, a compressed frame and its counts out."""
 
 import time
-from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from .._errors import InputError
-from ..core.batch import Batch
-from ..core.characters import count_newlines
-from ..core.words import Words
-from ..formats.base import make_writer
-from ..formats.lines import SKIPPED, Repair, Scanner
+from ..core.vector import count_newlines
+from ..formats.base import Chunk, Reader, Repair, Setup, Writer
 from ..formats.long_lines import text_size
+from ..formats.registry import FORMATS
+from ..model.engine import Engine
 from ..model.mapped import Model
 from ..stats.counter import BatchCounter
 from ..stats.counts import Counts
 from ..stats.tagmap import TagMap
 from ..storage.compression import compressor
-from ..storage.source import Chunk
-from ..text.tokeniser import Tokeniser
-from .lexicons import nearest_tag, read_lexicon
+from .lexicons import read_lexicon
 from .options import JobOptions
-from .outputs import Recipe
 from .state.records import Volume
 
 NOTES_KEPT = 20
 
 
-class Outcome(NamedTuple):
-    output: bytes = b""
-    counts: bytes = b""  # packed
-    notes: tuple[str, ...] = ()  # the first repairs
-    tokens: int = 0
-    seconds: float = 0.0
-    failure: tuple[str, int | None] | None = None  # an InputError's cause and line
-    volume: Volume | None = None  # if --on-error lets lines be skipped
+class ChunkSpec(NamedTuple):
+    """How a shard's chunks are to be read and written."""
+
+    input_format: str
+    encoding: str
+    output_format: str | None  # None: count, and write nothing
+    codec: str = "none"
 
 
-class Engine:
-    """Owns the reusable buffers, so it serves one thread."""
+class ChunkResult(NamedTuple):
+    frame: bytes
+    counts: bytes  # packed
+    notes: tuple[str, ...]  # the first repairs
+    tokens: int
+    seconds: float
+    volume: Volume | None  # if --on-error lets lines be skipped
+
+
+class _Stages(NamedTuple):
+    reader: Reader
+    write: Writer
+    compress: Callable[[bytes | memoryview], bytes]
+
+
+class Worker:
+    """Serves one thread."""
 
     def __init__(self, model: Model, options: JobOptions) -> None:
         self.model, self.options = model, options
-        self._tags = [tag.encode() for tag in model.tags]
-        self.batch = Batch(Words(self._tags))
-        self._decoder = model.decoder(options.search, options.nbest, options.confidence)
-        self._analyser = read_lexicon(options.lexicon) if options.lexicon else None
-        self._own_labels = array("I", range(len(self._tags)))
-        self._nearest: dict[bytes, int] = {}
+        analyser = read_lexicon(options.lexicon) if options.lexicon else None
+        self.engine = Engine(model, options.search, options.nbest, options.confidence, analyser)
         self._tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
-        self._steps: dict[Recipe, Callable[[Chunk], Outcome]] = {}
+        self._stages: dict[ChunkSpec, _Stages] = {}
 
-    @cached_property
-    def tokeniser(self) -> Tokeniser:
-        return self.model.tokeniser()
+    def process(self, chunk: Chunk, spec: ChunkSpec) -> ChunkResult:
+        """Raises InputError if the chunk's shard must fail."""
+        try:
+            if spec not in self._stages:
+                self._stages[spec] = self._stages_for(spec)
+            return self._process(chunk, spec.encoding, self._stages[spec])
+        except MemoryError as error:
+            detail = f" ({error})" if str(error) else ""
+            cause = f"out of memory in the text from here{detail}"
+            raise InputError(cause, chunk.first_line) from None
+
+    def _process(self, chunk: Chunk, encoding: str, stages: _Stages) -> ChunkResult:
+        started = time.perf_counter()
+        batch = self.engine.batch
+        self.engine.forget_foreign_labels()
+        repairs = stages.reader.read(batch, chunk, encoding)
+        self.engine.tag()
+        frame = stages.compress(stages.write(batch, chunk.first_line))
+        counts = self._counter.count(batch)
+        tokens = batch.token_count
+        if stages.reader.retokenised:
+            counts.add(self._scored(stages.reader.retokenised))
+        count_repairs(counts, repairs)
+        return ChunkResult(
+            frame=frame,
+            counts=counts.pack(),
+            notes=tuple(map(str, repairs[:NOTES_KEPT])),
+            tokens=tokens,
+            seconds=time.perf_counter() - started,
+            volume=None if self.options.on_error == "fail" else volume_of(chunk, repairs),
+        )
+
+    def _stages_for(self, spec: ChunkSpec) -> _Stages:
+        setup = Setup(
+            self.options,
+            self.model.column,
+            tokeniser=self.engine.tokeniser if spec.output_format else None,
+            fields=self.options.extra_fields,
+            in_place=spec.output_format == spec.input_format,
+        )
+        reader = FORMATS[spec.input_format].reader(setup)
+        if spec.output_format is None:
+            return _Stages(reader, lambda batch, first_line: b"", bytes)
+        write = FORMATS[spec.output_format].writer(setup, reader)
+        return _Stages(reader, write, compressor(spec.codec, self.options.level))
 
     @cached_property
     def _counter(self) -> BatchCounter:
         return BatchCounter(self.model.tags, self._tag_map, not self.options.brief_stats)
 
-    def decode(self) -> None:
-        """Tag the batch as it stands."""
-        if self._analyser:
-            self._analyser.annotate(self.batch)
-        labels = self.batch.labels
-        foreign = (labels[label] for label in range(len(self._tags), len(labels)))
-        stand_ins = map(self._stand_in, foreign) if self.batch.has_offers else (0 for _ in foreign)
-        self._decoder.tag(self.batch, self._own_labels + array("I", stand_ins))
-
-    def _stand_in(self, label: bytes) -> int:
-        if label not in self._nearest:
-            self._nearest[label] = nearest_tag(label.decode(), self.model.tags)
-        return self._nearest[label]
-
-    def process(self, chunk: Chunk, recipe: Recipe) -> Outcome:
-        try:
-            if recipe not in self._steps:
-                self._steps[recipe] = self._prepare(recipe)
-            return self._steps[recipe](chunk)
-        except InputError as error:
-            return Outcome(failure=(error.cause, error.line))
-        except MemoryError as error:
-            detail = f" ({error})" if str(error) else ""
-            return Outcome(
-                failure=(f"out of memory in the text from here{detail}", chunk.first_line)
-            )
-
-    def _prepare(self, recipe: Recipe) -> Callable[[Chunk], Outcome]:
-        options, batch, column = self.options, self.batch, self.model.column
-        adds = ("lemmas",) * bool(options.lexicon) + ("paths",) * bool(options.nbest)
-        adds += ("confidence", "alternatives") * options.confidence
-        scanner = Scanner(
-            recipe.input_format,
-            options,
-            column,
-            self.tokeniser if recipe.output_format else None,
-            lemmas=bool(options.lexicon),
-            json_adds=adds if recipe.output_format == "jsonl" else None,
-            in_place=recipe.output_format == recipe.input_format,
-        )
-        write = make_writer(recipe.output_format, recipe.input_format, options, column, scanner)
-        compress = compressor(recipe.codec, options.level)
-
-        def step(chunk: Chunk) -> Outcome:
-            started = time.perf_counter()
-            self._forget_foreign_labels()
-            repairs = scanner.scan(batch, chunk, recipe.encoding)
-            self.decode()
-            output, counts = write(batch, chunk.first_line), self._counter.count(batch)
-            if scanner.altered and recipe.output_format != "msgpack":
-                output = bytes(output).replace(SKIPPED + b"\n", b"")
-            output, tokens = compress(output), batch.token_count
-            if scanner.jsonl and scanner.jsonl.annotated:
-                counts.add(self._scored(scanner.jsonl.annotated))
-            count_repairs(counts, repairs)
-            notes = tuple(map(str, repairs[:NOTES_KEPT]))
-            volume = None if options.on_error == "fail" else volume_of(chunk, repairs)
-            seconds = time.perf_counter() - started
-            return Outcome(output, counts.pack(), notes, tokens, seconds, volume=volume)
-
-        return step
-
-    def _scored(self, sentences: list[tuple[list[str], list[str]]]) -> Counts:
+    def _scored(self, sentences: Sequence[tuple[list[str], list[str]]]) -> Counts:
         """Gold tags belong to their own tokens, so those are tagged too, just as `eval` does."""
-        self.batch.load(b"")
+        batch = self.engine.batch
+        batch.load(b"")
         for words, tags in sentences:
-            self.batch.add_words(words, 0, tags)
-        self.decode()
-        return self._counter.count(self.batch).against_gold()
-
-    def _forget_foreign_labels(self) -> None:
-        """Otherwise a result could depend on which chunks this worker met before."""
-        if len(self.batch.labels) > len(self._tags):
-            self.batch.labels.clear()
-            for tag in self._tags:
-                self.batch.labels.add(tag)
+            batch.add_words(words, 0, tags)
+        self.engine.tag()
+        return self._counter.count(batch).against_gold()
 
 
 def count_repairs(counts: Counts, repairs: list[Repair]) -> None:
@@ -145,8 +124,11 @@ def count_repairs(counts: Counts, repairs: list[Repair]) -> None:
 
 def volume_of(chunk: Chunk, repairs: list[Repair]) -> Volume:
     skipped = [repair for repair in repairs if repair.action == "skipped"]
+    lines = count_newlines(chunk.data)
+    if chunk.data and not chunk.data.endswith(b"\n"):
+        lines += 1
     return Volume(
-        lines=count_newlines(chunk.data) + (chunk.data[-1:] not in b"\n"),
+        lines=lines,
         size=text_size(chunk.data) if skipped else len(chunk.data),
         skipped_lines=sum(repair.lines for repair in skipped),
         skipped_size=sum(repair.size for repair in skipped),

@@ -1,81 +1,82 @@
-"""Has the kernel count a tagged batch, and puts names to the numbers."""
+"""Counts a tagged batch: what it holds, and how it compares with its gold tags."""
 
 from array import array
+from collections.abc import Iterable, Sequence
 
 from ..core.batch import Batch
+from ..model.tagsets import is_bio
 from . import counting
-from .counts import UNKNOWN_WORDS, UNKNOWN_WORDS_KEPT, Counts, Tables
-from .tagmap import TagMap
+from .counts import UNKNOWN_WORDS, UNKNOWN_WORDS_KEPT, Counts
+from .tagmap import ScoredLabels, TagMap
 
 START, STOP = "<s>", "</s>"
-
-
-def is_bio(tags: list[str]) -> bool:
-    return any(tag != "O" for tag in tags) and all(
-        tag == "O" or tag.startswith(("B-", "I-")) for tag in tags
-    )
+_OUTCOMES = ("wrong", "right")
 
 
 class BatchCounter:
     def __init__(self, model_tags: list[str], tag_map: TagMap, details: bool) -> None:
-        self._kernel, self._map, self._details = counting.Counter(), tag_map, details
-        self._spans = is_bio(model_tags)
-        self._reachable = {tag_map(tag) for tag in model_tags}
-        self._labels: list[str] = []
-        self._groups: dict[str, int] = {}
-        self._span_types: dict[str, int] = {}
-        self._views = array("i")
-        self._own_tags = len(model_tags)
-        for tag in model_tags:
-            self._learn(tag)
-        self._own_groups, self._own_span_types = dict(self._groups), dict(self._span_types)
-
-    def _learn(self, label: str) -> None:
-        name = self._map(label)
-        group = self._groups.setdefault(name, len(self._groups))
-        in_span = self._spans and name.startswith(("B-", "I-"))
-        self._labels.append(label)
-        self._views.extend([
-            ~group if self._map.ignores(label) else group,
-            self._span_types.setdefault(name[2:], len(self._span_types)) if in_span else -1,
-            in_span and name[0] == "B",
-            name not in self._reachable,
-        ])  # fmt: skip
+        self._details = details
+        self._has_spans = is_bio(model_tags)
+        self._own_labels = ScoredLabels(tag_map).extended(model_tags)
+        self._unknown_words = counting.UnknownWords()
 
     def count(self, batch: Batch) -> Counts:
-        if len(self._labels) > self._own_tags:  # foreign labels are numbered anew in each batch
-            del self._labels[self._own_tags :], self._views[4 * self._own_tags :]
-            self._groups, self._span_types = dict(self._own_groups), dict(self._own_span_types)
-        for label in range(self._own_tags, len(batch.labels)):
-            self._learn(batch.labels[label].decode())
-        tables = self._named(array("Q", self._kernel.count(batch, self._views, self._details)))
-        tables.setdefault("totals", {}).update(
-            tokens=batch.token_count, sentences=sum(tables.get("lengths", {}).values())
+        # Labels that the model lacks are numbered anew in each batch.
+        foreign = range(len(self._own_labels.names), len(batch.labels))
+        labels = self._own_labels.extended([batch.labels[label].decode() for label in foreign])
+        tag_counts, unknown_tokens = counting.count_tags(batch)
+        lengths = counting.count_lengths(batch)
+        counts = Counts(
+            {"totals": {"tokens": batch.token_count, "sentences": sum(lengths.values())}}
         )
+        counts.increase("unknown_tokens", unknown_tokens)
+        counts.put("tags", zip(labels.names, tag_counts, strict=True))
+        counts.put("lengths", ((str(length), count) for length, count in lengths.items()))
         if self._details:
-            tables[UNKNOWN_WORDS] = self._kernel.commonest_unknown(UNKNOWN_WORDS_KEPT)
-        return Counts(tables)
+            self._add_details(counts, batch, labels.names)
+        if batch.gold_tags.present:
+            self._compare(counts, batch, labels)
+        return counts
 
-    def _named(self, pairs: "array[int]") -> Tables:
-        labels, groups, outcomes = self._labels, list(self._groups), ("wrong", "right")
-        names = {  # for the two parts of a key; None for a plain number, () for no part
-            "totals": (counting.TOTAL_NAMES, ()),
-            "tags": (labels, ()),
-            "pairs": ([START, *labels], [STOP, *labels]),
-            "close_calls": (labels, labels),
-            "lengths": (None, ()),
-            "known_confusion": (groups, groups),
-            "unknown_confusion": (groups, groups),
-            "by_position": (None, outcomes),
-            "by_length": (None, outcomes),
-            "spans": (list(self._span_types), ("gold", "predicted", "right")),
-        }
-        tables: Tables = {}
-        for key, count in zip(pairs[::2], pairs[1::2], strict=True):
-            table, first = counting.TABLE_NAMES[key >> 56], key >> 28 & 0xFFFFFFF
-            firsts, seconds = names[table]
-            name = str(first) if firsts is None else firsts[first]
-            if seconds:
-                name = f"{name}\t{seconds[key & 0xFFFFFFF]}"
-            tables.setdefault(table, {})[name] = count
-        return tables
+    def _add_details(self, counts: Counts, batch: Batch, names: list[str]) -> None:
+        pairs, close_calls = counting.count_neighbours(batch)
+        firsts, seconds = [START, *names], [STOP, *names]
+        counts.put("pairs", _named(pairs, firsts, seconds))
+        counts.put("close_calls", _named(close_calls, firsts, seconds))
+        counts.tables[UNKNOWN_WORDS] = self._unknown_words.commonest(batch, UNKNOWN_WORDS_KEPT)
+
+    def _compare(self, counts: Counts, batch: Batch, labels: ScoredLabels) -> None:
+        found = counting.Comparison(batch, array("i", labels.groups), bytes(labels.ignored))
+        groups = list(labels.group_numbers)
+        counts.put("known_confusion", _named(found.known, groups, groups))
+        counts.put("unknown_confusion", _named(found.unknown, groups, groups))
+        counts.put("by_position", _by_outcome(found.by_position))
+        counts.put("by_length", _by_outcome(found.by_length))
+        counts.increase("gold_sentences", found.gold_sentences)
+        counts.increase("right_sentences", found.right_sentences)
+        cells = found.known + found.unknown
+        own_groups = len(self._own_labels.group_numbers)
+        counts.increase("gold_tokens", sum(count for _, _, count in cells))
+        counts.increase(
+            "foreign_gold", sum(count for gold, _, count in cells if gold >= own_groups)
+        )
+        if cells and (self._has_spans or batch.analysis_counts.present or batch.path_limit):
+            from .gold import GoldBatch  # only these are worth importing numpy for
+
+            gold = GoldBatch(batch, labels)
+            if self._has_spans:
+                gold.count_spans(counts)
+            if batch.analysis_counts.present:
+                gold.count_analyses(counts)
+            if batch.path_limit:
+                gold.count_paths(counts)
+
+
+def _named(
+    cells: Iterable[tuple[int, int, int]], firsts: Sequence[str], seconds: Sequence[str]
+) -> list[tuple[str, int]]:
+    return [(f"{firsts[first]}\t{seconds[second]}", count) for first, second, count in cells]
+
+
+def _by_outcome(cells: Iterable[tuple[int, int, int]]) -> list[tuple[str, int]]:
+    return [(f"{number}\t{_OUTCOMES[right]}", count) for number, right, count in cells]

@@ -1,63 +1,23 @@
-"""Counts what a tagged batch holds, and how it compares with its gold tags."""
-from libc.string cimport memcmp, memset
+"""The counts that need a look at every token of every batch.
 
-from ..core.base cimport Span, exactly, i32, i64, u8, u32, u64
-from ..core.batch cimport (
-    Analysis, Batch, Result, Sentence, path_count, path_tag, push_label, results_of, sentences_of,
-    words_of,
+A table is a list of cells: two numbers and their count, which counter.py puts names to.
+"""
+from libc.string cimport memset
+
+from ..core.base cimport Span, exactly, i32, i64, require, u8, u32, u64
+from ..core.batch cimport Batch, Sentence, sentences_of
+from ..core.layers cimport (
+    CountLayer, counts_in, flags_in, label_count, labels_in, push_count, spans_in,
 )
 from ..core.memory cimport Buffer, reserve
-from ..core.tally cimport Tally, value_of
+from ..core.tally cimport Entry, Tally, value_of
 from ..core.words cimport Words
-
-cdef enum:  # tables; a key is the table and two numbers
-    TOTALS
-    TAGS
-    PAIRS  # labels plus one; 0 is the sentence boundary
-    CLOSE_CALLS
-    LENGTHS
-    KNOWN_CONFUSION
-    UNKNOWN_CONFUSION
-    BY_POSITION
-    BY_LENGTH
-    SPANS
-
-cdef enum:
-    UNKNOWN_TOKENS
-    GOLD_TOKENS
-    FOREIGN_GOLD
-    GOLD_SENTENCES
-    RIGHT_SENTENCES
-    ANALYSED
-    OFFERS
-    GOLD_OFFERED
-    RIGHT_WHEN_OFFERED
-    LEMMAS
-    RIGHT_LEMMAS
-    PROPOSED
-    PROPOSED_RIGHT
-    TOTAL_COUNT
-
-TOTAL_NAMES = (
-    "unknown_tokens", "gold_tokens", "foreign_gold", "gold_sentences", "right_sentences", "analysed",
-    "offers", "gold_offered", "right_when_offered", "lemmas", "right_lemmas", "proposed",
-    "proposed_right",
-)
-TABLE_NAMES = (
-    "totals", "tags", "pairs", "close_calls", "lengths", "known_confusion", "unknown_confusion",
-    "by_position", "by_length", "spans",
-)
 
 cdef enum:
     EXACT_LENGTHS = 128  # longer ones are rounded down to a power of two
     LONGEST_REPORTED_WORD = 80
     DENSE_SIDE = 128
-
-cdef struct View:  # how evaluation sees a label
-    i32 group  # complemented if gold tokens with this label are left out
-    i32 span_type  # -1 outside a span
-    i32 opens_span
-    i32 foreign  # the model can never give a tag of this group
+    HISTOGRAM = 256  # higher counts share its last place
 
 
 cdef inline size_t rounded(size_t length) noexcept nogil:
@@ -66,194 +26,174 @@ cdef inline size_t rounded(size_t length) noexcept nogil:
     return length
 
 
-cdef class Counter:
-    cdef Tally tally
-    cdef Words unknown
-    cdef Buffer unknown_counts, tag_counts, unknown_tokens, dense
-    cdef const View* views
-    cdef i64 totals[TOTAL_COUNT]
+cdef inline int add(Tally table, u64 first, u64 second, i64 count) except -1 nogil:
+    if count:
+        value_of(table, first << 32 | second)[0] += count
+    return 0
+
+
+cdef list cells_of(Tally table):
+    cdef Entry entry
+    cells = []
+    for entry in table.entries[:table.mask + 1]:
+        if entry.key:
+            cells.append(((entry.key - 1) >> 32, <u32>(entry.key - 1), entry.value))
+    return cells
+
+
+def count_tags(Batch batch):
+    """How often each label was given, and how many tokens were unknown."""
+    cdef const i32* tags = labels_in(batch.tags)
+    cdef const u8* known = flags_in(batch.known)
+    cdef Buffer memory = Buffer()
+    cdef u32* counts = <u32*>memory.zeroed(batch.labels.count * sizeof(u32))
+    cdef size_t at, unknown = 0
+    with nogil:
+        for at in range(batch.token_count):
+            counts[tags[at]] += 1
+            unknown += not known[at]
+    return [counts[at] for at in range(batch.labels.count)], unknown
+
+
+def count_lengths(Batch batch):
+    """The number of sentences of each length, empty ones aside."""
+    cdef Tally lengths = Tally()
+    cdef Sentence sentence
+    for sentence in sentences_of(batch)[:batch.sentence_count]:
+        if sentence.first < sentence.end:
+            add(lengths, rounded(sentence.end - sentence.first), 0, 1)
+    return {length: count for length, _, count in cells_of(lengths)}
+
+
+def count_neighbours(Batch batch):
+    """The tables (previous tag, tag) and (tag, runner-up). A label is counted as itself plus one.
+
+    So 0 is the sentence boundary in the first, and no runner-up in the second. A small tag set is
+    counted in dense arrays, which need neither hashing nor branches.
+    """
+    cdef const i32* tags = labels_in(batch.tags)
+    cdef const i32* runners_up = labels_in(batch.runners_up)
+    cdef size_t side = batch.labels.count + 1, token, previous, tag, at
+    cdef bint dense = side <= DENSE_SIDE and side * side <= batch.token_count
+    cdef size_t dense_size = side * side if dense else 0
+    cdef Tally pairs = Tally(), close_calls = Tally()
+    cdef Buffer memory = Buffer()
+    cdef u32* dense_pairs = <u32*>memory.zeroed(2 * dense_size * sizeof(u32))
+    cdef u32* dense_calls = dense_pairs + dense_size
+    cdef Sentence sentence
+    with nogil:
+        for sentence in sentences_of(batch)[:batch.sentence_count]:
+            previous = 0
+            for token in range(sentence.first, sentence.end):
+                tag = tags[token] + 1
+                if dense:
+                    dense_pairs[previous * side + tag] += 1
+                    dense_calls[tag * side + runners_up[token] + 1] += 1
+                else:
+                    add(pairs, previous, tag, 1)
+                    if runners_up[token] >= 0:
+                        add(close_calls, tag, runners_up[token] + 1, 1)
+                previous = tag
+            if previous:
+                add(pairs, previous, 0, 1)
+        for at in range(dense_size):
+            add(pairs, at // side, at % side, dense_pairs[at])
+            if at % side:
+                add(close_calls, at // side, at % side, dense_calls[at])
+    return cells_of(pairs), cells_of(close_calls)
+
+
+cdef class Comparison:
+    """A batch's tags against its gold tags.
+
+    For each label, `groups` (i32) gives the class that it is scored as, and `ignored` (u8) whether
+    tokens with that gold label are left out.
+    """
+    cdef readonly list known, unknown  # the tables (gold group, given group)
+    cdef readonly list by_position, by_length  # the tables (that number, 1 if right)
+    cdef readonly size_t gold_sentences, right_sentences
+
+    def __init__(self, Batch batch, groups, ignored):
+        cdef const i32* group_of = <const i32*>exactly(groups, sizeof(i32), batch.labels.count)
+        cdef const u8* is_ignored = <const u8*>exactly(ignored, 1, batch.labels.count)
+        cdef const i32* gold = labels_in(batch.gold_tags)
+        cdef Tally known = Tally(), unknown = Tally(), by_position = Tally(), by_length = Tally()
+        cdef Sentence sentence
+        cdef size_t token, scored, right
+        cdef i32 wanted, given
+        require(label_count(batch.gold_tags) == batch.token_count, "the batch has no gold tags")
+        with nogil:
+            for sentence in sentences_of(batch)[:batch.sentence_count]:
+                scored = right = 0
+                for token in range(sentence.first, sentence.end):
+                    if gold[token] < 0 or is_ignored[gold[token]]:
+                        continue
+                    wanted = group_of[gold[token]]
+                    given = group_of[labels_in(batch.tags)[token]]
+                    scored += 1
+                    right += wanted == given
+                    if flags_in(batch.known)[token]:
+                        add(known, wanted, given, 1)
+                    else:
+                        add(unknown, wanted, given, 1)
+                    add(by_position, rounded(token - sentence.first + 1), wanted == given, 1)
+                self.gold_sentences += scored > 0
+                self.right_sentences += 0 < scored == right
+                add(by_length, rounded(sentence.end - sentence.first), True, right)
+                add(by_length, rounded(sentence.end - sentence.first), False, scored - right)
+        self.known, self.unknown = cells_of(known), cells_of(unknown)
+        self.by_position, self.by_length = cells_of(by_position), cells_of(by_length)
+
+
+cdef class UnknownWords:
+    """Keeps its memory from one batch to the next."""
+    cdef Words words
+    cdef CountLayer counts
+    cdef Buffer tokens
 
     def __init__(self):
-        self.unknown = Words()
-        self.unknown_counts, self.tag_counts, self.unknown_tokens, self.dense = [
-            Buffer() for _ in range(4)]
+        self.words = Words()
+        self.counts = CountLayer()
+        self.tokens = Buffer()
 
-    def count(self, Batch batch, views, bint details):
-        """Pairs of u64: table << 56 | first << 28 | second, and its count."""
-        cdef size_t at, unknown = 0
-        cdef const Result* results = results_of(batch)
-        cdef const u8* known = batch.known.data
-        cdef u32* tags = <u32*>self.tag_counts.zeroed(batch.labels.count * sizeof(u32))
-        self.views = <const View*>exactly(views, sizeof(View), batch.labels.count)
-        self.tally = Tally(12 if batch.token_count > 4096 else 8)
-        memset(self.totals, 0, sizeof(self.totals))
-        self.unknown_counts.size = 0
-        with nogil:
-            for at in range(batch.token_count):
-                tags[results[at].tag] += 1
-                unknown += not known[at]
-            self.totals[<int>UNKNOWN_TOKENS] = unknown
-            for at in range(batch.sentence_count):
-                if sentences_of(batch)[at].first < sentences_of(batch)[at].end:
-                    self.add(LENGTHS, rounded(
-                        sentences_of(batch)[at].end - sentences_of(batch)[at].first), 0, 1)
-                    if batch.gold.size:
-                        self.compare(batch, at)
-            if details:
-                self.count_neighbours(batch)
-            for at in range(batch.labels.count):
-                self.add(TAGS, at, 0, tags[at])
-            for at in range(TOTAL_COUNT):
-                self.add(TOTALS, at, 0, self.totals[at])
-        if details:
-            self.count_unknown_words(batch)
-        return self.tally.pairs()
-
-    def commonest_unknown(self, size_t limit):
-        """Up to `limit` unknown words of the last batch; among equals, the first seen."""
-        cdef const i32* counts = <i32*>self.unknown_counts.data
-        cdef size_t total = self.unknown_counts.size // sizeof(i32), at, above = 0, least = 256
-        cdef size_t histogram[256]
+    def commonest(self, Batch batch, size_t limit):
+        """Up to `limit` of them, with their counts; among equals, the first seen."""
+        self.count(batch)
+        cdef const u32* counts = counts_in(self.counts)
+        cdef size_t at, count, chosen = 0, least = HISTOGRAM
+        cdef size_t histogram[HISTOGRAM]
         memset(histogram, 0, sizeof(histogram))
-        for at in range(total):
-            histogram[min(counts[at], 255)] += 1
-        while least > 1 and above + histogram[least - 1] <= limit:
+        for at in range(self.words.count):
+            histogram[min(counts[at], <u32>HISTOGRAM - 1)] += 1
+        while least > 1 and chosen + histogram[least - 1] <= limit:
             least -= 1
-            above += histogram[least]
+            chosen += histogram[least]
         found = {}
-        for at in range(total):
-            if min(counts[at], 255) + 1 == <i32>least and above < limit:
-                above += 1
-            elif min(counts[at], 255) < <i32>least:
+        for at in range(self.words.count):
+            count = min(counts[at], <u32>HISTOGRAM - 1)
+            if count + 1 == least and chosen < limit:  # these fill the places that are left
+                chosen += 1
+            elif count < least:
                 continue
-            found[self.unknown[at].decode()] = counts[at]
+            found[self.words[at].decode()] = counts[at]
         return found
 
-    cdef inline int add(self, u64 table, u64 first, u64 second, i64 count) except -1 nogil:
-        if count:
-            value_of(self.tally, table << 56 | first << 28 | second)[0] += count
-        return 0
-
-    cdef int count_neighbours(self, Batch batch) except -1 nogil:
-        """A small tag set is counted in dense tables, which need neither hashing nor branches."""
-        cdef const Result* results = results_of(batch)
-        cdef size_t side = batch.labels.count + 1, index, token, previous, tag, at
-        cdef bint dense = side <= DENSE_SIDE and side * side <= batch.token_count
-        cdef u32* pairs = <u32*>self.dense.zeroed(2 * side * side * sizeof(u32) * dense)
-        cdef u32* calls = pairs + side * side * dense
-        cdef Sentence sentence
-        for index in range(batch.sentence_count):
-            sentence, previous = sentences_of(batch)[index], 0
-            for token in range(sentence.first, sentence.end):
-                tag = results[token].tag + 1
-                if dense:
-                    pairs[previous * side + tag] += 1
-                    calls[tag * side + results[token].runner_up + 1] += 1
-                else:
-                    self.add(PAIRS, previous, tag, 1)
-                    self.add(CLOSE_CALLS, tag - 1, results[token].runner_up, results[token].runner_up >= 0)
-                previous = tag
-            self.add(PAIRS, previous, 0, previous > 0)
-        for at in range(side * side * dense):
-            self.add(PAIRS, at // side, at % side, pairs[at])
-            self.add(CLOSE_CALLS, at // side - 1, at % side - 1, calls[at] * (at % side > 0))
-        return 0
-
-    cdef int count_unknown_words(self, Batch batch) except -1:
-        cdef u32* tokens = <u32*>reserve(self.unknown_tokens, (batch.token_count + 1) * sizeof(u32))
-        cdef const u8* known = batch.known.data
-        cdef size_t at, count = 0, word_id
+    cdef int count(self, Batch batch) except -1:
+        cdef u32* tokens = <u32*>reserve(self.tokens, (batch.token_count + 1) * sizeof(u32))
+        cdef const u8* known = flags_in(batch.known)
+        cdef size_t at, unknown = 0, word_id
         cdef Span word
-        self.unknown.clear()
+        self.words.clear()
+        self.counts.size = 0
         with nogil:
-            for at in range(batch.token_count):
-                tokens[count] = at
-                count += not known[at]
-            for at in range(count):
-                word = words_of(batch)[tokens[at]]
+            for at in range(batch.token_count):  # without a branch
+                tokens[unknown] = at
+                unknown += not known[at]
+            for at in range(unknown):
+                word = spans_in(batch.words)[tokens[at]]
                 if word.end - word.start <= LONGEST_REPORTED_WORD:
-                    word_id = self.unknown.intern(batch.text.data + word.start, word.end - word.start)
-                    if word_id * sizeof(i32) == self.unknown_counts.size:
-                        push_label(self.unknown_counts, 0)
-                    (<i32*>self.unknown_counts.data)[word_id] += 1
-        return 0
-
-    cdef int compare(self, Batch batch, size_t index) except -1 nogil:
-        cdef const Sentence* sentence = sentences_of(batch) + index
-        cdef const i32* gold = <i32*>batch.gold.data
-        cdef size_t token, scored = 0, right = 0
-        cdef i32 wanted, given
-        for token in range(sentence.first, sentence.end):
-            if gold[token] < 0 or self.views[gold[token]].group < 0:
-                continue
-            wanted = self.views[gold[token]].group
-            given = self.views[results_of(batch)[token].tag].group
-            given = given if given >= 0 else ~given
-            scored += 1
-            right += wanted == given
-            self.totals[<int>FOREIGN_GOLD] += self.views[gold[token]].foreign
-            self.add(KNOWN_CONFUSION if batch.known.data[token] else UNKNOWN_CONFUSION,
-                     wanted, given, 1)
-            self.add(BY_POSITION, rounded(token - sentence.first + 1), wanted == given, 1)
-            if batch.offers.size:
-                self.compare_analyses(batch, token, wanted, wanted == given)
-            if batch.path_limit:
-                self.compare_paths(batch, token, path_count(batch, index), wanted)
-        self.totals[<int>GOLD_TOKENS] += scored
-        self.totals[<int>GOLD_SENTENCES] += scored > 0
-        self.totals[<int>RIGHT_SENTENCES] += 0 < scored == right
-        self.add(BY_LENGTH, rounded(sentence.end - sentence.first), 1, right)
-        self.add(BY_LENGTH, rounded(sentence.end - sentence.first), 0, scored - right)
-        return self.compare_spans(gold, results_of(batch), sentence) if scored else 0
-
-    cdef void compare_analyses(self, Batch batch, size_t token, i32 wanted, bint right) noexcept nogil:
-        cdef Span offer = (<Span*>batch.offers.data)[token], lemma, gold_lemma
-        cdef bint offered = False
-        cdef size_t at
-        for at in range(offer.start, offer.end):
-            offered |= self.views[(<Analysis*>batch.analyses.data)[at].tag].group == wanted
-        self.totals[<int>ANALYSED] += 1
-        self.totals[<int>OFFERS] += offer.end - offer.start
-        self.totals[<int>GOLD_OFFERED] += offered
-        self.totals[<int>RIGHT_WHEN_OFFERED] += offered and right
-        gold_lemma = (<Span*>batch.gold_lemmas.data)[token] if batch.gold_lemmas.size else Span(0, 0)
-        if gold_lemma.start < gold_lemma.end:
-            lemma = batch.lemma(token, results_of(batch)[token].tag)
-            self.totals[<int>LEMMAS] += 1
-            self.totals[<int>RIGHT_LEMMAS] += (
-                lemma.end - lemma.start == gold_lemma.end - gold_lemma.start
-                and memcmp(batch.text.data + lemma.start, batch.text.data + gold_lemma.start,
-                           lemma.end - lemma.start) == 0)
-
-    cdef void compare_paths(self, Batch batch, size_t token, size_t paths, i32 wanted) noexcept nogil:
-        cdef size_t rank, earlier
-        cdef i32 group
-        for rank in range(paths):
-            group = self.views[path_tag(batch, token, rank)].group
-            for earlier in range(rank):
-                if self.views[path_tag(batch, token, earlier)].group == group:
-                    break
-            else:
-                self.totals[<int>PROPOSED] += 1
-                self.totals[<int>PROPOSED_RIGHT] += group == wanted
-
-    cdef int compare_spans(self, const i32* gold, const Result* results,
-                           const Sentence* sentence) except -1 nogil:
-        """Count gold (0), predicted (1) and matching (2) spans, as conlleval does."""
-        cdef View outside = View(0, -1, 0, 0), wanted, given
-        cdef i32 gold_type = -1, given_type = -1
-        cdef bint matching = False, gold_breaks, given_breaks
-        cdef size_t token
-        for token in range(sentence.first, <size_t>sentence.end + 1):
-            wanted = given = outside
-            if token < sentence.end and gold[token] >= 0:
-                wanted, given = self.views[gold[token]], self.views[results[token].tag]
-            gold_breaks = wanted.opens_span or wanted.span_type != gold_type
-            given_breaks = given.opens_span or given.span_type != given_type
-            if gold_breaks or given_breaks:
-                self.add(SPANS, gold_type, 2, matching and gold_breaks and given_breaks)
-                matching = gold_breaks and given_breaks and wanted.span_type == given.span_type >= 0
-            gold_type, given_type = wanted.span_type, given.span_type
-            self.add(SPANS, gold_type, 0, gold_breaks and gold_type >= 0)
-            self.add(SPANS, given_type, 1, given_breaks and given_type >= 0)
+                    word_id = self.words.intern(batch.text.data + word.start, word.end - word.start)
+                    if word_id * sizeof(u32) == self.counts.size:
+                        push_count(self.counts, 0)
+                    counts_in(self.counts)[word_id] += 1
         return 0

@@ -1,6 +1,6 @@
 """Integer counts that merge by addition; every figure is derived from them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from operator import itemgetter
 from typing import Self
 
@@ -8,10 +8,9 @@ import msgpack
 
 UNKNOWN_WORDS = "unknown_words"
 UNKNOWN_WORDS_KEPT = 250
-_WITHOUT_GOLD = {  # the tables and totals that describe the text and the tags given
-    "tags", "pairs", "close_calls", "lengths", UNKNOWN_WORDS,
-    "tokens", "sentences", "unknown_tokens",
-}  # fmt: skip
+# These describe the text and the tags given. All others compare those with gold tags.
+_TABLES_WITHOUT_GOLD = {"tags", "pairs", "close_calls", "lengths", UNKNOWN_WORDS}
+_TOTALS_WITHOUT_GOLD = {"tokens", "sentences", "unknown_tokens"}
 Tables = dict[str, dict[str, int]]
 
 
@@ -35,7 +34,13 @@ class Counts:
         return self["totals"].get(name, 0)
 
     def increase(self, total: str, count: int) -> None:
-        self.tables.setdefault("totals", {})[total] = self.total(total) + count
+        if count:
+            self.tables.setdefault("totals", {})[total] = self.total(total) + count
+
+    def put(self, table: str, items: Iterable[tuple[str, int]]) -> None:
+        """Zeros are not stored, nor is an empty table."""
+        if found := {key: count for key, count in items if count}:
+            self.tables[table] = found
 
     def add(self, other: "Counts") -> None:
         for name, addition in other.tables.items():
@@ -50,9 +55,13 @@ class Counts:
 
     def against_gold(self) -> "Counts":
         """Only what compares the tags with gold ones."""
-        tables = {name: table for name, table in self.tables.items() if name not in _WITHOUT_GOLD}
+        tables = {
+            name: table for name, table in self.tables.items() if name not in _TABLES_WITHOUT_GOLD
+        }
         tables["totals"] = {
-            name: count for name, count in self["totals"].items() if name not in _WITHOUT_GOLD
+            name: count
+            for name, count in self["totals"].items()
+            if name not in _TOTALS_WITHOUT_GOLD
         }
         return Counts(tables)
 

@@ -14,10 +14,23 @@ FORMAT_VERSION = 1
 _UNKNOWN_WORDS_SHOWN = 100
 _FOREIGN_SHARE = 0.3  # of gold tokens with a tag that the model lacks: too many to be rare tags
 _WITH_GOLD = (
-    "accuracy", "known_accuracy", "unknown_accuracy", "confusion", "accuracy_interval",
-    "sentence_accuracy", "beta", "macro", "per_tag", "known_confusion", "unknown_confusion",
-    "errors_by_position", "errors_by_length", "spans", "analyser", "nbest",
-)  # fmt: skip
+    "accuracy",
+    "known_accuracy",
+    "unknown_accuracy",
+    "confusion",
+    "accuracy_interval",
+    "sentence_accuracy",
+    "beta",
+    "macro",
+    "per_tag",
+    "known_confusion",
+    "unknown_confusion",
+    "errors_by_position",
+    "errors_by_length",
+    "spans",
+    "analyser",
+    "nbest",
+)
 
 
 def statistics(counts: Counts, shards: int, beta: float = 1.0) -> Statistics:

@@ -3,9 +3,10 @@
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 from .._errors import StreamTaggerError, UsageError
-from ..storage.source import table_lines
+from ..formats.tables import table_lines
 
 _DATA = os.path.join(os.path.dirname(__file__), "data")
 
@@ -80,3 +81,25 @@ class TagMap:
 
     def ignores(self, tag: str) -> bool:
         return bool(self._ignored.get(tag) or self._ignored.get(self(tag)))
+
+
+@dataclass(frozen=True)
+class ScoredLabels:
+    """How evaluation sees each of a batch's labels."""
+
+    tag_map: TagMap
+    names: list[str] = field(default_factory=list)
+    groups: list[int] = field(default_factory=list)  # the classes that the labels are scored as
+    ignored: list[bool] = field(default_factory=list)  # as gold tags
+    group_numbers: dict[str, int] = field(default_factory=dict)  # in the order they were met
+
+    def extended(self, names: list[str]) -> "ScoredLabels":
+        numbers = dict(self.group_numbers)
+        groups = [numbers.setdefault(self.tag_map(name), len(numbers)) for name in names]
+        return ScoredLabels(
+            self.tag_map,
+            self.names + names,
+            self.groups + groups,
+            self.ignored + [self.tag_map.ignores(name) for name in names],
+            numbers,
+        )

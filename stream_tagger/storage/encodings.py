@@ -1,6 +1,7 @@
 """Turns any text into UTF-8 with LF line ends, and deals with bytes that are not text."""
 
 import codecs
+import re
 from collections.abc import Iterator
 
 from .._errors import InputError, UsageError
@@ -82,3 +83,15 @@ def problem_in(line: bytes, encoding: str) -> str | None:
 
 def repaired(line: bytes) -> bytes:
     return line.decode("utf-8", "replace").replace("\0", "\ufffd").encode()
+
+
+def without_surrogates(text: str) -> str:
+    """A replacement character for each half of a pair, which JSON and Python let through."""
+    return re.sub("[\ud800-\udfff]", "\ufffd", text)
+
+
+def encodable(text: str) -> bytes:
+    try:
+        return text.encode()
+    except UnicodeEncodeError:
+        return without_surrogates(text).encode()

@@ -1,71 +1,80 @@
 """A morphological lexicon: the (lemma, tag) pairs that each word form may have."""
-from ..core.base cimport Span, i32, u8, u32
-from ..core.batch cimport Analysis, Batch, push_label, push_span, words_of
+from ..core.base cimport Span, i32, u32
+from ..core.batch cimport Batch, push_analysis
 from ..core.characters cimport lower_form, plain_form
+from ..core.layers cimport counts_in, is_present, label_count, push_count, spans_in
 from ..core.memory cimport Buffer, extend
 from ..core.words cimport Words, find, size_of, text_of
 
 cdef struct Entry:
     u32 lemma
     u32 tag
-    i32 next
+    i32 next  # of the same form, or -1
+
+cdef struct Chain:  # a form's entries
+    i32 first
+    i32 last
 
 
 cdef class Analyser:
     cdef Words forms, strings
-    cdef Buffer firsts, lasts, entries
+    cdef Buffer chains, entries, plain, lower
 
     def __init__(self):
         self.forms, self.strings = Words(), Words()
-        self.firsts, self.lasts, self.entries = Buffer(), Buffer(), Buffer()
+        self.chains, self.entries = Buffer(), Buffer()
+        self.plain, self.lower = Buffer(), Buffer()
 
     def add(self, bytes plain_word, bytes lemma, bytes tag):
         cdef size_t form = self.forms.add(plain_word)
         cdef i32 number = self.entries.size // sizeof(Entry)
-        cdef Entry entry = Entry(self.strings.add(lemma), self.strings.add(tag), -1)
+        cdef Entry entry = Entry(lemma=self.strings.add(lemma), tag=self.strings.add(tag), next=-1)
+        cdef Chain* chain
         (<Entry*>extend(self.entries, sizeof(Entry)))[0] = entry
-        if form * sizeof(i32) == self.firsts.size:
-            push_label(self.firsts, number)
-            push_label(self.lasts, number)
+        if form * sizeof(Chain) == self.chains.size:
+            (<Chain*>extend(self.chains, sizeof(Chain)))[0] = Chain(first=number, last=number)
         else:
-            (<Entry*>self.entries.data)[(<i32*>self.lasts.data)[form]].next = number
-            (<i32*>self.lasts.data)[form] = number
+            chain = <Chain*>self.chains.data + form
+            (<Entry*>self.entries.data)[chain.last].next = number
+            chain.last = number
 
     def annotate(self, Batch batch):
-        """Offer analyses for the tokens that the input gave none."""
-        cdef Buffer plain = Buffer(), lower = Buffer()
-        cdef size_t token
-        cdef Span word
-        cdef Span* offer
-        cdef i32 found
-        batch.with_lemmas = True
+        """Give analyses to the tokens that the input gave none."""
+        cdef size_t token, first, _
+        cdef i32 form
         with nogil:
-            while batch.offers.size < batch.token_count * sizeof(Span):
-                push_span(batch.offers, 0, 0)
+            if not is_present(batch.analysis_counts):
+                batch.analysis_counts.open(0)
+                for _ in range(batch.token_count):
+                    push_count(batch.first_analyses, 0)
+                    push_count(batch.analysis_counts, 0)
             for token in range(batch.token_count):
-                offer, word = <Span*>batch.offers.data + token, words_of(batch)[token]
-                if offer.start < offer.end:
+                if counts_in(batch.analysis_counts)[token]:
                     continue
-                plain_form(batch.text.data + word.start, word.end - word.start, plain)
-                found = find(self.forms, plain.data, plain.size)
-                if found < 0:
-                    lower_form(plain.data, plain.size, lower)
-                    found = find(self.forms, lower.data, lower.size)
-                if found >= 0:
-                    offer.start = batch.analyses.size // sizeof(Analysis)
-                    self.copy_entries(batch, (<i32*>self.firsts.data)[found])
-                    offer.end = batch.analyses.size // sizeof(Analysis)
+                form = self.form_of(batch, spans_in(batch.words)[token])
+                if form >= 0:
+                    first = label_count(batch.analysis_tags)
+                    self.copy_entries(batch, (<Chain*>self.chains.data)[form].first)
+                    counts_in(batch.first_analyses)[token] = first
+                    counts_in(batch.analysis_counts)[token] = label_count(batch.analysis_tags) - first
+
+    cdef i32 form_of(self, Batch batch, Span word) except -2 nogil:
+        """The word as it stands, or else in lower case; -1 if neither is listed."""
+        plain_form(batch.text.data + word.start, word.end - word.start, self.plain)
+        cdef i32 form = find(self.forms, self.plain.data, self.plain.size)
+        if form >= 0:
+            return form
+        lower_form(self.plain.data, self.plain.size, self.lower)
+        return find(self.forms, self.lower.data, self.lower.size)
 
     cdef int copy_entries(self, Batch batch, i32 number) except -1 nogil:
         cdef Entry entry
-        cdef Analysis analysis
-        cdef const u8* lemma
+        cdef Span lemma
+        cdef i32 tag
         while number >= 0:
             entry = (<Entry*>self.entries.data)[number]
-            lemma = text_of(self.strings, entry.lemma)
-            batch.store(lemma, size_of(self.strings, entry.lemma), &analysis.lemma)
-            analysis.tag = batch.labels.intern(
-                text_of(self.strings, entry.tag), size_of(self.strings, entry.tag))
-            (<Analysis*>extend(batch.analyses, sizeof(Analysis)))[0] = analysis
+            batch.store(text_of(self.strings, entry.lemma), size_of(self.strings, entry.lemma), &lemma)
+            tag = batch.labels.intern(text_of(self.strings, entry.tag), size_of(self.strings, entry.tag))
+            push_analysis(batch, lemma, tag)
             number = entry.next
         return 0

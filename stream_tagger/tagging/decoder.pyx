@@ -1,32 +1,30 @@
-"""Tags a batch: has a scorer fill lattices, narrows them to an analyser's offers, and searches."""
+"""Tags a batch: has a scorer fill lattices, narrows them to any analyses, and searches."""
 from cpython.exc cimport PyErr_CheckSignals
 
-from ..core.base cimport Span, exactly, i32, i64, require, u32, u64
-from ..core.batch cimport (
-    ALTERNATIVES, Alternative, Analysis, Batch, Result, Sentence, path_tag, results_of, sentences_of,
-)
+from ..core.base cimport exactly, i32, i64, require, u32
+from ..core.batch cimport ALTERNATIVES, Alternative, Batch, Sentence, path_tag, sentences_of
+from ..core.layers cimport counts_in, is_present, labels_in
+from ..core.memory cimport reserve
 from .lattice cimport (
     NO_PRUNING, SCALE, Candidate, Column, Lattice, Scorer, candidates_of, open_column,
 )
-from ..core.memory cimport Buffer, reserve
 from .search cimport Limits, Trellis
 
 cdef enum:
     BLOCK = 512  # tokens decoded together: enough to prefetch over, few enough to stay in cache
     MOST_NODES = 256
     BLOCKS_A_SIGNAL = 32  # a slow model must not keep a stopping job waiting for a whole chunk
-    UNEXPECTED = 2 * SCALE  # below the least likely tag, for an offer that the model would not make
+    UNEXPECTED = 2 * SCALE  # below the least likely tag, for an analysis that the model would not make
 
 cdef i64 NO_BEAM = 1LL << 60
 
 
-cdef inline bint is_offered(Batch batch, size_t sentence) noexcept nogil:
+cdef inline bint is_analysed(Batch batch, size_t sentence) noexcept nogil:
     """Whether an analyser has anything to say of this sentence."""
-    cdef const Span* offers = <Span*>batch.offers.data
     cdef size_t token
-    if batch.offers.size:
+    if is_present(batch.analysis_counts):
         for token in range(sentences_of(batch)[sentence].first, sentences_of(batch)[sentence].end):
-            if offers[token].start < offers[token].end:
+            if counts_in(batch.analysis_counts)[token]:
                 return True
     return False
 
@@ -48,13 +46,15 @@ cdef class Decoder:
         require(margin >= 0 and beam >= 0, "a pruning threshold is negative")
         self.scorer, self.lattice = scorer, Lattice()
         self.trellis = Trellis(scorer, self.lattice)
-        self.paths, self.confidence, self.greedy = paths, confidence, search == "greedy"
+        self.paths, self.confidence = paths, confidence
+        self.greedy = search == "greedy"
         self.margin = self.wide_margin = NO_PRUNING
-        self.limits = Limits(NO_BEAM, <size_t>-1, False)
-        self.wide_limits = Limits(NO_BEAM, <size_t>-1, True)
+        self.limits = Limits(beam=NO_BEAM, most_nodes=<size_t>-1, keep_edges=False)
+        self.wide_limits = Limits(beam=NO_BEAM, most_nodes=<size_t>-1, keep_edges=True)
         if search != "exact":
             self.margin = min(margin, <i32>NO_PRUNING)
-            self.limits = Limits(0, 1, False) if self.greedy else Limits(beam, MOST_NODES, False)
+            self.limits.beam = 0 if self.greedy else beam
+            self.limits.most_nodes = 1 if self.greedy else MOST_NODES
             self.wide_limits.most_nodes = max(<size_t>MOST_NODES, 4 * paths)
             if not paths:
                 self.wide_margin = min(3 * <i64>margin, <i64>NO_PRUNING)
@@ -62,22 +62,15 @@ cdef class Decoder:
 
     def tag(self, Batch batch, stand_ins):
         """`stand_ins` gives, as u32, the model's tag to score in place of each label."""
-        cdef size_t first = 0, end, blocks = 0, tokens = batch.token_count
+        cdef size_t first = 0, end, blocks = 0
         cdef const Sentence* sentences = sentences_of(batch)
-        cdef bint offered
-        self.prepare(batch, stand_ins)
-        batch.path_limit = self.paths
-        reserve(batch.path_counts, batch.sentence_count * sizeof(u32))
-        reserve(batch.path_scores, batch.sentence_count * self.paths * sizeof(double))
-        reserve(batch.path_tags, tokens * self.paths * sizeof(i32))
-        if self.confidence:
-            batch.with_confidence = True
-            reserve(batch.confidence, tokens * sizeof(float))
-            reserve(batch.alternatives, tokens * ALTERNATIVES * sizeof(Alternative))
+        cdef bint analysed
+        self.stand_ins = <const u32*>exactly(stand_ins, sizeof(u32), batch.labels.count)
+        self.open_results(batch)
         with nogil:
             while first < batch.sentence_count:
-                end, offered = first + 1, is_offered(batch, first)
-                while (end < batch.sentence_count and is_offered(batch, end) == offered
+                end, analysed = first + 1, is_analysed(batch, first)
+                while (end < batch.sentence_count and is_analysed(batch, end) == analysed
                        and sentences[end].end - sentences[first].first < BLOCK):
                     end += 1
                 if not self.paths:
@@ -89,17 +82,27 @@ cdef class Decoder:
                 if blocks % BLOCKS_A_SIGNAL == 0:
                     with gil:
                         PyErr_CheckSignals()
+            batch.choose_lemmas()
 
-    cdef int prepare(self, Batch batch, stand_ins) except -1:
-        self.stand_ins = <const u32*>exactly(stand_ins, sizeof(u32), batch.labels.count)
-        reserve(batch.results, batch.token_count * sizeof(Result))
-        reserve(batch.known, batch.token_count)
+    cdef int open_results(self, Batch batch) except -1:
+        cdef size_t tokens = batch.token_count
+        batch.tags.open(tokens)
+        batch.runners_up.open(tokens)
+        batch.known.open(tokens)
+        batch.path_limit = self.paths
+        if self.paths:
+            batch.path_counts.open(batch.sentence_count)
+            batch.path_tags.open(tokens * self.paths)
+            reserve(batch.path_scores, batch.sentence_count * self.paths * sizeof(double))
+        if self.confidence:
+            batch.confidence.open(tokens)
+            reserve(batch.alternatives, tokens * ALTERNATIVES * sizeof(Alternative))
         return 0
 
     cdef int fill(self, Batch batch, size_t first, size_t end, i32 margin) except -1 nogil:
         cdef size_t column
         self.lattice.reset(batch, first, end)
-        if not is_offered(batch, first):
+        if not is_analysed(batch, first):
             return self.scorer.fill(batch, first, end, self.lattice, margin)
         self.scorer.fill(batch, first, end, self.lattice, NO_PRUNING)
         for column in range(self.lattice.size):
@@ -107,28 +110,32 @@ cdef class Decoder:
         return 0
 
     cdef int narrow(self, Batch batch, size_t column) except -1 nogil:
-        """Keep only the analyser's tags, if it offers any."""
-        cdef Span offer = (<Span*>batch.offers.data)[self.lattice.base + column]
+        """Keep only the tags of the token's analyses, if it has any."""
+        cdef size_t token = self.lattice.base + column
+        cdef size_t analysis_count = counts_in(batch.analysis_counts)[token], at, other, count = 0
+        cdef const i32* labels = labels_in(batch.analysis_tags) + counts_in(batch.first_analyses)[token]
         cdef Column old = self.lattice.columns[column]
-        cdef size_t at, other, count = 0
-        cdef i32 least = 0x7FFFFFFF, label
-        if offer.start == offer.end:
+        cdef i32 least = 0x7FFFFFFF
+        cdef Candidate candidate
+        if not analysis_count:
             return 0
-        cdef Candidate* offered = open_column(self.lattice, column, offer.end - offer.start)
+        cdef Candidate* kept = open_column(self.lattice, column, analysis_count)
         cdef const Candidate* scored = candidates_of(self.lattice) + old.first
         for other in range(old.count):
             least = min(least, scored[other].score)
-        for at in range(offer.start, offer.end):
-            label = (<Analysis*>batch.analyses.data)[at].tag
-            offered[count] = Candidate(least - UNEXPECTED, self.stand_ins[label], label)
+        for at in range(analysis_count):
+            candidate = Candidate(
+                score=least - UNEXPECTED, tag=self.stand_ins[labels[at]], label=labels[at])
             for other in range(old.count):
-                if scored[other].tag == offered[count].tag:
-                    offered[count].score = scored[other].score - UNEXPECTED * (
-                        scored[other].tag != <u32>label)
+                if scored[other].tag == candidate.tag:
+                    candidate.score = scored[other].score
+                    if candidate.tag != candidate.label:
+                        candidate.score -= UNEXPECTED
             for other in range(count):
-                if offered[other].label == <u32>label:
+                if kept[other].label == candidate.label:
                     break
             else:
+                kept[count] = candidate
                 count += 1
         self.lattice.columns[column].count = count
         return 0
@@ -150,10 +157,10 @@ cdef class Decoder:
         for index in range(first, end):
             sentence = sentences_of(batch) + index
             if self.scorer.transitions != NULL and not self.greedy:
-                self.trellis.chain(sentence.first - base, sentence.end - base, results_of(batch) + base)
+                self.trellis.chain(sentence.first - base, sentence.end - base, batch)
             else:
                 self.search(sentence, self.limits)
-                self.trellis.read_best(results_of(batch) + base)
+                self.trellis.read_best(batch)
         return 0
 
     cdef int explore(self, Batch batch, size_t first, size_t end) except -1 nogil:
@@ -165,33 +172,10 @@ cdef class Decoder:
             sentence = sentences_of(batch) + index
             self.search(sentence, self.wide_limits)
             if self.paths:
-                self.trellis.read_best(results_of(batch) + self.lattice.base)
+                self.trellis.read_best(batch)
                 self.trellis.read_paths(batch, index)
                 for token in range(sentence.first, sentence.end):
-                    results_of(batch)[token].tag = path_tag(batch, token, 0)
+                    labels_in(batch.tags)[token] = path_tag(batch, token, 0)
             if self.confidence:
                 self.trellis.read_confidence(batch)
         return 0
-
-    def all_paths(self, Batch batch, stand_ins, int direction):
-        """Every (labels, score) of a batch's one short sentence, by enumeration: a check on search."""
-        require(batch.sentence_count == 1, "a batch of one sentence is needed")
-        self.prepare(batch, stand_ins)
-        self.fill(batch, 0, 1, NO_PRUNING)
-        cdef Buffer score_memory = Buffer(), state_memory = Buffer()
-        cdef i32* scores = <i32*>reserve(score_memory, self.lattice.candidate_memory.size)
-        cdef u64* states = <u64*>reserve(state_memory, self.lattice.candidate_memory.size)
-        cdef size_t column, at
-        cdef Column options
-        paths = [((), 0, self.scorer.start())]
-        for column in list(range(self.lattice.size))[::-1 if direction else 1]:
-            options, longer = self.lattice.columns[column], []
-            for labels, score, state in paths:
-                self.scorer.expand(self.lattice, column, state, direction, scores, states)
-                for at in range(options.count):
-                    label = candidates_of(self.lattice)[options.first + at].label
-                    longer.append(((*labels, label), score + scores[at], states[at]))
-            paths = longer
-        return [(labels[::-1 if direction else 1],
-                 (score + self.scorer.stop(state, direction)) / <double>SCALE)
-                for labels, score, state in paths]

@@ -61,13 +61,13 @@ cdef class FeatureExtractor:
             given = <const u32*>exactly(classes, 2 * sizeof(u32), len(words))
         for word in words:
             self.extract(word, len(word), given + 2 * at if given else NULL,
-                          <u32*>extend(out, ATTRIBUTES * sizeof(u32)))
+                         <u32*>extend(out, ATTRIBUTES * sizeof(u32)))
             at += 1
         extract_boundary(<u32*>extend(out, ATTRIBUTES * sizeof(u32)))
         return out.content()
 
     cdef int extract(self, const u8* word, size_t size, const u32* classes,
-                      u32* attributes) except -1 nogil:
+                     u32* attributes) except -1 nogil:
         cdef size_t at, length
         cdef i32 found
         cdef u32 exact_class = 0
@@ -177,7 +177,8 @@ cdef const Template* checked_templates(object array, size_t* count) except? NULL
     cdef Term term
     for at in range(3 * count[0]):
         term = templates[at // 3].terms[at % 3]
-        require(-REACH <= term.offset <= REACH and term.attribute < ATTRIBUTES, "a template is malformed")
+        require(-REACH <= term.offset <= REACH and term.attribute < ATTRIBUTES,
+                "a template is malformed")
     return templates
 
 

@@ -72,7 +72,11 @@ cdef class Guesser:
         self.by_affixes = settings["by_affixes"]
         self.own_share, self.lower_share = settings["own_share"], settings["lower_share"]
         self.guess_size = sizeof(Guess) + 2 * self.limit * sizeof(TagScore)
-        self.plain, self.lower, self.key, self.scores, self.tags = [Buffer() for _ in range(5)]
+        self.plain = Buffer()
+        self.lower = Buffer()
+        self.key = Buffer()
+        self.scores = Buffer()
+        self.tags = Buffer()
         reserve(self.scores, tag_count * sizeof(i32))
         for at in range(tag_count):
             (<i32*>self.scores.data)[at] = ABSENT
@@ -147,10 +151,12 @@ cdef class Guesser:
         shift = max(min(shift, 64 * SCALE), -64 * SCALE)
         for at in range(listed.count):
             item = listed.items[at]
-            if scores[item.tag] != ABSENT:
-                scores[item.tag] = (scores[item.tag] + item.score if multiply
-                                      else log_add(scores[item.tag], item.score + shift))
-            elif not multiply:
+            if multiply:
+                if scores[item.tag] != ABSENT:
+                    scores[item.tag] += item.score
+            elif scores[item.tag] != ABSENT:
+                scores[item.tag] = log_add(scores[item.tag], item.score + shift)
+            else:
                 scores[item.tag], tags[count] = item.score + shift, item.tag
                 count += 1
         self.tags.size = count * sizeof(u16)

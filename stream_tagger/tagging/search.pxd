@@ -1,7 +1,7 @@
 cimport cython
 
 from ..core.base cimport i32, i64, u32, u64
-from ..core.batch cimport Batch, Result
+from ..core.batch cimport Batch
 from .lattice cimport Lattice, Scorer
 from ..core.memory cimport Buffer
 
@@ -37,7 +37,7 @@ cdef class Trellis:
     cdef int follow(self, size_t column, size_t source) except -1 nogil
     cdef int advance(self, size_t column, size_t low, size_t high, Limits limits) except -1 nogil
     cdef int prune(self, size_t low, size_t first_edge, i64 best, Limits limits) except -1 nogil
-    cdef void read_best(self, Result* results) noexcept nogil
+    cdef void read_best(self, Batch batch) noexcept nogil
     cdef int read_paths(self, Batch batch, size_t sentence) except -1 nogil
     cdef int read_confidence(self, Batch batch) except -1 nogil
-    cdef void chain(self, size_t first, size_t end, Result* results) noexcept nogil
+    cdef void chain(self, size_t first, size_t end, Batch batch) noexcept nogil

@@ -1,10 +1,15 @@
-"""Viterbi over any scorer's lattice, with the m best paths and forward-backward on its edges."""
+"""Viterbi over any scorer's lattice, with the m best paths and forward-backward on its edges.
+
+The nodes of step i are those from bounds[i] to bounds[i + 1]. Node 0 is the start, so 0 also
+serves as "none" in a link. Edges are stored in the order of their steps.
+"""
 cimport cython
 from libc.math cimport INFINITY, exp, fabs, log1p
 from libc.string cimport memset
 
 from ..core.base cimport i16
-from ..core.batch cimport ALTERNATIVES, Alternative, results_of
+from ..core.batch cimport ALTERNATIVES, Alternative, alternatives_of, path_scores_of
+from ..core.layers cimport counts_in, floats_in, labels_in
 from .lattice cimport CLOSE_CALL, SCALE, WEIGHT_STEP, Candidate, Column, candidates_of
 from ..core.memory cimport extend, reserve
 
@@ -14,6 +19,12 @@ cdef struct Ranked:  # one of the best paths to a node
     i64 score
     u32 back
     u32 rank
+
+
+cdef inline Node new_node(i64 score, u64 state, u32 label, u32 source) noexcept nogil:
+    """One that only a single path has reached so far."""
+    return Node(
+        score=score, state=state, label=label, back=source, runner_up=source, lead=CLOSE_CALL, link=0)
 
 
 cdef inline void relax(Node* node, u32 source, i64 score) noexcept nogil:
@@ -36,8 +47,13 @@ cdef inline size_t column_at(Trellis trellis, size_t step) noexcept nogil:
 cdef class Trellis:
     def __init__(self, Scorer scorer, Lattice lattice):
         self.scorer, self.lattice = scorer, lattice
-        self.nodes, self.edges, self.bounds, self.scores, self.states, self.heads, self.work = [
-            Buffer() for _ in range(7)]
+        self.nodes = Buffer()
+        self.edges = Buffer()
+        self.bounds = Buffer()
+        self.scores = Buffer()
+        self.states = Buffer()
+        self.heads = Buffer()
+        self.work = Buffer()
 
     cdef i64 run(self, size_t first, size_t end, int direction, Limits limits) except? -1 nogil:
         """Search one sentence and return its best score. The last node is the stop."""
@@ -46,7 +62,7 @@ cdef class Trellis:
         cdef i32 score
         self.first, self.end, self.direction = first, end, direction
         self.nodes.size = self.edges.size = 0
-        (<Node*>extend(self.nodes, sizeof(Node)))[0] = Node(0, self.scorer.start(), 0, 0, 0, 0, 0)
+        (<Node*>extend(self.nodes, sizeof(Node)))[0] = new_node(0, self.scorer.start(), 0, 0)
         bounds[0], bounds[1] = 0, 1
         for step in range(end - first):
             if self.lattice.columns[column_at(self, step)].count + (
@@ -56,7 +72,7 @@ cdef class Trellis:
                 self.advance(column_at(self, step), bounds[step], bounds[step + 1], limits)
             bounds[step + 2] = node_count(self)
         last = node_count(self)
-        (<Node*>extend(self.nodes, sizeof(Node)))[0] = Node(WORST, 0, 0, 0, 0, CLOSE_CALL, 0)
+        (<Node*>extend(self.nodes, sizeof(Node)))[0] = new_node(WORST, 0, 0, 0)
         cdef Node* nodes = <Node*>self.nodes.data
         for source in range(bounds[end - first], last):
             score = self.scorer.stop(nodes[source].state, direction)
@@ -71,10 +87,8 @@ cdef class Trellis:
         cdef i32 score
         cdef u64 state
         self.scorer.expand(self.lattice, column, node[-1].state, self.direction, &score, &state)
-        node[0] = Node(
-            node[-1].score + score, state,
-            candidates_of(self.lattice)[self.lattice.columns[column].first].label,
-            source, source, CLOSE_CALL, 0)
+        cdef u32 label = candidates_of(self.lattice)[self.lattice.columns[column].first].label
+        node[0] = new_node(node[-1].score + score, state, label, source)
         return 0
 
     cdef int advance(self, size_t column, size_t low, size_t high, Limits limits) except -1 nogil:
@@ -105,8 +119,8 @@ cdef class Trellis:
                 if target:
                     relax(nodes + target, source, total)
                 else:
-                    nodes[used] = Node(
-                        total, states[at], candidates[at].label, source, source, CLOSE_CALL, heads[at])
+                    nodes[used] = new_node(total, states[at], candidates[at].label, source)
+                    nodes[used].link = heads[at]
                     target = heads[at] = used
                     used += 1
                 if limits.keep_edges:
@@ -145,21 +159,23 @@ cdef class Trellis:
             kept += nodes[at].link != 0
         return 0
 
-    cdef void read_best(self, Result* results) noexcept nogil:
+    cdef void read_best(self, Batch batch) noexcept nogil:
         """A close call is the last token at which a nearly as good path differs before rejoining."""
         cdef const Node* nodes = <Node*>self.nodes.data
         cdef size_t node = node_count(self) - 1, step, earlier, ours, theirs
+        cdef i32* tags = labels_in(batch.tags) + self.lattice.base
+        cdef i32* runners_up = labels_in(batch.runners_up) + self.lattice.base
         for step in range(self.first, self.end):
-            results[step].runner_up = -1
+            runners_up[step] = -1
         for step in range(self.end - self.first, 0, -1):
             ours, theirs, earlier = nodes[node].back, nodes[node].runner_up, step - 1
             if nodes[node].lead < CLOSE_CALL:
                 while ours != theirs and nodes[ours].label == nodes[theirs].label:
                     ours, theirs, earlier = nodes[ours].back, nodes[theirs].back, earlier - 1
                 if ours != theirs:
-                    results[column_at(self, earlier)].runner_up = nodes[theirs].label
+                    runners_up[column_at(self, earlier)] = nodes[theirs].label
             node = nodes[node].back
-            results[column_at(self, step - 1)].tag = nodes[node].label
+            tags[column_at(self, step - 1)] = nodes[node].label
 
     cdef int read_paths(self, Batch batch, size_t sentence) except -1 nogil:
         cdef size_t limit = batch.path_limit, count = node_count(self), at, rank, place, step, token
@@ -187,13 +203,13 @@ cdef class Trellis:
         rank = 0
         while rank < limit and ranked[(count - 1) * limit + rank].score != WORST:
             path = ranked[(count - 1) * limit + rank]
-            (<double*>batch.path_scores.data)[sentence * limit + rank] = path.score / <double>SCALE
+            path_scores_of(batch, sentence)[rank] = path.score / <double>SCALE
             for step in range(self.end - self.first, 0, -1):
                 token = self.lattice.base + column_at(self, step - 1)
-                (<i32*>batch.path_tags.data)[token * limit + rank] = nodes[path.back].label
+                labels_in(batch.path_tags)[token * limit + rank] = nodes[path.back].label
                 path = ranked[path.back * limit + path.rank]
             rank += 1
-        (<u32*>batch.path_counts.data)[sentence] = rank
+        counts_in(batch.path_counts)[sentence] = rank
         return 0
 
     cdef int read_confidence(self, Batch batch) except -1 nogil:
@@ -223,15 +239,15 @@ cdef class Trellis:
             token = self.lattice.base + column_at(self, step)
             for at in range(bounds[step + 1], bounds[step + 2]):
                 by_label[nodes[at].label] += share[at]
-            (<float*>batch.confidence.data)[token] = min(by_label[results_of(batch)[token].tag], 1.0)
-            alternatives = <Alternative*>batch.alternatives.data + token * ALTERNATIVES
+            floats_in(batch.confidence)[token] = min(by_label[labels_in(batch.tags)[token]], 1.0)
+            alternatives = alternatives_of(batch, token)
             memset(alternatives, 0, ALTERNATIVES * sizeof(Alternative))
             for at in range(bounds[step + 1], bounds[step + 2]):
                 rank_alternative(alternatives, nodes[at].label, min(by_label[nodes[at].label], 1.0))
                 by_label[nodes[at].label] = 0
         return 0
 
-    cdef void chain(self, size_t first, size_t end, Result* results) noexcept nogil:
+    cdef void chain(self, size_t first, size_t end, Batch batch) noexcept nogil:
         """The same search for a first-order chain, which needs it only along runs of doubt.
 
         Each candidate's score becomes that of the best path up to it, less the column's best.
@@ -241,12 +257,15 @@ cdef class Trellis:
         cdef const i16* transitions = self.scorer.transitions
         cdef size_t boundary = self.scorer.tag_count, stride = boundary + 1
         cdef size_t column = first, run, at, source, previous = boundary, following, chosen, runner_up
+        cdef i32* tags = labels_in(batch.tags) + self.lattice.base
+        cdef i32* runners_up = labels_in(batch.runners_up) + self.lattice.base
         cdef Column here, before
         cdef i32 best, second, score, leader, offset
         while column < end:
             here = columns[column]
             if here.count == 1:
-                results[column] = Result(candidates[here.first].label, -1)
+                tags[column] = candidates[here.first].label
+                runners_up[column] = -1
                 previous = candidates[here.first].tag
                 column += 1
                 continue
@@ -280,8 +299,8 @@ cdef class Trellis:
                     chosen = at if score > best else chosen
                     second = max(second, min(score, best))
                     best = max(best, score)
-                results[source - 1] = Result(
-                    candidates[chosen].label,
+                tags[source - 1] = candidates[chosen].label
+                runners_up[source - 1] = (
                     <i32>candidates[runner_up].label if <i64>best - second < CLOSE_CALL else -1)
                 following = candidates[chosen].tag
 

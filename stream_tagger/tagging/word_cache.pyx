@@ -6,7 +6,7 @@ their second occurrence on, so that the endless words seen only once evict nothi
 from libc.string cimport memcmp, memcpy
 
 from ..core.base cimport Span, prefetch, u16, u64
-from ..core.batch cimport words_of
+from ..core.layers cimport flags_in, spans_in
 from ..core.memory cimport reserve
 from ..core.words cimport Key, Slot, find_key, id_if_short, key_of
 
@@ -45,8 +45,14 @@ cdef class WordCache:
         self.profile_size = (profile_size + 7) // 8 * 8
         self.entry_size = <size_t>aligned(<u8*>(self.profile_size + sizeof(Owner)))
         self.entry_count = min(<size_t>ENTRIES, CACHE_BYTES // self.entry_size)
-        (self.profile_memory, self.id_memory, self.keys, self.misses, self.fresh, self.cache,
-         self.index, self.seen) = [Buffer() for _ in range(8)]
+        self.profile_memory = Buffer()
+        self.id_memory = Buffer()
+        self.keys = Buffer()
+        self.misses = Buffer()
+        self.fresh = Buffer()
+        self.cache = Buffer()
+        self.index = Buffer()
+        self.seen = Buffer()
         self.cache.zeroed(self.entry_count * self.entry_size)
         self.index.zeroed(SETS * WAYS * sizeof(Way))
         self.seen.zeroed(SEEN_SLOTS * sizeof(u16))
@@ -63,12 +69,12 @@ cdef class WordCache:
         cdef size_t count = end - first, at, miss, missing = 0, mask = self.lexicon.mask
         cdef const Slot* slots = self.lexicon.slots
         cdef const u8* text = batch.text.data
-        cdef const Span* words = words_of(batch) + first
+        cdef const Span* words = spans_in(batch.words) + first
         cdef Key* keys = <Key*>reserve(self.keys, count * sizeof(Key))
         cdef u32* misses = <u32*>reserve(self.misses, (count + 1) * sizeof(u32))
         cdef const u8** profiles = <const u8**>reserve(self.profile_memory, count * sizeof(u8*))
         cdef i32* ids = <i32*>reserve(self.id_memory, count * sizeof(i32))
-        cdef u8* known = batch.known.data + first
+        cdef u8* known = flags_in(batch.known) + first
         cdef size_t stored_count = self.stored_count, stride = self.stored_stride
         cdef size_t known_count = self.known_count, word_id
         cdef const u8* stored = self.stored
@@ -115,7 +121,7 @@ cdef class WordCache:
             misses[missing] = at
             missing += not (
                 owner.hash == keys[at].hash and owner.worth_keeping and owner.size == keys[at].size
-                and memcmp(owner.word, batch.text.data + words_of(batch)[first + at].start,
+                and memcmp(owner.word, batch.text.data + spans_in(batch.words)[first + at].start,
                            owner.size) == 0)
         return missing
 
@@ -131,7 +137,7 @@ cdef class WordCache:
             self.expect(keys[misses[miss]].hash)
         for miss in range(count):
             at = misses[miss]
-            word = batch.text.data + words_of(batch)[first + at].start
+            word = batch.text.data + spans_in(batch.words)[first + at].start
             seen = <u16*>self.seen.data + (keys[at].hash >> 16) % SEEN_SLOTS
             self.profiles[at] = fresh + self.fresh.size
             self.compute(word, keys[at].size, self.ids[at], fresh + self.fresh.size)

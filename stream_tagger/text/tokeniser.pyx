@@ -5,16 +5,18 @@ from ..core.base cimport (
     Span, bytes_between, exactly, first_bytes, i32, load64, lowest_bit, pair, require,
     second_bytes, u8, u16, u32, u64,
 )
-from ..core.batch cimport Batch, line_at, push_span, source_of, word_count, words_of
+from ..core.batch cimport Batch, line_at, source_of, word_count
+from ..core.spans cimport position_of
 from ..core.characters cimport (
-    MARK, first_point, is_lower, is_upper, kind_of, lower_form, next_point, plain_form, plain_point,
-    put_point, split_at_spaces, step_back, to_upper,
+    MARK, first_point, is_upper, kind_of, lower_form, next_point, plain_form, put_point,
+    split_at_spaces, step_back, to_upper,
 )
-from ..formats.loops.fields cimport position_of, trimmed
+from ..core.layers cimport flags_in, push_flag, push_span, span_count, spans_in
 from ..core.memory cimport Buffer, extend, put, put_byte
-from .pieces cimport ASK, AS_BEFORE, CUT, GAP_FEATURES, Pieces, follower_class
 from ..core.weights cimport Weights, row_of, weight_in
 from ..core.words cimport Words, find, size_of, text_of
+from .pieces cimport ASK, AS_BEFORE, CUT, GAP_FEATURES, Pieces, follower_class
+from .sentences cimport is_closer, is_firm_break, is_terminal, starts_sentence
 
 cdef enum:
     FILTER_BITS = 16
@@ -66,7 +68,11 @@ cdef class Tokeniser:
             sections["multiwords.actions"], sizeof(i32), self.multiwords.count)
         self.weights = Weights(sections, "gaps", 1)
         self.pieces = Pieces(self.lexicon)
-        self.spans, self.plain, self.lower, self.scratch, self.remembered = [Buffer() for _ in range(5)]
+        self.spans = Buffer()
+        self.plain = Buffer()
+        self.lower = Buffer()
+        self.scratch = Buffer()
+        self.remembered = Buffer()
         self.remembered.zeroed(REMEMBERED * sizeof(Cuts))
         memset(self.filter, 0, sizeof(self.filter))
         for entry in range(self.multiwords.count):
@@ -112,9 +118,9 @@ cdef class Tokeniser:
         cdef Span document
         cdef size_t token, sentences = batch.sentence_count
         batch.store(text, len(text), &document)
-        for token in range(batch.joined.size, batch.token_count):  # after records of ready tokens
-            push_span(batch.sources, words_of(batch)[token].start, words_of(batch)[token].end)
-            put_byte(batch.joined, 0)
+        for token in range(span_count(batch.sources), batch.token_count):  # of ready-made tokens
+            push_span(batch.sources, spans_in(batch.words)[token])
+            push_flag(batch.joined, False)
         if split:
             self.add_sentences(batch, document, line, False)
         else:
@@ -191,12 +197,12 @@ cdef class Tokeniser:
                 start = end
             return 0
         self.add_pieces(batch, span, follower)
-        cdef Cuts found = Cuts(head, tail, context, 0, 0)
+        cdef Cuts found = Cuts(head=head, tail=tail, context=context, ends=0, joined=0)
         for end in range(first, word_count(batch)):
-            piece = words_of(batch)[end]
+            piece = spans_in(batch.words)[end]
             if piece.start != span.start + start or piece.end > span.end:
                 return 0  # the words do not spell the text
-            found.joined |= batch.joined.data[end] << start
+            found.joined |= flags_in(batch.joined)[end] << start
             start = piece.end - span.start
             found.ends |= 1 << (start - 1)
         cuts[0] = found
@@ -237,8 +243,8 @@ cdef class Tokeniser:
 
     cdef int add_token(self, Batch batch, Span token) except -1 nogil:
         cdef const u8* text = batch.text.data
-        cdef size_t size = token.end - token.start, at, length
-        cdef i32 entry, cut = 0
+        cdef size_t size = token.end - token.start, at
+        cdef i32 entry, cut
         if size > LONGEST_MULTIWORD or self.is_simple(text + token.start, size):
             return add_word(batch, token, token, False)
         plain_form(text + token.start, size, self.plain)
@@ -246,16 +252,7 @@ cdef class Tokeniser:
         entry = find(self.multiwords, self.lower.data, self.lower.size)
         if entry >= 0 and self.actions[entry] >= 0:
             return self.add_multiword(batch, token, self.actions[entry])
-        at = self.lower.size
-        for length in range(LONGEST_ENDING):  # the longest ending that is listed wins
-            at = step_back(self.lower.data, at) if at else 0
-            if at == 0:
-                break
-            self.lower.data[at - 1], size = c"\t", self.lower.data[at - 1]
-            entry = find(self.multiwords, self.lower.data + at - 1, self.lower.size - at + 1)
-            self.lower.data[at - 1] = size
-            if entry >= 0:
-                cut = min(self.actions[entry], <i32>length + 1)
+        cut = self.ending_to_cut()
         if cut <= 0 or (only_letters(self.plain.data, self.plain.size)
                         and find(self.lexicon, self.plain.data, self.plain.size) >= 0):
             return add_word(batch, token, token, False)
@@ -267,6 +264,23 @@ cdef class Tokeniser:
             return add_word(batch, token, token, False)
         add_word(batch, Span(token.start, at), Span(token.start, at), False)
         return add_word(batch, Span(at, token.end), Span(at, token.end), True)
+
+    cdef i32 ending_to_cut(self) except? -1 nogil:
+        """The characters that the token in `lower` loses, by its longest ending that is listed."""
+        cdef size_t start = self.lower.size
+        cdef i32 length, entry, cut = 0
+        for length in range(1, LONGEST_ENDING + 1):
+            if start:
+                start = step_back(self.lower.data, start)
+            if start == 0:  # an ending is never the whole token
+                break
+            self.scratch.size = 0
+            put_byte(self.scratch, c"\t")
+            put(self.scratch, self.lower.data + start, self.lower.size - start)
+            entry = find(self.multiwords, self.scratch.data, self.scratch.size)
+            if entry >= 0:
+                cut = min(self.actions[entry], length)
+        return cut
 
     cdef int add_multiword(self, Batch batch, Span token, size_t entry) except -1 nogil:
         """Cut the user's characters if the words spell the token; otherwise write the words."""
@@ -305,9 +319,9 @@ cdef class Tokeniser:
 
 
 cdef inline int add_word(Batch batch, Span word, Span source, bint joined) except -1 nogil:
-    push_span(batch.words, word.start, word.end)
-    push_span(batch.sources, source.start, source.end)
-    return put_byte(batch.joined, joined)
+    push_span(batch.words, word)
+    push_span(batch.sources, source)
+    return push_flag(batch.joined, joined)
 
 
 cdef size_t after_character(const u8* text, size_t at, size_t end) noexcept nogil:
@@ -317,39 +331,3 @@ cdef size_t after_character(const u8* text, size_t at, size_t end) noexcept nogi
     while at < end and kind_of(first_point(text + at)) == MARK:
         next_point(text, &at)
     return at
-
-
-cdef bint is_firm_break(const u8* text, Span line) noexcept nogil:
-    """A blank line, or a plain sentence end. Chunks of prose are cut at these places only."""
-    cdef Span content = trimmed(text, line)
-    if content.start == content.end:
-        return True
-    return (line.end - line.start > 6 and text[line.end - 1] in b".!?"
-            and c"A" <= text[line.end + 1] <= c"Z"
-            and first_bytes(bytes_between(load64(text + line.end - 7), c"a", c"z"), 6)
-            == 0x808080808080ULL)
-
-
-cdef bint is_terminal(const u8* text, Span token) noexcept nogil:
-    cdef size_t at = token.start
-    while at < token.end:
-        if next_point(text, &at) not in (c".", c"!", c"?", 0x2026, 0x3002, 0x61F, 0x964):
-            return False
-    return True
-
-
-cdef bint is_closer(const u8* text, Span token) noexcept nogil:
-    return plain_point(first_point(text + token.start)) in (c"'", c'"', c")", c"]", 0xBB)
-
-
-cdef bint starts_sentence(const u8* text, Span token, Span following, bint ending) noexcept nogil:
-    cdef size_t at, newlines = 0
-    for at in range(token.end, following.start):
-        newlines += text[at] == c"\n"
-    if newlines > 1:
-        return True
-    if not ending or token.end >= following.start or is_terminal(text, following):
-        return False
-    # People do start sentences in lower case, but hardly after "..." or a closing quote.
-    return not is_lower(first_point(text + following.start)) or (
-        text[token.start] in b".!?" and not (text[token.start] == text[token.start + 1] == c"."))

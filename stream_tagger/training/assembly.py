@@ -5,16 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._escaping import without_secrets
-from ..formats.options import ReadingOptions
+from ..formats.registry import ReadingOptions
 from ..model import layout
+from ..model.tagsets import UNIVERSAL_TAGS
 from .data import Corpus
 from .lexicon import Lexicon
 from .options import TrainingOptions
 from .tokeniser import learn_conventions
-
-_UNIVERSAL_TAGS = frozenset(
-    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()  # noqa: SIM905
-)
 
 
 @dataclass
@@ -28,7 +25,7 @@ class Draft:
 def assemble(
     draft: Draft, corpus: Corpus, options: TrainingOptions, with_conventions: bool = True
 ) -> bytes:
-    universal = "conllu" in corpus.formats or _UNIVERSAL_TAGS.issuperset(corpus.tags)
+    universal = corpus.has_treebank or UNIVERSAL_TAGS.issuperset(corpus.tags)
     header = {
         "kind": options.kind,
         "tags": corpus.tags,
@@ -41,7 +38,7 @@ def assemble(
         "learned": draft.learned,
         **draft.header,
     }
-    sample = corpus.conllu_sample if with_conventions else []
+    sample = corpus.surface_sample() if with_conventions else []
     conventions = learn_conventions(sample, draft.lexicon.words, options.seed)
     return layout.encode(header, {**draft.lexicon.sections(), **conventions, **draft.sections})
 

@@ -11,17 +11,17 @@ from .._errors import InputError, StreamTaggerError
 from .._log import log
 from ..core.batch import Batch
 from ..core.words import Words
-from ..formats.lines import Scanner
-from ..formats.options import ReadingOptions
+from ..formats.base import Format, Setup, SurfaceToken
+from ..formats.registry import ReadingOptions
+from ..formats.stream import ShardStream
 from ..stats.tagmap import TagMap
 from ..storage.compression import empty_warning
 from ..storage.shards import Shard, find_shards
-from ..storage.source import ShardStream
 
 Array = NDArray[Any]
 ShowProgress = Callable[[str, float], None]  # what training is doing, and the share that is done
 MOST_TAGS = 4000
-_TOKENISER_SAMPLE = 48 << 20  # bytes of CoNLL-U; bounds the memory that streaming needs
+_TOKENISER_SAMPLE = 48 << 20  # bytes of treebank; bounds the memory that streaming needs
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,8 @@ class Corpus:
         self._reading, self._column, self._map = reading, column or "upos", TagMap(tag_map)
         self.words = Words()
         self._tag_numbers: dict[str, int] = {}
-        self.conllu_sample: list[bytes] = []
-        self.formats: set[str] = set()
+        self._sample: list[tuple[Format, bytes]] = []
+        self.has_treebank = False
         self.sentence_count = self.token_count = 0
 
     @property
@@ -95,35 +95,39 @@ class Corpus:
         batch = Batch(Words())
         try:
             with ShardStream(shard, self._reading, needs_tags=True) as stream:
-                scanner = None
+                reader = None
                 for chunk in filter(None, stream.chunks()):
                     if not chunk.data.strip():
                         continue
-                    scanner = scanner or Scanner(stream.format, self._reading, self._column)
+                    reader = reader or stream.format.reader(Setup(self._reading, self._column))
                     batch.labels.clear()
-                    repairs = scanner.scan(batch, chunk, stream.encoding)
+                    repairs = reader.read(batch, chunk, stream.encoding)
                     for repair in repairs:
                         log.warning("%s:%s", shard.label, repair)
-                    self.formats.add(stream.format)
-                    if stream.format == "conllu" and not repairs:
-                        self._keep_sample(chunk.data)
+                    self.has_treebank |= stream.format.is_treebank
+                    if stream.format.is_treebank and not repairs:
+                        self._keep_sample(stream.format, chunk.data)
                     yield self._sentences(batch, chunk.first_line)
             if warning := empty_warning(shard.label, shard.name, stream.bytes_read):
                 log.warning("%s", warning)
         except InputError as error:
             raise StreamTaggerError(error.in_file(shard.label)) from error
 
-    def _keep_sample(self, data: bytes) -> None:
-        if sum(map(len, self.conllu_sample)) < _TOKENISER_SAMPLE:
-            self.conllu_sample.append(data)
+    def surface_sample(self) -> list[list[SurfaceToken]]:
+        """The first sentences of the treebanks that were read, as their raw text had them."""
+        return [tokens for format, data in self._sample for tokens in format.surface_tokens(data)]
+
+    def _keep_sample(self, format: Format, data: bytes) -> None:
+        if sum(len(kept) for _, kept in self._sample) < _TOKENISER_SAMPLE:
+            self._sample.append((format, data))
 
     def _sentences(self, batch: Batch, first_line: int) -> Sentences:
-        labels = np.frombuffer(batch.gold_labels(), np.int32)
-        if (labels < 0).any():
+        if (untagged := batch.first_without_gold()) is not None:
             raise InputError(
                 "a token has no tag to learn (see --column and --tag-column)",
-                first_line + batch.line_of(int(np.argmax(labels < 0))),
+                first_line + batch.line_of(untagged),
             )
+        labels = np.asarray(batch.gold_tags.numbers())
         numbers = np.zeros(len(batch.labels), np.int64)
         used, firsts = np.unique(labels, return_index=True)
         for token, label in sorted(zip(firsts.tolist(), used.tolist(), strict=True)):
@@ -134,9 +138,8 @@ class Corpus:
                 if len(self._tag_numbers) > MOST_TAGS:
                     cause = f"more than {MOST_TAGS} different tags; is this the right column?"
                 raise InputError(cause, first_line + batch.line_of(token))
-        table = np.frombuffer(batch.sentence_table(), np.uint32).reshape(-1, 6).astype(np.int64)
-        lengths = table[:, 1] - table[:, 0]
-        words = np.frombuffer(batch.word_ids(self.words), np.uint32).astype(np.int64)
+        lengths = np.diff(np.asarray(batch.sentence_bounds(), np.int64))
+        words = np.asarray(batch.words.ids(self.words), np.int64)
         sentences = Sentences(words, numbers[labels], bounds_of(lengths[lengths > 0]))
         self.sentence_count += len(sentences)
         self.token_count += len(words)

@@ -87,7 +87,7 @@ class Examples:
             yield np.frombuffer(history_keys(which, previous, values), np.uint64)
 
 
-def describe(
+def examples_of(
     sentences: Sentences,
     lexicon: Lexicon,
     classes: WordClasses,
@@ -95,6 +95,7 @@ def describe(
     case_copies: float,
     random: np.random.Generator,
 ) -> Examples:
+    """Every sentence as it is (case 0), and some again in lower case (1) and in capitals (2)."""
     chosen = [random.random(len(sentences)) < share for share in (1, case_copies, case_copies / 2)]
     keys = [
         ((sentences.words * _PASSAGES + classes.passage) * 3 + case)[
@@ -109,7 +110,8 @@ def describe(
         (word, passage), case = divmod(key // 3, _PASSAGES), key % 3
         text, plain, lower = lexicon.words[word], int(lexicon.plain[word]), int(lexicon.lower[word])
         if case:
-            text = forms((str.lower, str.upper)[case - 1](text.decode()).encode())[0]
+            recased = text.decode().lower() if case == 1 else text.decode().upper()
+            text = forms(recased.encode())[0]
             plain = lexicon.words.index(text)
         variant = text, classes.of(0, plain, passage), classes.of(1, lower, passage)
         rows.append(numbers.setdefault(variant, len(numbers)))

@@ -1,4 +1,8 @@
-"""Trains hidden Markov models and the baselines, from counts gathered in one streaming pass."""
+"""Trains hidden Markov models and the baselines, from counts gathered in one streaming pass.
+
+A path's score is the sum of log P(tag | the n - 1 tags before it) and log P(word | tag), as in TnT
+(Brants, 2000). Emissions are stored as P(tag | word), which the guesser also gives for new words.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -64,7 +68,7 @@ def _count(
     return [everything, kept, heldout if corpus.sentence_count > 1 else kept]
 
 
-def train_hmm(
+def train(
     corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
 ) -> Draft:
     if options.masks:
@@ -160,11 +164,14 @@ def _fit_mixture(kept: Table, heldout: Table) -> Array:
     tag_counts = np.bincount(kept.columns, kept.values, BOUNDARY)
     both = kept + heldout.times(0)
     at = np.searchsorted(both.rows << 16 | both.columns, heldout.rows << 16 | heldout.columns)
-    estimates = np.stack([
-        both.values[at] / np.maximum(tag_counts[heldout.columns], 1),
-        word_counts[heldout.rows] / word_counts.sum(),
-        np.full(len(at), 1 / np.count_nonzero(word_counts)),
-    ], axis=1)  # fmt: skip
+    estimates = np.stack(
+        [
+            both.values[at] / np.maximum(tag_counts[heldout.columns], 1),
+            word_counts[heldout.rows] / word_counts.sum(),
+            np.full(len(at), 1 / np.count_nonzero(word_counts)),
+        ],
+        axis=1,
+    )
     known = word_counts[heldout.rows] > 0  # the others are the guesser's business
     if not known.any():
         return np.full(3, 1 / 3)
@@ -194,10 +201,9 @@ def _add_contextual(draft: Draft, counts: _Counts, served: Array, tag_count: int
             served[packed >> 2 * TAG_BITS] << TAG_BITS | before, packed & BOUNDARY, seen
         )
         words, before, tags = events.rows >> TAG_BITS, events.rows & BOUNDARY, events.columns
-        of_pair, of_word, of_tag = (
-            np.bincount(where := np.unique(key, return_inverse=True)[1], events.values)[where]
-            for key in (before << TAG_BITS | tags, words << TAG_BITS | tags, tags)
-        )
+        of_pair = _totals_by(before << TAG_BITS | tags, events.values)
+        of_word = _totals_by(words << TAG_BITS | tags, events.values)
+        of_tag = _totals_by(tags, events.values)
         if share is None:
             wins = left_out(events.values, of_pair) > left_out(of_word, of_tag)
             share = min(float(events.values[wins].sum() / events.values.sum()), _MOST_CONTEXTUAL)
@@ -209,6 +215,12 @@ def _add_contextual(draft: Draft, counts: _Counts, served: Array, tag_count: int
     cells = np.concatenate(keys), np.concatenate(columns), np.concatenate(values)
     draft.sections.update(packed_weights("contextual", *cells, tag_count))
     return share or 0.0
+
+
+def _totals_by(keys: Array, counts: Array) -> Array:
+    """For each item, the total count of those with its key."""
+    _, where = np.unique(keys, return_inverse=True)
+    return np.bincount(where, counts)[where]
 
 
 def _masks(tags: list[str], options: TrainingOptions) -> Array:

@@ -26,11 +26,7 @@ cdef struct Candidate:
 
 
 cdef class Learner:
-    """A tag's weight for a feature is the sum of its parts' weights.
-
-    With candidate lists the weights live in a Tally by feature << 16 | part. Without, every tag is
-    a candidate, and `values` and `squares` are dense float32 arrays [feature, part].
-    """
+    """A tag's weight for a feature is the sum of its parts' weights."""
     cdef const u32* features  # [token, template]; 0 stands for none
     cdef const u32* bounds
     cdef const i32* gold
@@ -41,37 +37,52 @@ cdef class Learner:
     cdef float* values
     cdef float* squares
     cdef Weight* transitions  # [part, part], or NULL
-    cdef readonly Tally sparse
+    cdef Tally sparse
     cdef size_t width, tags, slots, columns, first_combination
-    cdef public float rate, damping, tolerance, margin, dropout, combination_dropout
+    cdef float rate, damping, tolerance, margin, dropout, combination_dropout
     cdef u64 random
     cdef Buffer steps, candidates, active, edges, sums, used, stamps
     cdef u64 stamp
     cdef object arrays
 
-    def __init__(self, features, bounds, gold, parts, size_t first_combination, lists, dense,
-                 transitions):
+    def __init__(self, examples, weights, settings):
+        """The arguments are described in learning.py."""
         cdef size_t tokens, count
-        self.arrays = features, bounds, gold, parts, lists, dense, transitions
-        self.gold = <const i32*>items(gold, sizeof(i32), &tokens)
-        self.width, self.first_combination = features.shape[1], first_combination
-        self.features = <const u32*>exactly(features, sizeof(u32), tokens * self.width)
-        self.bounds = <const u32*>items(bounds, sizeof(u32), &count)
-        self.tags, self.slots, self.columns = parts.shape[0] - 1, parts.shape[1], parts.max()
-        self.parts = <const u16*>items(parts, sizeof(u16), &count)
+        self.arrays = examples, weights
+        self.gold = <const i32*>items(examples.gold, sizeof(i32), &tokens)
+        self.width = examples.features.shape[1]
+        self.first_combination = self.width - examples.combination_count
+        self.features = <const u32*>exactly(examples.features, sizeof(u32), tokens * self.width)
+        self.bounds = <const u32*>items(examples.bounds, sizeof(u32), &count)
+        self.tags = weights.parts.shape[0] - 1
+        self.slots = weights.parts.shape[1]
+        self.columns = weights.parts.max()
+        self.parts = <const u16*>items(weights.parts, sizeof(u16), &count)
+        lists = examples.candidates
         if lists is None:
-            self.values = <float*>items(dense[0], sizeof(float), &count)
-            self.squares = <float*>exactly(dense[1], sizeof(float), count)
+            self.values = <float*>items(weights.values, sizeof(float), &count)
+            self.squares = <float*>exactly(weights.squares, sizeof(float), count)
         else:
-            self.sparse = Tally()
-            self.token_lists = <const u32*>exactly(lists[0], sizeof(u32), tokens)
-            self.list_starts = <const u32*>items(lists[1], sizeof(u32), &count)
-            self.list_tags = <const u16*>items(lists[2], sizeof(u16), &count)
-        if transitions is not None:
+            self.sparse = weights.sparse
+            self.token_lists = <const u32*>exactly(lists.of_token, sizeof(u32), tokens)
+            self.list_starts = <const u32*>items(lists.starts, sizeof(u32), &count)
+            self.list_tags = <const u16*>items(lists.tags, sizeof(u16), &count)
+        if weights.transitions is not None:
             self.transitions = <Weight*>exactly(
-                transitions, sizeof(Weight), (self.columns + 1) * (self.columns + 1))
-        self.steps, self.candidates, self.active, self.edges, self.sums, self.used, self.stamps = [
-            Buffer() for _ in range(7)]
+                weights.transitions, sizeof(Weight), (self.columns + 1) * (self.columns + 1))
+        self.rate = settings.rate
+        self.damping = settings.damping
+        self.tolerance = settings.tolerance
+        self.margin = settings.margin
+        self.dropout = settings.dropout
+        self.combination_dropout = settings.combination_dropout
+        self.steps = Buffer()
+        self.candidates = Buffer()
+        self.active = Buffer()
+        self.edges = Buffer()
+        self.sums = Buffer()
+        self.used = Buffer()
+        self.stamps = Buffer()
         self.sums.zeroed(self.columns * sizeof(float))
         self.used.zeroed((self.columns + 1) * sizeof(u32))
         self.stamps.zeroed(self.columns * sizeof(u64))
@@ -103,10 +114,12 @@ cdef class Learner:
         self.candidates.size = self.active.size = 0
         for at in range(length + 2):
             step = steps + at
-            step[0] = Step(self.candidates.size // sizeof(Candidate), 1, self.active.size // sizeof(u32),
-                           0, edges, 0)
+            step[0] = Step(
+                first_candidate=self.candidates.size // sizeof(Candidate), candidate_count=1,
+                first_feature=self.active.size // sizeof(u32), feature_count=0, first_edge=edges, gold=0)
             if at == 0 or at > length:
-                (<Candidate*>extend(self.candidates, sizeof(Candidate)))[0] = Candidate(self.tags, 0, 1, 1)
+                (<Candidate*>extend(self.candidates, sizeof(Candidate)))[0] = Candidate(
+                    tag=self.tags, score=0, forward=1, backward=1)
             else:
                 self.add_candidates(step, first + at - 1)
             if at:
@@ -142,7 +155,8 @@ cdef class Learner:
                 step.gold = kept
             elif candidates[at].score < best - self.margin:
                 continue
-            candidates[kept] = Candidate(candidates[at].tag, candidates[at].score - best, 0, 0)
+            candidates[kept] = Candidate(
+                tag=candidates[at].tag, score=candidates[at].score - best, forward=0, backward=0)
             kept += 1
         step.candidate_count = kept
         self.candidates.size = (step.first_candidate + kept) * sizeof(Candidate)
@@ -177,7 +191,8 @@ cdef class Learner:
                 stamps[part], (<float*>self.sums.data)[part] = self.stamp, 0
         return found
 
-    cdef void sum_weights(self, const Step* step, const Candidate* candidates, size_t count) noexcept nogil:
+    cdef void sum_weights(self, const Step* step, const Candidate* candidates,
+                          size_t count) noexcept nogil:
         cdef const u32* active = <u32*>self.active.data + step.first_feature
         cdef const u32* used = <u32*>self.used.data
         cdef float* sums = <float*>self.sums.data

@@ -1,4 +1,4 @@
-"""Interpolated tag n-grams: their weights, and the arrays that the kernel reads."""
+"""Interpolated tag n-grams: their weights, and the arrays that the scorer reads."""
 
 from collections.abc import Iterator
 
@@ -82,9 +82,8 @@ class Ngrams:
     def _seen(self, keys: Array, depth: int) -> tuple[Array, Array]:
         """How often each n-gram was seen at this depth of history, and how often that history."""
         keys = self._cut(keys, depth)
-        return _look_up(*self._events[depth], keys), _look_up(
-            *self._histories[depth], keys >> TAG_BITS
-        )
+        events = _look_up(*self._events[depth], keys)
+        return events, _look_up(*self._histories[depth], keys >> TAG_BITS)
 
     # Weights are for the uniform term, then for histories of 0, 1, ... tags.
 
@@ -95,9 +94,8 @@ class Ngrams:
 
     def fit(self, heldout_keys: Array, heldout_counts: Array) -> Array:
         keys = self._masked(heldout_keys)
-        events, totals = np.array([self._seen(keys, d) for d in range(self.order)]).transpose(
-            1, 2, 0
-        )
+        seen = np.array([self._seen(keys, depth) for depth in range(self.order)])
+        events, totals = seen.transpose(1, 2, 0)  # each [n-gram, depth]
         estimates = np.insert(events / np.maximum(totals, 1), 0, 1 / self.classes, axis=1)
         usable = np.insert(totals > 0, 0, True, axis=1)
         return list(expectation_maximisation(estimates, usable, heldout_counts))[-1][0]

@@ -5,10 +5,11 @@ from typing import Any
 
 from .._errors import UsageError
 from .._options import flag, option
-from ..formats.options import ReadingOptions
-from ..model.mapped import COLUMNS
+from ..formats.registry import ReadingOptions
+from ..model.tagsets import COLUMNS
+from .kinds import TRAINERS
 
-KINDS = ("crf", "hmm", "memm", "baseline")
+KINDS = tuple(TRAINERS)
 _FEATURES: dict[str, Any] = {"group": "crf and memm", "kinds": ("crf", "memm")}
 _HMM: dict[str, Any] = {"group": "hmm", "kinds": ("hmm",)}
 _BASELINE: dict[str, Any] = {"group": "baseline", "kinds": ("baseline",)}
@@ -22,9 +23,9 @@ _NEEDS = {  # option: (another option, the values of it that give the first a me
 }
 
 
-# fmt: off
 @dataclass(frozen=True)
 class TrainingOptions(ReadingOptions):
+    # fmt: off
     kind: str = option("crf", "of model", "model", choices=KINDS)
     column: str | None = option(
         None, "of CoNLL-U to learn, and to write (default: upos, or xpos for other tag sets)",

@@ -18,9 +18,7 @@ def _positional(tag: str) -> dict[str, str]:
 
 def _featured(tag: str) -> dict[str, str]:
     """UD's NOUN|Case=Nom|Number=Sing."""
-    return {name: value for value, name in (
-        (item, item.partition("=")[0] if "=" in item else "head") for item in tag.split("|")
-    )}  # fmt: skip
+    return {item.partition("=")[0] if "=" in item else "head": item for item in tag.split("|")}
 
 
 def _affixed(tag: str) -> dict[str, str]:
@@ -34,20 +32,19 @@ def tag_parts(tags: list[str], shared: bool) -> Array:
     """A row of part numbers for each tag, starting with its own; then a row for the boundary."""
     split: list[dict[str, str]] = [{} for _ in tags]
     if shared:
-        lengths = Counter(map(len, tags)).most_common(1)[0]
+        usual_length, with_that_length = Counter(map(len, tags)).most_common(1)[0]
         if sum("=" in tag for tag in tags) > len(tags) / 2:
             split = list(map(_featured, tags))
-        elif lengths[0] >= 5 and lengths[1] > 0.9 * len(tags):
+        elif usual_length >= 5 and with_that_length > 0.9 * len(tags):
             split = list(map(_positional, tags))
         else:
             split = list(map(_affixed, tags))
     slots = Counter(slot for parts in split for slot in parts).most_common(MOST_TAG_PARTS // 2)
     numbers: dict[tuple[str, str], int] = {}
-    rows = [
-        [tag, *(
-            len(tags) + numbers.setdefault((slot, parts.get(slot, "")), len(numbers))
-            for slot, _ in slots
-        )]
-        for tag, parts in enumerate(split)
-    ]  # fmt: skip
+    rows = []
+    for tag, parts in enumerate(split):
+        row = [tag]
+        for slot, _ in slots:
+            row.append(len(tags) + numbers.setdefault((slot, parts.get(slot, "")), len(numbers)))
+        rows.append(row)
     return np.array([*rows, [len(tags) + len(numbers)] * (1 + len(slots))], np.uint16)

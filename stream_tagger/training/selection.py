@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from .._errors import StreamTaggerError
-from ..formats.options import ReadingOptions
+from ..formats.registry import ReadingOptions
 from ..model.mapped import Model
 from ..pipeline.job import evaluate
 from ..pipeline.options import JobOptions

@@ -1,4 +1,4 @@
-"""Sparse tables in numpy, and their packed form for the kernel."""
+"""Sparse tables in numpy, and their packed form for a model file."""
 
 from dataclasses import dataclass
 
@@ -46,6 +46,9 @@ class Table:
 
     def renumbered(self, new_rows: Array) -> "Table":
         return Table.summed(new_rows[self.rows], self.columns, self.values)
+
+    def shifted(self, rows: int) -> "Table":
+        return Table(self.rows + rows, self.columns, self.values)
 
     def times(self, factors: Array | float) -> "Table":
         return Table(self.rows, self.columns, self.values * factors)
@@ -108,9 +111,14 @@ def packed_weights(
         order = np.lexsort((columns, keys, bucket, -np.bincount(bucket)[bucket]))  # fullest first
         bounds = np.flatnonzero(np.diff(bucket[order], prepend=-1, append=-2))
         placed = weights.place(
-            keys[order], columns[order].astype(np.uint16), values[order].astype(np.int16),
-            bounds.astype(np.uint32), buckets, starts, width,
-        )  # fmt: skip
+            keys[order],
+            columns[order].astype(np.uint16),
+            values[order].astype(np.int16),
+            bounds.astype(np.uint32),
+            buckets,
+            starts,
+            width,
+        )
         if placed:
             return {f"{name}.cells": placed[0], f"{name}.shifts": placed[1]}
         # Other buckets also part two keys that would collide at every shift.

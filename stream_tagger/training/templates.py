@@ -36,19 +36,29 @@ def _parse(text: str) -> list[Template]:
 
 def choose(features: str, trees: list[bool]) -> tuple[list[Template], list[Template]]:
     """The templates of a single word, which can be folded, and those that span words."""
-    text = "lower" if features == "word" else f"{_ALWAYS} {_WITHOUT_A_TREE * (not any(trees))}"
+    text = _ALWAYS if any(trees) else f"{_ALWAYS} {_WITHOUT_A_TREE}"
+    if features == "word":
+        text = "lower"
     for number, is_tree in enumerate(trees):
-        text += f" {_OF_A_LIST} {_OF_A_TREE * is_tree}".replace("L", f"list{number}")
+        of_list = f"{_OF_A_LIST} {_OF_A_TREE}" if is_tree else _OF_A_LIST
+        text += " " + of_list.replace("L", f"list{number}")
     if features != "word" and any(trees):
         text += " " + _OF_THE_FIRST_TREE.replace("L", f"list{trees.index(True)}")
     if features != "word" and not all(trees):
         last = max(number for number, is_tree in enumerate(trees) if not is_tree)
         text += " " + _OF_THE_LAST_OTHER_LIST.replace("L", f"list{last}")
-    singles, combinations = list[Template](), list[Template]()
-    for template in _parse(text):
-        spans_words = len({offset for offset, _ in template}) > 1
-        (combinations if spans_words else singles).append(template)
-    return singles, combinations
+    chosen = _parse(text)
+    singles = [template for template in chosen if not _spans_words(template)]
+    return singles, list(filter(_spans_words, chosen))
+
+
+def _spans_words(template: Template) -> bool:
+    return len({offset for offset, _ in template}) > 1
+
+
+def history_attributes(features: str) -> tuple[str, ...]:
+    """Those that a MEMM joins with the previous tag."""
+    return ("constant",) if features == "word" else ("constant", "lower", "shape")
 
 
 def context_attributes(combinations: list[Template]) -> list[int]:

@@ -1,31 +1,30 @@
-"""Learns a corpus's tokenisation from CoNLL-U: where to cut, and its multiword tokens."""
+"""Learns a corpus's tokenisation from a treebank: where to cut, and its multiword tokens."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from ..core.batch import Batch
 from ..core.characters import forms
 from ..core.words import Words
+from ..formats.base import SurfaceToken
 from ..text.pieces import FEATURES, RULE_KEYS, Pieces
 from .learner import Learner
+from .learning import LearningSettings, TrainedWeights, TrainingSet
+from .parts import tag_parts
 from .tables import packed_weights, quantised
 
 _RULE_WEIGHT = 1.5  # nats of trust in the general rule, before any evidence
 _EPOCHS = 10
+_SETTINGS = LearningSettings(rate=0.1, damping=0.1, margin=30, tolerance=0.002, dropout=0.2)
+_KEEP, _CUT = 0, 1  # the classifier's two tags
 _ENDING_LENGTHS = range(2, 8)
 
 
-class _Token(NamedTuple):
-    text: str
-    words: list[str]
-    space_after: bool
-
-
-def learn_conventions(conllu: list[bytes], lexicon: Words, seed: int) -> dict[str, bytes]:
-    sentences = [sentence for data in conllu for sentence in _parse(data)]
+def learn_conventions(
+    sentences: list[list[SurfaceToken]], lexicon: Words, seed: int
+) -> dict[str, bytes]:
     spaced = any(not token.space_after for sentence in sentences for token in sentence)
     return {
         **_gap_weights(sentences if spaced else [], lexicon, seed),
@@ -33,27 +32,7 @@ def learn_conventions(conllu: list[bytes], lexicon: Words, seed: int) -> dict[st
     }
 
 
-def _parse(data: bytes) -> Iterator[list[_Token]]:
-    sentence: list[_Token] = []
-    words_left = 0
-    for line in [*data.decode("utf-8-sig").split("\n"), ""]:
-        fields = line.split("\t")
-        if not line.strip() and sentence:
-            yield sentence
-            sentence, words_left = [], 0
-        if len(fields) != 10 or line.startswith("#") or "." in fields[0]:
-            continue
-        first, dash, last = fields[0].partition("-")
-        if words_left and not dash:
-            sentence[-1].words.append(fields[1])
-            words_left -= 1
-            continue
-        words_left = max(int(last) - int(first) + 1, 0) if last.isdecimal() else 0
-        words = [] if dash else [fields[1]]
-        sentence.append(_Token(fields[1], words, "SpaceAfter=No" not in fields[9]))
-
-
-def _renderings(sentences: list[list[_Token]]) -> Iterator[list[tuple[str, bool]]]:
+def _renderings(sentences: list[list[SurfaceToken]]) -> Iterator[list[tuple[str, bool]]]:
     """Text as users will give it: a sentence alone, as running prose, and already tokenised."""
     for sentence, following in zip(sentences, sentences[1:] + sentences[:1], strict=True):
         raw = [(token.text, token.space_after) for token in sentence]
@@ -62,33 +41,39 @@ def _renderings(sentences: list[list[_Token]]) -> Iterator[list[tuple[str, bool]
         yield [(word, True) for token in sentence for word in token.words]
 
 
-def _gap_weights(sentences: list[list[_Token]], lexicon: Words, seed: int) -> dict[str, bytes]:
+def _gap_weights(
+    sentences: list[list[SurfaceToken]], lexicon: Words, seed: int
+) -> dict[str, bytes]:
     pieces, batch = Pieces(lexicon), Batch(Words())
     rows, answers = [np.array(RULE_KEYS, np.uint64).tobytes()], []
     for rendering in _renderings(sentences):
         text, cuts = bytearray(), set()
         for token, space_after in rendering:
             cuts.add(len(text))
-            text += token.encode() + b" " * space_after
+            text += token.encode()
+            if space_after:
+                text += b" "
         batch.load(text)
         features, cut = pieces.examples(batch, len(text), cuts)
         rows.append(features)
         answers.append(cut)
     keys, numbers = np.unique(np.frombuffer(b"".join(rows), np.uint64), return_inverse=True)
     gold = np.frombuffer(b"".join(answers), np.uint8).astype(np.int32)
-    values = np.zeros((len(keys) + 1, 2), np.float32)
-    values[numbers[0] + 1, 0] = values[numbers[1] + 1, 1] = _RULE_WEIGHT
-    learner = Learner(
-        (numbers[2:] + 1).astype(np.uint32).reshape(-1, FEATURES),
-        np.arange(len(gold) + 1, dtype=np.uint32), gold, np.arange(3, dtype=np.uint16)[:, None],
-        FEATURES, None, (values, np.zeros_like(values)), None,
-    )  # fmt: skip
-    learner.rate, learner.damping, learner.tolerance = 0.1, 0.1, 0.002
-    learner.margin, learner.dropout = 30, 0.2
+    numbers += 1  # feature 0 stands for none
+    examples = TrainingSet(
+        features=numbers[len(RULE_KEYS) :].astype(np.uint32).reshape(-1, FEATURES),
+        gold=gold,
+        bounds=np.arange(len(gold) + 1, dtype=np.uint32),
+    )
+    parts = tag_parts(["keep", "cut"], shared=False)
+    weights = TrainedWeights(parts, len(keys) + 1, with_transitions=False)
+    for proposal in (_KEEP, _CUT):
+        weights.values[numbers[proposal], proposal] = _RULE_WEIGHT
+    learner = Learner(examples, weights, _SETTINGS)
     random = np.random.default_rng(seed)
     for epoch in range(_EPOCHS):
         learner.learn(random.permutation(len(gold)).astype(np.uint32), seed + epoch)
-    for_cutting = quantised(values[1:, 1] - values[1:, 0])
+    for_cutting = quantised(weights.values[1:, _CUT] - weights.values[1:, _KEEP])
     return packed_weights("gaps", keys, np.zeros(len(keys)), for_cutting, 1)
 
 
@@ -96,7 +81,7 @@ def _lower(word: str) -> str:
     return word.lower() if word.isascii() else forms(word.encode())[1].decode()
 
 
-def _multiwords(tokens: Iterable[_Token]) -> dict[str, bytes]:
+def _multiwords(tokens: Iterable[SurfaceToken]) -> dict[str, bytes]:
     """Each token that is usually several words, and the endings that mark unseen ones."""
     readings: dict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
     for (text, words), count in Counter((t.text, tuple(t.words)) for t in tokens).items():

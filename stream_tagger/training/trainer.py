@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from pkgutil import resolve_name
 
 from .._errors import UsageError
 from ..model.mapped import Model
@@ -9,17 +10,9 @@ from ..storage.files import save
 from ..storage.guard import Files
 from ..storage.shards import list_shards
 from .assembly import assemble
-from .crf import train_loglinear
 from .data import Corpus, ShowProgress
-from .hmm import train_baseline, train_hmm
+from .kinds import TRAINERS
 from .options import TrainingOptions
-
-_TRAINERS = {
-    "crf": train_loglinear,
-    "memm": train_loglinear,
-    "hmm": train_hmm,
-    "baseline": train_baseline,
-}
 
 
 def build_model(
@@ -27,7 +20,8 @@ def build_model(
 ) -> bytes:
     show_progress = show_progress or (lambda message, done: None)
     corpus = Corpus(options, options.column, options.tag_map)
-    draft = _TRAINERS[options.kind](corpus, paths, options, show_progress)
+    train = resolve_name(f"{__package__}.{TRAINERS[options.kind]}")
+    draft = train(corpus, paths, options, show_progress)
     show_progress("learning how the corpus is tokenised", 0.95)
     return assemble(draft, corpus, options)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import StreamTaggerError, UsageError
 from ..core.characters import forms
-from ..storage.source import table_lines
+from ..formats.tables import table_lines
 from ..tagging.features import MOST_LISTS, word_key
 from .options import TrainingOptions
 from .tables import packed_weights

@@ -16,7 +16,7 @@ from support import GOLD, evaluate, run, write
 
 from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.worker import Engine
+from stream_tagger.pipeline.worker import Worker
 
 CONLLU = """# newdoc id = x
 # text = Don't  leave New York
@@ -185,8 +185,8 @@ def test_another_tag_set_is_pointed_out():
 
 
 @pytest.fixture(scope="module")
-def engine():
-    return Engine(Model.load("en-upos"), JobOptions())
+def worker():
+    return Worker(Model.load("en-upos"), JobOptions())
 
 
 @pytest.fixture(scope="module")
@@ -198,14 +198,14 @@ AWKWARD = st.sampled_from([*'/\\"<>&#_', "<s>", "%%", "1/2", "&amp;", "é", "dog
 SPACES = st.sampled_from([*" \t\n\r\x0b\x00\u2028", ""])
 
 
-def records(engine, path):
-    return [json.loads(line) for line in convert(engine, path, "jsonl").split(b"\n")[:-1]]
+def records(worker, path):
+    return [json.loads(line) for line in convert(worker, path, "jsonl").split(b"\n")[:-1]]
 
 
-def through(engine, scratch, sentences, format):
+def through(worker, scratch, sentences, format):
     source = write(scratch / "a.jsonl", "".join(json.dumps({"text": s}) + "\n" for s in sentences))
-    return records(engine, source), records(
-        engine, write(scratch / f"b.{format}", convert(engine, source, format))
+    return records(worker, source), records(
+        worker, write(scratch / f"b.{format}", convert(worker, source, format))
     )
 
 
@@ -216,25 +216,25 @@ def sentences_of(pieces):
 
 @pytest.mark.parametrize("format", ["tagged", "vertical", "conllu", "csts", "jsonl"])
 @given(sentences=sentences_of(AWKWARD))
-def test_formats_round_trip(engine, scratch, format, sentences):
-    before, after = through(engine, scratch, sentences, format)
+def test_formats_round_trip(worker, scratch, format, sentences):
+    before, after = through(worker, scratch, sentences, format)
     assert [record["tokens"] for record in after] == sentences
     assert [record["tags"] for record in after] == [record["tags"] for record in before]
 
 
 @pytest.mark.parametrize("format", ["tagged", "vertical", "conllu", "csts", "jsonl"])
 @given(sentences=sentences_of(AWKWARD | SPACES))
-def test_no_token_breaks_a_line_or_a_column(engine, scratch, format, sentences):
-    _, after = through(engine, scratch, sentences, format)
+def test_no_token_breaks_a_line_or_a_column(worker, scratch, format, sentences):
+    _, after = through(worker, scratch, sentences, format)
     assert [len(record["tokens"]) for record in after] == list(map(len, sentences))
 
 
 @pytest.mark.parametrize("format", ["tagged", "vertical", "conllu", "csts", "jsonl"])
 @given(size=st.integers(1, 3000))
-def test_any_chunk_size_gives_the_same_output(engine, scratch, format, size):
-    path = write(scratch / f"c.{format}", convert(engine, GOLD, format))
+def test_any_chunk_size_gives_the_same_output(worker, scratch, format, size):
+    path = write(scratch / f"c.{format}", convert(worker, GOLD, format))
     for output in (format, "msgpack"):
-        assert convert(engine, path, output, chunk_bytes=size) == convert(engine, path, output)
+        assert convert(worker, path, output, chunk_bytes=size) == convert(worker, path, output)
 
 
 PROSE = st.sampled_from([
@@ -245,8 +245,8 @@ PROSE = st.sampled_from([
 
 @settings(max_examples=600)
 @given(text=st.lists(PROSE, max_size=40).map("".join), size=st.integers(1, 60))
-def test_any_chunk_size_splits_prose_alike(engine, scratch, text, size):
-    engine = Engine(engine.model, JobOptions(split_sentences=True))
+def test_any_chunk_size_splits_prose_alike(worker, scratch, text, size):
+    worker = Worker(worker.model, JobOptions(split_sentences=True))
     path = write(scratch / "prose.txt", text)
-    whole = convert(engine, path, "conllu", split_sentences=True)
-    assert convert(engine, path, "conllu", split_sentences=True, chunk_bytes=size) == whole
+    whole = convert(worker, path, "conllu", split_sentences=True)
+    assert convert(worker, path, "conllu", split_sentences=True, chunk_bytes=size) == whole

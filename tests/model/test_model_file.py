@@ -3,6 +3,8 @@
 import pytest
 from support import ROOT, run, write
 
+from stream_tagger.model import layout
+
 DATA = (ROOT / "models/it-upos.model").read_bytes()
 
 
@@ -19,6 +21,16 @@ DATA = (ROOT / "models/it-upos.model").read_bytes()
 def test_a_bad_model(tmp_path, change, complaint):
     done = run("--model", write(tmp_path / "bad.model", change(DATA)), stdin="Hello", status=1)
     assert "bad.model: " in done.err and complaint in done.err and done.err.count("\n") == 1
+
+
+def test_an_unknown_type_of_scorer(tmp_path):
+    header, sections = layout.decode(
+        memoryview((ROOT / "tests/release-1/sparse.model").read_bytes())
+    )
+    header["scorer"]["type"] = "neural"
+    path = write(tmp_path / "new.model", layout.encode(header, sections))
+    said = run("--model", path, stdin="Hello", status=1).err
+    assert "new.model: the model needs a scorer of type 'neural'" in said and "upgrade" in said
 
 
 def test_a_missing_model(tmp_path):

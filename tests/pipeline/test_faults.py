@@ -98,10 +98,10 @@ def test_killed_workers_are_replaced(long_job, tmp_path, output):
 POISONED = """
 import os, sys
 from stream_tagger.cli.main import main
-from stream_tagger.pipeline.worker import Engine
-process = Engine.process
-Engine.process = lambda self, chunk, recipe: (
-    os.kill(os.getpid(), 9) if b"POISON" in chunk.data else process(self, chunk, recipe))
+from stream_tagger.pipeline.worker import Worker
+process = Worker.process
+Worker.process = lambda self, chunk, spec: (
+    os.kill(os.getpid(), 9) if b"POISON" in chunk.data else process(self, chunk, spec))
 sys.exit(main())
 """
 

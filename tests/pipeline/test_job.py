@@ -61,7 +61,7 @@ def test_workers_change_nothing(shards, alone, tmp_path, workers, method):
 
 def test_portable_code_gives_the_same_bytes(shards, alone, tmp_path):
     portable, native = ({**os.environ, "STREAM_TAGGER_PORTABLE": value} for value in ("1", ""))
-    which = "from stream_tagger.core.characters import VECTOR_CODE; print(VECTOR_CODE, end='')"
+    which = "from stream_tagger.core.vector import VECTOR_CODE; print(VECTOR_CODE, end='')"
     assert run("-c", which, command=[sys.executable], env=portable).out == "portable"
     if run("-c", which, command=[sys.executable], env=native).out == "portable":
         assert " avx2" not in (CPUS.read_text() if CPUS.exists() else "")

@@ -1,13 +1,22 @@
-"""The kernel's numbers against short references in plain Python."""
+"""The compiled code's numbers against short references in plain Python."""
 
 import itertools
 import math
 import random
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
-from model_support import VOCABULARY, decoded, every_path, random_corpus, trained, with_thresholds
+from model_support import (
+    VOCABULARY,
+    decoded,
+    every_path,
+    probe,
+    random_corpus,
+    trained,
+    with_thresholds,
+)
 from support import gold_sentences
 
 from stream_tagger.core.weights import Weights
@@ -15,6 +24,7 @@ from stream_tagger.model.mapped import Model
 from stream_tagger.tagging.features import FeatureExtractor, feature_keys
 from stream_tagger.tagging.lattice import WEIGHT_SCALE
 from stream_tagger.training.learner import Learner
+from stream_tagger.training.learning import LearningSettings, TrainedWeights, TrainingSet
 from stream_tagger.training.ngrams import expectation_maximisation
 from stream_tagger.training.tables import packed_weights
 
@@ -37,7 +47,7 @@ def crf_score(model, words, tags):
             key = int.from_bytes(
                 feature_keys(number, *(term.tobytes() for term in terms)), "little"
             )
-            total += table.weight(key, tag) if key else 0
+            total += probe().weight(table, key, tag) if key else 0
     return total / WEIGHT_SCALE
 
 
@@ -108,7 +118,7 @@ def test_hmm_scores_follow_the_counts(tmp_path, order, smoothing):
 @pytest.mark.parametrize("order", range(1, 6))
 @pytest.mark.parametrize("smoothing", ["em", "interpolation", "uniform"])
 def test_an_hmm_gives_a_distribution_over_sentences(tmp_path, order, smoothing):
-    """With one word, emissions are certain, so the kernel's scores of all lengths sum to 1."""
+    """With one word, emissions are certain, so the scores of all lengths sum to 1."""
     chance = random.Random(order)
     lines = (chance.choices(["w/A", "w/B"], [3, 1], k=chance.randint(1, 2)) for _ in range(60))
     text = "".join(" ".join(line) + "\n" for line in lines)
@@ -172,15 +182,16 @@ def test_gradients_equal_finite_differences(chained):
             list(map(score, itertools.product(range(tags), repeat=4)))
         ) - score(gold)
 
-    values = start[0].astype("f4")
-    steps = np.stack([start[1], np.zeros_like(start[1])], axis=2).astype("f4")
-    learner = Learner(
-        features, np.array([0, 4], "u4"), gold, np.arange(tags + 1, dtype="u2")[:, None], 2, None,
-        (values, np.zeros_like(values)), steps if chained else None,
-    )  # fmt: skip
-    learner.rate, learner.damping, learner.margin = rate * 1e4, 1e8, 100  # a plain gradient step
+    weights = TrainedWeights(np.arange(tags + 1, dtype="u2")[:, None], 6, with_transitions=chained)
+    weights.values[:] = start[0]
+    if chained:
+        weights.transitions[:, :, 0] = start[1]
+    examples = TrainingSet(features=features, gold=gold, bounds=np.array([0, 4], "u4"))
+    plain_gradient_step = LearningSettings(rate=rate * 1e4, damping=1e8, margin=100)
+    learner = Learner(examples, weights, plain_gradient_step)
     assert learner.learn(np.zeros(1, "u4"), 0) == pytest.approx(loss(*start), abs=1e-4)
-    for which, after in enumerate([values, steps[:, :, 0]][: 1 + chained]):
+    learned = [weights.values, weights.by_pair_of_tags()] if chained else [weights.values]
+    for which, after in enumerate(learned):
         for cell in np.ndindex(after.shape):
             moved = [part.copy() for part in start]
             moved[which][cell] += 1e-6
@@ -193,4 +204,7 @@ def test_packed_weights_read_back():
     keys = np.repeat(chance.integers(1, 1 << 63, 2000), 3).astype("u8")
     columns, values = np.tile([0, 5, 16], 2000), chance.integers(-32000, 32000, 6000)
     table = Weights(packed_weights("w", keys, columns, values, 17), "w", 17)
-    assert list(map(table.weight, keys.tolist(), columns.tolist())) == values.tolist()
+    assert (
+        list(map(partial(probe().weight, table), keys.tolist(), columns.tolist()))
+        == values.tolist()
+    )

@@ -54,6 +54,10 @@ cdef inline int put_span(Buffer out, Batch batch, Span span, Escape escape) exce
     return put_escaped(out, batch.text.data + span.start, span.end - span.start, escape)
 
 
+cdef inline int put_lemma(Buffer out, Batch batch, Span lemma) except -1 nogil:
+    return put_escaped(out, batch.text.data + lemma.start, lemma.end - lemma.start, ONE_FIELD)
+
+
 cdef inline int put_label(Buffer out, Batch batch, size_t label, Escape escape=AS_IS) except -1 nogil:
     return put_escaped(out, text_of(batch.labels, label), size_of(batch.labels, label), escape)
 

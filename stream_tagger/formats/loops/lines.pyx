@@ -1,9 +1,48 @@
-"""Writes the tagged format: a sentence a line."""
-from ...core.base cimport Span, u8, u32
-from ...core.batch cimport Batch, Result, Sentence, results_of, sentences_of, words_of
-from .emit cimport NO_SPACES, copy_short, put_escaped, put_span
+"""Scans and writes the formats with a sentence a line: tokens and tagged."""
+from libc.string cimport memcmp
+
+from ...core.base cimport Span, i32, u8, u32
+from ...core.batch cimport Batch, Sentence, line_at, no_source, sentences_of, word_count
+from ...core.characters cimport split_at_spaces
+from ...core.layers cimport labels_in, push_label, spans_in
 from ...core.memory cimport Buffer, put, put_byte, reserve
 from ...core.words cimport Words, size_of, text_of
+from .emit cimport NO_SPACES, copy_short, put_escaped, put_span
+
+
+def scan_tokens(Batch batch, bytes separator=None):
+    """Split each line at white space. With a separator, each token ends with it and a gold tag."""
+    cdef const u8* mark = NULL if separator is None else <const u8*>separator
+    cdef size_t mark_size = len(separator or b""), start = 0, number = 0
+    cdef Span line
+    with nogil:
+        while start < batch.size:
+            line = line_at(batch, start)
+            split_at_spaces(batch.text.data, line, batch.words)
+            if mark != NULL and not cut_tags(batch, mark, mark_size):
+                batch.fault(number, number, number + 1, "a token is not of the form word/TAG")
+            batch.end_sentence(number, line if mark == NULL else no_source())
+            batch.records += 1
+            start = line.end + 1
+            number += 1
+
+
+cdef int cut_tags(Batch batch, const u8* mark, size_t mark_size) except -1 nogil:
+    """Move what follows each word's last separator to its gold tag; false if a word has none."""
+    cdef const u8* text = batch.text.data
+    cdef Span* word
+    cdef size_t token, at
+    for token in range(batch.token_count, word_count(batch)):
+        word = spans_in(batch.words) + token
+        at = word.end - min(mark_size, <size_t>word.end - word.start)
+        while at > word.start and (text[at] != mark[0] or memcmp(text + at, mark, mark_size)):
+            at -= 1
+        if at == word.start or at + mark_size == word.end:
+            return False
+        push_label(batch.gold_tags,
+                   batch.labels.intern(text + at + mark_size, word.end - at - mark_size))
+        word.end = at
+    return True
 
 
 cdef class TaggedWriter:
@@ -12,7 +51,10 @@ cdef class TaggedWriter:
     cdef Words endings  # for each label, what follows a word
 
     def __init__(self, bytes separator):
-        self.separator, self.out, self.ending, self.endings = separator, Buffer(), Buffer(), Words()
+        self.separator = separator
+        self.out = Buffer()
+        self.ending = Buffer()
+        self.endings = Words()
 
     def __call__(self, Batch batch, size_t first_line):
         cdef size_t index, label, longest = 0
@@ -35,8 +77,8 @@ cdef class TaggedWriter:
 
     cdef inline int put_sentence(self, Batch batch, Sentence sentence, size_t longest) except -1 nogil:
         """Works on local pointers, since a compiler reloads every field after a byte is written."""
-        cdef const Span* words = words_of(batch)
-        cdef const Result* results = results_of(batch)
+        cdef const Span* words = spans_in(batch.words)
+        cdef const i32* tags = labels_in(batch.tags)
         cdef const u8* text = batch.text.data
         cdef const u8* endings = self.endings.text + 4
         cdef const u32* offsets = self.endings.offsets
@@ -53,7 +95,7 @@ cdef class TaggedWriter:
                 out = start + self.out.size
             else:
                 out = copy_short(out, text + words[token].start, words[token].end - words[token].start)
-            tag = results[token].tag
+            tag = tags[token]
             size = offsets[tag + 1] - offsets[tag] - 4
             out = copy_short(out, endings + offsets[tag], size)
         out -= sentence.end > sentence.first

@@ -2,11 +2,12 @@
 from libc.math cimport round
 from libc.string cimport memcpy
 
-from ...core.base cimport Span, i64, require, u8, u64
+from ...core.base cimport Span, i32, i64, require, u8, u64
 from ...core.batch cimport (
-    ALTERNATIVES, Alternative, Batch, Sentence, is_raw, path_count, path_score, path_tag,
-    points_between, results_of, sentences_of, source_of, words_of,
+    ALTERNATIVES, Alternative, Batch, Sentence, alternatives_of, is_raw, path_count, path_scores_of,
+    path_tag, points_between, sentences_of, source_of,
 )
+from ...core.layers cimport LabelLayer, SpanLayer, floats_in, is_present, labels_in, spans_in
 from .emit cimport put_decimal, put_number
 from ...core.memory cimport Buffer, extend, put, put_byte, put_text
 from ...core.words cimport size_of, text_of
@@ -101,6 +102,20 @@ cdef class MsgpackEncoder(Encoder):
         return put(self.out, text, size)
 
 
+cdef size_t member_count(Batch batch, bint raw) noexcept:
+    """MessagePack needs it in advance."""
+    cdef size_t count = 3  # line, tokens, tags
+    if raw:
+        count += 2  # offsets, and the text or its sentences
+    if is_present(batch.lemmas):
+        count += 1
+    if is_present(batch.confidence):
+        count += 2  # and alternatives
+    if batch.path_limit:
+        count += 1
+    return count
+
+
 cdef class RecordWriter:
     cdef Encoder encoder
     cdef Batch batch
@@ -128,8 +143,7 @@ cdef class RecordWriter:
                 end += 1
             raw = is_raw(sentences + first)
             if openings is None:
-                self.encoder.open(3 + 2 * raw + batch.with_lemmas + 2 * batch.with_confidence
-                                  + (batch.path_limit > 0), True)
+                self.encoder.open(member_count(batch, raw), True)
                 self.key("line")
                 self.encoder.integer(first_line + sentences[first].line)
             else:
@@ -173,25 +187,31 @@ cdef class RecordWriter:
         self.encoder.integer(end)
         return self.encoder.close(False)
 
+    cdef int put_spans(self, const char* name, SpanLayer layer, size_t first, size_t end) except -1:
+        cdef size_t token
+        self.open_list(name, end - first)
+        for token in range(first, end):
+            self.span(spans_in(layer)[token])
+        return self.encoder.close(False)
+
+    cdef int put_labels(self, const char* name, LabelLayer layer, size_t first, size_t end) except -1:
+        cdef size_t token, label
+        self.open_list(name, end - first)
+        for token in range(first, end):
+            label = labels_in(layer)[token]
+            self.encoder.string(text_of(layer.labels, label), size_of(layer.labels, label))
+        return self.encoder.close(False)
+
     cdef int put_tokens(self, size_t first, size_t end) except -1:
         cdef size_t token
-        self.open_list("tokens", end - first)
-        for token in range(first, end):
-            self.span(words_of(self.batch)[token])
-        self.encoder.close(False)
-        self.open_list("tags", end - first)
-        for token in range(first, end):
-            self.label(results_of(self.batch)[token].tag)
-        self.encoder.close(False)
-        if self.batch.with_lemmas:
-            self.open_list("lemmas", end - first)
-            for token in range(first, end):
-                self.span(self.batch.lemma(token, results_of(self.batch)[token].tag))
-            self.encoder.close(False)
-        if self.batch.with_confidence:
+        self.put_spans("tokens", self.batch.words, first, end)
+        self.put_labels("tags", self.batch.tags, first, end)
+        if is_present(self.batch.lemmas):
+            self.put_spans("lemmas", self.batch.lemmas, first, end)
+        if is_present(self.batch.confidence):
             self.open_list("confidence", end - first)
             for token in range(first, end):
-                self.encoder.decimal((<float*>self.batch.confidence.data)[token])
+                self.encoder.decimal(floats_in(self.batch.confidence)[token])
             self.encoder.close(False)
             self.open_list("alternatives", end - first)
             for token in range(first, end):
@@ -200,12 +220,13 @@ cdef class RecordWriter:
         return 0
 
     cdef int put_alternatives(self, size_t token) except -1:
-        cdef const Alternative* best = <Alternative*>self.batch.alternatives.data + token * ALTERNATIVES
+        cdef const Alternative* best = alternatives_of(self.batch, token)
+        cdef i32 chosen = labels_in(self.batch.tags)[token]
         cdef size_t others[ALTERNATIVES]
         cdef size_t count = 0, at
         for at in range(ALTERNATIVES):
             others[count] = at
-            count += best[at].probability >= 0.001 and best[at].tag != results_of(self.batch)[token].tag
+            count += best[at].probability >= 0.001 and best[at].tag != chosen
         self.encoder.open(count, True)
         for at in range(count):
             self.label(best[others[at]].tag)
@@ -226,7 +247,8 @@ cdef class RecordWriter:
             self.put_range(start, start + points_between(text, at, source.end))
         self.encoder.close(False)
         if self.documents:
-            count *= sentences[0].end > first
+            if sentences[0].end == first:  # a document without words has no sentences
+                count = 0
             self.open_list("sentences", count)
             for index in range(count):
                 self.put_range(sentences[index].first - first, sentences[index].end - first)
@@ -246,7 +268,7 @@ cdef class RecordWriter:
                 self.key("sentence", False)
                 self.encoder.integer(index - first)
                 self.key("score", False)
-                self.encoder.decimal(path_score(self.batch, index, rank))
+                self.encoder.decimal(path_scores_of(self.batch, index)[rank])
                 self.key("tags", False)
                 self.encoder.open(sentence.end - sentence.first, False)
                 for token in range(sentence.first, sentence.end):

@@ -15,13 +15,13 @@ from ...model.mapped import Model
 from ...stats.tagmap import table_path
 from ...storage.locations import DESCRIPTORS, absolute
 from ...storage.shards import Shard
-from ..job_statistics import Ledger
+from ..job_statistics import JobStatistics
 from ..options import TABLE_SUFFIXES, JobOptions
-from ..shard_task import WholeShard
+from ..shard_task import ShardTask
 from ..signals import uninterrupted
 from ..state.folder import Folder
-from .dask_plugins import envoys
-from .dask_worker import BUILD, packed_kit
+from .dask_plugins import plugins_for
+from .dask_worker import BUILD, packed_job
 
 _RETRIES = 2
 _TASKS_AHEAD = 4096  # finished tasks wait for their turn, so that counts merge in shard order
@@ -29,7 +29,11 @@ _TO_CONNECT, _TO_ANSWER, _TO_LEAVE, _BEFORE_A_WARNING = 20, 120, 5, 3  # seconds
 
 
 def tag_on_cluster(
-    shards: Sequence[Shard], folder: Folder, model: Model, options: JobOptions, ledger: Ledger
+    shards: Sequence[Shard],
+    folder: Folder,
+    model: Model,
+    options: JobOptions,
+    statistics: JobStatistics,
 ) -> None:
     distributed = import_extra("distributed", "cluster")
     for shard in shards:
@@ -43,16 +47,16 @@ def tag_on_cluster(
         for name, suffix in TABLE_SUFFIXES.items()
         if (path := getattr(options, name)) and table_path(path, suffix) == path
     }
-    kit, root = packed_kit(model, replace(options, **tables)), absolute(folder.root)
-    with _without_dasks_log(), _Cluster(distributed, options, kit).joined() as cluster:
+    packed, root = packed_job(model, replace(options, **tables)), absolute(folder.root)
+    with _without_dasks_log(), _Cluster(distributed, options, packed).joined() as cluster:
         for start in range(0, len(shards), _TASKS_AHEAD):
             group = shards[start : start + _TASKS_AHEAD]
-            errands = [
-                WholeShard(replace(shard, path=absolute(shard.path)), root, folder.lease)
+            tasks = [
+                ShardTask(replace(shard, path=absolute(shard.path)), root, folder.lease)
                 for shard in group
             ]
-            for shard, future in zip(group, cluster.submit(errands), strict=True):
-                cluster.collect(future, shard, ledger)
+            for shard, future in zip(group, cluster.submit(tasks), strict=True):
+                cluster.collect(future, shard, statistics)
 
 
 @contextmanager
@@ -72,7 +76,7 @@ def _without_dasks_log() -> Iterator[None]:
 
 
 class _Cluster:
-    def __init__(self, distributed: Any, options: JobOptions, kit: bytes) -> None:
+    def __init__(self, distributed: Any, options: JobOptions, packed: bytes) -> None:
         self._address, self._patience = options.scheduler, options.wait_for_workers
         try:
             self._client = distributed.Client(
@@ -83,7 +87,7 @@ class _Cluster:
                 f"{self._address}: cannot reach the scheduler: {error}"
             ) from error
         self._name = f"stream-tagger-{self._client.id}"
-        self._envoys = envoys(distributed, self._name, self._client.id, BUILD, kit)
+        self._plugins = plugins_for(distributed, self._name, self._client.id, BUILD, packed)
         self._workers_seen_at, self._has_warned = time.monotonic(), False
 
     @contextmanager
@@ -91,9 +95,9 @@ class _Cluster:
         client = self._client
         try:
             with self._talking():
-                client.register_plugin(self._envoys.scheduler_plugin, name=self._name)
-                client.register_plugin(self._envoys.worker_plugin, name=self._name)
-                problems = client.run(self._envoys.problem, on_error="ignore")
+                client.register_plugin(self._plugins.scheduler_plugin, name=self._name)
+                client.register_plugin(self._plugins.worker_plugin, name=self._name)
+                problems = client.run(self._plugins.problem, on_error="ignore")
             for worker, problem in sorted(problems.items()):
                 self._refuse(worker, problem)
             yield self
@@ -107,29 +111,29 @@ class _Cluster:
                 with suppress(Exception):
                     client.close(timeout=_TO_LEAVE)
 
-    def submit(self, errands: Sequence[WholeShard]) -> list[Any]:
-        packed = list(map(pickle.dumps, errands))
+    def submit(self, tasks: Sequence[ShardTask]) -> list[Any]:
+        packed = list(map(pickle.dumps, tasks))
         with self._talking():
-            return list(self._client.map(self._envoys.task, packed, retries=_RETRIES, pure=False))
+            return list(self._client.map(self._plugins.task, packed, retries=_RETRIES, pure=False))
 
-    def collect(self, future: Any, shard: Shard, ledger: Ledger) -> None:
+    def collect(self, future: Any, shard: Shard, statistics: JobStatistics) -> None:
         while True:
             try:
                 worker, problem, result = future.result(timeout=1)
             except TimeoutError:
                 if self._has_workers():
-                    ledger.tick()
+                    statistics.tick()
             except CancelledError as error:
                 raise self._lost() from error
             except Exception as error:  # whatever befell one shard's task must spare the others
                 if self._client.status != "running":
                     raise self._lost() from error
                 cause = str(error) if isinstance(error, StreamTaggerError) else repr(error)
-                return ledger.fail(shard, f"{shard.label}: its task failed: {cause}")
+                return statistics.fail(shard, f"{shard.label}: its task failed: {cause}")
             else:
                 self._refuse(worker, problem)
                 self._workers_seen_at = time.monotonic()
-                return ledger.absorb(pickle.loads(result), shard, worker)
+                return statistics.absorb(pickle.loads(result), shard, worker)
 
     def _has_workers(self) -> bool:
         """The tasks are already there, since a cluster may start workers only when it has some."""

@@ -9,48 +9,50 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 
-class Envoys(NamedTuple):
+class Plugins(NamedTuple):
     worker_plugin: Any
     scheduler_plugin: Any
     problem: Callable[..., str | None]  # why a worker cannot run the job
     task: Callable[[bytes], tuple[str, str | None, bytes]]  # its worker, that problem, its result
 
 
-def envoys(distributed: ModuleType, name: str, client_id: str, build: str, kit: bytes) -> Envoys:
-    node_module = f"{__package__}.dask_worker"
+def plugins_for(
+    distributed: ModuleType, name: str, client_id: str, build: str, packed: bytes
+) -> Plugins:
+    worker_module = f"{__package__}.dask_worker"
 
     class OnWorker(distributed.WorkerPlugin):  # type: ignore[name-defined,misc]
-        def __init__(self, kit: bytes) -> None:
-            self.kit, self.node = kit, None
+        def __init__(self, packed: bytes) -> None:
+            self.packed, self.job = packed, None
             self.problem: str | None = None
 
         def setup(self, worker: Any) -> None:
             from importlib import import_module
 
             try:
-                module = import_module(node_module)
+                module = import_module(worker_module)
                 if build == module.BUILD:
-                    self.node = module.Node(self.kit)
+                    self.job = module.JobOnWorker(self.packed)
                 else:
                     self.problem = f"has another version of stream-tagger, {module.BUILD}"
             except Exception as error:  # raising here would end a worker that is starting
                 missing = getattr(error, "name", None)
-                if missing == node_module.partition(".")[0]:
+                if missing == worker_module.partition(".")[0]:
                     self.problem = "does not have stream-tagger installed"
-                elif missing and node_module.startswith(missing):
+                elif missing and worker_module.startswith(missing):
                     self.problem = "has another version of stream-tagger"
                 else:
                     self.problem = f"cannot import stream-tagger ({error})"
-            self.kit = b""
+            self.packed = b""
 
         async def teardown(self, worker: Any) -> None:
             """Leaves the running tasks a moment for their checkpoints."""
             import asyncio
 
-            if self.node:
-                self.node.stop()
+            if self.job:
+                self.job.stop()
                 for _ in range(100):
-                    if self.node.is_busy:
+                    if self.job.is_busy:
                         await asyncio.sleep(0.01)
 
     class OnScheduler(distributed.SchedulerPlugin):  # type: ignore[name-defined,misc]
@@ -66,11 +68,11 @@ def envoys(distributed: ModuleType, name: str, client_id: str, build: str, kit: 
         plugin = dask_worker.plugins.get(name)
         return plugin.problem if plugin else None
 
-    def stream_tag(errand: bytes) -> tuple[str, str | None, bytes]:
+    def stream_tag(task: bytes) -> tuple[str, str | None, bytes]:
         from distributed import get_worker
 
         worker = get_worker()
         plugin: Any = worker.plugins[name]
-        return str(worker.name), plugin.problem, b"" if plugin.problem else plugin.node.run(errand)
+        return str(worker.name), plugin.problem, b"" if plugin.problem else plugin.job.run(task)
 
-    return Envoys(OnWorker(kit), OnScheduler(), problem, stream_tag)
+    return Plugins(OnWorker(packed), OnScheduler(), problem, stream_tag)

@@ -11,8 +11,8 @@ from pathlib import Path
 from ..._errors import StreamTaggerError
 from ...model.mapped import Model
 from ..options import JobOptions
-from ..shard_task import WholeShard
-from ..worker import Engine
+from ..shard_task import ShardTask
+from ..worker import Worker
 
 
 def _build() -> str:
@@ -31,15 +31,15 @@ def _build() -> str:
 BUILD = _build()
 
 
-def packed_kit(model: Model, options: JobOptions) -> bytes:
+def packed_job(model: Model, options: JobOptions) -> bytes:
     return pickle.dumps((bytes(model.data), model.name, options))
 
 
-class Node:
-    """One job's model and options on one worker. Each of its threads makes its own engine."""
+class JobOnWorker:
+    """One job's model and options on one of the cluster's workers. Each thread has a Worker."""
 
-    def __init__(self, kit: bytes) -> None:
-        self._data, self._name, self._options = pickle.loads(kit)
+    def __init__(self, packed: bytes) -> None:
+        self._data, self._name, self._options = pickle.loads(packed)
         self._local, self._stopped = threading.local(), False
         self._running: set[object] = set()
 
@@ -51,16 +51,16 @@ class Node:
     def is_busy(self) -> bool:
         return bool(self._running)
 
-    def run(self, packed_errand: bytes) -> bytes:
-        """The shard's ledger, pickled."""
-        errand: WholeShard = pickle.loads(packed_errand)
+    def run(self, packed_task: bytes) -> bytes:
+        """The shard's statistics, pickled."""
+        task: ShardTask = pickle.loads(packed_task)
         with self._counted():
             self._unless_stopped(0, 0)
-            if not hasattr(self._local, "engine"):
-                self._local.engine = Engine(
+            if not hasattr(self._local, "worker"):
+                self._local.worker = Worker(
                     Model(memoryview(self._data), self._name), self._options
                 )
-            return pickle.dumps(errand(self._local.engine, self._unless_stopped))
+            return pickle.dumps(task.run(self._local.worker, self._unless_stopped))
 
     def _unless_stopped(self, tokens: int, size: int) -> None:
         if self._stopped:
@@ -68,7 +68,8 @@ class Node:
 
     @contextmanager
     def _counted(self) -> Iterator[None]:
-        self._running.add(task := object())
+        task = object()
+        self._running.add(task)
         try:
             yield
         finally:

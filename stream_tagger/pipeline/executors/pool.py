@@ -1,134 +1,150 @@
-"""Hands tasks to workers, replaces those that die, and gives a task up after three deaths."""
+"""Hands tasks to processes, replaces any that die, and gives a task up after three deaths."""
 
 import select
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
-from ..._errors import StreamTaggerError, reason
+from ..._errors import InputError, StreamTaggerError, reason
 from ..._log import log
-from ...storage.shards import Shard
-from ...storage.source import Chunk
-from ..outputs import Recipe
-from ..worker import Engine, Outcome
+from ...formats.base import Chunk
+from ..job_statistics import JobStatistics
+from ..worker import ChunkResult, ChunkSpec, Worker
+from .base import Executor, LongTask, OnProgress, PendingTask
 from .cpus import usable_cpus
-from .process import SLOTS, Report, Worker
+from .inline import InlineExecutor
+from .process import SLOTS, Finished, TaskProgress, WorkerProcess
 
 _MOST_DEATHS = 3
-_ERRANDS_A_CPU = 2  # one can run while the other waits for the disk
+_SHARD_RUNNERS_A_CPU = 2  # one can run while the other waits for the disk
 
 
-class Errand(Protocol):
-    """A long task that a worker runs by itself, reporting its tokens and bytes as it goes."""
-
-    @property
-    def shard(self) -> Shard: ...
-
-    def __call__(self, engine: Engine, report: Callable[[int, int], None]) -> Any: ...
+def local_executor(worker: Worker) -> Executor:
+    size = worker.options.workers or usable_cpus()
+    return ProcessPool(worker, size) if size > 1 else InlineExecutor(worker)
 
 
 @dataclass(slots=True)
-class Ticket:
-    task: tuple[Chunk, Recipe] | Errand
-    on_report: Callable[[int, int], None] | None = None
-    result: Any = None  # an Outcome, or what the errand returned
-    worker: int = 0
+class _Assignment:
+    """A task in a process's queue, and all that it takes to send it to another."""
+
+    pending: PendingTask[Any]
+    send: Callable[[WorkerProcess], None]
+    slots: int
+    first_line: int | None = None  # of a chunk
+    on_progress: OnProgress | None = None  # of a whole shard
     deaths: int = 0
 
-    @property
-    def slots(self) -> int:
-        """Nothing should wait behind an errand."""
-        return 1 if isinstance(self.task, tuple) else SLOTS
 
+class ProcessPool:
+    """Starts its processes when they are first needed."""
 
-class Pool:
-    """Starts its processes when they are first needed; a pool of one is the calling process."""
-
-    def __init__(self, engine: Engine, size: int | None = None) -> None:
-        self.engine = engine
-        self.size = size or engine.options.workers or usable_cpus()
-        # More errands than this would only evict each other's caches, and warm more of them.
-        self.errand_runners = min(self.size, _ERRANDS_A_CPU * usable_cpus()) if self.size > 1 else 1
-        self._workers: list[Worker] = []
-        self._queues: list[deque[Ticket]] = []
+    def __init__(self, worker: Worker, size: int) -> None:
+        self.worker = worker
+        self.size = size
+        # More than this would only evict each other's caches, and warm more of them.
+        self.shard_runners = min(size, _SHARD_RUNNERS_A_CPU * usable_cpus())
+        self._processes: list[WorkerProcess] = []
+        self._queues: list[deque[_Assignment]] = []
         self._events = select.poll()
-        self._numbers: dict[int, int] = {}  # of workers, by their connection's descriptor
+        self._numbers: dict[int, int] = {}  # of processes, by their connection's descriptor
 
-    def submit(self, ticket: Ticket, trifle: bool = False) -> Ticket:
-        """A `trifle` is not worth starting the processes for."""
-        if isinstance(ticket.task, tuple) and (self.size == 1 or (trifle and not self._workers)):
-            ticket.result = self.engine.process(*ticket.task)
-            return ticket
-        while len(self._workers) < self.size:
-            self._queues.append(deque())
-            self._start(len(self._workers))
-        self.receive(0)
-        eligible = range(self.size if isinstance(ticket.task, tuple) else self.errand_runners)
-        while min(map(self._load, eligible)) + ticket.slots > SLOTS:
-            self.receive()
-        ticket.worker = min(eligible, key=self._load)
-        self._send(ticket)
-        return ticket
+    def submit_chunk(
+        self, chunk: Chunk, spec: ChunkSpec, run_inline: bool
+    ) -> PendingTask[ChunkResult]:
+        if run_inline and not self._processes:
+            return InlineExecutor(self.worker).submit_chunk(chunk, spec, run_inline)
+        assignment = _Assignment(
+            PendingTask(),
+            lambda process: process.send_chunk(chunk, spec),
+            slots=1,
+            first_line=chunk.first_line,
+        )
+        self._assign(assignment, among=self.size)
+        return assignment.pending
 
-    def receive(self, milliseconds: int = 200) -> None:
-        """Fill in the tickets that workers have finished, waiting this long for the first."""
+    def submit_shard(self, task: LongTask, on_progress: OnProgress) -> PendingTask[JobStatistics]:
+        assignment = _Assignment(
+            PendingTask(),
+            lambda process: process.send_shard(task),
+            slots=SLOTS,  # so that nothing waits behind it
+            on_progress=on_progress,
+        )
+        self._assign(assignment, among=self.shard_runners)
+        return assignment.pending
+
+    def wait(self, milliseconds: int = 200) -> None:
         for descriptor, _ in self._events.poll(milliseconds):
             number = self._numbers[descriptor]
-            message, queue = self._workers[number].receive(), self._queues[number]
-            if message is None:
-                self._replace(number)
-            elif isinstance(message, StreamTaggerError):
-                raise message
-            elif not isinstance(message, Report):
-                queue.popleft().result = message
-            elif queue[0].on_report:
-                queue[0].on_report(*message)
+            queue = self._queues[number]
+            match self._processes[number].receive():
+                case Finished(outcome):
+                    queue.popleft().pending.finish(outcome)
+                case TaskProgress(tokens, size) if queue[0].on_progress:
+                    queue[0].on_progress(tokens, size)
+                case None:
+                    self._replace(number)
 
     def close(self) -> None:
-        for worker, queue in zip(self._workers, self._queues, strict=False):
-            worker.stop(gently=any(ticket.on_report for ticket in queue))
-        while self._workers:
-            self._workers.pop().close()
+        for process, queue in zip(self._processes, self._queues, strict=False):
+            process.stop(gently=any(assignment.on_progress for assignment in queue))
+        while self._processes:
+            self._processes.pop().close()
+
+    def _assign(self, assignment: _Assignment, among: int) -> None:
+        """To the least loaded of the first processes, once one has room."""
+        while len(self._processes) < self.size:
+            self._queues.append(deque())
+            self._start(len(self._processes))
+        self.wait(0)
+        while min(map(self._load, range(among))) + assignment.slots > SLOTS:
+            self.wait()
+        assignment.pending.worker = min(range(among), key=self._load)
+        self._send(assignment)
 
     def _load(self, number: int) -> int:
-        return sum(ticket.slots for ticket in self._queues[number])
+        return sum(assignment.slots for assignment in self._queues[number])
 
     def _start(self, number: int) -> None:
         try:
-            worker = Worker(self.engine, self._workers)
+            process = WorkerProcess(self.worker, self._processes)
         except OSError as error:
             raise StreamTaggerError(
                 f"cannot start a worker: {reason(error)}; try fewer --workers"
             ) from error
-        self._workers.insert(number, worker)
-        self._numbers[worker.connection.fileno()] = number
-        self._events.register(worker.connection, select.POLLIN)
+        self._processes.insert(number, process)
+        self._numbers[process.connection.fileno()] = number
+        self._events.register(process.connection, select.POLLIN)
 
-    def _send(self, ticket: Ticket) -> None:
-        self._queues[ticket.worker].append(ticket)
+    def _send(self, assignment: _Assignment) -> None:
+        number = assignment.pending.worker
+        self._queues[number].append(assignment)
         try:
-            self._workers[ticket.worker].send(ticket.task)
+            assignment.send(self._processes[number])
         except OSError as error:
             raise StreamTaggerError(
                 f"cannot pass text to a worker: {reason(error)}; try --workers 1"
             ) from error
 
     def _replace(self, number: int) -> None:
-        dead = self._workers.pop(number)
+        dead = self._processes.pop(number)
         self._events.unregister(dead.connection)
         dead.stop()
         ending = dead.close()
         log.warning("worker %d died (%s); starting another", number, ending)
-        orphans, self._queues[number] = self._queues[number], deque()
+        orphans = self._queues[number]
+        self._queues[number] = deque()
         if orphans:
             orphans[0].deaths += 1
             if orphans[0].deaths == _MOST_DEATHS:
-                ticket = orphans.popleft()
-                line = ticket.task[0].first_line if isinstance(ticket.task, tuple) else None
-                where = "the text that starts here" if line else "this shard"
-                cause = f"{_MOST_DEATHS} workers died ({ending}) on {where}"
-                ticket.result = Outcome(failure=(cause, line))
+                _give_up(orphans.popleft(), ending)
         self._start(number)
-        for ticket in orphans:
-            self._send(ticket)
+        for assignment in orphans:
+            self._send(assignment)
+
+
+def _give_up(assignment: _Assignment, ending: str) -> None:
+    where = "the text that starts here" if assignment.first_line else "this shard"
+    cause = f"{_MOST_DEATHS} workers died ({ending}) on {where}"
+    assignment.pending.finish(InputError(cause, assignment.first_line))

@@ -14,12 +14,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..._errors import StreamTaggerError
+from ..._errors import InputError, StreamTaggerError
+from ...formats.base import Chunk
 from ...storage.files import nameless_file
-from ...storage.source import Chunk
-from ..outputs import Recipe
+from ..job_statistics import JobStatistics
 from ..signals import STOPPING, stop
-from ..worker import Engine, Outcome
+from ..worker import ChunkResult, ChunkSpec, Worker
+from .base import LongTask
 
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 SLOTS = 2  # so that the next chunk is waiting when a worker finishes one
@@ -63,26 +64,46 @@ def _detach(duplicate: Any) -> _Inherited:
     return _Inherited(duplicate.detach())
 
 
-class Report(NamedTuple):
-    """How far an errand has come."""
+class _ChunkRequest(NamedTuple):
+    slot: int
+    size: int
+    first_line: int
+    spec: ChunkSpec
 
+
+class _FrameInSlot(NamedTuple):
+    slot: int
+    size: int
+    result: ChunkResult  # without its frame
+
+
+class Finished(NamedTuple):
+    """Says how the oldest of a process's tasks ended."""
+
+    outcome: ChunkResult | JobStatistics | InputError
+
+
+class TaskProgress(NamedTuple):
     tokens: int
     size: int
 
 
-class Worker:
-    def __init__(self, engine: Engine, siblings: Sequence["Worker"]) -> None:
+class WorkerProcess:
+    def __init__(self, worker: Worker, siblings: Sequence["WorkerProcess"]) -> None:
         import multiprocess
 
-        method = engine.options.start_method or START_METHOD
+        method = worker.options.start_method or START_METHOD
         context = multiprocess.get_context(method)
-        self._slots, self._sent, self._deadline = [_memory_file() for _ in range(SLOTS)], 0, 0.0
+        self._slots = [_memory_file() for _ in range(SLOTS)]
+        self._chunks_sent = 0
+        self._deadline = 0.0
         self.connection, theirs = context.Pipe()
         forked = method == "fork"
         ours = [self.connection, *(sibling.connection for sibling in siblings)] if forked else []
-        kit = engine if forked else pickle.dumps((engine.model, engine.options))
+        own_worker = worker if forked else pickle.dumps((worker.model, worker.options))
+        slots = list(map(_Inherited, self._slots))
         self._process = context.Process(
-            target=_serve, args=(theirs, list(map(_Inherited, self._slots)), kit, ours), daemon=True
+            target=_serve, args=(theirs, slots, own_worker, ours), daemon=True
         )
         # The child starts with the signals blocked, so none arrives before it has its handlers.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, (*STOPPING, _WIND_UP))
@@ -92,28 +113,36 @@ class Worker:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
             theirs.close()
 
-    def send(self, task: object) -> None:
-        if isinstance(task, tuple):
-            (chunk, recipe), slot = task, self._sent % SLOTS
-            _put(self._slots[slot], chunk.data)
-            task, self._sent = (slot, len(chunk.data), chunk.first_line, recipe), self._sent + 1
-        with suppress(ConnectionError):  # `receive` finds out that it is dead
-            self.connection.send_bytes(pickle.dumps(task))
+    def send_chunk(self, chunk: Chunk, spec: ChunkSpec) -> None:
+        slot = self._chunks_sent % SLOTS
+        self._chunks_sent += 1
+        _put(self._slots[slot], chunk.data)
+        self._send(_ChunkRequest(slot, len(chunk.data), chunk.first_line, spec))
 
-    def receive(self) -> object:
-        """A report, the oldest task's result or error, or None if the process has died."""
+    def send_shard(self, task: LongTask) -> None:
+        self._send(task)
+
+    def _send(self, request: _ChunkRequest | LongTask) -> None:
+        with suppress(ConnectionError):  # `receive` finds out that it is dead
+            self.connection.send_bytes(pickle.dumps(request))
+
+    def receive(self) -> Finished | TaskProgress | None:
+        """None if the process has died. An error that must end the job is raised."""
         try:
-            message = pickle.loads(self.connection.recv_bytes())
+            data = self.connection.recv_bytes()
         except (EOFError, OSError):
             return None
-        if type(message) is tuple:
-            slot, size, outcome = message
-            return outcome._replace(output=_get(self._slots[slot], size))
-        return message
+        reply: Finished | TaskProgress | _FrameInSlot | StreamTaggerError = pickle.loads(data)
+        match reply:
+            case StreamTaggerError():
+                raise reply
+            case _FrameInSlot(slot, size, result):
+                return Finished(result._replace(frame=_get(self._slots[slot], size)))
+        return reply
 
     def stop(self, gently: bool = False) -> None:
         """A gentle stop leaves time for a checkpoint."""
-        self._deadline = time.monotonic() + _PATIENCE * gently
+        self._deadline = time.monotonic() + (_PATIENCE if gently else 0)
         if self._process.exitcode is None:
             os.kill(self._process.pid, _WIND_UP if gently else signal.SIGKILL)
 
@@ -129,7 +158,9 @@ class Worker:
         return f"signal {-code}" if code < 0 else f"status {code}"
 
 
-def _serve(connection: Any, slots: list[_Inherited], kit: Engine | bytes, ours: list[Any]) -> None:
+def _serve(
+    connection: Any, slots: list[_Inherited], worker: Worker | bytes, ours: list[Any]
+) -> None:
     for number in STOPPING:  # they reach the whole group; stopping in order is the parent's job
         signal.signal(number, signal.SIG_IGN)
     signal.signal(_WIND_UP, stop)
@@ -139,33 +170,38 @@ def _serve(connection: Any, slots: list[_Inherited], kit: Engine | bytes, ours: 
         end.close()
     _die_with_parent(connection)
 
-    def reply(message: object) -> None:
-        connection.send_bytes(pickle.dumps(message))
+    def send(reply: object) -> None:
+        connection.send_bytes(pickle.dumps(reply))
+
+    def on_progress(tokens: int, size: int) -> None:
+        send(TaskProgress(tokens, size))
 
     with suppress(EOFError, ConnectionError):
         while True:
-            task = pickle.loads(connection.recv_bytes())
+            request: _ChunkRequest | LongTask = pickle.loads(connection.recv_bytes())
             try:
-                if not isinstance(kit, Engine):
-                    kit = Engine(*pickle.loads(kit))
-                if isinstance(task, tuple):
-                    result: object = _process(kit, slots[task[0]].descriptor, *task)
+                if isinstance(
+                    worker, bytes
+                ):  # made only now, so that an error has a task to answer
+                    worker = Worker(*pickle.loads(worker))
+                if isinstance(request, _ChunkRequest):
+                    send(_process(worker, slots[request.slot].descriptor, request))
                 else:
-                    result = task(kit, lambda *figures: reply(Report(*figures)))
+                    send(Finished(request.run(worker, on_progress)))
             except StreamTaggerError as error:
-                result = StreamTaggerError(str(error))
-            reply(result)
+                send(StreamTaggerError(str(error)))
 
 
-def _process(
-    engine: Engine, memory: int, slot: int, size: int, first_line: int, recipe: Recipe
-) -> tuple[int, int, Outcome]:
+def _process(worker: Worker, memory: int, request: _ChunkRequest) -> _FrameInSlot | Finished:
     try:
-        outcome = engine.process(Chunk(_get(memory, size), first_line), recipe)
-        _put(memory, outcome.output)
+        chunk = Chunk(_get(memory, request.size), request.first_line)
+        result = worker.process(chunk, request.spec)
+        _put(memory, result.frame)
+    except InputError as error:
+        return Finished(error)
     except OSError as error:
-        outcome = Outcome(failure=(f"a worker failed: {error}", None))
-    return slot, len(outcome.output), outcome._replace(output=b"")
+        return Finished(InputError(f"a worker failed: {error}"))
+    return _FrameInSlot(request.slot, len(result.frame), result._replace(frame=b""))
 
 
 def _die_with_parent(connection: Any) -> None:

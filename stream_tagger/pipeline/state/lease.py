@@ -16,7 +16,7 @@ def task_suffix(index: int | None, count: int | None) -> str:
 
 
 @contextmanager
-def tenure(folder: Folder, keys: Set[str], task: str) -> Iterator[None]:
+def leased(folder: Folder, keys: Set[str], task: str) -> Iterator[None]:
     """For the holder of the folder's lock. `keys` are those of the outputs that it will write.
 
     A writer looks at the lease once it has a part, and before it records or publishes anything. So

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ..._options import flag
-from ...formats.chunking import is_prose
 from ...storage.files import Stamp, measure, shows_changes
 from ...storage.job_folders import record_name, state_key
 from ...storage.shards import Shard, printable
@@ -16,7 +15,7 @@ from .records import Extent, Record
 
 
 @dataclass(slots=True)
-class Step:
+class ShardPlan:
     shard: Shard
     name: str  # of the output, in its folder
     action: Literal["tag", "resume", "skip", "refuse"]
@@ -26,14 +25,25 @@ class Step:
     warnings: list[str] = field(default_factory=list)
     present: Stamp | None = None  # of whatever has the output's name
     parts: list[str] = field(default_factory=list)  # of earlier writers; "resume" takes the first
+    stored: bytes | None = None  # the record that the plan rests on
+    unfinished: bool = False  # by that record
+
+    def still_holds(self, folder: Folder) -> bool:
+        """False once the folder has changed for this shard, as when a worker died on it."""
+        key = state_key(self.name)
+        return (
+            folder.read(record_name(key)) == self.stored
+            and folder.stamp(self.name) == self.present
+            and not (self.unfinished and set(folder.parts(key)) != set(self.parts))
+        )
 
 
 class Planner:
     def __init__(self, folder: Folder, model_hash: str, options: JobOptions) -> None:
         self._folder, self._options = folder, options
-        self._model, self._settings = model_hash, options.affecting_results()
+        self._model, self._settings = model_hash, options.affecting_results
 
-    def step(self, shard: Shard) -> Step:
+    def plan(self, shard: Shard) -> ShardPlan:
         folder, name = self._folder, output_name_of(shard, self._options)
         key, target = state_key(name), printable(folder.path(name))
         stored = folder.read(record_name(key))
@@ -41,60 +51,61 @@ class Planner:
         present = folder.stamp(name)
         ours = present is not None and (old.owns_output if old else stored is not None)
         fresh = Record(self._model, self._settings, owns_output=ours, source=shard.location)
-        step = Step(shard, name, "tag", "new", fresh, present=present)
+        plan = ShardPlan(shard, name, "tag", "new", fresh, present=present, stored=stored)
         if old and not old.done:
-            step.parts = folder.parts(key)
+            plan.unfinished = True
+            plan.parts = folder.parts(key)
         if present and not ours and not self._options.force:
-            step.action = "refuse"
-            step.why = f"{target} was not written by this job; move it away, or use --force"
+            plan.action = "refuse"
+            plan.why = f"{target} was not written by this job; move it away, or use --force"
         elif self._options.force:
-            step.why = "--force"
+            plan.why = "--force"
         elif old:
-            self._compare(step, old)
+            self._compare(plan, old)
         elif stored is not None:
-            step.why = "its state is damaged"
-        if present and step.action == "tag":
+            plan.why = "its state is damaged"
+        if present and plan.action == "tag":
             if not ours:
-                step.warnings.append(f"{target} was not written by this job; replacing it")
+                plan.warnings.append(f"{target} was not written by this job; replacing it")
             elif old and old.source not in (None, shard.location):
-                step.warnings.append(
+                plan.warnings.append(
                     f"{target} was made from {old.source}; replacing it with that of {shard.label}"
                 )
-        return step
+        return plan
 
-    def _compare(self, step: Step, old: Record) -> None:
-        shard, path, present = step.shard, self._folder.path(step.name), step.present
+    def _compare(self, plan: ShardPlan, old: Record) -> None:
+        shard, path, present = plan.shard, self._folder.path(plan.name), plan.present
         intact = is_intact(path, present, old)
         if old.done and present and not intact:
-            step.warnings.append(f"{printable(path)} is not as this job left it; replacing it")
+            plan.warnings.append(f"{printable(path)} is not as this job left it; replacing it")
         if change := self._change(shard, old):
-            step.why = change
+            plan.why = change
         elif intact:
-            step.action, step.why = "skip", "unchanged"
+            plan.action, plan.why = "skip", "unchanged"
             now = shard.stamp, present, shard.location
-            step.restamped = now != (old.input.stamp, old.output.stamp, old.source)
-            step.record = old
-            if step.restamped:
-                step.record = replace(
+            plan.restamped = now != (old.input.stamp, old.output.stamp, old.source)
+            plan.record = old
+            if plan.restamped:
+                plan.record = replace(
                     old,
                     input=old.input._replace(stamp=shard.stamp),
                     output=old.output._replace(stamp=present),
                     source=shard.location,
                 )
         elif old.done:
-            step.why = "its output was changed or cut short" if present else "its output is gone"
-        elif part := self._part_to_continue(step, old):
-            step.action, step.why = "resume", f"interrupted after {old.chunks:,} chunks"
-            step.record = replace(old, source=shard.location)
-            step.parts.sort(key=lambda other: other != part)
+            plan.why = "its output was changed or cut short" if present else "its output is gone"
+        elif part := self._part_to_continue(plan, old):
+            plan.action, plan.why = "resume", f"interrupted after {old.chunks:,} chunks"
+            plan.record = replace(old, source=shard.location)
+            plan.parts.sort(key=lambda other: other != part)
         else:
-            step.why = "interrupted"
+            plan.why = "interrupted"
 
-    def _part_to_continue(self, step: Step, old: Record) -> str | None:
+    def _part_to_continue(self, plan: ShardPlan, old: Record) -> str | None:
         is_format_1 = old.source is None
-        if is_format_1 and is_prose(input_format_of(step.shard, self._options), self._options):
+        if is_format_1 and input_format_of(plan.shard, self._options).is_prose(self._options):
             return None  # its chunks were cut at other places
-        free = filter(is_abandoned, step.parts)
+        free = filter(is_abandoned, plan.parts)
         return next((part for part in free if _has_content(part, old.output)), None)
 
     def _change(self, shard: Shard, old: Record) -> str | None:
@@ -132,6 +143,9 @@ def _matches(path: str, stamp: Stamp | None, extent: Extent, size: int | str, wh
 def _has_content(path: str, extent: Extent, whole: bool = False) -> bool:
     """Whether the file starts with these bytes and, if `whole`, ends there."""
     try:
-        return measure(path, extent.size + whole) == (extent.size, extent.checksum)
+        return measure(path, extent.size + 1 if whole else extent.size) == (
+            extent.size,
+            extent.checksum,
+        )
     except OSError:
         return False

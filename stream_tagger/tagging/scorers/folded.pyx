@@ -2,7 +2,7 @@
 from libc.string cimport memset
 
 from ...core.base cimport (
-    Folding, VectorOps, choose_vector_ops, i16, i32, items, lowest_bit, prefetch, require, u8, u32, u64,
+    Folding, VectorOps, i16, i32, items, lowest_bit, prefetch, require, u8, u32, u64,
 )
 from ...core.batch cimport Batch
 from ..features cimport REACH, ATTRIBUTES, Term, extract_boundary, feature_key
@@ -11,8 +11,9 @@ from ...core.memory cimport Buffer, extend, reserve
 from .loglinear cimport MOST_TEMPLATES, FeatureScorer
 from ...core.weights cimport Row, Weights, row_of, weight_in
 from ...core.words cimport size_of, text_of
+from ...core.vector cimport vector_ops
 
-cdef VectorOps vector = choose_vector_ops()
+cdef VectorOps vector = vector_ops()
 
 cdef enum:
     WINDOW = 2 * REACH + 1

@@ -186,7 +186,7 @@ cdef class NgramScorer(Scorer):
                     lists[token] = list_of(self.guesser, self.guesser.meanings[self.ids[token]])
                 else:
                     lists[token] = tags_in(self.guesser, <const Guess*>self.profiles[token],
-                                              token + lattice.base == sentence.first)
+                                           token + lattice.base == sentence.first)
                 prefetch(lists[token].items)
                 prefetch(self.word_scores + lists[token].word + 1)
                 used += lists[token].count

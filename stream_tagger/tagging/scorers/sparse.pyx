@@ -54,7 +54,7 @@ cdef class SparseScorer(FeatureScorer):
         for token in range(lattice.size):
             window = self.line_up + self.places[token]
             listed = tags_in(self.guesser, <const Guess*>(window[REACH] + ATTRIBUTES * sizeof(u32)),
-                                 window[REACH - 1] == self.boundary.data)
+                             window[REACH - 1] == self.boundary.data)
             candidates = open_column(lattice, token, listed.count)
             for at in range(listed.count):
                 candidates[at] = Candidate(0, listed.items[at].tag, listed.items[at].tag)

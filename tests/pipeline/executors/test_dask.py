@@ -15,17 +15,17 @@ LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0
 # Notes each chunk that is begun. A chunk with HALT waits, once, while the file `hold` exists.
 WATCHED = """
 import os, time
-from stream_tagger.pipeline.worker import Engine
-def watched(self, chunk, recipe, process=Engine.process):
+from stream_tagger.pipeline.worker import Worker
+def watched(self, chunk, spec, process=Worker.process):
     with open("chunks", "a") as file:
         print(self.options.level, chunk.first_line, file=file)
     if b"HALT" in chunk.data and not os.path.exists("reached"):
         open("reached", "w").close()
         while os.path.exists("hold"):
             time.sleep(0.01)
-    return process(self, chunk, recipe)
-if Engine.process.__name__ == "process":  # Dask runs a preload twice
-    Engine.process = watched
+    return process(self, chunk, spec)
+if Worker.process.__name__ == "process":  # Dask runs a preload twice
+    Worker.process = watched
 """
 WITHOUT_THE_PACKAGE = """
 import sys

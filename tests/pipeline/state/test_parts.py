@@ -14,9 +14,9 @@ from support import (
 from stream_tagger import StreamTaggerError
 from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.shard_task import WholeShard
+from stream_tagger.pipeline.shard_task import ShardTask
 from stream_tagger.pipeline.state.folder import Lease
-from stream_tagger.pipeline.worker import Engine
+from stream_tagger.pipeline.worker import Worker
 from stream_tagger.storage.shards import find_shards
 
 
@@ -24,7 +24,7 @@ def test_two_threads_never_share_a_part(tmp_path):
     """As when a cluster retries a task whose first attempt lives on in the same process."""
     [shard] = find_shards([str(write(tmp_path / "a.txt.zst", made_up_text(3000)))])
     model, options = Model.load("en-upos"), JobOptions(chunk_bytes=4096, checkpoint_every=0)
-    errand, halfway, retried = WholeShard(shard, str(tmp_path / "out"), None), Event(), Event()
+    task, halfway, retried = ShardTask(shard, str(tmp_path / "out"), None), Event(), Event()
     (tmp_path / "out/_state").mkdir(parents=True)
 
     def pause(tokens, size):
@@ -33,9 +33,9 @@ def test_two_threads_never_share_a_part(tmp_path):
             retried.wait(60)
 
     with ThreadPoolExecutor() as threads:
-        first = threads.submit(errand, Engine(model, options), pause)
+        first = threads.submit(task.run, Worker(model, options), pause)
         assert halfway.wait(60)
-        errand(Engine(model, options), lambda tokens, size: None)
+        task.run(Worker(model, options), lambda tokens, size: None)
         retried.set()
         with pytest.raises(StreamTaggerError, match="another process has taken"):
             first.result()
@@ -47,9 +47,7 @@ def test_two_threads_never_share_a_part(tmp_path):
 def test_a_task_that_starts_after_its_job_has_ended_writes_nothing(tmp_path):
     path = write(tmp_path / "a.txt", "Hello\n")
     run(path, tmp_path / "out")
-    errand = WholeShard(
-        *find_shards([str(path)]), str(tmp_path / "out"), Lease("_state/lease", b"1")
-    )
+    task = ShardTask(*find_shards([str(path)]), str(tmp_path / "out"), Lease("_state/lease", b"1"))
     with pytest.raises(StreamTaggerError, match="another job has taken over"):
-        errand(Engine(Model.load("en-xpos"), JobOptions()), lambda tokens, size: None)
+        task.run(Worker(Model.load("en-xpos"), JobOptions()), lambda tokens, size: None)
     assert "1 skipped" in run(path, tmp_path / "out").err

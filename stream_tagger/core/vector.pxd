@@ -1,0 +1,3 @@
+from .base cimport VectorOps
+
+cdef VectorOps vector_ops() noexcept nogil

@@ -1,0 +1,39 @@
+"""CSTS, the SGML of the Prague Dependency Treebank, with an analyser's lemmas and tags."""
+
+import re
+
+from ..text.tokeniser import Tokeniser
+from .base import ALL_FIELDS, Reader, Setup, Writer
+from .chunking import Cuts, PatternCuts
+from .columns import ColumnReader, without_skipped_lines
+from .lines import LineFormat
+from .options import FormatOptions
+
+_RESULT = re.compile(rb'<MD[lt](?: src="n\d+")?(?: w="[\d.]+")?(?: score="[^">]*")?>[^<\n]*')
+
+
+class Csts(LineFormat):
+    name = "csts"
+    suffixes = (".csts",)
+    fields = ALL_FIELDS
+
+    def recognises(self, lines: list[str], options: FormatOptions) -> bool:
+        return any(re.match(r"<[fd]( [^>]*)?>[^<]+(<|$)(?!/)", line) for line in lines)
+
+    def cuts(self, options: FormatOptions, tokeniser: Tokeniser | None) -> Cuts:
+        return PatternCuts(options, rb"\n(?=<s[ >])")
+
+    def reader(self, setup: Setup) -> Reader:
+        from .loops.csts import CstsScanner
+
+        return _CstsReader(setup, CstsScanner())
+
+    def writer(self, setup: Setup, reader: Reader) -> Writer:
+        from .loops.csts import CstsWriter
+
+        return without_skipped_lines(CstsWriter(setup.in_place), reader)
+
+
+class _CstsReader(ColumnReader):
+    def without_earlier_results(self, data: bytes) -> bytes:
+        return _RESULT.sub(b"", data)

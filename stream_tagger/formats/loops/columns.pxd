@@ -1,0 +1,66 @@
+from libc.string cimport strlen
+
+from ...core.base cimport Span, i32, u8
+from ...core.batch cimport Annotation, Batch, Sentence, is_raw, source_of
+from ...core.layers cimport is_present
+from ...core.memory cimport Buffer
+from ...core.spans cimport starts_with
+from .emit cimport put_short
+
+cdef enum Role:
+    INSIDE
+    CLOSES  # the line is the last of its sentence
+    OPENS  # the line is the first of the next
+
+
+cdef class ColumnScanner:
+    cdef Batch batch
+    cdef Buffer fields  # Span, of the line in hand
+    cdef Buffer scratch
+    cdef size_t number, first_line, first_token_line, fault_line
+    cdef const char* cause
+
+    cdef int read(self, Span line) except -1 nogil
+    cdef int close(self, size_t end_line) except -1 nogil
+    cdef int reject(self, const char* cause) noexcept nogil
+    cdef i32 label(self, Span tag) except -2 nogil
+    cdef int add(self, Span word, i32 gold, Span line, Span field) except -1 nogil
+
+
+cdef class ColumnWriter:
+    cdef Batch batch
+    cdef Buffer out, sheet, annotations
+    cdef bint in_place
+    cdef const u8* text  # of the sheet in use
+    cdef size_t copied  # bytes of it that are in `out`, or have been replaced
+
+    cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil
+    cdef int patch(self, size_t sentence, size_t token, const Annotation* at) except -1 nogil
+    cdef int put_scores(self, size_t sentence, size_t first_token_line) except -1 nogil
+    cdef int end_line(self, size_t start, Span field) except -1 nogil
+    cdef int put_id(self, size_t line, size_t in_line) except -1 nogil
+    cdef int put_score_list(self, size_t sentence) except -1 nogil
+
+
+cdef inline int copy_to(ColumnWriter writer, size_t end) except -1 nogil:
+    put_short(writer.out, writer.text + writer.copied, end - writer.copied)
+    writer.copied = end
+    return 0
+
+
+cdef inline bint has_only_tags(Batch batch) noexcept nogil:
+    return not (is_present(batch.lemmas) or is_present(batch.confidence) or batch.path_limit)
+
+
+cdef inline bint touches_next(Batch batch, const Sentence* sentence, size_t token) noexcept nogil:
+    return (is_raw(sentence) and token + 1 < sentence.end
+            and source_of(batch, token).end >= source_of(batch, token + 1).start)
+
+
+cdef inline bint is_underscore(const u8* text, Span span) noexcept nogil:
+    return span.end - span.start == 1 and text[span.start] == c"_"
+
+
+cdef inline bint is_element(const u8* text, Span markup, const char* name) noexcept nogil:
+    """Whether the markup opens with `name`, such as "<s", and not with a longer name."""
+    return starts_with(text, markup, name) and text[markup.start + strlen(name)] in b" >"

@@ -1,3 +1,0 @@
-from ...core.batch import Batch
-
-def scan_tokens(batch: Batch, separator: bytes | None = None) -> None: ...

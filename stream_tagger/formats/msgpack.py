@@ -1,0 +1,17 @@
+"""MessagePack: a map for each line or document, with the members that JSON Lines has."""
+
+from .base import ALL_FIELDS, Format, Reader, Setup, Writer
+
+
+class Msgpack(Format):
+    name = "msgpack"
+    suffixes = (".msgpack",)
+    is_input = False
+    is_binary = True
+    fields = ALL_FIELDS
+
+    def writer(self, setup: Setup, reader: Reader) -> Writer:
+        from .loops.records import RecordWriter
+
+        prefix = setup.options.field_prefix.encode()
+        return RecordWriter(binary=True, documents=reader.has_documents, prefix=prefix)

@@ -1,0 +1,32 @@
+"""A sentence a line, as word/TAG word/TAG."""
+
+from functools import partial
+
+from .base import Reader, Setup, Writer
+from .lines import LineFormat, ScannerReader
+from .options import FormatOptions
+
+
+class Tagged(LineFormat):
+    name = "tagged"
+    suffixes = (".tagged", ".pos")
+    vagueness = 1
+
+    def recognises(self, lines: list[str], options: FormatOptions) -> bool:
+        words = [word for line in lines for word in line.split()]
+        return sum(options.separator in word[1:-1] for word in words) > 0.9 * len(words)
+
+    def reader(self, setup: Setup) -> Reader:
+        from .loops.lines import scan_tokens
+
+        return ScannerReader(
+            setup, partial(scan_tokens, separator=setup.options.separator.encode())
+        )
+
+    def writer(self, setup: Setup, reader: Reader) -> Writer:
+        from .loops.lines import TaggedWriter
+
+        return TaggedWriter(setup.options.separator.encode())
+
+    def tag_problem(self, tag: str, options: FormatOptions) -> str | None:
+        return "holds the separator; give another --separator" if options.separator in tag else None

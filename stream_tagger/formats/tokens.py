@@ -1,0 +1,17 @@
+"""Text that is already tokenised: a sentence a line, with white space between its words."""
+
+from .base import Reader, Setup
+from .lines import LineFormat, ScannerReader, require_tokeniser
+
+
+class Tokens(LineFormat):
+    name = "tokens"
+    suffixes = (".tokens", ".tok")
+    usual_output = "tagged"
+    is_output = False
+
+    def reader(self, setup: Setup) -> Reader:
+        from .loops.lines import scan_tokens
+
+        require_tokeniser(setup)
+        return ScannerReader(setup, scan_tokens)

@@ -1,0 +1,155 @@
+"""The collector: takes results in the order of their input, and has them written and counted."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .._errors import InputError
+from ..storage.shards import Shard
+from .executors.base import Executor, PendingTask
+from .job_statistics import JobStatistics
+from .shard_writers import ShardWriter
+from .signals import uninterrupted
+from .state.records import Extent
+from .worker import ChunkResult
+
+_CHUNKS_A_WORKER = 4  # in flight or waiting for their turn; this bounds memory
+_LONGEST_QUEUE = 4096  # shards that are done, or need nothing, behind a slow one
+
+
+class Event:
+    """Something that the producer did. It is settled once it and all before it are ready."""
+
+    chunks = 0  # that it holds in memory
+
+    def is_ready(self) -> bool:
+        return True
+
+    def settle(self, collector: "Collector") -> None:
+        raise NotImplementedError
+
+
+class Collector:
+    def __init__(self, executor: Executor, statistics: JobStatistics) -> None:
+        self.statistics = statistics
+        self.unfinished: ShardWriter | None = None  # the one writer that may hold an open file
+        self._executor = executor
+        self._queue: deque[Event] = deque()
+        self._chunks = 0
+
+    def add(self, event: Event) -> None:
+        """Also settles what is ready, and waits for more while too much is in flight."""
+        self._queue.append(event)
+        self._chunks += event.chunks
+        self._collect(wait_while=self._is_crowded)
+
+    def collect_all(self) -> None:
+        self._collect(wait_while=lambda: True)
+
+    def suspend(self) -> None:
+        """The job is stopping, perhaps in the middle of a shard."""
+        if self.unfinished:
+            self.unfinished.suspend()
+
+    def _is_crowded(self) -> bool:
+        most_chunks = _CHUNKS_A_WORKER * self._executor.size
+        return self._chunks > most_chunks or len(self._queue) > _LONGEST_QUEUE
+
+    def _collect(self, wait_while: Callable[[], bool]) -> None:
+        while self._queue:
+            if self._queue[0].is_ready():
+                event = self._queue.popleft()
+                self._chunks -= event.chunks
+                event.settle(self)
+            elif wait_while():
+                self._executor.wait()
+                self.statistics.tick()
+            else:
+                return
+
+
+@dataclass(slots=True)
+class ChunkSubmitted(Event):
+    writer: ShardWriter
+    pending: PendingTask[ChunkResult]
+    read: Extent  # of the input, when the chunk was cut
+    chunks = 1
+
+    def is_ready(self) -> bool:
+        return self.pending.is_done
+
+    def settle(self, collector: Collector) -> None:
+        if self.writer.error:  # an earlier chunk failed
+            return
+        collector.unfinished = self.writer
+        try:
+            result = self.pending.result()
+        except InputError as error:
+            _fail(self.writer, error)
+            return
+        self.writer.add(result, self.read)
+        worker = str(self.pending.worker)
+        collector.statistics.add_chunk(self.writer.shard, worker, result, self.read.size)
+
+
+@dataclass(slots=True)
+class ShardRead(Event):
+    """Follows a shard's last chunk."""
+
+    writer: ShardWriter
+    read: Extent
+
+    def settle(self, collector: Collector) -> None:
+        if not self.writer.error:
+            collector.unfinished = self.writer
+            with uninterrupted():
+                self.writer.finish(self.read)
+                collector.unfinished = None
+        collector.statistics.add_shard(self.writer)
+
+
+@dataclass(slots=True)
+class ShardFailed(Event):
+    """The producer could read no further."""
+
+    writer: ShardWriter
+    error: InputError
+
+    def settle(self, collector: Collector) -> None:
+        if not self.writer.error:
+            _fail(self.writer, self.error)
+        collector.statistics.add_shard(self.writer)
+
+
+@dataclass(slots=True)
+class ShardSettled(Event):
+    """The plan skips it, or refuses it."""
+
+    writer: ShardWriter
+
+    def settle(self, collector: Collector) -> None:
+        collector.statistics.add_shard(self.writer)
+
+
+@dataclass(slots=True)
+class ShardSubmitted(Event):
+    """A worker takes it whole, and only its statistics come back."""
+
+    shard: Shard
+    pending: PendingTask[JobStatistics]
+
+    def is_ready(self) -> bool:
+        return self.pending.is_done
+
+    def settle(self, collector: Collector) -> None:
+        try:
+            theirs = self.pending.result()
+        except InputError as error:
+            collector.statistics.fail(self.shard, error.in_file(self.shard.label))
+        else:
+            collector.statistics.absorb(theirs, self.shard, str(self.pending.worker))
+
+
+def _fail(writer: ShardWriter, error: InputError) -> None:
+    with uninterrupted():
+        writer.fail(error.in_file(writer.shard.label))

@@ -1,0 +1,63 @@
+"""What the producer and the collector need of whatever runs their tasks."""
+
+from collections.abc import Callable
+from typing import Generic, Protocol, TypeVar
+
+from ..._errors import InputError
+from ...formats.base import Chunk
+from ...storage.shards import Shard
+from ..job_statistics import JobStatistics
+from ..worker import ChunkResult, ChunkSpec, Worker
+
+Result = TypeVar("Result")
+OnProgress = Callable[[int, int], None]  # given the tokens tagged and the bytes read so far
+
+
+class LongTask(Protocol):
+    """A whole shard's work, which one worker does by itself."""
+
+    @property
+    def shard(self) -> Shard: ...
+
+    def run(self, worker: Worker, on_progress: OnProgress) -> JobStatistics: ...
+
+
+class PendingTask(Generic[Result]):
+    def __init__(self) -> None:
+        self.worker = 0  # the number of the one that has it
+        self._outcome: Result | InputError | None = None
+
+    @property
+    def is_done(self) -> bool:
+        return self._outcome is not None
+
+    def finish(self, outcome: Result | InputError) -> None:
+        self._outcome = outcome
+
+    def result(self) -> Result:
+        """Raises the InputError that failed its shard, if one did."""
+        assert self._outcome is not None, "the task is not done"
+        if isinstance(self._outcome, InputError):
+            raise self._outcome
+        return self._outcome
+
+
+class Executor(Protocol):
+    worker: Worker  # this process's own
+    size: int  # the workers that share chunks
+    shard_runners: int  # how many of them may each take a whole shard
+
+    def submit_chunk(
+        self, chunk: Chunk, spec: ChunkSpec, run_inline: bool
+    ) -> PendingTask[ChunkResult]:
+        """`run_inline` says that it is not worth starting processes for."""
+
+    def submit_shard(
+        self, task: LongTask, on_progress: OnProgress
+    ) -> PendingTask[JobStatistics]: ...
+
+    def wait(self) -> None:
+        """For some task to end, or for a moment."""
+
+    def close(self) -> None:
+        """Stops any work that is left."""

@@ -1,0 +1,101 @@
+"""Scores spans, an analyser and the best paths against gold tags, a whole batch at once."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.batch import Batch
+from ..core.words import Words
+from .counts import Counts
+from .tagmap import ScoredLabels
+
+Array = NDArray[Any]
+_OUTSIDE = -1
+
+
+class GoldBatch:
+    """Arrays have an item for each token, unless their names say otherwise."""
+
+    def __init__(self, batch: Batch, labels: ScoredLabels) -> None:
+        self._batch = batch
+        self._group_names = list(labels.group_numbers)
+        group_of_label = np.array(labels.groups, np.int32)
+        label_is_ignored = np.array(labels.ignored)
+        # An ignored label, when it is proposed, equals no gold tag and no other group's label.
+        self._proposal_of_label = np.where(label_is_ignored, -1 - group_of_label, group_of_label)
+        gold_labels = np.asarray(batch.gold_tags.numbers())
+        self._has_gold = gold_labels >= 0
+        self._scored = self._has_gold & ~label_is_ignored[gold_labels]
+        self._wanted = group_of_label[gold_labels]
+        self._given = group_of_label[np.asarray(batch.tags.numbers())]
+        lengths = np.diff(batch.sentence_bounds())
+        self._sentence = np.repeat(np.arange(len(lengths)), lengths)
+
+    def count_spans(self, counts: Counts) -> None:
+        """As conlleval does: a span is right if its start, its end and its type are."""
+        names = self._group_names
+        types = sorted({name[2:] for name in names if name.startswith(("B-", "I-"))})
+        type_of_group = np.array(
+            [types.index(name[2:]) if name.startswith(("B-", "I-")) else _OUTSIDE for name in names]
+        )
+        group_opens = np.array([name.startswith("B-") for name in names])
+        counted = self._has_gold & np.isin(self._sentence, self._sentence[self._scored])
+        opens_sentence = np.diff(self._sentence, prepend=-1) != 0
+
+        def spans(groups: Array) -> tuple[Array, Array]:
+            """At the token where a span starts, its type and its end; elsewhere _OUTSIDE."""
+            span_types = np.where(counted, type_of_group[groups], _OUTSIDE)
+            changes = np.diff(span_types, prepend=_OUTSIDE) != 0
+            breaks = opens_sentence | group_opens[groups] | changes
+            starts = np.flatnonzero(breaks)
+            ends = np.full(len(groups), _OUTSIDE)
+            ends[starts] = np.append(starts[1:], len(groups))
+            return np.where(breaks, span_types, _OUTSIDE), ends
+
+        gold_types, gold_ends = spans(self._wanted)
+        given_types, given_ends = spans(self._given)
+        right_types = gold_types[(gold_types == given_types) & (gold_ends == given_ends)]
+        found = {"gold": gold_types, "predicted": given_types, "right": right_types}
+        cells = []
+        for role, span_types in found.items():
+            by_type = np.bincount(span_types[span_types != _OUTSIDE]).tolist()
+            cells += [(f"{types[number]}\t{role}", count) for number, count in enumerate(by_type)]
+        counts.put("spans", cells)
+
+    def count_analyses(self, counts: Counts) -> None:
+        batch, scored = self._batch, self._scored
+        sizes = np.asarray(batch.analysis_counts.numbers(), np.int64)
+        # A row for each analysis of each token.
+        token = np.repeat(np.arange(len(sizes)), sizes)
+        rank = np.arange(len(token)) - (np.cumsum(sizes) - sizes)[token]
+        analysis = np.asarray(batch.first_analyses.numbers())[token] + rank
+        proposal = self._proposal_of_label[np.asarray(batch.analysis_tags.numbers())[analysis]]
+        has_right_analysis = np.zeros(len(sizes), bool)
+        has_right_analysis[token[proposal == self._wanted[token]]] = True
+        has_right_analysis &= scored
+        is_right = self._given == self._wanted
+        counts.increase("analysed", int(scored.sum()))
+        counts.increase("offers", int(sizes[scored].sum()))
+        counts.increase("gold_offered", int(has_right_analysis.sum()))
+        counts.increase("right_when_offered", int((has_right_analysis & is_right).sum()))
+        if batch.gold_lemmas.present:
+            lemmas = Words([b""])  # so that 0 is no lemma
+            wanted = np.asarray(batch.gold_lemmas.ids(lemmas))
+            given = np.asarray(batch.lemmas.ids(lemmas))
+            has_lemma = scored & (wanted != 0)
+            counts.increase("lemmas", int(has_lemma.sum()))
+            counts.increase("right_lemmas", int((has_lemma & (wanted == given)).sum()))
+
+    def count_paths(self, counts: Counts) -> None:
+        """Each different tag that a token's paths propose counts once."""
+        batch, scored = self._batch, self._scored
+        # [scored token, rank]. A rank that a sentence lacks repeats its best path.
+        labels = np.asarray(batch.path_tags.numbers()).reshape(-1, batch.path_limit)[scored]
+        path_counts = np.asarray(batch.path_counts.numbers())[self._sentence[scored]]
+        exists = np.arange(batch.path_limit) < path_counts[:, None]
+        proposals = np.sort(self._proposal_of_label[np.where(exists, labels, labels[:, :1])])
+        different = len(proposals) + np.count_nonzero(np.diff(proposals))
+        is_proposed = (proposals == self._wanted[scored, None]).any(axis=1)
+        counts.increase("proposed", int(different))
+        counts.increase("proposed_right", int(is_proposed.sum()))
