@@ -1,26 +1,46 @@
-from .base cimport Span, u8, u32
+from .base cimport Span, i32, u8, u32
 from .memory cimport Buffer
 
-cdef extern from "Python.h" nogil:
-    bint is_alphabetic "Py_UNICODE_ISALPHA"(u32 point)
-    bint is_decimal "Py_UNICODE_ISDECIMAL"(u32 point)
-    bint is_upper "Py_UNICODE_ISUPPER"(u32 point)
-    bint is_lower "Py_UNICODE_ISLOWER"(u32 point)
-    u32 to_lower "Py_UNICODE_TOLOWER"(u32 point)
-    u32 to_upper "Py_UNICODE_TOUPPER"(u32 point)
+cdef extern from "character.h":
+    enum:
+        LETTER "KIND_LETTER"
+        DIGIT "KIND_DIGIT"
+        MARK "KIND_MARK"  # belongs to the character before it
+        SYMBOL "KIND_SYMBOL"
+        EMOJI "KIND_EMOJI"
 
-cdef enum Kind:
-    LETTER
-    DIGIT
-    MARK  # belongs to the character before it
-    SYMBOL
-    EMOJI
+    ctypedef struct Character:
+        u8 kind, shape_kind
+        bint stays_in_word, is_alphabetic, is_decimal, is_upper, is_lower
+        i32 to_lower, to_upper
 
-cdef Kind kind_of(u32 point) noexcept nogil
+ctypedef int Kind
+
+cdef const Character* character(u32 point) noexcept nogil
 cdef int put_point(Buffer out, u32 point) except -1 nogil
 cdef int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil
 cdef int lower_form(const u8* word, size_t size, Buffer out) except -1 nogil
 cdef int split_at_spaces(const u8* text, Span line, Buffer spans) except -1 nogil
+
+
+cdef inline Kind kind_of(u32 point) noexcept nogil:
+    return character(point).kind
+
+
+cdef inline bint is_upper(u32 point) noexcept nogil:
+    return character(point).is_upper
+
+
+cdef inline bint is_lower(u32 point) noexcept nogil:
+    return character(point).is_lower
+
+
+cdef inline u32 to_lower(u32 point) noexcept nogil:
+    return point + character(point).to_lower
+
+
+cdef inline u32 to_upper(u32 point) noexcept nogil:
+    return point + character(point).to_upper
 
 
 cdef inline bint continues(u8 byte) noexcept nogil:

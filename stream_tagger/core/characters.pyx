@@ -1,37 +1,29 @@
 """UTF-8: checking it, classes of characters, plain forms, and splitting at white space."""
 from libc.string cimport memcpy
 
-from .base cimport VectorOps, load64, lowest_bit, u64
+from .base cimport VectorOps, load64, lowest_bit, u16, u64
 from .memory cimport extend, put, put_byte, reserve
 from .vector cimport vector_ops
+
+cdef extern from "unicode_table.h":
+    enum:
+        BLOCK_BITS
+    const Character* CHARACTERS
+    const u16* BLOCK_NUMBERS
+    const u16* CHARACTER_NUMBERS
+
+cdef enum:
+    LAST_POINT = 0x10FFFF
+    REPLACEMENT = 0xFFFD
 
 cdef VectorOps vector = vector_ops()
 
 
-cdef Kind kind_of(u32 point) noexcept nogil:
-    if point < 128:
-        if c"a" <= point | 32 <= c"z":
-            return LETTER
-        return DIGIT if c"0" <= point <= c"9" else SYMBOL
-    if 0x1160 <= point <= 0x11FF:  # the vowels and finals of decomposed Hangul
-        return MARK
-    if point > 0x10FFFF or point == 0x2BC:
-        return SYMBOL
-    if is_alphabetic(point):
-        return LETTER
-    if is_decimal(point):
-        return DIGIT
-    if (0x1F3FB <= point <= 0x1F3FF or 0x20D0 <= point <= 0x20FF or 0x200C <= point <= 0x200F
-            or point in (0xAD, 0x2060, 0x3099, 0x309A)):
-        return MARK
-    if (0x1F000 <= point <= 0x1FAFF or 0x2600 <= point <= 0x27BF or 0x2B00 <= point <= 0x2B55
-            or 0x231A <= point <= 0x23FA):
-        return EMOJI
-    if (point < 0x300 or 0x2000 <= point <= 0x33FF or 0xFE30 <= point <= 0xFE6F
-            or 0xFF00 <= point <= 0xFFFF or 0xE000 <= point <= 0xF8FF or 0x1361 <= point <= 0x1368
-            or point in (0x37E, 0x387, 0x589, 0x5BE, 0x60C, 0x61B, 0x61F, 0x6D4, 0x964, 0x965)):
-        return SYMBOL
-    return MARK
+cdef const Character* character(u32 point) noexcept nogil:
+    if point > LAST_POINT:  # only a damaged model has such bytes
+        point = REPLACEMENT
+    cdef size_t block = BLOCK_NUMBERS[point >> BLOCK_BITS]
+    return CHARACTERS + CHARACTER_NUMBERS[block << BLOCK_BITS | point & ((1 << BLOCK_BITS) - 1)]
 
 
 cdef int put_point(Buffer out, u32 point) except -1 nogil:
@@ -65,7 +57,7 @@ cdef int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil:
     put(out, word, at)
     while at < size:
         point = next_point(word, &at)
-        marked |= point >= 0x300 and kind_of(point) == MARK
+        marked |= point >= 0x300 and character(point).shape_kind == MARK
         put_point(out, plain_point(point))
     # Unicode normalisation is quadratic in a run of marks, and no real word is this long.
     return compose(out) if marked and size <= 1024 else 0
@@ -147,7 +139,7 @@ def is_clean(bytes data):
         for index in range(1, start):
             if not continues(tail[index]):
                 return False
-        if (start != <size_t>2 + (point >= 0x800) + (point >= 0x10000) or point > 0x10FFFF
+        if (start != <size_t>2 + (point >= 0x800) + (point >= 0x10000) or point > LAST_POINT
                 or 0xD800 <= point <= 0xDFFF or point == 0xFEFF):
             return False
         at += start

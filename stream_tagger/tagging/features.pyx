@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from ..core.base cimport exactly, items, pair, require
 from ..core.characters cimport (
-    DIGIT, LETTER, Kind, is_lower, is_upper, kind_of, lower_form, next_point, plain_form, step_back,
+    DIGIT, LETTER, Kind, character, is_lower, is_upper, lower_form, next_point, plain_form, step_back,
 )
 from ..core.memory cimport extend, put, put_byte
 from ..core.weights cimport Row, row_of, weight_in
@@ -148,7 +148,7 @@ cdef void extract_shape(const u8* word, size_t size, u32* attributes) noexcept n
     cdef Kind kind
     while at < size:
         point = next_point(word, &at)
-        kind = kind_of(point)
+        kind = character(point).shape_kind
         if kind == LETTER:
             point = c"X" if is_upper(point) else c"x" if is_lower(point) else c"a"
         elif kind == DIGIT:

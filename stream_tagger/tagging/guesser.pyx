@@ -3,8 +3,7 @@ from libc.string cimport memchr, memcpy
 
 from ..core.base cimport exactly, i64, items, require
 from ..core.characters cimport (
-    first_point, is_alphabetic, is_decimal, is_lower, is_upper, lower_form, next_point, plain_form,
-    step_back,
+    character, first_point, is_lower, is_upper, lower_form, next_point, plain_form, step_back,
 )
 from .lattice cimport SCALE, log_add
 from ..core.memory cimport put, put_byte, reserve
@@ -22,9 +21,9 @@ cdef u8 case_class(const u8* word, size_t size) noexcept nogil:
     cdef u32 point = first_point(word) if size else 0
     if is_upper(point):
         return c"C"
-    if is_decimal(point):
+    if character(point).is_decimal:
         return c"D"
-    if not is_alphabetic(point):
+    if not character(point).is_alphabetic:
         return c"S"
     return c"H" if memchr(word, c"-", size) else c"L"
 
@@ -37,7 +36,7 @@ cdef u8 shape_flags(const u8* word, size_t size) noexcept nogil:
     while at < size:
         point = next_point(word, &at)
         flags |= (2 * (point == c"-") | 4 * (point == c"/") | 8 * (point == c".")
-                  | 16 * is_decimal(point) | 32 * (point == c"'" and size - at <= 2))
+                  | 16 * character(point).is_decimal | 32 * (point == c"'" and size - at <= 2))
         flags &= ~(64 * is_lower(point))
     return flags
 

@@ -8,8 +8,8 @@ from libc.string cimport memcmp
 from ..core.base cimport pair
 from ..core.batch cimport Batch
 from ..core.characters cimport (
-    DIGIT, EMOJI, LETTER, MARK, Kind, first_point, is_upper, kind_of, lower_form, next_point,
-    plain_form, plain_point, split_at_spaces,
+    DIGIT, EMOJI, LETTER, MARK, Kind, character, first_point, is_upper, kind_of, lower_form,
+    next_point, plain_form, plain_point, split_at_spaces,
 )
 from ..core.memory cimport extend, put, put_byte
 from ..core.words cimport find, key_of
@@ -158,6 +158,8 @@ cdef class Pieces:
                 probe = at
                 following = next_point(text, &probe)
                 next_kind = kind_of(following)
+                if kind == LETTER and character(following).stays_in_word:
+                    next_kind = MARK
                 if next_kind == kind <= DIGIT:
                     length += 1
                     capitals += is_upper(following)
