@@ -26,9 +26,11 @@ lint: $(VENV)/extra-dev
 	$(BIN)/mypy
 
 dist-check:
+	@echo "Building and installing twice, from the sdist and from git: a minute or two."
 	sh tests/check_installs.sh $(PYTHON)
 
 asan: $(VENV)/extra-dev
+	@echo "Compiling a copy with AddressSanitizer, and testing it: about ten minutes."
 	sh tests/under_asan.sh $(abspath $(BIN))/python
 
 bench: $(VENV)/extra-bench
@@ -42,13 +44,15 @@ clean:
 	find stream_tagger -name '*.so' -delete
 
 $(VENV)/built: pyproject.toml setup.py $(COMPILED)
+	@echo "Installing stream-tagger into $(VENV) and compiling its loops: up to a minute."
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable .
-	touch $@
+	$(BIN)/pip install --editable .
+	@touch $@
 
 # Only the extra's own requirements, so that nothing is compiled again. Most of their
 # modules are never imported, so they are not byte-compiled either.
 $(VENV)/extra-%: $(VENV)/built
-	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
+	@echo "Installing the packages of the extra '$*' into $(VENV)."
+	@$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
 	$(BIN)/pip install --quiet --no-compile --requirement $@.txt
-	touch $@
+	@touch $@

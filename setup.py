@@ -1,40 +1,61 @@
 """Finds the packages and builds their Cython modules; all else is in pyproject.toml."""
 
+import gc
 import os
 from pathlib import Path
 
-from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("stream_tagger")
-JOBS = os.cpu_count() or 1
+JOBS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 # No fused multiply-add, so that training rounds the same way on every processor.
-FLAGS = ["-O3", "-fwrapv", "-fno-math-errno", "-fno-strict-aliasing", "-ffp-contract=off", "-g0"]
+FLAGS = ["-O3", "-fwrapv", "-fno-math-errno", "-fno-strict-aliasing", "-ffp-contract=off"]
+# Debugging data and warnings about generated code would only cost time.
+QUICK_FLAGS = ["-g0", "-w"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,
+}
 
-extensions = [
-    Extension(
+
+class BuildCython(build_ext):
+    """Runs Cython only when it builds, and not each time that pip asks for the metadata."""
+
+    def build_extensions(self) -> None:
+        from Cython.Build import cythonize
+
+        gc.disable()  # a third of Cython's time went into looking for garbage
+        translated = cythonize(
+            self.extensions,
+            build_dir="build/cython",
+            nthreads=min(JOBS, 8),  # each takes some 300 MB
+            compiler_directives=DIRECTIVES,
+        )
+        gc.enable()
+        sources = {extension.name: extension.sources for extension in translated}
+        for extension in self.extensions:
+            extension.sources = sources[extension.name]
+        self.parallel = JOBS
+        super().build_extensions()
+
+
+def extension_of(source: Path) -> Extension:
+    return Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=[str(PACKAGE / "core")],
-        depends=list(map(str, PACKAGE.glob("core/*.h"))),
-        extra_compile_args=FLAGS + os.environ.get("STREAM_TAGGER_CFLAGS", "").split(),
+        depends=sorted(map(str, PACKAGE.glob("core/*.h"))),
+        extra_compile_args=FLAGS + QUICK_FLAGS + os.environ.get("STREAM_TAGGER_CFLAGS", "").split(),
     )
-    for source in sorted(PACKAGE.rglob("*.pyx"))
-]
 
-setup(
-    packages=[*find_packages(include=["stream_tagger*"]), "stream_tagger.bundled"],
-    ext_modules=cythonize(
-        extensions,
-        nthreads=JOBS,
-        build_dir="build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": False,
-            "cdivision": True,
-            "auto_pickle": False,
-            "binding": False,
-        },
-    ),
-    options={"build_ext": {"parallel": JOBS}},
-)
+
+if __name__ == "__main__":
+    setup(
+        packages=[*find_packages(include=["stream_tagger*"]), "stream_tagger.bundled"],
+        ext_modules=list(map(extension_of, sorted(PACKAGE.rglob("*.pyx")))),
+        cmdclass={"build_ext": BuildCython},
+    )

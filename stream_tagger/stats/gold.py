@@ -40,7 +40,8 @@ class GoldBatch:
             [types.index(name[2:]) if name.startswith(("B-", "I-")) else _OUTSIDE for name in names]
         )
         group_opens = np.array([name.startswith("B-") for name in names])
-        counted = self._has_gold & np.isin(self._sentence, self._sentence[self._scored])
+        sentence_is_scored = np.bincount(self._sentence, self._scored) > 0
+        counted = self._has_gold & sentence_is_scored[self._sentence]
         opens_sentence = np.diff(self._sentence, prepend=-1) != 0
 
         def spans(groups: Array) -> tuple[Array, Array]:
