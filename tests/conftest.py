@@ -1,3 +1,4 @@
+import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -38,3 +39,29 @@ def long_job(tmp_path_factory):
     return SimpleNamespace(
         words=words, outputs=outputs(root / "out"), counts=stats_of(root / "out")["counts"]
     )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+    ]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture(params=[1200, 360], ids=["wide", "narrow"])
+def page(browser, request):
+    page, errors = browser.new_page(viewport={"width": request.param, "height": 800}), []
+    page.on("pageerror", lambda error: errors.append(error))
+    yield page
+    assert not errors and not page.locator("img").count()
+    assert page.evaluate("document.documentElement.scrollWidth") <= request.param
+    page.close()

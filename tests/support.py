@@ -14,6 +14,7 @@ import zstandard
 
 ROOT = Path(__file__).parent.parent
 GOLD = ROOT / "samples" / "gold.conllu"
+MARKUP = "<img/src=x/onerror=alert(1)>"
 COMMAND = [sys.executable, "-m", "stream_tagger"]
 HELD = """
 import os, sys, time

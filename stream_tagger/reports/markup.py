@@ -1,53 +1,64 @@
-"""Builds HTML in which text is escaped unless it is marked as markup."""
+"""Fills the parts of data/report.html. Text is escaped unless it is marked as markup."""
 
+import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from html import escape
+from pathlib import Path
+from string import Template
 
 from .._escaping import visible
+
+_DATA = Path(__file__).parent / "data"
 
 
 class Markup(str):
     """HTML that is safe as it stands."""
 
 
-def _escaped(text: object) -> str:
-    return escape(visible(str(text)))
+@cache
+def _parts() -> dict[str, Template]:
+    _, *pieces = re.split(r"<!-- part: (\w+) -->", (_DATA / "report.html").read_text("utf-8"))
+    return {
+        name: Template("".join(line.strip() for line in text.splitlines()))
+        for name, text in zip(pieces[::2], pieces[1::2], strict=True)
+    }
 
 
-def joined(parts: Iterable[object]) -> Markup:
-    return Markup("".join(part if isinstance(part, Markup) else _escaped(part) for part in parts))
+def fill(part: str, **values: object) -> Markup:
+    safe = {
+        name: value if isinstance(value, Markup) else escape(visible(str(value)))
+        for name, value in values.items()
+    }
+    return Markup(_parts()[part].substitute(safe))
 
 
-def element(name: str, *children: object, **attributes: str) -> Markup:
-    """Write class_ for the attribute class."""
-    written = "".join(f' {key.rstrip("_")}="{_escaped(text)}"' for key, text in attributes.items())
-    return Markup(f"<{name}{written}>{joined(children)}</{name}>")
+def joined(parts: Iterable[Markup]) -> Markup:
+    return Markup("".join(parts))
+
+
+def style_sheet() -> Markup:
+    return Markup((_DATA / "report.css").read_text("utf-8"))
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> Markup:
     """The first `left` columns hold text; the others are aligned as numbers."""
 
-    def line(cell: str, values: Sequence[object]) -> Markup:
-        kinds = ["text"] * left + ["number"] * len(values)
-        return element(
-            "tr", *(element(cell, v, class_=k) for v, k in zip(values, kinds, strict=False))
+    def cells(part: str, values: Sequence[object]) -> Markup:
+        return joined(
+            fill(part, value=value, kind="text" if at < left else "number")
+            for at, value in enumerate(values)
         )
 
-    body = element("tbody", *(line("td", row) for row in rows))
-    return scrolling(element("table", element("thead", line("th", headings)), body))
-
-
-def scrolling(content: Markup) -> Markup:
-    return element("div", content, class_="scroll")
+    body = joined(fill("row", cells=cells("cell", row)) for row in rows)
+    return fill("table", headings=cells("heading", headings), rows=body)
 
 
 def bar(share: float, label: str) -> Markup:
-    fill = element("span", class_="fill", style=f"width:{100 * share:.1f}%")
-    return element(
-        "span", element("span", fill, class_="track"), element("span", label), class_="bar"
+    return fill("bar", percent=f"{100 * share:.1f}", label=label)
+
+
+def section(title: str, note: str, content: Markup, wide: bool = False) -> Markup:
+    return fill(
+        "section", title=title, note=note, content=content, width="wide" if wide else "half"
     )
-
-
-def section(title: str, note: str, *content: Markup, wide: bool = False) -> Markup:
-    heading = element("h2", title), element("p", note, class_="note")
-    return element("section", *heading, *content, class_="wide" if wide else "half")

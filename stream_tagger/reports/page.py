@@ -1,15 +1,13 @@
 """Turns statistics into one HTML page that needs neither scripts nor a network."""
 
 import math
-import os
 from collections.abc import Iterator, Mapping
 from statistics import median
 
 from ..stats.metrics import commonest_confusions, distribution_shift, percent
 from ..stats.statistics import Statistics
-from .markup import Markup, bar, element, joined, scrolling, section, table
+from .markup import Markup, bar, fill, joined, section, style_sheet, table
 
-_STYLE = os.path.join(os.path.dirname(__file__), "data", "report.css")
 _SHOWN, _IN_HEAT_MAP, _MOST_ROWS = 20, 24, 200
 _LEAST_TOKENS_TO_JUDGE, _OUTLYING_DEVIATIONS, _LEAST_OUTLYING_GAP = 100, 5, 0.02
 _RATES = {
@@ -21,29 +19,24 @@ _RATES = {
 
 
 def render(stats: Statistics, earlier: Statistics | None = None) -> bytes:
-    with open(_STYLE, encoding="utf-8") as file:
-        style = element("style", Markup(file.read()))
-    started = stats["run"]["started"][:19].replace("T", " ")
-    about = f"Model {stats['model']['name']}, started {started} UTC"
-    sections = [*_changes(stats, earlier)] if earlier else []
-    sections += [*_shards(stats), *_against_gold(stats), *_without_gold(stats), *_throughput(stats)]
-    body = joined([
-        element("header", element("h1", "Tagging report"), element("p", about, class_="note")),
-        *_alerts(stats), _headline(stats), element("main", *sections),
-    ])  # fmt: skip
-    return (
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; '
-        "style-src 'unsafe-inline'\">"
-        f"<title>Tagging report</title>{style}</head><body>{body}</body></html>\n"
-    ).encode("utf-8", "replace")
+    sections = [_changes(stats, earlier), _moved_tags(stats, earlier)] if earlier else []
+    sections += [*_shards(stats), *_against_gold(stats), *_without_gold(stats), _throughput(stats)]
+    page = fill(
+        "page",
+        style=style_sheet(),
+        model=stats["model"]["name"],
+        started=stats["run"]["started"][:19].replace("T", " "),
+        alerts=joined(_alerts(stats)),
+        figures=_headline(stats),
+        sections=joined(sections),
+    )
+    return f"<!doctype html>\n{page}\n".encode("utf-8", "replace")
 
 
 def _alerts(stats: Statistics) -> Iterator[Markup]:
     failed = [_failure(verdict) for verdict in stats.get("gates", ()) if not verdict["passed"]]
     for text in (*failed, *stats["warnings"][:_SHOWN]):
-        yield element("p", text, class_="alert")
+        yield fill("alert", text=text)
 
 
 def _failure(verdict: Statistics) -> str:
@@ -64,14 +57,11 @@ def _headline(stats: Statistics) -> Markup:
     }
     if stats["accuracy"] is not None:
         figures["95% interval"] = "–".join(f"{100 * end:.1f}" for end in stats["accuracy_interval"])
-    cards = (
-        element("div", element("dt", key), element("dd", text)) for key, text in figures.items()
-    )
-    return element("dl", *cards)
+    return joined(fill("figure", title=title, value=value) for title, value in figures.items())
 
 
 def _first(total: int, shown: int) -> str:
-    return f" The first {shown} of {total:,} are shown." * (total > shown)
+    return f" The first {shown} of {total:,} are shown." if total > shown else ""
 
 
 def _against_gold(stats: Statistics) -> Iterator[Markup]:
@@ -89,10 +79,9 @@ def _against_gold(stats: Statistics) -> Iterator[Markup]:
         [tag, f"{row['gold']:,}", *(percent(row[name]) for name in ("precision", "recall", "f"))]
         for tag, row in list(scores.items())[:_MOST_ROWS]
     )
-    yield section(
-        "Scores by tag", "In per cent, commonest tag first." + _first(len(scores), _MOST_ROWS),
-        table(["Tag", "Gold", "Precision", "Recall", f"F{stats['beta']:g}"], rows),
-    )  # fmt: skip
+    note = "In per cent, commonest tag first." + _first(len(scores), _MOST_ROWS)
+    headings = ["Tag", "Gold", "Precision", "Recall", f"F{stats['beta']:g}"]
+    yield section("Scores by tag", note, table(headings, rows))
     yield _pairs("Commonest errors", "", ["Gold", "Tagged as"], stats["confusion"])
 
 
@@ -104,23 +93,34 @@ def _heat_map(confusion: Mapping[str, Mapping[str, int]], tags: list[str]) -> Ma
 
     def cell(gold: str, given: str) -> Markup:
         count = counts[gold, given]
-        heat = math.sqrt(count / worst) * (gold != given)
-        kind = "right" if gold == given else "hot" if heat > 0.6 else "wrong"
-        text = (
-            f"{count / 1e6:.0f}M"
-            if count >= 1e7
-            else f"{count / 1e3:.0f}k"
-            if count >= 1e4
-            else count
+        if gold == given:
+            heat, kind = 0.0, "right"
+        else:
+            heat = math.sqrt(count / worst)
+            kind = "hot" if heat > 0.6 else "wrong"
+        return fill(
+            "heat_cell",
+            kind=kind,
+            heat=f"{heat:.2f}",
+            gold=gold,
+            given=given,
+            count=f"{count:,}",
+            text=_briefly(count),
         )
-        title = f"{gold} tagged as {given}: {count:,}"
-        return element("td", text or "", class_=kind, style=f"--heat:{heat:.2f}", title=title)
 
-    top = element("tr", element("td"), *(element("th", element("span", tag)) for tag in tags))
-    rows = (element("tr", element("th", gold), *(cell(gold, tag) for tag in tags)) for gold in tags)
-    return scrolling(
-        element("table", element("thead", top), element("tbody", *rows), class_="heat")
-    )
+    def row(gold: str) -> Markup:
+        return fill("heat_row", gold=gold, cells=joined(cell(gold, given) for given in tags))
+
+    headings = joined(fill("heat_heading", tag=tag) for tag in tags)
+    return fill("heat_map", headings=headings, rows=joined(map(row, tags)))
+
+
+def _briefly(count: int) -> str:
+    if count >= 1e7:
+        return f"{count / 1e6:.0f}M"
+    if count >= 1e4:
+        return f"{count / 1e3:.0f}k"
+    return str(count) if count else ""
 
 
 def _pairs(title: str, note: str, headings: list[str], pairs: dict[str, dict[str, int]]) -> Markup:
@@ -134,35 +134,31 @@ def _without_gold(stats: Statistics) -> Iterator[Markup]:
     tags, words = stats["tag_counts"], stats["unknown_words"]["counts"]
     most = max(tags.values(), default=1)
     rows = [[tag, bar(n / most, f"{n / stats['tokens']:.1%}"), f"{n:,}"] for tag, n in tags.items()]
-    yield section(
-        "Tag distribution", "The tags that were given." + _first(len(rows), _MOST_ROWS),
-        table(["Tag", "Share", "Tokens"], rows[:_MOST_ROWS]),
-    )  # fmt: skip
+    note = "The tags that were given." + _first(len(rows), _MOST_ROWS)
+    yield section("Tag distribution", note, table(["Tag", "Share", "Tokens"], rows[:_MOST_ROWS]))
     if stats["close_calls"]:
         note = "The runner-up was within one nat of the chosen tag."
         yield _pairs("Close calls", note, ["Chosen", "Runner-up"], stats["close_calls"])
     if words:
-        chips = (
-            element("li", element("bdi", word), element("small", f"{count:,}"))
-            for word, count in words.items()
-        )
+        items = joined(fill("word", word=word, count=f"{n:,}") for word, n in words.items())
         note = "The commonest words that the model never saw. The counts are lower bounds."
-        yield section("Unknown words", note, element("ul", *chips, class_="words"), wide=True)
+        yield section("Unknown words", note, fill("words", words=items), wide=True)
 
 
-def _throughput(stats: Statistics) -> Iterator[Markup]:
+def _throughput(stats: Statistics) -> Markup:
     run, workers = stats["run"], stats["per_worker"]
     most = max([row["tokens"] for row in workers] + [1])
-    rows = (
-        [row["worker"], bar(row["tokens"] / most, f"{row['tokens']:,}"), f"{row['seconds']:,.1f}",
-         f"{row['tokens'] / max(row['seconds'], 0.001):,.0f}"]
-        for row in workers[:_MOST_ROWS]
-    )  # fmt: skip
-    note = f"This run tagged {run['tokens']:,} tokens in {run['seconds']:,.1f} s"
-    yield section(
-        "Throughput", f"{note}: {run['tokens_per_second']:,} tokens/s.",
-        *[table(["Worker", "Tokens", "Busy, s", "Tokens/s"], rows)][: len(workers)], wide=True,
-    )  # fmt: skip
+    rows = []
+    for row in workers[:_MOST_ROWS]:
+        tokens, seconds = row["tokens"], row["seconds"]
+        share, speed = bar(tokens / most, f"{tokens:,}"), tokens / max(seconds, 0.001)
+        rows.append([row["worker"], share, f"{seconds:,.1f}", f"{speed:,.0f}"])
+    note = (
+        f"This run tagged {run['tokens']:,} tokens in {run['seconds']:,.1f} s: "
+        f"{run['tokens_per_second']:,} tokens/s."
+    )
+    content = table(["Worker", "Tokens", "Busy, s", "Tokens/s"], rows) if rows else Markup()
+    return section("Throughput", note, content, wide=True)
 
 
 def _shards(stats: Statistics) -> Iterator[Markup]:
@@ -194,10 +190,11 @@ def _outliers(stats: Statistics) -> Iterator[list[str]]:
                 yield [name, title, f"{value:.1%}", f"{middle:.1%}"]
 
 
-def _changes(stats: Statistics, earlier: Statistics) -> Iterator[Markup]:
-    def points(name: str, before: float, now: float) -> list[str]:
-        return [name, percent(before), percent(now), f"{100 * (now - before):+.2f}"]
+def _points(name: str, before: float, now: float) -> list[str]:
+    return [name, percent(before), percent(now), f"{100 * (now - before):+.2f}"]
 
+
+def _changes(stats: Statistics, earlier: Statistics) -> Markup:
     runs = earlier, stats
     rows = [
         [
@@ -209,7 +206,7 @@ def _changes(stats: Statistics, earlier: Statistics) -> Iterator[Markup]:
         for key in ("tokens", "sentences", "shards")
     ]
     rows += [
-        points(f"{title}, %", earlier[key], stats[key])
+        _points(f"{title}, %", earlier[key], stats[key])
         for key, title in _RATES.items()
         if None not in (earlier[key], stats[key])
     ]
@@ -223,15 +220,19 @@ def _changes(stats: Statistics, earlier: Statistics) -> Iterator[Markup]:
         for word in stats["unknown_words"]["counts"]
         if word not in earlier["unknown_words"]["counts"]
     ]
-    note += f" Unknown words new to the list: {', '.join(new[:10])}." * bool(new)
-    yield section("What changed", note, table(["", "Before", "Now", "Change"], rows))
+    if new:
+        note += f" Unknown words new to the list: {', '.join(new[:10])}."
+    return section("What changed", note, table(["", "Before", "Now", "Change"], rows))
+
+
+def _moved_tags(stats: Statistics, earlier: Statistics) -> Markup:
+    runs = earlier, stats
     shares = {
         tag: [run["tag_counts"].get(tag, 0) / max(run["tokens"], 1) for run in runs]
         for tag in sorted({*stats["tag_counts"], *earlier["tag_counts"]})
     }
     moved = sorted(shares, key=lambda tag: -abs(shares[tag][1] - shares[tag][0]))[:8]
     shift = distribution_shift(earlier["tag_counts"], stats["tag_counts"])
-    yield section(
-        "Tags that moved most", f"In per cent of tokens. The distribution shifted by {shift:.4f}.",
-        table(["Tag", "Before", "Now", "Change"], (points(tag, *shares[tag]) for tag in moved)),
-    )  # fmt: skip
+    note = f"In per cent of tokens. The distribution shifted by {shift:.4f}."
+    rows = (_points(tag, *shares[tag]) for tag in moved)
+    return section("Tags that moved most", note, table(["Tag", "Before", "Now", "Change"], rows))

@@ -42,9 +42,8 @@ def _points(axes: Any, rows: list[dict[str, Any]], measure: str) -> None:
     *others, last = rows[0]["setting"]
     lines: dict[str, list[dict[str, Any]]] = {}
     for row in rows:
-        lines.setdefault(", ".join(f"{name} {row['setting'][name]}" for name in others), []).append(
-            row
-        )
+        label = ", ".join(f"{name} {row['setting'][name]}" for name in others)
+        lines.setdefault(label, []).append(row)
     for label, line in lines.items():
         places = [visible(str(row["setting"][last])) for row in line]
         style = "o" if last in ("fold", "category") else "o-"
@@ -70,7 +69,7 @@ def _matrix(axes: Any, rows: list[dict[str, Any]], measure: str) -> None:
     names = list(map(visible, dict.fromkeys(row["setting"]["test"] for row in rows)))
     cells = _percentages(rows, measure)
     image = axes.imshow([cells[at : at + len(names)] for at in range(0, len(cells), len(names))])
-    axes.set_xticks(range(len(names)), names, rotation=90 * (max(map(len, names)) > 2))
+    axes.set_xticks(range(len(names)), names, rotation=90 if max(map(len, names)) > 2 else 0)
     axes.set_yticks(range(len(names)), names)
     axes.set(xlabel="tested on", ylabel="trained on")
     axes.figure.colorbar(image, shrink=0.7)

@@ -1,43 +1,15 @@
-"""The report and the web page, in a real browser."""
+"""The web page and its routes, in a real browser."""
 
 import http.client
 import json
 import re
-import shutil
 import sys
 
 import pytest
 from servers import running
-from support import GOLD, made_up_text, run, start, write
+from support import GOLD, MARKUP, start
 
 pytestmark = pytest.mark.system
-MARKUP = "<img/src=x/onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    quiet = [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--disable-quic",
-    ]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
-
-
-@pytest.fixture(params=[1200, 360], ids=["wide", "narrow"])
-def page(browser, request):
-    page, errors = browser.new_page(viewport={"width": request.param, "height": 800}), []
-    page.on("pageerror", lambda error: errors.append(error))
-    yield page
-    assert not errors and not page.locator("img").count()
-    assert page.evaluate("document.documentElement.scrollWidth") <= request.param
-    page.close()
 
 
 @pytest.fixture(scope="module")
@@ -56,49 +28,6 @@ def port():
     with start(*words) as process:
         yield int(re.search(rb"http://127\.0\.0\.1:(\d+)/", process.stderr.readline())[1])
         process.kill()
-
-
-def test_the_report(page, tmp_path):
-    for number in range(5):
-        write(tmp_path / f"in/{number}.tagged", made_up_text(200, number, tagged=True))
-    run(tmp_path / "in", tmp_path / "before")
-    write(tmp_path / "in/odd.tagged", f"{MARKUP}/<img> qzx/X\n" * 100)
-    write(tmp_path / "in/<img>.tagged", b"\xff")
-    run(tmp_path / "in", tmp_path / "now", status=1)
-    run(
-        "report",
-        tmp_path / "now",
-        "--compare",
-        tmp_path / "before/_stats.json",
-        "-o",
-        tmp_path / "r.html",
-    )
-    requests = []
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto((tmp_path / "r.html").as_uri())
-    assert requests == [page.url]
-    for title, text in {
-        "What changed": "+200",
-        "Failed shards": "<img>.tagged",
-        "Outlying shards": "odd.tagged",
-        "Confusion": "NOUN",
-        "Scores by tag": "<img>",
-        "Tag distribution": "%",
-        "Close calls": "NOUN",
-        "Unknown words": MARKUP,
-        "Throughput": "tokens/s",
-    }.items():
-        assert text in page.locator(f"section:has(h2:text-is('{title}'))").inner_text()
-
-
-@pytest.mark.parametrize("text", ["", "Plain text.\n"])
-def test_a_report_without_gold_tags(tmp_path, text):
-    run("--stats", tmp_path / "s.json", stdin=text)
-    run("report", tmp_path / "s.json", "-o", tmp_path / "r.html")
-    assert (
-        "Tag distribution" in (html := (tmp_path / "r.html").read_text())
-        and "Confusion" not in html
-    )
 
 
 def test_the_web_page(page, port):

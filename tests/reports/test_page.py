@@ -1,0 +1,49 @@
+"""The report, in a real browser."""
+
+import pytest
+from support import MARKUP, made_up_text, run, write
+
+pytestmark = pytest.mark.system
+
+
+def test_the_report(page, tmp_path):
+    for number in range(5):
+        write(tmp_path / f"in/{number}.tagged", made_up_text(200, number, tagged=True))
+    run(tmp_path / "in", tmp_path / "before")
+    write(tmp_path / "in/odd.tagged", f"{MARKUP}/<img> qzx/X\n" * 100)
+    write(tmp_path / "in/<img>.tagged", b"\xff")
+    run(tmp_path / "in", tmp_path / "now", status=1)
+    run(
+        "report",
+        tmp_path / "now",
+        "--compare",
+        tmp_path / "before/_stats.json",
+        "-o",
+        tmp_path / "r.html",
+    )
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((tmp_path / "r.html").as_uri())
+    assert requests == [page.url]
+    for title, text in {
+        "What changed": "+200",
+        "Failed shards": "<img>.tagged",
+        "Outlying shards": "odd.tagged",
+        "Confusion": "NOUN",
+        "Scores by tag": "<img>",
+        "Tag distribution": "%",
+        "Close calls": "NOUN",
+        "Unknown words": MARKUP,
+        "Throughput": "tokens/s",
+    }.items():
+        assert text in page.locator(f"section:has(h2:text-is('{title}'))").inner_text()
+
+
+@pytest.mark.parametrize("text", ["", "Plain text.\n"])
+def test_a_report_without_gold_tags(tmp_path, text):
+    run("--stats", tmp_path / "s.json", stdin=text)
+    run("report", tmp_path / "s.json", "-o", tmp_path / "r.html")
+    assert (
+        "Tag distribution" in (html := (tmp_path / "r.html").read_text())
+        and "Confusion" not in html
+    )
