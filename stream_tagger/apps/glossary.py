@@ -29,7 +29,10 @@ class Entry:
         return self.glosses[min(self.place, len(self.glosses) - 1)]
 
     def conjugated(self, person: int) -> str:
-        return self.glosses[person if len(self.glosses) == _PERSONS else -(person == 2)]
+        """A short entry gives the plain form first, and last that of "he"."""
+        if len(self.glosses) == _PERSONS:
+            return self.glosses[person]
+        return self.glosses[-1] if person == 2 else self.glosses[0]
 
 
 def key_of(text: str) -> str:
