@@ -144,7 +144,8 @@ def tag_files(
     Options are the command's, with underscores: `workers=16, output_format="conllu"`. If a shard
     or a gate fails, the other shards finish, and the error that is raised has the `.stats`.
     """
-    from .pipeline.job import files_of, tag_to_folder
+    from .pipeline.job import tag_to_folder
+    from .pipeline.outputs import files_of
 
     settings, folder = JobOptions.from_keywords(options), os.fspath(output)
     if settings.dry_run:

@@ -5,8 +5,8 @@ import sys
 from .._errors import StreamTaggerError, UsageError
 from ..model.mapped import Model
 from ..model.tagsets import COLUMNS
-from ..pipeline import job
 from ..pipeline.options import JobOptions
+from ..pipeline.streaming import evaluate
 from ..stats.statistics import Statistics, to_json
 from ..storage.files import save
 from ..storage.guard import Files
@@ -85,7 +85,7 @@ def run(arguments: Arguments) -> int:
         stats = score_predictions(shards, find_shards([arguments.predicted]), column, options)
     else:
         with Display() as display:
-            stats = job.evaluate(shards, model, options, display.job)
+            stats = evaluate(shards, model, options, display.job)
     if stats["accuracy"] is not None:
         _write(stats, arguments, tables)
     elif not stats["failed"]:

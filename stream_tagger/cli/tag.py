@@ -9,9 +9,9 @@ from .._escaping import visible
 from .._log import log
 from ..formats.registry import looks_like_a_file
 from ..model.mapped import Model
-from ..pipeline import job
 from ..pipeline.options import JobOptions
-from ..pipeline.outputs import check_level, check_outputs, output_format_of
+from ..pipeline.outputs import check_folder, check_formats, check_level, files_of, output_format_of
+from ..pipeline.streaming import tag_to_stdout
 from ..storage.guard import Files
 from ..storage.locations import as_local
 from ..storage.shards import Shard, list_shards, printable
@@ -50,15 +50,15 @@ def files(arguments: Arguments) -> Files:
     inputs, folder = _inputs_and_folder(arguments)
     inputs += listed_inputs(arguments, must_be_readable=False)
     arguments.listing = list_shards(inputs, folder)  # kept, since listing a store is slow
-    found = job.files_of(arguments.listing.shards, folder, options)
+    found = files_of(arguments.listing.shards, folder, options)
     return replace(found, sources=inputs, to_stdout=folder is None)
 
 
 def check(arguments: Arguments, model: Model | None) -> None:
     """What `run` would refuse at its start. The model is None if it has yet to be trained."""
     options, folder = options_from(arguments, JobOptions), _inputs_and_folder(arguments)[1]
-    job.check_output(folder, options)
-    check_outputs(arguments.listing.shards, model, options)
+    check_folder(folder, options)
+    check_formats(arguments.listing.shards, model, options)
     check_level(arguments.listing.shards if folder else [], options)
     if options.scheduler:
         import_extra("distributed", "cluster")
@@ -81,8 +81,14 @@ def run(arguments: Arguments) -> int:
         return _to_stdout(shards, model, options)
     if options.dry_run:
         return _describe_plan(shards, folder, model, options)
+    return _to_folder(shards, folder, model, options)
+
+
+def _to_folder(shards: list[Shard], folder: str, model: Model, options: JobOptions) -> int:
+    from ..pipeline.job import tag_to_folder  # which a pipe's first answer need not wait for
+
     with Display() as display:
-        stats = job.tag_to_folder(shards, folder, model, options, display.job)
+        stats = tag_to_folder(shards, folder, model, options, display.job)
     summarise(stats, printable(folder))
     return status_of(stats)
 
@@ -113,14 +119,16 @@ def _to_stdout(shards: list[Shard], model: Model, options: JobOptions) -> int:
     if os.isatty(0) and [shard.path for shard in shards] == ["-"]:
         log.info("Type a sentence a line; Ctrl-D ends. For everything else: stream-tag --help")
     with Display(bar_allowed=not to_terminal) as display:
-        stats = job.tag_to_stdout(shards, model, options, display.job)
+        stats = tag_to_stdout(shards, model, options, display.job)
     summarise(stats, None, file_only=not (display.shown or messages.verbose()))
     return status_of(stats)
 
 
 def _describe_plan(shards: list[Shard], folder: str, model: Model, options: JobOptions) -> int:
+    from ..pipeline.job import plans_for
+
     actions = Counter[str]()
-    for plan in job.plans_for(shards, folder, model, options):
+    for plan in plans_for(shards, folder, model, options):
         actions[plan.action] += 1
         target = printable(f"{folder.rstrip('/')}/{plan.name}")
         print(visible(f"{plan.action:<6} {plan.shard.label} -> {target} ({plan.why})"))

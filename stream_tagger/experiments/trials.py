@@ -14,9 +14,9 @@ from .._errors import StreamTaggerError
 from ..formats.registry import ReadingOptions
 from ..model.mapped import Model
 from ..pipeline.executors.process import START_METHOD
-from ..pipeline.job import evaluate
 from ..pipeline.options import JobOptions
 from ..pipeline.signals import STOPPING
+from ..pipeline.streaming import evaluate
 from ..stats.counts import Counts
 from ..storage.shards import find_shards
 from ..training.options import TrainingOptions

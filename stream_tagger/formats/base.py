@@ -1,7 +1,6 @@
 """What a format provides. Most build on lines.py, and override little."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from .._errors import InputError
@@ -15,16 +14,14 @@ LEMMAS, CONFIDENCE, PATHS = "lemmas", "confidence", "paths"
 ALL_FIELDS = frozenset({LEMMAS, CONFIDENCE, PATHS})
 
 
-@dataclass(frozen=True, slots=True)
-class Chunk:
+class Chunk(NamedTuple):
     """Whole sentences, in bytes that the format's reader understands."""
 
     data: bytes
     first_line: int
 
 
-@dataclass(frozen=True)
-class Setup:
+class Setup(NamedTuple):
     """What a reader and a writer are made for."""
 
     options: FormatOptions
@@ -34,8 +31,7 @@ class Setup:
     in_place: bool = False  # the output has the input's format, so it keeps all else that is there
 
 
-@dataclass(frozen=True)
-class Repair:
+class Repair(NamedTuple):
     """What --on-error did about bad input."""
 
     line: int

@@ -21,7 +21,9 @@ class Approval:
     """For a whole job or a merge, or for one task of an array."""
 
     def __init__(self, folder: Folder, options: JobOptions, task: str = "") -> None:
-        self._folder, self._options, self._task = folder, options, task
+        self._folder = folder
+        self._options = options
+        self._task = task
         self._names = [f"{STATE}/{name}" for name in folder.names(STATE) if name[-4:] != ".new"]
         # A task's share changes with the inputs, so the folder's and the others' past counts too.
         failed = (name for name in self._names if name.startswith(_FAILED_GATES))

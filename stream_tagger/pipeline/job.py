@@ -1,27 +1,21 @@
-"""Runs a job: to a folder, to standard output, or only for its statistics."""
+"""Runs a job into an output folder: takes the folder, plans each shard, and judges the result."""
 
 import hashlib
-import os
 from collections.abc import Iterator, Sequence
 
-from .._errors import UsageError
-from .._options import flag
 from ..model.mapped import Model
-from ..stats.statistics import Statistics, to_json
-from ..storage.files import save
-from ..storage.guard import Files
+from ..stats.statistics import Statistics
 from ..storage.job_folders import state_key
-from ..storage.locations import as_local
 from ..storage.shards import Shard
 from . import gates, schedule
 from .approval import Approval, upgrade_last_good
 from .executors.pool import local_executor
+from .file_writer import FileWriter
 from .job_statistics import JobStatistics, Watcher
 from .options import JobOptions
-from .outputs import check_outputs, output_name_of
+from .outputs import check_folder, check_formats, output_name_of
 from .producer import Producer
 from .shard_task import ShardTask
-from .shard_writers import FileWriter, ShardWriter, StdoutWriter
 from .signals import stoppable
 from .state.background import committing
 from .state.folder import Folder, open_folder
@@ -30,49 +24,6 @@ from .state.plan import Planner, ShardPlan
 from .worker import Worker
 
 _PLANNED_AT_ONCE = 2048  # a plan holds a skipped shard's counts
-_NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
-
-
-def files_of(shards: Sequence[Shard], output: str | None, options: JobOptions) -> Files:
-    outputs = [output_name_of(shard, options) for shard in shards] if output else []
-    return Files(shards, options.files(), [options.stats], output or None, outputs)
-
-
-def evaluate(
-    shards: Sequence[Shard], model: Model, options: JobOptions, watcher: Watcher | None = None
-) -> Statistics:
-    return _without_folder(ShardWriter, shards, model, options, watcher)
-
-
-def tag_to_stdout(
-    shards: Sequence[Shard], model: Model, options: JobOptions, watcher: Watcher | None = None
-) -> Statistics:
-    check_outputs(shards, model, options)
-    return _without_folder(StdoutWriter, shards, model, options, watcher)
-
-
-def _without_folder(
-    make_writer: type[ShardWriter],
-    shards: Sequence[Shard],
-    model: Model,
-    options: JobOptions,
-    watcher: Watcher | None,
-) -> Statistics:
-    check_output(None, options)
-    statistics = JobStatistics(shards, watcher)
-    with stoppable(), Producer(local_executor(Worker(model, options)), statistics) as producer:
-        for shard in shards:
-            producer.produce(make_writer(shard, options))
-    return judge_and_save(statistics.summary(model, options), options)
-
-
-def judge_and_save(stats: Statistics, options: JobOptions) -> Statistics:
-    stats["gates"] = gates.judge(stats, gates.limits_of(options))
-    if options.accept:
-        gates.accept(stats["gates"])
-    if options.stats:
-        save(options.stats, to_json(stats))
-    return stats
 
 
 def plans_for(
@@ -151,20 +102,9 @@ def _listing(shards: Sequence[Shard]) -> str:
     return hashlib.sha256(ascii(seen).encode()).hexdigest()[:16]
 
 
-def check_output(output: str | None, options: JobOptions) -> None:
-    """None is standard output, or no output at all."""
-    if output is None:
-        for name in sorted(options.changed().keys() & _NEED_A_FOLDER):
-            raise UsageError(f"{flag(name)} needs an output folder")
-    elif not output or (os.path.exists(as_local(output)) and not os.path.isdir(as_local(output))):
-        raise UsageError(
-            f"{output!r} is not a folder; the last argument says where the output goes"
-        )
-
-
 def _checked_folder(
     shards: Sequence[Shard], output: str, model: Model, options: JobOptions
 ) -> Folder:
-    check_output(output, options)
-    check_outputs(shards, model, options)
+    check_folder(output, options)
+    check_formats(shards, model, options)
     return open_folder(output)

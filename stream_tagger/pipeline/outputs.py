@@ -1,15 +1,20 @@
-"""Says what a shard's output will be, and refuses what its format cannot hold."""
+"""Says what a job will write, and refuses what its folder or its formats cannot take."""
 
+import os
 from collections.abc import Sequence
 
 from .._errors import UsageError
+from .._options import flag
 from ..formats.base import CONFIDENCE, PATHS, Format
 from ..formats.registry import DEFAULT_FORMAT, FORMATS, declared_format, output_name, usual_output
 from ..model.mapped import Model
 from ..storage.compression import level_problem, split_suffix
+from ..storage.guard import Files
+from ..storage.locations import as_local
 from ..storage.shards import Shard
 from .options import JobOptions
 
+_NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
 # Lemmas are not among them, since a lexicon is of use for the tags alone.
 _MUST_BE_WRITTEN = {PATHS: "--nbest", CONFIDENCE: "--confidence"}
 
@@ -30,7 +35,23 @@ def output_name_of(shard: Shard, options: JobOptions) -> str:
     return output_name(shard.name, None if wanted is usual else wanted, options.compression)
 
 
-def check_outputs(shards: Sequence[Shard], model: Model | None, options: JobOptions) -> None:
+def files_of(shards: Sequence[Shard], output: str | None, options: JobOptions) -> Files:
+    outputs = [output_name_of(shard, options) for shard in shards] if output else []
+    return Files(shards, options.files(), [options.stats], output or None, outputs)
+
+
+def check_folder(output: str | None, options: JobOptions) -> None:
+    """None is standard output, or no output at all."""
+    if output is None:
+        for name in sorted(options.changed().keys() & _NEED_A_FOLDER):
+            raise UsageError(f"{flag(name)} needs an output folder")
+    elif not output or (os.path.exists(as_local(output)) and not os.path.isdir(as_local(output))):
+        raise UsageError(
+            f"{output!r} is not a folder; the last argument says where the output goes"
+        )
+
+
+def check_formats(shards: Sequence[Shard], model: Model | None, options: JobOptions) -> None:
     """The model is None where it has yet to be trained."""
     used = {options.output_format} | {output_format_of(shard, options).name for shard in shards}
     tags = model.tags if model else []
@@ -46,9 +67,9 @@ def check_outputs(shards: Sequence[Shard], model: Model | None, options: JobOpti
 
 def _problem(format: Format, tags: list[str], options: JobOptions) -> str | None:
     """The start of a message, which the advice to choose another format ends."""
-    for field, flag in _MUST_BE_WRITTEN.items():
+    for field, option in _MUST_BE_WRITTEN.items():
         if field in options.extra_fields - format.fields:
-            return f"the {format.name} format has no room for {flag};"
+            return f"the {format.name} format has no room for {option};"
     for tag in tags:
         if problem := format.tag_problem(tag, options):
             return f"the model's tag {tag} {problem}, or"

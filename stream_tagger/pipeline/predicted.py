@@ -16,10 +16,10 @@ from ..stats.counter import BatchCounter
 from ..stats.statistics import Statistics
 from ..stats.tagmap import TagMap
 from ..storage.shards import Shard
-from .job import judge_and_save
 from .job_statistics import JobStatistics
 from .options import JobOptions
 from .state.records import Volume
+from .streaming import judge_and_save
 from .worker import NOTES_KEPT, count_repairs, volume_of
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from ..storage.shards import Shard
 from .executors.base import OnProgress
 from .executors.inline import InlineExecutor
+from .file_writer import FileWriter
 from .job_statistics import JobStatistics
 from .producer import Producer
-from .shard_writers import FileWriter
 from .state.background import committing
 from .state.folder import Lease, open_folder
 from .state.plan import Planner, ShardPlan

@@ -17,7 +17,7 @@ class BatchCounter:
     def __init__(self, model_tags: list[str], tag_map: TagMap, details: bool) -> None:
         self._details = details
         self._has_spans = is_bio(model_tags)
-        self._own_labels = ScoredLabels(tag_map).extended(model_tags)
+        self._own_labels = ScoredLabels(tag_map, [], [], [], {}).extended(model_tags)
         self._unknown_words = counting.UnknownWords()
 
     def count(self, batch: Batch) -> Counts:

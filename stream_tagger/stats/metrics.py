@@ -24,7 +24,9 @@ def accuracy(*tables: Mapping[str, int]) -> float | None:
     for table in tables:
         for key, count in table.items():
             gold, _, given = key.rpartition("\t")
-            right, total = right + count * (gold == given), total + count
+            total += count
+            if gold == given:
+                right += count
     return share(right, total)
 
 

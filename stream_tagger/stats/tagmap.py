@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .._errors import StreamTaggerError, UsageError
 from ..formats.tables import table_lines
@@ -83,15 +83,14 @@ class TagMap:
         return bool(self._ignored.get(tag) or self._ignored.get(self(tag)))
 
 
-@dataclass(frozen=True)
-class ScoredLabels:
+class ScoredLabels(NamedTuple):
     """How evaluation sees each of a batch's labels."""
 
     tag_map: TagMap
-    names: list[str] = field(default_factory=list)
-    groups: list[int] = field(default_factory=list)  # the classes that the labels are scored as
-    ignored: list[bool] = field(default_factory=list)  # as gold tags
-    group_numbers: dict[str, int] = field(default_factory=dict)  # in the order they were met
+    names: list[str]
+    groups: list[int]  # the classes that the labels are scored as
+    ignored: list[bool]  # as gold tags
+    group_numbers: dict[str, int]  # in the order they were met
 
     def extended(self, names: list[str]) -> "ScoredLabels":
         numbers = dict(self.group_numbers)

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import select
 import stat
 import zlib
 from collections.abc import Iterator
@@ -17,8 +18,15 @@ if TYPE_CHECKING:
 Stamp = list[int | str]  # the size, then whatever changes when the file does
 REMOTE_BLOCK = 8 << 20  # what is held of an object at once; s3fs would hold 50 MiB
 _VERSION_KEYS = (
-    "ETag", "etag", "generation", "LastModified", "last_modified", "mtime", "modify", "created",
-)  # fmt: skip
+    "ETag",
+    "etag",
+    "generation",
+    "LastModified",
+    "last_modified",
+    "mtime",
+    "modify",
+    "created",
+)
 
 
 def make_parent(system: Any, path: str) -> None:
@@ -109,6 +117,15 @@ def measure(path: str, most: int = 1 << 62) -> tuple[int, int]:
         while size < most and (piece := file.read(min(most - size, 1 << 20))):
             size, checksum = size + len(piece), zlib.crc32(piece, checksum)
     return size, checksum
+
+
+def write_all(descriptor: int, data: bytes) -> None:
+    view = memoryview(data)
+    while view:
+        try:
+            view = view[os.write(descriptor, view) :]
+        except BlockingIOError:
+            select.select([], [descriptor], [])
 
 
 def sync_folder(path: str) -> None:

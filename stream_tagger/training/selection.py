@@ -5,8 +5,8 @@ from collections.abc import Callable
 from .._errors import StreamTaggerError
 from ..formats.registry import ReadingOptions
 from ..model.mapped import Model
-from ..pipeline.job import evaluate
 from ..pipeline.options import JobOptions
+from ..pipeline.streaming import evaluate
 from ..storage.shards import find_shards
 from .assembly import Draft, assemble
 from .data import Corpus

@@ -126,7 +126,9 @@ cdef class RecordWriter:
     def __init__(self, bint binary, bint documents, bytes prefix=b""):
         """`documents` says that the user has the raw text, and that it may hold many sentences."""
         self.encoder = MsgpackEncoder() if binary else Encoder()
-        self.documents, self.prefix, self.name = documents, prefix, Buffer()
+        self.documents = documents
+        self.prefix = prefix
+        self.name = Buffer()
 
     def __call__(self, Batch batch, size_t first_line, list openings=None):
         """`openings` holds each record's own JSON, up to where our members go."""

@@ -25,7 +25,11 @@ from .dask_worker import BUILD, packed_job
 
 _RETRIES = 2
 _TASKS_AHEAD = 4096  # finished tasks wait for their turn, so that counts merge in shard order
-_TO_CONNECT, _TO_ANSWER, _TO_LEAVE, _BEFORE_A_WARNING = 20, 120, 5, 3  # seconds
+# In seconds.
+_TO_CONNECT = 20
+_TO_ANSWER = 120
+_TO_LEAVE = 5
+_BEFORE_A_WARNING = 3
 
 
 def tag_on_cluster(

@@ -1,0 +1,167 @@
+"""Writes a shard into an output folder, with checkpoints from which it can be resumed."""
+
+import os
+import time
+import zlib
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+from .._errors import StreamTaggerError
+from ..formats.stream import ShardStream
+from ..stats.counts import Counts
+from ..storage.files import shows_changes, write_all
+from ..storage.job_folders import record_name, state_key
+from .options import JobOptions
+from .shard_writers import OutputWriter
+from .signals import uninterrupted
+from .state.background import Background
+from .state.folder import Folder, writing
+from .state.parts import Part
+from .state.plan import ShardPlan
+from .state.records import Extent, Record
+from .worker import ChunkResult
+
+
+class FileWriter(OutputWriter):
+    """The order is data, then record, then name, so a crash at any point loses only time."""
+
+    def __init__(
+        self, plan: ShardPlan, folder: Folder, options: JobOptions, background: Background
+    ) -> None:
+        super().__init__(plan.shard, options)
+        self.name = self._name = plan.name
+        self.status = {"skip": "skipped", "resume": "resumed"}.get(plan.action, "tagged")
+        self._folder = folder
+        self._background = background
+        self._record = record = plan.record
+        self.notes = list(record.notes)
+        self.seconds = record.seconds
+        self.chunks = record.chunks
+        self.read = record.input
+        self.volume = record.volume
+        self._written = record.output
+        self._present = plan.present
+        self._earlier_parts = plan.parts
+        self._part: Part | None = None
+        self._saving: Future[None] | None = None
+        self._saved_at = time.monotonic()
+        if plan.restamped:
+            background(lambda: self._save(record))
+        if plan.action == "refuse":
+            self.fail(f"{plan.shard.label}: {plan.why}")
+
+    @cached_property
+    def counts(self) -> Counts:
+        return Counts.unpack(self._record.counts)
+
+    def add(self, result: ChunkResult, read: Extent) -> None:
+        with uninterrupted(), writing(self._folder.path(self._name)):
+            part = self._own_part()
+            super().add(result, read)
+            self.read = read
+            due = time.monotonic() - self._saved_at >= self._options.checkpoint_every
+            if due and self._can_resume and (self._saving is None or self._saving.done()):
+                record, self._saved_at = self._snapshot(), time.monotonic()
+                self._saving = self._background(lambda: self._checkpoint(part, record))
+
+    def finish(self, read: Extent) -> None:
+        with uninterrupted(), writing(self._folder.path(self._name)):
+            part = self._own_part()  # new here if the last checkpoint held every chunk
+            super().finish(read)
+            self._part = None
+            self._background(lambda: self._commit(part))
+
+    def fail(self, message: str) -> None:
+        super().fail(message)
+        self.suspend()
+
+    def suspend(self) -> None:
+        if (part := self._part) is None:
+            return
+        with suppress(OSError, StreamTaggerError):  # the last checkpoint still stands
+            self._await_checkpoint()
+            if self._can_resume:
+                self._checkpoint(part, self._snapshot())
+            else:
+                part.discard()
+        part.close()
+        self._part = None
+
+    def _usual_codec(self, stream: ShardStream) -> str:
+        return stream.codec
+
+    def _append(self, data: bytes) -> None:
+        assert self._part is not None, "add and finish open it"
+        size, checksum, _ = self._written
+        write_all(self._part.descriptor, data)
+        _start_writing_back(self._part.descriptor, size, len(data))
+        self._written = Extent(size + len(data), zlib.crc32(data, checksum))
+
+    @property
+    def _can_resume(self) -> bool:
+        stamp = self.shard.stamp
+        if stamp is None or not shows_changes(stamp):
+            return False
+        return self._folder.can_checkpoint and self._joiner.can_resume
+
+    def _own_part(self) -> Part:
+        if self._part is None:
+            others = list(self._earlier_parts)
+            resumed = others.pop(0) if self.status == "resumed" else None
+            self._part = self._folder.open_part(self._name, resumed, self._written.size)
+            for path in others:  # which also stops a task that was given up for dead, and lives
+                with suppress(FileNotFoundError):
+                    os.unlink(path)
+        self._part.confirm()
+        return self._part
+
+    def _snapshot(self) -> Record:
+        return replace(
+            self._record,
+            input=self.read,
+            output=self._written,
+            chunks=self.chunks,
+            counts=self.counts.pack(),
+            notes=list(self.notes),
+            seconds=self.seconds,
+            volume=self.volume,
+        )
+
+    def _save(self, record: Record) -> None:
+        self._folder.confirm_lease()
+        self._folder.write(record_name(state_key(self._name)), record.pack())
+
+    def _await_checkpoint(self) -> None:
+        if self._saving:
+            self._saving.result()
+
+    def _checkpoint(self, part: Part, record: Record) -> None:
+        with writing(self._folder.path(self._name)):
+            part.sync()
+        part.confirm()
+        if self._folder.stamp(self._name) == self._present:  # or a retry has finished the shard
+            self._save(record)
+
+    def _commit(self, part: Part) -> None:
+        try:
+            with writing(self._folder.path(self._name)):
+                self._await_checkpoint()
+                part.sync()
+                part.confirm()
+                self._written = self._written._replace(stamp=part.stamp())
+                record = replace(self._snapshot(), done=True, owns_output=True)
+                self._save(record)
+                self._folder.publish(part, self._name)
+                if (stamp := self._folder.stamp(self._name)) != record.output.stamp:
+                    self._save(replace(record, output=record.output._replace(stamp=stamp)))
+        finally:
+            part.close()
+
+
+def _start_writing_back(descriptor: int, start: int, size: int) -> None:
+    """Leaves little for the last sync to wait for."""
+    if hasattr(os, "posix_fadvise"):
+        with suppress(OSError):
+            os.posix_fadvise(descriptor, start, size, os.POSIX_FADV_DONTNEED)
