@@ -59,11 +59,18 @@ def _family(scratch: Path) -> Iterator[list[str]]:
     data["Brown 70/30"] = brown_70_30()
     data["en_ner"] = [corpus("en_ner/train.tsv")], [corpus("en_ner/test.tsv")]
     for kind, name, column in (
-        ("baseline", "en_ewt", "upos"), ("hmm", "en_ewt", "upos"), ("hmm", "en_ewt", "xpos"),
-        ("hmm", "Brown 70/30", None), ("hmm", "cs", "xpos"), ("memm", "en_ewt", "upos"),
-        ("crf", "en_ewt", "upos"), ("crf", "it_partut", "upos"), ("crf", "cs", "xpos"),
-        ("crf", "Brown 70/30", None), ("crf", "en_ner", None),
-    ):  # fmt: skip
+        ("baseline", "en_ewt", "upos"),
+        ("hmm", "en_ewt", "upos"),
+        ("hmm", "en_ewt", "xpos"),
+        ("hmm", "Brown 70/30", None),
+        ("hmm", "cs", "xpos"),
+        ("memm", "en_ewt", "upos"),
+        ("crf", "en_ewt", "upos"),
+        ("crf", "it_partut", "upos"),
+        ("crf", "cs", "xpos"),
+        ("crf", "Brown 70/30", None),
+        ("crf", "en_ner", None),
+    ):
         started = time.perf_counter()
         tags = train(data[name][0], scratch / "model", kind=kind, column=column).tags
         seconds = time.perf_counter() - started
@@ -75,7 +82,8 @@ def _family(scratch: Path) -> Iterator[list[str]]:
             stats["spans"]["f1"] if stats["spans"] else stats["accuracy"]
             for stats in (pruned, exact)
         ]
-        title = f"{name} {(column or '').upper() or 'span F1' * bool(pruned['spans'])}".strip()
+        measure = "span F1" if pruned["spans"] else (column or "").upper()
+        title = f"{name} {measure}".strip()
         yield [
             kind,
             title,

@@ -136,28 +136,52 @@ def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
         "Against the peers, on one core",
         ["Tagger", "UPOS accuracy", "Tokens/s", "Ours ÷ theirs", "Peak MB"],
         (
-            [name, f"{100 * accuracy:.2f}", f"{speed:,.0f}", f"{rate[DEFAULT] / speed:.1f}",
-             f"{peak_memory(command())[1]:.0f}"]
+            [
+                name,
+                f"{100 * accuracy:.2f}",
+                f"{speed:,.0f}",
+                f"{rate[DEFAULT] / speed:.1f}",
+                f"{peak_memory(command())[1]:.0f}",
+            ]
             for name, (accuracy, speed, command) in taggers.items()
         ),
-    )  # fmt: skip
+    )
     print_table(
         "The floor, and variations of the job",
         ["Run", "M tokens/s", "Range", "÷ one worker", "÷ fastest peer"],
         (
-            [name, f"{speed / 1e6:.2f}",
-             "–".join(f"{end(found[name] for found in results) / 1e6:.2f}" for end in (min, max)),
-             f"{speed / rate[DEFAULT]:.2f}", f"{speed / fastest:.1f}"]
-            for name, speed in rate.items() if name not in race.peers
+            [
+                name,
+                f"{speed / 1e6:.2f}",
+                "–".join(
+                    f"{end(found[name] for found in results) / 1e6:.2f}" for end in (min, max)
+                ),
+                f"{speed / rate[DEFAULT]:.2f}",
+                f"{speed / fastest:.1f}",
+            ]
+            for name, speed in rate.items()
+            if name not in race.peers
         ),
-    )  # fmt: skip
+    )
     czech = race.job(race.czech, "--input-format", "tokens", "--model", scratch / "cs5")
-    print_table("Other costs", ["Measure", "Result"], [
-        *([f"Parent's share of CPU time: {name.lower()}", f"{median(race.parent_shares[name]):.1%}"]
-          for name in ("Two workers", "One big shard, two workers")),
-        ["First answer on standard input", f"{median(first_answer() for _ in range(15)):.3f} s"],
-        ["Peak memory, Czech HMM of order 5", f"{peak_memory(czech)[1]:.0f} MB"],
-    ])  # fmt: skip
+    print_table(
+        "Other costs",
+        ["Measure", "Result"],
+        [
+            *(
+                [
+                    f"Parent's share of CPU time: {name.lower()}",
+                    f"{median(race.parent_shares[name]):.1%}",
+                ]
+                for name in ("Two workers", "One big shard, two workers")
+            ),
+            [
+                "First answer on standard input",
+                f"{median(first_answer() for _ in range(15)):.3f} s",
+            ],
+            ["Peak memory, Czech HMM of order 5", f"{peak_memory(czech)[1]:.0f} MB"],
+        ],
+    )
     _plot(
         {name: figures[:2] for name, figures in taggers.items()}, rate[FLOOR], cache / "speed.svg"
     )

@@ -87,8 +87,10 @@ def run(arguments: Arguments) -> int:
     text = json.dumps(result, indent=1)
     if arguments.json:
         print(text)
+    elif arguments.name == "domains":
+        _print_matrices(result["rows"])
     else:
-        (_print_matrices if arguments.name == "domains" else _print_rows)(result["rows"])
+        _print_rows(result["rows"])
     if arguments.output:
         save(arguments.output, f"{text}\n".encode())
     if arguments.plot:

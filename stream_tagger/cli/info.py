@@ -8,6 +8,7 @@ from ..model.layout import PREFIX
 from ..model.mapped import Model
 from ..storage.guard import Files
 from .arguments import Arguments, Parser
+from .progress import at_most
 from .tables import print_table
 
 _FACTS = (
@@ -27,9 +28,11 @@ _TAGS_SHOWN = 60
 
 def parser() -> Parser:
     parser = Parser(
-        "info", "[options] [MODEL]", "Says what a model is, and what it was trained on.",
+        "info",
+        "[options] [MODEL]",
+        "Says what a model is, and what it was trained on.",
         "stream-tag info en-xpos\nstream-tag info my.model --json",
-    )  # fmt: skip
+    )
     parser.add_argument("name", nargs="?", metavar="MODEL", help=f"default: {DEFAULT_MODEL}")
     parser.add_argument("--model", metavar="NAME_OR_PATH", help="the same as MODEL")
     parser.add_argument("--json", action="store_true", help="print JSON")
@@ -62,7 +65,7 @@ def run(arguments: Arguments) -> int:
         ["Column", model.column],
         [
             f"Tags ({len(tags):,})",
-            " ".join(tags[:_TAGS_SHOWN]) + " ..." * (len(tags) > _TAGS_SHOWN),
+            " ".join(at_most(_TAGS_SHOWN, tags)),
         ],
         [
             "Trained on",

@@ -6,23 +6,21 @@ from .._log import log
 from ..pipeline import gates
 from ..stats.statistics import Statistics
 from .main import FAILED, GATE_FAILED
-from .progress import count, duration, plural
+from .progress import at_most, count, duration, plural
 
 
 def summarise(stats: Statistics, where: str | None, file_only: bool = False) -> None:
     run, states = stats["run"], Counter(row["status"] for row in stats["per_shard"])
     line = f"Tagged {plural(run['tokens'], 'token')} in {duration(run['seconds'])}"
-    line += f" ({count(run['tokens_per_second'])} tokens/s)" * (
-        run["seconds"] >= 0.1 and run["tokens"] > 0
-    )
+    if run["seconds"] >= 0.1 and run["tokens"] > 0:
+        line += f" ({count(run['tokens_per_second'])} tokens/s)"
     if where:
         states["failed"] = len(stats["failed"])
         parts = [
             f"{states[name]:,} {name}" for name in ("skipped", "resumed", "failed") if states[name]
         ]
-        line += (
-            f": {plural(states.total(), 'shard')}{f' ({comma(parts)})' * bool(parts)} in {where}"
-        )
+        shards = plural(states.total(), "shard")
+        line += f": {shards} ({comma(parts)}) in {where}" if parts else f": {shards} in {where}"
     log.info("%s", line, extra={"file_only": file_only})
     if run["tokens"] and stats["tokens"]:
         parts = [
@@ -54,11 +52,13 @@ def status_of(stats: Statistics) -> int:
         log.error(
             "%s failed: %s",
             plural(len(names), "shard"),
-            comma(names[:10] + ["..."] * (len(names) > 10)),
+            comma(at_most(10, names)),
         )
     for verdict in stats["gates"]:
         if verdict.get("accepted"):
             log.warning("accepted: %s", gates.describe(verdict))
     for complaint in gates.complaints(stats):
         log.error("%s", complaint)
-    return FAILED if stats["failed"] else GATE_FAILED if gates.complaints(stats) else 0
+    if stats["failed"]:
+        return FAILED
+    return GATE_FAILED if gates.complaints(stats) else 0

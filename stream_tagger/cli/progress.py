@@ -24,7 +24,11 @@ def count(number: float) -> str:
 
 
 def plural(number: int, noun: str) -> str:
-    return f"{count(number)} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{count(number)} {noun}s"
+
+
+def at_most(limit: int, items: list[str]) -> list[str]:
+    return [*items[:limit], "..."] if len(items) > limit else items
 
 
 def duration(seconds: float) -> str:
@@ -83,11 +87,14 @@ class Display:
             from rich.console import Console
 
             self._bar = progress.Progress(
-                progress.BarColumn(20), progress.TaskProgressColumn(),
+                progress.BarColumn(20),
+                progress.TaskProgressColumn(),
                 progress.TextColumn("{task.description}", markup=False),
-                console=Console(stderr=True), transient=True, redirect_stdout=False,
+                console=Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
                 auto_refresh=False,  # its thread would be running when workers are forked
-            )  # fmt: skip
+            )
             self._bar.add_task(message, total=None if done is None else 1)
             self._bar.start()
         self._bar.update(self._bar.task_ids[0], description=message, completed=done, refresh=True)

@@ -21,8 +21,14 @@ from .job_file import Step, blaming, read_steps
 from .main import command_module
 
 _OVERRIDES = (
-    "force", "dry_run", "accept", "workers", "task_index", "task_count", "scheduler",
-)  # fmt: skip
+    "force",
+    "dry_run",
+    "accept",
+    "workers",
+    "task_index",
+    "task_count",
+    "scheduler",
+)
 
 
 def parser() -> Parser:

@@ -21,9 +21,11 @@ def parser() -> Parser:
         "stream-tag serve\nstream-tag serve --model my.model --model en-upos --port 9000",
     )
     parser.add_argument(
-        "--model", action="append", metavar="NAME_OR_PATH",
+        "--model",
+        action="append",
+        metavar="NAME_OR_PATH",
         help="a model to offer; repeatable (default: the bundled ones)",
-    )  # fmt: skip
+    )
     parser.add_argument("--host", default="127.0.0.1", help="to listen on (default: 127.0.0.1)")
     parser.add_argument("--port", type=int, default=8000, help="0 picks a free one (default: 8000)")
     parser.add_argument(

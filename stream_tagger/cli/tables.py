@@ -71,7 +71,7 @@ def print_evaluation(stats: Statistics, top: int) -> None:
 
 def _headline(stats: Statistics) -> list[list[str]]:
     def shown(share: float | None) -> str:
-        return percent(share) + "%" * (share is not None)
+        return "-" if share is None else f"{percent(share)}%"
 
     low, high = map(percent, stats["accuracy_interval"])
     rows = [

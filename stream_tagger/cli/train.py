@@ -49,7 +49,11 @@ def run(arguments: Arguments) -> int:
         model = train_to_file(paths, arguments.output, options, display.show)
     log.info(
         "Trained %s (%s, %s, %.1f MB) on %s in %s",
-        arguments.output, model.kind, plural(len(model.tags), "tag"), len(model.data) / 1e6,
-        plural(model.header["tokens"], "token"), duration(time.monotonic() - started),
-    )  # fmt: skip
+        arguments.output,
+        model.kind,
+        plural(len(model.tags), "tag"),
+        len(model.data) / 1e6,
+        plural(model.header["tokens"], "token"),
+        duration(time.monotonic() - started),
+    )
     return 0

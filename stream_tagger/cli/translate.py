@@ -21,8 +21,10 @@ def parser() -> Parser:
         "--model", default="it-upos", metavar="NAME_OR_PATH", help="default: it-upos"
     )
     for name, what in (
-        ("--dictionary", "words"), ("--multiwords", "multiword entries"), ("--persons", "persons")
-    ):  # fmt: skip
+        ("--dictionary", "words"),
+        ("--multiwords", "multiword entries"),
+        ("--persons", "persons"),
+    ):
         parser.add_argument(name, metavar="FILE", help=f"replaces the bundled {what}")
     return parser
 

@@ -7,7 +7,9 @@ from .memory cimport extend, put, reserve
 
 cdef class Words:
     def __init__(self, words=()):
-        self.own_slots, self.own_offsets, self.own_text = Buffer(), Buffer(), Buffer()
+        self.own_slots = Buffer()
+        self.own_offsets = Buffer()
+        self.own_text = Buffer()
         self.clear()
         for word in words:
             self.add(word)

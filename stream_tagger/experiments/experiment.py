@@ -19,9 +19,16 @@ from .trials import Result, Trial, run_trials
 Row = dict[str, Any]
 SCORING = ("search", "nbest", "lexicon", "ignore_tags", "mask")  # the options of scoring that apply
 _FIGURES = (
-    "gold_tokens", "accuracy", "accuracy_interval", "known_accuracy", "unknown_accuracy",
-    "unknown_rate", "sentence_accuracy", "spans", "nbest",
-)  # fmt: skip
+    "gold_tokens",
+    "accuracy",
+    "accuracy_interval",
+    "known_accuracy",
+    "unknown_accuracy",
+    "unknown_rate",
+    "sentence_accuracy",
+    "spans",
+    "nbest",
+)
 _APPLY = {
     "train_share": ("split",),
     "shuffle": ("split",),
@@ -90,7 +97,10 @@ class Experiment:
         for key in design.changed().keys() & _APPLY.keys():
             if name not in _APPLY[key]:
                 raise UsageError(f"{flag(key)} applies only to {', '.join(_APPLY[key])}")
-        self._name, self._design, self._training, self._scoring = name, design, training, scoring
+        self._name = name
+        self._design = design
+        self._training = training
+        self._scoring = scoring
         self._settings = varied_options(design, training, scoring)
         if name == "sweep" and not design.vary:
             raise UsageError("say what to sweep, as in --vary order=1,2,3")
@@ -138,7 +148,8 @@ class Experiment:
             _row({"category": name}, result.train_tokens, [counts])
             for name, counts in zip(parts, result.counts, strict=True)
         ]
-        return [*rows[: len(rows) * (len(rows) > 1)], _pooled({"category": "all"}, [result])]
+        total = _pooled({"category": "all"}, [result])
+        return [*rows, total] if len(rows) > 1 else [total]
 
     def _crossval(self) -> list[Row]:
         results = self._results(self._rotations())
@@ -174,11 +185,13 @@ class Experiment:
 
     def _sweep(self) -> list[Row]:
         rotations = self._rotations()
-        results = self._results([
-            replace(trial, training=training, scoring=scoring)
-            for _, (training, scoring) in self._settings
-            for trial in rotations
-        ])  # fmt: skip
+        results = self._results(
+            [
+                replace(trial, training=training, scoring=scoring)
+                for _, (training, scoring) in self._settings
+                for trial in rotations
+            ]
+        )
         return [
             _pooled(setting, results[at * len(rotations) : (at + 1) * len(rotations)])
             for at, (setting, _) in enumerate(self._settings)

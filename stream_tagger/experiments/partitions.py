@@ -79,7 +79,7 @@ def units(
     if len(found) < needed:
         raise StreamTaggerError(
             f"{needed} parts are needed, but {documents[0].category or 'the corpus'} has only "
-            f"{len(found)} {by or 'sentence'}{'s' * (len(found) != 1)}"
+            f"{len(found)} {by or 'sentence'}{'' if len(found) == 1 else 's'}"
         )
     if seed is None:
         return found

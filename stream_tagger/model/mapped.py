@@ -20,7 +20,9 @@ class Model:
     """Immutable, and pickled as a reference to its file."""
 
     def __init__(self, data: memoryview, name: str, path: str = "") -> None:
-        self.name, self.path, self.data = name, path, data
+        self.name = name
+        self.path = path
+        self.data = data
         try:
             self.header, self.sections = layout.decode(data)
         except ValueError as error:

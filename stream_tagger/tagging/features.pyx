@@ -46,7 +46,9 @@ cdef class FeatureExtractor:
             sections["lists.traits"], 3 * sizeof(u32), &self.list_rows)
         require(list_count <= LISTS, "too many word lists")
         self.list_count, self.stems = list_count, True
-        self.plain, self.lower, self.stem = Buffer(), Buffer(), Buffer()
+        self.plain = Buffer()
+        self.lower = Buffer()
+        self.stem = Buffer()
 
     def attributes(self, list words, classes=None):
         """A row of u32 attributes for each word, then one for the sentence boundary.

@@ -60,7 +60,9 @@ cdef class Trellis:
         cdef u32* bounds = <u32*>reserve(self.bounds, (end - first + 2) * sizeof(u32))
         cdef size_t step, source, last
         cdef i32 score
-        self.first, self.end, self.direction = first, end, direction
+        self.first = first
+        self.end = end
+        self.direction = direction
         self.nodes.size = self.edges.size = 0
         (<Node*>extend(self.nodes, sizeof(Node)))[0] = new_node(0, self.scorer.start(), 0, 0)
         bounds[0], bounds[1] = 0, 1

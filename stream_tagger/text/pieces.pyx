@@ -106,7 +106,9 @@ cdef u32 follower_class(u32 point) noexcept nogil:
 cdef class Pieces:
     def __init__(self, Words lexicon):
         self.lexicon = lexicon
-        self.memory, self.plain, self.lower = Buffer(), Buffer(), Buffer()
+        self.memory = Buffer()
+        self.plain = Buffer()
+        self.lower = Buffer()
 
     cdef int cut_up(self, const u8* text, Span span, u32 follower) except -1 nogil:
         cdef size_t at, index, _

@@ -28,7 +28,10 @@ from .selection import dev_scorer
 from .tables import Table, packed_weights, quantised
 from .wordlists import word_lists
 
-_RATE, _DAMPING, _TOLERANCE, _TRAINING_MARGIN = 0.06, 0.3, 0.005, 7.0
+_RATE = 0.06
+_DAMPING = 0.3
+_TOLERANCE = 0.005
+_TRAINING_MARGIN = 7.0
 _COMBINATION_DROPOUT = 0.25
 # Smaller weights, in nats, are dropped. Combinations are read at random for every close token, so
 # their table must be small enough to stay in the processor's cache.

@@ -73,7 +73,9 @@ class Corpus:
     def __init__(
         self, reading: ReadingOptions, column: str | None, tag_map: str | None = None
     ) -> None:
-        self._reading, self._column, self._map = reading, column or "upos", TagMap(tag_map)
+        self._reading = reading
+        self._column = column or "upos"
+        self._map = TagMap(tag_map)
         self.words = Words()
         self._tag_numbers: dict[str, int] = {}
         self._sample: list[tuple[Format, bytes]] = []

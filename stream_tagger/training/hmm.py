@@ -193,7 +193,8 @@ def _mixed(
 
 def _add_contextual(draft: Draft, counts: _Counts, served: Array, tag_count: int) -> float:
     """Store what P(word | neighbouring tag, tag) adds to P(word | tag), and return its weight."""
-    share, keys, columns, values = None, [], [], []
+    share = None
+    keys, columns, values = [], [], []
     for direction, tally in counts.emissions.items():
         packed, seen = tallied(tally)
         before = np.minimum(packed >> TAG_BITS & BOUNDARY, tag_count)

@@ -63,7 +63,9 @@ class Ngrams:
     """`masks[d]` gives the class of a tag d places back; its last tag is the boundary."""
 
     def __init__(self, keys: Array, counts: Array, masks: Array) -> None:
-        self._masks, self.order, self.classes = masks, len(masks), int(masks[0].max()) + 1
+        self._masks = masks
+        self.order = len(masks)
+        self.classes = int(masks[0].max()) + 1
         self._keys, self._counts = _sums(self._masked(keys), counts)
         self._events = [_sums(self._cut(self._keys, d), self._counts) for d in range(self.order)]
         self._histories = [_sums(keys >> TAG_BITS, counts) for keys, counts in self._events]
@@ -102,7 +104,9 @@ class Ngrams:
 
     def sections(self, name: str, weights: Array) -> dict[str, bytes]:
         weights = np.maximum(weights, _FLOOR)
-        table, contexts, arcs, used = Words(), [], [], 0
+        table = Words()
+        contexts, arcs = [], []
+        used = 0
         small = sum(len(keys) for keys, _ in self._histories) * self.classes <= _SMALL_MODEL
         for depth, (histories, _) in enumerate(self._histories):
             events = self._events[depth][0]

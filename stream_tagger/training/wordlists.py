@@ -19,7 +19,7 @@ _MOST_CLASSES = 65535
 
 
 def attribute(value: object) -> int:
-    """A stable number for a class; the kernel keeps the numbers below 4 for itself."""
+    """A stable number for a class; the feature extractor keeps the numbers below 4 for itself."""
     return zlib.crc32(repr(value).encode()) | 4
 
 

@@ -148,8 +148,9 @@ cdef class FoldedScorer(FeatureScorer):
             lattice.candidate_memory, count * sizeof(Candidate))
         cdef Column* columns = lattice.columns + start
         cdef Folding folding = Folding(
-            self.line_up, self.places + start, self.profiles + start, count, self.stored_stride,
-            width, margin // WEIGHT_STEP * prune, sums, &kept[0])
+            line_up=self.line_up, places=self.places + start, profiles=self.profiles + start,
+            count=count, profile_size=self.stored_stride, width=width,
+            margin=margin // WEIGHT_STEP if prune else 0, sums=sums, kept=&kept[0])
         vector.fold(&folding)
         for token in range(count):
             tags = kept[token] & real

@@ -19,7 +19,9 @@ cdef class FeatureScorer(Scorer):
         require(self.template_count <= MOST_TEMPLATES, "too many templates")
         self.transitions = <const i16*>exactly(
             sections["transitions"], sizeof(i16), (self.tag_count + 1) * (self.tag_count + 1))
-        self.boundary, self.line_up_memory, self.place_memory = Buffer(), Buffer(), Buffer()
+        self.boundary = Buffer()
+        self.line_up_memory = Buffer()
+        self.place_memory = Buffer()
         self.boundary.zeroed(profile_size)
         self.extractor.stems = False
         for at in range(3 * self.template_count):

@@ -203,7 +203,9 @@ cdef class NgramScorer(Scorer):
                     listed[at].score + word_score - tag_scores[tag], tag, tag)
             used += count
         lattice.candidate_memory.size = used * sizeof(Candidate)
-        for token in range(1, lattice.size * self.has_contextual):  # the likeliest row of each
+        if not self.has_contextual:
+            return 0
+        for token in range(1, lattice.size):  # the likeliest row of each
             prefetch(row_of(self.contextual, history_key(
                 0, lists[token - 1].items[0].tag, lists[token].word)).cells + lists[token].items[0].tag)
         return 0
