@@ -1,34 +1,104 @@
-"""The shape that CONTRIBUTING.md asks for."""
+"""The shape that docs/architecture.md describes."""
 
+import ast
 import re
 import sys
+from graphlib import TopologicalSorter
 
-from support import ROOT, run
+import pytest
+from support import ROOT, run, write
 
-LAYERS = {
-    "kernel": 0,
-    "corpus": 1,
-    "model": 1,
-    "pipeline": 2,
-    "training": 2,
-    "evaluation": 2,
-    "apps": 3,
-    "cli": 4,
-}
+PACKAGE = ROOT / "stream_tagger"
+# From the top. "" is the package's own __init__, which is the public API.
+LAYERS = [
+    *("__main__", "cli", "apps", "", "_api", "experiments", "reports", "training", "pipeline"),
+    *("stats", "formats", "storage", "model", "tagging", "text", "core"),
+    *("_options", "_log", "_errors", "_escaping"),
+]
+
+
+def import_statements(path):
+    text = path.read_text("utf-8")
+    if path.suffix in (".pyx", ".pxd"):  # rewritten so that Python can parse them
+        found = re.findall(r"(?m)^ *((?:from \S+ )?c?import (?:\([^)]*\)|.*))", text)
+        text = "\n".join(statement.replace("cimport ", "import ") for statement in found)
+    nodes = ast.walk(ast.parse(text))
+    return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+
+
+def import_graph(package):
+    """For each module, those that it imports: lazily, for types, and by cimport too."""
+    paths = [
+        path for suffix in ("py", "pyi", "pyx", "pxd") for path in package.rglob(f"*.{suffix}")
+    ]
+    parts = {path: path.relative_to(package.parent).with_suffix("").parts for path in paths}
+    names = {path: ".".join(parts[path]).removesuffix(".__init__") for path in paths}
+    graph = {name: set() for name in names.values()}
+    for path in paths:
+        for node in import_statements(path):
+            if isinstance(node, ast.Import):
+                targets = [alias.name for alias in node.names]
+            else:
+                above = parts[path][: -node.level] if node.level else ()
+                source = ".".join(filter(None, [*above, node.module]))
+                members = (f"{source}.{alias.name}" for alias in node.names)
+                targets = [member if member in graph else source for member in members]
+            graph[names[path]].update(filter(graph.__contains__, targets))
+    return graph
+
+
+def upward_imports(package):
+    def height(module):
+        return -LAYERS.index([*module.split("."), ""][1])
+
+    graph = import_graph(package)
+    return [(a, b) for a in graph for b in graph[a] if height(b) > height(a)]
 
 
 def test_imports_point_down():
-    for package, layer in LAYERS.items():
-        for path in (ROOT / "stream_tagger" / package).glob("*.py*"):
-            imported = re.findall(r"from \.\.([a-z]+)", path.read_text("utf-8"))
-            assert all(LAYERS[name] <= layer for name in imported), path
+    assert upward_imports(PACKAGE) == []
 
 
-def test_every_kernel_module_has_a_stub():
-    kernel = ROOT / "stream_tagger/kernel"
-    assert {path.stem for path in kernel.glob("*.pyx")} == {
-        path.stem for path in kernel.glob("*.pyi")
-    }
+def test_no_modules_import_each_other():
+    graph = import_graph(PACKAGE)
+    assert "stream_tagger.core.batch" in graph["stream_tagger.tagging.search"]
+    TopologicalSorter(graph).prepare()
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("low.pxd", "from ..text.high cimport (\n    a,\n    b,\n)\n"),
+        ("low.pyx", "cimport stream_tagger.text.high\ncdef int x\n"),
+        ("low.pyi", "from stream_tagger.text.high import a\n"),
+        ("low.py", "def lazily():\n    from ..text import high\n"),
+    ],
+)
+def test_the_check_sees_every_kind_of_import(tmp_path, name, text):
+    write(tmp_path / "stream_tagger/text/high.pyx", "")
+    write(tmp_path / "stream_tagger/core" / name, text)
+    found = upward_imports(tmp_path / "stream_tagger")
+    assert found == [("stream_tagger.core.low", "stream_tagger.text.high")]
+
+
+def test_the_architecture_lists_the_packages_in_this_order():
+    table = (ROOT / "docs/architecture.md").read_text("utf-8").partition("## Packages")[2]
+    packages = [name for name in LAYERS if name and (PACKAGE / name).is_dir()]
+    assert re.findall(r"(?m)^\| `(\w+)/` ", table) == packages
+
+
+def test_only_a_format_knows_its_name():
+    for path in PACKAGE.rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        constants = {node.value for node in nodes if isinstance(node, ast.Constant)}
+        assert constants & {"vertical", "conllu", "jsonl", "msgpack", "csts"} <= {path.stem}, path
+
+
+def test_every_compiled_module_has_a_stub():
+    modules, stubs = (
+        {p.with_suffix("") for p in PACKAGE.rglob(name)} for name in ("*.pyx", "*.pyi")
+    )
+    assert modules == stubs
 
 
 def test_tagging_imports_nothing_heavy():
