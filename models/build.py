@@ -33,7 +33,7 @@ def build(corpora: Path, folder: Path = HERE, only: str | None = None) -> None:
             ("it-upos", "it_open", {"credit": ITALIAN}),
         ):
             if only in (None, name):
-                print(f"TrainingOptions {name}", file=sys.stderr)
+                print(f"Training {name}", file=sys.stderr)
                 data = corpora / corpus / "train.conllu"
                 train(data, folder / f"{name}.model", runs=3, case_copies=0.1, **options)
 
