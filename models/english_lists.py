@@ -51,7 +51,7 @@ def word_forms() -> Iterator[tuple[str, str]]:
     readings: dict[str, set[str]] = defaultdict(set)
     for line in _unzipped("lemminflect", "resources/infl_lu.csv.gz").splitlines():
         lemma, part, *inflected = line.split(",")
-        name = "name." * lemma[:1].isupper() + part
+        name = f"name.{part}" if lemma[:1].isupper() else part
         readings[lemma].add(name)
         if part == "verb" and not inflected[1]:
             inflected[1] = inflected[0]

@@ -59,7 +59,7 @@ cdef class Batch:
         memset(self.text.data + self.size, 0, PADDING)
 
     def add_words(self, words, size_t line=0, tags=None):
-        """Add a record of one sentence whose words, and perhaps gold tags, are strings."""
+        """Add a record of one sentence whose words, and perhaps gold tags or None, are strings."""
         cdef Py_ssize_t size
         cdef const char* text
         cdef Span span
@@ -77,7 +77,7 @@ cdef class Batch:
             while label_count(self.gold_tags) < self.token_count:
                 push_label(self.gold_tags, -1)
             for tag in tags:
-                push_label(self.gold_tags, self.labels.add(tag.encode()))
+                push_label(self.gold_tags, -1 if tag is None else self.labels.add(tag.encode()))
         self.end_sentence(line, no_source())
         self.records += 1
 

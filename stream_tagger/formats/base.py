@@ -73,7 +73,7 @@ class Joiner:
     can_resume = True  # False if it must see every frame, so that a checkpoint is of no use
 
     def add(self, frame: bytes) -> bytes:
-        """The bytes to append, for what a writer gave once it is compressed."""
+        """The bytes to append, for a writer's compressed output. An InputError fails the shard."""
         return frame
 
     def close(self) -> bytes:
@@ -84,16 +84,16 @@ class Joiner:
 class Format:
     name: str
     suffixes: tuple[str, ...] = ()  # the first is the one written
+    is_binary = False  # so that no encoding or line end is converted, and no terminal gets it
 
     # As an input.
     is_input = True
     vagueness = 0  # of the formats that recognise a file, the least vague is taken
-    usual_output: str | None = None  # the name of another format, if this one has no room for tags
     is_treebank = False  # it has UD's columns, and `surface_tokens`
 
     # As an output.
-    is_output = True
-    is_binary = False
+    is_output = True  # if not, its text is written as `tagged`
+    compresses_itself = False  # so that no codec is put around it
     fields: frozenset[str] = frozenset()  # that it can hold
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
@@ -113,6 +113,8 @@ class Format:
         """In the producer: at least one chunk, and None whenever the source pauses.
 
         Cuts depend only on the input, unless `eager`: then a pause releases every whole sentence.
+        A format that must seek opens `source.shard.path` too; reading `source.pieces` to their end
+        is what gives the input its checksum, and notices if it changes.
         """
         raise self._not_an_input()
 
@@ -127,7 +129,7 @@ class Format:
         """The reader is the input's, and so this format's own if `setup.in_place`."""
         raise NotImplementedError
 
-    def joiner(self) -> Joiner:
+    def joiner(self, options: FormatOptions) -> Joiner:
         return Joiner()
 
     def tag_problem(self, tag: str, options: FormatOptions) -> str | None:

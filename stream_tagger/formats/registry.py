@@ -63,7 +63,7 @@ def format_by_content(head: bytes, options: FormatOptions) -> Format | None:
 
 
 def usual_output(format: Format) -> Format:
-    return FORMATS[format.usual_output or format.name]
+    return format if format.is_output else FORMATS[Tagged.name]
 
 
 def looks_like_a_file(name: str) -> bool:

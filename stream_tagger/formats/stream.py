@@ -24,12 +24,16 @@ class ShardStream(Source):
         super().__init__(shard, options.encoding, start)
         self._options = options
         self._needs_tags = needs_tags
+        self._declared = declared_format(shard.name, options)
+
+    def _is_text(self) -> bool:
+        return not (self._declared and self._declared.is_binary)
 
     def _open(self) -> None:
         super()._open()
-        if declared := declared_format(self.shard.name, self._options):
-            declared.check_head(self.head, self._options)
-            self.format = declared
+        if self._declared:
+            self._declared.check_head(self.head, self._options)
+            self.format = self._declared
         elif self._needs_tags:
             self.format = format_by_content(self.head, self._options) or DEFAULT_FORMAT
         else:

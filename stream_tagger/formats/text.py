@@ -20,7 +20,6 @@ _ENDING = 24  # bytes at a line's end in which such a mark may stand, before its
 
 class Text(LineFormat):
     name = "text"
-    usual_output = "tagged"
     is_output = False
 
     def is_prose(self, options: FormatOptions) -> bool:

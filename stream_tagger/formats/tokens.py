@@ -7,7 +7,6 @@ from .lines import LineFormat, ScannerReader, require_tokeniser
 class Tokens(LineFormat):
     name = "tokens"
     suffixes = (".tokens", ".tok")
-    usual_output = "tagged"
     is_output = False
 
     def reader(self, setup: Setup) -> Reader:

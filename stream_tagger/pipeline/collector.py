@@ -84,10 +84,10 @@ class ChunkSubmitted(Event):
         collector.unfinished = self.writer
         try:
             result = self.pending.result()
+            self.writer.add(result, self.read)
         except InputError as error:
             _fail(self.writer, error)
             return
-        self.writer.add(result, self.read)
         worker = str(self.pending.worker)
         collector.statistics.add_chunk(self.writer.shard, worker, result, self.read.size)
 
@@ -103,7 +103,10 @@ class ShardRead(Event):
         if not self.writer.error:
             collector.unfinished = self.writer
             with uninterrupted():
-                self.writer.finish(self.read)
+                try:
+                    self.writer.finish(self.read)
+                except InputError as error:
+                    _fail(self.writer, error)
                 collector.unfinished = None
         collector.statistics.add_shard(self.writer)
 

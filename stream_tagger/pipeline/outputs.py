@@ -32,7 +32,12 @@ def output_format_of(shard: Shard, options: JobOptions) -> Format:
 def output_name_of(shard: Shard, options: JobOptions) -> str:
     wanted = output_format_of(shard, options)
     usual = usual_output(input_format_of(shard, options))
-    return output_name(shard.name, None if wanted is usual else wanted, options.compression)
+    return output_name(shard.name, None if wanted is usual else wanted, codec_for(wanted, options))
+
+
+def codec_for(format: Format, options: JobOptions) -> str | None:
+    """None if nothing says which."""
+    return "none" if format.compresses_itself else options.compression
 
 
 def files_of(shards: Sequence[Shard], output: str | None, options: JobOptions) -> Files:

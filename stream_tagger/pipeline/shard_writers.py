@@ -10,7 +10,7 @@ from ..storage.compression import compressor
 from ..storage.files import write_all
 from ..storage.shards import Shard
 from .options import JobOptions
-from .outputs import output_format_of
+from .outputs import codec_for, output_format_of
 from .state.records import Extent, Volume
 from .worker import NOTES_KEPT, ChunkResult, ChunkSpec
 
@@ -72,11 +72,11 @@ class OutputWriter(ShardWriter):
     def __init__(self, shard: Shard, options: JobOptions) -> None:
         super().__init__(shard, options)
         self._format = output_format_of(shard, options)
-        self._joiner = self._format.joiner()
+        self._joiner = self._format.joiner(options)
         self._codec = "none"
 
     def open(self, stream: ShardStream) -> ChunkSpec:
-        self._codec = self._options.compression or self._usual_codec(stream)
+        self._codec = codec_for(self._format, self._options) or self._usual_codec(stream)
         return ChunkSpec(stream.format.name, stream.encoding, self._format.name, self._codec)
 
     def add(self, result: ChunkResult, read: Extent) -> None:

@@ -76,7 +76,7 @@ def decompressed(pieces: Iterator[bytes], name: str) -> tuple[str, Iterator[byte
     named = split_suffix(name)[1]
     if not head:
         return named, iter(())
-    if codec == "none" and any(magic.startswith(head) for magic in CODECS[named].magics):
+    if codec == "none" and _may_start_member(head, named):
         raise _truncated(named)
     if codec == "none":
         return codec, pieces
@@ -114,7 +114,6 @@ def _member_reader(codec: str) -> tuple[Callable[[], Any], type[Exception]]:
 
 def _read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
     start_member, failure = _member_reader(codec)
-    first_bytes = {magic[0] for magic in CODECS[codec].magics}
     member = None
     padding = 0
     for piece in _in_portions(pieces):
@@ -128,13 +127,13 @@ def _read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
                     piece = unpadded
                 if not piece:
                     break
-                if piece[0] not in first_bytes:
+                if not _may_start_member(piece, codec):
                     raise _corrupt(codec, "trailing garbage after a stream")
                 member = start_member()
             try:
                 yield from _output_of(member, piece)
             except failure as error:
-                raise _corrupt(codec, error) from error
+                raise _corrupt(codec, str(error).rpartition("Zstandard data: ")[2]) from error
             if not member.eof:
                 break
             piece = member.unused_data
@@ -143,6 +142,11 @@ def _read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
         raise _truncated(codec)
     if codec == "xz" and padding % 4:
         raise _corrupt(codec, "trailing garbage after a stream")
+
+
+def _may_start_member(piece: bytes, codec: str) -> bool:
+    magics = CODECS[codec].magics
+    return piece.startswith(magics) or any(magic.startswith(piece) for magic in magics)
 
 
 def _in_portions(pieces: Iterator[bytes]) -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""Streams a shard's text, and notices if the file changes meanwhile."""
+"""Streams a shard's content, and notices if the file changes meanwhile."""
 
 import os
 import select
@@ -28,7 +28,7 @@ class Source:
 
     codec: str
     encoding: str  # that the text was converted from
-    pieces: Iterator[bytes]  # of UTF-8; an empty one says that a pipe has nothing more for now
+    pieces: Iterator[bytes]  # decompressed, and UTF-8 if they are text. An empty one is a pause
     head: bytes  # the first of them
 
     def __init__(self, shard: Shard, encoding: str, start: tuple[int, int] = (0, 0)) -> None:
@@ -52,11 +52,15 @@ class Source:
         if self._file is not None:
             self._file.close()
 
+    def _is_text(self) -> bool:
+        return True
+
     def _open(self) -> None:
         self.codec, pieces = decompressed(self._read(), self.shard.name)
         if getattr(self._file, "is_encoded", False):  # by its server; the name says the rest
             self.codec = split_suffix(self.shard.name)[1]
-        self.encoding, pieces = as_utf8(pieces, self.encoding)
+        if self._is_text():
+            self.encoding, pieces = as_utf8(pieces, self.encoding)
         self.head = next((piece for piece in pieces if piece), b"")
         self.pieces = chain([self.head], pieces)
 

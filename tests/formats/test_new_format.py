@@ -1,5 +1,6 @@
-"""The format that CONTRIBUTING.md adds, in a copy of the package."""
+"""New formats in a copy of the package: the one that CONTRIBUTING.md adds, and a binary one."""
 
+import gzip
 import os
 import re
 import shutil
@@ -10,24 +11,55 @@ import pytest
 from support import ROOT, held, made_up_text, outputs, read, run, stats_of, statuses, tags_of, write
 
 TEXT = made_up_text(3000)
+[XML] = re.findall(r"```python\n(.*?)```", read(ROOT / "CONTRIBUTING.md"), re.S)
+# In: words, each after a byte with its size. Out: tags, and a footer with each chunk's size.
+SIZED = """
+from .._errors import InputError
+from .base import Chunk, Format, Joiner, Reader
+class Sized(Format):
+    name, suffixes, is_binary, compresses_itself = "sized", (".sized",), True, True
+    def chunks(self, source, options, tokeniser, eager):
+        data = b"".join(source.pieces)
+        while data:
+            yield Chunk(data[1 : 1 + data[0]], 1)
+            data = data[1 + data[0] :]
+    def reader(self, setup):
+        return WordReader()
+    def writer(self, setup, reader):
+        return lambda batch, first_line: "".join(batch.tags.strings()).encode()
+    def joiner(self, options):
+        return Indexer()
+class WordReader(Reader):
+    def read(self, batch, chunk, encoding):
+        batch.load(b"")
+        batch.add_words([chunk.data.decode()])
+        return []
+class Indexer(Joiner):
+    can_resume, sizes = False, ()
+    def add(self, frame):
+        if frame == b"NUM":
+            raise InputError("no numbers")
+        self.sizes += (len(frame),)
+        return frame
+    def close(self):
+        if len(self.sizes) < 2:
+            raise InputError("too few")
+        return bytes(self.sizes)
+"""
 
 
-@pytest.fixture
-def with_xml(tmp_path):
-    """Runs the command of a copy that has the module."""
-    copy = shutil.copytree(ROOT / "stream_tagger", tmp_path / "copy/stream_tagger")
-    (tmp_path / "copy/models").symlink_to(ROOT / "models")
-    [module] = re.findall(r"```python\n(.*?)```", read(ROOT / "CONTRIBUTING.md"), re.S)
-    write(copy / "formats/xml.py", module)
-    registry = read(copy / "formats/registry.py")
-    write(
-        copy / "formats/registry.py",
-        registry.replace("_ALL = (", "from .xml import Xml\n_ALL = (Xml(), "),
-    )
-    return partial(run, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(copy.parent)})
+def command_with(name, module, folder):
+    copy = shutil.copytree(ROOT / "stream_tagger", folder / "copy/stream_tagger")
+    (folder / "copy/models").symlink_to(ROOT / "models")
+    write(copy / "formats/new.py", module)
+    registry = copy / "formats/registry.py"
+    listed = f"from .new import {name}\n_ALL = ({name}(), "
+    write(registry, read(registry).replace("_ALL = (", listed))
+    return partial(run, cwd=folder, env=os.environ | {"PYTHONPATH": str(copy.parent)})
 
 
-def test_it_is_written_closed_and_read(with_xml, tmp_path):
+def test_it_is_written_closed_and_read(tmp_path):
+    with_xml = command_with("Xml", XML, tmp_path)
     write(tmp_path / "a.txt.zst", TEXT)
     words = "--output-format", "xml", "--chunk-bytes", "20K", "--workers", 2
     with_xml("a.txt.zst", "out", *words)
@@ -41,14 +73,15 @@ def test_it_is_written_closed_and_read(with_xml, tmp_path):
     assert stats_of(tmp_path / "again")["accuracy"] == 1
     with_xml("train", "out/a.xml.zst", "--kind", "hmm", "-o", "my.model")
     assert "the xml format has no room" in with_xml("a.txt.zst", *words, "--nbest", 2, status=2).err
+    untagged = with_xml("--input-format", "xml", stdin="<s><w>The</w></s>")
+    assert '<w tag="DET">The</w>' in untagged.out
     write(tmp_path / "bad.xml", "<s/>\n<s>\n")
     assert "bad.xml:2: this is no <s>" in with_xml("bad.xml", status=1).err
 
 
 @pytest.mark.parametrize(("can_resume", "status"), [(True, "resumed"), (False, "tagged")])
-def test_an_interrupted_output_is_closed_once(with_xml, tmp_path, can_resume, status):
-    module = tmp_path / "copy/stream_tagger/formats/xml.py"
-    write(module, read(module) + f"    can_resume = {can_resume}\n")
+def test_an_interrupted_output_is_closed_once(tmp_path, can_resume, status):
+    with_xml = command_with("Xml", XML + f"    can_resume = {can_resume}\n", tmp_path)
     words = "--output-format", "xml", "--chunk-bytes", "20K", "--workers", 1
     write(tmp_path / "a.txt", TEXT + "HALT\n")
     with held("HALT", tmp_path / "hold", "a.txt", "out", *words, **with_xml.keywords) as job:
@@ -58,3 +91,15 @@ def test_an_interrupted_output_is_closed_once(with_xml, tmp_path, can_resume, st
         with_xml("a.txt", folder, *words)
     assert statuses(tmp_path / "out") == {"a.xml": status}
     assert outputs(tmp_path / "out") == outputs(tmp_path / "fresh")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_binary_format_with_an_index(tmp_path, workers):
+    with_sized = command_with("Sized", SIZED, tmp_path)
+    write(tmp_path / "in/a.sized", b"\3the\00212\3the")
+    write(tmp_path / "in/b.sized", b"\3the")
+    write(tmp_path / "in/c.sized.gz", gzip.compress(b"\3the\runfortunately"))  # of 13 bytes
+    with_sized("in", "out", "--workers", workers, status=1)
+    assert outputs(tmp_path / "out") == {"c.sized": b"DETADV\3\3"}
+    errors = [row["error"] for row in stats_of(tmp_path / "out")["failed"]]
+    assert errors == ["in/a.sized: no numbers", "in/b.sized: too few"]

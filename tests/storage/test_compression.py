@@ -70,6 +70,12 @@ def test_a_bomb_comes_out_in_small_pieces(codec):
     assert sum(sizes) == 20 << 20 and max(sizes) <= 1 << 18
 
 
+@pytest.mark.parametrize("garbage", [b"(x", b"Postscript\n"])
+def test_garbage_that_starts_like_a_frame(garbage):
+    with pytest.raises(InputError, match="trailing garbage"):
+        unpacked(zstandard.compress(TEXT) + garbage)
+
+
 def test_skippable_frames():
     skippable = b"\x53\x2a\x4d\x18\x03\0\0\0abc"
     assert unpacked(skippable + zstandard.compress(TEXT) + skippable) == TEXT

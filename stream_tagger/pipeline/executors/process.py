@@ -180,9 +180,8 @@ def _serve(
         while True:
             request: _ChunkRequest | LongTask = pickle.loads(connection.recv_bytes())
             try:
-                if isinstance(
-                    worker, bytes
-                ):  # made only now, so that an error has a task to answer
+                # Made only now, so that an error in doing so has a task to answer.
+                if isinstance(worker, bytes):
                     worker = Worker(*pickle.loads(worker))
                 if isinstance(request, _ChunkRequest):
                     send(_process(worker, slots[request.slot].descriptor, request))
