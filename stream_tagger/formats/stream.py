@@ -21,13 +21,11 @@ class ShardStream(Source):
         start: tuple[int, int] = (0, 0),
     ) -> None:
         """Only where gold tags are needed does the content decide the format."""
-        super().__init__(shard, options.encoding, start)
+        self._declared = declared_format(shard.name, options)
+        is_binary = self._declared is not None and self._declared.is_binary
+        super().__init__(shard, options.encoding, start, is_text=not is_binary)
         self._options = options
         self._needs_tags = needs_tags
-        self._declared = declared_format(shard.name, options)
-
-    def _is_text(self) -> bool:
-        return not (self._declared and self._declared.is_binary)
 
     def _open(self) -> None:
         super()._open()

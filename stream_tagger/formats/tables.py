@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from .._errors import InputError, StreamTaggerError
 from ..storage.encodings import problem_in, without_marks
 from ..storage.shards import find_shards
-from ..storage.source import Source
-from .chunking import Chunker, PatternCuts
-from .options import FormatOptions
+from .registry import ReadingOptions
+from .stream import ShardStream
+from .tokens import Tokens
 
 
 def table_lines(path: str) -> Iterator[tuple[int, str]]:
@@ -20,14 +20,12 @@ def text_lines(path: str) -> Iterator[tuple[int, str]]:
     shards = find_shards([path])
     if len(shards) != 1:
         raise StreamTaggerError(f"{path}: one file is needed here")
-    options = FormatOptions()
-    chunker = Chunker(PatternCuts(options), options)
     try:
-        with Source(shards[0], options.encoding) as source:
-            for chunk in filter(None, chunker.chunks(source.pieces, eager=True)):
+        with ShardStream(shards[0], ReadingOptions(input_format=Tokens.name)) as stream:
+            for chunk in filter(None, stream.chunks(eager=True)):
                 lines = without_marks(chunk.data).splitlines()
                 for number, line in enumerate(lines, chunk.first_line):
-                    if problem_in(line, source.encoding):
+                    if problem_in(line, stream.encoding):
                         raise InputError("this is not UTF-8 text; save the file as UTF-8", number)
                     yield number, line.strip().decode()
     except InputError as error:

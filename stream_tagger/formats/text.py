@@ -8,7 +8,7 @@ from ..core.words import Words
 from ..storage.encodings import repaired, without_marks
 from ..text.tokeniser import Tokeniser
 from .base import Reader, Setup
-from .chunking import Cuts, PatternCuts
+from .chunking import Cuts
 from .lines import LineFormat, ScannerReader, require_tokeniser
 from .options import FormatOptions
 
@@ -26,7 +26,9 @@ class Text(LineFormat):
         return options.split_sentences
 
     def cuts(self, options: FormatOptions, tokeniser: Tokeniser | None) -> Cuts:
-        return _ProseCuts(options, tokeniser) if options.split_sentences else PatternCuts(options)
+        if self.is_prose(options):
+            return _ProseCuts(options, tokeniser)
+        return super().cuts(options, tokeniser)
 
     def reader(self, setup: Setup) -> Reader:
         tokeniser = require_tokeniser(setup)

@@ -31,10 +31,11 @@ class Source:
     pieces: Iterator[bytes]  # decompressed, and UTF-8 if they are text. An empty one is a pause
     head: bytes  # the first of them
 
-    def __init__(self, shard: Shard, encoding: str, start: tuple[int, int] = (0, 0)) -> None:
+    def __init__(self, shard: Shard, encoding: str, start: tuple[int, int], is_text: bool) -> None:
         """`start` is the size and CRC-32 of what an interrupted run read, and must find again."""
         self.shard = shard
         self.encoding = encoding
+        self._is_text = is_text
         self._start_size, self._start_checksum = start
         self._file: IO[bytes] | None = None
         self.bytes_read = self.checksum = 0
@@ -52,14 +53,11 @@ class Source:
         if self._file is not None:
             self._file.close()
 
-    def _is_text(self) -> bool:
-        return True
-
     def _open(self) -> None:
         self.codec, pieces = decompressed(self._read(), self.shard.name)
         if getattr(self._file, "is_encoded", False):  # by its server; the name says the rest
             self.codec = split_suffix(self.shard.name)[1]
-        if self._is_text():
+        if self._is_text:
             self.encoding, pieces = as_utf8(pieces, self.encoding)
         self.head = next((piece for piece in pieces if piece), b"")
         self.pieces = chain([self.head], pieces)
