@@ -11,7 +11,6 @@ cdef class Buffer:
     cdef int grow(self, size_t needed) except -1 nogil
     cdef void* zeroed(self, size_t size) except NULL nogil
     cpdef bytes content(self)
-    cdef object view(self)
 
 
 cdef inline void* reserve(Buffer buffer, size_t size) except NULL nogil:

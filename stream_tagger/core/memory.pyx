@@ -1,6 +1,5 @@
 """A growable block of memory that is freed with its owner."""
 from cpython.buffer cimport PyBuffer_FillInfo
-from cpython.memoryview cimport PyMemoryView_FromObject
 from libc.stdlib cimport calloc, free, realloc
 
 cdef extern from *:
@@ -44,6 +43,3 @@ cdef class Buffer:
     def __getbuffer__(self, Py_buffer* view, int flags):
         """The content without a copy, valid only until this buffer next changes."""
         PyBuffer_FillInfo(view, self, reserve(self, self.size), self.size, True, flags)
-
-    cdef object view(self):
-        return PyMemoryView_FromObject(self)

@@ -2,11 +2,14 @@
 from .base cimport items
 from .memory cimport put
 
+cdef enum:
+    FIRST_SIZE = 256
+
 
 cdef class Tally:
-    def __init__(self, size_t bits=8):
+    def __init__(self):
         self.memory = Buffer()
-        self.mask = (1 << bits) - 1
+        self.mask = FIRST_SIZE - 1
         self.entries = <Entry*>self.memory.zeroed((self.mask + 1) * sizeof(Entry))
 
     def count_all(self, keys):

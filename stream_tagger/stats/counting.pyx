@@ -4,7 +4,7 @@ A table is a list of cells: two numbers and their count, which counter.py puts n
 """
 from libc.string cimport memset
 
-from ..core.base cimport Span, exactly, i32, i64, require, u8, u32, u64
+from ..core.base cimport Span, exactly, i32, i64, items, require, u8, u32, u64
 from ..core.batch cimport Batch, Sentence, sentences_of
 from ..core.layers cimport (
     CountLayer, counts_in, flags_in, label_count, labels_in, push_count, spans_in,
@@ -33,12 +33,11 @@ cdef inline int add(Tally table, u64 first, u64 second, i64 count) except -1 nog
 
 
 cdef list cells_of(Tally table):
+    cdef bytes pairs = table.pairs()
+    cdef size_t count
+    cdef const Entry* entries = <const Entry*>items(pairs, sizeof(Entry), &count)
     cdef Entry entry
-    cells = []
-    for entry in table.entries[:table.mask + 1]:
-        if entry.key:
-            cells.append(((entry.key - 1) >> 32, <u32>(entry.key - 1), entry.value))
-    return cells
+    return [(entry.key >> 32, <u32>entry.key, entry.value) for entry in entries[:count]]
 
 
 def count_tags(Batch batch):

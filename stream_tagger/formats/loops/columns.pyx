@@ -123,7 +123,7 @@ cdef class ColumnWriter:
                     self.patch(index, token, annotations + token)
             if size:
                 copy_to(self, size)
-        return self.out.view()
+        return memoryview(self.out)
 
     cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil:
         return 0

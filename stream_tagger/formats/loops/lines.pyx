@@ -73,7 +73,7 @@ cdef class TaggedWriter:
         with nogil:
             for index in range(batch.sentence_count):
                 self.put_sentence(batch, sentences_of(batch)[index], longest)
-        return self.out.view()
+        return memoryview(self.out)
 
     cdef inline int put_sentence(self, Batch batch, Sentence sentence, size_t longest) except -1 nogil:
         """Works on local pointers, since a compiler reloads every field after a byte is written."""

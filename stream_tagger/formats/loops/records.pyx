@@ -162,7 +162,7 @@ cdef class RecordWriter:
             self.encoder.close(True)
             self.encoder.end_record()
             first = end
-        return self.encoder.out.view()
+        return memoryview(self.encoder.out)
 
     cdef int key(self, const char* name, bint prefixed=True) except -1:
         self.name.size = 0
