@@ -14,6 +14,7 @@ _MARKS = {  # UTF-32 first, because its little-endian mark begins like UTF-16's
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 # Undecodable bytes become NUL, so that workers report them like any other bad byte, by line.
 codecs.register_error("stream_tagger.nul", lambda error: ("\0", error.end))
@@ -87,7 +88,7 @@ def repaired(line: bytes) -> bytes:
 
 def without_surrogates(text: str) -> str:
     """A replacement character for each half of a pair, which JSON and Python let through."""
-    return re.sub("[\ud800-\udfff]", "\ufffd", text)
+    return _SURROGATE.sub("\ufffd", text)
 
 
 def encodable(text: str) -> bytes:
