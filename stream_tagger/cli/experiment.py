@@ -68,10 +68,8 @@ def files(arguments: Arguments) -> Files:
 
 
 def run(arguments: Arguments) -> int:
-    design, paths = (
-        options_from(arguments, ExperimentOptions),
-        arguments.inputs + listed_inputs(arguments),
-    )
+    design = options_from(arguments, ExperimentOptions)
+    paths = arguments.inputs + listed_inputs(arguments)
     if not paths:
         raise UsageError("name a corpus, as in: stream-tag experiment crossval train.conllu")
     image_format = arguments.plot and plots.plot_format(arguments.plot)

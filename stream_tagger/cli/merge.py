@@ -57,10 +57,8 @@ def check(arguments: Arguments) -> None:
 
 def run(arguments: Arguments) -> int:
     check(arguments)
-    options, paths = (
-        options_from(arguments, JobOptions),
-        arguments.inputs + listed_inputs(arguments),
-    )
+    options = options_from(arguments, JobOptions)
+    paths = arguments.inputs + listed_inputs(arguments)
     where = arguments.output
     if folder := _own_folder(paths):
         stats = merging.merge_in_folder(folder, options)

@@ -142,10 +142,8 @@ def _matches(path: str, stamp: Stamp | None, extent: Extent, size: int | str, wh
 
 def _has_content(path: str, extent: Extent, whole: bool = False) -> bool:
     """Whether the file starts with these bytes and, if `whole`, ends there."""
+    most = extent.size + 1 if whole else extent.size
     try:
-        return measure(path, extent.size + 1 if whole else extent.size) == (
-            extent.size,
-            extent.checksum,
-        )
+        return measure(path, most) == (extent.size, extent.checksum)
     except OSError:
         return False
