@@ -2,7 +2,7 @@
 from libc.string cimport memcpy
 
 from .base cimport VectorOps, load64, lowest_bit, u16, u64
-from .memory cimport extend, put, put_byte, reserve
+from .memory cimport put, reserve
 from .vector cimport vector_ops
 
 cdef extern from "unicode_table.h":
@@ -26,16 +26,21 @@ cdef const Character* character(u32 point) noexcept nogil:
     return CHARACTERS + CHARACTER_NUMBERS[block << BLOCK_BITS | point & ((1 << BLOCK_BITS) - 1)]
 
 
-cdef int put_point(Buffer out, u32 point) except -1 nogil:
+cdef inline size_t write_point(u8* target, u32 point) noexcept nogil:
+    """Returns its size."""
     if point < 0x80:
-        return put_byte(out, point)
-    cdef int size = 2 + (point >= 0x800) + (point >= 0x10000)
-    cdef u8* target = <u8*>extend(out, size)
-    cdef int at
+        target[0] = point
+        return 1
+    cdef int size = 2 + (point >= 0x800) + (point >= 0x10000), at
     for at in range(size - 1, 0, -1):
         target[at] = 0x80 | point & 63
         point >>= 6
     target[0] = (0xF00 >> size) | point
+    return size
+
+
+cdef int put_point(Buffer out, u32 point) except -1 nogil:
+    out.size += write_point(<u8*>reserve(out, out.size + 4) + out.size, point)
     return 0
 
 
@@ -52,7 +57,8 @@ cdef int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil:
     cdef u32 point
     cdef bint marked = False
     out.size = 0
-    while at < size and word[at] < 0x80:
+    # Nothing changes before the modifier letters, nor in Greek and Cyrillic up to U+047F.
+    while at < size and (word[at] < 0xCA or 0xCE <= word[at] <= 0xD1):
         at += 1
     put(out, word, at)
     while at < size:
@@ -64,14 +70,16 @@ cdef int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil:
 
 
 cdef int lower_form(const u8* word, size_t size, Buffer out) except -1 nogil:
-    cdef size_t at = 0
-    cdef u8* target = <u8*>reserve(out, size)
-    while at < size and word[at] < 0x80:
-        target[at] = word[at] + 32 * (c"A" <= word[at] <= c"Z")
-        at += 1
-    out.size = at
+    cdef size_t at = 0, written = 0
+    cdef u8* target = <u8*>reserve(out, 4 * size)
     while at < size:
-        put_point(out, to_lower(next_point(word, &at)))
+        if word[at] < 0x80:
+            target[written] = word[at] + 32 * (c"A" <= word[at] <= c"Z")
+            written += 1
+            at += 1
+        else:
+            written += write_point(target + written, to_lower(next_point(word, &at)))
+    out.size = written
     return 0
 
 
@@ -129,6 +137,9 @@ def is_clean(bytes data):
                 continue
         if 0 < text[at] < 0x80:
             at += 1
+            continue
+        if 0xC2 <= text[at] <= 0xDF and at + 1 < size and continues(text[at + 1]):
+            at += 2
             continue
         if not 0xC2 <= text[at] <= 0xF4:
             return False

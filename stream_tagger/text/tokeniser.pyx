@@ -52,6 +52,7 @@ cdef class Tokeniser:
     cdef Words multiwords  # "della", its words "di\tla", and endings such as "\tn't"
     cdef const i32* actions  # for a token the id of its words; for an ending the characters to cut
     cdef u8 filter[1 << (FILTER_BITS - 3)]  # spares most words the look-up
+    cdef u8 ends_an_ending[256]  # for each byte
     cdef bint plain_endings  # some ending has only letters, as Italian's clitics do
     cdef Weights weights
     cdef Pieces pieces
@@ -78,6 +79,8 @@ cdef class Tokeniser:
         for entry in range(self.multiwords.count):
             key, size = text_of(self.multiwords, entry), size_of(self.multiwords, entry)
             text = self.multiwords[entry].decode()
+            if text.startswith("\t"):
+                self.ends_an_ending[key[size - 1]] = True
             if text.startswith("\t") and size > SHORTEST_ENDING:
                 bit = filter_bit(key + size - SHORTEST_ENDING, SHORTEST_ENDING)
                 self.plain_endings |= text[1:].isalpha()
@@ -269,6 +272,8 @@ cdef class Tokeniser:
         """The characters that the token in `lower` loses, by its longest ending that is listed."""
         cdef size_t start = self.lower.size
         cdef i32 length, entry, cut = 0
+        if not (start and self.ends_an_ending[self.lower.data[start - 1]]):
+            return 0
         for length in range(1, LONGEST_ENDING + 1):
             if start:
                 start = step_back(self.lower.data, start)
