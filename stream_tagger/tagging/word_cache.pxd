@@ -23,4 +23,5 @@ cdef class WordCache:
     cdef int look_up(self, Batch batch, size_t first, size_t end) except -1 nogil
     cdef size_t recall(self, Batch batch, size_t first, u32* misses, size_t count) noexcept nogil
     cdef int work_out(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil
+    cdef void pass_used_entries(self) noexcept nogil
     cdef void admit(self) noexcept nogil

@@ -12,11 +12,11 @@ from ..core.words cimport Key, Slot, find_key, id_if_short, key_of
 
 cdef enum:
     ENTRIES = 1 << 16
-    CACHE_BYTES = 32 << 20
+    CACHE_BYTES = 26 << 20
     WAYS = 4
     SETS = 1 << 15
     SEEN_SLOTS = 1 << 17
-    LONGEST_CACHED = 47
+    LONGEST_CACHED = 46
     CACHE_LINE = 64
 
 cdef struct Way:
@@ -26,6 +26,7 @@ cdef struct Way:
 cdef struct Owner:  # follows the profile in a cache entry
     u64 hash
     u8 worth_keeping
+    u8 was_used  # since eviction last passed it
     u8 size
     u8 word[LONGEST_CACHED]
 
@@ -105,7 +106,7 @@ cdef class WordCache:
         cdef const Key* keys = <Key*>self.keys.data
         cdef const Way* ways
         cdef const u8* cache = aligned(self.cache.data)
-        cdef const Owner* owner
+        cdef Owner* owner
         cdef size_t miss, at, way, entry, missing = 0
         for miss in range(count):
             at = misses[miss]
@@ -118,6 +119,7 @@ cdef class WordCache:
         for miss in range(count):
             at = misses[miss]
             owner = <Owner*>(self.profiles[at] + self.profile_size)
+            owner.was_used = True
             misses[missing] = at
             missing += not (
                 owner.hash == keys[at].hash and owner.worth_keeping and owner.size == keys[at].size
@@ -147,9 +149,18 @@ cdef class WordCache:
                 seen[0] == mark_of(keys[at].hash) and keys[at].size <= LONGEST_CACHED)
             seen[0] = mark_of(keys[at].hash)
             if owner.worth_keeping:
+                owner.was_used = False
                 owner.hash, owner.size = keys[at].hash, keys[at].size
                 memcpy(owner.word, word, owner.size)
         return 0
+
+    cdef void pass_used_entries(self) noexcept nogil:
+        """An entry that was used since its last turn gets a second chance."""
+        cdef u8* owners = aligned(self.cache.data) + self.profile_size
+        while (<Owner*>(owners + self.next_entry * self.entry_size)).was_used:
+            (<Owner*>(owners + self.next_entry * self.entry_size)).was_used = False
+            self.next_entry = (self.next_entry + 1) % self.entry_count
+            prefetch(owners + (self.next_entry + 4) * self.entry_size)
 
     cdef void admit(self) noexcept nogil:
         """Cache the last look-up's new profiles, now that nothing points at those they evict."""
@@ -160,6 +171,7 @@ cdef class WordCache:
             self.fresh.size -= self.entry_size
             owner = <Owner*>(self.fresh.data + self.fresh.size + self.profile_size)
             if owner.worth_keeping:
+                self.pass_used_entries()
                 memcpy(aligned(self.cache.data) + self.next_entry * self.entry_size,
                        self.fresh.data + self.fresh.size, self.entry_size)
                 ways = <Way*>self.index.data + owner.hash % SETS * WAYS
