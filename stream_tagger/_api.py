@@ -3,7 +3,8 @@
 import os
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from itertools import accumulate, zip_longest
 from typing import Any
 
 import msgpack
@@ -13,6 +14,7 @@ from .formats.loops.records import RecordWriter
 from .model.catalogue import DEFAULT_MODEL
 from .model.engine import Engine
 from .model.mapped import Model
+from .model.tagsets import FEATS, LEMMAS, TAGS, XPOS
 from .pipeline import gates
 from .pipeline.options import JobOptions
 from .storage.encodings import encodable
@@ -34,6 +36,14 @@ class Token:
     sentence: int = 0
     confidence: float | None = None
     alternatives: dict[str, float] = field(default_factory=dict, hash=False)
+    lemma: str | None = None  # these three are None unless the model has the layer
+    xpos: str | None = None
+    feats: str | None = None
+
+    def __setstate__(self, values: list[Any]) -> None:
+        """The first release's pickles lack the last fields."""
+        for item, value in zip_longest(fields(self), values):
+            object.__setattr__(self, item.name, value)
 
 
 class Tagger:
@@ -52,7 +62,7 @@ class Tagger:
 
     @property
     def tags(self) -> tuple[str, ...]:
-        """Every tag that the model can give."""
+        """Every tag that the model can give; the UPOS, if it has several layers."""
         return tuple(self._model.tags)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -80,20 +90,43 @@ class Tagger:
         engine = self._engine(confidence)
         engine.batch.load(b"")
         engine.tokeniser.add_document(engine.batch, encodable(text), 0, True)
+        return self._tokens(engine)
+
+    def annotate(self, tokens: Sequence[str], *, confidence: bool = False) -> list[Token]:
+        """Tokens for a sentence that is already split. Offsets are as if spaces joined it."""
+        engine = self._engine(confidence)
+        engine.batch.load(b"")
+        engine.batch.add_words(_checked(tokens))
+        return self._tokens(engine)
+
+    def _tokens(self, engine: Engine) -> list[Token]:
+        """Tag the engine's batch, which holds one record."""
         engine.tag()
-        writer = RecordWriter(binary=True, documents=True)
-        record = msgpack.unpackb(writer(engine.batch, 0))
+        record = msgpack.unpackb(RecordWriter(binary=True, documents=True)(engine.batch, 0))
+        words = record["tokens"]
+        ends = accumulate(len(word) + 1 for word in words)
+        offsets = record.get("offsets") or [
+            (end - len(word) - 1, end - 1) for word, end in zip(words, ends, strict=True)
+        ]
+        absent = [None] * len(words)
+        if len(self._model.layers) > 1:  # the first may be the XPOS
+            record[self._model.column] = record[TAGS]
+        lemmas, xpos, feats = (record.get(name, absent) for name in (LEMMAS, XPOS, FEATS))
+        confidence = record.get("confidence", absent)
         return [
             Token(
-                text=record["tokens"][at],
+                text=words[at],
                 tag=record["tags"][at],
-                start=record["offsets"][at][0],
-                end=record["offsets"][at][1],
+                start=offsets[at][0],
+                end=offsets[at][1],
                 sentence=sentence,
-                confidence=record["confidence"][at] if confidence else None,
-                alternatives=record["alternatives"][at] if confidence else {},
+                confidence=confidence[at],
+                alternatives=record["alternatives"][at] if "alternatives" in record else {},
+                lemma=lemmas[at],
+                xpos=xpos[at],
+                feats=feats[at],
             )
-            for sentence, (first, end) in enumerate(record["sentences"])
+            for sentence, (first, end) in enumerate(record.get("sentences", [(0, len(words))]))
             for at in range(first, end)
         ]
 
@@ -113,7 +146,7 @@ class Tagger:
         engine.batch.load(b"")
         for sentence in sentences:
             engine.batch.add_words(sentence)
-        engine.tag()
+        engine.tag([TAGS])
         return engine.batch.tag_lists(self._model.tags)
 
     def _engine(self, confidence: bool) -> Engine:

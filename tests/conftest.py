@@ -1,11 +1,12 @@
 import shutil
 from types import SimpleNamespace
 
+import inflected
 import pytest
 from hypothesis import settings
 from support import made_up_text, outputs, run, stats_of, write
 
-from stream_tagger import Tagger
+from stream_tagger import Tagger, train
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=150
@@ -16,6 +17,16 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def tagger():
     return Tagger.load()
+
+
+@pytest.fixture(scope="session")
+def layered(tmp_path_factory):
+    """A joint model of the made-up language, and gold data that it has not seen."""
+    root = tmp_path_factory.mktemp("layered")
+    data = write(root / "train.conllu", inflected.conllu(inflected.sentences(500)))
+    train(data, root / "all.model", column="all")
+    gold = write(root / "gold.conllu", inflected.conllu(inflected.sentences(100, seed=1)))
+    return SimpleNamespace(model=root / "all.model", gold=gold)
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,7 @@ from stream_tagger.formats.loops.records import RecordWriter
 from stream_tagger.formats.stream import ShardStream
 from stream_tagger.model.engine import Engine
 from stream_tagger.model.mapped import Model
+from stream_tagger.model.tagsets import BATCH_LAYERS
 from stream_tagger.pipeline.options import JobOptions
 from stream_tagger.pipeline.worker import ChunkSpec
 from stream_tagger.storage.shards import find_shards
@@ -50,10 +51,10 @@ def with_thresholds(model, margin, beam):
     return other
 
 
-def decoded(model, words, **options):
+def decoded(model, words, written=BATCH_LAYERS, **options):
     engine = Engine(model, **options)
     engine.batch.add_words(words)
-    engine.tag()
+    engine.tag(written)
     return msgpack.unpackb(RecordWriter(binary=True, documents=False)(engine.batch, 1))
 
 
@@ -84,7 +85,7 @@ def every_path(model, words, direction=0):
     paths = [((), 0, steps.start())]
     for column in range(len(words))[reading_order]:
         paths = [
-            ((*tags, model.tags[label]), score + step, next_state)
+            ((*tags, model.joint_tags[label]), score + step, next_state)
             for tags, score, state in paths
             for label, step, next_state in steps.onto(column, state)
         ]

@@ -84,3 +84,19 @@ def test_tag_files(tmp_path):
 def test_a_missing_model():
     with pytest.raises(StreamTaggerError, match="did you mean en-upos"):
         Tagger.load("en_upos")
+
+
+def test_every_layer_of_a_token(tagger):
+    english = Tagger.load("en")
+    dogs, barked, stop = english.tag_text("Dogs barked.")
+    assert (dogs.tag, dogs.xpos, dogs.feats, dogs.lemma) == ("NOUN", "NNS", "Number=Plur", "dog")
+    assert (barked.lemma, stop.feats) == ("bark", "_")
+    assert english.annotate(["Dogs", "barked", "."]) == english.tag_text("Dogs barked .")
+    assert english.tag(["Dogs", "barked"]) == ["NOUN", "VERB"] and len(english.tags) == 17
+    assert english.annotate(["Dogs"], confidence=True)[0].confidence > 0.5
+    assert english.annotate([]) == english.tag_text("") == []
+    assert pickle.loads(pickle.dumps(dogs)) == dogs
+    [plain] = tagger.annotate(["Dogs"])
+    assert (plain.tag, plain.xpos, plain.feats, plain.lemma) == ("NOUN", None, None, None)
+    with pytest.raises(TypeError, match="tag_text"):
+        english.annotate("Dogs barked")

@@ -4,9 +4,10 @@ import os
 import random
 from contextlib import suppress
 
+import inflected
 import pytest
 from model_support import MANY_TAGS, convert, random_corpus, trained
-from support import GOLD
+from support import GOLD, ROOT, write
 
 from stream_tagger import StreamTaggerError
 from stream_tagger._errors import InputError
@@ -16,6 +17,7 @@ from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.options import JobOptions
 from stream_tagger.pipeline.worker import ChunkSpec, Worker
+from stream_tagger.training import joint_templates
 from stream_tagger.training.options import TrainingOptions
 from stream_tagger.training.trainer import build_model
 
@@ -60,8 +62,9 @@ def mangled(data, chance):
 @pytest.mark.parametrize("format", INPUT_FORMATS)
 def test_scanners(format, tmp_path):
     chance, english = random.Random(format), Model.load("en-upos")
+    layered = Model.load("en")
     seed = convert(
-        Worker(english, JobOptions()), GOLD, format if format in OUTPUT_FORMATS else "tagged"
+        Worker(layered, JobOptions()), GOLD, format if format in OUTPUT_FORMATS else "tagged"
     )
     if format == "jsonl":
         seed = b'{"text": "We don\'t. Della casa!"}\n{"text": ["a", ""]}\n' * 3 + seed
@@ -77,6 +80,9 @@ def test_scanners(format, tmp_path):
             english,
             JobOptions(on_error="skip", nbest=2, lexicon=str(lexicon), word_column=2, tag_column=1),
         ),
+        (layered, JobOptions(on_error="skip")),
+        (layered, JobOptions(on_error="replace", nbest=2, confidence=True, lexicon=str(lexicon))),
+        (layered, JobOptions(on_error="skip", fields="lemma,feats", tag_column=3, lemma_column=2)),
     ]
     written = 0
     for turn in range(ROUNDS):
@@ -92,18 +98,25 @@ def test_scanners(format, tmp_path):
     assert written > ROUNDS / 20
 
 
-@pytest.mark.parametrize("kind", ["crf", "memm", "hmm", "sparse"])
-def test_the_model_loader(kind, tmp_path):
+@pytest.mark.parametrize("kind", ["crf", "memm", "hmm", "sparse", "joint", "layered"])
+def test_the_model_loader(kind, tmp_path, monkeypatch):
     """The checksum is made anew, so that only the checks on sizes and indices stand in the way."""
     chance, outcomes = random.Random(kind), []
     if kind == "sparse":
+        model = Model.load(ROOT / "tests/release-1/sparse.model")
+    elif kind == "joint":
+        monkeypatch.setattr(joint_templates, "_MANY_TOKENS", 0)  # so that it has combinations
         model = trained(tmp_path, random_corpus(0, MANY_TAGS), epochs=1)
+    elif kind == "layered":
+        data = write(tmp_path / "a.conllu", inflected.conllu(inflected.sentences(100)))
+        options = TrainingOptions(column="all", epochs=1)
+        model = Model(memoryview(build_model([str(data)], options)), kind)
     else:
         extra = {"direction": "both", "unknown": "affix"} if kind == "hmm" else {"epochs": 1}
         model = Model(
             memoryview(build_model([str(GOLD)], TrainingOptions(kind=kind, **extra))), kind
         )
-    text = Chunk("The ab zork's don't Cab 12 é.\nferry\n".encode(), 1)
+    text = Chunk("The ab zork's don't Cab 12 é.\nferry\nKu nebadevilu dogulom .\n".encode(), 1)
     for _ in range(ROUNDS):
         header, sections = layout.decode(model.data)
         name = chance.choice(sorted(sections))

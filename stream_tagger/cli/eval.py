@@ -4,7 +4,7 @@ import sys
 
 from .._errors import StreamTaggerError, UsageError
 from ..model.mapped import Model
-from ..model.tagsets import COLUMNS
+from ..model.tagsets import ALL_LAYERS, COLUMNS, LEMMA, TAG_LAYERS
 from ..pipeline.options import JobOptions
 from ..pipeline.streaming import evaluate
 from ..stats.statistics import Statistics, to_json
@@ -40,7 +40,9 @@ def parser() -> Parser:
     )
     parser.add_argument("--predicted", metavar="FILE", help="score these tags instead of a model's")
     parser.add_argument(
-        "--column", choices=COLUMNS, help="of CoNLL-U, for --predicted (default: the model's)"
+        "--column",
+        choices=(*COLUMNS, ALL_LAYERS),
+        help="of CoNLL-U, for --predicted (default: the model's)",
     )
     groups = {"input", "model", "tagging", "scoring", "statistics", "processes"}
     parser.add_options(JobOptions, groups | {"min_accuracy", "max_unknown_rate", "min_tokens"})
@@ -81,12 +83,14 @@ def run(arguments: Arguments) -> int:
     if arguments.predicted:
         from ..pipeline.predicted import score_predictions
 
-        column = arguments.column or model.column
-        stats = score_predictions(shards, find_shards([arguments.predicted]), column, options)
+        layers = (arguments.column,) if arguments.column else model.layers
+        if arguments.column == ALL_LAYERS:
+            layers = (*TAG_LAYERS, LEMMA)
+        stats = score_predictions(shards, find_shards([arguments.predicted]), layers, options)
     else:
         with Display() as display:
             stats = evaluate(shards, model, options, display.job)
-    if stats["accuracy"] is not None:
+    if stats["accuracy"] is not None or (stats["layers"] and not any(tables.values())):
         _write(stats, arguments, tables)
     elif not stats["failed"]:
         raise StreamTaggerError(

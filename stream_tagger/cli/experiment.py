@@ -8,6 +8,7 @@ from .._escaping import visible
 from ..experiments.experiment import SCORING, Experiment, ExperimentOptions, Row, varied_options
 from ..pipeline.options import JobOptions
 from ..reports import plots
+from ..stats.layers import TITLES
 from ..stats.metrics import percent
 from ..storage.files import save
 from ..storage.guard import Files
@@ -96,6 +97,16 @@ def run(arguments: Arguments) -> int:
     return 0
 
 
+def _other_layers(rows: list[Row]) -> dict[str, list[float | None]]:
+    """Each row's accuracy in the layers that its own figures do not describe."""
+    scores = [row["layers"] or {} for row in rows]
+    return {
+        title: [found[layer]["accuracy"] if layer in found else None for found in scores]
+        for layer, title in TITLES.items()
+        if layer != "upos" and any(layer in found for found in scores)
+    }
+
+
 def _print_rows(rows: list[Row]) -> None:
     def cells(row: Row) -> dict[str, Any]:
         found = {name.replace("_", "-"): str(value) for name, value in row["setting"].items()}
@@ -111,13 +122,18 @@ def _print_rows(rows: list[Row]) -> None:
         return found
 
     shown = list(map(cells, rows))
+    for title, shares in _other_layers(rows).items():
+        for row, share in zip(shown, shares, strict=True):
+            row[title] = percent(share)
     print_table(list(shown[0]), (list(row.values()) for row in shown), len(rows[0]["setting"]))
 
 
 def _print_matrices(rows: list[Row]) -> None:
     names = list(map(visible, dict.fromkeys(row["setting"]["test"] for row in rows)))
-    for title in ("Accuracy", "Known", "Unknown"):
-        shares = [row[_COLUMNS[title]] for row in rows]
+    matrices = {
+        title: [row[_COLUMNS[title]] for row in rows] for title in ("Accuracy", "Known", "Unknown")
+    }
+    for title, shares in (matrices | _other_layers(rows)).items():
         cells = ["-" if share is None else f"{100 * share:.1f}" for share in shares]
         print(f"{title}, trained on a row's category and tested on a column's")
         for line, values in (

@@ -51,6 +51,9 @@ def run(arguments: Arguments) -> int:
         "bytes": len(model.data),
         "format_version": PREFIX.unpack_from(model.data)[1],
         **{fact: model.header[fact] for fact in _FACTS},
+        "tags": model.tags,
+        "layers": list(model.layers),
+        "joint_tags": len(model.joint_tags),
     }
     if arguments.json:
         print(json.dumps(facts, indent=1))
@@ -62,7 +65,9 @@ def run(arguments: Arguments) -> int:
             f"{model.name} ({len(model.data) / 1e6:.1f} MB, format {facts['format_version']})",
         ],
         ["Kind", model.kind],
-        ["Column", model.column],
+        ["Layers", f"{', '.join(model.layers)}; {len(model.joint_tags):,} joint tags"]
+        if len(model.layers) > 1
+        else ["Column", model.column],
         [
             f"Tags ({len(tags):,})",
             " ".join(at_most(_TAGS_SHOWN, tags)),

@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..stats.layers import HEADINGS, layer_rows
 from ..stats.metrics import commonest_confusions, percent
 from ..stats.statistics import Statistics
 
@@ -36,7 +37,17 @@ def _plain(text: str) -> Text:
 
 
 def print_evaluation(stats: Statistics, top: int) -> None:
-    print_table(None, _headline(stats))
+    if stats["accuracy"] is not None:
+        print_table(None, _headline(stats))
+    if stats["accuracy"] is not None and stats["layers"]:
+        print()
+    if stats["layers"]:
+        print_table(HEADINGS, layer_rows(stats["layers"]))
+    if stats["accuracy"] is not None:
+        _print_tags(stats, top)
+
+
+def _print_tags(stats: Statistics, top: int) -> None:
     names = ("precision", "recall", "f", "specificity", "accuracy")
     scores = list(stats["per_tag"].items())
     rows = [

@@ -17,6 +17,7 @@ def parser() -> Parser:
         "[options] CORPUS... -o MODEL",
         "Makes a model from annotated files, in any input format and compression.",
         """stream-tag train train.conllu -o my.model
+        stream-tag train train.conllu --column all -o my.model
         stream-tag train --kind hmm --column xpos treebank/ -o hmm.model""",
     )
     parser.add_inputs("CORPUS", "files, folders, quoted globs or URLs")
@@ -51,7 +52,8 @@ def run(arguments: Arguments) -> int:
         "Trained %s (%s, %s, %.1f MB) on %s in %s",
         arguments.output,
         model.kind,
-        plural(len(model.tags), "tag"),
+        plural(len(model.joint_tags), "tag")
+        + (f" for {', '.join(model.layers)}" if len(model.layers) > 1 else ""),
         len(model.data) / 1e6,
         plural(model.header["tokens"], "token"),
         duration(time.monotonic() - started),

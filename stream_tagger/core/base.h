@@ -28,6 +28,8 @@ typedef struct {
     void (*fold)(const Folding *folding);
     /* Adds the cells that carry `mark`, rounding `count` up to a multiple of 8. */
     void (*add_cells)(const uint32_t *cells, uint32_t mark, int count, int32_t *sums);
+    /* Sets `sums` to the sum of the rows, whose width is a multiple of 64. */
+    void (*sum_rows)(const int8_t *const *rows, size_t count, size_t width, int16_t *sums);
     size_t (*count_newlines)(const uint8_t *text, size_t size);
 } VectorOps;
 

@@ -1,11 +1,12 @@
 # Types and inline helpers that every compiled module uses.
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 ctypedef uint8_t u8
 ctypedef uint16_t u16
 ctypedef uint32_t u32
 ctypedef uint64_t u64
+ctypedef int8_t i8
 ctypedef int16_t i16
 ctypedef int32_t i32
 ctypedef int64_t i64
@@ -37,6 +38,7 @@ cdef extern from "base.h" nogil:
         void (*column_masks)(const u8*, u64*, u64*) noexcept nogil
         void (*fold)(const Folding*) noexcept nogil
         void (*add_cells)(const u32*, u32, int, i32*) noexcept nogil
+        void (*sum_rows)(const i8**, size_t, size_t, i16*) noexcept nogil
         size_t (*count_newlines)(const u8*, size_t) noexcept nogil
     u64 load64(const u8* at)
     u64 first_bytes(u64 word, size_t count)

@@ -43,7 +43,7 @@ cdef class Batch:
     cdef readonly SpanLayer sources  # in raw text; the words of "della" share one
     cdef readonly FlagLayer joined  # the word continues a multiword token
     cdef readonly LabelLayer gold_tags
-    cdef readonly SpanLayer gold_lemmas
+    cdef readonly SpanLayer gold_xpos, gold_feats, gold_lemmas  # empty where a token has none
 
     # What a morphological analyser allows: for each token, a range of the analyses.
     cdef readonly CountLayer first_analyses, analysis_counts
@@ -54,22 +54,22 @@ cdef class Batch:
     cdef readonly LabelLayer tags
     cdef readonly LabelLayer runners_up  # in a close call
     cdef readonly FlagLayer known  # the training data had the word
-    cdef readonly SpanLayer lemmas
+    cdef readonly LabelLayer xpos, feats, lemmas  # beside the tags; each has labels of its own
     cdef readonly FloatLayer confidence
     cdef Buffer alternatives  # with the confidence: ALTERNATIVES a token, likeliest first
 
     # The best paths through each sentence, if they were asked for.
     cdef readonly size_t path_limit
     cdef readonly CountLayer path_counts  # for each sentence
-    cdef readonly LabelLayer path_tags  # path_limit a token; those past its count are undefined
+    cdef readonly LabelLayer path_tags  # path_limit a token; those past its count repeat its first
+    cdef readonly LabelLayer path_xpos, path_feats, path_lemmas  # likewise
     cdef Buffer path_scores  # path_limit doubles a sentence
 
     cdef object layer(self, layer)
+    cdef int add_gold(self, SpanLayer layer, values) except -1
     cdef int end_sentence(self, size_t line, Span source) except -1 nogil
     cdef int fault(self, size_t line, size_t first, size_t end, const char* cause) except -1 nogil
     cdef int store(self, const u8* word, size_t size, Span* stored) except -1 nogil
-    cdef Span lemma_for(self, size_t token, i32 tag) noexcept nogil
-    cdef int choose_lemmas(self) except -1 nogil
 
 
 cdef inline Sentence* sentences_of(Batch batch) noexcept nogil:
@@ -106,12 +106,6 @@ cdef inline Span line_at(Batch batch, size_t start) noexcept nogil:
 
 cdef inline size_t path_count(Batch batch, size_t sentence) noexcept nogil:
     return counts_in(batch.path_counts)[sentence] if batch.path_limit else 0
-
-
-cdef inline i32 path_tag(Batch batch, size_t token, size_t rank) noexcept nogil:
-    if not batch.path_limit:
-        return labels_in(batch.tags)[token]
-    return labels_in(batch.path_tags)[token * batch.path_limit + rank]
 
 
 cdef inline Span source_of(Batch batch, size_t token) noexcept nogil:

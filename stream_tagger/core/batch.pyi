@@ -14,6 +14,8 @@ class Batch:
     sources: SpanLayer
     joined: FlagLayer
     gold_tags: LabelLayer
+    gold_xpos: SpanLayer
+    gold_feats: SpanLayer
     gold_lemmas: SpanLayer
     first_analyses: CountLayer
     analysis_counts: CountLayer
@@ -22,18 +24,30 @@ class Batch:
     tags: LabelLayer
     runners_up: LabelLayer
     known: FlagLayer
-    lemmas: SpanLayer
+    xpos: LabelLayer
+    feats: LabelLayer
+    lemmas: LabelLayer
     confidence: FloatLayer
     path_limit: int
     path_counts: CountLayer
     path_tags: LabelLayer
+    path_xpos: LabelLayer
+    path_feats: LabelLayer
+    path_lemmas: LabelLayer
     def __init__(self, labels: Words) -> None: ...
     def load(self, data: Array) -> None: ...
     def add_words(
-        self, words: Iterable[str], line: int = 0, tags: Iterable[str | None] | None = None
+        self,
+        words: Iterable[str],
+        line: int = 0,
+        tags: Iterable[str | None] | None = None,
+        xpos: Iterable[str] | None = None,
+        feats: Iterable[str] | None = None,
+        lemmas: Iterable[str] | None = None,
     ) -> None: ...
     def set_tags(self, labels: Array) -> None: ...
     def tag_lists(self, names: list[str]) -> list[list[str]]: ...
     def sentence_bounds(self) -> array[int]: ...
+    def has_gold_layers(self) -> bool: ...
     def first_without_gold(self) -> int | None: ...
     def line_of(self, token: int) -> int: ...

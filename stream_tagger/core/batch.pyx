@@ -1,10 +1,16 @@
 """The sentences of one chunk, as layers over its bytes: what readers fill and writers read."""
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from .base cimport PADDING, exactly, items, require
 from .layers cimport Layer, label_count, push_count, push_flag
 from .memory cimport extend, put, put_byte
+
+
+cdef inline int pad(SpanLayer layer, size_t count) except -1 nogil:
+    while span_count(layer) < count:
+        push_span(layer, Span(0, 0))
+    return 0
 
 
 cdef class Batch:
@@ -20,6 +26,8 @@ cdef class Batch:
         self.sources = self.layer(SpanLayer(self.text))
         self.joined = self.layer(FlagLayer())
         self.gold_tags = self.layer(LabelLayer(labels))
+        self.gold_xpos = self.layer(SpanLayer(self.text))
+        self.gold_feats = self.layer(SpanLayer(self.text))
         self.gold_lemmas = self.layer(SpanLayer(self.text))
         self.first_analyses = self.layer(CountLayer())
         self.analysis_counts = self.layer(CountLayer())
@@ -28,10 +36,15 @@ cdef class Batch:
         self.tags = self.layer(LabelLayer(labels))
         self.runners_up = self.layer(LabelLayer(labels))
         self.known = self.layer(FlagLayer())
-        self.lemmas = self.layer(SpanLayer(self.text))
+        self.xpos = self.layer(LabelLayer(Words()))
+        self.feats = self.layer(LabelLayer(Words()))
+        self.lemmas = self.layer(LabelLayer(Words()))
         self.confidence = self.layer(FloatLayer())
         self.path_counts = self.layer(CountLayer())
         self.path_tags = self.layer(LabelLayer(labels))
+        self.path_xpos = self.layer(LabelLayer(self.xpos.labels))
+        self.path_feats = self.layer(LabelLayer(self.feats.labels))
+        self.path_lemmas = self.layer(LabelLayer(self.lemmas.labels))
         self.load(b"")
 
     cdef object layer(self, layer):
@@ -58,8 +71,8 @@ cdef class Batch:
         self.size = self.text.size
         memset(self.text.data + self.size, 0, PADDING)
 
-    def add_words(self, words, size_t line=0, tags=None):
-        """Add a record of one sentence whose words, and perhaps gold tags or None, are strings."""
+    def add_words(self, words, size_t line=0, tags=None, xpos=None, feats=None, lemmas=None):
+        """Add a record of one sentence, as strings. A gold value may be "", and a tag None."""
         cdef Py_ssize_t size
         cdef const char* text
         cdef Span span
@@ -77,9 +90,24 @@ cdef class Batch:
             while label_count(self.gold_tags) < self.token_count:
                 push_label(self.gold_tags, -1)
             for tag in tags:
-                push_label(self.gold_tags, -1 if tag is None else self.labels.add(tag.encode()))
+                push_label(self.gold_tags, self.labels.add(tag.encode()) if tag else -1)
+        self.add_gold(self.gold_xpos, xpos)
+        self.add_gold(self.gold_feats, feats)
+        self.add_gold(self.gold_lemmas, lemmas)
         self.end_sentence(line, no_source())
         self.records += 1
+
+    cdef int add_gold(self, SpanLayer layer, values) except -1:
+        cdef Py_ssize_t size
+        cdef const char* text
+        cdef Span span
+        if values is not None:
+            pad(layer, self.token_count)
+            for value in values:
+                text = PyUnicode_AsUTF8AndSize(value, &size)
+                self.store(<const u8*>text, size, &span)
+                push_span(layer, span)
+        return 0
 
     cdef int end_sentence(self, size_t line, Span source) except -1 nogil:
         cdef size_t end = word_count(self)
@@ -87,6 +115,9 @@ cdef class Batch:
             first=self.token_count, end=end, line=line, record=self.records, source=source)
         while 0 < label_count(self.gold_tags) < end:
             push_label(self.gold_tags, -1)
+        pad(self.gold_xpos, end if is_present(self.gold_xpos) else 0)
+        pad(self.gold_feats, end if is_present(self.gold_feats) else 0)
+        pad(self.gold_lemmas, end if is_present(self.gold_lemmas) else 0)
         self.token_count = end
         self.sentence_count += 1
         return 0
@@ -104,35 +135,13 @@ cdef class Batch:
         stored[0] = Span(self.text.size - size, self.text.size)
         return 0
 
-    cdef Span lemma_for(self, size_t token, i32 tag) noexcept nogil:
-        """That of the token's first analysis with this tag; empty if there is none."""
-        cdef size_t first, at
-        if is_present(self.analysis_counts):
-            first = counts_in(self.first_analyses)[token]
-            for at in range(first, first + counts_in(self.analysis_counts)[token]):
-                if labels_in(self.analysis_tags)[at] == tag:
-                    return spans_in(self.analysis_lemmas)[at]
-        return Span(0, 0)
-
-    cdef int choose_lemmas(self) except -1 nogil:
-        """Once the tags are chosen. Without analyses there are no lemmas."""
-        cdef size_t token
-        if is_present(self.analysis_counts):
-            self.lemmas.open(self.token_count)
-            for token in range(self.token_count):
-                spans_in(self.lemmas)[token] = self.lemma_for(token, labels_in(self.tags)[token])
-        return 0
-
     def set_tags(self, labels):
         """Take tags from elsewhere, an i32 label a token, in place of decoding."""
-        cdef size_t count = self.token_count, token
-        cdef const i32* given = <const i32*>exactly(labels, sizeof(i32), count)
-        for token in range(count):
-            require(0 <= given[token] < <i64>self.labels.count, "no such label")
-        memcpy(self.tags.open(count), given, count * sizeof(i32))
+        cdef size_t count = self.token_count
+        exactly(labels, sizeof(i32), count)
+        self.tags.assign(labels)
         memset(self.runners_up.open(count), -1, count * sizeof(i32))
         memset(self.known.open(count), True, count)
-        self.choose_lemmas()
 
     def tag_lists(self, list names):
         """Each sentence's tags, as the very strings in `names`."""
@@ -152,6 +161,18 @@ cdef class Batch:
         for sentence in sentences_of(self)[:self.sentence_count]:
             push_count(bounds, sentence.end)
         return bounds.numbers()
+
+    def has_gold_layers(self):
+        """Whether there is gold for XPOS, FEATS or lemmas, if only "_" beside a gold tag."""
+        cdef i32 tag
+        if not (is_present(self.gold_xpos) or is_present(self.gold_feats)
+                or is_present(self.gold_lemmas)):
+            return False
+        for tag in labels_in(self.gold_tags)[:label_count(self.gold_tags)]:
+            if tag >= 0:
+                return True
+        return not (self.gold_xpos.is_blank() and self.gold_feats.is_blank()
+                    and self.gold_lemmas.is_blank())
 
     def first_without_gold(self):
         """The first token that has no gold tag, or None."""

@@ -3,7 +3,11 @@
 A layer is filled by pushing items, or by opening it at its full size. Until then it is absent.
 Compiled code reads one through the accessors in layers.pxd, and Python takes a copy.
 """
+from libc.string cimport memcpy
+
+from .base cimport i64, items, require
 from .memory cimport reserve
+from .words cimport size_of, text_of
 
 from array import array
 
@@ -29,10 +33,26 @@ cdef class LabelLayer(Layer):
         self.labels = labels
 
     def strings(self):
-        cdef size_t at
-        cdef const i32* items = labels_in(self)
-        names = [self.labels[at].decode() for at in range(self.labels.count)]
-        return [names[items[at]] if items[at] >= 0 else None for at in range(label_count(self))]
+        cdef i32 label
+        return [self.labels[label].decode() if label >= 0 else None
+                for label in labels_in(self)[:label_count(self)]]
+
+    def ids(self, Words vocabulary):
+        """As a SpanLayer's. No label counts as an empty string."""
+        cdef CountLayer ids = CountLayer()
+        cdef i32 label
+        for label in labels_in(self)[:label_count(self)]:
+            push_count(ids, vocabulary.add(b"") if label < 0 else vocabulary.intern(
+                text_of(self.labels, label), size_of(self.labels, label)))
+        return ids.numbers()
+
+    def assign(self, numbers):
+        """Make it present, with these i32 labels."""
+        cdef size_t count, at
+        cdef const i32* given = <const i32*>items(numbers, sizeof(i32), &count)
+        for at in range(count):
+            require(0 <= given[at] < <i64>self.labels.count, "no such label")
+        memcpy(self.open(count), given, count * sizeof(i32))
 
 
 cdef class SpanLayer(Layer):
@@ -44,6 +64,14 @@ cdef class SpanLayer(Layer):
         cdef Span span
         return [self.text.data[span.start:span.end].decode()
                 for span in spans_in(self)[:span_count(self)]]
+
+    def is_blank(self):
+        """Whether no item says more than "_"."""
+        cdef Span span
+        for span in spans_in(self)[:span_count(self)]:
+            if span.end - span.start > (self.text.data[span.start] == c"_"):
+                return False
+        return True
 
     def ids(self, Words vocabulary):
         """Each item's number in the vocabulary, to which new strings are added."""

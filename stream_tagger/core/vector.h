@@ -76,6 +76,15 @@ static void add_cells_portable(const uint32_t *cells, uint32_t mark, int count, 
         sums[at] += ((cells[at] & 0xffff) == mark) * ((int32_t)cells[at] >> 16);
 }
 
+static void sum_rows_portable(const int8_t *const *rows, size_t count, size_t width, int16_t *sums) {
+    for (size_t start = 0; start < width; start += 64) {
+        int16_t block[64] = {0};
+        for (size_t row = 0; row < count; row++)
+            for (int at = 0; at < 64; at++) block[at] = (int16_t)(block[at] + rows[row][start + at]);
+        memcpy(sums + start, block, sizeof(block));
+    }
+}
+
 static size_t count_newlines_portable(const uint8_t *text, size_t size) {
     size_t count = 0;
     for (size_t at = 0; at < size; at++) count += text[at] == '\n';
@@ -108,7 +117,7 @@ AVX2 static void column_masks_avx2(const uint8_t *text, uint64_t *tabs, uint64_t
     *newlines = newline;
 }
 
-AVX2 static inline __m256i sum_rows_avx2(const uint8_t *const *window, int width, int tag) {
+AVX2 static inline __m256i sum_window_avx2(const uint8_t *const *window, int width, int tag) {
     __m256i sum = LOAD((const int16_t *)window[0] + tag);
     for (int row = 1; row < 5; row++)
         sum = _mm256_add_epi16(sum, LOAD((const int16_t *)window[row] + row * width + tag));
@@ -122,7 +131,7 @@ fold_blocks_avx2(const uint8_t *const *window, int width, int margin, int16_t *s
     uint64_t dropped = 0;
     for (int index = 0; index < blocks; index++) {
         int tag = index == blocks - 1 ? width - 16 : index * 16;
-        block[index] = sum_rows_avx2(window, width, tag);
+        block[index] = sum_window_avx2(window, width, tag);
         _mm256_storeu_si256((__m256i *)(sums + tag), block[index]);
         best = _mm256_max_epi16(best, block[index]);
     }
@@ -156,6 +165,18 @@ AVX2 static void add_cells_avx2(const uint32_t *cells, uint32_t mark, int count,
     }
 }
 
+AVX2 static void sum_rows_avx2(const int8_t *const *rows, size_t count, size_t width, int16_t *sums) {
+    for (size_t start = 0; start < width; start += 64) {
+        __m256i block[4] = {0};
+        for (size_t row = 0; row < count; row++)
+            for (int at = 0; at < 4; at++) {
+                __m128i bytes = _mm_loadu_si128((const __m128i *)(rows[row] + start) + at);
+                block[at] = _mm256_add_epi16(block[at], _mm256_cvtepi8_epi16(bytes));
+            }
+        for (int at = 0; at < 4; at++) _mm256_storeu_si256((__m256i *)(sums + start) + at, block[at]);
+    }
+}
+
 AVX2 static size_t count_newlines_avx2(const uint8_t *text, size_t size) {
     size_t count = 0, at = 0;
     for (; at + 64 <= size; at += 64) count += __builtin_popcountll(between_avx2(text + at, 10, 10));
@@ -168,10 +189,10 @@ static inline VectorOps choose_vector_ops(void) {
     const char *portable = getenv("STREAM_TAGGER_PORTABLE");
     if (!(portable && *portable) && __builtin_cpu_supports("avx2"))
         return (VectorOps){"avx2", space_masks_avx2, column_masks_avx2, fold_avx2, add_cells_avx2,
-                           count_newlines_avx2};
+                           sum_rows_avx2, count_newlines_avx2};
 #endif
     return (VectorOps){"portable", space_masks_portable, column_masks_portable, fold_portable,
-                       add_cells_portable, count_newlines_portable};
+                       add_cells_portable, sum_rows_portable, count_newlines_portable};
 }
 
 #endif

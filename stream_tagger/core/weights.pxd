@@ -28,3 +28,8 @@ cdef inline Row row_of(Weights weights, u64 key) noexcept nogil:
 cdef inline i32 weight_in(Row row, size_t column) noexcept nogil:
     cdef u32 cell = row.cells[column]
     return (<i32>cell >> 16) & -<i32>(cell & 0xFFFF == row.mark)
+
+
+cdef inline u32 number_in(Row row, size_t which) noexcept nogil:
+    """Of a table that serves as an index: each 32-bit number takes two columns. 0 means none."""
+    return <u16>weight_in(row, 2 * which) | <u32><u16>weight_in(row, 2 * which + 1) << 16

@@ -28,6 +28,7 @@ cdef class Words:
     cdef object mapped_arrays
 
     cdef i32 intern(self, const u8* word, size_t size) except -1 nogil
+    cdef i32 append(self, const u8* word, size_t size) except -1 nogil
     cdef int rehash(self, size_t slot_count) except -1 nogil
     cdef void place(self, size_t word_id) noexcept nogil
 

@@ -73,16 +73,21 @@ cdef class Words:
         cdef i32 found = find(self, word, size)
         if found >= 0:
             return found
+        found = self.append(word, size)
+        self.place(found)
+        if 2 * self.count > self.mask:
+            self.rehash(2 * (self.mask + 1))
+        return found
+
+    cdef i32 append(self, const u8* word, size_t size) except -1 nogil:
+        """Number it without looking for it. A table that is filled this way cannot find words."""
         if self.count + 1 >= ID_MASK or (self.own_text.size + size) >> 32:
             raise MemoryError("more than 16 million different words, or 4 GiB of them")
         put(self.own_text, word, size)
         (<u32*>extend(self.own_offsets, sizeof(u32)))[0] = self.own_text.size
         self.text = self.own_text.data
         self.offsets = <const u32*>self.own_offsets.data
-        self.place(self.count)
         self.count += 1
-        if 2 * self.count > self.mask:
-            self.rehash(2 * (self.mask + 1))
         return self.count - 1
 
     cdef int rehash(self, size_t slot_count) except -1 nogil:

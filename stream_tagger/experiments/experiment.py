@@ -28,6 +28,7 @@ _FIGURES = (
     "sentence_accuracy",
     "spans",
     "nbest",
+    "layers",
 )
 _APPLY = {
     "train_share": ("split",),

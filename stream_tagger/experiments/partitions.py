@@ -10,8 +10,8 @@ import numpy as np
 
 from .._errors import StreamTaggerError, UsageError
 from ..storage.shards import Shard, find_shards
-from ..training.data import Corpus
 from ..training.options import TrainingOptions
+from ..training.trainer import corpus_for
 
 Unit = range  # the numbers of sentences that stay together
 
@@ -27,7 +27,7 @@ class Collection:
 
     def __init__(self, training: TrainingOptions, category_pattern: str | None) -> None:
         self.lines: list[bytes] = []
-        self._corpus = Corpus(training, training.column)
+        self._corpus = corpus_for(training, None)
         try:
             self._pattern = re.compile(category_pattern) if category_pattern else None
         except re.error as error:
@@ -50,9 +50,13 @@ class Collection:
             distinct, where = np.unique(part.words, return_inverse=True)
             spelled = [self._corpus.words[word].decode() for word in distinct.tolist()]
             words = np.array(spelled, object)[where].tolist()
-            tags = np.array(self._corpus.tags, object)[part.tags].tolist()
+            layers = self._corpus.spelled(part.tags)
             for start, end in zip(part.bounds[:-1], part.bounds[1:], strict=True):
-                record = {"tokens": words[start:end], "tags": tags[start:end]}
+                given = {name: values[start:end] for name, values in layers.items()}
+                record = {
+                    "tokens": words[start:end],
+                    **{name: values for name, values in given.items() if any(values)},
+                }
                 self.lines.append(json.dumps(record).encode() + b"\n")
 
     def _category(self, shard: Shard) -> str:

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from .._errors import InputError
 from ..core.batch import Batch
+from ..model.tagsets import FEATS, LEMMAS, TAGS, XPOS
 from ..storage.source import Source
 from ..text.tokeniser import Tokeniser
 from .options import FormatOptions
 
-# The fields that tagging may add beside the tags.
-LEMMAS, CONFIDENCE, PATHS = "lemmas", "confidence", "paths"
-ALL_FIELDS = frozenset({LEMMAS, CONFIDENCE, PATHS})
+# The fields that tagging may add beside the tags are these, and the other layers.
+CONFIDENCE, PATHS = "confidence", "paths"
+OTHER_LAYERS = frozenset({XPOS, FEATS, LEMMAS})
+ALL_FIELDS = OTHER_LAYERS | {CONFIDENCE, PATHS}
 
 
 class Chunk(NamedTuple):
@@ -27,7 +29,9 @@ class Setup(NamedTuple):
     options: FormatOptions
     column: str  # of a treebank, that the tags belong in
     tokeniser: Tokeniser | None = None  # None where only an input with gold tags is of use
-    fields: frozenset[str] = frozenset()
+    layers: tuple[str, ...] = (TAGS,)  # to write, in this order, as far as a batch has them
+    fields: frozenset[str] = frozenset()  # that every output has
+    gold: frozenset[str] = frozenset()  # the other layers whose gold is wanted
     in_place: bool = False  # the output has the input's format, so it keeps all else that is there
 
 
@@ -52,12 +56,15 @@ class SurfaceToken(NamedTuple):
     space_after: bool
 
 
+Annotated = tuple[list[str], dict[str, list[str]]]
+
+
 class Reader:
     """Fills a batch from a chunk, in a worker."""
 
     has_documents = False  # the user keeps each record's raw text, which may be many sentences
-    # Of the last chunk: the words and gold tags of records whose raw text was tokenised anew.
-    retokenised: Sequence[tuple[list[str], list[str]]] = ()
+    # Of the last chunk: the words and gold layers of records whose raw text was tokenised anew.
+    retokenised: Sequence[Annotated] = ()
 
     def read(self, batch: Batch, chunk: Chunk, encoding: str) -> list[Repair]:
         raise NotImplementedError
@@ -125,6 +132,10 @@ class Format:
         """Each sentence of a treebank's chunk, for learning how to tokenise."""
         raise NotImplementedError
 
+    def usual_layers(self, available: tuple[str, ...]) -> tuple[str, ...]:
+        """Which of these it writes, unless --fields says otherwise."""
+        return tuple(layer for layer in available if layer in {TAGS, *self.fields})
+
     def writer(self, setup: Setup, reader: Reader) -> Writer:
         """The reader is the input's, and so this format's own if `setup.in_place`."""
         raise NotImplementedError
@@ -136,7 +147,9 @@ class Format:
         """Why it cannot hold this tag, and the way out."""
         return None
 
-    def retagging_warning(self, source: Source) -> str | None:
+    def retagging_warning(
+        self, source: Source, options: FormatOptions, adds_lemmas: bool
+    ) -> str | None:
         """About what this input will keep when it is tagged in place."""
         return None
 

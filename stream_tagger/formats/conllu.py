@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 
 from ..text.tokeniser import Tokeniser
-from .base import ALL_FIELDS, LEMMAS, Reader, Setup, SurfaceToken, Writer
+from .base import ALL_FIELDS, Reader, Setup, SurfaceToken, Writer
 from .chunking import BLANK_LINE, Cuts, PatternCuts
 from .columns import CONFIDENCE_PATTERN, SKIPPED, ColumnReader, without_skipped_lines
 from .lines import LineFormat
 from .options import FormatOptions
 
 _PATH_SCORES = re.compile(rb"^# path_scores = .*", re.MULTILINE)
-_MISC_ITEM = rb"(?:Confidence=%b|NBest=[^|\t\n]*)" % CONFIDENCE_PATTERN
+_MISC_ITEM = rb"(?:Confidence=%b|NBest(?:XPOS|FEATS)?=[^|\t\n]*)" % CONFIDENCE_PATTERN
 # We put our items last in MISC, which is last in the line; another tool may have added more since.
 _WHOLE_MISC = re.compile(rb"\t%b(?:\|%b)*\n" % (_MISC_ITEM, _MISC_ITEM))
 _LATER_ITEM = re.compile(rb"\|%b(?=(?:\|[^\t\n]*)?\n)" % _MISC_ITEM)
@@ -39,7 +39,9 @@ class Conllu(LineFormat):
     def writer(self, setup: Setup, reader: Reader) -> Writer:
         from .loops.conllu import ConlluWriter
 
-        return without_skipped_lines(ConlluWriter(setup.in_place, setup.column), reader)
+        return without_skipped_lines(
+            ConlluWriter(setup.in_place, setup.layers, setup.column), reader
+        )
 
     def surface_tokens(self, data: bytes) -> Iterator[list[SurfaceToken]]:
         sentence: list[SurfaceToken] = []
@@ -65,7 +67,7 @@ class _ConlluReader(ColumnReader):
     def __init__(self, setup: Setup) -> None:
         from .loops.conllu import ConlluScanner
 
-        self._conllu = ConlluScanner(setup.column, LEMMAS in setup.fields)
+        self._conllu = ConlluScanner(setup.column, setup.gold)
         super().__init__(setup, self._conllu)
 
     def without_earlier_results(self, data: bytes) -> bytes:

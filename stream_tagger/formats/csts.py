@@ -2,6 +2,7 @@
 
 import re
 
+from ..model.tagsets import LEMMAS, TAGS, XPOS
 from ..text.tokeniser import Tokeniser
 from .base import ALL_FIELDS, Reader, Setup, Writer
 from .chunking import Cuts, PatternCuts
@@ -26,12 +27,15 @@ class Csts(LineFormat):
     def reader(self, setup: Setup) -> Reader:
         from .loops.csts import CstsScanner
 
-        return _CstsReader(setup, CstsScanner())
+        return _CstsReader(setup, CstsScanner(XPOS in setup.gold))
+
+    def usual_layers(self, available: tuple[str, ...]) -> tuple[str, ...]:
+        return XPOS if XPOS in available else TAGS, LEMMAS
 
     def writer(self, setup: Setup, reader: Reader) -> Writer:
         from .loops.csts import CstsWriter
 
-        return without_skipped_lines(CstsWriter(setup.in_place), reader)
+        return without_skipped_lines(CstsWriter(setup.in_place, setup.layers), reader)
 
 
 class _CstsReader(ColumnReader):

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..core.batch import Batch
+from ..model.tagsets import BATCH_LAYERS, FEATS, TAGS, XPOS
 from ..storage.encodings import encodable, without_surrogates
-from .base import ALL_FIELDS, CONFIDENCE, Reader, Setup, Writer
+from .base import ALL_FIELDS, CONFIDENCE, Annotated, Reader, Setup, Writer
 from .lines import LineFormat, LineReader
 from .options import FormatOptions
 
-_ADDED = ("tokens", "tags", "offsets", "sentences", "lemmas", "confidence", "alternatives", "paths")
+_ADDED = ("tokens", *BATCH_LAYERS, "offsets", "sentences", "confidence", "alternatives", "paths")
 _DECODER = json.JSONDecoder(parse_int=lambda _: 0)  # numbers are never used, and may be huge
 _BETWEEN = re.compile(r"[\s,:]*")
 _ITEM_TYPES: dict[str, set[type]] = {"confidence": {int, float}, "alternatives": {dict}}
@@ -32,7 +33,9 @@ class Jsonl(LineFormat):
         from .loops.records import RecordWriter
 
         prefix = setup.options.field_prefix.encode()
-        write = RecordWriter(binary=False, documents=reader.has_documents, prefix=prefix)
+        write = RecordWriter(
+            binary=False, documents=reader.has_documents, prefix=prefix, layers=setup.layers
+        )
         if isinstance(reader, _JsonlReader):
             return lambda batch, first_line: write(batch, first_line, reader.openings)
         return write
@@ -40,7 +43,7 @@ class Jsonl(LineFormat):
 
 class _JsonlReader(LineReader):
     has_documents = True
-    retokenised: list[tuple[list[str], list[str]]]
+    retokenised: list[Annotated]
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -48,7 +51,8 @@ class _JsonlReader(LineReader):
         self._prefix = setup.options.field_prefix
         self._tokeniser = setup.tokeniser
         self._ours = {self._prefix + name for name in _ADDED}
-        self._always_written = {"tokens", "tags", *setup.fields}
+        self._layer_keys = [(name, self._prefix + name) for name in BATCH_LAYERS]
+        self._always_written = {"tokens", *setup.fields}
         if CONFIDENCE in setup.fields:
             self._always_written.add("alternatives")
         self.openings: list[bytes] = []  # of the last chunk's records, if tagging in place
@@ -76,26 +80,56 @@ class _JsonlReader(LineReader):
         value = record[field]
         if not (isinstance(value, str) or _is_strings(value)):
             raise ValueError(f'field "{field}" is neither a string nor a list of strings')
-        tags: Any = record.get(self._prefix + "tags")
         tokens: Any = value if isinstance(value, list) else record.get(self._prefix + "tokens")
-        tagged = _is_strings(tags) and _is_strings(tokens) and len(tags) == len(tokens)
+        layers = self._layers(record, tokens)
         if self.setup.in_place:
-            self.openings.append(self._opening(text, record, field, tagged))
-        if (tagged or isinstance(value, list)) and ("\\ud" in text or "\\uD" in text):
+            tagged = TAGS in layers or (bool(layers) and self._has_our_offsets(record, tokens))
+            self.openings.append(
+                self._opening(text, record, field, len(tokens) if tagged else None)
+            )
+        gold = self._gold(layers)
+        if (gold or isinstance(value, list)) and ("\\ud" in text or "\\uD" in text):
             tokens = list(map(without_surrogates, tokens))
-            if tagged:
-                tags = list(map(without_surrogates, tags))
-        if isinstance(value, list) or (tagged and self._tokeniser is None):
-            batch.add_words(tokens, number, tags if tagged else None)
+            gold = {name: list(map(without_surrogates, values)) for name, values in gold.items()}
+        if isinstance(value, list) or (gold and self._tokeniser is None):
+            batch.add_words(tokens, number, **gold)
         elif self._tokeniser is None:
             raise ValueError('the record needs "tokens" and "tags", as lists of equal length')
         else:
             self._tokeniser.add_document(batch, encodable(value), number, True)
-            if tagged:
-                self.retokenised.append((tokens, tags))
+            if gold:
+                self.retokenised.append((tokens, gold))
 
-    def _opening(self, text: str, record: dict[str, Any], field: str, tagged: bool) -> bytes:
-        """The record up to its closing brace, less what an earlier tagging added."""
+    def _layers(self, record: dict[str, Any], tokens: Any) -> dict[str, list[str]]:
+        """Those that have a string for each token."""
+        if tokens is None:
+            return {}
+        found = {name: record[key] for name, key in self._layer_keys if key in record}
+        return {
+            name: values
+            for name, values in found.items()
+            if _is_strings(values) and _is_strings(tokens) and len(values) == len(tokens)
+        }
+
+    def _has_our_offsets(self, record: dict[str, Any], tokens: list[str]) -> bool:
+        """Without tags, only these show that a record's layers are not the user's own."""
+        offsets = record.get(self._prefix + "offsets")
+        return (
+            isinstance(offsets, list)
+            and len(offsets) == len(tokens)
+            and self._prefix + "sentences" in record
+        )
+
+    def _gold(self, layers: dict[str, list[str]]) -> dict[str, list[str]]:
+        if self.setup.column == XPOS and XPOS in layers and (self.setup.gold or TAGS not in layers):
+            layers = {**layers, TAGS: layers[XPOS]}
+        return {name: layers[name] for name in (TAGS, *self.setup.gold) if name in layers}
+
+    def _opening(
+        self, text: str, record: dict[str, Any], field: str, tagged_count: int | None
+    ) -> bytes:
+        """The record up to its closing brace, less what any tagging of so many tokens added."""
+        tagged = tagged_count is not None
         present = self._ours & record.keys()
         if present:
             raw = ("offsets", "sentences") if isinstance(record[field], str) else ()
@@ -106,14 +140,13 @@ class _JsonlReader(LineReader):
                     raise ValueError(
                         f'the record has its own "{name}" field; keep it with --field-prefix pos_'
                     )
-            if tagged:
-                replaced |= self._stale(record, present)
+            if tagged_count is not None:
+                replaced |= self._stale(record, present, tagged_count)
             kept = [member for name, member in _members(text) if name not in replaced]
             return ("{" + "".join(member + "," for member in kept)).encode()
         return (text[:-1] + ",").encode()
 
-    def _stale(self, record: dict[str, Any], names: set[str]) -> set[str]:
-        count = len(record[self._prefix + "tags"])
+    def _stale(self, record: dict[str, Any], names: set[str], count: int) -> set[str]:
         return {
             name
             for name in names
@@ -126,7 +159,7 @@ def _is_earlier_result(name: str, value: Any, token_count: int) -> bool:
     if not isinstance(value, list):
         return False
     if name == "paths":
-        return all(isinstance(path, dict) and "tags" in path for path in value)
+        return all(isinstance(path, dict) and path.keys() & {TAGS, XPOS, FEATS} for path in value)
     kinds = _ITEM_TYPES.get(name)
     return kinds is not None and len(value) == token_count and set(map(type, value)) <= kinds
 

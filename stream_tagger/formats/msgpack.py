@@ -14,4 +14,6 @@ class Msgpack(Format):
         from .loops.records import RecordWriter
 
         prefix = setup.options.field_prefix.encode()
-        return RecordWriter(binary=True, documents=reader.has_documents, prefix=prefix)
+        return RecordWriter(
+            binary=True, documents=reader.has_documents, prefix=prefix, layers=setup.layers
+        )

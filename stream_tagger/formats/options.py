@@ -21,6 +21,9 @@ class FormatOptions(OptionSet):
     tag_column: int = option(
         2, "of vertical input, read as gold and replaced; 0 adds a column instead", "input",
         least=0, most=1000)
+    lemma_column: int | None = option(
+        None, "of vertical input, read as gold and replaced; 0 for none (default: the third is "
+        "read if it looks like lemmas, and is kept)", "input", parse=int, least=0, most=1000)
     tabs_only: bool = option(False, "spaces do not separate vertical columns", "input")
     text_field: str | None = option(
         None, "the JSON field to tag (default: text, else tokens)", "input", metavar="NAME")
@@ -40,3 +43,7 @@ class FormatOptions(OptionSet):
             raise UsageError("--separator cannot be empty or hold white space")
         if self.word_column == self.tag_column:
             raise UsageError("--word-column and --tag-column are the same; give both")
+        if self.lemma_column and self.lemma_column in (self.word_column, self.tag_column):
+            raise UsageError(
+                "--lemma-column is also the column of the word or the tag; give all three"
+            )

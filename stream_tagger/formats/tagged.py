@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from .base import Reader, Setup, Writer
+from ..model.tagsets import TAGS
+from .base import OTHER_LAYERS, Reader, Setup, Writer
 from .lines import LineFormat, ScannerReader
 from .options import FormatOptions
 
@@ -11,6 +12,7 @@ class Tagged(LineFormat):
     name = "tagged"
     suffixes = (".tagged", ".pos")
     vagueness = 1
+    fields = OTHER_LAYERS
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
         words = [word for line in lines for word in line.split()]
@@ -23,10 +25,13 @@ class Tagged(LineFormat):
             setup, partial(scan_tokens, separator=setup.options.separator.encode())
         )
 
+    def usual_layers(self, available: tuple[str, ...]) -> tuple[str, ...]:
+        return (TAGS,)
+
     def writer(self, setup: Setup, reader: Reader) -> Writer:
         from .loops.lines import TaggedWriter
 
-        return TaggedWriter(setup.options.separator.encode())
+        return TaggedWriter(setup.options.separator.encode(), setup.layers)
 
     def tag_problem(self, tag: str, options: FormatOptions) -> str | None:
         return "holds the separator; give another --separator" if options.separator in tag else None

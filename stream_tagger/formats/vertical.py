@@ -4,6 +4,10 @@ import re
 from itertools import takewhile
 
 from .._errors import InputError
+from ..core.batch import Batch
+from ..core.words import Words
+from ..model.tagsets import LEMMAS, TAGS
+from ..storage.encodings import repaired
 from ..storage.source import Source
 from ..text.tokeniser import Tokeniser
 from .base import ALL_FIELDS, Reader, Setup, Writer
@@ -47,16 +51,37 @@ class Vertical(LineFormat):
 
         options = setup.options
         scanner = VerticalScanner(
-            options.word_column, options.tag_column, options.tabs_only, options.split_sentences
+            options.word_column,
+            options.tag_column,
+            _lemma_column(options) if LEMMAS in setup.gold else 0,
+            guessed_lemmas=options.lemma_column is None,
+            tabs_only=options.tabs_only,
+            split_sentences=options.split_sentences,
         )
         return _VerticalReader(setup, scanner)
+
+    def usual_layers(self, available: tuple[str, ...]) -> tuple[str, ...]:
+        return TAGS, LEMMAS
 
     def writer(self, setup: Setup, reader: Reader) -> Writer:
         from .loops.vertical import VerticalWriter
 
-        return without_skipped_lines(VerticalWriter(setup.in_place), reader)
+        write = VerticalWriter(setup.in_place, setup.layers, bool(setup.options.lemma_column))
+        return without_skipped_lines(write, reader)
 
-    def retagging_warning(self, source: Source) -> str | None:
+    def retagging_warning(
+        self, source: Source, options: FormatOptions, adds_lemmas: bool
+    ) -> str | None:
+        column = _lemma_column(options)
+        if (
+            adds_lemmas
+            and options.lemma_column is None
+            and _has_lemmas(source.head, options, column)
+        ):
+            return (
+                f"column {column} of {source.shard.label} looks like lemmas; it is kept, and the "
+                f"new ones are added last. --lemma-column {column} replaces it"
+            )
         if not _may_hold_confidence(source.head):
             return None
         return (
@@ -72,6 +97,21 @@ class _VerticalCuts(PatternCuts):
 class _VerticalReader(ColumnReader):
     def without_earlier_results(self, data: bytes) -> bytes:
         return _without_paths(data.split(b"\n")) if _PATHS_START in data else data
+
+
+def _lemma_column(options: FormatOptions) -> int:
+    if options.lemma_column is not None:
+        return options.lemma_column
+    return next(at for at in (3, 2, 1) if at not in (options.word_column, options.tag_column))
+
+
+def _has_lemmas(head: bytes, options: FormatOptions, column: int) -> bool:
+    from .loops.vertical import VerticalScanner
+
+    batch = Batch(Words())
+    batch.load(repaired(head[: head.rfind(b"\n", 0, 4096) + 1]))
+    VerticalScanner(options.word_column, 0, column, True, options.tabs_only, False)(batch)
+    return batch.gold_lemmas.present
 
 
 def _looks_like_csv(head: bytes) -> bool:

@@ -1,14 +1,16 @@
 """A model at work: the mutable half, which owns a batch and all the buffers that tag it."""
 
-from array import array
+from collections.abc import Collection
 from functools import cached_property
 
 from ..core.batch import Batch
 from ..core.words import Words
 from ..tagging.analyser import Analyser
+from ..tagging.annotator import Annotator
 from ..text.tokeniser import Tokeniser
 from .mapped import Model
-from .tagsets import nearest_tag
+from .readings import ReadingTable
+from .tagsets import BATCH_LAYERS
 
 
 class Engine:
@@ -27,20 +29,24 @@ class Engine:
         self.batch = Batch(Words(self._tags))
         self._decoder = model.decoder(search, nbest, confidence)
         self._analyser = analyser
-        self._own_labels = array("I", range(len(self._tags)))
-        self._nearest: dict[bytes, int] = {}
+        self._table = ReadingTable(model.joint_tags, model.tag_layers, self.batch)
+        self._annotator = Annotator(self.batch, model.lemmatiser())
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
         return self._model.tokeniser()
 
-    def tag(self) -> None:
-        """Give the batch, as it stands, its tags and whatever else was asked for."""
+    def tag(self, written: Collection[str] = BATCH_LAYERS) -> None:
+        """Give the batch, as it stands, its tags, these layers, and whatever else was asked for.
+
+        If it has gold to score them against, it gets all the layers that there are.
+        """
+        batch = self.batch
         if self._analyser:
-            self._analyser.annotate(self.batch)
-        foreign = range(len(self._tags), len(self.batch.labels))
-        stand_ins = array("I", map(self._stand_in, foreign))
-        self._decoder.tag(self.batch, self._own_labels + stand_ins)
+            self._analyser.annotate(batch)
+        readings = self._table.readings(written)
+        self._decoder.tag(batch, readings)
+        self._annotator.annotate(readings, everything=batch.has_gold_layers())
 
     def forget_foreign_labels(self) -> None:
         """Otherwise a result could depend on which batches came before."""
@@ -48,12 +54,3 @@ class Engine:
             self.batch.labels.clear()
             for tag in self._tags:
                 self.batch.labels.add(tag)
-
-    def _stand_in(self, label: int) -> int:
-        """The model's tag to score in place of one that it lacks. Only an analysis needs one."""
-        if not self.batch.analysis_counts.present:
-            return 0
-        name = self.batch.labels[label]
-        if name not in self._nearest:
-            self._nearest[name] = nearest_tag(name.decode(), self._model.tags)
-        return self._nearest[name]

@@ -7,11 +7,12 @@ from typing import Any
 from .._errors import StreamTaggerError, reason
 from ..tagging.decoder import Decoder
 from ..tagging.lattice import Scorer
+from ..tagging.lemmatiser import Lemmatiser
 from ..tagging.scorers.registry import SCORERS
 from ..text.tokeniser import Tokeniser
 from . import layout
 from .catalogue import bundled_names, locate
-from .tagsets import COLUMNS
+from .tagsets import COLUMNS, LEMMA, TAG_LAYERS, split_joint
 
 _MALFORMED = (ValueError, TypeError, KeyError, IndexError, OverflowError, AttributeError)
 
@@ -28,9 +29,12 @@ class Model:
         except ValueError as error:
             raise StreamTaggerError(f"{name}: {error}") from error
         try:
-            self.tags: list[str] = list(self.header["tags"])
+            self.joint_tags: list[str] = list(self.header["tags"])  # what the scorer chooses from
             self.kind: str = self.header["kind"]
             self.column: str = self.header["column"]
+            self.layers: tuple[str, ...] = tuple(self.header.get("layers", [self.column]))
+            self.tag_layers = tuple(layer for layer in self.layers if layer != LEMMA)
+            self.tags = self.values_of(self.column)
             self.hash: str = self.header["hash"]
             self._check()
         except _MALFORMED as error:
@@ -39,11 +43,24 @@ class Model:
     def _check(self) -> None:
         if self.column not in COLUMNS or not isinstance(self.hash + self.kind, str):
             raise ValueError("the header is malformed")
-        if len({tag.encode() for tag in self.tags if tag}) != len(self.tags) or not self.tags:
+        first, *others = self.layers
+        possible = {*TAG_LAYERS[1:], LEMMA} - {first}
+        if first != self.column or len(possible.intersection(others)) != len(others):
+            raise ValueError("the layers are malformed")
+        rows = {tuple(split_joint(tag)) for tag in self.joint_tags}
+        if len(rows) != len(self.joint_tags) or not rows:
             raise ValueError("the tags are not distinct")
+        if any(len(row) != len(self.tag_layers) or not all(row) for row in rows):
+            raise ValueError("a tag is malformed")
         # These check every size and index as they open the arrays.
         self.decoder()
         self.tokeniser()
+        self.lemmatiser()
+
+    def values_of(self, layer: str) -> list[str]:
+        """Of one of its layers of tags, in the order of the joint tags."""
+        place = self.tag_layers.index(layer)
+        return list(dict.fromkeys(split_joint(tag)[place] for tag in self.joint_tags))
 
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str]) -> "Model":
@@ -76,6 +93,9 @@ class Model:
 
     def tokeniser(self) -> Tokeniser:
         return Tokeniser(self.sections)
+
+    def lemmatiser(self) -> Lemmatiser | None:
+        return Lemmatiser(self.sections, len(self.joint_tags)) if LEMMA in self.layers else None
 
 
 def _reopen(name: str, expected_hash: str) -> Model:

@@ -1,9 +1,39 @@
 """What the names of tags say about them."""
 
+from collections.abc import Iterable
+
 COLUMNS = ("upos", "xpos", "feats", "upos+feats")  # of a treebank, that a model's tags may fill
+ALL_LAYERS = "all"  # in place of a column
+TAG_LAYERS = ("upos", "xpos", "feats")  # a joint tag has a value for each that its model has
+LEMMA = "lemma"
+BLANK = "_"
+# A batch's names for them, which JSON has too. The tags are a model's first layer, whichever it is.
+TAGS, XPOS, FEATS, LEMMAS = BATCH_LAYERS = ("tags", "xpos", "feats", "lemmas")
 UNIVERSAL_TAGS = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()  # noqa: SIM905
 )
+
+
+def batch_layer(layer: str) -> str:
+    """For any but a model's first."""
+    return LEMMAS if layer == LEMMA else layer
+
+
+def joint_tag(values: Iterable[str]) -> str:
+    return "\t".join(values)
+
+
+def split_joint(tag: str) -> list[str]:
+    return tag.split("\t")
+
+
+def sorted_features(feats: str) -> str:
+    """As CoNLL-U requires: the features and each one's values in order, whatever their case."""
+    items = set()
+    for item in feats.split("|"):
+        name, equals, values = item.partition("=")
+        items.add(name + equals + ",".join(sorted(values.split(","), key=str.lower)))
+    return "|".join(sorted(sorted(items - {""}), key=str.lower)) or BLANK
 
 
 def is_bio(tags: list[str]) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 from .._log import log
 from ..model.mapped import Model
 from ..stats.counts import Counts
+from ..stats.layers import without_blank_layers
 from ..stats.metrics import headline
 from ..stats.statistics import Statistics, statistics
 from ..storage.compression import empty_warning
@@ -127,7 +128,7 @@ class JobStatistics:
         self._end_shard(shard, skipped=False)
 
     def _succeed(self, shard: Shard, counts: Counts, row: dict[str, Any]) -> None:
-        self.counts.add(counts)
+        self.counts.add(without_blank_layers(counts))
         self.shards.append(row)
         log.debug("%s: %s, %d tokens", shard.label, row["status"], row["tokens"])
         self._end_shard(shard, row["status"] == "skipped")

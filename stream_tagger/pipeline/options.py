@@ -4,16 +4,30 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .._errors import StreamTaggerError, UsageError, reason
+from .._errors import StreamTaggerError, UsageError, reason, suggestion
 from .._options import option
-from ..formats.base import CONFIDENCE, LEMMAS, PATHS
+from ..formats.base import CONFIDENCE, PATHS
 from ..formats.registry import OUTPUT_FORMATS, ReadingOptions
 from ..model.catalogue import DEFAULT_MODEL, path_of
+from ..model.tagsets import COLUMNS, LEMMA
 from ..stats.tagmap import parse_mask, table_path
 from ..storage.compression import CODECS
 from ..storage.files import measure
 
 TABLE_SUFFIXES = {"lexicon": "", "tag_map": ".map", "ignore_tags": ".ignore"}
+
+
+def parse_fields(text: str) -> list[str]:
+    names, known = [name.strip().lower() for name in text.split(",")], [*COLUMNS, LEMMA]
+    for name in names:
+        if name not in known:
+            raise UsageError(
+                f"--fields takes layers such as upos,xpos,feats,lemma, and {name!r} is none"
+                f"{suggestion(name, known)}"
+            )
+        if names.count(name) > 1:
+            raise UsageError(f"--fields names {name} twice")
+    return names
 
 
 @dataclass(frozen=True)
@@ -32,6 +46,9 @@ class JobOptions(ReadingOptions):
     output_format: str | None = option(
         None, "default: the input's own; tagged for text and tokens", "output",
         choices=OUTPUT_FORMATS)
+    fields: str | None = option(
+        None, "the layers to write, in this order, of upos, xpos, feats and lemma", "output",
+        metavar="LAYERS")
     compression: str | None = option(
         None, "default: the input's own; none on standard output", "output", choices=tuple(CODECS))
     level: int | None = option(None, "of compression (default: a fast one)", "output", parse=int)
@@ -78,6 +95,9 @@ class JobOptions(ReadingOptions):
     # fmt: on
 
     def __post_init__(self) -> None:
+        given: object = self.fields
+        if isinstance(given, list | tuple):  # as a Python caller may well give them
+            object.__setattr__(self, "fields", ",".join(map(str, given)))
         super().__post_init__()
         parse_mask(self.mask or "all")
         if (self.task_index is None) != (self.task_count is None):
@@ -86,6 +106,10 @@ class JobOptions(ReadingOptions):
             raise UsageError(f"--task-index counts from 0 to {self.task_count - 1}")
         if self.nbest and self.search == "greedy":
             raise UsageError("--search greedy finds one path, so it cannot serve --nbest")
+        if self.fields is not None:
+            object.__setattr__(self, "fields", ",".join(parse_fields(self.fields)))
+        if self.nbest and self.fields == LEMMA:
+            raise UsageError("--nbest gives paths of tags, so --fields must name some")
         levels = CODECS[self.compression or "none"].levels
         if self.level is not None and self.level not in levels:
             raise UsageError(f"--level must be from {levels[0]} to {levels[-1]}")
@@ -97,8 +121,8 @@ class JobOptions(ReadingOptions):
 
     @property
     def extra_fields(self) -> frozenset[str]:
-        """What is asked for beside the tags."""
-        asked = {LEMMAS: self.lexicon, CONFIDENCE: self.confidence, PATHS: self.nbest}
+        """What is asked for beside the layers."""
+        asked = {CONFIDENCE: self.confidence, PATHS: self.nbest}
         return frozenset(field for field, value in asked.items() if value)
 
     @cached_property

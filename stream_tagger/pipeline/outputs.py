@@ -8,14 +8,15 @@ from .._options import flag
 from ..formats.base import CONFIDENCE, PATHS, Format
 from ..formats.registry import DEFAULT_FORMAT, FORMATS, declared_format, output_name, usual_output
 from ..model.mapped import Model
+from ..model.tagsets import TAGS
 from ..storage.compression import level_problem, split_suffix
 from ..storage.guard import Files
 from ..storage.locations import as_local
 from ..storage.shards import Shard
+from .layers import asked_layers, layers_on_offer, written_layers
 from .options import JobOptions
 
 _NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
-# Lemmas are not among them, since a lexicon is of use for the tags alone.
 _MUST_BE_WRITTEN = {PATHS: "--nbest", CONFIDENCE: "--confidence"}
 
 
@@ -59,23 +60,28 @@ def check_folder(output: str | None, options: JobOptions) -> None:
 def check_formats(shards: Sequence[Shard], model: Model | None, options: JobOptions) -> None:
     """The model is None where it has yet to be trained."""
     used = {options.output_format} | {output_format_of(shard, options).name for shard in shards}
-    tags = model.tags if model else []
     for format in FORMATS.values():
-        if format.name in used and (problem := _problem(format, tags, options)):
+        if format.name in used and (problem := _problem(format, model, options)):
             *others, last = (
                 other.name
                 for other in FORMATS.values()
-                if other.is_output and not _problem(other, tags, options)
+                if other.is_output and not _problem(other, model, options)
             )
             raise UsageError(f"{problem} choose --output-format {', '.join(others)} or {last}")
 
 
-def _problem(format: Format, tags: list[str], options: JobOptions) -> str | None:
+def _problem(format: Format, model: Model | None, options: JobOptions) -> str | None:
     """The start of a message, which the advice to choose another format ends."""
     for field, option in _MUST_BE_WRITTEN.items():
         if field in options.extra_fields - format.fields:
             return f"the {format.name} format has no room for {option};"
-    for tag in tags:
+    if model is None:
+        return None
+    if set(asked_layers(model, options)) - {TAGS, *format.fields}:
+        return f"the {format.name} format has no room for --fields {options.fields};"
+    offered, written = layers_on_offer(model, options), written_layers(model, options, format)
+    layers = (layer for layer in model.tag_layers if offered[layer] in written)
+    for tag in (value for layer in layers for value in model.values_of(layer)):
         if problem := format.tag_problem(tag, options):
             return f"the model's tag {tag} {problem}, or"
     return None

@@ -1,5 +1,6 @@
 """Scores another tagger's output against gold tags."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -12,10 +13,15 @@ from ..core.batch import Batch
 from ..core.words import Words
 from ..formats.base import Setup
 from ..formats.stream import ShardStream
+from ..model.readings import ReadingTable
+from ..model.tagsets import BLANK, LEMMAS, TAGS, batch_layer
 from ..stats.counter import BatchCounter
+from ..stats.counts import Counts
+from ..stats.layers import without_blank_layers
 from ..stats.statistics import Statistics
 from ..stats.tagmap import TagMap
 from ..storage.shards import Shard
+from ..tagging.annotator import Annotator
 from .job_statistics import JobStatistics
 from .options import JobOptions
 from .state.records import Volume
@@ -35,20 +41,22 @@ class _Piece:
 
 
 class _BothSides:
-    """Numbers the words and tags of both sides alike."""
+    """Numbers the words and labels of both sides alike."""
 
-    def __init__(self, column: str, options: JobOptions) -> None:
-        self._column, self._options = column, options
+    def __init__(self, layers: Sequence[str], options: JobOptions) -> None:
+        self._options = options
+        self._setup = Setup(options, layers[0], gold=frozenset(map(batch_layer, layers[1:])))
         self.words, self.labels = Words(), Words()
+        self.batch = Batch(self.labels)
+        self.others = [batch_layer(layer) for layer in layers[1:]]
 
     def pieces(
         self, shards: Sequence[Shard], statistics: JobStatistics | None = None
     ) -> Iterator[_Piece]:
         """The statistics are told what --on-error did."""
-        batch = Batch(self.labels)
         for shard in shards:
             try:
-                yield from self._pieces_of(shard, batch, statistics)
+                yield from self._pieces_of(shard, self.batch, statistics)
             except InputError as error:
                 raise StreamTaggerError(error.in_file(shard.label)) from error
 
@@ -60,7 +68,7 @@ class _BothSides:
             for chunk in filter(None, stream.chunks()):
                 if not chunk.data.strip():
                     continue
-                reader = stream.format.reader(Setup(self._options, self._column))
+                reader = stream.format.reader(self._setup)
                 repairs = reader.read(batch, chunk, stream.encoding)
                 if statistics:
                     volume = volume.plus(volume_of(chunk, repairs))
@@ -74,20 +82,40 @@ class _BothSides:
             statistics.notice_losses(shard, stream.bytes_read, volume)
 
 
+def _as_given(batch: Batch, name: str) -> NDArray[np.uint32]:
+    """What was read as this layer's gold, as labels of the layer itself."""
+    read, labels = getattr(batch, f"gold_{name}"), getattr(batch, name).labels
+    if read.present:
+        return np.asarray(read.ids(labels))
+    return np.full(batch.token_count, labels.add(BLANK.encode()), np.uint32)
+
+
+def _take_lemmas_of_analyses(batch: Batch) -> None:
+    if batch.analysis_counts.present:
+        names = [batch.labels[label].decode() for label in range(len(batch.labels))]
+        Annotator(batch, None).annotate(ReadingTable(names, ["tag"], batch).readings([LEMMAS]))
+
+
 def score_predictions(
-    gold: Sequence[Shard], predicted: Sequence[Shard], column: str, options: JobOptions
+    gold: Sequence[Shard], predicted: Sequence[Shard], layers: Sequence[str], options: JobOptions
 ) -> Statistics:
-    reader, statistics = _BothSides(column, options), JobStatistics(gold)
-    words, tags = [np.zeros(0, np.uint32)], [np.zeros(0, np.int32)]
+    reader, statistics = _BothSides(layers, options), JobStatistics(gold)
+    others: dict[str, list[NDArray[np.uint32]]] = {name: [] for name in reader.others}
+    words, tags = [np.zeros(0, np.uint32)], [np.zeros(0, np.uint32)]
     for piece in reader.pieces(predicted, statistics):
-        if (untagged := piece.batch.first_without_gold()) is not None:
+        untagged = piece.batch.first_without_gold()
+        if untagged is not None and not (others and piece.batch.has_gold_layers()):
             raise StreamTaggerError(f"{piece.place(untagged)}: a token has no tag")
         words.append(piece.words)
-        tags.append(np.asarray(piece.batch.gold_tags.numbers()))
+        tags.append(_as_given(piece.batch, TAGS))
+        for name, parts in others.items():
+            parts.append(_as_given(piece.batch, name))
+    all_others = {name: np.concatenate([words[0], *parts]) for name, parts in others.items()}
     all_words, all_tags, done = np.concatenate(words), np.concatenate(tags), 0
     tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
     given = [reader.labels[label].decode() for label in range(len(reader.labels))]
-    counter = BatchCounter(given, tag_map, False)
+    counter = BatchCounter(given, tag_map, False, layers if others else ())
+    by_shard: dict[str, Counts] = defaultdict(Counts)
 
     def their_token(number: int) -> str:
         for piece in reader.pieces([shard for shard in predicted if shard.stamp]):
@@ -105,13 +133,21 @@ def score_predictions(
                 f"the tokens differ: {piece.place(at)} has {word!r}, but {their_token(done + at)}"
             )
         piece.batch.set_tags(all_tags[done : done + len(theirs)])
-        statistics.counts.add(counter.count(piece.batch))
+        for name, labels in all_others.items():
+            getattr(piece.batch, name).assign(labels[done : done + len(theirs)])
+        if LEMMAS not in others:
+            _take_lemmas_of_analyses(piece.batch)
+        by_shard[piece.shard.path].add(counter.count(piece.batch))
         done += len(theirs)
     if done < len(all_words):
         raise StreamTaggerError(f"the tokens differ: the gold files end, but {their_token(done)}")
+    for counts in by_shard.values():
+        statistics.counts.add(without_blank_layers(counts))
     stats = statistics.summary(None, options)
     # Only the other tagger could say which words it knew.
     stats |= dict.fromkeys(
         ("known_accuracy", "unknown_rate", "known_confusion", "unknown_confusion")
     )
+    for scores in (stats["layers"] or {}).values():
+        scores["known_accuracy"] = None
     return judge_and_save(stats | {"shards": len(gold)}, options)

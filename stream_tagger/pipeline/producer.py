@@ -4,6 +4,7 @@ from functools import partial
 
 from .._errors import InputError
 from ..formats.stream import ShardStream
+from ..model.tagsets import LEMMAS
 from .collector import (
     ChunkSubmitted,
     Collector,
@@ -88,8 +89,10 @@ class Producer:
                 f"give --input-format {other.name}, or --input-format text if that is right",
                 topic=other.name,
             )
-        in_place = spec.input_format == spec.output_format
-        if in_place and (warning := stream.format.retagging_warning(stream)):
+        if spec.input_format != spec.output_format:
+            return
+        adds_lemmas = LEMMAS in self._executor.worker.fields_written(stream.format)
+        if warning := stream.format.retagging_warning(stream, self._options, adds_lemmas):
             self._statistics.warn(warning, topic=f"retagging {spec.input_format}")
 
 

@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 from .._errors import InputError
 from ..core.vector import count_newlines
-from ..formats.base import Chunk, Reader, Repair, Setup, Writer
+from ..formats.base import Annotated, Chunk, Format, Reader, Repair, Setup, Writer
 from ..formats.long_lines import text_size
 from ..formats.registry import FORMATS
 from ..model.engine import Engine
 from ..model.mapped import Model
+from ..model.tagsets import BATCH_LAYERS, TAGS
 from ..stats.counter import BatchCounter
 from ..stats.counts import Counts
 from ..stats.tagmap import TagMap
 from ..storage.compression import compressor
+from .layers import layers_on_offer, written_layers
 from .lexicons import read_lexicon
 from .options import JobOptions
 from .state.records import Volume
@@ -43,6 +45,7 @@ class ChunkResult(NamedTuple):
 
 class _Stages(NamedTuple):
     reader: Reader
+    layers: tuple[str, ...]
     write: Writer
     compress: Callable[[bytes | memoryview], bytes]
 
@@ -73,12 +76,12 @@ class Worker:
         batch = self.engine.batch
         self.engine.forget_foreign_labels()
         repairs = stages.reader.read(batch, chunk, encoding)
-        self.engine.tag()
+        self.engine.tag(stages.layers)
         frame = stages.compress(stages.write(batch, chunk.first_line))
         counts = self._counter.count(batch)
         tokens = batch.token_count
         if stages.reader.retokenised:
-            counts.add(self._scored(stages.reader.retokenised))
+            counts.add(self._scored(stages.reader.retokenised, stages.layers))
         count_repairs(counts, repairs)
         return ChunkResult(
             frame=frame,
@@ -89,31 +92,43 @@ class Worker:
             volume=None if self.options.on_error == "fail" else volume_of(chunk, repairs),
         )
 
+    def fields_written(self, output: Format) -> frozenset[str]:
+        """Whatever the input is."""
+        offered = layers_on_offer(self.model, self.options).values()
+        written = written_layers(self.model, self.options, output)
+        return self.options.extra_fields | (set(offered) & set(written))
+
     def _stages_for(self, spec: ChunkSpec) -> _Stages:
+        output = FORMATS[spec.output_format] if spec.output_format else None
+        offered = frozenset(layers_on_offer(self.model, self.options).values())
+        layers = written_layers(self.model, self.options, output) if output else BATCH_LAYERS
         setup = Setup(
             self.options,
             self.model.column,
-            tokeniser=self.engine.tokeniser if spec.output_format else None,
-            fields=self.options.extra_fields,
+            tokeniser=self.engine.tokeniser if output else None,
+            layers=layers,
+            fields=self.fields_written(output) if output else frozenset(),
+            gold=offered - {TAGS},
             in_place=spec.output_format == spec.input_format,
         )
         reader = FORMATS[spec.input_format].reader(setup)
-        if spec.output_format is None:
-            return _Stages(reader, lambda batch, first_line: b"", bytes)
-        write = FORMATS[spec.output_format].writer(setup, reader)
-        return _Stages(reader, write, compressor(spec.codec, self.options.level))
+        if output is None:
+            return _Stages(reader, layers, lambda batch, first_line: b"", bytes)
+        write = output.writer(setup, reader)
+        return _Stages(reader, layers, write, compressor(spec.codec, self.options.level))
 
     @cached_property
     def _counter(self) -> BatchCounter:
-        return BatchCounter(self.model.tags, self._tag_map, not self.options.brief_stats)
+        layers = self.model.layers if len(self.model.layers) > 1 else ()
+        return BatchCounter(self.model.tags, self._tag_map, not self.options.brief_stats, layers)
 
-    def _scored(self, sentences: Sequence[tuple[list[str], list[str]]]) -> Counts:
+    def _scored(self, sentences: Sequence[Annotated], layers: tuple[str, ...]) -> Counts:
         """Gold tags belong to their own tokens, so those are tagged too, just as `eval` does."""
         batch = self.engine.batch
         batch.load(b"")
-        for words, tags in sentences:
-            batch.add_words(words, 0, tags)
-        self.engine.tag()
+        for words, gold in sentences:
+            batch.add_words(words, 0, **gold)
+        self.engine.tag(layers)
         return self._counter.count(batch).against_gold()
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from statistics import median
 
+from ..stats.layers import HEADINGS, TITLES, layer_rows
 from ..stats.metrics import commonest_confusions, distribution_shift, percent
 from ..stats.statistics import Statistics
 from .markup import Markup, bar, fill, joined, section, style_sheet, table
@@ -65,6 +66,9 @@ def _first(total: int, shown: int) -> str:
 
 
 def _against_gold(stats: Statistics) -> Iterator[Markup]:
+    if stats["layers"]:
+        note = "In per cent. All tags are right when UPOS, XPOS and the universal features are."
+        yield section("Layers", note, table(HEADINGS, layer_rows(stats["layers"])), wide=True)
     if stats["accuracy"] is None:
         return
     scores = stats["per_tag"]
@@ -209,6 +213,11 @@ def _changes(stats: Statistics, earlier: Statistics) -> Markup:
         _points(f"{title}, %", earlier[key], stats[key])
         for key, title in _RATES.items()
         if None not in (earlier[key], stats[key])
+    ]
+    rows += [
+        _points(f"{TITLES[layer]}, %", earlier["layers"][layer]["accuracy"], now["accuracy"])
+        for layer, now in (stats["layers"] or {}).items()
+        if layer in (earlier["layers"] or {})
     ]
     rows.append(["Tokens/s", *(f"{run['run']['tokens_per_second']:,}" for run in runs), ""])
     same = earlier["model"]["hash"] == stats["model"]["hash"]

@@ -14,8 +14,12 @@ _OUTCOMES = ("wrong", "right")
 
 
 class BatchCounter:
-    def __init__(self, model_tags: list[str], tag_map: TagMap, details: bool) -> None:
+    def __init__(
+        self, model_tags: list[str], tag_map: TagMap, details: bool, layers: Sequence[str] = ()
+    ) -> None:
+        """`layers` are the model's, if it has several to score."""
         self._details = details
+        self._layers = layers
         self._has_spans = is_bio(model_tags)
         self._own_labels = ScoredLabels(tag_map, [], [], [], {}).extended(model_tags)
         self._unknown_words = counting.UnknownWords()
@@ -36,6 +40,8 @@ class BatchCounter:
             self._add_details(counts, batch, labels.names)
         if batch.gold_tags.present:
             self._compare(counts, batch, labels)
+        if counts.total("gold_tokens") or batch.has_gold_layers():
+            self._compare_the_rest(counts, batch, labels)
         return counts
 
     def _add_details(self, counts: Counts, batch: Batch, names: list[str]) -> None:
@@ -60,16 +66,23 @@ class BatchCounter:
         counts.increase(
             "foreign_gold", sum(count for gold, _, count in cells if gold >= own_groups)
         )
-        if cells and (self._has_spans or batch.analysis_counts.present or batch.path_limit):
-            from .gold import GoldBatch  # only these are worth importing numpy for
 
-            gold = GoldBatch(batch, labels)
-            if self._has_spans:
-                gold.count_spans(counts)
-            if batch.analysis_counts.present:
-                gold.count_analyses(counts)
-            if batch.path_limit:
-                gold.count_paths(counts)
+    def _compare_the_rest(self, counts: Counts, batch: Batch, labels: ScoredLabels) -> None:
+        has_tags = counts.total("gold_tokens") > 0
+        analysed = batch.analysis_counts.present
+        if not (self._layers or (has_tags and (self._has_spans or analysed or batch.path_limit))):
+            return
+        from .gold import GoldBatch  # only these are worth importing numpy for
+
+        gold = GoldBatch(batch, labels)
+        if self._layers:
+            gold.count_layers(counts, self._layers)
+        if has_tags and self._has_spans:
+            gold.count_spans(counts)
+        if has_tags and analysed:
+            gold.count_analyses(counts)
+        if has_tags and batch.path_limit:
+            gold.count_paths(counts)
 
 
 def _named(

@@ -8,6 +8,7 @@ from .._escaping import UNSAFE
 from ..storage.files import as_os_errors, open_binary
 from . import metrics
 from .counts import UNKNOWN_WORDS, Counts, commonest
+from .layers import layer_scores
 
 Statistics = dict[str, Any]
 FORMAT_VERSION = 1
@@ -45,6 +46,7 @@ def statistics(counts: Counts, shards: int, beta: float = 1.0) -> Statistics:
         "tag_counts": commonest(counts["tags"]),
         **dict.fromkeys(_WITH_GOLD),
         **(_against_gold(counts, beta) if total("gold_tokens") else {}),
+        "layers": layer_scores(counts),
         "tag_pairs": counts.nested("pairs"),
         "close_calls": counts.nested("close_calls"),
         "sentence_lengths": _in_order(counts["lengths"]),
@@ -158,6 +160,6 @@ def read_statistics(path: str) -> Statistics:
         "per_shard",
         "per_worker",
     }
-    if version is None or wanted - stats.keys():
+    if version is None or wanted - {"layers", *stats}:  # the first release had no layers
         raise StreamTaggerError(f"{path}: not a statistics file that stream-tag wrote")
-    return dict(stats)
+    return {"layers": None, **stats}

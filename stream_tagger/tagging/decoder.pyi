@@ -1,6 +1,6 @@
 from ..core.batch import Batch
-from ..core.memory import Array
 from .lattice import Scorer
+from .readings import Readings
 
 class Decoder:
     def __init__(
@@ -12,4 +12,4 @@ class Decoder:
         paths: int = 0,
         confidence: bool = False,
     ) -> None: ...
-    def tag(self, batch: Batch, stand_ins: Array) -> None: ...
+    def tag(self, batch: Batch, readings: Readings) -> None: ...

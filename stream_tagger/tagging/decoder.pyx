@@ -1,13 +1,14 @@
 """Tags a batch: has a scorer fill lattices, narrows them to any analyses, and searches."""
 from cpython.exc cimport PyErr_CheckSignals
 
-from ..core.base cimport exactly, i32, i64, require, u32
-from ..core.batch cimport ALTERNATIVES, Alternative, Batch, Sentence, path_tag, sentences_of
+from ..core.base cimport i32, i64, require
+from ..core.batch cimport ALTERNATIVES, Alternative, Batch, Sentence, sentences_of
 from ..core.layers cimport counts_in, is_present, labels_in
 from ..core.memory cimport reserve
 from .lattice cimport (
     NO_PRUNING, SCALE, Candidate, Column, Lattice, Scorer, candidates_of, open_column,
 )
+from .readings cimport Readings, allows
 from .search cimport Limits, Trellis
 
 cdef enum:
@@ -29,6 +30,16 @@ cdef inline bint is_analysed(Batch batch, size_t sentence) noexcept nogil:
     return False
 
 
+cdef inline size_t add_once(Candidate* kept, size_t count, Candidate candidate) noexcept nogil:
+    """Returns their new number."""
+    cdef size_t at
+    for at in range(count):
+        if kept[at].label == candidate.label:
+            return count
+    kept[count] = candidate
+    return count + 1
+
+
 cdef class Decoder:
     """Owns the reusable buffers, so it serves one thread."""
     cdef Scorer scorer
@@ -38,7 +49,7 @@ cdef class Decoder:
     cdef bint confidence, greedy
     cdef i32 margin, wide_margin
     cdef Limits limits, wide_limits
-    cdef const u32* stand_ins
+    cdef Readings readings
 
     def __init__(self, Scorer scorer, str search, i32 margin, i32 beam, size_t paths=0,
                  bint confidence=False):
@@ -60,12 +71,14 @@ cdef class Decoder:
                 self.wide_margin = min(3 * <i64>margin, <i64>NO_PRUNING)
                 self.wide_limits.beam = 2 * <i64>beam
 
-    def tag(self, Batch batch, stand_ins):
-        """`stand_ins` gives, as u32, the model's tag to score in place of each label."""
+    def tag(self, Batch batch, Readings readings):
+        """Leaves the search's own labels in the batch, for an Annotator to turn into layers."""
         cdef size_t first = 0, end, blocks = 0
         cdef const Sentence* sentences = sentences_of(batch)
         cdef bint analysed
-        self.stand_ins = <const u32*>exactly(stand_ins, sizeof(u32), batch.labels.count)
+        require(readings.analysis_count == batch.labels.count or not is_present(batch.analysis_counts),
+                "an analysis has no reading")
+        self.readings = readings
         self.open_results(batch)
         with nogil:
             while first < batch.sentence_count:
@@ -82,7 +95,6 @@ cdef class Decoder:
                 if blocks % BLOCKS_A_SIGNAL == 0:
                     with gil:
                         PyErr_CheckSignals()
-            batch.choose_lemmas()
 
     cdef int open_results(self, Batch batch) except -1:
         cdef size_t tokens = batch.token_count
@@ -110,35 +122,42 @@ cdef class Decoder:
         return 0
 
     cdef int narrow(self, Batch batch, size_t column) except -1 nogil:
-        """Keep only the tags of the token's analyses, if it has any."""
+        """Keep only the candidates that the token's analyses allow, if it has any."""
         cdef size_t token = self.lattice.base + column
         cdef size_t analysis_count = counts_in(batch.analysis_counts)[token], at, other, count = 0
-        cdef const i32* labels = labels_in(batch.analysis_tags) + counts_in(batch.first_analyses)[token]
+        cdef const i32* analyses = (
+            labels_in(batch.analysis_tags) + counts_in(batch.first_analyses)[token])
         cdef Column old = self.lattice.columns[column]
-        cdef i32 least = 0x7FFFFFFF
-        cdef Candidate candidate
+        cdef bint is_served
         if not analysis_count:
             return 0
-        cdef Candidate* kept = open_column(self.lattice, column, analysis_count)
+        cdef Candidate* kept = open_column(self.lattice, column, analysis_count + old.count)
         cdef const Candidate* scored = candidates_of(self.lattice) + old.first
-        for other in range(old.count):
-            least = min(least, scored[other].score)
         for at in range(analysis_count):
-            candidate = Candidate(
-                score=least - UNEXPECTED, tag=self.stand_ins[labels[at]], label=labels[at])
+            is_served = False
             for other in range(old.count):
-                if scored[other].tag == candidate.tag:
-                    candidate.score = scored[other].score
-                    if candidate.tag != candidate.label:
-                        candidate.score -= UNEXPECTED
-            for other in range(count):
-                if kept[other].label == candidate.label:
-                    break
-            else:
-                kept[count] = candidate
-                count += 1
+                if allows(self.readings, analyses[at], scored[other].label):
+                    count = add_once(kept, count, scored[other])
+                    is_served = True
+            if not is_served:
+                count = add_once(kept, count, self.unexpected(analyses[at], scored, old.count))
         self.lattice.columns[column].count = count
         return 0
+
+    cdef Candidate unexpected(self, size_t analysis, const Candidate* scored,
+                              size_t count) noexcept nogil:
+        """For an analysis that allows no candidate: scored as the model's most similar tag."""
+        cdef size_t label = self.readings.of_analysis[analysis].source, at
+        cdef size_t tag = self.readings.of_label[label].source
+        cdef i32 score = 0x7FFFFFFF
+        for at in range(count):
+            if scored[at].label == tag:
+                score = scored[at].score
+                break
+            score = min(score, scored[at].score)
+        if self.scorer.states != NULL:
+            tag = self.scorer.states[tag]
+        return Candidate(score=score - UNEXPECTED, tag=tag, label=label)
 
     cdef int search(self, const Sentence* sentence, Limits limits) except -1 nogil:
         """Leave the trellis on the direction whose best path scores higher."""
@@ -173,9 +192,9 @@ cdef class Decoder:
             self.search(sentence, self.wide_limits)
             if self.paths:
                 self.trellis.read_best(batch)
-                self.trellis.read_paths(batch, index)
+                self.trellis.read_paths(batch, index, self.readings)
                 for token in range(sentence.first, sentence.end):
-                    labels_in(batch.tags)[token] = path_tag(batch, token, 0)
+                    labels_in(batch.tags)[token] = labels_in(batch.path_tags)[token * self.paths]
             if self.confidence:
-                self.trellis.read_confidence(batch)
+                self.trellis.read_confidence(batch, self.readings)
         return 0

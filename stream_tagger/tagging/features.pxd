@@ -36,6 +36,7 @@ cdef class FeatureExtractor:
     cdef size_t list_rows, list_count
     cdef bint stems  # they take several look-ups, so a model that ignores them turns them off
     cdef Buffer plain, lower, stem
+    cdef i32 lower_id  # in the lexicon, or -1; like `plain` and `lower`, of the last word
     cdef object arrays
 
     cdef int extract(self, const u8* word, size_t size, const u32* classes,

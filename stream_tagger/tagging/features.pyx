@@ -81,12 +81,13 @@ cdef class FeatureExtractor:
         lower_form(self.plain.data, self.plain.size, self.lower)
         word, size = self.lower.data, self.lower.size
         exact, lower = key_of(self.plain.data, self.plain.size).hash, key_of(word, size).hash
+        self.lower_id = find(self.lexicon, word, size)
         if classes != NULL:
             exact_class, attributes[LOWER_CLASS] = classes[0], classes[1]
         else:
             found = find(self.lexicon, self.plain.data, self.plain.size)
             exact_class = self.classes[2 * found] if found >= 0 else 0
-            attributes[LOWER_CLASS] = self.lower_class(word, size)
+            attributes[LOWER_CLASS] = self.classes[2 * self.lower_id + 1] if self.lower_id >= 0 else 0
         attributes[CONSTANT] = UNSEEN
         attributes[LOWER] = as_attribute(lower) if attributes[LOWER_CLASS] else UNSEEN
         if exact_class:

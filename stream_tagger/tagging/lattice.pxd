@@ -1,4 +1,4 @@
-from ..core.base cimport i16, i32, i64, u32, u64
+from ..core.base cimport i16, i32, i64, u16, u32, u64
 from ..core.batch cimport Batch
 from ..core.memory cimport Buffer, extend
 from .word_cache cimport WordCache
@@ -11,8 +11,8 @@ cdef enum:
 
 cdef struct Candidate:
     i32 score
-    u32 tag  # the model's tag that is scored
-    u32 label  # what is written; differs only for an analyser's tag that the model lacks
+    u32 tag  # what transitions see of it
+    u32 label  # the model's tag, or past those an analyser's tag that the model lacks
 
 cdef struct Column:
     u32 first
@@ -28,7 +28,8 @@ cdef class Lattice:
 
 
 cdef class Scorer(WordCache):
-    cdef readonly size_t tag_count  # also the number of the start and stop tag
+    cdef readonly size_t tag_count  # that transitions tell apart; also the start and stop tag's number
+    cdef const u16* states  # which of those each of the model's tags is, or NULL if they are the same
     cdef readonly int first_direction, last_direction  # 0 reads forwards, 1 backwards
     cdef const i16* transitions  # [previous][tag] if the model is a first-order chain, else NULL
     cdef object arrays

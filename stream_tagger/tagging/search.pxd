@@ -4,6 +4,7 @@ from ..core.base cimport i32, i64, u32, u64
 from ..core.batch cimport Batch
 from .lattice cimport Lattice, Scorer
 from ..core.memory cimport Buffer
+from .readings cimport Readings
 
 cdef struct Node:  # the best path that ends on one candidate in one state
     i64 score
@@ -38,6 +39,6 @@ cdef class Trellis:
     cdef int advance(self, size_t column, size_t low, size_t high, Limits limits) except -1 nogil
     cdef int prune(self, size_t low, size_t first_edge, i64 best, Limits limits) except -1 nogil
     cdef void read_best(self, Batch batch) noexcept nogil
-    cdef int read_paths(self, Batch batch, size_t sentence) except -1 nogil
-    cdef int read_confidence(self, Batch batch) except -1 nogil
+    cdef int read_paths(self, Batch batch, size_t sentence, Readings readings) except -1 nogil
+    cdef int read_confidence(self, Batch batch, Readings readings) except -1 nogil
     cdef void chain(self, size_t first, size_t end, Batch batch) noexcept nogil

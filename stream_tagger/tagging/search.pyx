@@ -7,11 +7,12 @@ cimport cython
 from libc.math cimport INFINITY, exp, fabs, log1p
 from libc.string cimport memset
 
-from ..core.base cimport i16
+from ..core.base cimport i16, pair
 from ..core.batch cimport ALTERNATIVES, Alternative, alternatives_of, path_scores_of
 from ..core.layers cimport counts_in, floats_in, labels_in
 from .lattice cimport CLOSE_CALL, SCALE, WEIGHT_STEP, Candidate, Column, candidates_of
 from ..core.memory cimport extend, reserve
+from .readings cimport Reading, as_written
 
 cdef i64 WORST = -(1LL << 61)
 
@@ -19,6 +20,7 @@ cdef struct Ranked:  # one of the best paths to a node
     i64 score
     u32 back
     u32 rank
+    u64 written  # a hash of how it would be written
 
 
 cdef inline Node new_node(i64 score, u64 state, u32 label, u32 source) noexcept nogil:
@@ -179,42 +181,44 @@ cdef class Trellis:
             node = nodes[node].back
             tags[column_at(self, step - 1)] = nodes[node].label
 
-    cdef int read_paths(self, Batch batch, size_t sentence) except -1 nogil:
-        cdef size_t limit = batch.path_limit, count = node_count(self), at, rank, place, step, token
+    cdef int read_paths(self, Batch batch, size_t sentence, Readings readings) except -1 nogil:
+        """The best that differ in what is written of them."""
+        cdef size_t limit = batch.path_limit, count = node_count(self), at, rank, step, token, found = 0
         cdef Ranked* ranked = <Ranked*>reserve(self.work, count * limit * sizeof(Ranked))
+        cdef const Ranked* best = ranked + (count - 1) * limit
         cdef const Node* nodes = <Node*>self.nodes.data
         cdef Ranked* target
         cdef Ranked path
         cdef Edge edge
+        cdef u64 written
         for at in range(count * limit):
             ranked[at].score = WORST
-        ranked[0].score = 0
+        ranked[0] = Ranked(score=0, back=0, rank=0, written=0)
         for at in range(self.edges.size // sizeof(Edge)):
             edge = (<Edge*>self.edges.data)[at]
             target = ranked + edge.target * limit
+            written = as_written(readings, nodes[edge.target].label)
             for rank in range(limit):
-                path = Ranked(ranked[edge.source * limit + rank].score, edge.source, rank)
+                path = ranked[edge.source * limit + rank]
                 if path.score == WORST or path.score + edge.score <= target[limit - 1].score:
                     break
-                path.score += edge.score
-                place = limit - 1
-                while place and target[place - 1].score < path.score:
-                    target[place] = target[place - 1]
-                    place -= 1
-                target[place] = path
-        rank = 0
-        while rank < limit and ranked[(count - 1) * limit + rank].score != WORST:
-            path = ranked[(count - 1) * limit + rank]
+                path = Ranked(path.score + edge.score, edge.source, rank, pair(path.written, written))
+                rank_path(target, limit, path, readings.is_joint)
+        while found < limit and best[found].score != WORST:
+            found += 1
+        for rank in range(limit):
+            path = best[rank if rank < found else 0]
             path_scores_of(batch, sentence)[rank] = path.score / <double>SCALE
             for step in range(self.end - self.first, 0, -1):
                 token = self.lattice.base + column_at(self, step - 1)
                 labels_in(batch.path_tags)[token * limit + rank] = nodes[path.back].label
                 path = ranked[path.back * limit + path.rank]
-            rank += 1
-        counts_in(batch.path_counts)[sentence] = rank
+        counts_in(batch.path_counts)[sentence] = found
         return 0
 
-    cdef int read_confidence(self, Batch batch) except -1 nogil:
+    cdef int read_confidence(self, Batch batch, Readings readings) except -1 nogil:
+        """Of the main tag, summed over the joint tags that have it."""
+        cdef const Reading* of_label = readings.of_label
         cdef size_t count = node_count(self), edge_count = self.edges.size // sizeof(Edge)
         cdef size_t at, step, token, label_count = batch.labels.count
         cdef double* forward = <double*>reserve(self.work, (2 * count + label_count) * sizeof(double))
@@ -225,6 +229,7 @@ cdef class Trellis:
         cdef const u32* bounds = <u32*>self.bounds.data
         cdef Alternative* alternatives
         cdef double score, known
+        cdef i32 main
         for at in range(count):
             forward[at] = -INFINITY
         memset(share, 0, (count + label_count) * sizeof(double))
@@ -240,13 +245,15 @@ cdef class Trellis:
         for step in range(self.end - self.first):
             token = self.lattice.base + column_at(self, step)
             for at in range(bounds[step + 1], bounds[step + 2]):
-                by_label[nodes[at].label] += share[at]
-            floats_in(batch.confidence)[token] = min(by_label[labels_in(batch.tags)[token]], 1.0)
+                by_label[of_label[nodes[at].label].main] += share[at]
+            main = of_label[labels_in(batch.tags)[token]].main
+            floats_in(batch.confidence)[token] = min(by_label[main], 1.0)
             alternatives = alternatives_of(batch, token)
             memset(alternatives, 0, ALTERNATIVES * sizeof(Alternative))
             for at in range(bounds[step + 1], bounds[step + 2]):
-                rank_alternative(alternatives, nodes[at].label, min(by_label[nodes[at].label], 1.0))
-                by_label[nodes[at].label] = 0
+                main = of_label[nodes[at].label].main
+                rank_alternative(alternatives, main, min(by_label[main], 1.0))
+                by_label[main] = 0
         return 0
 
     cdef void chain(self, size_t first, size_t end, Batch batch) noexcept nogil:
@@ -305,6 +312,21 @@ cdef class Trellis:
                 runners_up[source - 1] = (
                     <i32>candidates[runner_up].label if <i64>best - second < CLOSE_CALL else -1)
                 following = candidates[chosen].tag
+
+
+cdef inline void rank_path(Ranked* best, size_t limit, Ranked path, bint may_repeat) noexcept nogil:
+    """It displaces the last, or else a worse one that would be written alike."""
+    cdef size_t place = limit - 1, at
+    for at in range(limit if may_repeat else 0):
+        if best[at].score == WORST or best[at].written == path.written:
+            if best[at].score >= path.score:
+                return
+            place = at
+            break
+    while place and best[place - 1].score < path.score:
+        best[place] = best[place - 1]
+        place -= 1
+    best[place] = path
 
 
 cdef inline void rank_alternative(Alternative* best, i32 tag, float probability) noexcept nogil:

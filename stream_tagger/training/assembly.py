@@ -7,8 +7,8 @@ from typing import Any
 from .._escaping import without_secrets
 from ..formats.registry import ReadingOptions
 from ..model import layout
-from ..model.tagsets import UNIVERSAL_TAGS
 from .data import Corpus
+from .lemmatiser import learn_lemmas
 from .lexicon import Lexicon
 from .options import TrainingOptions
 from .tokeniser import learn_conventions
@@ -25,11 +25,9 @@ class Draft:
 def assemble(
     draft: Draft, corpus: Corpus, options: TrainingOptions, with_conventions: bool = True
 ) -> bytes:
-    universal = corpus.has_treebank or UNIVERSAL_TAGS.issuperset(corpus.tags)
     header = {
         "kind": options.kind,
-        "tags": corpus.tags,
-        "column": options.column or ("upos" if universal else "xpos"),
+        **corpus.header(),
         "options": _recorded(options),
         "credit": options.credit,
         "sentences": corpus.sentence_count,
@@ -40,7 +38,12 @@ def assemble(
     }
     sample = corpus.surface_sample() if with_conventions else []
     conventions = learn_conventions(sample, draft.lexicon.words, options.seed)
-    return layout.encode(header, {**draft.lexicon.sections(), **conventions, **draft.sections})
+    sections = {**draft.lexicon.sections(), **conventions, **draft.sections}
+    if lemma_counts := corpus.lemma_counts():
+        sections |= learn_lemmas(lemma_counts, draft.lexicon, corpus.tags, corpus.tag_layers)
+    # The oldest version that can hold the model, so that as many releases as possible open it.
+    version = 2 if "layers" in header or header["scorer"]["type"] == "joint" else 1
+    return layout.encode(header, sections, version)
 
 
 def _recorded(options: TrainingOptions) -> dict[str, Any]:

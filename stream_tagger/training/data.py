@@ -1,5 +1,6 @@
 """Streams annotated corpora as arrays of word and tag numbers."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,13 +15,15 @@ from ..core.words import Words
 from ..formats.base import Format, Setup, SurfaceToken
 from ..formats.registry import ReadingOptions
 from ..formats.stream import ShardStream
+from ..model.tagsets import TAGS, UNIVERSAL_TAGS
 from ..stats.tagmap import TagMap
 from ..storage.compression import empty_warning
 from ..storage.shards import Shard, find_shards
+from .columns import MOST_TAGS, NO_TAG, BadToken, checked_tag, refuse_unique, refuse_words, too_many
 
 Array = NDArray[Any]
 ShowProgress = Callable[[str, float], None]  # what training is doing, and the share that is done
-MOST_TAGS = 4000
+LemmaCounts = Counter[tuple[int, int, str]]  # by the numbers of a word and a tag, and a lemma
 _TOKENISER_SAMPLE = 48 << 20  # bytes of treebank; bounds the memory that streaming needs
 
 
@@ -70,14 +73,18 @@ def bounds_of(lengths: Array) -> Array:
 class Corpus:
     """Numbers words and tags in the order they are met, over any number of reads."""
 
+    gold: frozenset[str] = frozenset()  # the layers that it reads beside the tags
+    tag_layers: Sequence[str] = ("tag",)  # the values in each of its tags
+
     def __init__(
         self, reading: ReadingOptions, column: str | None, tag_map: str | None = None
     ) -> None:
         self._reading = reading
-        self._column = column or "upos"
+        self._column = column
         self._map = TagMap(tag_map)
         self.words = Words()
         self._tag_numbers: dict[str, int] = {}
+        self._tokens_like_their_tags = 0
         self._sample: list[tuple[Format, bytes]] = []
         self.has_treebank = False
         self.sentence_count = self.token_count = 0
@@ -86,12 +93,39 @@ class Corpus:
     def tags(self) -> list[str]:
         return list(self._tag_numbers)
 
+    def header(self) -> dict[str, Any]:
+        """What a model must know of its tags."""
+        universal = self.has_treebank or UNIVERSAL_TAGS.issuperset(self.tags)
+        return {"tags": self.tags, "column": self._column or ("upos" if universal else "xpos")}
+
+    def given_layers(self) -> Array:
+        """For each token read, a bit for each of `tag_layers` that the data gave."""
+        return np.ones(self.token_count, np.uint8)
+
+    def lemma_counts(self) -> LemmaCounts:
+        return Counter()
+
+    def spelled(self, tags: Array) -> dict[str, list[str]]:
+        """What `read_shard` numbered, by a batch's names for the layers; "" for none."""
+        return {TAGS: np.array(self.tags, object)[tags].tolist()}
+
     def read(self, paths: Sequence[str]) -> Iterator[Sentences]:
         before = self.token_count
         for shard in find_shards(paths):
             yield from self.read_shard(shard)
         if self.token_count == before:
             raise StreamTaggerError(f"{', '.join(paths[:3])}: the corpus is empty")
+        self._check_columns(", ".join(paths[:3]))
+
+    def _check_columns(self, where: str) -> None:
+        name = self._column_name()
+        refuse_unique(where, name, self.tags, self.token_count)
+        refuse_words(where, name, len(self.tags), self._tokens_like_their_tags / self.token_count)
+
+    def _column_name(self) -> str:
+        if self.has_treebank:
+            return f"the {(self._column or 'upos').upper()} column"
+        return "the column of tags"
 
     def read_shard(self, shard: Shard) -> Iterator[Sentences]:
         batch = Batch(Words())
@@ -101,7 +135,8 @@ class Corpus:
                 for chunk in filter(None, stream.chunks()):
                     if not chunk.data.strip():
                         continue
-                    reader = reader or stream.format.reader(Setup(self._reading, self._column))
+                    setup = Setup(self._reading, self._column or "upos", gold=self.gold)
+                    reader = reader or stream.format.reader(setup)
                     batch.labels.clear()
                     repairs = reader.read(batch, chunk, stream.encoding)
                     for repair in repairs:
@@ -109,7 +144,7 @@ class Corpus:
                     self.has_treebank |= stream.format.is_treebank
                     if stream.format.is_treebank and not repairs:
                         self._keep_sample(stream.format, chunk.data)
-                    yield self._sentences(batch, chunk.first_line)
+                    yield self._sentences(batch, chunk.first_line, stream.format)
             if warning := empty_warning(shard.label, shard.name, stream.bytes_read):
                 log.warning("%s", warning)
         except InputError as error:
@@ -123,26 +158,31 @@ class Corpus:
         if sum(len(kept) for _, kept in self._sample) < _TOKENISER_SAMPLE:
             self._sample.append((format, data))
 
-    def _sentences(self, batch: Batch, first_line: int) -> Sentences:
-        if (untagged := batch.first_without_gold()) is not None:
-            raise InputError(
-                "a token has no tag to learn (see --column and --tag-column)",
-                first_line + batch.line_of(untagged),
-            )
-        labels = np.asarray(batch.gold_tags.numbers())
-        numbers = np.zeros(len(batch.labels), np.int64)
-        used, firsts = np.unique(labels, return_index=True)
-        for token, label in sorted(zip(firsts.tolist(), used.tolist(), strict=True)):
-            tag = self._map(batch.labels[label].decode())
-            numbers[label] = self._tag_numbers.setdefault(tag, len(self._tag_numbers))
-            if tag.split() != [tag] or len(self._tag_numbers) > MOST_TAGS:
-                cause = f"{tag!r} cannot be a tag: it is blank or holds white space"
-                if len(self._tag_numbers) > MOST_TAGS:
-                    cause = f"more than {MOST_TAGS} different tags; is this the right column?"
-                raise InputError(cause, first_line + batch.line_of(token))
+    def _sentences(self, batch: Batch, first_line: int, format: Format) -> Sentences:
         lengths = np.diff(np.asarray(batch.sentence_bounds(), np.int64))
         words = np.asarray(batch.words.ids(self.words), np.int64)
-        sentences = Sentences(words, numbers[labels], bounds_of(lengths[lengths > 0]))
+        try:
+            tags = self._number_tags(batch, words, format)
+        except BadToken as error:
+            raise InputError(error.cause, first_line + batch.line_of(error.token)) from None
+        sentences = Sentences(words, tags, bounds_of(lengths[lengths > 0]))
         self.sentence_count += len(sentences)
         self.token_count += len(words)
         return sentences
+
+    def _number_tags(self, batch: Batch, words: Array, format: Format) -> Array:
+        if (untagged := batch.first_without_gold()) is not None:
+            raise BadToken(untagged, NO_TAG)
+        labels = np.asarray(batch.gold_tags.numbers())
+        numbers = np.zeros(len(batch.labels), np.int64)
+        used, firsts, counts = np.unique(labels, return_index=True, return_counts=True)
+        for token, label, count in sorted(
+            zip(firsts.tolist(), used.tolist(), counts.tolist(), strict=True)
+        ):
+            tag = checked_tag(self._map(batch.labels[label].decode()), token)
+            numbers[label] = self._tag_numbers.setdefault(tag, len(self._tag_numbers))
+            if len(self._tag_numbers) > MOST_TAGS:
+                raise BadToken(token, too_many(self._column_name()))
+            if tag[:2].lower() == self.words[words[token]].decode()[:2].lower():
+                self._tokens_like_their_tags += count
+        return np.asarray(numbers[labels])

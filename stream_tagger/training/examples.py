@@ -1,13 +1,14 @@
 """Turns training sentences into rows of feature numbers, describing each word as new text would."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.characters import forms
-from ..tagging.features import ATTRIBUTE_NUMBERS, FeatureExtractor, feature_keys, history_keys
+from ..tagging.features import ATTRIBUTE_NUMBERS, feature_keys, history_keys
 from .data import Array, Sentences
 from .lexicon import Lexicon
 from .tables import Table
@@ -17,16 +18,18 @@ from .wordlists import attribute
 # A token's class comes from other passages: words come in bursts, so one token is too little.
 _PASSAGES = 1000
 _CLASS_SHARE = 0.01
+EXACT, LOWER = 0, 1  # forms of a word
 TagCounts = dict[int, float]
+Seen = tuple[bytes, bool]  # for a joint model: a word's tags as evidence.pyx takes them
+NEVER_SEEN = b"", False
 
 
-def _ambiguity_class(counts: TagCounts, own: TagCounts) -> int:
-    """The commonest tag and those near it, without the `own` counts; 0 if nothing is left."""
-    left = [(count - own.get(tag, 0), -tag) for tag, count in counts.items()]
-    most, commonest = max(left, default=(0, 0))
-    if not most:
+def _ambiguity_class(counts: TagCounts) -> int:
+    """The commonest tag and those near it; 0 if there are none."""
+    if not counts:
         return 0
-    others = sorted(tag for count, tag in left if count >= _CLASS_SHARE * most)
+    most, commonest = max((count, -tag) for tag, count in counts.items())
+    others = sorted(-tag for tag, count in counts.items() if count >= _CLASS_SHARE * most)
     return attribute((commonest, others))
 
 
@@ -41,9 +44,17 @@ def _by_row(table: Table) -> dict[int, TagCounts]:
 class WordClasses:
     """Tag counts by plain and by lower-cased form, in all the data and in each passage of it."""
 
-    def __init__(self, sentences: Sentences, lexicon: Lexicon) -> None:
+    def __init__(
+        self,
+        sentences: Sentences,
+        lexicon: Lexicon,
+        passages: int = _PASSAGES,
+        heads: Sequence[int] = (),
+    ) -> None:
+        """Given each tag's head, a lower-cased form's class is one of heads."""
+        self._heads = heads
         self._size = len(lexicon)
-        self.passage = sentences.sentence_of_token * _PASSAGES // len(sentences)
+        self.passage = sentences.sentence_of_token * passages // len(sentences)
         ones = np.ones(len(sentences.words))
         self._counts = [
             (
@@ -53,13 +64,28 @@ class WordClasses:
             for form in (lexicon.plain[sentences.words], lexicon.lower[sentences.words])
         ]
 
-    def of(self, which: int, form: int, passage: int | None = None) -> int:
+    def counts(self, which: int, form: int, passage: int | None = None) -> TagCounts:
+        """Outside the passage, if one is given."""
         overall, by_passage = self._counts[which]
-        own = {} if passage is None else by_passage.get(form * _PASSAGES + passage, {})
-        return _ambiguity_class(overall.get(form, {}), own)
+        left = dict(overall.get(form, {}))
+        if passage is not None:
+            for tag, count in by_passage.get(form * _PASSAGES + passage, {}).items():
+                left[tag] -= count
+                if not left[tag]:
+                    del left[tag]
+        return left
+
+    def of(self, which: int, form: int, passage: int | None = None) -> int:
+        counts = self.counts(which, form, passage)
+        if self._heads and which == LOWER:
+            by_head: TagCounts = defaultdict(float)
+            for tag, count in counts.items():
+                by_head[self._heads[tag]] += count
+            return _ambiguity_class(by_head)
+        return _ambiguity_class(counts)
 
     def section(self) -> bytes:
-        classes = [(self.of(0, form), self.of(1, form)) for form in range(self._size)]
+        classes = [(self.of(EXACT, form), self.of(LOWER, form)) for form in range(self._size)]
         return np.array(classes, np.uint32).tobytes()
 
 
@@ -87,24 +113,53 @@ class Examples:
             yield np.frombuffer(history_keys(which, previous, values), np.uint64)
 
 
-def examples_of(
+class Variant(NamedTuple):
+    """A word as the rest of the data knows it."""
+
+    text: bytes
+    exact_class: int
+    lower_class: int
+    seen: Seen
+
+
+@dataclass
+class Copies:
+    """Every sentence as it is, and some again in lower case and in capitals."""
+
+    sentences: Sentences
+    tokens: Array  # the original of each
+    variant_numbers: Array
+    variants: list[Variant]
+
+    @property
+    def words(self) -> list[bytes]:
+        return [variant.text for variant in self.variants]
+
+    @property
+    def classes(self) -> Array:
+        return np.array([(item.exact_class, item.lower_class) for item in self.variants], np.uint32)
+
+    def examples(self, attributes: bytes) -> Examples:
+        rows = np.frombuffer(attributes, np.uint32).reshape(len(self.variants) + 1, -1)
+        return Examples(self.sentences, self.variant_numbers, rows)
+
+
+def copies_of(
     sentences: Sentences,
     lexicon: Lexicon,
     classes: WordClasses,
-    extractor: FeatureExtractor,
     case_copies: float,
     random: np.random.Generator,
-) -> Examples:
-    """Every sentence as it is (case 0), and some again in lower case (1) and in capitals (2)."""
+    seen: Callable[[int, int], Seen] = lambda lower, passage: NEVER_SEEN,
+) -> Copies:
     chosen = [random.random(len(sentences)) < share for share in (1, case_copies, case_copies / 2)]
+    tokens = [np.flatnonzero(np.repeat(which, sentences.lengths)) for which in chosen]
     keys = [
-        ((sentences.words * _PASSAGES + classes.passage) * 3 + case)[
-            np.repeat(which, sentences.lengths)
-        ]
-        for case, which in enumerate(chosen)
+        (sentences.words[copied] * _PASSAGES + classes.passage[copied]) * 3 + case
+        for case, copied in enumerate(tokens)
     ]
-    distinct, variants = np.unique(np.concatenate(keys), return_inverse=True)
-    numbers: dict[tuple[bytes, int, int], int] = {}
+    distinct, where = np.unique(np.concatenate(keys), return_inverse=True)
+    numbers: dict[Variant, int] = {}
     rows = []
     for key in distinct.tolist():
         (word, passage), case = divmod(key // 3, _PASSAGES), key % 3
@@ -113,16 +168,18 @@ def examples_of(
             recased = text.decode().lower() if case == 1 else text.decode().upper()
             text = forms(recased.encode())[0]
             plain = lexicon.words.index(text)
-        variant = text, classes.of(0, plain, passage), classes.of(1, lower, passage)
+        variant = Variant(
+            text,
+            classes.of(EXACT, plain, passage),
+            classes.of(LOWER, lower, passage),
+            seen(lower, passage),
+        )
         rows.append(numbers.setdefault(variant, len(numbers)))
-    given = np.array([variant[1:] for variant in numbers], np.uint32)
-    attributes = np.frombuffer(
-        extractor.attributes([variant[0] for variant in numbers], given), np.uint32
-    )
-    return Examples(
+    return Copies(
         Sentences.join(map(sentences.where, chosen)),
-        np.array(rows)[variants],
-        attributes.reshape(len(numbers) + 1, -1),
+        np.concatenate(tokens),
+        np.array(rows)[where],
+        list(numbers),
     )
 
 
@@ -135,4 +192,5 @@ def number_features(columns: list[Iterator[Array]], cutoff: int) -> tuple[Array,
         numbered.append(np.where(kept, used + np.cumsum(kept) - 1, 0).astype(np.uint32)[where])
         all_keys.append(distinct[kept])
         used += len(all_keys[-1])
-    return np.stack(numbered, axis=1), np.concatenate(all_keys)
+    matrix = np.stack(numbered, axis=1) if numbered else np.zeros((0, 0), np.uint32)
+    return matrix, np.concatenate(all_keys)

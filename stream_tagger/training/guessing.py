@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import UsageError
 from ..core.words import Words
+from ..model.tagsets import split_joint
 from ..tagging.guesser import LIST_LIMIT, affix_keys
 from ..tagging.lattice import SCORE_SCALE
 from .affixes import learn_affixes
@@ -38,7 +39,9 @@ def learn_guesses(
     """`counts` has a row for each plain form."""
     if options.unknown == "open":
         names = (options.open_tags or "").split(",")
-        return fixed_guess(np.array([tag_number(name, tags, "--open-tags") for name in names]))
+        return fixed_guess(
+            np.concatenate([tag_numbers(name, tags, "--open-tags") for name in names])
+        )
     totals = counts.row_totals()[counts.rows]
     threshold = 1 if options.unknown == "hapax" else options.rare_threshold
     rare = counts.where(totals <= max(threshold, totals.min()))
@@ -52,10 +55,12 @@ def learn_guesses(
     return _by_suffixes(rare, lexicon, len(tags), options, theta)
 
 
-def tag_number(name: str, tags: list[str], option: str) -> int:
-    if name not in tags:
+def tag_numbers(name: str, tags: list[str], option: str) -> list[int]:
+    """Of the tag, or of the joint tags that start with it."""
+    numbers = [number for number, tag in enumerate(tags) if split_joint(tag)[0] == name]
+    if not numbers:
         raise UsageError(f"{option}: the corpus has no tag {name!r}")
-    return tags.index(name)
+    return numbers
 
 
 def fixed_guess(tags: Array) -> Guesses:

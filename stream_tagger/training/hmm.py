@@ -4,13 +4,14 @@ A path's score is the sum of log P(tag | the n - 1 tags before it) and log P(wor
 (Brants, 2000). Emissions are stored as P(tag | word), which the guesser also gives for new words.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from .._errors import UsageError
+from .._errors import StreamTaggerError, UsageError
 from ..core.tally import Tally
+from ..model.tagsets import split_joint
 from ..stats.tagmap import masked, parse_mask
 from ..tagging.features import history_keys
 from ..tagging.guesser import LIST_LIMIT
@@ -24,6 +25,7 @@ from .options import TrainingOptions
 from .tables import Table, log_scores, packed_weights, quantised, tallied
 
 _DIRECTIONS = {"forward": [0], "backward": [1], "both": [0, 1]}
+_MOST_TAGS = 4000  # each has TAG_BITS in an n-gram
 _MARGIN, _BEAM = 5.5, 4.5  # nats
 _MOST_CONTEXTUAL = 0.35  # deleted interpolation trusts these sparse counts too much
 _IMAGINED = 0.5  # occurrences of a rare word that follow its suffix
@@ -49,12 +51,22 @@ class _Counts:
         return Table.summed(keys >> 2 * TAG_BITS, keys & BOUNDARY, counts)
 
 
+def _read(corpus: Corpus, paths: Sequence[str]) -> Iterator[Sentences]:
+    for sentences in corpus.read(paths):
+        if len(corpus.tags) > _MOST_TAGS:
+            raise StreamTaggerError(
+                f"{', '.join(paths[:3])}: more than {_MOST_TAGS:,} different tags, which only "
+                "--kind crf and memm can learn; is this the right column?"
+            )
+        yield sentences
+
+
 def _count(
     corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
 ) -> list[_Counts]:
     """All the data; and for EM also the part that is counted first and the part held out."""
     everything, kept, heldout = (_Counts(options) for _ in range(3))
-    for sentences in corpus.read(paths):
+    for sentences in _read(corpus, paths):
         everything.add(sentences)
         if options.uses_em:
             numbers = np.arange(corpus.sentence_count - len(sentences), corpus.sentence_count)
@@ -62,7 +74,7 @@ def _count(
             kept.add(sentences.where(~held))
             heldout.add(sentences.where(held))
         show_progress(f"counted {corpus.token_count:,} tokens", 0.1)
-    for sentences in corpus.read(options.heldout) if options.heldout else ():
+    for sentences in _read(corpus, options.heldout) if options.heldout else ():
         everything.add(sentences)
         heldout.add(sentences)
     return [everything, kept, heldout if corpus.sentence_count > 1 else kept]
@@ -118,8 +130,8 @@ def train_baseline(
     tag_counts = np.bincount(counts.columns, counts.values, len(tags))
     default = int(np.argmax(tag_counts))
     if options.default_tag:
-        default = guessing.tag_number(options.default_tag, tags, "--default-tag")
-    draft.learned["default_tag"] = tags[default]
+        default = guessing.tag_numbers(options.default_tag, tags, "--default-tag")[0]
+    draft.learned["default_tag"] = " ".join(split_joint(tags[default]))
     lists, meanings = guessing.word_lists(counts, lexicon, "keep")
     word_chances = lists.row_totals(len(lexicon)) / tag_counts.sum()
     lists = lists.best(1).normalised()

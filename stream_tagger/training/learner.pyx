@@ -2,9 +2,8 @@
 from libc.math cimport expf, fabsf, log, sqrtf
 from libc.string cimport memset
 
-from ..core.base cimport exactly, i32, items, mix, prefetch, u16, u32, u64
+from ..core.base cimport exactly, i32, items, mix, prefetch, u32, u64
 from ..core.memory cimport Buffer, extend, reserve
-from ..core.tally cimport Entry, Tally, entry_for, value_of
 
 cdef struct Weight:
     float value
@@ -26,23 +25,16 @@ cdef struct Candidate:
 
 
 cdef class Learner:
-    """A tag's weight for a feature is the sum of its parts' weights."""
     cdef const u32* features  # [token, template]; 0 stands for none
     cdef const u32* bounds
     cdef const i32* gold
-    cdef const u16* parts  # [tag, slot], with a last row for the boundary
-    cdef const u32* token_lists
-    cdef const u32* list_starts
-    cdef const u16* list_tags
-    cdef float* values
+    cdef float* values  # [feature, tag]
     cdef float* squares
-    cdef Weight* transitions  # [part, part], or NULL
-    cdef Tally sparse
-    cdef size_t width, tags, slots, columns, first_combination
+    cdef Weight* transitions  # [previous tag, tag], the boundary last; or NULL
+    cdef size_t width, tags, first_combination
     cdef float rate, damping, tolerance, margin, dropout, combination_dropout
     cdef u64 random
-    cdef Buffer steps, candidates, active, edges, sums, used, stamps
-    cdef u64 stamp
+    cdef Buffer steps, candidates, active, edges, sums
     cdef object arrays
 
     def __init__(self, examples, weights, settings):
@@ -54,22 +46,12 @@ cdef class Learner:
         self.first_combination = self.width - examples.combination_count
         self.features = <const u32*>exactly(examples.features, sizeof(u32), tokens * self.width)
         self.bounds = <const u32*>items(examples.bounds, sizeof(u32), &count)
-        self.tags = weights.parts.shape[0] - 1
-        self.slots = weights.parts.shape[1]
-        self.columns = weights.parts.max()
-        self.parts = <const u16*>items(weights.parts, sizeof(u16), &count)
-        lists = examples.candidates
-        if lists is None:
-            self.values = <float*>items(weights.values, sizeof(float), &count)
-            self.squares = <float*>exactly(weights.squares, sizeof(float), count)
-        else:
-            self.sparse = weights.sparse
-            self.token_lists = <const u32*>exactly(lists.of_token, sizeof(u32), tokens)
-            self.list_starts = <const u32*>items(lists.starts, sizeof(u32), &count)
-            self.list_tags = <const u16*>items(lists.tags, sizeof(u16), &count)
+        self.tags = weights.values.shape[1]
+        self.values = <float*>items(weights.values, sizeof(float), &count)
+        self.squares = <float*>exactly(weights.squares, sizeof(float), count)
         if weights.transitions is not None:
             self.transitions = <Weight*>exactly(
-                weights.transitions, sizeof(Weight), (self.columns + 1) * (self.columns + 1))
+                weights.transitions, sizeof(Weight), (self.tags + 1) * (self.tags + 1))
         self.rate = settings.rate
         self.damping = settings.damping
         self.tolerance = settings.tolerance
@@ -81,11 +63,7 @@ cdef class Learner:
         self.active = Buffer()
         self.edges = Buffer()
         self.sums = Buffer()
-        self.used = Buffer()
-        self.stamps = Buffer()
-        self.sums.zeroed(self.columns * sizeof(float))
-        self.used.zeroed((self.columns + 1) * sizeof(u32))
-        self.stamps.zeroed(self.columns * sizeof(u64))
+        self.sums.zeroed(self.tags * sizeof(float))
 
     def learn(self, order, u64 seed):
         """Take a step for each sentence in `order` (u32); return their negative log likelihood."""
@@ -129,34 +107,21 @@ cdef class Learner:
 
     cdef int add_candidates(self, Step* step, size_t token) except -1 nogil:
         """Score a token's candidates, and keep the gold one and those near the best."""
-        cdef size_t count = self.tags, start = 0, at, slot, kept = 0
+        cdef Candidate* candidates = <Candidate*>extend(self.candidates, self.tags * sizeof(Candidate))
         cdef const float* sums = <float*>self.sums.data
+        cdef size_t tag, kept = 0
         cdef float best = -1e30
-        if self.token_lists != NULL:
-            start = self.list_starts[self.token_lists[token]]
-            count = self.list_starts[self.token_lists[token] + 1] - start
-        cdef Candidate* candidates = <Candidate*>extend(self.candidates, (count + 1) * sizeof(Candidate))
-        cdef bint has_gold = False
-        for at in range(count):
-            candidates[at].tag = at if self.token_lists == NULL else self.list_tags[start + at]
-            has_gold |= candidates[at].tag == <u32>self.gold[token]
-        candidates[count].tag = self.gold[token]
-        count += not has_gold
-        if count > 1:
+        if self.tags > 1:
             self.choose_features(step, token)
-        self.sum_weights(step, candidates, count)
-        for at in range(count):
-            candidates[at].score = 0
-            for slot in range(self.slots):
-                candidates[at].score += sums[self.parts[candidates[at].tag * self.slots + slot]]
-            best = max(best, candidates[at].score)
-        for at in range(count):
-            if candidates[at].tag == <u32>self.gold[token]:
+        self.sum_weights(step)
+        for tag in range(self.tags):
+            best = max(best, sums[tag])
+        for tag in range(self.tags):
+            if tag == <u32>self.gold[token]:
                 step.gold = kept
-            elif candidates[at].score < best - self.margin:
+            elif sums[tag] < best - self.margin:
                 continue
-            candidates[kept] = Candidate(
-                tag=candidates[at].tag, score=candidates[at].score - best, forward=0, backward=0)
+            candidates[kept] = Candidate(tag=tag, score=sums[tag] - best, forward=0, backward=0)
             kept += 1
         step.candidate_count = kept
         self.candidates.size = (step.first_candidate + kept) * sizeof(Candidate)
@@ -170,53 +135,26 @@ cdef class Learner:
         cdef size_t at, count = 0
         for at in range(width):
             active[count] = self.features[token * self.width + at]
-            if self.values != NULL:
-                prefetch(self.values + active[count] * self.columns)
-                prefetch(self.values + (active[count] + 1) * self.columns - 1)
+            prefetch(self.values + active[count] * self.tags)
+            prefetch(self.values + (active[count] + 1) * self.tags - 1)
             count += (active[count] != 0) & (not self.chance(self.dropout))
         step.feature_count = count
         self.active.size = (step.first_feature + count) * sizeof(u32)
         return 0
 
-    cdef size_t collect_parts(self, const Candidate* candidates, size_t count) noexcept nogil:
-        """List the different parts of these candidates in `used`, and clear their sums."""
-        cdef u64* stamps = <u64*>self.stamps.data
-        cdef size_t at, slot, part, found = 0
-        self.stamp += 1
-        for at in range(count):
-            for slot in range(self.slots):
-                part = self.parts[candidates[at].tag * self.slots + slot]
-                (<u32*>self.used.data)[found] = part
-                found += stamps[part] != self.stamp
-                stamps[part], (<float*>self.sums.data)[part] = self.stamp, 0
-        return found
-
-    cdef void sum_weights(self, const Step* step, const Candidate* candidates,
-                          size_t count) noexcept nogil:
+    cdef void sum_weights(self, const Step* step) noexcept nogil:
         cdef const u32* active = <u32*>self.active.data + step.first_feature
-        cdef const u32* used = <u32*>self.used.data
         cdef float* sums = <float*>self.sums.data
         cdef const float* row
-        cdef const Entry* entry
-        cdef size_t feature, at, columns = self.columns
-        if self.values != NULL:
-            memset(sums, 0, columns * sizeof(float))
-            for feature in range(step.feature_count):
-                row = self.values + active[feature] * columns
-                for at in range(columns):
-                    sums[at] += row[at]
-            return
-        for at in range(self.collect_parts(candidates, count)):
-            for feature in range(step.feature_count):
-                prefetch(self.sparse.entries + (
-                    mix(<u64>active[feature] << 16 | used[at]) & self.sparse.mask))
-            for feature in range(step.feature_count):
-                entry = entry_for(self.sparse, <u64>active[feature] << 16 | used[at])
-                sums[used[at]] += (<const Weight*>&entry.value).value
+        cdef size_t feature, tag, tags = self.tags
+        memset(sums, 0, tags * sizeof(float))
+        for feature in range(step.feature_count):
+            row = self.values + active[feature] * tags
+            for tag in range(tags):
+                sums[tag] += row[tag]
 
-    cdef inline Weight* transition(self, size_t source, size_t target, size_t slot) noexcept nogil:
-        return self.transitions + (self.parts[source * self.slots + slot] * (self.columns + 1)
-                                   + self.parts[target * self.slots + slot])
+    cdef inline Weight* transition(self, size_t source, size_t target) noexcept nogil:
+        return self.transitions + source * (self.tags + 1) + target
 
     cdef double forward(self, size_t length) noexcept nogil:
         """Fill the edges with their potentials, each step scaled to a total of one."""
@@ -224,7 +162,7 @@ cdef class Learner:
         cdef Candidate* here
         cdef Candidate* before
         cdef float* edges
-        cdef size_t at, source, target, slot
+        cdef size_t at, source, target
         cdef double loss = 0, total
         cdef float score
         for at in range(1, length + 2):
@@ -237,8 +175,8 @@ cdef class Learner:
                 here[target].forward = 0
                 for source in range(step[-1].candidate_count):
                     score = here[target].score
-                    for slot in range(self.slots if self.transitions != NULL else 0):
-                        score += self.transition(before[source].tag, here[target].tag, slot).value
+                    if self.transitions != NULL:
+                        score += self.transition(before[source].tag, here[target].tag).value
                     if target == step.gold and source == step[-1].gold:
                         loss -= score
                     edges[0] = expf(max(min(score, 60), -60))
@@ -256,7 +194,7 @@ cdef class Learner:
         cdef Candidate* here
         cdef Candidate* before
         cdef const float* edges
-        cdef size_t at, source, target, slot, sources
+        cdef size_t at, source, target, sources
         cdef double total, share
         for at in range(length + 1, 0, -1):
             step = <Step*>self.steps.data + at
@@ -274,34 +212,21 @@ cdef class Learner:
                     before[source].backward += share
                     share -= target == step.gold and source == step[-1].gold
                     if self.transitions != NULL and fabsf(share) > self.tolerance:
-                        for slot in range(self.slots):
-                            self.descend(
-                                self.transition(before[source].tag, here[target].tag, slot), share)
+                        self.descend(self.transition(before[source].tag, here[target].tag), share)
             if step.feature_count:
                 self.update(step, here)
         return 0
 
     cdef int update(self, const Step* step, const Candidate* candidates) except -1 nogil:
         cdef const u32* active = <u32*>self.active.data + step.first_feature
-        cdef float* gradients = <float*>self.sums.data
-        cdef size_t count = self.collect_parts(candidates, step.candidate_count), at, slot, feature, part
-        cdef size_t cell
+        cdef size_t at, feature, cell
         cdef float gradient
         for at in range(step.candidate_count):
-            for slot in range(self.slots):
-                gradients[self.parts[candidates[at].tag * self.slots + slot]] += (
-                    candidates[at].backward - (at == step.gold))
-        for at in range(count):
-            part = (<u32*>self.used.data)[at]
-            gradient = gradients[part]
+            gradient = candidates[at].backward - (at == step.gold)
             for feature in range(step.feature_count if fabsf(gradient) > self.tolerance else 0):
-                if self.values == NULL:
-                    self.descend(
-                        <Weight*>value_of(self.sparse, <u64>active[feature] << 16 | part), gradient)
-                else:
-                    cell = active[feature] * self.columns + part
-                    self.squares[cell] += gradient * gradient
-                    self.values[cell] -= self.stride(gradient, self.squares[cell])
+                cell = active[feature] * self.tags + candidates[at].tag
+                self.squares[cell] += gradient * gradient
+                self.values[cell] -= self.stride(gradient, self.squares[cell])
         return 0
 
     cdef inline float stride(self, float gradient, float squares) noexcept nogil:

@@ -6,7 +6,7 @@ from typing import Any
 from .._errors import UsageError
 from .._options import flag, option
 from ..formats.registry import ReadingOptions
-from ..model.tagsets import COLUMNS
+from ..model.tagsets import ALL_LAYERS, COLUMNS
 from .kinds import TRAINERS
 
 KINDS = tuple(TRAINERS)
@@ -28,8 +28,8 @@ class TrainingOptions(ReadingOptions):
     # fmt: off
     kind: str = option("crf", "of model", "model", choices=KINDS)
     column: str | None = option(
-        None, "of CoNLL-U to learn, and to write (default: upos, or xpos for other tag sets)",
-        "model", choices=COLUMNS)
+        None, "of CoNLL-U to learn, and to write; all is UPOS, XPOS, FEATS and lemmas (default: "
+        "upos, or xpos for other tag sets)", "model", choices=(*COLUMNS, ALL_LAYERS))
     tag_map: str | None = option(
         None, "learn the classes in this table, not the tags", "model", metavar="FILE")
     credit: str = option("", "the data's source and licence, to store", "model", metavar="TEXT")

@@ -20,7 +20,7 @@ def evaluation_options(training: TrainingOptions, **others: object) -> JobOption
 
 
 def dev_scorer(corpus: Corpus, options: TrainingOptions) -> Callable[[Draft], float]:
-    """Span F1 for BIO tags, and accuracy for any others."""
+    """Span F1 for BIO tags, and accuracy for any others: of all tags, if there are layers."""
     shards = find_shards(options.dev)
 
     def score(draft: Draft) -> float:
@@ -30,6 +30,8 @@ def dev_scorer(corpus: Corpus, options: TrainingOptions) -> Callable[[Draft], fl
         )
         if stats["failed"]:
             raise StreamTaggerError(stats["failed"][0]["error"])
+        if layers := stats["layers"]:
+            return float(layers.get("all_tags", layers.get("lemma"))["accuracy"])
         if stats["accuracy"] is None:
             raise StreamTaggerError(
                 f"{', '.join(options.dev[:3])}: --dev has no gold tags to score against; "

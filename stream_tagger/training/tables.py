@@ -53,6 +53,10 @@ class Table:
     def times(self, factors: Array | float) -> "Table":
         return Table(self.rows, self.columns, self.values * factors)
 
+    def marks(self) -> "Table":
+        """With 1 for each value."""
+        return Table(self.rows, self.columns, np.ones(len(self.rows)))
+
     def row_totals(self, count: int = 0) -> Array:
         return np.bincount(self.rows, self.values, count)
 
@@ -123,3 +127,25 @@ def packed_weights(
             return {f"{name}.cells": placed[0], f"{name}.shifts": placed[1]}
         # Other buckets also part two keys that would collide at every shift.
         starts, buckets = starts * 5 // 4, buckets * 9 // 8 + 1
+
+
+def packed_index(name: str, keys: Array, *numbers: Array) -> dict[str, bytes]:
+    """A weight table that gives each key these 32-bit numbers, in two columns each."""
+    halves = np.stack(numbers, axis=1).astype("<u4").view("<i2")
+    width = halves.shape[1]
+    columns = np.tile(np.arange(width), len(keys))
+    return packed_weights(name, np.repeat(keys, width), columns, halves.ravel(), width)
+
+
+def packed_lists(name: str, rows: Array, items: Array, count: int) -> dict[str, bytes]:
+    """List i holds the items whose row is i. The rows must be in order."""
+    starts = np.searchsorted(rows, np.arange(count + 1)).astype(np.uint32)
+    return {name: items.tobytes(), f"{name}.starts": starts.tobytes()}
+
+
+def keyed_lists(name: str, keys: Array, rows: Array, items: Array) -> dict[str, bytes]:
+    """The list for keys[i] holds the items whose row is i."""
+    return {
+        **packed_lists(name, rows + 1, items, len(keys) + 1),
+        **packed_index(name, keys, np.arange(1, len(keys) + 1)),
+    }

@@ -25,7 +25,7 @@ _OF_THE_FIRST_TREE = "L_medium@-1+L_medium L_medium+L_medium@1 L_medium@-1+lower
 _OF_THE_LAST_OTHER_LIST = "L@-1+L L@-1+class"
 
 
-def _parse(text: str) -> list[Template]:
+def parse(text: str) -> list[Template]:
     templates = []
     for template in text.split():
         named = [term.partition("@") for term in template.split("+")]
@@ -47,7 +47,7 @@ def choose(features: str, trees: list[bool]) -> tuple[list[Template], list[Templ
     if features != "word" and not all(trees):
         last = max(number for number, is_tree in enumerate(trees) if not is_tree)
         text += " " + _OF_THE_LAST_OTHER_LIST.replace("L", f"list{last}")
-    chosen = _parse(text)
+    chosen = parse(text)
     singles = [template for template in chosen if not _spans_words(template)]
     return singles, list(filter(_spans_words, chosen))
 

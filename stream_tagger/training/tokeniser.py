@@ -12,7 +12,6 @@ from ..formats.base import SurfaceToken
 from ..text.pieces import FEATURES, RULE_KEYS, Pieces
 from .learner import Learner
 from .learning import LearningSettings, TrainedWeights, TrainingSet
-from .parts import tag_parts
 from .tables import packed_weights, quantised
 
 _RULE_WEIGHT = 1.5  # nats of trust in the general rule, before any evidence
@@ -65,8 +64,7 @@ def _gap_weights(
         gold=gold,
         bounds=np.arange(len(gold) + 1, dtype=np.uint32),
     )
-    parts = tag_parts(["keep", "cut"], shared=False)
-    weights = TrainedWeights(parts, len(keys) + 1, with_transitions=False)
+    weights = TrainedWeights(len(keys) + 1, 2, with_transitions=False)
     for proposal in (_KEEP, _CUT):
         weights.values[numbers[proposal], proposal] = _RULE_WEIGHT
     learner = Learner(examples, weights, _SETTINGS)

@@ -6,20 +6,28 @@ from pkgutil import resolve_name
 
 from .._errors import UsageError
 from ..model.mapped import Model
+from ..model.tagsets import ALL_LAYERS
 from ..storage.files import save
 from ..storage.guard import Files
 from ..storage.shards import list_shards
 from .assembly import assemble
 from .data import Corpus, ShowProgress
 from .kinds import TRAINERS
+from .layers import LayeredCorpus
 from .options import TrainingOptions
+
+
+def corpus_for(options: TrainingOptions, tag_map: str | None) -> Corpus:
+    if options.column == ALL_LAYERS:
+        return LayeredCorpus(options, tag_map)
+    return Corpus(options, options.column, tag_map)
 
 
 def build_model(
     paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress | None = None
 ) -> bytes:
     show_progress = show_progress or (lambda message, done: None)
-    corpus = Corpus(options, options.column, options.tag_map)
+    corpus = corpus_for(options, options.tag_map)
     train = resolve_name(f"{__package__}.{TRAINERS[options.kind]}")
     draft = train(corpus, paths, options, show_progress)
     show_progress("learning how the corpus is tokenised", 0.95)

@@ -22,6 +22,8 @@ def port():
         "en-upos",
         "--model",
         "it-upos",
+        "--model",
+        "en",
         "--max-request-bytes",
         2000,
     )
@@ -38,6 +40,12 @@ def test_the_web_page(page, port):
     page.get_by_label("Model").select_option("it-upos")
     page.get_by_label("Text").fill("La porta della casa")
     expect(page.locator(".tag")).to_have_text(["DET", "NOUN", "ADP", "DET", "NOUN"])
+    expect(page.locator(".lemma")).to_have_count(0)
+    page.get_by_label("Model").select_option("en")
+    page.get_by_label("Text").fill("Two dogs")
+    expect(page.locator(".lemma")).to_have_text(["two", "dog"])
+    expect(page.locator(".xpos")).to_have_text(["CD", "NNS"])
+    expect(page.locator(".feature").last).to_have_text("Number=Plur")
     page.get_by_label("Text").fill("long " * 1000)
     expect(page.get_by_role("status")).to_contain_text("larger than 2,000 bytes")
     page.get_by_label("Text").fill(MARKUP + "w" * 200)

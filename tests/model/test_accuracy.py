@@ -14,6 +14,21 @@ def test_bundled_models(model, data, least):
     assert evaluate(corpus(f"{data}/dev.conllu"), "--model", model)["accuracy"] >= least
 
 
+def test_every_layer_of_the_bundled_model():
+    words = corpus("en_ewt/dev.conllu"), "--model", "en", "--search"
+    pruned, exact = (evaluate(*words, search)["layers"] for search in ("beam", "exact"))
+    floors = {"upos": 0.957, "xpos": 0.95, "feats": 0.96, "all_tags": 0.935, "lemma": 0.974}
+    for layer, least in floors.items():
+        assert pruned[layer]["accuracy"] >= max(least, exact[layer]["accuracy"] - 0.001)
+
+
+def test_training_every_layer(tmp_path):
+    train(corpus("it_partut/train.conllu"), tmp_path / "m", column="all")
+    layers = evaluate(corpus("it_partut/dev.conllu"), "--model", tmp_path / "m")["layers"]
+    floors = {"upos": 0.957, "xpos": 0.955, "feats": 0.963, "all_tags": 0.943, "lemma": 0.97}
+    assert all(layers[layer]["accuracy"] >= least for layer, least in floors.items()), layers
+
+
 @pytest.mark.parametrize("change", [str.upper, str.lower])
 def test_text_in_one_case(tmp_path, change):
     sentences = gold_sentences(path=corpus("en_ewt/dev.conllu"))

@@ -40,4 +40,4 @@ def test_a_missing_model(tmp_path):
 
 def test_bundled_models_are_small_enough():
     sizes = [path.stat().st_size for path in (ROOT / "models").glob("*.model")]
-    assert len(sizes) == 3 and max(sizes) <= 16_000_000
+    assert len(sizes) == 4 and max(sizes) <= 16_000_000

@@ -182,7 +182,7 @@ def test_gradients_equal_finite_differences(chained):
             list(map(score, itertools.product(range(tags), repeat=4)))
         ) - score(gold)
 
-    weights = TrainedWeights(np.arange(tags + 1, dtype="u2")[:, None], 6, with_transitions=chained)
+    weights = TrainedWeights(6, tags, with_transitions=chained)
     weights.values[:] = start[0]
     if chained:
         weights.transitions[:, :, 0] = start[1]

@@ -12,15 +12,21 @@ function make(name, className, content = "") {
 
 const percent = (share) => `${Math.round(100 * share)}%`;
 
+const given = (value) => value && value !== "_";
+
 function card(token) {
   const box = make("div", token.confidence < DOUBTFUL ? "token doubtful" : "token");
   const tag = make("span", "tag", token.tag);
   const hue = [...token.tag].reduce((sum, letter) => (sum * 47 + letter.codePointAt(0)) % 360, 0);
   tag.style.setProperty("--hue", hue);
-  box.append(make("span", "word", token.text), tag, make("span", "confidence", percent(token.confidence)));
+  box.append(make("span", "word", token.text));
+  if (token.lemma) box.append(make("span", "lemma", token.lemma));
+  box.append(tag, make("span", "confidence", percent(token.confidence)));
   for (const [other, share] of Object.entries(token.alternatives).sort((a, b) => b[1] - a[1])) {
     if (share >= WORTH_SHOWING) box.append(make("span", "alternative", `${other} ${percent(share)}`));
   }
+  if (given(token.xpos) && token.xpos !== token.tag) box.append(make("span", "xpos", token.xpos));
+  if (given(token.feats)) box.append(...token.feats.split("|").map((feature) => make("span", "feature", feature)));
   return box;
 }
 

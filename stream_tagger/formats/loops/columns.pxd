@@ -2,10 +2,10 @@ from libc.string cimport strlen
 
 from ...core.base cimport Span, i32, u8
 from ...core.batch cimport Annotation, Batch, Sentence, is_raw, source_of
-from ...core.layers cimport is_present
 from ...core.memory cimport Buffer
 from ...core.spans cimport starts_with
 from .emit cimport put_short
+from .fields cimport Fields
 
 cdef enum Role:
     INSIDE
@@ -29,6 +29,7 @@ cdef class ColumnScanner:
 
 cdef class ColumnWriter:
     cdef Batch batch
+    cdef Fields fields
     cdef Buffer out, sheet, annotations
     cdef bint in_place
     cdef const u8* text  # of the sheet in use
@@ -46,10 +47,6 @@ cdef inline int copy_to(ColumnWriter writer, size_t end) except -1 nogil:
     put_short(writer.out, writer.text + writer.copied, end - writer.copied)
     writer.copied = end
     return 0
-
-
-cdef inline bint has_only_tags(Batch batch) noexcept nogil:
-    return not (is_present(batch.lemmas) or is_present(batch.confidence) or batch.path_limit)
 
 
 cdef inline bint touches_next(Batch batch, const Sentence* sentence, size_t token) noexcept nogil:

@@ -94,8 +94,8 @@ cdef class ColumnWriter:
     The sheet is the input itself when that has the output's format, and is laid out afresh otherwise.
     """
 
-    def __init__(self, bint in_place):
-        self.in_place = in_place
+    def __init__(self, bint in_place, layers):
+        self.in_place, self.fields = in_place, Fields(layers)
         self.out = Buffer()
         self.sheet = Buffer()
         self.annotations = Buffer()
@@ -105,6 +105,7 @@ cdef class ColumnWriter:
         cdef size_t index, token, in_line = 0, size = batch.size
         cdef const Annotation* annotations = annotations_of(batch)
         self.batch, self.text = batch, batch.text.data
+        self.fields.bind(batch)
         self.out.size = self.sheet.size = self.annotations.size = self.copied = 0
         with nogil:
             if not self.in_place:

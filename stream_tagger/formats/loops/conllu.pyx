@@ -1,16 +1,17 @@
 """Scans and writes CoNLL-U."""
 from ...core.base cimport Span, i32, u8
 from ...core.batch cimport (
-    Annotation, Batch, Sentence, path_count, path_tag, source_of, word_count,
+    Annotation, Batch, Sentence, path_count, source_of, word_count,
 )
-from ...core.layers cimport flags_in, floats_in, is_present, labels_in, push_span, spans_in
+from ...core.layers cimport flags_in, floats_in, is_present, push_span, spans_in
 from ...core.memory cimport put, put_byte, put_text
 from ...core.spans cimport position_of, starts_with, trimmed
-from ...core.words cimport size_of, text_of
 from .columns cimport (
-    CLOSES, INSIDE, ColumnScanner, ColumnWriter, copy_to, has_only_tags, is_underscore, touches_next,
+    CLOSES, INSIDE, ColumnScanner, ColumnWriter, copy_to, is_underscore, touches_next,
 )
-from .emit cimport ONE_FIELD, put_decimal, put_escaped, put_label, put_lemma, put_number, put_span
+from .emit cimport ONE_FIELD, put_decimal, put_escaped, put_number, put_span
+from . cimport fields
+from .fields cimport Field, label_on_path, put_value, size_in, text_in
 
 cdef enum:  # the columns
     ID = 0
@@ -37,11 +38,15 @@ cdef inline bint is_joined(Batch batch, const Sentence* sentence, size_t token) 
 
 cdef class ConlluScanner(ColumnScanner):
     cdef int column
-    cdef bint lemmas
+    cdef bint reads_xpos, reads_feats, reads_lemmas
     cdef readonly bint saw_results  # the last batch may hold an earlier run's confidence or paths
 
-    def __init__(self, str column, bint lemmas=False):
-        self.column, self.lemmas = conllu_column(column), lemmas
+    def __init__(self, str column, gold=()):
+        """`gold` names the layers to read beside the column."""
+        self.column = conllu_column(column)
+        self.reads_xpos = "xpos" in gold
+        self.reads_feats = "feats" in gold
+        self.reads_lemmas = "lemmas" in gold
 
     def __call__(self, Batch batch):
         self.saw_results = False
@@ -74,11 +79,14 @@ cdef class ConlluScanner(ColumnScanner):
         content = field[MISC]
         while content.start + 6 < content.end:
             self.saw_results |= (
-                starts_with(text, content, "Confidence=") or starts_with(text, content, "NBest="))
+                starts_with(text, content, "Confidence=") or starts_with(text, content, "NBest"))
             content.start = position_of(text, content, c"|") + 1
-        if self.lemmas:
-            content = Span(0, 0) if is_underscore(text, field[LEMMA]) else field[LEMMA]
-            push_span(self.batch.gold_lemmas, content)
+        if self.reads_xpos:
+            push_span(self.batch.gold_xpos, field[XPOS])
+        if self.reads_feats:
+            push_span(self.batch.gold_feats, field[FEATS])
+        if self.reads_lemmas:
+            push_span(self.batch.gold_lemmas, field[LEMMA])
         return self.add(field[FORM], self.gold(text, field), line, field[max(self.column, 0)])
 
     cdef inline i32 gold(self, const u8* text, const Span* field) except -2 nogil:
@@ -101,8 +109,8 @@ cdef class ConlluScanner(ColumnScanner):
 cdef class ConlluWriter(ColumnWriter):
     cdef int column
 
-    def __init__(self, bint in_place, str column):
-        super().__init__(in_place)
+    def __init__(self, bint in_place, layers, str column):
+        super().__init__(in_place, layers)
         self.column = conllu_column(column)
 
     cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil:
@@ -179,43 +187,57 @@ cdef class ConlluWriter(ColumnWriter):
         return put_byte(self.out, c"\n")
 
     cdef int patch(self, size_t sentence, size_t token, const Annotation* at) except -1 nogil:
-        if self.column == UPOS_AND_FEATS or not has_only_tags(self.batch):
+        if self.column == UPOS_AND_FEATS or not self.fields.only_tags:
             return self.rewrite(sentence, token, at.line)
-        copy_to(self, at.field.start)
-        self.copied = at.field.end
-        return put_label(self.out, self.batch, labels_in(self.batch.tags)[token])
+        return self.replace(at.field, self.fields.items, token)
+
+    cdef inline int replace(self, Span old, const Field* field, size_t token) except -1 nogil:
+        """With nothing to write there, what the input has stays."""
+        if field != NULL and size_in(field, field.labels[token]):
+            copy_to(self, old.start)
+            self.copied = old.end
+            put_value(self.out, field, field.labels[token], ONE_FIELD)
+        return 0
 
     cdef int rewrite(self, size_t sentence, size_t token, Span line) except -1 nogil:
-        cdef i32 tag = labels_in(self.batch.tags)[token]
-        cdef const u8* name = text_of(self.batch.labels, tag)
-        cdef size_t size = size_of(self.batch.labels, tag)
-        cdef size_t bar = position_of(name, Span(0, size), c"|")
-        cdef Span lemma = Span(0, 0), field
+        cdef const Field* tags = self.fields.of_kind(fields.TAGS)
+        cdef bint has_misc = is_present(self.batch.confidence) or self.batch.path_limit
+        cdef Span old
         cdef int column
-        if is_present(self.batch.lemmas):
-            lemma = spans_in(self.batch.lemmas)[token]
-        for column in range(CONLLU_COLUMNS):
-            field = Span(line.start, position_of(self.text, line, c"\t"))
-            line.start = field.end + 1
-            copy_to(self, field.start)
+        for column in range(CONLLU_COLUMNS if has_misc else FEATS + 1):
+            old = Span(line.start, position_of(self.text, line, c"\t"))
+            line.start = old.end + 1
             if column == self.column:
-                put(self.out, name, size)
-            elif self.column == UPOS_AND_FEATS and column == UPOS:
-                put(self.out, name, bar)
-            elif self.column == UPOS_AND_FEATS and column == FEATS:
-                put_escaped(self.out, name + bar + 1, size - min(bar + 1, size), ONE_FIELD)
-            elif column == LEMMA and lemma.start < lemma.end:
-                put_lemma(self.out, self.batch, lemma)
-            elif column == MISC and (is_present(self.batch.confidence) or self.batch.path_limit):
-                self.put_misc(sentence, token, field)
-            else:
-                continue
-            self.copied = field.end
+                self.replace(old, tags, token)
+            elif self.column == UPOS_AND_FEATS and column in (UPOS, FEATS) and tags != NULL:
+                self.replace_with_half(old, tags, token, column == FEATS)
+            elif column == LEMMA:
+                self.replace(old, self.fields.of_kind(fields.LEMMAS), token)
+            elif column == XPOS:
+                self.replace(old, self.fields.of_kind(fields.XPOS), token)
+            elif column == FEATS:
+                self.replace(old, self.fields.of_kind(fields.FEATS), token)
+            elif column == MISC:
+                copy_to(self, old.start)
+                self.copied = old.end
+                self.put_misc(sentence, token, old)
         return 0
+
+    cdef int replace_with_half(self, Span old, const Field* tags, size_t token,
+                               bint second) except -1 nogil:
+        """Of a tag such as NOUN|Number=Sing."""
+        cdef const u8* name = text_in(tags, tags.labels[token])
+        cdef size_t size = size_in(tags, tags.labels[token])
+        cdef size_t bar = position_of(name, Span(0, size), c"|")
+        copy_to(self, old.start)
+        self.copied = old.end
+        if second:
+            return put_escaped(self.out, name + bar + 1, size - min(bar + 1, size), ONE_FIELD)
+        return put(self.out, name, bar)
 
     cdef int put_misc(self, size_t sentence, size_t token, Span misc) except -1 nogil:
         cdef Span item
-        cdef size_t rank
+        cdef size_t at, start = self.out.size
         while misc.start < misc.end:
             item = Span(misc.start, position_of(self.text, misc, c"|"))
             misc.start = item.end + 1
@@ -227,20 +249,31 @@ cdef class ConlluWriter(ColumnWriter):
             put_text(self.out, "Confidence=")
             put_decimal(self.out, floats_in(self.batch.confidence)[token])
             put_byte(self.out, c"|")
-        for rank in range(path_count(self.batch, sentence)):
-            if rank == 0:
-                put_text(self.out, "NBest=")
-            self.put_quoted(path_tag(self.batch, token, rank))
-            put_byte(self.out, c",")
+        for at in range(self.fields.count if self.batch.path_limit else 0):
+            if self.fields.items[at].kind != fields.LEMMAS:
+                self.put_paths(sentence, token, self.fields.items + at)
+        if self.out.size == start:
+            return put_byte(self.out, c"_")
         self.out.size -= 1
         return 0
 
-    cdef int put_quoted(self, size_t label) except -1 nogil:
+    cdef int put_paths(self, size_t sentence, size_t token, const Field* field) except -1 nogil:
+        cdef const char** names = ["NBest=", "NBestXPOS=", "NBestFEATS="]
+        cdef size_t rank
+        cdef i32 label
+        put_text(self.out, names[field.kind])
+        for rank in range(path_count(self.batch, sentence)):
+            label = label_on_path(self.fields, field, token, rank)
+            self.put_quoted(text_in(field, label), size_in(field, label))
+            put_byte(self.out, c",")
+        self.out.data[self.out.size - 1] = c"|"
+        return 0
+
+    cdef int put_quoted(self, const u8* name, size_t size) except -1 nogil:
         """Percent-encode the characters that separate values in MISC."""
-        cdef const u8* name = text_of(self.batch.labels, label)
         cdef const char* digits = "0123456789ABCDEF"
         cdef size_t at
-        for at in range(size_of(self.batch.labels, label)):
+        for at in range(size):
             if name[at] in b",|=% ":
                 put_byte(self.out, c"%")
                 put_byte(self.out, digits[name[at] >> 4])

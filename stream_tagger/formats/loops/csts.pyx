@@ -3,17 +3,23 @@ from libc.string cimport memcmp, strlen
 
 from ...core.base cimport Span, i32, u8
 from ...core.batch cimport (
-    Annotation, Batch, Sentence, path_count, path_scores_of, path_tag, push_analysis, sentences_of,
+    Annotation, Batch, Sentence, path_count, path_scores_of, push_analysis, sentences_of,
 )
 from ...core.characters cimport EMOJI, SYMBOL, first_point, kind_of
 from ...core.layers cimport floats_in, is_present, label_count, push_count, push_span, spans_in
 from ...core.memory cimport put_byte, put_text
 from ...core.spans cimport position_of, trimmed
 from .columns cimport INSIDE, OPENS, ColumnScanner, ColumnWriter, copy_to, is_element, touches_next
-from .emit cimport SGML, put_decimal, put_label, put_number, put_span
+from .emit cimport SGML, put_decimal, put_number, put_span
+from .fields cimport LEMMAS, Field, label_on_path, put_tags_on_path, put_value, size_in
 
 
 cdef class CstsScanner(ColumnScanner):
+    cdef bint as_xpos  # the gold tag is not of the model's first layer
+
+    def __init__(self, bint as_xpos=False):
+        self.as_xpos = as_xpos
+
     def __call__(self, Batch batch):
         batch.analysis_counts.open(0)
         super().__call__(batch)
@@ -55,7 +61,9 @@ cdef class CstsScanner(ColumnScanner):
         push_count(self.batch.first_analyses, first)
         push_count(self.batch.analysis_counts, label_count(self.batch.analysis_tags) - first)
         push_span(self.batch.gold_lemmas, gold_lemma)
-        return self.add(word, self.label(gold), line, Span(line.end, line.end))
+        if self.as_xpos:
+            push_span(self.batch.gold_xpos, gold)
+        return self.add(word, -1 if self.as_xpos else self.label(gold), line, Span(line.end, line.end))
 
     cdef int unescape(self, Span* value) except -1 nogil:
         cdef const u8* text = self.batch.text.data
@@ -99,23 +107,22 @@ cdef class CstsWriter(ColumnWriter):
 
     cdef int patch(self, size_t sentence, size_t token, const Annotation* at) except -1 nogil:
         cdef size_t rank
-        cdef i32 tag
-        cdef Span lemma
+        cdef const Field* lemmas = self.fields.of_kind(LEMMAS)
+        cdef i32 lemma
         copy_to(self, at.line.end)
         for rank in range(max(path_count(self.batch, sentence), <size_t>1)):
-            tag = path_tag(self.batch, token, rank)
-            lemma = self.batch.lemma_for(token, tag)
-            if lemma.start < lemma.end:
+            lemma = -1 if lemmas == NULL else label_on_path(self.fields, lemmas, token, rank)
+            if lemma >= 0 and size_in(lemmas, lemma):
                 self.open_element("<MDl", rank)
                 put_byte(self.out, c">")
-                put_span(self.out, self.batch, lemma, SGML)
+                put_value(self.out, lemmas, lemma, SGML)
             self.open_element("<MDt", rank)
             if is_present(self.batch.confidence) and rank == 0:
                 self.put_attribute(' w="', floats_in(self.batch.confidence)[token])
             if self.batch.path_limit and token == sentences_of(self.batch)[sentence].first:
                 self.put_attribute(' score="', path_scores_of(self.batch, sentence)[rank])
             put_byte(self.out, c">")
-            put_label(self.out, self.batch, tag, SGML)
+            put_tags_on_path(self.out, self.fields, token, rank, SGML)
         return 0
 
     cdef int open_element(self, const char* name, size_t rank) except -1 nogil:

@@ -5,7 +5,6 @@ from ...core.base cimport Span, u8, u64
 from ...core.batch cimport Batch
 from ...core.characters cimport space_size
 from ...core.memory cimport Buffer, extend, put_byte, put_text
-from ...core.words cimport size_of, text_of
 
 cdef enum Escape:
     AS_IS
@@ -52,14 +51,6 @@ cdef inline int put_span(Buffer out, Batch batch, Span span, Escape escape) exce
     if not batch.spaced and escape != SGML:
         return put_short(out, batch.text.data + span.start, span.end - span.start)
     return put_escaped(out, batch.text.data + span.start, span.end - span.start, escape)
-
-
-cdef inline int put_lemma(Buffer out, Batch batch, Span lemma) except -1 nogil:
-    return put_escaped(out, batch.text.data + lemma.start, lemma.end - lemma.start, ONE_FIELD)
-
-
-cdef inline int put_label(Buffer out, Batch batch, size_t label, Escape escape=AS_IS) except -1 nogil:
-    return put_escaped(out, text_of(batch.labels, label), size_of(batch.labels, label), escape)
 
 
 cdef inline int put_number(Buffer out, u64 number) except -1 nogil:

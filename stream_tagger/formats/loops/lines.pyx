@@ -8,6 +8,7 @@ from ...core.layers cimport labels_in, push_label, spans_in
 from ...core.memory cimport Buffer, put, put_byte, reserve
 from ...core.words cimport Words, size_of, text_of
 from .emit cimport NO_SPACES, copy_short, put_escaped, put_span
+from .fields cimport Field, Fields, put_value
 
 
 def scan_tokens(Batch batch, bytes separator=None):
@@ -47,16 +48,44 @@ cdef int cut_tags(Batch batch, const u8* mark, size_t mark_size) except -1 nogil
 
 cdef class TaggedWriter:
     cdef bytes separator
+    cdef Fields fields
     cdef Buffer out, ending
     cdef Words endings  # for each label, what follows a word
 
-    def __init__(self, bytes separator):
-        self.separator = separator
+    def __init__(self, bytes separator, layers):
+        self.separator, self.fields = separator, Fields(layers)
         self.out = Buffer()
         self.ending = Buffer()
         self.endings = Words()
 
     def __call__(self, Batch batch, size_t first_line):
+        self.out.size = 0
+        self.fields.bind(batch)
+        if self.fields.only_tags:
+            self.put_with_tags(batch)
+        else:
+            self.put_with_fields(batch)
+        return memoryview(self.out)
+
+    cdef int put_with_fields(self, Batch batch) except -1:
+        cdef const u8* separator = self.separator
+        cdef size_t token, at, separator_size = len(self.separator)
+        cdef const Field* fields = self.fields.items
+        cdef Sentence sentence
+        with nogil:
+            for sentence in sentences_of(batch)[:batch.sentence_count]:
+                for token in range(sentence.first, sentence.end):
+                    if token > sentence.first:
+                        put_byte(self.out, c" ")
+                    put_span(self.out, batch, spans_in(batch.words)[token], NO_SPACES)
+                    for at in range(self.fields.count):
+                        put(self.out, separator, separator_size)
+                        put_value(self.out, fields + at, fields[at].labels[token], NO_SPACES)
+                put_byte(self.out, c"\n")
+        return 0
+
+    cdef int put_with_tags(self, Batch batch) except -1:
+        """The usual output, which is worth a loop of its own."""
         cdef size_t index, label, longest = 0
         cdef const u8* separator = self.separator
         self.endings.clear()
@@ -69,11 +98,10 @@ cdef class TaggedWriter:
             put_byte(self.ending, c" ")
             self.endings.intern(self.ending.data, self.ending.size)
             longest = max(longest, self.ending.size)
-        self.out.size = 0
         with nogil:
             for index in range(batch.sentence_count):
                 self.put_sentence(batch, sentences_of(batch)[index], longest)
-        return memoryview(self.out)
+        return 0
 
     cdef inline int put_sentence(self, Batch batch, Sentence sentence, size_t longest) except -1 nogil:
         """Works on local pointers, since a compiler reloads every field after a byte is written."""

@@ -5,12 +5,17 @@ from libc.string cimport memcpy
 from ...core.base cimport Span, i32, i64, require, u8, u64
 from ...core.batch cimport (
     ALTERNATIVES, Alternative, Batch, Sentence, alternatives_of, is_raw, path_count, path_scores_of,
-    path_tag, points_between, sentences_of, source_of,
+    points_between, sentences_of, source_of,
 )
-from ...core.layers cimport LabelLayer, SpanLayer, floats_in, is_present, labels_in, spans_in
+from ...core.layers cimport floats_in, is_present, labels_in, spans_in
 from .emit cimport put_decimal, put_number
+from .fields cimport LEMMAS, Field, Fields, label_on_path, size_in, text_in
 from ...core.memory cimport Buffer, extend, put, put_byte, put_text
 from ...core.words cimport size_of, text_of
+
+from ...model.tagsets import BATCH_LAYERS
+
+cdef const char** KEYS = ["tags", "xpos", "feats", "lemmas"]  # for each kind of field
 
 
 cdef class Encoder:
@@ -102,13 +107,11 @@ cdef class MsgpackEncoder(Encoder):
         return put(self.out, text, size)
 
 
-cdef size_t member_count(Batch batch, bint raw) noexcept:
+cdef size_t member_count(Batch batch, Fields fields, bint raw) noexcept:
     """MessagePack needs it in advance."""
-    cdef size_t count = 3  # line, tokens, tags
+    cdef size_t count = 2 + fields.count  # with the line and the tokens
     if raw:
         count += 2  # offsets, and the text or its sentences
-    if is_present(batch.lemmas):
-        count += 1
     if is_present(batch.confidence):
         count += 2  # and alternatives
     if batch.path_limit:
@@ -119,15 +122,17 @@ cdef size_t member_count(Batch batch, bint raw) noexcept:
 cdef class RecordWriter:
     cdef Encoder encoder
     cdef Batch batch
+    cdef Fields fields
     cdef bytes prefix
     cdef Buffer name
     cdef bint documents
 
-    def __init__(self, bint binary, bint documents, bytes prefix=b""):
+    def __init__(self, bint binary, bint documents, bytes prefix=b"", layers=BATCH_LAYERS):
         """`documents` says that the user has the raw text, and that it may hold many sentences."""
         self.encoder = MsgpackEncoder() if binary else Encoder()
         self.documents = documents
         self.prefix = prefix
+        self.fields = Fields(layers)
         self.name = Buffer()
 
     def __call__(self, Batch batch, size_t first_line, list openings=None):
@@ -138,6 +143,7 @@ cdef class RecordWriter:
         cdef bint raw
         require(openings is None or len(openings) == batch.records, "a record has no opening")
         self.batch = batch
+        self.fields.bind(batch)
         self.encoder.out.size = 0
         while first < batch.sentence_count:
             end = first + 1
@@ -145,7 +151,7 @@ cdef class RecordWriter:
                 end += 1
             raw = is_raw(sentences + first)
             if openings is None:
-                self.encoder.open(member_count(batch, raw), True)
+                self.encoder.open(member_count(batch, self.fields, raw), True)
                 self.key("line")
                 self.encoder.integer(first_line + sentences[first].line)
             else:
@@ -189,27 +195,22 @@ cdef class RecordWriter:
         self.encoder.integer(end)
         return self.encoder.close(False)
 
-    cdef int put_spans(self, const char* name, SpanLayer layer, size_t first, size_t end) except -1:
-        cdef size_t token
-        self.open_list(name, end - first)
-        for token in range(first, end):
-            self.span(spans_in(layer)[token])
-        return self.encoder.close(False)
-
-    cdef int put_labels(self, const char* name, LabelLayer layer, size_t first, size_t end) except -1:
-        cdef size_t token, label
-        self.open_list(name, end - first)
-        for token in range(first, end):
-            label = labels_in(layer)[token]
-            self.encoder.string(text_of(layer.labels, label), size_of(layer.labels, label))
-        return self.encoder.close(False)
+    cdef inline int value(self, const Field* field, i32 label) except -1:
+        return self.encoder.string(text_in(field, label), size_in(field, label))
 
     cdef int put_tokens(self, size_t first, size_t end) except -1:
-        cdef size_t token
-        self.put_spans("tokens", self.batch.words, first, end)
-        self.put_labels("tags", self.batch.tags, first, end)
-        if is_present(self.batch.lemmas):
-            self.put_spans("lemmas", self.batch.lemmas, first, end)
+        cdef const Field* field
+        cdef size_t token, at
+        self.open_list("tokens", end - first)
+        for token in range(first, end):
+            self.span(spans_in(self.batch.words)[token])
+        self.encoder.close(False)
+        for at in range(self.fields.count):
+            field = self.fields.items + at
+            self.open_list(KEYS[field.kind], end - first)
+            for token in range(first, end):
+                self.value(field, field.labels[token])
+            self.encoder.close(False)
         if is_present(self.batch.confidence):
             self.open_list("confidence", end - first)
             for token in range(first, end):
@@ -258,23 +259,27 @@ cdef class RecordWriter:
         return 0
 
     cdef int put_paths(self, size_t first, size_t end) except -1:
-        cdef const Sentence* sentence
-        cdef size_t index, rank, token, count = 0
+        cdef size_t index, rank, at, count = 0
         for index in range(first, end):
             count += path_count(self.batch, index)
         self.open_list("paths", count)
         for index in range(first, end):
-            sentence = sentences_of(self.batch) + index
             for rank in range(path_count(self.batch, index)):
-                self.encoder.open(3, True)
+                self.encoder.open(2 + self.fields.count - (self.fields.of_kind(LEMMAS) != NULL), True)
                 self.key("sentence", False)
                 self.encoder.integer(index - first)
                 self.key("score", False)
                 self.encoder.decimal(path_scores_of(self.batch, index)[rank])
-                self.key("tags", False)
-                self.encoder.open(sentence.end - sentence.first, False)
-                for token in range(sentence.first, sentence.end):
-                    self.label(path_tag(self.batch, token, rank))
-                self.encoder.close(False)
+                for at in range(self.fields.count):
+                    if self.fields.items[at].kind != LEMMAS:
+                        self.put_path(self.fields.items + at, sentences_of(self.batch) + index, rank)
                 self.encoder.close(True)
+        return self.encoder.close(False)
+
+    cdef int put_path(self, const Field* field, const Sentence* sentence, size_t rank) except -1:
+        cdef size_t token
+        self.key(KEYS[field.kind], False)
+        self.encoder.open(sentence.end - sentence.first, False)
+        for token in range(sentence.first, sentence.end):
+            self.value(field, label_on_path(self.fields, field, token, rank))
         return self.encoder.close(False)

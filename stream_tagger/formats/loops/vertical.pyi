@@ -1,8 +1,19 @@
+from collections.abc import Iterable
+
 from .columns import ColumnScanner, ColumnWriter
 
 class VerticalScanner(ColumnScanner):
     def __init__(
-        self, word_column: int, tag_column: int, tabs_only: bool, split_sentences: bool
+        self,
+        word_column: int,
+        tag_column: int,
+        lemma_column: int,
+        guessed_lemmas: bool,
+        tabs_only: bool,
+        split_sentences: bool,
     ) -> None: ...
 
-class VerticalWriter(ColumnWriter): ...
+class VerticalWriter(ColumnWriter):
+    def __init__(
+        self, in_place: bool, layers: Iterable[str], replaces_lemmas: bool = False
+    ) -> None: ...

@@ -1,25 +1,47 @@
 """Scans and writes vertical text."""
-from ...core.base cimport Span, u8
-from ...core.batch cimport Annotation, Sentence, path_count, path_tag, word_count
+from ...core.base cimport Span, prefetch, u8
+from ...core.batch cimport Annotation, Batch, Sentence, path_count, sentences_of, word_count
 from ...core.characters cimport split_at_spaces
-from ...core.layers cimport floats_in, is_present, labels_in, spans_in
+from ...core.layers cimport floats_in, is_present, push_span, spans_in
 from ...core.memory cimport put_byte, put_text
 from ...core.spans cimport position_of, starts_with, trimmed
 from .columns cimport (
-    CLOSES, INSIDE, OPENS, ColumnScanner, ColumnWriter, copy_to, has_only_tags, is_element,
+    CLOSES, INSIDE, OPENS, ColumnScanner, ColumnWriter, copy_to, is_element,
     is_underscore,
 )
-from .emit cimport ONE_FIELD, put_decimal, put_label, put_lemma, put_span
+from .emit cimport NO_SPACES, ONE_FIELD, put_decimal, put_span
+from .fields cimport LEMMAS, Field, put_tags_on_path, put_value, text_in
+
+cdef enum:
+    AHEAD = 8  # tokens, by which lemmas are fetched before they are written
 
 
 cdef class VerticalScanner(ColumnScanner):
-    """Columns count from 1. Tag column 0 means that there is no gold tag."""
-    cdef size_t word_column, tag_column, spaced_columns
-    cdef bint tabs_only, split_sentences
+    """Columns count from 1, and 0 means that there is no such gold."""
+    cdef size_t word_column, tag_column, lemma_column, spaced_columns
+    cdef size_t like_their_words  # lemmas
+    cdef bint guessed_lemmas, tabs_only, split_sentences
 
-    def __init__(self, size_t word_column, size_t tag_column, bint tabs_only, bint split_sentences):
+    def __init__(self, size_t word_column, size_t tag_column, size_t lemma_column, bint guessed_lemmas,
+                 bint tabs_only, bint split_sentences):
         self.word_column, self.tag_column = max(word_column, <size_t>1), tag_column
+        self.lemma_column, self.guessed_lemmas = lemma_column, guessed_lemmas
         self.tabs_only, self.split_sentences = tabs_only, split_sentences
+
+    def __call__(self, Batch batch):
+        """A column that was only guessed to hold lemmas must look as if it does."""
+        self.like_their_words = 0
+        super().__call__(batch)
+        if self.guessed_lemmas and 3 * self.like_their_words <= batch.token_count:
+            batch.gold_lemmas.size = 0
+
+    cdef int add_lemma(self, Span word) except -1 nogil:
+        cdef const u8* text = self.batch.text.data
+        cdef Span lemma = Span(0, 0)
+        if self.lemma_column * sizeof(Span) <= self.fields.size:
+            lemma = trimmed(text, (<Span*>self.fields.data)[self.lemma_column - 1])
+        self.like_their_words += self.guessed_lemmas and have_a_stem(text, word, lemma)
+        return push_span(self.batch.gold_lemmas, lemma)
 
     cdef int read(self, Span line) except -1 nogil:
         cdef const u8* text = self.batch.text.data
@@ -51,10 +73,29 @@ cdef class VerticalScanner(ColumnScanner):
             return self.reject("the word column is empty")
         if 0 < self.tag_column * sizeof(Span) <= self.fields.size:
             tag = trimmed(text, (<Span*>self.fields.data)[self.tag_column - 1])
+        if self.lemma_column:
+            self.add_lemma(word)
         self.add(word, -1 if is_underscore(text, tag) else self.label(tag), line, tag)
         if self.split_sentences and text[line.start] in b".!?" and text[line.start + 1] in b"\t\n ":
             return CLOSES
         return INSIDE
+
+
+cdef bint have_a_stem(const u8* text, Span word, Span lemma) noexcept nogil:
+    """Whether the word holds the lemma's first letters, or its next ones, in either ASCII case."""
+    cdef size_t size = lemma.end - lemma.start, least = 3 if text[word.start] < 0x80 else 5
+    cdef size_t skipped, start, same
+    if size < least and size != word.end - word.start:
+        return False
+    for skipped in range(min(<size_t>3, size - min(size, least) + 1)):
+        for start in range(word.start, min(word.end, word.start + 16)):
+            same = 0
+            while (skipped + same < size and start + same < word.end
+                   and text[start + same] | 32 == text[lemma.start + skipped + same] | 32):
+                same += 1
+            if same >= min(least, size):
+                return True
+    return False
 
 
 cdef bint is_markup(const u8* text, Span line) noexcept nogil:
@@ -76,6 +117,42 @@ cdef bint is_comment(const u8* text, Span line) noexcept nogil:
 
 
 cdef class VerticalWriter(ColumnWriter):
+    """The first field takes the tag's column, but a lemma displaces no tag. The others are added."""
+    cdef bint replaces_lemmas
+
+    def __init__(self, bint in_place, layers, bint replaces_lemmas=False):
+        super().__init__(in_place, layers)
+        self.replaces_lemmas = in_place and replaces_lemmas
+
+    def __call__(self, Batch batch, size_t first_line):
+        if self.in_place or batch.spaced or batch.path_limit or is_present(batch.confidence):
+            return super().__call__(batch, first_line)
+        self.fields.bind(batch)
+        self.out.size = 0
+        with nogil:
+            self.put_plainly(batch)
+        return memoryview(self.out)
+
+    cdef int put_plainly(self, Batch batch) except -1 nogil:
+        """The usual output needs no sheet, which saves a pass."""
+        cdef const Field* fields = self.fields.items
+        cdef size_t token, field, count = self.fields.count
+        cdef const Field* lemmas = self.fields.of_kind(LEMMAS)
+        cdef Sentence sentence
+        for sentence in sentences_of(batch)[:batch.sentence_count]:
+            for token in range(sentence.first, sentence.end):
+                if lemmas != NULL and token + 2 * AHEAD < batch.token_count:
+                    prefetch(lemmas.offsets + lemmas.labels[token + 2 * AHEAD])
+                    prefetch(text_in(lemmas, lemmas.labels[token + AHEAD]))
+                put_span(self.out, batch, spans_in(batch.words)[token], ONE_FIELD)
+                for field in range(count):
+                    put_byte(self.out, c"\t")
+                    self.put_field(fields + field, token, c"\t")
+                put_byte(self.out, c"\n")
+            if sentence.first < sentence.end:
+                put_byte(self.out, c"\n")
+        return 0
+
     cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil:
         cdef size_t token, start
         for token in range(sentence.first, sentence.end):
@@ -92,31 +169,55 @@ cdef class VerticalWriter(ColumnWriter):
         return put_text(self.out, '"/>\n')
 
     cdef int patch(self, size_t sentence, size_t token, const Annotation* at) except -1 nogil:
-        cdef size_t rank
-        copy_to(self, at.field.start)
-        if at.field.start == at.field.end and self.text[at.field.start - 1] != c"\t":
-            put_byte(self.out, self.separator(token, at.line))
-        put_label(self.out, self.batch, labels_in(self.batch.tags)[token])
-        self.copied = at.field.end
-        if has_only_tags(self.batch):
-            return 0
+        cdef const Field* fields = self.fields.items
+        cdef const Field* lemmas = NULL
+        cdef Span old_lemma = Span(0, 0)
         cdef u8 separator = self.separator(token, at.line)
+        cdef size_t field, rank
+        if self.replaces_lemmas and is_present(self.batch.gold_lemmas):
+            old_lemma = spans_in(self.batch.gold_lemmas)[token]
+            lemmas = self.fields.of_kind(LEMMAS) if old_lemma.start < old_lemma.end else NULL
+        cdef const Field* first = fields
+        if first.kind == LEMMAS and (lemmas != NULL or at.field.start < at.field.end):
+            first = fields + 1 if self.fields.count > 1 else NULL
+        if lemmas != NULL and old_lemma.start < at.field.start:
+            self.replace(old_lemma, lemmas, token, separator)
+        if first != NULL:
+            if at.field.start == at.field.end and self.text[at.field.start - 1] != c"\t":
+                copy_to(self, at.field.start)
+                put_byte(self.out, separator)
+            self.replace(at.field, first, token, separator)
+        if self.fields.only_tags:
+            return 0
+        if lemmas != NULL and old_lemma.start > at.field.start:
+            self.replace(old_lemma, lemmas, token, separator)
         copy_to(self, at.line.end)
-        if is_present(self.batch.lemmas):
-            put_byte(self.out, separator)
-            put_lemma(self.out, self.batch, spans_in(self.batch.lemmas)[token])
+        for field in range(self.fields.count):
+            if fields + field != first and fields + field != lemmas:
+                put_byte(self.out, separator)
+                self.put_field(fields + field, token, separator)
         if is_present(self.batch.confidence):
             put_byte(self.out, separator)
             put_decimal(self.out, floats_in(self.batch.confidence)[token])
         for rank in range(1, self.batch.path_limit):
             put_byte(self.out, separator)
             if rank < path_count(self.batch, sentence):
-                put_label(self.out, self.batch, path_tag(self.batch, token, rank))
+                put_tags_on_path(self.out, self.fields, token, rank)
             else:
                 put_byte(self.out, c"_")
         return 0
 
-    cdef u8 separator(self, size_t token, Span line) noexcept nogil:
+    cdef inline int replace(self, Span old, const Field* field, size_t token,
+                            u8 separator) except -1 nogil:
+        copy_to(self, old.start)
+        self.copied = old.end
+        return self.put_field(field, token, separator)
+
+    cdef inline int put_field(self, const Field* field, size_t token, u8 separator) except -1 nogil:
+        return put_value(
+            self.out, field, field.labels[token], NO_SPACES if separator == c" " else ONE_FIELD)
+
+    cdef inline u8 separator(self, size_t token, Span line) noexcept nogil:
         """A tab, unless spaces already separate this line's columns."""
         cdef Span word = spans_in(self.batch.words)[token]
         cdef size_t byte

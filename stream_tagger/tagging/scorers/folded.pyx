@@ -10,7 +10,6 @@ from ..lattice cimport WEIGHT_STEP, Candidate, Column, Lattice
 from ...core.memory cimport Buffer, extend, reserve
 from .loglinear cimport MOST_TEMPLATES, FeatureScorer
 from ...core.weights cimport Row, Weights, row_of, weight_in
-from ...core.words cimport size_of, text_of
 from ...core.vector cimport vector_ops
 
 cdef VectorOps vector = vector_ops()
@@ -72,17 +71,6 @@ cdef class FoldedScorer(FeatureScorer):
                 combination.bytes[term] = self.context_start + 4 * context.index(terms[term].attribute)
         extract_boundary(attributes)
         self.fold_attributes(attributes, self.boundary.data)
-
-    def fold_lexicon(self, size_t most_bytes):
-        """The profiles of the commonest words, for the model's "folded" section."""
-        cdef size_t count = min(self.known_count, most_bytes // self.stored_stride), word
-        cdef Buffer out = Buffer()
-        out.zeroed(count * self.stored_stride)
-        out.size = count * self.stored_stride
-        for word in range(count):
-            self.compute(text_of(self.lexicon, word), size_of(self.lexicon, word), word,
-                         out.data + word * self.stored_stride)
-        return out.content()
 
     cdef int compute(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil:
         cdef u32 attributes[ATTRIBUTES]

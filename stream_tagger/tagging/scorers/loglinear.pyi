@@ -1,8 +1,7 @@
 from ..lattice import Scorer
 
-MOST_TAG_PARTS: int
-
-class FeatureScorer(Scorer): ...
+class FeatureScorer(Scorer):
+    def fold_lexicon(self, most_bytes: int) -> bytes: ...
 
 class LocalScorer(Scorer):
     def __init__(self, features: FeatureScorer) -> None: ...

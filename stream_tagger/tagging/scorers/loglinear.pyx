@@ -5,8 +5,7 @@ from ..features cimport CONSTANT, LOWER, REACH, SHAPE, STEM, checked_templates, 
 from ..lattice cimport NO_PRUNING, WEIGHT_STEP, Candidate, Lattice, candidates_of, log_add
 from ...core.memory cimport reserve
 from ...core.weights cimport Row, row_of, weight_in
-
-MOST_TAG_PARTS = MOST_PARTS
+from ...core.words cimport size_of, text_of
 
 
 cdef class FeatureScorer(Scorer):
@@ -27,6 +26,17 @@ cdef class FeatureScorer(Scorer):
         for at in range(3 * self.template_count):
             self.extractor.stems |= self.templates[at // 3].terms[at % 3].attribute == STEM
         return 0
+
+    def fold_lexicon(self, size_t most_bytes):
+        """The profiles of the commonest words, for the model's "folded" section."""
+        cdef size_t count = min(self.known_count, most_bytes // self.stored_stride), word
+        cdef Buffer out = Buffer()
+        out.zeroed(count * self.stored_stride)
+        out.size = count * self.stored_stride
+        for word in range(count):
+            self.compute(text_of(self.lexicon, word), size_of(self.lexicon, word), word,
+                         out.data + word * self.stored_stride)
+        return out.content()
 
     cdef void expect(self, u64 hash) noexcept nogil:
         prefetch(row_of(self.extractor.lists, hash).cells)
@@ -64,7 +74,7 @@ cdef class LocalScorer(Scorer):
     cdef FeatureScorer features
 
     def __init__(self, FeatureScorer features):
-        self.features, self.tag_count = features, features.tag_count
+        self.features, self.tag_count, self.states = features, features.tag_count, features.states
 
     cdef int fill(self, Batch batch, size_t first, size_t end, Lattice lattice,
                   i32 margin) except -1 nogil:

@@ -24,6 +24,12 @@ def _folded(sections: Sections, header: Header) -> Scorer:
     return _crf_or_memm(FoldedScorer(sections, header), header)
 
 
+def _joint(sections: Sections, header: Header) -> Scorer:
+    from .joint import JointScorer
+
+    return _crf_or_memm(JointScorer(sections, header), header)
+
+
 def _sparse(sections: Sections, header: Header) -> Scorer:
     from .sparse import SparseScorer
 
@@ -39,5 +45,6 @@ def _crf_or_memm(scorer: "FeatureScorer", header: Header) -> Scorer:
 SCORERS: dict[str, Callable[[Sections, Header], Scorer]] = {
     "ngrams": _ngrams,
     "folded": _folded,
+    "joint": _joint,
     "sparse": _sparse,
 }

@@ -1,4 +1,4 @@
-"""The feature scorer for large tag sets: sparse sums over a word's few candidates."""
+"""Scores the large tag sets of model format 1, by sparse sums. No trainer makes such models."""
 from ...core.base cimport i32, i64, items, require, u8, u16, u32, u64
 from ...core.batch cimport Batch
 from ..features cimport REACH, ATTRIBUTES, Term, extract_boundary, feature_key

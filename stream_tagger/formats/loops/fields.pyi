@@ -1,0 +1,4 @@
+from collections.abc import Iterable
+
+class Fields:
+    def __init__(self, names: Iterable[str]) -> None: ...

@@ -1,0 +1,91 @@
+"""Says what a model's tags, and an analyser's, mean in each layer of a batch."""
+
+from array import array
+from collections.abc import Collection, Sequence
+
+from ..core.batch import Batch
+from ..tagging.readings import Readings
+from .tagsets import BLANK, UNIVERSAL_TAGS, nearest_tag, sorted_features, split_joint
+
+_NONE = -1
+_FIELDS = 4  # of a reading: its labels in the batch's tags, XPOS and FEATS, and its source
+_Values = dict[str, str]  # by the model's name for the layer
+
+
+class ReadingTable:
+    """A model with one layer of tags searches over the batch's own labels.
+
+    A joint one searches over its tags, followed by a label for each of the batch's.
+    """
+
+    def __init__(self, tags: Sequence[str], layers: Sequence[str], batch: Batch) -> None:
+        self._batch = batch
+        self._main = layers[0]
+        self._is_joint = len(layers) > 1
+        self._columns = dict(zip(layers, zip(*map(split_joint, tags), strict=True), strict=True))
+        others = {"xpos": (1, batch.xpos.labels), "feats": (2, batch.feats.labels)}
+        self._places = {
+            self._main: (0, batch.labels),
+            **{name: others[name] for name in layers[1:]},
+        }
+        self._own = array("i", [_NONE]) * (_FIELDS * len(tags))
+        self._own[_FIELDS - 1 :: _FIELDS] = array("i", range(len(tags)))
+        for layer, (place, labels) in self._places.items():
+            column = self._columns[layer]
+            numbers = {value: labels.add(value.encode()) for value in dict.fromkeys(column)}
+            self._own[place::_FIELDS] = array("i", map(numbers.__getitem__, column))
+        self._meanings: dict[bytes, tuple[_Values, int]] = {}
+        self._firsts: dict[tuple[str, ...], dict[str, int]] = {}
+
+    def readings(self, written: Collection[str]) -> Readings:
+        """For the batch as it stands."""
+        if not self._batch.analysis_counts.present:
+            return Readings(self._own, b"", self._is_joint, written)
+        of_label, of_analysis = array("i", self._own if self._is_joint else ()), array("i")
+        for name in map(self._batch.labels.__getitem__, range(len(self._batch.labels))):
+            if name not in self._meanings:
+                self._meanings[name] = self._meaning(name.decode())
+            demands, tag = self._meanings[name]
+            values = {layer: column[tag] for layer, column in self._columns.items()}
+            of_analysis.extend(self._reading(demands, len(of_label) // _FIELDS))
+            of_label.extend(self._reading(values | demands, tag))
+        return Readings(of_label, of_analysis, self._is_joint, written)
+
+    def _reading(self, values: _Values, source: int) -> list[int]:
+        reading = [_NONE] * (_FIELDS - 1)
+        for layer, value in values.items():
+            place, labels = self._places[layer]
+            reading[place] = labels.add(value.encode())
+        return [*reading, source]
+
+    def _meaning(self, name: str) -> tuple[_Values, int]:
+        """The values that an analyser's tag demands, and the model's first tag with the closest."""
+        demands = self._demands(name)
+        known = self._first_tags(tuple(demands))
+        wanted = "|".join(demands.values())
+        if wanted in known:
+            return demands, known[wanted]
+        return demands, list(known.values())[nearest_tag(wanted, list(known))]
+
+    def _demands(self, name: str) -> _Values:
+        """It may be a main tag, an XPOS, or FEATS with or without a main tag before them."""
+        head, _, features = name.partition("|")
+        if not self._is_joint or name in self._first_tags((self._main,)):
+            return {self._main: name}
+        if "xpos" in self._columns and name in self._first_tags(("xpos",)):
+            return {"xpos": name}
+        if "=" in head and "feats" in self._columns:
+            return {"feats": sorted_features(name)}
+        if head in self._first_tags((self._main,)) and ("=" in features or features == BLANK):
+            given = {self._main: head, "feats": sorted_features(features)}
+            return {layer: value for layer, value in given.items() if layer in self._columns}
+        is_xpos = "xpos" in self._columns and name not in UNIVERSAL_TAGS
+        return {"xpos" if is_xpos else self._main: name}
+
+    def _first_tags(self, layers: tuple[str, ...]) -> dict[str, int]:
+        """For each combination of these layers' values, the first tag that has it."""
+        if layers not in self._firsts:
+            found = self._firsts[layers] = {}
+            for tag, values in enumerate(zip(*map(self._columns.__getitem__, layers), strict=True)):
+                found.setdefault("|".join(values), tag)
+        return self._firsts[layers]

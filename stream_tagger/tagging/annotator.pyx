@@ -1,0 +1,140 @@
+"""Turns the labels that a search chose into a batch's layers: its tags, XPOS, FEATS and lemmas.
+
+A lemma depends only on the word and its tag, so it is cached under a 64-bit hash of the two.
+"""
+from libc.string cimport memset
+
+from ..core.base cimport Span, i32, pair, prefetch, u8, u32, u64
+from ..core.batch cimport Batch
+from ..core.layers cimport LabelLayer, counts_in, is_present, label_count, labels_in, spans_in
+from ..core.memory cimport Buffer
+from ..core.words cimport Words, key_of
+from .lemmatiser cimport Lemmatiser
+from .readings cimport Reading, Readings, allows
+
+cdef enum:
+    ENTRIES = 1 << 19
+    MOST_LEMMAS = 1 << 19  # and their bytes: past either, the cache starts again
+    MOST_LEMMA_BYTES = 4 << 20
+    STRETCH = 256  # tokens whose entries are fetched together
+
+cdef struct Entry:
+    u64 key  # odd, unless the entry is empty
+    i32 lemma
+
+
+cdef class Annotator:
+    """Serves one batch, since it remembers the numbers of that batch's lemmas."""
+    cdef Batch batch
+    cdef Lemmatiser lemmatiser  # or None
+    cdef Readings readings
+    cdef Words lemmas
+    cdef Buffer cache
+
+    def __init__(self, Batch batch, Lemmatiser lemmatiser):
+        self.batch, self.lemmatiser, self.lemmas = batch, lemmatiser, batch.lemmas.labels
+        self.cache = Buffer()
+        self.cache.zeroed(ENTRIES * sizeof(Entry))
+
+    def annotate(self, Readings readings, bint everything=False):
+        """Fill the layers that are written; with `everything`, the best path's others too."""
+        cdef Batch batch = self.batch
+        self.readings = readings
+        if self.lemmas.count > MOST_LEMMAS or self.lemmas.own_text.size > MOST_LEMMA_BYTES:
+            self.lemmas.clear()
+            memset(self.cache.data, 0, ENTRIES * sizeof(Entry))
+        with nogil:
+            self.spread(batch.tags, batch.xpos, batch.feats, batch.lemmas, 1, everything)
+            if batch.path_limit:
+                self.spread(batch.path_tags, batch.path_xpos, batch.path_feats, batch.path_lemmas,
+                            batch.path_limit, False)
+            if readings.is_joint:
+                self.narrow_runners_up()
+
+    cdef int spread(self, LabelLayer tags, LabelLayer xpos, LabelLayer feats, LabelLayer lemmas,
+                    size_t paths, bint everything) except -1 nogil:
+        """`tags` comes with the search's labels, `paths` a token, and ends with the batch's."""
+        cdef const Reading* readings = self.readings.of_label
+        cdef size_t at, count = label_count(tags)
+        cdef i32* labels = labels_in(tags)
+        cdef i32* out
+        if (everything or self.readings.writes_lemmas) and (
+                self.lemmatiser is not None or is_present(self.batch.analysis_counts)):
+            self.find_lemmas(labels, count, paths, <i32*>lemmas.open(count))
+        if not self.readings.is_joint:
+            return 0
+        if (everything or self.readings.writes_xpos) and readings[0].xpos >= 0:
+            out = <i32*>xpos.open(count)
+            for at in range(count):
+                out[at] = readings[labels[at]].xpos
+        if (everything or self.readings.writes_feats) and readings[0].feats >= 0:
+            out = <i32*>feats.open(count)
+            for at in range(count):
+                out[at] = readings[labels[at]].feats
+        for at in range(count):
+            labels[at] = readings[labels[at]].main
+        return 0
+
+    cdef void narrow_runners_up(self) noexcept nogil:
+        """A call between two joint tags with the same main tag is not a close one."""
+        cdef const Reading* readings = self.readings.of_label
+        cdef const i32* tags = labels_in(self.batch.tags)
+        cdef i32* runners_up = labels_in(self.batch.runners_up)
+        cdef size_t token
+        cdef i32 main
+        for token in range(self.batch.token_count):
+            main = readings[max(runners_up[token], 0)].main
+            runners_up[token] = main | -<i32>((runners_up[token] < 0) | (main == tags[token]))
+
+    cdef int find_lemmas(self, const i32* labels, size_t count, size_t paths, i32* out) except -1 nogil:
+        """An analysis's lemma wins over the model's."""
+        cdef size_t at
+        cdef Span lemma
+        cdef const u8* text = self.batch.text.data
+        cdef i32 none
+        if self.lemmatiser is None:
+            none = self.lemmas.append(text, 0)
+            for at in range(count):
+                out[at] = none
+        else:
+            for at in range((count + STRETCH - 1) // STRETCH):
+                self.lemmatise(labels, at * STRETCH, min(count, (at + 1) * STRETCH), paths, out)
+        for at in range(count if is_present(self.batch.analysis_counts) else 0):
+            lemma = self.lemma_of_analysis(at // paths, labels[at])
+            if lemma.start < lemma.end:
+                out[at] = self.lemmas.append(text + lemma.start, lemma.end - lemma.start)
+        return 0
+
+    cdef int lemmatise(self, const i32* labels, size_t first, size_t end, size_t paths,
+                       i32* out) except -1 nogil:
+        cdef u64 keys[STRETCH]
+        cdef const Reading* readings = self.readings.of_label
+        cdef const u8* text = self.batch.text.data
+        cdef const Span* words = spans_in(self.batch.words)
+        cdef Entry* entries = <Entry*>self.cache.data
+        cdef Entry* entry
+        cdef Span word
+        cdef size_t at
+        for at in range(first, end):
+            word = words[at if paths == 1 else at // paths]
+            keys[at - first] = 1 | pair(
+                key_of(text + word.start, word.end - word.start).hash, readings[labels[at]].source)
+            prefetch(entries + (keys[at - first] >> 1) % ENTRIES)
+        for at in range(first, end):
+            entry = entries + (keys[at - first] >> 1) % ENTRIES
+            if entry.key != keys[at - first]:
+                word = words[at // paths]
+                self.lemmatiser.lemmatise(
+                    text + word.start, word.end - word.start, readings[labels[at]].source)
+                entry.lemma = self.lemmas.append(self.lemmatiser.lemma.data, self.lemmatiser.lemma.size)
+                entry.key = keys[at - first]
+            out[at] = entry.lemma
+        return 0
+
+    cdef Span lemma_of_analysis(self, size_t token, size_t label) noexcept nogil:
+        """That of the token's first analysis that allows this label; empty if there is none."""
+        cdef u32 first = counts_in(self.batch.first_analyses)[token], at
+        for at in range(first, first + counts_in(self.batch.analysis_counts)[token]):
+            if allows(self.readings, labels_in(self.batch.analysis_tags)[at], label):
+                return spans_in(self.batch.analysis_lemmas)[at]
+        return Span(0, 0)

@@ -1,0 +1,48 @@
+from ..core.base cimport Span, i32, u8, u16, u32, u64
+from ..core.lists cimport Lists
+from ..core.memory cimport Buffer
+from ..core.words cimport Words
+
+cdef enum:
+    CASINGS = 3  # of a lemma: as the word, in lower case, or with a capital and then lower case
+    WORD_CASES = 3  # lower, capitalised, and any other
+    MOST_RULES_IN_HAND = 16
+
+cdef struct Rule:  # for one end of a word: numbers of strings in `edits`
+    u32 cut
+    u32 add
+
+cdef struct Vote:
+    u16 rule
+    u16 weight
+
+cdef struct Ballot:
+    size_t count
+    u32 rules[MOST_RULES_IN_HAND]
+    u64 totals[MOST_RULES_IN_HAND]
+
+
+cdef class Lemmatiser:
+    cdef Words lexicon, lemmas, edits
+    cdef Lists listed  # for each word of the lexicon, its lemmas
+    cdef Lists votes
+    cdef const Rule* rules  # for suffixes
+    cdef Lists prefix_rules  # for each tag, the longest cut first
+    cdef Rule prefix  # that applies to the word in hand
+    cdef const u16* heads  # of each tag
+    cdef const u8* casings  # [tag, word's case, casing]: shares
+    cdef const u32* lemma_heads  # a bit for each head, modulo 32, that a lemma was seen with
+    cdef Buffer plain, lower, trial
+    cdef Buffer lemma  # the last result
+    cdef object arrays
+
+    cdef int check_rules(self, const Rule* rules, size_t count) except -1
+    cdef int lemmatise(self, const u8* word, size_t size, size_t tag) except -1 nogil
+    cdef i32 listed_lemma(self, size_t tag) noexcept nogil
+    cdef void count_votes(self, size_t tag, Ballot* ballot) noexcept nogil
+    cdef void add_votes(self, Span found, size_t length, Ballot* ballot) noexcept nogil
+    cdef void choose_prefix(self, size_t tag) noexcept nogil
+    cdef u64 plausibility(self, size_t head) noexcept nogil
+    cdef bint fits(self, const Rule* rule) noexcept nogil
+    cdef int elect(self, Ballot* ballot, size_t tag) except -1 nogil
+    cdef int edit(self, const Rule* rule, size_t casing) except -1 nogil

@@ -1,0 +1,248 @@
+"""Finds the lemma of a word with a given tag.
+
+It is the commonest that the training data has for the word and that tag, or for the word and that
+tag's head. Otherwise rules that cut a suffix and add another vote by the word's suffixes, a longer
+suffix counting double. A result that is a known lemma is preferred. The tag says
+which prefix to replace, and with the word's case it chooses the lemma's.
+"""
+from libc.string cimport memchr, memcmp
+
+from ..core.base cimport Span, exactly, items, prefetch, require
+from ..core.characters cimport (
+    continues, lower_form, next_point, plain_form, put_point, step_back, to_upper,
+)
+from ..core.lists cimport list_at, list_for
+from ..core.memory cimport put
+from ..core.words cimport find, key_of, size_of, text_of
+from .features cimport feature_key
+
+cdef enum:
+    AS_WORD = 0
+    LOWER = 1
+    CAPITALISED = 2
+
+cdef enum:
+    BY_TAG = 0
+    BY_HEAD = 1
+    LONGEST_SUFFIX = 10
+    USUAL_SUFFIX = 4  # longer ones are seldom stored, so they are not fetched ahead
+    LONGEST_WORD = 256  # bytes; a longer one is its own lemma
+
+cdef enum:  # how many times a result counts if it is a known lemma
+    KNOWN_WITH_HEAD = 64  # of words with this tag's head
+    KNOWN = 8  # of others
+
+LONGEST_VOTING_SUFFIX = LONGEST_SUFFIX
+CASING_NUMBERS = AS_WORD, LOWER, CAPITALISED
+
+cdef struct Listed:
+    u32 lemma
+    u32 tag
+
+
+cdef inline u64 suffix_key(size_t kind, size_t context, u64 hash) noexcept nogil:
+    return feature_key(kind, context, hash >> 32, <u32>hash)
+
+
+def vote_key(bint by_head, size_t context, bytes suffix):
+    """The context is a tag's or a head's number."""
+    cdef bytes padded = suffix + bytes(16)
+    return suffix_key(BY_HEAD if by_head else BY_TAG, context, key_of(padded, len(suffix)).hash)
+
+
+cdef inline bint is_address(const u8* word, size_t size) noexcept nogil:
+    """URLs, paths and e-mail addresses do not inflect."""
+    return (memchr(word, c"/", size) != NULL or memchr(word, c"@", size) != NULL
+            or (size > 4 and memcmp(word, "www.", 4) == 0))
+
+
+cdef size_t case_of(const u8* plain, size_t size, const u8* lower, size_t lower_size) noexcept nogil:
+    cdef size_t first = 0
+    if size != lower_size:
+        return 1
+    if memcmp(plain, lower, size) == 0:
+        return 0
+    next_point(plain, &first)
+    return 1 if first >= size or memcmp(plain + first, lower + first, size - first) == 0 else 2
+
+
+def word_case(bytes plain, bytes lower):
+    """0 in lower case, 1 if capitalised, else 2."""
+    return case_of(plain, len(plain), lower, len(lower))
+
+
+cdef class Lemmatiser:
+    def __init__(self, sections, size_t tag_count):
+        cdef size_t at, rule_count
+        cdef Listed listed
+        self.arrays = sections
+        self.lexicon = Words.mapped(sections, "lexicon")
+        self.lemmas = Words.mapped(sections, "lemmas")
+        self.edits = Words.mapped(sections, "edits")
+        self.listed = Lists(sections, "word_lemmas", sizeof(Listed))
+        require(self.listed.count == self.lexicon.count, "the words and their lemmas disagree")
+        for listed in (<const Listed*>self.listed.items)[:self.listed.item_count]:
+            require(listed.lemma < self.lemmas.count and listed.tag < tag_count,
+                    "a lemma is out of range")
+        self.rules = <const Rule*>items(sections["rules"], sizeof(Rule), &rule_count)
+        require(rule_count > 0, "a rule is missing")
+        self.prefix_rules = Lists(sections, "prefix_rules", sizeof(Rule))
+        require(self.prefix_rules.count == tag_count, "the tags and their rules disagree")
+        self.check_rules(self.rules, rule_count)
+        self.check_rules(<const Rule*>self.prefix_rules.items, self.prefix_rules.item_count)
+        require(not size_of(self.edits, self.rules.cut), "the first rule must fit any word")
+        self.votes = Lists(sections, "votes", sizeof(Vote), keyed=True)
+        for at in range(self.votes.item_count):
+            require((<const Vote*>self.votes.items)[at].rule < rule_count, "a rule is out of range")
+        self.heads = <const u16*>exactly(sections["heads"], sizeof(u16), tag_count)
+        self.casings = <const u8*>exactly(sections["casings"], WORD_CASES * CASINGS, tag_count)
+        self.lemma_heads = <const u32*>exactly(sections["lemma_heads"], sizeof(u32), self.lemmas.count)
+        self.plain = Buffer()
+        self.lower = Buffer()
+        self.trial = Buffer()
+        self.lemma = Buffer()
+
+    cdef int check_rules(self, const Rule* rules, size_t count) except -1:
+        cdef Rule rule
+        for rule in rules[:count]:
+            require(max(rule.cut, rule.add) < self.edits.count, "an edit is out of range")
+        return 0
+
+    cdef int lemmatise(self, const u8* word, size_t size, size_t tag) except -1 nogil:
+        cdef Ballot ballot
+        self.lemma.size = 0
+        if not 0 < size <= LONGEST_WORD:
+            return put(self.lemma, word, size)
+        plain_form(word, size, self.plain)
+        lower_form(self.plain.data, self.plain.size, self.lower)
+        cdef i32 listed = self.listed_lemma(tag)
+        if listed >= 0:
+            return put(self.lemma, text_of(self.lemmas, listed), size_of(self.lemmas, listed))
+        if is_address(word, size):
+            return put(self.lemma, word, size)
+        self.choose_prefix(tag)
+        ballot.count = 1  # rule 0 changes nothing
+        ballot.rules[0], ballot.totals[0] = 0, 1
+        self.count_votes(tag, &ballot)
+        return self.elect(&ballot, tag)
+
+    cdef i32 listed_lemma(self, size_t tag) noexcept nogil:
+        """For the word as it stands, or else in lower case; -1 if there is none."""
+        cdef const Listed* listed = <const Listed*>self.listed.items
+        cdef i32* forms = [find(self.lexicon, self.plain.data, self.plain.size), -1]
+        if case_of(self.plain.data, self.plain.size, self.lower.data, self.lower.size):
+            forms[1] = find(self.lexicon, self.lower.data, self.lower.size)
+        cdef i32 by_head = -1
+        cdef size_t form, at
+        cdef Span span
+        for form in range(2):
+            span = list_at(self.listed, forms[form]) if forms[form] >= 0 else Span(0, 0)
+            for at in range(span.start, span.end):
+                if listed[at].tag == tag:
+                    return listed[at].lemma
+                if by_head < 0 and self.heads[listed[at].tag] == self.heads[tag]:
+                    by_head = listed[at].lemma
+        return by_head
+
+    cdef void count_votes(self, size_t tag, Ballot* ballot) noexcept nogil:
+        """Of words with this tag, then with its head. A stored suffix has all its shorter ones."""
+        cdef u64 keys[2][LONGEST_SUFFIX + 1]
+        cdef size_t start = self.lower.size, length, lengths = 0, kind
+        cdef u64 hash
+        cdef Span found
+        while lengths <= LONGEST_SUFFIX:
+            hash = key_of(self.lower.data + start, self.lower.size - start).hash
+            keys[BY_TAG][lengths] = suffix_key(BY_TAG, tag, hash)
+            keys[BY_HEAD][lengths] = suffix_key(BY_HEAD, self.heads[tag], hash)
+            lengths += 1
+            if not start:
+                break
+            start = step_back(self.lower.data, start)
+        for kind in range(2):
+            for length in range(min(lengths, <size_t>USUAL_SUFFIX)):
+                prefetch(<const Vote*>self.votes.items + list_for(self.votes, keys[kind][length]).start)
+        for kind in range(2):
+            for length in range(lengths):
+                found = list_for(self.votes, keys[kind][length])
+                if found.start == found.end:
+                    break
+                self.add_votes(found, length, ballot)
+
+    cdef void add_votes(self, Span found, size_t length, Ballot* ballot) noexcept nogil:
+        cdef const Vote* votes = <const Vote*>self.votes.items
+        cdef size_t at, place
+        for at in range(found.start, found.end):
+            place = 0
+            while place < ballot.count and ballot.rules[place] != votes[at].rule:
+                place += 1
+            if place == ballot.count:
+                if place == MOST_RULES_IN_HAND or not self.fits(self.rules + votes[at].rule):
+                    continue
+                ballot.rules[place], ballot.totals[place] = votes[at].rule, 0
+                ballot.count += 1
+            ballot.totals[place] += <u64>votes[at].weight << length
+
+    cdef void choose_prefix(self, size_t tag) noexcept nogil:
+        cdef const Rule* rules = <const Rule*>self.prefix_rules.items
+        cdef Span span = list_at(self.prefix_rules, tag)
+        cdef size_t at, size
+        self.prefix = self.rules[0]
+        for at in range(span.start, span.end):
+            size = size_of(self.edits, rules[at].cut)
+            if size + 1 < self.lower.size and memcmp(
+                    self.lower.data, text_of(self.edits, rules[at].cut), size) == 0:
+                self.prefix = rules[at]
+                return
+
+    cdef bint fits(self, const Rule* rule) noexcept nogil:
+        """Whether the word ends with what the rule cuts, and keeps something."""
+        cdef size_t cut = size_of(self.edits, rule.cut), size = self.lower.size
+        return size_of(self.edits, self.prefix.cut) + cut < size and memcmp(
+            self.lower.data + size - cut, text_of(self.edits, rule.cut), cut) == 0
+
+    cdef u64 plausibility(self, size_t head) noexcept nogil:
+        """Of the trial, as a factor."""
+        cdef i32 known = find(self.lemmas, self.trial.data, self.trial.size)
+        if known < 0:
+            return 1
+        return KNOWN_WITH_HEAD if self.lemma_heads[known] >> head % 32 & 1 else KNOWN
+
+    cdef int elect(self, Ballot* ballot, size_t tag) except -1 nogil:
+        """Try the rules from the likeliest on, while one could still win as a known lemma."""
+        cdef const u8* shares = self.casings + CASINGS * (WORD_CASES * tag + case_of(
+            self.plain.data, self.plain.size, self.lower.data, self.lower.size))
+        cdef u64 best = 0, score
+        cdef size_t _, at, leader, casing
+        put(self.lemma, self.plain.data, self.plain.size)
+        for _ in range(ballot.count):
+            leader = 0
+            for at in range(ballot.count):
+                leader = at if ballot.totals[at] > ballot.totals[leader] else leader
+            for casing in range(CASINGS):
+                score = ballot.totals[leader] * shares[casing]
+                if score * KNOWN_WITH_HEAD <= best:
+                    continue
+                self.edit(self.rules + ballot.rules[leader], casing)
+                score *= self.plausibility(self.heads[tag])
+                if score > best:
+                    best, self.lemma.size = score, 0
+                    put(self.lemma, self.trial.data, self.trial.size)
+            ballot.totals[leader] = 0
+        return 0
+
+    cdef int edit(self, const Rule* rule, size_t casing) except -1 nogil:
+        """Set `trial` to the result of a rule that fits."""
+        cdef size_t start = size_of(self.edits, self.prefix.cut)
+        cdef size_t end = self.lower.size - size_of(self.edits, rule.cut)
+        cdef const u8* stem = self.lower.data
+        # Lowering may change a character's size, and then the cuts would be out of place.
+        if casing == AS_WORD and self.plain.size == self.lower.size and not (
+                continues(self.plain.data[start])
+                or end < self.plain.size and continues(self.plain.data[end])):
+            stem = self.plain.data
+        self.trial.size = 0
+        put(self.trial, text_of(self.edits, self.prefix.add), size_of(self.edits, self.prefix.add))
+        if casing == CAPITALISED and not self.trial.size:
+            put_point(self.trial, to_upper(next_point(stem, &start)))
+        put(self.trial, stem + start, end - min(start, end))
+        return put(self.trial, text_of(self.edits, rule.add), size_of(self.edits, rule.add))
