@@ -30,6 +30,7 @@ def build(corpora: Path, folder: Path = HERE, only: str | None = None) -> None:
         for name, corpus, options in (
             ("en-upos", "en_ewt", english),
             ("en-xpos", "en_ewt", {**english, "column": "xpos"}),
+            ("en", "en_ewt", {**english, "column": "all"}),
             ("it-upos", "it_open", {"credit": ITALIAN}),
         ):
             if only in (None, name):
