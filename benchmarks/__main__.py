@@ -4,9 +4,9 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import accuracy, scale, speed
+from . import accuracy, layers, scale, speed
 
-PARTS = {"speed": speed, "scale": scale, "accuracy": accuracy}
+PARTS = {"speed": speed, "scale": scale, "accuracy": accuracy, "layers": layers}
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument(

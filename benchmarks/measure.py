@@ -19,6 +19,7 @@ CORES = sorted(os.sched_getaffinity(0))[:2]
 class Timing:
     seconds: float
     parent_share: float  # of the CPU time
+    peak_bytes: int  # resident, of the first command's largest process
 
 
 def start(
@@ -40,9 +41,12 @@ def timed(*commands: Sequence[object], cores: int = 1) -> Timing:
     processes = [start(command, CORES[:cores]) for command in commands]
     os.waitid(os.P_PID, processes[0].pid, os.WEXITED | os.WNOWAIT)  # its times are still readable
     times = psutil.Process(processes[0].pid).cpu_times()
+    _, status, usage = os.wait4(processes[0].pid, 0)
+    processes[0].returncode = os.waitstatus_to_exitcode(status)
     for process in processes:
         _succeed(process)
-    return Timing(time.perf_counter() - started, sum(times[:2]) / sum(times[:4]))
+    seconds = time.perf_counter() - started
+    return Timing(seconds, sum(times[:2]) / sum(times[:4]), usage.ru_maxrss * 1024)
 
 
 def output_of(command: Sequence[object]) -> str:

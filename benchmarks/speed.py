@@ -36,10 +36,10 @@ def zstd_seconds(inputs: Path, outputs: Path) -> float:
     return seconds
 
 
-def first_answer() -> float:
+def first_answer(*words: object) -> float:
     started = time.perf_counter()
     with start(
-        [STREAM_TAG], CORES, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
+        [STREAM_TAG, *words], CORES, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
     ) as process:
         process.stdin.write(b"The sailor dogs the hatch.\n")
         process.stdout.readline()
