@@ -3,10 +3,11 @@
 A row is a run of block numbers in `index`. Block 0 stays zero, and stands for all unchanged ones.
 """
 cimport cython
-from libc.math cimport fabsf, sqrtf
+from libc.math cimport fabsf
 
 from ..core.base cimport prefetch
 from ..core.memory cimport extend
+from .descent cimport step_down
 
 cdef struct Block:
     float values[BLOCK]
@@ -67,7 +68,7 @@ cdef class BlockWeights:
                 if not number[0]:
                     number[0] = self.blocks.size // sizeof(Block)
                     memset(extend(self.blocks, sizeof(Block)), 0, sizeof(Block))
-                step_down(<Block*>self.blocks.data + number[0], gradients, rate, self.damping)
+                step_block_down(<Block*>self.blocks.data + number[0], gradients, rate, self.damping)
         return 0
 
     cdef void clip(self) noexcept nogil:
@@ -78,9 +79,8 @@ cdef class BlockWeights:
                 blocks[at].values[column] = max(min(blocks[at].values[column], self.limit), -self.limit)
 
 
-cdef inline void step_down(Block* block, const float* gradients, float rate,
-                           float damping) noexcept nogil:
+cdef inline void step_block_down(Block* block, const float* gradients, float rate,
+                                 float damping) noexcept nogil:
     cdef size_t column
     for column in range(BLOCK):
-        block.squares[column] += gradients[column] * gradients[column]
-        block.values[column] -= rate * gradients[column] / sqrtf(damping + block.squares[column])
+        step_down(block.values + column, block.squares + column, gradients[column], rate, damping)

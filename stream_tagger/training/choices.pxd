@@ -3,10 +3,7 @@ cimport cython
 from ..core.base cimport u32
 from ..core.memory cimport Buffer
 from ..tagging.evidence cimport Attested
-
-cdef struct Weight:
-    float value
-    float squares
+from .descent cimport Weight
 
 cdef struct Range:
     u32 first

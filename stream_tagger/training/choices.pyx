@@ -3,10 +3,11 @@
 Steps 0 and length + 1 are the boundaries. A gradient is a probability less that among the right paths.
 """
 cimport cython
-from libc.math cimport expf, fabsf, log, sqrtf
+from libc.math cimport expf, fabsf, log
 
 from ..core.base cimport exactly, items
 from ..core.memory cimport extend
+from .descent cimport step_down
 
 
 @cython.final
@@ -121,8 +122,7 @@ cdef class Choices:
                 gradient = edges_into(self, step, target)[source].gradient
                 for factor in range(self.factors if fabsf(gradient) > self.tolerance else 0):
                     weight = transition(self, before[source].state, here[target].state, factor)
-                    weight.squares += gradient * gradient
-                    weight.value -= rate * gradient / sqrtf(self.damping + weight.squares)
+                    step_down(&weight.value, &weight.squares, gradient, rate, self.damping)
 
 
 cdef inline Weight* transition(Choices lattice, size_t source, size_t target,

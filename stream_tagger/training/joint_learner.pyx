@@ -5,12 +5,13 @@ Schuetze, 2013). Where the data lacks a layer, every candidate that agrees with 
 """
 from libc.string cimport memset
 
-from ..core.base cimport i32, items, mix, prefetch, u8, u16, u32, u64
+from ..core.base cimport i32, items, prefetch, u8, u16, u32, u64
 from ..core.memory cimport Buffer, extend, reserve
 from ..tagging.evidence cimport MOST_CANDIDATES, Attested
 from ..tagging.scorers.joint cimport BLOCK, CONTEXT_PARTS, CONTEXT_SLOTS, NEIGHBOURS, OWN_SLOTS
 from .block_weights cimport BlockWeights, Used, forget_blocks, use_block
 from .choices cimport Choice, Choices, Range, Step, choices_of
+from .descent cimport chance
 
 cdef enum:
     CONTEXT_BLOCKS = CONTEXT_PARTS // BLOCK
@@ -103,10 +104,6 @@ cdef class JointLearner:
             self.weights.clip()
         return loss
 
-    cdef inline bint chance(self, float probability) noexcept nogil:
-        self.random += 0x9E3779B97F4A7C15ULL
-        return (mix(mix(self.random)) >> 40) < probability * (1 << 24)
-
     cdef int lay_out(self, size_t first, size_t length) except -1 nogil:
         cdef Step* steps = <Step*>reserve(self.lattice.steps, (length + 2) * sizeof(Step))
         cdef Step* step
@@ -133,7 +130,7 @@ cdef class JointLearner:
             choices_of(self.lattice, step)[0] = self.gold_choice(token)
             return 0
         cdef size_t variant = self.variants[token]
-        if self.chance(self.word_dropout):
+        if chance(&self.random, self.word_dropout):
             variant = self.as_new[variant]
         self.list_choices(step, token, variant)
         if step.choices.count > 1:
@@ -173,8 +170,9 @@ cdef class JointLearner:
             self.add_word_rows(
                 self.variants[neighbour] if first <= neighbour < end else self.boundary_variant, side)
         # Dropping all combinations at times keeps the rest able to prune without them.
-        for at in range(0 if self.chance(self.combination_dropout) else self.combination_width):
-            self.add_row(rows[at], 0)
+        if not chance(&self.random, self.combination_dropout):
+            for at in range(self.combination_width):
+                self.add_row(rows[at], 0)
         step.context.count = self.active.size // sizeof(u32) - step.context.first
         return 0
 
@@ -186,7 +184,7 @@ cdef class JointLearner:
         return 0
 
     cdef inline int add_row(self, u32 row, size_t first_block) except -1 nogil:
-        if row and not self.chance(self.dropout):
+        if row and not chance(&self.random, self.dropout):
             (<u32*>extend(self.active, sizeof(u32)))[0] = row + first_block
             prefetch(<u32*>self.weights.index.data + row + first_block)
         return 0

@@ -1,13 +1,10 @@
 """Fits a linear-chain CRF with AdaGrad and dropout. On one-token sentences it is a softmax."""
-from libc.math cimport expf, fabsf, log, sqrtf
+from libc.math cimport expf, fabsf, log
 from libc.string cimport memset
 
-from ..core.base cimport exactly, i32, items, mix, prefetch, u32, u64
+from ..core.base cimport exactly, i32, items, prefetch, u32, u64
 from ..core.memory cimport Buffer, extend, reserve
-
-cdef struct Weight:
-    float value
-    float squares  # of the gradients so far
+from .descent cimport Weight, chance, step_down
 
 cdef struct Step:  # one token of the sentence in hand
     u32 first_candidate
@@ -80,10 +77,6 @@ cdef class Learner:
                 self.backward(length)
         return loss
 
-    cdef inline bint chance(self, float probability) noexcept nogil:
-        self.random += 0x9E3779B97F4A7C15ULL
-        return (mix(mix(self.random)) >> 40) < probability * (1 << 24)
-
     cdef int lay_out(self, size_t first, size_t length) except -1 nogil:
         """Steps 0 and length + 1 are the boundaries."""
         cdef Step* steps = <Step*>reserve(self.steps, (length + 2) * sizeof(Step))
@@ -130,14 +123,14 @@ cdef class Learner:
     cdef int choose_features(self, Step* step, size_t token) except -1 nogil:
         # Dropping all combinations at times keeps the rest able to prune without them.
         cdef size_t width = (
-            self.first_combination if self.chance(self.combination_dropout) else self.width)
+            self.first_combination if chance(&self.random, self.combination_dropout) else self.width)
         cdef u32* active = <u32*>extend(self.active, (width + 1) * sizeof(u32))
         cdef size_t at, count = 0
         for at in range(width):
             active[count] = self.features[token * self.width + at]
             prefetch(self.values + active[count] * self.tags)
             prefetch(self.values + (active[count] + 1) * self.tags - 1)
-            count += (active[count] != 0) & (not self.chance(self.dropout))
+            count += (active[count] != 0) & (not chance(&self.random, self.dropout))
         step.feature_count = count
         self.active.size = (step.first_feature + count) * sizeof(u32)
         return 0
@@ -194,6 +187,7 @@ cdef class Learner:
         cdef Candidate* here
         cdef Candidate* before
         cdef const float* edges
+        cdef Weight* weight
         cdef size_t at, source, target, sources
         cdef double total, share
         for at in range(length + 1, 0, -1):
@@ -212,7 +206,8 @@ cdef class Learner:
                     before[source].backward += share
                     share -= target == step.gold and source == step[-1].gold
                     if self.transitions != NULL and fabsf(share) > self.tolerance:
-                        self.descend(self.transition(before[source].tag, here[target].tag), share)
+                        weight = self.transition(before[source].tag, here[target].tag)
+                        step_down(&weight.value, &weight.squares, share, self.rate, self.damping)
             if step.feature_count:
                 self.update(step, here)
         return 0
@@ -225,13 +220,5 @@ cdef class Learner:
             gradient = candidates[at].backward - (at == step.gold)
             for feature in range(step.feature_count if fabsf(gradient) > self.tolerance else 0):
                 cell = active[feature] * self.tags + candidates[at].tag
-                self.squares[cell] += gradient * gradient
-                self.values[cell] -= self.stride(gradient, self.squares[cell])
+                step_down(self.values + cell, self.squares + cell, gradient, self.rate, self.damping)
         return 0
-
-    cdef inline float stride(self, float gradient, float squares) noexcept nogil:
-        return self.rate * gradient / sqrtf(self.damping + squares)
-
-    cdef inline void descend(self, Weight* weight, float gradient) noexcept nogil:
-        weight.squares += gradient * gradient
-        weight.value -= self.stride(gradient, weight.squares)
