@@ -13,6 +13,12 @@ cdef inline int pad(SpanLayer layer, size_t count) except -1 nogil:
     return 0
 
 
+cdef inline int store_string(Batch batch, string, Span* stored) except -1:
+    cdef Py_ssize_t size
+    cdef const char* text = PyUnicode_AsUTF8AndSize(string, &size)
+    return batch.store(<const u8*>text, size, stored)
+
+
 cdef class Batch:
     def __init__(self, Words labels):
         self.labels = labels
@@ -73,15 +79,12 @@ cdef class Batch:
 
     def add_words(self, words, size_t line=0, tags=None, xpos=None, feats=None, lemmas=None):
         """Add a record of one sentence, as strings. A gold value may be "", and a tag None."""
-        cdef Py_ssize_t size
-        cdef const char* text
         cdef Span span
         self.spaced = True
         for word in words:
             if not isinstance(word, str):
                 raise TypeError(f"a token must be a str, not {type(word).__name__}: {word!r}")
-            text = PyUnicode_AsUTF8AndSize(word, &size)
-            self.store(<const u8*>text, size, &span)
+            store_string(self, word, &span)
             push_span(self.words, span)
             if is_present(self.sources):
                 push_span(self.sources, span)
@@ -98,14 +101,11 @@ cdef class Batch:
         self.records += 1
 
     cdef int add_gold(self, SpanLayer layer, values) except -1:
-        cdef Py_ssize_t size
-        cdef const char* text
         cdef Span span
         if values is not None:
             pad(layer, self.token_count)
             for value in values:
-                text = PyUnicode_AsUTF8AndSize(value, &size)
-                self.store(<const u8*>text, size, &span)
+                store_string(self, value, &span)
                 push_span(layer, span)
         return 0
 

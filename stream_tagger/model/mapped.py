@@ -12,7 +12,7 @@ from ..tagging.scorers.registry import SCORERS
 from ..text.tokeniser import Tokeniser
 from . import layout
 from .catalogue import bundled_names, locate
-from .tagsets import COLUMNS, LEMMA, TAG_LAYERS, split_joint
+from .tagsets import COLUMNS, LEMMA, TAG_LAYERS, joint_columns
 
 _MALFORMED = (ValueError, TypeError, KeyError, IndexError, OverflowError, AttributeError)
 
@@ -34,6 +34,7 @@ class Model:
             self.column: str = self.header["column"]
             self.layers: tuple[str, ...] = tuple(self.header.get("layers", [self.column]))
             self.tag_layers = tuple(layer for layer in self.layers if layer != LEMMA)
+            self._columns = joint_columns(self.joint_tags, self.tag_layers)
             self.tags = self.values_of(self.column)
             self.hash: str = self.header["hash"]
             self._check()
@@ -47,10 +48,9 @@ class Model:
         possible = {*TAG_LAYERS[1:], LEMMA} - {first}
         if first != self.column or len(possible.intersection(others)) != len(others):
             raise ValueError("the layers are malformed")
-        rows = {tuple(split_joint(tag)) for tag in self.joint_tags}
-        if len(rows) != len(self.joint_tags) or not rows:
+        if len(set(self.joint_tags)) != len(self.joint_tags):
             raise ValueError("the tags are not distinct")
-        if any(len(row) != len(self.tag_layers) or not all(row) for row in rows):
+        if not all(map(all, self._columns.values())):
             raise ValueError("a tag is malformed")
         # These check every size and index as they open the arrays.
         self.decoder()
@@ -59,8 +59,7 @@ class Model:
 
     def values_of(self, layer: str) -> list[str]:
         """Of one of its layers of tags, in the order of the joint tags."""
-        place = self.tag_layers.index(layer)
-        return list(dict.fromkeys(split_joint(tag)[place] for tag in self.joint_tags))
+        return list(dict.fromkeys(self._columns[layer]))
 
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str]) -> "Model":

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from ..core.batch import Batch
 from ..tagging.readings import Readings
-from .tagsets import BLANK, UNIVERSAL_TAGS, nearest_tag, sorted_features, split_joint
+from .tagsets import BLANK, UNIVERSAL_TAGS, joint_columns, nearest_tag, sorted_features
 
 _NONE = -1
 _FIELDS = 4  # of a reading: its labels in the batch's tags, XPOS and FEATS, and its source
@@ -22,7 +22,7 @@ class ReadingTable:
         self._batch = batch
         self._main = layers[0]
         self._is_joint = len(layers) > 1
-        self._columns = dict(zip(layers, zip(*map(split_joint, tags), strict=True), strict=True))
+        self._columns = joint_columns(tags, layers)
         others = {"xpos": (1, batch.xpos.labels), "feats": (2, batch.feats.labels)}
         self._places = {
             self._main: (0, batch.labels),

@@ -27,6 +27,11 @@ def split_joint(tag: str) -> list[str]:
     return tag.split("\t")
 
 
+def joint_columns(tags: Iterable[str], layers: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    """For each layer, every joint tag's value in it."""
+    return dict(zip(layers, zip(*map(split_joint, tags), strict=True), strict=True))
+
+
 def sorted_features(feats: str) -> str:
     """As CoNLL-U requires: the features and each one's values in order, whatever their case."""
     items = set()

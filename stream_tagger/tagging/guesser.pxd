@@ -1,4 +1,5 @@
-from ..core.base cimport i16, i32, u8, u16, u32
+from ..core.base cimport Span, i16, i32, u8, u16, u32
+from ..core.lists cimport Lists, list_at
 from ..core.memory cimport Buffer
 from ..core.words cimport Words
 
@@ -21,8 +22,7 @@ cdef struct Guess:  # followed by two arrays of `limit` TagScores: inside a sent
 
 cdef class Guesser:
     cdef Words lexicon, affixes
-    cdef const u32* starts  # a list for each lexicon entry, then for each affix, then the last resort
-    cdef const TagScore* listed
+    cdef Lists lists  # of TagScore: for each lexicon entry, then for each affix, then the last resort
     cdef const i32* meanings  # for each lexicon entry, the one whose list serves it, or -1
     cdef size_t tag_count, limit, longest_affix, guess_size
     cdef bint by_affixes
@@ -38,8 +38,8 @@ cdef class Guesser:
 
 
 cdef inline TagList list_of(Guesser guesser, size_t number) noexcept nogil:
-    return TagList(guesser.listed + guesser.starts[number],
-                   guesser.starts[number + 1] - guesser.starts[number], number)
+    cdef Span span = list_at(guesser.lists, number)
+    return TagList(<const TagScore*>guesser.lists.items + span.start, span.end - span.start, number)
 
 
 cdef inline TagList tags_in(Guesser guesser, const Guess* guess, bint opening) noexcept nogil:

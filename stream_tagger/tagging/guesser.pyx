@@ -1,7 +1,7 @@
 """The tags that a word may have: from the lexicon, or guessed from its ending, start and shape."""
 from libc.string cimport memchr, memcpy
 
-from ..core.base cimport exactly, i64, items, require
+from ..core.base cimport exactly, i64, require
 from ..core.characters cimport (
     character, first_point, is_lower, is_upper, lower_form, next_point, plain_form, step_back,
 )
@@ -50,18 +50,17 @@ def affix_keys(bytes word):
 
 cdef class Guesser:
     def __init__(self, sections, size_t tag_count, settings):
-        cdef size_t count, lists, at
+        cdef size_t at
         self.arrays, self.tag_count = sections, tag_count
         self.lexicon, self.affixes = Words.mapped(sections, "lexicon"), Words.mapped(sections, "clues")
-        lists = self.lexicon.count + self.affixes.count + 1
-        self.starts = <const u32*>exactly(sections["options.starts"], sizeof(u32), lists + 1)
-        self.listed = <const TagScore*>items(sections["options"], sizeof(TagScore), &count)
+        self.lists = Lists(sections, "options", sizeof(TagScore))
+        require(self.lists.count == self.lexicon.count + self.affixes.count + 1,
+                "the words and their tags disagree")
         self.meanings = <const i32*>exactly(sections["meanings"], sizeof(i32), self.lexicon.count)
-        for at in range(count):
-            require(self.listed[at].tag < tag_count, "a tag is out of range")
-        for at in range(lists):
-            require(self.starts[at] <= self.starts[at + 1] <= count, "a tag list is out of range")
-            require(at < self.lexicon.count or list_of(self, at).count, "an affix has no tags")
+        for at in range(self.lists.item_count):
+            require((<const TagScore*>self.lists.items)[at].tag < tag_count, "a tag is out of range")
+        for at in range(self.lexicon.count, self.lists.count):
+            require(list_of(self, at).count, "an affix has no tags")
         for at in range(self.lexicon.count):
             require(self.meanings[at] < <i64>self.lexicon.count, "a word is out of range")
             require(self.meanings[at] < 0 or list_of(self, self.meanings[at]).count,

@@ -16,6 +16,8 @@ from ..core.memory cimport put
 from ..core.words cimport find, key_of, size_of, text_of
 from .features cimport feature_key
 
+from .features import word_key
+
 cdef enum:
     AS_WORD = 0
     LOWER = 1
@@ -46,8 +48,7 @@ cdef inline u64 suffix_key(size_t kind, size_t context, u64 hash) noexcept nogil
 
 def vote_key(bint by_head, size_t context, bytes suffix):
     """The context is a tag's or a head's number."""
-    cdef bytes padded = suffix + bytes(16)
-    return suffix_key(BY_HEAD if by_head else BY_TAG, context, key_of(padded, len(suffix)).hash)
+    return suffix_key(BY_HEAD if by_head else BY_TAG, context, word_key(suffix))
 
 
 cdef inline bint is_address(const u8* word, size_t size) noexcept nogil:

@@ -14,7 +14,7 @@ from .affixes import learn_affixes
 from .data import Array
 from .lexicon import Lexicon
 from .options import TrainingOptions
-from .tables import Table, log_scores
+from .tables import Table, log_scores, packed_lists
 
 LEAST_RATIO = 2e-5  # a tag this much less likely than a list's first is left out
 _NEVER = -(1 << 30)
@@ -135,7 +135,6 @@ def guesser_model(
     items = np.empty(len(both.rows), [("tag", "<u2"), ("score", "<i2")])
     items["tag"] = both.columns
     items["score"] = np.maximum(log_scores(both.values), -31 * SCORE_SCALE)
-    starts = np.searchsorted(both.rows, np.arange(len(meanings) + len(guesses.affixes) + 2))
     lower = np.array({"fallback": _LOWER_SHARE, "keep": (0, 0), "fold": (1, 1)}[options.case])
     settings = {
         "limit": min(tag_count, LIST_LIMIT),
@@ -146,8 +145,7 @@ def guesser_model(
     }
     return settings, {
         **guesses.affixes.sections("clues"),
-        "options": items.tobytes(),
-        "options.starts": starts.astype(np.uint32).tobytes(),
+        **packed_lists("options", both.rows, items, len(meanings) + len(guesses.affixes) + 1),
         "meanings": meanings.astype(np.int32).tobytes(),
     }
 

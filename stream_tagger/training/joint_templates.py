@@ -43,9 +43,7 @@ def choose(features: str, trees: list[bool], token_count: int) -> JointTemplates
     is_rich = is_full and token_count >= _MANY_TOKENS
     if is_rich:
         text += f" {_WITH_MANY_TOKENS} {'' if any(trees) else _WITHOUT_A_TREE}"
-    for number, is_tree in enumerate(trees):
-        of_list = f"{_OF_A_LIST} {_OF_A_TREE}" if is_tree else _OF_A_LIST
-        text += " " + of_list.replace("L", f"list{number}")
+    text += templates.for_lists(trees, _OF_A_LIST, _OF_A_TREE)
     numbered = list(enumerate(text.split()))
     if is_full:
         numbered += [(len(numbered), f"{name}@0") for name in _OTHER_SEEN_TAGS]

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from ..model.tagsets import BLANK, split_joint
+from ..model.tagsets import BLANK, joint_columns
 
 Features = dict[str, str]
 HEAD = "head"  # the broadest class, such as the UPOS
@@ -14,7 +14,7 @@ _POSITION_NAMES = {2: "Gender", 3: "Number", 4: "Case"}  # as in Prague's tags
 
 def features_of(tags: Sequence[str], layers: Sequence[str]) -> list[Features]:
     """`layers` names the values in a joint tag. The tags of a single column have one."""
-    columns = dict(zip(layers, zip(*map(split_joint, tags), strict=True), strict=True))
+    columns = joint_columns(tags, layers)
     main, *others = layers
     split_main = _featured if "feats" in others else _splitter(columns[main])
     found = [{HEAD: "", **split_main(value)} for value in columns[main]]

@@ -34,14 +34,21 @@ def parse(text: str) -> list[Template]:
     return templates
 
 
+def for_lists(trees: list[bool], of_a_list: str, of_a_tree: str) -> str:
+    """These templates for each word list in place of L, with a space before each list's."""
+    text = ""
+    for number, is_tree in enumerate(trees):
+        of_list = f"{of_a_list} {of_a_tree}" if is_tree else of_a_list
+        text += " " + of_list.replace("L", f"list{number}")
+    return text
+
+
 def choose(features: str, trees: list[bool]) -> tuple[list[Template], list[Template]]:
     """The templates of a single word, which can be folded, and those that span words."""
     text = _ALWAYS if any(trees) else f"{_ALWAYS} {_WITHOUT_A_TREE}"
     if features == "word":
         text = "lower"
-    for number, is_tree in enumerate(trees):
-        of_list = f"{_OF_A_LIST} {_OF_A_TREE}" if is_tree else _OF_A_LIST
-        text += " " + of_list.replace("L", f"list{number}")
+    text += for_lists(trees, _OF_A_LIST, _OF_A_TREE)
     if features != "word" and any(trees):
         text += " " + _OF_THE_FIRST_TREE.replace("L", f"list{trees.index(True)}")
     if features != "word" and not all(trees):
