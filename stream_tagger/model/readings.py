@@ -2,6 +2,8 @@
 
 from array import array
 from collections.abc import Collection, Sequence
+from copy import copy
+from functools import cached_property
 
 from ..core.batch import Batch
 from ..tagging.readings import Readings
@@ -34,6 +36,7 @@ class ReadingTable:
             column = self._columns[layer]
             numbers = {value: labels.add(value.encode()) for value in dict.fromkeys(column)}
             self._own[place::_FIELDS] = array("i", map(numbers.__getitem__, column))
+        self._own_label_count = len(batch.labels)
         self._meanings: dict[bytes, tuple[_Values, int]] = {}
         self._firsts: dict[tuple[str, ...], dict[str, int]] = {}
 
@@ -41,15 +44,29 @@ class ReadingTable:
         """For the batch as it stands."""
         if not self._batch.analysis_counts.present:
             return Readings(self._own, b"", self._is_joint, written)
+        of_label, of_analysis = map(copy, self._of_own_analyses)
+        self._add_analyses(
+            range(self._own_label_count, len(self._batch.labels)), of_label, of_analysis
+        )
+        return Readings(of_label, of_analysis, self._is_joint, written)
+
+    @cached_property
+    def _of_own_analyses(self) -> tuple["array[int]", "array[int]"]:
+        """Only the labels that the model lacks are numbered anew in each batch."""
         of_label, of_analysis = array("i", self._own if self._is_joint else ()), array("i")
-        for name in map(self._batch.labels.__getitem__, range(len(self._batch.labels))):
+        self._add_analyses(range(self._own_label_count), of_label, of_analysis)
+        return of_label, of_analysis
+
+    def _add_analyses(
+        self, labels: range, of_label: "array[int]", of_analysis: "array[int]"
+    ) -> None:
+        for name in map(self._batch.labels.__getitem__, labels):
             if name not in self._meanings:
                 self._meanings[name] = self._meaning(name.decode())
             demands, tag = self._meanings[name]
             values = {layer: column[tag] for layer, column in self._columns.items()}
             of_analysis.extend(self._reading(demands, len(of_label) // _FIELDS))
             of_label.extend(self._reading(values | demands, tag))
-        return Readings(of_label, of_analysis, self._is_joint, written)
 
     def _reading(self, values: _Values, source: int) -> list[int]:
         reading = [_NONE] * (_FIELDS - 1)

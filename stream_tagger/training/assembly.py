@@ -8,7 +8,6 @@ from .._escaping import without_secrets
 from ..formats.registry import ReadingOptions
 from ..model import layout
 from .data import Corpus
-from .lemmatiser import learn_lemmas
 from .lexicon import Lexicon
 from .options import TrainingOptions
 from .tokeniser import learn_conventions
@@ -23,7 +22,11 @@ class Draft:
 
 
 def assemble(
-    draft: Draft, corpus: Corpus, options: TrainingOptions, with_conventions: bool = True
+    draft: Draft,
+    corpus: Corpus,
+    options: TrainingOptions,
+    lemmas: dict[str, bytes],
+    with_conventions: bool = True,
 ) -> bytes:
     header = {
         "kind": options.kind,
@@ -38,9 +41,7 @@ def assemble(
     }
     sample = corpus.surface_sample() if with_conventions else []
     conventions = learn_conventions(sample, draft.lexicon.words, options.seed)
-    sections = {**draft.lexicon.sections(), **conventions, **draft.sections}
-    if lemma_counts := corpus.lemma_counts():
-        sections |= learn_lemmas(lemma_counts, draft.lexicon, corpus.tags, corpus.tag_layers)
+    sections = {**draft.lexicon.sections(), **conventions, **draft.sections, **lemmas}
     # The oldest version that can hold the model, so that as many releases as possible open it.
     version = 2 if "layers" in header or header["scorer"]["type"] == "joint" else 1
     return layout.encode(header, sections, version)

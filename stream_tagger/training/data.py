@@ -129,13 +129,13 @@ class Corpus:
 
     def read_shard(self, shard: Shard) -> Iterator[Sentences]:
         batch = Batch(Words())
+        setup = Setup(self._reading, self._column or "upos", gold=self.gold)
         try:
             with ShardStream(shard, self._reading, needs_tags=True) as stream:
                 reader = None
                 for chunk in filter(None, stream.chunks()):
                     if not chunk.data.strip():
                         continue
-                    setup = Setup(self._reading, self._column or "upos", gold=self.gold)
                     reader = reader or stream.format.reader(setup)
                     batch.labels.clear()
                     repairs = reader.read(batch, chunk, stream.encoding)

@@ -1,7 +1,7 @@
 """Learns what tagging/lemmatiser.pyx reads: each word's lemmas, and how to find a new word's."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ..core.characters import forms
 from ..core.words import Words
 from ..tagging.lemmatiser import CASING_NUMBERS, word_case
-from .data import Array, LemmaCounts
+from .data import Array, Corpus
 from .edit_rules import Inflection, learn_rules
 from .lexicon import Lexicon
 from .tables import packed_lists
@@ -33,12 +33,13 @@ class _Example(NamedTuple):
     lower_lemma: str
 
 
-def learn_lemmas(
-    counts: LemmaCounts, lexicon: Lexicon, tags: Sequence[str], tag_layers: Sequence[str]
-) -> dict[str, bytes]:
-    _, heads = np.unique(
-        [found[HEAD] for found in features_of(tags, tag_layers)], return_inverse=True
-    )
+def learn_lemmas(corpus: Corpus, lexicon: Lexicon) -> dict[str, bytes]:
+    """The model's sections; none if the corpus has no lemmas."""
+    counts = corpus.lemma_counts()
+    if not counts:
+        return {}
+    features = features_of(corpus.tags, corpus.tag_layers)
+    _, heads = np.unique([found[HEAD] for found in features], return_inverse=True)
     lemmas = Words()
     by_form: Counter[tuple[int, int, int]] = Counter()
     plain_of = lexicon.plain[lexicon.number_of].tolist()
@@ -97,15 +98,13 @@ def _casings(examples: list[_Example], heads: Array) -> Array:
     for plain, lower, tag, lemma, lower_lemma in examples:
         case = word_case(plain.encode(), lower.encode())
         lemma_case = word_case(lemma.encode(), lower_lemma.encode())
-        counts[
-            tag, case, _AS_WORD if lemma_case in (case, _OTHER_CASE) else _CASING_FOR[lemma_case]
-        ] += 1
+        casing = _AS_WORD if lemma_case in (case, _OTHER_CASE) else _CASING_FOR[lemma_case]
+        counts[tag, case, casing] += 1
         lower_lemmas[heads[tag], int(lemma == lower_lemma)] += 1
     by_head = np.zeros((heads.max() + 1, _CASES, _CASES))
     np.add.at(by_head, heads, counts)
     # Without evidence a word keeps its case, unless its head's lemmas are mostly in lower case.
-    by_head[
-        np.arange(len(by_head)), :, np.where(lower_lemmas.argmax(axis=1), _LOWER, _AS_WORD)
-    ] += 0.5
+    usual = np.where(lower_lemmas.argmax(axis=1), _LOWER, _AS_WORD)
+    by_head[np.arange(len(by_head)), :, usual] += 0.5
     counts += _CASING_PRIOR * (by_head / by_head.sum(axis=2, keepdims=True))[heads]
     return np.asarray(np.rint(255 * counts / counts.sum(axis=2, keepdims=True)), np.uint8)

@@ -1,6 +1,7 @@
 """Scores a model in training on development data, through the same path that will run it."""
 
 from collections.abc import Callable
+from functools import cache, partial
 
 from .._errors import StreamTaggerError
 from ..formats.registry import ReadingOptions
@@ -10,6 +11,7 @@ from ..pipeline.streaming import evaluate
 from ..storage.shards import find_shards
 from .assembly import Draft, assemble
 from .data import Corpus
+from .lemmatiser import learn_lemmas
 from .options import TrainingOptions
 
 
@@ -22,9 +24,10 @@ def evaluation_options(training: TrainingOptions, **others: object) -> JobOption
 def dev_scorer(corpus: Corpus, options: TrainingOptions) -> Callable[[Draft], float]:
     """Span F1 for BIO tags, and accuracy for any others: of all tags, if there are layers."""
     shards = find_shards(options.dev)
+    lemmas_for = cache(partial(learn_lemmas, corpus))  # every epoch's draft has the same lexicon
 
     def score(draft: Draft) -> float:
-        data = assemble(draft, corpus, options, with_conventions=False)
+        data = assemble(draft, corpus, options, lemmas_for(draft.lexicon), with_conventions=False)
         stats = evaluate(
             shards, Model(memoryview(data), "the new model"), evaluation_options(options)
         )

@@ -14,6 +14,7 @@ from .assembly import assemble
 from .data import Corpus, ShowProgress
 from .kinds import TRAINERS
 from .layers import LayeredCorpus
+from .lemmatiser import learn_lemmas
 from .options import TrainingOptions
 
 
@@ -31,7 +32,7 @@ def build_model(
     train = resolve_name(f"{__package__}.{TRAINERS[options.kind]}")
     draft = train(corpus, paths, options, show_progress)
     show_progress("learning how the corpus is tokenised", 0.95)
-    return assemble(draft, corpus, options)
+    return assemble(draft, corpus, options, learn_lemmas(corpus, draft.lexicon))
 
 
 def files_of(paths: Sequence[str], output: str, options: TrainingOptions) -> Files:
