@@ -37,14 +37,14 @@ def _plain(text: str) -> Text:
 
 
 def print_evaluation(stats: Statistics, top: int) -> None:
-    if stats["accuracy"] is not None:
-        print_table(None, _headline(stats))
-    if stats["accuracy"] is not None and stats["layers"]:
-        print()
-    if stats["layers"]:
+    if stats["accuracy"] is None:  # the gold has only the other layers
         print_table(HEADINGS, layer_rows(stats["layers"]))
-    if stats["accuracy"] is not None:
-        _print_tags(stats, top)
+        return
+    print_table(None, _headline(stats))
+    if stats["layers"]:
+        print()
+        print_table(HEADINGS, layer_rows(stats["layers"]))
+    _print_tags(stats, top)
 
 
 def _print_tags(stats: Statistics, top: int) -> None:

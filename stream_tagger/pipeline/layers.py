@@ -17,10 +17,8 @@ def layers_on_offer(model: Model, options: JobOptions) -> dict[str, str]:
 
 def asked_layers(model: Model, options: JobOptions) -> tuple[str, ...]:
     """Those that --fields names, if it is given."""
-    offered, names = (
-        layers_on_offer(model, options),
-        options.fields.split(",") if options.fields else [],
-    )
+    offered = layers_on_offer(model, options)
+    names = options.fields.split(",") if options.fields else []
     for name in names:
         if name not in offered:
             raise UsageError(

@@ -50,9 +50,8 @@ def without_blank_layers(counts: Counts) -> Counts:
         layer for _, outcomes, _ in rows for layer in outcomes if outcomes[layer] in OUTCOMES[:2]
     }
     for known, outcomes, count in rows:
-        table[key_of(known, {layer: outcomes[layer] for layer in outcomes if layer in given})] += (
-            count
-        )
+        kept = {layer: outcome for layer, outcome in outcomes.items() if layer in given}
+        table[key_of(known, kept)] += count
     return Counts({**counts.tables, TABLE: dict(table)})
 
 

@@ -32,7 +32,7 @@ cdef struct Evidence:
 cdef class EvidenceFinder:
     cdef FeatureExtractor extractor
     cdef const WordTemplate* templates
-    cdef size_t template_count, tag_count
+    cdef size_t template_count
     cdef Lists seen  # of Attested, for each lower-cased word of the lexicon, commonest first
     cdef const u8* well_known  # for each word: whether those are all its candidates
     cdef Lists guesses  # of u16 tags, by suffix

@@ -34,7 +34,7 @@ GUESS_TABLES = (CONSTANT, LONGEST_SUFFIX), (SHAPE, LONGEST_SUFFIX_WITH_SHAPE)
 cdef class EvidenceFinder:
     def __init__(self, sections, FeatureExtractor extractor, size_t tag_count):
         cdef size_t at, words = extractor.lexicon.count
-        self.arrays, self.extractor, self.tag_count = sections, extractor, tag_count
+        self.arrays, self.extractor = sections, extractor
         self.templates = <const WordTemplate*>items(
             sections["word_templates"], sizeof(WordTemplate), &self.template_count)
         require(self.template_count <= MOST_WORD_FEATURES, "too many templates")

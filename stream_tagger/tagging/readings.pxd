@@ -28,6 +28,5 @@ cdef inline bint allows(Readings readings, size_t analysis, size_t label) noexce
 cdef inline u64 as_written(Readings readings, size_t label) noexcept nogil:
     """A hash of what the output will show of this label."""
     cdef const Reading* reading = readings.of_label + label
-    cdef bint shows_main = readings.writes_main or not (readings.writes_xpos or readings.writes_feats)
-    return pair(pair(1 + reading.main * shows_main, reading.xpos * readings.writes_xpos),
+    return pair(pair(1 + reading.main * readings.writes_main, reading.xpos * readings.writes_xpos),
                 reading.feats * readings.writes_feats)

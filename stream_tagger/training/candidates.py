@@ -38,13 +38,10 @@ class SeenTags:
         pairs = []
         for tag in sorted(counts, key=lambda tag: -counts[tag])[:CANDIDATE_LIMIT]:
             by_share = bisect(_SHARE_GRADES, counts[tag] / total)
-            pairs += [
-                tag,
-                1 + by_share * (len(_COUNT_GRADES) + 1) + bisect(_COUNT_GRADES, counts[tag]),
-            ]
-        return np.array(pairs, np.uint16).tobytes(), min(
-            total, self._full_counts[lower]
-        ) >= _WELL_KNOWN
+            by_count = bisect(_COUNT_GRADES, counts[tag])
+            pairs += [tag, 1 + by_share * (len(_COUNT_GRADES) + 1) + by_count]
+        is_well_known = min(total, self._full_counts[lower]) >= _WELL_KNOWN
+        return np.array(pairs, np.uint16).tobytes(), is_well_known
 
     def sections(self, guess_margin: float) -> dict[str, bytes]:
         lists, well_known = zip(*map(self.of, range(len(self._full_counts))), strict=True)

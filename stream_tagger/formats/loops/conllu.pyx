@@ -237,7 +237,7 @@ cdef class ConlluWriter(ColumnWriter):
 
     cdef int put_misc(self, size_t sentence, size_t token, Span misc) except -1 nogil:
         cdef Span item
-        cdef size_t at, start = self.out.size
+        cdef size_t at
         while misc.start < misc.end:
             item = Span(misc.start, position_of(self.text, misc, c"|"))
             misc.start = item.end + 1
@@ -252,8 +252,6 @@ cdef class ConlluWriter(ColumnWriter):
         for at in range(self.fields.count if self.batch.path_limit else 0):
             if self.fields.items[at].kind != fields.LEMMAS:
                 self.put_paths(sentence, token, self.fields.items + at)
-        if self.out.size == start:
-            return put_byte(self.out, c"_")
         self.out.size -= 1
         return 0
 

@@ -3,7 +3,7 @@
 A tag is a set of parts, and a feature weighs parts. A candidate's score is
 
     the sum, over all its parts, of the word's own features' weights
-  + the sum, over its commonest parts, of the weights of its four neighbours' features
+  + the sum, over its context parts, of the weights of its four neighbours' features
   + where the token is in doubt, the same for the features that span words.
 
 The first depends on the word alone, so a profile holds it as one number beside each candidate. The
@@ -319,9 +319,6 @@ cdef class JointScorer(FeatureScorer):
             for item in range(column.first, column.first + column.count):
                 candidates[item].score += CONTEXT_STEP * sum_of_parts(
                     sums, self.context_parts + candidates[item].label * CONTEXT_SLOTS)
-
-    cdef u32 attribute(self, size_t column, u32 attribute) noexcept nogil:
-        return 1
 
     cdef size_t parts_of(self, size_t tag, u32* columns) noexcept nogil:
         """No feature sees the previous tag, so a MEMM's steps only need normalising."""
