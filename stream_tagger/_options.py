@@ -21,6 +21,10 @@ class Spec:
     most: float | None = None
     kinds: Sequence[str] | None = None  # of model that a training option applies to
 
+    @property
+    def names_files(self) -> bool:
+        return self.metavar in ("FILE", "INPUT")
+
 
 def option(default: T, help: str, group: str, **details: Any) -> T:
     if isinstance(default, int | float):
@@ -56,7 +60,7 @@ class OptionSet:
 
     def files(self) -> list[str]:
         """The files that the options name."""
-        values = [getattr(self, n) for n, spec in self.specs().items() if spec.metavar == "FILE"]
+        values = [getattr(self, n) for n, spec in self.specs().items() if spec.names_files]
         return [
             path
             for value in values

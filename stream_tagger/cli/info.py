@@ -54,6 +54,8 @@ def run(arguments: Arguments) -> int:
         "tags": model.tags,
         "layers": list(model.layers),
         "joint_tags": len(model.joint_tags),
+        "temperature": model.temperature,
+        "card": model.header.get("card"),
     }
     if arguments.json:
         print(json.dumps(facts, indent=1))
@@ -82,12 +84,25 @@ def run(arguments: Arguments) -> int:
             [f"Learned {key.replace('_', ' ')}", _shown(value)]
             for key, value in facts["learned"].items()
         ),
+        ["Temperature", f"{model.temperature:g}" if model.temperature != 1 else ""],
+        *_card_rows(facts["card"]),
         ["Credit", facts["credit"]],
         ["Hash", model.hash],
         ["Bundled models", "" if name else ", ".join(bundled_names())],
     ]
     print_table(None, [row for row in rows if row[1]])
     return 0
+
+
+def _card_rows(card: dict[str, Any] | None) -> list[list[str]]:
+    if not card:
+        return []
+    figures = ", ".join(f"{layer} {score:.2%}" for layer, score in card["accuracy"].items())
+    return [
+        ["Language", card["language"]],
+        ["Accuracy", f"{figures}; on {card['tested_on']}"],
+        ["Limits", card["note"]],
+    ]
 
 
 def _shown(value: Any) -> str:

@@ -17,6 +17,7 @@ COMMANDS = {
     "tag": "tag files, or standard input (the default)",
     "train": "make a model from annotated files",
     "eval": "measure a model, or another tagger's output, against gold tags",
+    "models": "list the bundled models",
     "info": "describe a model",
     "run": "run a job file",
     "merge": "combine the statistics of several tasks or jobs",
@@ -32,12 +33,20 @@ def command_module(name: str) -> ModuleType:
     return importlib.import_module(f"{__package__}.{name}")
 
 
+def _names_a_command(words: list[str]) -> bool:
+    """`stream-tag models out/` tags a folder of that name, which scripts may rely on."""
+    if words[:1] == ["models"] and os.path.exists("models"):
+        flags = command_module("models").parser().flags()
+        return all(word in flags for word in words[1:])
+    return bool(words) and words[0] in COMMANDS
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     messages.start()
     try:
         with stoppable():
-            module = command_module(words.pop(0) if words and words[0] in COMMANDS else "tag")
+            module = command_module(words.pop(0) if _names_a_command(words) else "tag")
             arguments = module.parser().parse(words)
             status = run_guarded(module, arguments)
             sys.stdout.flush()

@@ -1,5 +1,5 @@
 """Counts by integer key, in memory that follows the number of different keys."""
-from .base cimport items
+from .base cimport exactly, items
 from .memory cimport put
 
 cdef enum:
@@ -12,11 +12,13 @@ cdef class Tally:
         self.mask = FIRST_SIZE - 1
         self.entries = <Entry*>self.memory.zeroed((self.mask + 1) * sizeof(Entry))
 
-    def count_all(self, keys):
+    def add_all(self, keys, amounts):
+        """Both are arrays of 64-bit integers."""
         cdef size_t count, at
         cdef const u64* key = <const u64*>items(keys, sizeof(u64), &count)
+        cdef const i64* amount = <const i64*>exactly(amounts, sizeof(i64), count)
         for at in range(count):
-            value_of(self, key[at])[0] += 1
+            value_of(self, key[at])[0] += amount[at]
 
     def pairs(self):
         """Each key and its value, as 64-bit integers in turn."""

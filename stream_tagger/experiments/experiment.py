@@ -103,6 +103,8 @@ class Experiment:
         self._training = training
         self._scoring = scoring
         self._settings = varied_options(design, training, scoring)
+        if any(varied.weight for _, (varied, _) in self._settings):
+            raise UsageError("--weight does not apply to experiments, which deal the files anew")
         if name == "sweep" and not design.vary:
             raise UsageError("say what to sweep, as in --vary order=1,2,3")
         self._collection = Collection(training, design.category_pattern)

@@ -25,11 +25,12 @@ class Engine:
         analyser: Analyser | None = None,
         newlines: str = "auto",
         abbreviations: Collection[str] = (),
+        temperature: float | None = None,
     ) -> None:
         self._model = model
         self._tags = [tag.encode() for tag in model.tags]
         self.batch = Batch(Words(self._tags))
-        self._decoder = model.decoder(search, nbest, confidence)
+        self._decoder = model.decoder(search, nbest, confidence, temperature)
         self._analyser = analyser
         self._newlines, self._abbreviations = newlines, abbreviations
         self._table = ReadingTable(model.joint_tags, model.tag_layers, self.batch)

@@ -8,7 +8,7 @@ from typing import Any
 import msgpack
 
 MAGIC = b"\x89STAGGER"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 PREFIX = struct.Struct("<8sIII")  # magic, version, CRC-32 of all after the prefix, header size
 ALIGNMENT = 64
 
@@ -17,7 +17,7 @@ def _padding(size: int) -> bytes:
     return bytes(-size % ALIGNMENT)
 
 
-def encode(header: Mapping[str, Any], sections: Mapping[str, bytes]) -> bytes:
+def encode(header: Mapping[str, Any], sections: Mapping[str, bytes | memoryview]) -> bytes:
     import hashlib
 
     table, body = {}, bytearray()

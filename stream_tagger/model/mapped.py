@@ -38,6 +38,7 @@ class Model:
             self.tag_layers = tuple(layer for layer in self.layers if layer != LEMMA)
             self._columns = joint_columns(self.joint_tags, self.tag_layers)
             self.tags = self.values_of(self.column)
+            self.temperature: float = self.header.get("temperature", 1.0)
             self.hash: str = self.header["hash"]
             self._check()
         except _MALFORMED as error:
@@ -76,6 +77,10 @@ class Model:
             raise StreamTaggerError(f"{name}: cannot read the model: {reason(error)}") from error
         return cls(memoryview(data), name, path)
 
+    def rewritten(self, **facts: Any) -> bytes:
+        """Its file, with these in the header."""
+        return layout.encode(self.header | facts, self.sections)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _reopen, (self.name if self.name in bundled_names() else self.path, self.hash)
 
@@ -88,9 +93,16 @@ class Model:
             )
         return SCORERS[scorer_type](self.sections, self.header)
 
-    def decoder(self, search: str = "beam", paths: int = 0, confidence: bool = False) -> Decoder:
+    def decoder(
+        self,
+        search: str = "beam",
+        paths: int = 0,
+        confidence: bool = False,
+        temperature: float | None = None,
+    ) -> Decoder:
         margin, beam = self.header["margin"], self.header["beam"]
-        return Decoder(self.scorer(), search, margin, beam, paths, confidence)
+        temperature = temperature or self.temperature
+        return Decoder(self.scorer(), search, margin, beam, paths, confidence, temperature)
 
     def tokeniser(self, newlines: str = "auto", abbreviations: Iterable[str] = ()) -> Tokeniser:
         words = vocabulary_of(self.sections, self.header["known_words"], abbreviations)

@@ -15,10 +15,13 @@ from ..stats.statistics import Statistics, statistics
 from ..storage.compression import empty_warning
 from ..storage.job_folders import state_key
 from ..storage.shards import Shard, printable
+from .language_check import ENOUGH_OF_A_JOB, ENOUGH_OF_A_SHARD, WordSample
 from .options import JobOptions
 from .shard_writers import ShardWriter
 from .state.records import Volume
 from .worker import ChunkResult
+
+_LANGUAGE = "language"  # the topic of a warning
 
 
 @dataclass
@@ -42,6 +45,8 @@ class JobStatistics:
         self.empty: list[str] = []
         self.workers: dict[str, dict[str, Any]] = {}
         self.warnings: dict[str, str] = {}  # by topic
+        self.sample = WordSample()
+        self._shard_samples: dict[str, WordSample] = {}  # of the unfinished ones
         self.watcher, self._started = watcher, time.time()
         self._places = {shard.label: place for place, shard in enumerate(shards)}
         self._unfinished: dict[str, tuple[int, int]] = {}  # their share of the progress
@@ -66,6 +71,11 @@ class JobStatistics:
     def add_chunk(self, shard: Shard, worker: str, result: ChunkResult, size: int) -> None:
         if result.warning:
             self.warn(f"{shard.label}: {result.warning}", topic=result.warning)
+        self.sample += result.sample
+        sample = self._shard_samples.get(shard.path, WordSample()) + result.sample
+        self._shard_samples[shard.path] = sample
+        if warning := sample.warning(ENOUGH_OF_A_SHARD):
+            self.warn(f"{shard.label}: {warning}", topic=_LANGUAGE)
         self._credit(worker, 1, result.tokens, result.seconds)
         self.update_progress(shard, 0, size)
 
@@ -115,6 +125,7 @@ class JobStatistics:
             self.warn(message, topic)
         for figures in other.workers.values():
             self._credit(worker, **figures)
+        self.sample += other.sample
         if other.empty:
             self.empty.append(shard.label)
         for failure in other.failed:
@@ -141,6 +152,7 @@ class JobStatistics:
             self.progress.size -= shard.size
         self.update_progress(shard, 0, 0 if skipped else shard.size)
         del self._unfinished[shard.path]
+        self._shard_samples.pop(shard.path, None)
 
     def _in_order(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return sorted(rows, key=lambda row: self._places[row["shard"]])
@@ -150,6 +162,8 @@ class JobStatistics:
         found = statistics(self.counts, len(self.shards), options.beta)
         for message in found["warnings"]:
             self.warn(message)
+        if warning := self.sample.warning(ENOUGH_OF_A_JOB):
+            self.warn(warning, topic=_LANGUAGE)
         return found | {
             "model": {
                 "name": printable(model.name) if model else "another tagger",

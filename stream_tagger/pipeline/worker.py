@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._errors import InputError
+from ..core.words import Words
 from ..formats.base import Annotated, Chunk, Format, Reader, Repair, Setup, Writer
 from ..formats.long_lines import text_size
 from ..formats.registry import FORMATS
@@ -16,6 +17,7 @@ from ..stats.counter import BatchCounter
 from ..stats.counts import Counts
 from ..stats.tagmap import TagMap
 from ..storage.compression import compressor
+from .language_check import WordSample, sample_words
 from .layers import layers_on_offer, written_layers
 from .lexicons import read_abbreviations, read_lexicon
 from .options import JobOptions
@@ -44,6 +46,7 @@ class ChunkResult(NamedTuple):
     tokens: int
     seconds: float
     volume: Volume | None  # if --on-error lets lines be skipped
+    sample: WordSample
     warning: str | None = None
 
 
@@ -70,6 +73,7 @@ class Worker:
             options.newlines,
             abbreviations,
         )
+        self._lexicon = Words.mapped(model.sections, "lexicon")
         self._tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
         self._stages: dict[ChunkSpec, _Stages] = {}
 
@@ -97,7 +101,7 @@ class Worker:
         self.engine.tag(stages.layers)
         frame = stages.compress(stages.write(batch, chunk.first_line))
         counts = self._counter.count(batch)
-        tokens = batch.token_count
+        tokens, sample = batch.token_count, sample_words(batch, self._lexicon)
         if stages.reader.retokenised:
             counts.add(self._scored(stages.reader.retokenised, stages.layers))
         count_repairs(counts, repairs)
@@ -111,6 +115,7 @@ class Worker:
             volume=None
             if self.options.on_error == "fail"
             else volume_of(chunk, stages.reader, repairs),
+            sample=sample,
             warning=stages.reader.warning,
         )
 

@@ -11,5 +11,6 @@ class Decoder:
         beam: int,
         paths: int = 0,
         confidence: bool = False,
+        temperature: float = 1.0,
     ) -> None: ...
     def tag(self, batch: Batch, readings: Readings) -> None: ...

@@ -47,14 +47,17 @@ cdef class Decoder:
     cdef Trellis trellis
     cdef size_t paths
     cdef bint confidence, greedy
+    cdef double temperature
     cdef i32 margin, wide_margin
     cdef Limits limits, wide_limits
     cdef Readings readings
 
     def __init__(self, Scorer scorer, str search, i32 margin, i32 beam, size_t paths=0,
-                 bint confidence=False):
+                 bint confidence=False, double temperature=1):
         """`margin` prunes a token's candidates and `beam` the paths, both in lattice units."""
         require(margin >= 0 and beam >= 0, "a pruning threshold is negative")
+        require(0.01 <= temperature <= 100, "the temperature is out of range")
+        self.temperature = temperature
         self.scorer, self.lattice = scorer, Lattice()
         self.trellis = Trellis(scorer, self.lattice)
         self.paths, self.confidence = paths, confidence
@@ -196,5 +199,5 @@ cdef class Decoder:
                 for token in range(sentence.first, sentence.end):
                     labels_in(batch.tags)[token] = labels_in(batch.path_tags)[token * self.paths]
             if self.confidence:
-                self.trellis.read_confidence(batch, self.readings)
+                self.trellis.read_confidence(batch, self.readings, self.temperature)
         return 0

@@ -30,7 +30,7 @@ cdef struct Limits:
 cdef class Trellis:
     cdef Scorer scorer
     cdef Lattice lattice
-    cdef Buffer nodes, edges, bounds, scores, states, heads, work
+    cdef Buffer nodes, edges, bounds, scores, states, heads, work, by_label
     cdef size_t first, end  # columns
     cdef int direction
 
@@ -40,5 +40,6 @@ cdef class Trellis:
     cdef int prune(self, size_t low, size_t first_edge, i64 best, Limits limits) except -1 nogil
     cdef void read_best(self, Batch batch) noexcept nogil
     cdef int read_paths(self, Batch batch, size_t sentence, Readings readings) except -1 nogil
-    cdef int read_confidence(self, Batch batch, Readings readings) except -1 nogil
+    cdef double* weigh(self, double temperature, double* of_edges) except NULL nogil
+    cdef int read_confidence(self, Batch batch, Readings readings, double temperature) except -1 nogil
     cdef void chain(self, size_t first, size_t end, Batch batch) noexcept nogil

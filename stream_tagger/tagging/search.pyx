@@ -56,6 +56,7 @@ cdef class Trellis:
         self.states = Buffer()
         self.heads = Buffer()
         self.work = Buffer()
+        self.by_label = Buffer()
 
     cdef i64 run(self, size_t first, size_t end, int direction, Limits limits) except? -1 nogil:
         """Search one sentence and return its best score. The last node is the stop."""
@@ -216,32 +217,39 @@ cdef class Trellis:
         counts_in(batch.path_counts)[sentence] = found
         return 0
 
-    cdef int read_confidence(self, Batch batch, Readings readings) except -1 nogil:
-        """Of the main tag, summed over the joint tags that have it."""
-        cdef const Reading* of_label = readings.of_label
-        cdef size_t count = node_count(self), edge_count = self.edges.size // sizeof(Edge)
-        cdef size_t at, step, token, label_count = batch.labels.count
-        cdef double* forward = <double*>reserve(self.work, (2 * count + label_count) * sizeof(double))
+    cdef double* weigh(self, double temperature, double* of_edges) except NULL nogil:
+        """Forward-backward: each node's probability, and each edge's unless `of_edges` is NULL."""
+        cdef size_t count = node_count(self), edge_count = self.edges.size // sizeof(Edge), at
+        cdef double* forward = <double*>reserve(self.work, 2 * count * sizeof(double))
         cdef double* share = forward + count
-        cdef double* by_label = share + count
-        cdef const Node* nodes = <Node*>self.nodes.data
         cdef const Edge* edges = <Edge*>self.edges.data
-        cdef const u32* bounds = <u32*>self.bounds.data
-        cdef Alternative* alternatives
-        cdef double score, known
-        cdef i32 main
+        cdef double score, known, unit = 1 / (SCALE * temperature)
         for at in range(count):
-            forward[at] = -INFINITY
-        memset(share, 0, (count + label_count) * sizeof(double))
+            forward[at], share[at] = -INFINITY, 0
         forward[0], share[count - 1] = 0, 1
         for at in range(edge_count):
-            score = forward[edges[at].source] + edges[at].score / <double>SCALE
+            score = forward[edges[at].source] + edges[at].score * unit
             known = forward[edges[at].target]
             forward[edges[at].target] = max(score, known) + log1p(exp(-fabs(score - known)))
-        for at in range(edge_count, 0, -1):
-            share[edges[at - 1].source] += share[edges[at - 1].target] * exp(
-                forward[edges[at - 1].source] + edges[at - 1].score / <double>SCALE
-                - forward[edges[at - 1].target])
+        for at in reversed(range(edge_count)):
+            score = share[edges[at].target] * exp(
+                forward[edges[at].source] + edges[at].score * unit - forward[edges[at].target])
+            share[edges[at].source] += score
+            if of_edges != NULL:
+                of_edges[at] = score
+        return share
+
+    cdef int read_confidence(self, Batch batch, Readings readings, double temperature) except -1 nogil:
+        """Of the main tag, summed over the joint tags that have it."""
+        cdef const Reading* of_label = readings.of_label
+        cdef size_t at, step, token, label_count = batch.labels.count
+        cdef const double* share = self.weigh(temperature, NULL)
+        cdef double* by_label = <double*>reserve(self.by_label, label_count * sizeof(double))
+        cdef const Node* nodes = <Node*>self.nodes.data
+        cdef const u32* bounds = <u32*>self.bounds.data
+        cdef Alternative* alternatives
+        cdef i32 main
+        memset(by_label, 0, label_count * sizeof(double))
         for step in range(self.end - self.first):
             token = self.lattice.base + column_at(self, step)
             for at in range(bounds[step + 1], bounds[step + 2]):

@@ -13,6 +13,7 @@ cdef class WordCache:
     cdef size_t known_count  # ids below this occurred in the training data in that exact form
     cdef const u8* stored  # profiles in the model, for ids below stored_count
     cdef size_t stored_count, stored_stride
+    cdef Words others  # more words with a profile in the model, which follow those; or None
     cdef size_t profile_size, entry_size, entry_count, next_entry
 
     # For each token of the last look-up, valid until the next.
@@ -25,6 +26,7 @@ cdef class WordCache:
     cdef int compute(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil
     cdef void expect(self, u64 hash) noexcept nogil
     cdef int look_up(self, Batch batch, size_t first, size_t end) except -1 nogil
+    cdef size_t find_others(self, Batch batch, size_t first, u32* misses, size_t count) noexcept nogil
     cdef size_t recall(self, Batch batch, size_t first, u32* misses, size_t count) noexcept nogil
     cdef int work_out(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil
     cdef int describe(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil

@@ -106,7 +106,25 @@ cdef class WordCache:
             profiles[at] = stored + word_id * stride
             misses[missing] = at
             missing += word_id >= stored_count
+        if self.others is not None:
+            missing = self.find_others(batch, first, misses, missing)
         return self.work_out(batch, first, misses, self.recall(batch, first, misses, missing))
+
+    cdef size_t find_others(self, Batch batch, size_t first, u32* misses, size_t count) noexcept nogil:
+        """Serve the other words that the model has a profile for, and leave the rest in `misses`."""
+        cdef const Key* keys = <Key*>self.keys.data
+        cdef size_t miss, at, missing = 0
+        cdef i32 found
+        for miss in range(count):
+            prefetch(self.others.slots + (keys[misses[miss]].hash & self.others.mask))
+        for miss in range(count):
+            at = misses[miss]
+            found = find_key(
+                self.others, keys + at, batch.text.data + spans_in(batch.words)[first + at].start)
+            self.profiles[at] = self.stored + (self.stored_count + found) * self.stored_stride
+            misses[missing] = at
+            missing += found < 0
+        return missing
 
     cdef size_t recall(self, Batch batch, size_t first, u32* misses, size_t count) noexcept nogil:
         """Serve what the cache holds, and leave the rest in `misses`."""

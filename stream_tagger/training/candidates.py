@@ -1,7 +1,7 @@
 """Lays out what tagging/evidence.pyx reads: each word's tags, guesses by suffix, and stems."""
 
-from bisect import bisect
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from ..tagging.evidence import CANDIDATE_LIMIT, EVIDENCE_NUMBERS, GUESS_TABLES, 
 from ..tagging.features import FeatureExtractor, feature_keys
 from ..tagging.scorers.joint import SHAPE
 from .data import Array, Sentences
-from .examples import LOWER, Seen, WordClasses
+from .examples import Seen
 from .lexicon import Lexicon
 from .tables import Table, keyed_lists, packed_index, packed_lists
+from .word_classes import LOWER, WordClasses
 
 _WELL_KNOWN = 100  # occurrences, after which a word's candidates are the tags it was seen with
 _RARE = 20  # occurrences, up to which a word teaches the guesses
@@ -29,22 +30,24 @@ class SeenTags:
     def __init__(self, classes: WordClasses, full_counts: Array) -> None:
         """`full_counts` has each word's tokens that were given every layer."""
         self._classes = classes
-        self._full_counts = full_counts.tolist()
+        self._full_counts = full_counts
 
-    def of(self, lower: int, passage: int | None = None) -> Seen:
+    def of(self, lowers: Array, passages: Array | None = None) -> list[Seen]:
         """Pairs of a u16 tag and its support, commonest first; and whether it is well known."""
-        counts = self._classes.counts(LOWER, lower, passage)
-        total = sum(counts.values())
-        pairs = []
-        for tag in sorted(counts, key=lambda tag: -counts[tag])[:CANDIDATE_LIMIT]:
-            by_share = bisect(_SHARE_GRADES, counts[tag] / total)
-            by_count = bisect(_COUNT_GRADES, counts[tag])
-            pairs += [tag, 1 + by_share * (len(_COUNT_GRADES) + 1) + by_count]
-        is_well_known = min(total, self._full_counts[lower]) >= _WELL_KNOWN
-        return np.array(pairs, np.uint16).tobytes(), is_well_known
+        counts = self._classes.counts(LOWER, lowers, passages)
+        totals = counts.row_totals(len(lowers))
+        best = counts.best(CANDIDATE_LIMIT)
+        by_share = np.searchsorted(_SHARE_GRADES, best.values / totals[best.rows], "right")
+        by_count = np.searchsorted(_COUNT_GRADES, best.values, "right")
+        supports = 1 + by_share * (len(_COUNT_GRADES) + 1) + by_count
+        pairs = np.stack([best.columns, supports], axis=1).astype(np.uint16)
+        starts = np.searchsorted(best.rows, np.arange(len(lowers) + 1)).tolist()
+        lists = (pairs[start:end].tobytes() for start, end in pairwise(starts))
+        is_well_known = np.minimum(totals, self._full_counts[lowers]) >= _WELL_KNOWN
+        return list(zip(lists, is_well_known.tolist(), strict=True))
 
-    def sections(self, guess_margin: float) -> dict[str, bytes]:
-        lists, well_known = zip(*map(self.of, range(len(self._full_counts))), strict=True)
+    def sections(self, word_count: int, guess_margin: float) -> dict[str, bytes]:
+        lists, well_known = zip(*self.of(np.arange(word_count)), strict=True)
         pairs = np.frombuffer(b"".join(lists), np.uint32)
         rows = np.repeat(np.arange(len(lists)), [len(items) // pairs.itemsize for items in lists])
         margins = np.append(guess_margin, np.repeat(_SEEN_MARGINS, len(_COUNT_GRADES) + 1))
@@ -58,10 +61,11 @@ class SeenTags:
 def guess_sections(
     sentences: Sentences, lexicon: Lexicon, extractor: FeatureExtractor
 ) -> dict[str, bytes]:
-    counts = Table.summed(sentences.words, sentences.tags, np.ones(len(sentences.words)))
+    counts = Table.summed(sentences.words, sentences.tags, sentences.token_weights)
     totals = np.bincount(lexicon.lower[counts.rows], counts.values)[lexicon.lower[counts.rows]]
-    rare = counts.where(totals <= max(_RARE, totals.min())).normalised()  # each word counts once
-    words = [lexicon.words[word] for word in range(lexicon.known_count)]
+    rare = counts.where(totals <= max(_RARE, totals.min()))
+    rare = rare.times(1 / np.maximum(rare.row_totals(), 1)[rare.rows])  # once a word, at most
+    words = [lexicon.words[word] for word in range(counts.rows[-1] + 1)]
     attributes = np.frombuffer(extractor.attributes(words), np.uint32).reshape(len(words) + 1, -1)
     all_keys: list[Array] = []
     lists = []

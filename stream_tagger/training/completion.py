@@ -3,14 +3,14 @@
 A joint model takes such a guess only as a candidate: it learns from the layers that were given.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Iterator
 
 Row = tuple[str, ...]  # a value for each layer, or "" for none
 _SUFFIX_LENGTHS = (4, 3, 2, 1)
 
 
-def completed(words: list[str], rows: list[Row], counts: list[int]) -> list[Row]:
+def completed(words: list[str], rows: list[Row], counts: list[float]) -> list[Row]:
     """A missing value is the commonest among tokens that agree in the most respects."""
     for layer in range(len(rows[0])):
         shapes = {_given(row) for row in rows if not row[layer]}
@@ -36,13 +36,13 @@ def _contexts(word: str, row: Row, given: tuple[int, ...]) -> Iterator[Hashable]
 
 
 def _commonest(
-    words: list[str], rows: list[Row], counts: list[int], layer: int, given: tuple[int, ...]
+    words: list[str], rows: list[Row], counts: list[float], layer: int, given: tuple[int, ...]
 ) -> dict[Hashable, str]:
-    found: dict[Hashable, Counter[str]] = defaultdict(Counter)
+    found: dict[Hashable, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for word, row, count in zip(words, rows, counts, strict=True):
         for context in _contexts(word, row, given) if row[layer] else ():
             found[context][row[layer]] += count
-    return {context: values.most_common(1)[0][0] for context, values in found.items()}
+    return {context: max(values, key=values.__getitem__) for context, values in found.items()}
 
 
 def _filled(word: str, row: Row, layer: int, commonest: dict[Hashable, str]) -> Row:

@@ -5,22 +5,63 @@ Pereira, 2001). Up to 64 tags every feature weighs every tag. A larger set has a
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from ..tagging.scorers.folded import MOST_FOLDED_TAGS
-from .assembly import Draft
-from .data import Corpus, Sentences, ShowProgress
+from .alternations import find_alternations
+from .assembly import Assembler, Draft
+from .clusters import induce_clusters
+from .data import ONCE, Corpus, Sentences, ShowProgress
+from .feature_trainer import Material
 from .folded import FoldedTrainer
+from .folding import commonest_words
 from .joint import JointTrainer
+from .lexicon import Lexicon
 from .options import TrainingOptions
 from .selection import dev_scorer
+from .untagged import read_untagged
+from .wordlists import list_sections, read_word_lists
+
+_UNTAGGED_BYTES = 400 << 20  # some 35 million tokens
 
 
 def train(
-    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+    corpus: Corpus,
+    paths: Sequence[str],
+    options: TrainingOptions,
+    assembler: Assembler,
+    show_progress: ShowProgress,
 ) -> Draft:
     show_progress("reading", 0)
+    material = _material(corpus, paths, options, assembler, show_progress)
+    score_on_dev = dev_scorer(assembler, options) if options.dev else None
+    show_progress(f"finding the features of {corpus.token_count:,} tokens", 0.09)
+    kind = FoldedTrainer if len(corpus.tags) <= MOST_FOLDED_TAGS else JointTrainer
+    return kind(corpus, material, options).train(assembler, score_on_dev, show_progress)
+
+
+def _material(
+    corpus: Corpus,
+    paths: Sequence[str],
+    options: TrainingOptions,
+    assembler: Assembler,
+    show_progress: ShowProgress,
+) -> Material:
+    lists = read_word_lists(options)
     sentences = Sentences.join(corpus.read(paths))
-    score_on_dev = dev_scorer(corpus, options) if options.dev else None
-    show_progress(f"finding the features of {corpus.token_count:,} tokens", 0.02)
-    trainer = FoldedTrainer if len(corpus.tags) <= MOST_FOLDED_TAGS else JointTrainer
-    return trainer(corpus, sentences, options).train(score_on_dev, show_progress)
+    lexicon = Lexicon(corpus.words, np.bincount(sentences.words, sentences.token_weights), ONCE)
+    show_progress("learning how the corpus is tokenised", 0.01)
+    conventions = assembler.conventions(lexicon)
+    text = None
+    if options.untagged:
+        text = read_untagged(options, assembler.tokeniser(lexicon), _UNTAGGED_BYTES, show_progress)
+        lists += [induce_clusters(text, show_progress), find_alternations(text)]
+    return Material(
+        replace(sentences, words=lexicon.number_of[sentences.words]),
+        lexicon,
+        [kind for kind, _ in lists],
+        lexicon.sections | conventions | list_sections(lists),
+        commonest_words(lexicon, text),
+    )

@@ -1,6 +1,5 @@
 """Streams annotated corpora as arrays of word and tag numbers."""
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,22 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, StreamTaggerError
-from .._log import log
 from ..core.batch import Batch
 from ..core.words import Words
 from ..formats.base import Format, Setup, SurfaceToken
 from ..formats.registry import ReadingOptions
-from ..formats.stream import ShardStream
 from ..model.tagsets import TAGS, UNIVERSAL_TAGS
 from ..stats.tagmap import TagMap
-from ..storage.compression import empty_warning
 from ..storage.shards import Shard, find_shards
 from .columns import MOST_TAGS, NO_TAG, BadToken, checked_tag, refuse_unique, refuse_words, too_many
+from .reading import ReadChunk, read_chunks
 
 Array = NDArray[Any]
 ShowProgress = Callable[[str, float], None]  # what training is doing, and the share that is done
-LemmaCounts = Counter[tuple[int, int, str]]  # by the numbers of a word and a tag, and a lemma
-_TOKENISER_SAMPLE = 48 << 20  # bytes of treebank; bounds the memory that streaming needs
+LemmaCounts = dict[tuple[int, int, str], float]  # by the numbers of a word and a tag, and a lemma
+ONCE = 1 - 1e-6  # a sum of weights that counts as one occurrence, despite rounding
+_SAMPLE_BYTES, _SAMPLE_TOKENS = 48 << 20, 500_000  # of treebank, for the tokeniser to learn from
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,7 @@ class Sentences:
     words: Array
     tags: Array
     bounds: Array  # sentence i holds tokens bounds[i] to bounds[i + 1]; none is empty
+    weights: Array  # for each sentence, how many times it counts
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
@@ -41,12 +40,13 @@ class Sentences:
         return np.diff(self.bounds)
 
     @property
-    def sentence_of_token(self) -> Array:
-        return np.repeat(np.arange(len(self)), self.lengths)
+    def token_weights(self) -> Array:
+        return np.repeat(self.weights, self.lengths)
 
     def where(self, chosen: Array) -> "Sentences":
         tokens = np.repeat(chosen, self.lengths)
-        return Sentences(self.words[tokens], self.tags[tokens], bounds_of(self.lengths[chosen]))
+        bounds = bounds_of(self.lengths[chosen])
+        return Sentences(self.words[tokens], self.tags[tokens], bounds, self.weights[chosen])
 
     def shifted(self, values: Array, offset: int, outside: int) -> Array:
         """For each token, the value `offset` tokens on, or `outside` past its sentence's edge."""
@@ -63,11 +63,18 @@ class Sentences:
             np.concatenate([nothing, *(part.words for part in parts)]),
             np.concatenate([nothing, *(part.tags for part in parts)]),
             bounds_of(np.concatenate([nothing, *(part.lengths for part in parts)])),
+            np.concatenate([nothing, *(part.weights for part in parts)]),
         )
 
 
 def bounds_of(lengths: Array) -> Array:
     return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
+
+
+def sentence_lengths(batch: Batch) -> Array:
+    """Of those that are not empty."""
+    lengths = np.diff(np.asarray(batch.sentence_bounds(), np.int64))
+    return lengths[lengths > 0]
 
 
 class Corpus:
@@ -86,6 +93,8 @@ class Corpus:
         self._tag_numbers: dict[str, int] = {}
         self._tokens_like_their_tags = 0
         self._sample: list[tuple[Format, Hashable, bytes]] = []
+        self._sample_weight, self._sample_tokens = 0.0, 0
+        self.weights: dict[str, float] = {}  # by a shard's location; 1 for any other
         self.has_treebank = False
         self.sentence_count = self.token_count = 0
 
@@ -103,7 +112,7 @@ class Corpus:
         return np.ones(self.token_count, np.uint8)
 
     def lemma_counts(self) -> LemmaCounts:
-        return Counter()
+        return {}
 
     def spelled(self, tags: Array) -> dict[str, list[str]]:
         """What `read_shard` numbered, by a batch's names for the layers; "" for none."""
@@ -128,29 +137,8 @@ class Corpus:
         return "the column of tags"
 
     def read_shard(self, shard: Shard) -> Iterator[Sentences]:
-        batch = Batch(Words())
-        try:
-            with ShardStream(shard, self._reading, needs_tags=True) as stream:
-                setup = Setup(
-                    self._reading, self._column or "upos", gold=self.gold, header=stream.header
-                )
-                reader = None
-                for chunk in filter(None, stream.chunks()):
-                    if not chunk.data.strip():
-                        continue
-                    reader = reader or stream.format.reader(setup)
-                    batch.labels.clear()
-                    repairs = reader.read(batch, chunk, stream.encoding)
-                    for repair in repairs:
-                        log.warning("%s:%s", shard.label, repair)
-                    self.has_treebank |= stream.format.is_treebank
-                    if stream.format.is_treebank and not repairs:
-                        self._keep_sample(stream, chunk.data)
-                    yield self._sentences(batch, chunk.first_line, stream.format)
-            if warning := empty_warning(shard.label, shard.name, stream.bytes_read):
-                log.warning("%s", warning)
-        except InputError as error:
-            raise StreamTaggerError(error.in_file(shard.label)) from error
+        setup = Setup(self._reading, self._column or "upos", gold=self.gold)
+        return read_chunks(shard, self._reading, setup, self._sentences)
 
     def surface_sample(self) -> list[list[SurfaceToken]]:
         """The first sentences of the treebanks that were read, as their raw text had them."""
@@ -160,21 +148,32 @@ class Corpus:
             for tokens in format.surface_tokens(data, header)
         ]
 
-    def _keep_sample(self, stream: ShardStream, data: bytes) -> None:
-        if sum(len(kept) for *_, kept in self._sample) < _TOKENISER_SAMPLE:
-            self._sample.append((stream.format, stream.header, data))
+    def _keep_sample(self, read: ReadChunk, weight: float) -> None:
+        """A treebank that weighs little was probably tokenised by a program, so it gives way."""
+        if weight > self._sample_weight:
+            self._sample, self._sample_weight, self._sample_tokens = [], weight, 0
+        size = sum(len(kept) for *_, kept in self._sample)
+        has_room = size < _SAMPLE_BYTES and self._sample_tokens < _SAMPLE_TOKENS
+        if has_room and weight >= self._sample_weight:
+            self._sample.append((read.stream.format, read.stream.header, read.chunk.data))
+            self._sample_tokens += read.batch.token_count
 
-    def _sentences(self, batch: Batch, first_line: int, format: Format) -> Sentences:
-        lengths = np.diff(np.asarray(batch.sentence_bounds(), np.int64))
+    def _sentences(self, read: ReadChunk) -> Sentences:
+        batch, stream = read.batch, read.stream
+        weight = self.weights.get(stream.shard.location, 1.0)
+        self.has_treebank |= stream.format.is_treebank
+        if stream.format.is_treebank and not read.was_repaired:
+            self._keep_sample(read, min(weight, 1))
         words = np.asarray(batch.words.ids(self.words), np.int64)
         try:
-            tags = self._number_tags(batch, words, format)
+            tags = self._number_tags(batch, words, stream.format)
         except BadToken as error:
-            raise InputError(error.cause, first_line + batch.line_of(error.token)) from None
-        sentences = Sentences(words, tags, bounds_of(lengths[lengths > 0]))
-        self.sentence_count += len(sentences)
+            line = read.chunk.first_line + batch.line_of(error.token)
+            raise InputError(error.cause, line) from None
+        lengths = sentence_lengths(batch)
+        self.sentence_count += len(lengths)
         self.token_count += len(words)
-        return sentences
+        return Sentences(words, tags, bounds_of(lengths), np.full(len(lengths), weight))
 
     def _number_tags(self, batch: Batch, words: Array, format: Format) -> Array:
         if (untagged := batch.first_without_gold()) is not None:

@@ -1,7 +1,6 @@
 """Turns training sentences into rows of feature numbers, describing each word as new text would."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,108 +8,48 @@ import numpy as np
 
 from ..core.characters import forms
 from ..tagging.features import ATTRIBUTE_NUMBERS, feature_keys, history_keys
-from .data import Array, Sentences
+from .data import ONCE, Array, Sentences
 from .lexicon import Lexicon
-from .tables import Table
-from .templates import Template
-from .wordlists import attribute
+from .templates import Template, spans_words
+from .word_classes import EXACT, LOWER, MOST_PASSAGES, WordClasses
 
-# A token's class comes from other passages: words come in bursts, so one token is too little.
-_PASSAGES = 1000
-_CLASS_SHARE = 0.01
-EXACT, LOWER = 0, 1  # forms of a word
-TagCounts = dict[int, float]
 Seen = tuple[bytes, bool]  # for a joint model: a word's tags as evidence.pyx takes them
 NEVER_SEEN = b"", False
+Column = tuple[Array, Array]  # a template's different keys, and which of them each token has
+_CASES = 3  # of a copy: as it is, in lower case, and in capitals
+_AT_ONCE = 1 << 16  # rows that are worked on together, to bound memory
 
 
-def _ambiguity_class(counts: TagCounts) -> int:
-    """The commonest tag and those near it; 0 if there are none."""
-    if not counts:
-        return 0
-    most, commonest = max((count, -tag) for tag, count in counts.items())
-    others = sorted(-tag for tag, count in counts.items() if count >= _CLASS_SHARE * most)
-    return attribute((commonest, others))
-
-
-def _by_row(table: Table) -> dict[int, TagCounts]:
-    rows: dict[int, TagCounts] = defaultdict(dict)
-    cells = zip(table.rows.tolist(), table.columns.tolist(), table.values.tolist(), strict=True)
-    for row, tag, count in cells:
-        rows[row][tag] = count
-    return rows
-
-
-class WordClasses:
-    """Tag counts by plain and by lower-cased form, in all the data and in each passage of it."""
-
-    def __init__(
-        self,
-        sentences: Sentences,
-        lexicon: Lexicon,
-        passages: int = _PASSAGES,
-        heads: Sequence[int] = (),
-    ) -> None:
-        """Given each tag's head, a lower-cased form's class is one of heads."""
-        self._heads = heads
-        self._size = len(lexicon)
-        self.passage = sentences.sentence_of_token * passages // len(sentences)
-        ones = np.ones(len(sentences.words))
-        self._counts = [
-            (
-                _by_row(Table.summed(form, sentences.tags, ones)),
-                _by_row(Table.summed(form * _PASSAGES + self.passage, sentences.tags, ones)),
-            )
-            for form in (lexicon.plain[sentences.words], lexicon.lower[sentences.words])
-        ]
-
-    def counts(self, which: int, form: int, passage: int | None = None) -> TagCounts:
-        """Outside the passage, if one is given."""
-        overall, by_passage = self._counts[which]
-        left = dict(overall.get(form, {}))
-        if passage is not None:
-            for tag, count in by_passage.get(form * _PASSAGES + passage, {}).items():
-                left[tag] -= count
-                if not left[tag]:
-                    del left[tag]
-        return left
-
-    def of(self, which: int, form: int, passage: int | None = None) -> int:
-        counts = self.counts(which, form, passage)
-        if self._heads and which == LOWER:
-            by_head: TagCounts = defaultdict(float)
-            for tag, count in counts.items():
-                by_head[self._heads[tag]] += count
-            return _ambiguity_class(by_head)
-        return _ambiguity_class(counts)
-
-    def section(self) -> bytes:
-        classes = [(self.of(EXACT, form), self.of(LOWER, form)) for form in range(self._size)]
-        return np.array(classes, np.uint32).tobytes()
-
-
-@dataclass
 class Examples:
-    sentences: Sentences  # of lexicon entries
-    variants: Array  # for each token, its row of attributes
-    attributes: Array  # the last row is the boundary's
+    def __init__(self, sentences: Sentences, variants: Array, attributes: Array) -> None:
+        """`variants` has each token's row of `attributes`, whose last row is the boundary's."""
+        self.sentences = sentences
+        self._attributes = np.ascontiguousarray(attributes.T)
+        self._rows = {
+            offset: sentences.shifted(variants, offset, len(attributes) - 1)
+            for offset in range(-2, 3)
+        }
 
-    def values(self, offset: int, attribute_number: int) -> Array:
-        rows = self.sentences.shifted(self.variants, offset, len(self.attributes) - 1)
-        return np.ascontiguousarray(self.attributes[rows, attribute_number])
+    def _values(self, offset: int, attribute: int) -> Array:
+        return np.asarray(self._attributes[attribute][self._rows[offset]])
 
-    def keys(self, templates: list[Template]) -> Iterator[Array]:
+    def columns(self, templates: list[Template]) -> Iterator[Column]:
         for number, template in enumerate(templates):
-            values = {term: self.values(*term) for term in template}
-            yield np.frombuffer(
-                feature_keys(number, *(values[term] for term in template)), np.uint64
-            )
+            if spans_words(template):
+                yield _column(feature_keys(number, *(self._values(*term) for term in template)))
+            else:  # there are far fewer variants than tokens
+                terms = (self._attributes[attribute] for _, attribute in template)
+                keys, of_variant = _column(feature_keys(number, *terms))
+                yield keys, of_variant[self._rows[template[0][0]]]
 
-    def history_keys(self, boundary: int, attributes: tuple[str, ...]) -> Iterator[Array]:
+    def history_columns(self, boundary: int, attributes: tuple[str, ...]) -> Iterator[Column]:
         previous = self.sentences.shifted(self.sentences.tags, -1, boundary).astype(np.uint32)
         for which, name in enumerate(attributes):
-            values = self.values(0, ATTRIBUTE_NUMBERS[name])
-            yield np.frombuffer(history_keys(which, previous, values), np.uint64)
+            yield _column(history_keys(which, previous, self._values(0, ATTRIBUTE_NUMBERS[name])))
+
+
+def _column(keys: bytes) -> Column:
+    return np.unique(np.frombuffer(keys, np.uint64), return_inverse=True)
 
 
 class Variant(NamedTuple):
@@ -150,47 +89,79 @@ def copies_of(
     classes: WordClasses,
     case_copies: float,
     random: np.random.Generator,
-    seen: Callable[[int, int], Seen] = lambda lower, passage: NEVER_SEEN,
+    seen: Callable[[Array, Array], list[Seen]] = lambda lowers, _: [NEVER_SEEN] * len(lowers),
 ) -> Copies:
     chosen = [random.random(len(sentences)) < share for share in (1, case_copies, case_copies / 2)]
     tokens = [np.flatnonzero(np.repeat(which, sentences.lengths)) for which in chosen]
     keys = [
-        (sentences.words[copied] * _PASSAGES + classes.passage[copied]) * 3 + case
+        (sentences.words[copied] * _CASES + case) * MOST_PASSAGES + classes.passage[copied]
         for case, copied in enumerate(tokens)
     ]
     distinct, where = np.unique(np.concatenate(keys), return_inverse=True)
     numbers: dict[Variant, int] = {}
     rows = []
-    for key in distinct.tolist():
-        (word, passage), case = divmod(key // 3, _PASSAGES), key % 3
-        text, plain, lower = lexicon.words[word], int(lexicon.plain[word]), int(lexicon.lower[word])
-        if case:
-            recased = text.decode().lower() if case == 1 else text.decode().upper()
-            text = forms(recased.encode())[0]
-            plain = lexicon.words.index(text)
-        variant = Variant(
-            text,
-            classes.of(EXACT, plain, passage),
-            classes.of(LOWER, lower, passage),
-            seen(lower, passage),
+    for start in range(0, len(distinct), _AT_ONCE):
+        cased_words, passages = np.divmod(distinct[start : start + _AT_ONCE], MOST_PASSAGES)
+        texts, plains = _spelled(cased_words, lexicon)
+        lowers = lexicon.lower[cased_words // _CASES]
+        variants = map(
+            Variant,
+            texts,
+            classes.of(EXACT, plains, passages).tolist(),
+            classes.of(LOWER, lowers, passages).tolist(),
+            seen(lowers, passages),
         )
-        rows.append(numbers.setdefault(variant, len(numbers)))
+        rows += [numbers.setdefault(variant, len(numbers)) for variant in variants]
     return Copies(
         Sentences.join(map(sentences.where, chosen)),
         np.concatenate(tokens),
-        np.array(rows)[where],
+        np.array(rows, np.uint32)[where],
         list(numbers),
     )
 
 
-def number_features(columns: list[Iterator[Array]], cutoff: int) -> tuple[Array, Array]:
-    """A matrix [token, template] of feature numbers, 0 for none; and each number's key."""
-    all_keys, numbered, used = [np.zeros(1, np.uint64)], [], 1
-    for keys in (keys for group in columns for keys in group):
-        distinct, where, counts = np.unique(keys, return_inverse=True, return_counts=True)
-        kept = (counts >= cutoff) & (distinct != 0)
-        numbered.append(np.where(kept, used + np.cumsum(kept) - 1, 0).astype(np.uint32)[where])
-        all_keys.append(distinct[kept])
+def _spelled(cased_words: Array, lexicon: Lexicon) -> tuple[list[bytes], Array]:
+    """Their texts, and the numbers of their plain forms, which may be -1 in another case."""
+    distinct, where = np.unique(cased_words, return_inverse=True)
+    texts, plains = [], []
+    for word, case in zip(*(part.tolist() for part in np.divmod(distinct, _CASES)), strict=True):
+        text, plain = lexicon.words[word], lexicon.plain[word]
+        if case:
+            recased = text.decode().lower() if case == 1 else text.decode().upper()
+            text = forms(recased.encode())[0]
+            plain = lexicon.words.index(text)
+        texts.append(text)
+        plains.append(plain)
+    return np.array(texts, object)[where].tolist(), np.array(plains)[where]
+
+
+class Features(NamedTuple):
+    """Number 0 stands for none."""
+
+    numbers: Array  # u32 [token, template]
+    keys: Array
+    counts: Array  # weighted
+
+
+def number_features(
+    columns: Iterator[Column], width: int, weights: Array, cutoff: int, most: int
+) -> Features:
+    """Keeps those seen `cutoff` times; or if they are more than `most`, the commonest."""
+    numbers = np.zeros((len(weights), width), np.uint32)
+    all_keys, all_counts, used = [np.zeros(1, np.uint64)], [np.zeros(1, np.float32)], 1
+    for template, (keys, where) in enumerate(columns):
+        counts = np.bincount(where, weights, len(keys))
+        kept = (counts >= cutoff * ONCE) & (keys != 0)
+        numbers[:, template] = np.where(kept, used + np.cumsum(kept) - 1, 0)[where]
+        all_keys.append(keys[kept])
+        all_counts.append(counts[kept].astype(np.float32))
         used += len(all_keys[-1])
-    matrix = np.stack(numbered, axis=1) if numbered else np.zeros((0, 0), np.uint32)
-    return matrix, np.concatenate(all_keys)
+    keys, counts = np.concatenate(all_keys), np.concatenate(all_counts)
+    if used <= most:
+        return Features(numbers, keys, counts)
+    kept = counts > np.partition(counts, -most)[-most]
+    new_numbers = np.where(kept, np.cumsum(kept), 0).astype(np.uint32)
+    for start in range(0, len(numbers), _AT_ONCE):
+        numbers[start : start + _AT_ONCE] = new_numbers[numbers[start : start + _AT_ONCE]]
+    kept[0] = True
+    return Features(numbers, keys[kept], counts[kept])

@@ -9,14 +9,19 @@ import numpy as np
 from ..model.tagsets import is_bio
 from ..tagging.lattice import SCORE_SCALE
 from ..tagging.scorers.loglinear import FeatureScorer
-from .assembly import Draft
+from .assembly import Assembler, Draft
 from .data import Array, Corpus, Sentences, ShowProgress
+from .folding import folded_sections
 from .lexicon import Lexicon
 from .options import TrainingOptions
+from .size_limit import check_limit, within_limit
 from .tables import Table, quantised
+from .templates import ListKind
 
 _NO_PRUNING = 1 << 30
 _FORBIDDEN, _BEAM = -250.0, 8.0  # nats
+_FOLDED_SHARE = 1 / 3  # of a size limit, at most
+_GOLDEN_RATIO = (5**0.5 - 1) / 2  # its multiples spread evenly
 DevScorer = Callable[[Draft], float]
 
 
@@ -28,14 +33,27 @@ class Snapshot:
     transitions: Array  # [previous state, state]
 
 
+@dataclass(frozen=True)
+class Material:
+    """What a model is learned from."""
+
+    sentences: Sentences  # of the lexicon's words
+    lexicon: Lexicon
+    list_kinds: list[ListKind]
+    sections: dict[str, bytes]  # of the lexicon, the tokeniser and the word lists
+    commonest: list[bytes]  # the words to fold
+
+
 class FeatureTrainer:
-    def __init__(self, corpus: Corpus, sentences: Sentences, options: TrainingOptions) -> None:
+    feature_counts: tuple[Array, ...]  # for each of a snapshot's tables: how often each was seen
+
+    def __init__(self, corpus: Corpus, material: Material, options: TrainingOptions) -> None:
         self.options = options
         self.tags = corpus.tags
         self.is_memm = options.kind == "memm"
         self.random = np.random.default_rng(options.seed)
-        self.lexicon = Lexicon(corpus.words, np.bincount(sentences.words))
-        self.sentences = replace(sentences, words=self.lexicon.number_of[sentences.words])
+        self.material = material
+        self.lexicon, self.sentences = material.lexicon, material.sentences
 
     def epochs(self) -> Iterator[None]:
         """Start from zero, and yield after each epoch."""
@@ -44,15 +62,32 @@ class FeatureTrainer:
     def snapshot(self) -> Snapshot:
         raise NotImplementedError
 
+    def blank(self) -> Snapshot:
+        """One without weights."""
+        raise NotImplementedError
+
     def draft(self, snapshot: Snapshot) -> Draft:
         raise NotImplementedError
 
-    def train(self, score_on_dev: DevScorer | None, show_progress: ShowProgress) -> Draft:
+    def train(
+        self, assembler: Assembler, score_on_dev: DevScorer | None, show_progress: ShowProgress
+    ) -> Draft:
+        limit = self.options.max_size
+        if limit:
+            show_progress("measuring the model", 0.1)
+            check_limit(len(assembler.encode(self.draft(self.blank()))), limit)
         runs = [self._run(run, score_on_dev, show_progress) for run in range(self.options.runs)]
-        draft = self.draft(_mean([snapshot for snapshot, _ in runs]))
-        if score_on_dev:
-            draft.learned["best_epochs"] = [epoch for _, epoch in runs]
-        return draft
+        show_progress("choosing the weights to keep", 0.9)
+        mean = _mean([snapshot for snapshot, _ in runs])
+        learned = {"best_epochs": [epoch for _, epoch in runs]} if score_on_dev else {}
+
+        def draft_of(weights: tuple[Table, ...]) -> Draft:
+            draft = self.draft(replace(mean, weights=weights))
+            return replace(draft, learned=draft.learned | learned)
+
+        if not limit:
+            return draft_of(mean.weights)
+        return within_limit(mean.weights, self.feature_counts, draft_of, assembler, limit)
 
     def _run(
         self, number: int, score_on_dev: DevScorer | None, show_progress: ShowProgress
@@ -73,9 +108,15 @@ class FeatureTrainer:
             show_progress(message, 0.1 + 0.8 * (number + epoch / epochs) / runs)
         return best or (self.snapshot(), epochs)
 
-    def shuffled(self, sentence_count: int) -> tuple[Array, int]:
-        """An epoch's order of sentences, and its seed for dropout."""
-        order = self.random.permutation(sentence_count).astype(np.uint32)
+    def shuffled(self, weights: Array, epoch: int) -> tuple[Array, int]:
+        """An epoch's order of sentences, and its seed for dropout.
+
+        A sentence of weight 2 comes twice in it, and one of weight 0.25 in every fourth epoch.
+        """
+        numbers = np.arange(len(weights), dtype=np.uint32)
+        phases = numbers * _GOLDEN_RATIO % 1
+        visits = np.floor(phases + (epoch + 1) * weights) - np.floor(phases + epoch * weights)
+        order = self.random.permutation(np.repeat(numbers, visits.astype(np.int64)))
         return order, int(self.random.integers(1 << 62))
 
     def forbidden_transitions(self, states: Array) -> Array:
@@ -105,11 +146,13 @@ class FeatureTrainer:
         header: dict[str, Any],
         sections: dict[str, bytes],
         most_bytes: int,
-    ) -> bytes:
+    ) -> dict[str, bytes]:
         """The profiles of the commonest words, from a model that is otherwise whole."""
         header = {**header, "tags": self.tags, "known_words": self.lexicon.known_count}
-        unfolded = scorer({**self.lexicon.sections(), **sections, "folded": b""}, header)
-        return unfolded.fold_lexicon(most_bytes)
+        unfolded = scorer({**sections, "folded": b""}, header)
+        if self.options.max_size:
+            most_bytes = min(most_bytes, int(_FOLDED_SHARE * self.options.max_size))
+        return folded_sections(unfolded, self.lexicon, self.material.commonest, most_bytes)
 
 
 def search_limits(margin: float, forbidden: Array) -> dict[str, int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -9,14 +10,14 @@ from ..tagging.features import FeatureExtractor
 from ..tagging.scorers.folded import FoldedScorer
 from . import templates
 from .assembly import Draft
-from .data import Corpus, Sentences
-from .examples import WordClasses, copies_of, number_features
-from .feature_trainer import FeatureTrainer, Snapshot, search_limits
+from .data import Corpus
+from .examples import copies_of, number_features
+from .feature_trainer import FeatureTrainer, Material, Snapshot, search_limits
 from .learner import Learner
 from .learning import LearningSettings, TrainedWeights, TrainingSet
 from .options import TrainingOptions
 from .tables import Table, packed_weights, quantised
-from .wordlists import word_lists
+from .word_classes import WordClasses
 
 _SETTINGS = LearningSettings(
     rate=0.06, damping=0.3, margin=7.0, tolerance=0.005, combination_dropout=0.25
@@ -27,11 +28,13 @@ _LEAST_WEIGHT, _LEAST_COMBINATION_WEIGHT = 0.06, 0.09
 _MARGIN = 3.0
 _FOLDED_BYTES = 5 << 20
 _FORBIDDEN_IN_TRAINING = -30
+_MOST_WEIGHTS = 60_000_000  # in training, where each takes 8 bytes
+_NEGLIGIBLE = 0.03  # nats; it would not be stored even as a mean of runs
 
 
 class FoldedTrainer(FeatureTrainer):
-    def __init__(self, corpus: Corpus, sentences: Sentences, options: TrainingOptions) -> None:
-        super().__init__(corpus, sentences, options)
+    def __init__(self, corpus: Corpus, material: Material, options: TrainingOptions) -> None:
+        super().__init__(corpus, material, options)
         self._forbidden = self.forbidden_transitions(np.arange(len(self.tags)))
         classes = WordClasses(self.sentences, self.lexicon)
         self._base = self._base_draft(classes)
@@ -39,14 +42,14 @@ class FoldedTrainer(FeatureTrainer):
 
     def _base_draft(self, classes: WordClasses) -> Draft:
         """All of the model that no weight changes. Also chooses the templates."""
-        trees, sections = word_lists(self.options)
-        self._singles, self._combinations = templates.choose(self.options.features, trees)
+        kinds, sections = self.material.list_kinds, dict(self.material.sections)
+        self._singles, self._combinations = templates.choose(self.options.features, kinds)
         sections["classes"] = classes.section()
         sections["templates"] = templates.as_array(self._singles + self._combinations).tobytes()
         scorer = {
             "type": "folded",
             "local": self.is_memm,
-            "lists": len(trees),
+            "lists": len(kinds),
             "columns": len(self.tags),
             "context": templates.context_attributes(self._combinations),
         }
@@ -56,22 +59,30 @@ class FoldedTrainer(FeatureTrainer):
     def _training_set(self, classes: WordClasses) -> TrainingSet:
         """Also notes each feature's key, and whether it spans words."""
         options, base = self.options, self._base
-        sections = {**self.lexicon.sections(), **base.sections}
-        extractor = FeatureExtractor(sections, base.header["scorer"]["lists"])
+        extractor = FeatureExtractor(base.sections, base.header["scorer"]["lists"])
         copies = copies_of(self.sentences, self.lexicon, classes, options.case_copies, self.random)
         examples = copies.examples(extractor.attributes(copies.words, copies.classes))
         all_templates = self._singles + self._combinations
-        columns = [examples.keys(all_templates)]
-        if self.is_memm:
-            history = templates.history_attributes(options.features)
-            columns.append(examples.history_keys(len(self.tags), history))
-        features, self._keys = number_features(columns, options.cutoff)
-        of_combinations = features[:, len(self._singles) : len(all_templates)].ravel()
-        self._is_combination = np.bincount(of_combinations, minlength=len(self._keys)) > 0
+        history = templates.history_attributes(options.features) if self.is_memm else ()
+        token_weights = copies.sentences.token_weights
+        features, self._keys, counts = number_features(
+            chain(
+                examples.columns(all_templates), examples.history_columns(len(self.tags), history)
+            ),
+            len(all_templates) + len(history),
+            token_weights,
+            options.cutoff,
+            _MOST_WEIGHTS // max(len(self.tags), 8),
+        )
+        self.feature_counts = (counts,)
+        self._is_combination = np.zeros(len(self._keys), bool)
+        for template in range(len(self._singles), len(all_templates)):
+            self._is_combination[features[:, template]] = True
 
-        gold, bounds = examples.sentences.tags, examples.sentences.bounds
+        gold, bounds = copies.sentences.tags, copies.sentences.bounds
+        self._sentence_weights = copies.sentences.weights
         if self.is_memm:  # each token is a sentence of its own, which makes a softmax
-            bounds = np.arange(len(gold) + 1)
+            bounds, self._sentence_weights = np.arange(len(gold) + 1), token_weights
         return TrainingSet(
             features=features,
             gold=gold.astype(np.int32),
@@ -84,12 +95,16 @@ class FoldedTrainer(FeatureTrainer):
         if weights.transitions is not None:
             weights.transitions[:, :, 0] = _FORBIDDEN_IN_TRAINING * self._forbidden
         learner = Learner(self._examples, weights, replace(_SETTINGS, dropout=self.options.dropout))
-        for _ in range(self.options.epochs):
-            learner.learn(*self.shuffled(len(self._examples.bounds) - 1))
+        for epoch in range(self.options.epochs):
+            learner.learn(*self.shuffled(self._sentence_weights, epoch))
             yield
 
     def snapshot(self) -> Snapshot:
-        return Snapshot((Table.of(self._weights.values),), self._weights.by_pair_of_tags())
+        weights = Table.of(self._weights.values, _NEGLIGIBLE)
+        return Snapshot((weights,), self._weights.by_pair_of_tags())
+
+    def blank(self) -> Snapshot:
+        return Snapshot((Table.empty(),), np.zeros(self._forbidden.shape))
 
     def draft(self, snapshot: Snapshot) -> Draft:
         transitions = self.stored_transitions(snapshot, self._forbidden)
@@ -98,7 +113,7 @@ class FoldedTrainer(FeatureTrainer):
         for name, table in tables.items():
             keys, values = self._keys[table.rows], quantised(table.values)
             sections |= packed_weights(name, keys, table.columns, values, len(self.tags))
-        sections["folded"] = self.folded(FoldedScorer, self._base.header, sections, _FOLDED_BYTES)
+        sections |= self.folded(FoldedScorer, self._base.header, sections, _FOLDED_BYTES)
         count = sum(len(table.values) for table in tables.values())
         return replace(self._base, sections=sections, learned={"weights": count})
 

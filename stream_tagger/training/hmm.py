@@ -1,104 +1,77 @@
-"""Trains hidden Markov models and the baselines, from counts gathered in one streaming pass.
+"""Trains hidden Markov models and the baselines, from the counts of hmm_counts.py.
 
 A path's score is the sum of log P(tag | the n - 1 tags before it) and log P(word | tag), as in TnT
 (Brants, 2000). Emissions are stored as P(tag | word), which the guesser also gives for new words.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._errors import StreamTaggerError, UsageError
-from ..core.tally import Tally
+from .._errors import UsageError
 from ..model.tagsets import split_joint
 from ..stats.tagmap import masked, parse_mask
 from ..tagging.features import history_keys
 from ..tagging.guesser import LIST_LIMIT
 from ..tagging.lattice import SCORE_SCALE
 from . import guessing
-from .assembly import Draft
-from .data import Array, Corpus, Sentences, ShowProgress
+from .assembly import Assembler, Draft
+from .baum_welch import BaumWelch, Expected
+from .data import Array, Corpus, ShowProgress
+from .hmm_counts import CorpusCounts, EventCounts, count_corpus
 from .lexicon import Lexicon
-from .ngrams import BOUNDARY, TAG_BITS, Ngrams, expectation_maximisation, left_out, packed_ngrams
+from .ngrams import BOUNDARY, TAG_BITS, Ngrams, expectation_maximisation, left_out
 from .options import TrainingOptions
 from .tables import Table, log_scores, packed_weights, quantised, tallied
 
-_DIRECTIONS = {"forward": [0], "backward": [1], "both": [0, 1]}
-_MOST_TAGS = 4000  # each has TAG_BITS in an n-gram
 _MARGIN, _BEAM = 5.5, 4.5  # nats
 _MOST_CONTEXTUAL = 0.35  # deleted interpolation trusts these sparse counts too much
 _IMAGINED = 0.5  # occurrences of a rare word that follow its suffix
-
-
-class _Counts:
-    """For each direction: tag n-grams, and word << 24 | neighbouring tag << 12 | tag."""
-
-    def __init__(self, options: TrainingOptions) -> None:
-        self._order = options.order
-        self.ngrams = {direction: Tally() for direction in _DIRECTIONS[options.direction]}
-        self.emissions = {direction: Tally() for direction in self.ngrams}
-
-    def add(self, sentences: Sentences) -> None:
-        for direction in self.ngrams if len(sentences) else ():
-            self.ngrams[direction].count_all(packed_ngrams(sentences, self._order, direction))
-            before = sentences.shifted(sentences.tags, 1 if direction else -1, BOUNDARY)
-            keys = (sentences.words << TAG_BITS | before) << TAG_BITS | sentences.tags
-            self.emissions[direction].count_all(keys.astype(np.uint64))
-
-    def word_tags(self) -> Table:
-        keys, counts = tallied(next(iter(self.emissions.values())))
-        return Table.summed(keys >> 2 * TAG_BITS, keys & BOUNDARY, counts)
-
-
-def _read(corpus: Corpus, paths: Sequence[str]) -> Iterator[Sentences]:
-    for sentences in corpus.read(paths):
-        if len(corpus.tags) > _MOST_TAGS:
-            raise StreamTaggerError(
-                f"{', '.join(paths[:3])}: more than {_MOST_TAGS:,} different tags, which only "
-                "--kind crf and memm can learn; is this the right column?"
-            )
-        yield sentences
-
-
-def _count(
-    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
-) -> list[_Counts]:
-    """All the data; and for EM also the part that is counted first and the part held out."""
-    everything, kept, heldout = (_Counts(options) for _ in range(3))
-    for sentences in _read(corpus, paths):
-        everything.add(sentences)
-        if options.uses_em:
-            numbers = np.arange(corpus.sentence_count - len(sentences), corpus.sentence_count)
-            held = (numbers % 10 == 1) & (not options.heldout)
-            kept.add(sentences.where(~held))
-            heldout.add(sentences.where(held))
-        show_progress(f"counted {corpus.token_count:,} tokens", 0.1)
-    for sentences in _read(corpus, options.heldout) if options.heldout else ():
-        everything.add(sentences)
-        heldout.add(sentences)
-    return [everything, kept, heldout if corpus.sentence_count > 1 else kept]
+_ANY = 1e-6  # less than any count
 
 
 def train(
-    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+    corpus: Corpus,
+    paths: Sequence[str],
+    options: TrainingOptions,
+    assembler: Assembler,
+    show_progress: ShowProgress,
 ) -> Draft:
     if options.masks:
         _masks([], options)  # refuse a bad one before the long part
-    everything, kept, heldout = _count(corpus, paths, options, show_progress)
-    tags, seen = corpus.tags, everything.word_tags()
-    lexicon = Lexicon(corpus.words, seen.row_totals())
+    gold = count_corpus(corpus, paths, options, show_progress)
+    show_progress("estimating the model", 0.02)
+    estimate = partial(_estimate, corpus, options)
+    draft = estimate(gold, None)
+    if not options.untagged:
+        return draft
+    learner = BaumWelch(corpus, options, assembler, estimate, show_progress)
+    return learner.improved(draft, gold)
+
+
+def _estimate(
+    corpus: Corpus, options: TrainingOptions, gold: CorpusCounts, expected: Expected | None
+) -> Draft:
+    """Only gold counts make a word known, teach the guesser, and fit the weights of mixtures."""
+    everything = gold.everything.mixed_with(*expected) if expected else gold.everything
+    tags, seen, seen_in_gold = corpus.tags, everything.word_tags(), gold.everything.word_tags()
+    word_count = max(seen.rows[-1], gold.heldout.word_tags().rows.max(initial=0)) + 1
+    lexicon = Lexicon(corpus.words, seen_in_gold.row_totals(word_count), _ANY, stores_all=True)
     draft = Draft(lexicon, {"margin": int(_MARGIN * SCORE_SCALE), "beam": int(_BEAM * SCORE_SCALE)})
     plain = lexicon.plain[lexicon.number_of]
     counts = seen.renumbered(plain)
-    tag_counts = np.bincount(counts.columns, counts.values, len(tags))
-    show_progress("estimating emissions", 0.4)
-    guesses = guessing.learn_guesses(counts, lexicon, tags, options)
+    tag_counts = np.maximum(np.bincount(counts.columns, counts.values, len(tags)), _ANY)
+    guesses = guessing.learn_guesses(seen_in_gold.renumbered(plain), lexicon, tags, options)
     lists, meanings = guessing.word_lists(counts, lexicon, options.case)
     word_chances = lists.row_totals(len(lexicon)) / tag_counts.sum()
     served = meanings[plain]
     if options.emissions == "mixed":
-        weights = _fit_mixture(*(part.word_tags().renumbered(served) for part in (kept, heldout)))
+        weights = _fit_mixture(
+            *(part.word_tags().renumbered(served) for part in (gold.kept, gold.heldout))
+        )
         lists, word_chances = _mixed(lists, word_chances, tag_counts, weights, len(set(served)))
         draft.learned["emissions"] = _named(("frequency", "word", "uniform"), weights)
     elif options.emissions == "contextual":
@@ -110,21 +83,24 @@ def train(
         )
     draft.learned.update(guesses.learned)
     _add_emissions(draft, lists.normalised(), meanings, guesses, word_chances, tag_counts, options)
-    show_progress("estimating transitions", 0.7)
-    _add_transitions(draft, [everything, kept, heldout], tags, tag_counts, options)
+    _add_transitions(draft, replace(gold, everything=everything), tags, tag_counts, options)
     return draft
 
 
 def train_baseline(
-    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+    corpus: Corpus,
+    paths: Sequence[str],
+    options: TrainingOptions,
+    assembler: Assembler,
+    show_progress: ShowProgress,
 ) -> Draft:
     """A unigram model in which every word has one possible tag."""
     unigram = TrainingOptions(
         kind="hmm", order=1, smoothing="none", case="keep", emissions="frequency", suffix_length=0
     )
-    parts = _count(corpus, paths, unigram, show_progress)
-    tags, seen = corpus.tags, parts[0].word_tags()
-    lexicon = Lexicon(corpus.words, seen.row_totals())
+    parts = count_corpus(corpus, paths, unigram, show_progress)
+    tags, seen = corpus.tags, parts.everything.word_tags()
+    lexicon = Lexicon(corpus.words, seen.row_totals(), _ANY)
     draft = Draft(lexicon, {"margin": 0, "beam": 0})
     counts = seen.renumbered(lexicon.plain[lexicon.number_of])
     tag_counts = np.bincount(counts.columns, counts.values, len(tags))
@@ -178,7 +154,7 @@ def _fit_mixture(kept: Table, heldout: Table) -> Array:
     at = np.searchsorted(both.rows << 16 | both.columns, heldout.rows << 16 | heldout.columns)
     estimates = np.stack(
         [
-            both.values[at] / np.maximum(tag_counts[heldout.columns], 1),
+            both.values[at] / np.maximum(tag_counts[heldout.columns], _ANY),
             word_counts[heldout.rows] / word_counts.sum(),
             np.full(len(at), 1 / np.count_nonzero(word_counts)),
         ],
@@ -203,7 +179,7 @@ def _mixed(
     return joint, joint.row_totals(len(word_chances)) / tag_counts.sum()
 
 
-def _add_contextual(draft: Draft, counts: _Counts, served: Array, tag_count: int) -> float:
+def _add_contextual(draft: Draft, counts: EventCounts, served: Array, tag_count: int) -> float:
     """Store what P(word | neighbouring tag, tag) adds to P(word | tag), and return its weight."""
     share = None
     keys, columns, values = [], [], []
@@ -250,18 +226,17 @@ def _masks(tags: list[str], options: TrainingOptions) -> Array:
 
 
 def _add_transitions(
-    draft: Draft, parts: list[_Counts], tags: list[str], tag_counts: Array, options: TrainingOptions
+    draft: Draft, parts: CorpusCounts, tags: list[str], tag_counts: Array, options: TrainingOptions
 ) -> None:
-    everything, kept, heldout = parts
     masks, order = _masks(tags, options), options.order
-    for direction, tally in everything.ngrams.items():
+    for direction, tally in parts.everything.ngrams.items():
         name = ("forward", "backward")[direction]
         ngrams = Ngrams(*tallied(tally), masks)
         if options.smoothing == "interpolation":
             weights = ngrams.deleted_interpolation()
         elif options.smoothing == "em":
-            without = Ngrams(*tallied(kept.ngrams[direction]), masks)
-            weights = without.fit(*tallied(heldout.ngrams[direction]))
+            without = Ngrams(*tallied(parts.kept.ngrams[direction]), masks)
+            weights = without.fit(*tallied(parts.heldout.ngrams[direction]))
         elif options.smoothing == "uniform":
             weights = np.full(order + 1, 1 / (order + 1))
         else:

@@ -13,16 +13,16 @@ from .assembly import Draft
 from .block_weights import BlockWeights
 from .candidates import SeenTags, guess_sections, stem_sections
 from .choices import Choices
-from .data import Array, Corpus, Sentences
-from .examples import WordClasses, copies_of
-from .feature_trainer import FeatureTrainer, Snapshot, search_limits
+from .data import Array, Corpus
+from .examples import copies_of
+from .feature_trainer import FeatureTrainer, Material, Snapshot, search_limits
 from .joint_examples import JointExamples
 from .joint_learner import JointLearner
 from .learning import JointSettings
 from .options import TrainingOptions
 from .parts import Parts
 from .tables import Table, keyed_lists, packed_weights
-from .wordlists import word_lists
+from .word_classes import WordClasses
 
 _SETTINGS = JointSettings(
     rate=0.05,
@@ -50,35 +50,35 @@ _FOLDED_BYTES = 3 << 20
 
 
 class JointTrainer(FeatureTrainer):
-    def __init__(self, corpus: Corpus, sentences: Sentences, options: TrainingOptions) -> None:
-        super().__init__(corpus, sentences, options)
+    def __init__(self, corpus: Corpus, material: Material, options: TrainingOptions) -> None:
+        super().__init__(corpus, material, options)
         sentences, lexicon = self.sentences, self.lexicon
-        lowers = lexicon.lower[sentences.words]
-        word_tags = Table.summed(lowers, sentences.tags, np.ones(len(lowers)))
+        lowers, weights = lexicon.lower[sentences.words], sentences.token_weights
+        word_tags = Table.summed(lowers, sentences.tags, weights)
         self._parts = Parts(self.tags, corpus.tag_layers, word_tags)
         self._width = -(-(SHAPE["own_start"] + self._parts.own_count) // 64) * 64
         self._forbidden = self.forbidden_transitions(self._parts.states)
 
-        classes = WordClasses(sentences, lexicon, _PASSAGES, self._parts.heads.tolist())
+        classes = WordClasses(sentences, lexicon, _PASSAGES, self._parts.heads)
         given_layers = corpus.given_layers()
         is_full = given_layers == (1 << len(corpus.tag_layers)) - 1
-        seen = SeenTags(classes, np.bincount(lowers[is_full], minlength=len(lexicon)))
-        trees, sections = word_lists(options)
-        chosen = joint_templates.choose(options.features, trees, len(lowers))
+        seen = SeenTags(classes, np.bincount(lowers, weights * is_full, len(lexicon.lower)))
+        kinds = material.list_kinds
+        chosen = joint_templates.choose(options.features, kinds, int(weights.sum()))
         margin, guess_margin = _MARGINS_WITH_COMBINATIONS if chosen.combinations else _MARGINS
-        sections |= {**lexicon.sections(), "classes": classes.section()}
-        extractor = FeatureExtractor(sections, len(trees))
+        sections = {**material.sections, "classes": classes.section()}
+        extractor = FeatureExtractor(sections, len(kinds))
         sections |= {
-            **seen.sections(guess_margin),
+            **seen.sections(len(lexicon), guess_margin),
             **guess_sections(sentences, lexicon, extractor),
-            **stem_sections(lexicon, np.bincount(lowers)),
+            **stem_sections(lexicon, np.bincount(lowers, weights)[: len(lexicon)]),
             "word_templates": chosen.of_a_word.tobytes(),
             "templates": templates.as_array(chosen.combinations).tobytes(),
             "own_parts": self._parts.own.tobytes(),
             "context_parts": self._parts.context.tobytes(),
             "states": self._parts.states.tobytes(),
         }
-        self._base = Draft(lexicon, self._header(chosen, len(trees), margin), sections)
+        self._base = Draft(lexicon, self._header(chosen, len(kinds), margin), sections)
         self._examples = JointExamples(
             copies_of(sentences, lexicon, classes, options.case_copies, self.random, seen.of),
             given_layers,
@@ -87,6 +87,7 @@ class JointTrainer(FeatureTrainer):
             self._width,
             options.cutoff,
         )
+        self.feature_counts = self._examples.feature_counts
 
     def _header(
         self, chosen: joint_templates.JointTemplates, lists: int, margin: float
@@ -111,12 +112,15 @@ class JointTrainer(FeatureTrainer):
         learner = JointLearner(examples, parts, self._weights, lattice, settings)
         for epoch in range(self.options.epochs):
             rate = settings.rate * (1 - epoch / self.options.epochs)
-            learner.learn(*self.shuffled(len(examples.bounds) - 1), rate)
+            learner.learn(*self.shuffled(examples.sentence_weights, epoch), rate)
             yield
 
     def snapshot(self) -> Snapshot:
         tables = self._examples.weights(*self._weights.arrays(), _NEGLIGIBLE)
         return Snapshot(tables, self._parts.transitions(self._cells[:, 0]))
+
+    def blank(self) -> Snapshot:
+        return Snapshot((Table.empty(), Table.empty()), np.zeros(self._forbidden.shape))
 
     def draft(self, snapshot: Snapshot) -> Draft:
         of_words, of_combinations = snapshot.weights
@@ -127,7 +131,7 @@ class JointTrainer(FeatureTrainer):
             **self._combination_rows(of_combinations),
             "transitions": self.stored_transitions(snapshot, self._forbidden),
         }
-        sections["folded"] = self.folded(JointScorer, self._base.header, sections, _FOLDED_BYTES)
+        sections |= self.folded(JointScorer, self._base.header, sections, _FOLDED_BYTES)
         learned = {"weights": len(of_words.values), "parts": self._parts.own_count}
         return replace(self._base, sections=sections, learned=learned)
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from ..tagging.evidence import CANDIDATE_LIMIT, EvidenceFinder
 from ..tagging.scorers.joint import SHAPE
-from .data import Array
-from .examples import NEVER_SEEN, Copies, Variant, number_features
+from .data import ONCE, Array
+from .examples import NEVER_SEEN, Copies, Features, Variant, number_features
 from .joint_templates import JointTemplates
 from .tables import Table
 
 _BLOCK = SHAPE["block"]
 _RARE = 30  # tokens, up to which a word may pass for a new one
+_MOST_COMBINATIONS = 1 << 20  # in training, to bound its memory
 
 
 class JointExamples:
@@ -35,6 +36,7 @@ class JointExamples:
         self.variants = copies.variant_numbers.astype(np.uint32)
         self.gold = copies.sentences.tags.astype(np.int32)
         self.given_layers = given_layers[copies.tokens].astype(np.uint8)  # a bit for each
+        self.sentence_weights = copies.sentences.weights
         self.reaches = templates.reaches
 
         copies, self.as_new = _with_new_words(copies)
@@ -44,17 +46,20 @@ class JointExamples:
         attributes, keys, counts, candidates = finder.examine(copies.words, copies.classes, seen)
         self.candidate_counts = np.frombuffer(counts, np.uint32)
         self.candidates = np.frombuffer(candidates, np.uint16).reshape(-1, CANDIDATE_LIMIT, 2)
-        tokens = np.append(np.bincount(self.variants, minlength=len(seen)), len(copies.sentences))
+        weights = copies.sentences.token_weights
+        tokens = np.bincount(self.variants, weights, len(seen))
+        tokens = np.append(tokens, copies.sentences.weights.sum())
         word_keys = np.frombuffer(keys, np.uint64).reshape(len(tokens), -1)
-        numbers, self.word_keys = _number_word_features(word_keys, tokens, cutoff)
+        numbers, self.word_keys, word_tokens = _number_word_features(word_keys, tokens, cutoff)
         self.word_counts = np.bincount(numbers.ravel(), minlength=len(self.word_keys))  # variants
         self._word_blocks = width // _BLOCK
-        self.word_rows = (numbers * self._word_blocks).astype(np.uint32)
+        self.word_rows = numbers * np.uint32(self._word_blocks)
 
-        numbers, self.combination_keys = number_features(
-            [copies.examples(attributes).keys(templates.combinations)],
-            cutoff,
+        columns = copies.examples(attributes).columns(templates.combinations)
+        numbers, self.combination_keys, combination_tokens = number_features(
+            columns, len(templates.combinations), weights, cutoff, _MOST_COMBINATIONS
         )
+        self.feature_counts = word_tokens, combination_tokens
         self._first_combination = len(self.word_keys) * self._word_blocks
         self._combination_blocks = SHAPE["context_parts"] // _BLOCK
         rows = self._first_combination + numbers * self._combination_blocks
@@ -86,9 +91,8 @@ class JointExamples:
 def _with_new_words(copies: Copies) -> tuple[Copies, Array]:
     """Adds variants for rare words as if they were new, and gives each variant's such twin."""
     tokens = Counter[bytes]()
-    for variant, count in zip(
-        copies.variants, np.bincount(copies.variant_numbers).tolist(), strict=True
-    ):
+    counts = np.bincount(copies.variant_numbers, copies.sentences.token_weights)
+    for variant, count in zip(copies.variants, counts.tolist(), strict=True):
         tokens[variant.text] += count
     numbers = {variant: number for number, variant in enumerate(copies.variants)}
     twins = []
@@ -98,10 +102,10 @@ def _with_new_words(copies: Copies) -> tuple[Copies, Array]:
     return replace(copies, variants=list(numbers)), np.array(twins, np.uint32)
 
 
-def _number_word_features(keys: Array, tokens: Array, cutoff: int) -> tuple[Array, Array]:
-    """[variant, template] feature numbers, 0 for none; and each number's key."""
+def _number_word_features(keys: Array, tokens: Array, cutoff: int) -> Features:
+    """Its numbers have a row for each variant. Templates may share a feature."""
     distinct, where = np.unique(keys, return_inverse=True)
     counts = np.bincount(where.ravel(), np.repeat(tokens, keys.shape[1]))
-    kept = (counts >= cutoff) & (distinct != 0)
-    numbers = np.where(kept, np.cumsum(kept), 0)[where].reshape(keys.shape)
-    return numbers, np.concatenate([np.zeros(1, np.uint64), distinct[kept]])
+    kept = (counts >= cutoff * ONCE) & (distinct != 0)
+    numbers = np.where(kept, np.cumsum(kept), 0).astype(np.uint32)[where].reshape(keys.shape)
+    return Features(numbers, np.insert(distinct[kept], 0, 0), np.insert(counts[kept], 0, 0))

@@ -1,7 +1,7 @@
 """Reads every layer of a corpus, and makes joint tags of them, whichever layers each file has."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -55,7 +55,7 @@ class LayeredCorpus(Corpus):
         self._labelling_numbers: dict[Labelling, int] = {}
         self._values: dict[str, set[str]] = {layer: set() for layer in TAG_LAYERS}
         self._given_layers: list[Array] = []
-        self._lemma_counts: LemmaCounts = Counter()
+        self._lemma_counts: LemmaCounts = defaultdict(float)
         self._format_is_treebank = False
 
     def header(self) -> dict[str, Any]:
@@ -79,9 +79,8 @@ class LayeredCorpus(Corpus):
     def read(self, paths: Sequence[str]) -> Iterator[Sentences]:
         """All at once, since a token's missing layers are guessed from the other tokens."""
         sentences = Sentences.join(super().read(paths))
-        kinds, where, counts = np.unique(
-            sentences.words << 32 | sentences.tags, return_inverse=True, return_counts=True
-        )
+        kinds, where = np.unique(sentences.words << 32 | sentences.tags, return_inverse=True)
+        counts = np.bincount(where, sentences.token_weights)
         words = (kinds >> 32).tolist()
         labellings = [self.labellings[number] for number in (kinds & 0xFFFFFFFF).tolist()]
         self.tag_layers = self.tag_layers or [

@@ -1,8 +1,8 @@
 """Learns what tagging/lemmatiser.pyx reads: each word's lemmas, and how to find a new word's."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,8 @@ _CASING_PRIOR = 3.0  # how many words the head's casings count for
 _CASES, _OTHER_CASE = 3, 2  # a word is in lower case, capitalised, or neither
 _AS_WORD, _LOWER, _CAPITALISED = CASING_NUMBERS
 _CASING_FOR = _LOWER, _CAPITALISED  # by its case
+Key = TypeVar("Key")
+_FormCounts = dict[tuple[int, int, int], float]  # by the numbers of a plain form, a tag and a lemma
 
 
 class _Example(NamedTuple):
@@ -41,9 +43,9 @@ def learn_lemmas(corpus: Corpus, lexicon: Lexicon) -> dict[str, bytes]:
     features = features_of(corpus.tags, corpus.tag_layers)
     _, heads = np.unique([found[HEAD] for found in features], return_inverse=True)
     lemmas = Words()
-    by_form: Counter[tuple[int, int, int]] = Counter()
+    by_form: _FormCounts = defaultdict(float)
     plain_of = lexicon.plain[lexicon.number_of].tolist()
-    for (word, tag, lemma), count in counts.most_common():
+    for (word, tag, lemma), count in _commonest_first(counts):
         by_form[plain_of[word], tag, lemmas.add(lemma.encode())] += count
     lemma_heads = np.zeros(len(lemmas), np.uint32)
     for _, tag, lemma_id in by_form:
@@ -61,10 +63,14 @@ def learn_lemmas(corpus: Corpus, lexicon: Lexicon) -> dict[str, bytes]:
     }
 
 
-def _listed(by_form: Counter[tuple[int, int, int]], lexicon: Lexicon) -> dict[str, bytes]:
+def _commonest_first(counts: dict[Key, float]) -> list[tuple[Key, float]]:
+    return sorted(counts.items(), key=lambda item: -item[1])
+
+
+def _listed(by_form: _FormCounts, lexicon: Lexicon) -> dict[str, bytes]:
     """A lower-cased form's own lemmas come before those of its other forms."""
     lower_of = lexicon.lower.tolist()
-    ranked = [key for key, _ in by_form.most_common()]
+    ranked = [key for key, _ in _commonest_first(by_form)]
     commonest: dict[tuple[int, int], int] = {}
     for form, tag, lemma in [
         *ranked,
@@ -72,17 +78,16 @@ def _listed(by_form: Counter[tuple[int, int, int]], lexicon: Lexicon) -> dict[st
     ]:
         commonest.setdefault((form, tag), lemma)
     rows = np.array([(form, lemma, tag) for (form, tag), lemma in commonest.items()], np.uint32)
+    rows = rows[rows[:, 0] < len(lexicon)]
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     return packed_lists("word_lemmas", rows[:, 0], rows[:, 1:], len(lexicon))
 
 
-def _examples(
-    by_form: Counter[tuple[int, int, int]], lexicon: Lexicon, lemmas: Words
-) -> Iterator[_Example]:
+def _examples(by_form: _FormCounts, lexicon: Lexicon, lemmas: Words) -> Iterator[_Example]:
     """New words inflect as the rare ones do."""
     done = set()
     most = max(_RARE, min(by_form.values()))
-    for (form, tag, lemma), count in by_form.most_common():
+    for (form, tag, lemma), count in _commonest_first(by_form):
         plain = lexicon.words[form].decode()
         if (form, tag) not in done and count <= most and 0 < len(plain) <= _LONGEST_WORD:
             plain_lemma, lower_lemma = forms(lemmas[lemma])

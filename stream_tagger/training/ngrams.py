@@ -46,7 +46,7 @@ def expectation_maximisation(
 
 def left_out(count: Array, total: Array) -> Array:
     """A relative frequency without one of the occurrences, taking 0/0 as 0."""
-    return np.asarray((count - 1) / np.maximum(total - 1, 1))
+    return np.asarray(np.maximum(count - 1, 0) / np.maximum(total - 1, 1))
 
 
 def _look_up(keys: Array, values: Array, wanted: Array) -> Array:
@@ -98,7 +98,7 @@ class Ngrams:
         keys = self._masked(heldout_keys)
         seen = np.array([self._seen(keys, depth) for depth in range(self.order)])
         events, totals = seen.transpose(1, 2, 0)  # each [n-gram, depth]
-        estimates = np.insert(events / np.maximum(totals, 1), 0, 1 / self.classes, axis=1)
+        estimates = np.insert(events / np.where(totals, totals, 1), 0, 1 / self.classes, axis=1)
         usable = np.insert(totals > 0, 0, True, axis=1)
         return list(expectation_maximisation(estimates, usable, heldout_counts))[-1][0]
 

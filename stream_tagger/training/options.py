@@ -1,11 +1,13 @@
 """The options of training, and which kinds of model each applies to."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from .._errors import UsageError
-from .._options import flag, option
-from ..formats.registry import ReadingOptions
+from .._escaping import without_secrets_in
+from .._options import flag, option, size
+from ..formats.registry import INPUT_FORMATS, ReadingOptions
 from ..model.tagsets import ALL_LAYERS, COLUMNS
 from .kinds import TRAINERS
 
@@ -13,6 +15,7 @@ KINDS = tuple(TRAINERS)
 _FEATURES: dict[str, Any] = {"group": "crf and memm", "kinds": ("crf", "memm")}
 _HMM: dict[str, Any] = {"group": "hmm", "kinds": ("hmm",)}
 _BASELINE: dict[str, Any] = {"group": "baseline", "kinds": ("baseline",)}
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.001, 1000
 _NEEDS = {  # option: (another option, the values of it that give the first a meaning)
     "open_tags": ("unknown", ("open",)),
     "affixes": ("unknown", ("affix",)),
@@ -35,14 +38,27 @@ class TrainingOptions(ReadingOptions):
     credit: str = option("", "the data's source and licence, to store", "model", metavar="TEXT")
     seed: int = option(0, "the same seed gives the same model", "model", least=0, most=2**32)
 
+    untagged: tuple[str, ...] = option(
+        (), "also learn from this text, which is read as a job would read it; repeatable",
+        "more data", metavar="INPUT", kinds=("crf", "memm", "hmm"))
+    untagged_format: str | None = option(
+        None, "as --input-format, which is for the corpus only", "more data", choices=INPUT_FORMATS)
+    weight: tuple[str, ...] = option(
+        (), "count this part of the corpus X times, as in labelled/=0.2; repeatable", "more data",
+        metavar="CORPUS=X")
+    dev: tuple[str, ...] = option(
+        (), "calibrate confidence on this corpus, and keep the epoch that does best on it",
+        "more data", metavar="FILE", kinds=("crf", "memm", "hmm"))
+
     epochs: int = option(15, "passes over the data", least=1, **_FEATURES)
     runs: int = option(1, "average this many runs' weights", least=1, **_FEATURES)
-    dev: tuple[str, ...] = option(
-        (), "keep the epoch that does best on this corpus", metavar="FILE", **_FEATURES)
     features: str = option(
         "full", "word: only the word itself and the previous tag", choices=("full", "word"),
         **_FEATURES)
     cutoff: int = option(1, "drop features seen fewer times", least=1, **_FEATURES)
+    max_size: int | None = option(
+        None, "of the model, as in 12M: the weights that matter least are dropped", parse=size,
+        metavar="SIZE", least=1, **_FEATURES)
     dropout: float = option(
         0.2, "the chance that a step ignores a feature", least=0, most=0.95, **_FEATURES)
     case_copies: float = option(
@@ -58,7 +74,8 @@ class TrainingOptions(ReadingOptions):
         "em", "of transitions", choices=("em", "interpolation", "uniform", "none"),
         **_HMM)
     heldout: tuple[str, ...] = option(
-        (), "data to fit EM's weights on (default: every tenth sentence)", metavar="FILE", **_HMM)
+        (), "data to fit EM's weights and judge Baum-Welch on (default: every tenth sentence)",
+        metavar="FILE", **_HMM)
     emissions: str = option(
         "contextual", "contextual also sees the previous tag; mixed adds P(word), fitted by EM",
         choices=("contextual", "frequency", "mixed"), **_HMM)
@@ -96,12 +113,33 @@ class TrainingOptions(ReadingOptions):
         self.check_given(list(self.changed()))
         if self.unknown == "open" and not self.open_tags:
             raise UsageError("--unknown open needs --open-tags, such as NOUN,ADJ,PROPN,VERB")
-        if self.heldout and not self.uses_em:
-            raise UsageError("--heldout applies only to --smoothing em and --emissions mixed")
+        if self.heldout and not self.holds_out:
+            raise UsageError(
+                "--heldout applies only to --smoothing em, --emissions mixed and --untagged"
+            )
+        if self.untagged_format and not self.untagged:
+            raise UsageError("--untagged-format applies only to --untagged")
+        self.corpus_weights()
 
     @property
-    def uses_em(self) -> bool:
-        return self.smoothing == "em" or self.emissions == "mixed"
+    def holds_out(self) -> bool:
+        return self.smoothing == "em" or self.emissions == "mixed" or bool(self.untagged)
+
+    def corpus_weights(self) -> list[tuple[str, float]]:
+        weights = []
+        for text in self.weight:
+            path, _, number = text.rpartition("=")
+            try:
+                weight = float(number)
+            except ValueError:
+                weight = math.nan
+            if not (path and _LEAST_WEIGHT <= weight <= _MOST_WEIGHT):
+                raise UsageError(
+                    f"--weight {without_secrets_in(text)}: give a corpus and a number from "
+                    f"{_LEAST_WEIGHT} to {_MOST_WEIGHT}, as in labelled.conllu=0.2"
+                )
+            weights.append((path, weight))
+        return weights
 
     def check_given(self, names: list[str]) -> None:
         for name in names:

@@ -9,6 +9,8 @@ from ..core.tally import Tally
 from ..tagging.lattice import SCORE_SCALE, WEIGHT_SCALE
 from .data import Array
 
+TALLY_SCALE = 1 << 16
+
 
 @dataclass(frozen=True)
 class Table:
@@ -26,8 +28,12 @@ class Table:
 
     @staticmethod
     def of(matrix: Array, least: float = 0) -> "Table":
-        rows, columns = np.nonzero(np.abs(matrix) > least)
+        rows, columns = np.nonzero((matrix > least) | (matrix < -least))
         return Table(rows, columns, matrix[rows, columns])
+
+    @staticmethod
+    def empty() -> "Table":
+        return Table.of(np.zeros((0, 0)))
 
     @staticmethod
     def stack(*tables: "Table") -> "Table":
@@ -87,10 +93,15 @@ class Table:
 
 
 def tallied(tally: Tally) -> tuple[Array, Array]:
-    """A tally's keys in order, and their values."""
+    """A tally's keys in order, and their values, which it keeps in steps of 1 / TALLY_SCALE."""
     pairs = np.frombuffer(tally.pairs(), np.int64).reshape(-1, 2)
     pairs = pairs[np.argsort(pairs[:, 0])]
-    return pairs[:, 0], np.ascontiguousarray(pairs[:, 1])
+    return pairs[:, 0], pairs[:, 1] / TALLY_SCALE
+
+
+def add_to(tally: Tally, keys: Array, values: Array) -> None:
+    amounts = np.rint(values * TALLY_SCALE).astype(np.int64)
+    tally.add_all(keys[amounts > 0].astype(np.uint64), amounts[amounts > 0])
 
 
 def log_scores(probabilities: Array) -> Array:

@@ -24,7 +24,7 @@ def learn_conventions(sample: list[Sentence], lexicon: Lexicon, seed: int) -> di
     learned = learn_multiwords(tokens, language_of(lexicon.words)) | learn_usages(sample)
     if all(token.space_after for token in tokens):  # the raw text is lost
         sample = []
-    words = vocabulary_of(lexicon.sections() | learned, lexicon.known_count)
+    words = vocabulary_of(lexicon.sections | learned, lexicon.known_count)
     cuts = _gap_examples(sample, words)
     learned |= learn_decision("gaps", cuts, gaps.FEATURES, gaps.RULE_KEYS, seed)
     ends = _break_examples(sample, words, Tokeniser(learned, words))

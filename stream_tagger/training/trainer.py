@@ -9,12 +9,12 @@ from ..model.mapped import Model
 from ..model.tagsets import ALL_LAYERS
 from ..storage.files import save
 from ..storage.guard import Files
-from ..storage.shards import list_shards
-from .assembly import assemble
+from ..storage.shards import find_shards, list_shards, printable
+from .assembly import Assembler
+from .calibration import fit_temperature, read_gold
 from .data import Corpus, ShowProgress
 from .kinds import TRAINERS
 from .layers import LayeredCorpus
-from .lemmatiser import learn_lemmas
 from .options import TrainingOptions
 
 
@@ -29,10 +29,30 @@ def build_model(
 ) -> bytes:
     show_progress = show_progress or (lambda message, done: None)
     corpus = corpus_for(options, options.tag_map)
+    corpus.weights = _weights_by_location(paths, options)
+    find_shards([*options.untagged, *options.dev])  # a mistyped name must not cost a whole training
+    assembler = Assembler(corpus, options)
     train = resolve_name(f"{__package__}.{TRAINERS[options.kind]}")
-    draft = train(corpus, paths, options, show_progress)
-    show_progress("learning how the corpus is tokenised", 0.95)
-    return assemble(draft, corpus, options, learn_lemmas(corpus, draft.lexicon))
+    draft = train(corpus, paths, options, assembler, show_progress)
+    show_progress("putting the model together", 0.95)
+    if not options.dev:
+        return assembler.encode(draft)
+    show_progress("calibrating confidence", 0.97)
+    model = assembler.model(draft)
+    return model.rewritten(temperature=fit_temperature(model, read_gold(options, model.column)))
+
+
+def _weights_by_location(paths: Sequence[str], options: TrainingOptions) -> dict[str, float]:
+    """Of two weights for one file, the later counts."""
+    weights: dict[str, float] = {}
+    corpus = list_shards([*paths, *options.heldout]).shards if options.weight else []
+    for path, weight in options.corpus_weights():
+        named = {shard.identity or shard.location for shard in find_shards([path])}
+        chosen = [shard for shard in corpus if (shard.identity or shard.location) in named]
+        if not chosen:
+            raise UsageError(f"--weight: {printable(path)} is not in the corpus; name it there too")
+        weights |= {shard.location: weight for shard in chosen}
+    return weights
 
 
 def files_of(paths: Sequence[str], output: str, options: TrainingOptions) -> Files:

@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +13,20 @@ from ..formats.tables import table_lines
 from ..tagging.features import MOST_LISTS, word_key
 from .options import TrainingOptions
 from .tables import packed_weights
+from .templates import ListKind
 
 _BITS = re.compile("[01]+")
 _MEDIUM, _COARSE = 8, 4  # leading bits of a Brown cluster's path
 _MOST_CLASSES = 65535
+Levels = tuple[object, object, object]  # a word's class, and two coarser ones
 
 
-def attribute(value: object) -> int:
+class WordList(NamedTuple):
+    kind: ListKind
+    classes: dict[bytes, Levels]
+
+
+def _attribute(value: object) -> int:
     """A stable number for a class; the feature extractor keeps the numbers below 4 for itself."""
     return zlib.crc32(repr(value).encode()) | 4
 
@@ -47,26 +55,36 @@ def _read_gazetteers(paths: tuple[str, ...]) -> dict[bytes, str]:
     return {word: " ".join(sorted(found)) for word, found in places.items()}
 
 
-def word_lists(options: TrainingOptions) -> tuple[list[bool], dict[str, bytes]]:
-    """For each list, whether its classes form a tree; and the model's sections."""
-    if len(options.clusters) + bool(options.gazetteer) > MOST_LISTS:
-        raise UsageError(f"at most {MOST_LISTS} cluster files; the gazetteers count as one")
-    lists = [_read_clusters(path) for path in options.clusters]
+def _levels(name: str, kind: ListKind) -> Levels:
+    return (name, name[:_MEDIUM], name[:_COARSE]) if kind == ListKind.TREE else (name, name, name)
+
+
+def read_word_lists(options: TrainingOptions) -> list[WordList]:
+    """Those in the user's files."""
+    if len(options.clusters) + bool(options.gazetteer) + 2 * bool(options.untagged) > MOST_LISTS:
+        raise UsageError(
+            f"at most {MOST_LISTS} cluster files; the gazetteers count as one, --untagged as two"
+        )
+    files = [_read_clusters(path) for path in options.clusters]
     if options.gazetteer:
-        lists.append(_read_gazetteers(options.gazetteer))
-    trees = [all(map(_BITS.fullmatch, set(classes.values()))) for classes in lists]
-    rows, attributes, cells = {}, [(0, 0, 0)], []
-    for column, classes in enumerate(lists):
-        for word, name in classes.items():
-            if (column, name) not in rows:
-                rows[column, name] = len(attributes)
-                levels = (name, name[:_MEDIUM], name[:_COARSE]) if trees[column] else (name,) * 3
-                attributes.append(
-                    (attribute(levels[0]), attribute(levels[1]), attribute(levels[2]))
-                )
-            cells.append((word_key(word), column, rows[column, name]))
+        files.append(_read_gazetteers(options.gazetteer))
+    lists = []
+    for classes in files:
+        kind = ListKind.TREE if all(map(_BITS.fullmatch, set(classes.values()))) else ListKind.FLAT
+        lists.append(WordList(kind, {word: _levels(name, kind) for word, name in classes.items()}))
+    return lists
+
+
+def list_sections(lists: list[WordList]) -> dict[str, bytes]:
+    rows, attributes, cells = {}, [[0, 0, 0]], []
+    for column, (_, classes) in enumerate(lists):
+        for word, levels in classes.items():
+            if (column, levels) not in rows:
+                rows[column, levels] = len(attributes)
+                attributes.append(list(map(_attribute, levels)))
+            cells.append((word_key(word), column, rows[column, levels]))
     if len(attributes) > _MOST_CLASSES:
         raise StreamTaggerError(f"the word lists have over {_MOST_CLASSES} classes between them")
     keys, columns, values = np.array(cells, np.uint64).reshape(-1, 3).T
     sections = packed_weights("lists", keys, columns, values.astype(np.int16), MOST_LISTS)
-    return trees, {**sections, "lists.traits": np.array(attributes, np.uint32).tobytes()}
+    return {**sections, "lists.traits": np.array(attributes, np.uint32).tobytes()}

@@ -2,7 +2,7 @@
 from libc.string cimport memset
 
 from ...core.base cimport (
-    Folding, VectorOps, i16, i32, items, lowest_bit, prefetch, require, u8, u32, u64,
+    Folding, VectorOps, i16, i32, lowest_bit, prefetch, require, u8, u32, u64,
 )
 from ...core.batch cimport Batch
 from ..features cimport REACH, ATTRIBUTES, Term, extract_boundary, feature_key
@@ -49,9 +49,8 @@ cdef class FoldedScorer(FeatureScorer):
         require(0 < self.tag_count <= WIDEST, "folded rows hold 1 to 64 tags")
         self.width = max(self.tag_count, <size_t>16)
         self.context_start = (WINDOW * self.width * sizeof(i16) + 3) // 4 * 4
-        self.stored_stride = (self.context_start + sizeof(self.context) + 63) // 64 * 64
+        self.open_folded(sections, (self.context_start + sizeof(self.context) + 63) // 64 * 64)
         self.open_model(sections, header, self.tag_count, self.stored_stride)
-        self.stored = <const u8*>items(sections["folded"], self.stored_stride, &self.stored_count)
         context = list(header["scorer"]["context"])
         require(len(context) == CONTEXT_ATTRIBUTES and max(context) < ATTRIBUTES, "malformed context")
         self.context = context

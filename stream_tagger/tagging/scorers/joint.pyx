@@ -136,9 +136,7 @@ cdef class JointScorer(FeatureScorer):
     cdef int open_profiles(self, sections) except -1:
         cdef const Profile* profile
         cdef size_t word, at
-        self.stored_stride = sizeof(Profile)
-        self.stored = <const u8*>items(sections["folded"], sizeof(Profile), &self.stored_count)
-        for word in range(self.stored_count):
+        for word in range(self.open_folded(sections, sizeof(Profile))):
             profile = <const Profile*>self.stored + word
             require(0 < profile.likely <= profile.count <= MOST_CANDIDATES, "a word has no tags")
             for at in range(profile.count):

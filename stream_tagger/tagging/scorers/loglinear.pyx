@@ -1,11 +1,11 @@
 """What the scorers made of feature weights share, and the MEMM, which normalises one's steps."""
-from ...core.base cimport exactly, i16, i32, i64, prefetch, require, u64
+from ...core.base cimport exactly, i16, i32, i64, items, prefetch, require, u64
 from ...core.batch cimport Sentence, sentences_of
 from ..features cimport CONSTANT, LOWER, REACH, SHAPE, STEM, checked_templates, history_key
 from ..lattice cimport NO_PRUNING, WEIGHT_STEP, Candidate, Lattice, candidates_of, log_add
 from ...core.memory cimport reserve
 from ...core.weights cimport Row, row_of, weight_in
-from ...core.words cimport size_of, text_of
+from ...core.words cimport Words, find, size_of, text_of
 
 
 cdef class FeatureScorer(Scorer):
@@ -27,15 +27,33 @@ cdef class FeatureScorer(Scorer):
             self.extractor.stems |= self.templates[at // 3].terms[at % 3].attribute == STEM
         return 0
 
-    def fold_lexicon(self, size_t most_bytes):
-        """The profiles of the commonest words, for the model's "folded" section."""
-        cdef size_t count = min(self.known_count, most_bytes // self.stored_stride), word
+    cdef size_t open_folded(self, sections, size_t stride) except? 0:
+        """Returns the number of profiles: of the lexicon's first words, then of any others."""
+        cdef size_t count
+        self.stored_stride = stride
+        self.stored = <const u8*>items(sections["folded"], stride, &count)
+        self.stored_count = count
+        if "folded_words.slots" in sections:
+            self.others = Words.mapped(sections, "folded_words")
+            require(self.others.count <= count, "a word has no profile")
+            self.stored_count -= self.others.count
+        return count
+
+    @property
+    def folded_size(self):
+        """The bytes of one word's profile."""
+        return self.stored_stride
+
+    def profiles_of(self, Words words):
+        """For the model's "folded" section."""
         cdef Buffer out = Buffer()
-        out.zeroed(count * self.stored_stride)
-        out.size = count * self.stored_stride
-        for word in range(count):
-            self.compute(text_of(self.lexicon, word), size_of(self.lexicon, word), word,
-                         out.data + word * self.stored_stride)
+        cdef size_t word, size
+        out.zeroed(words.count * self.stored_stride)
+        out.size = words.count * self.stored_stride
+        for word in range(words.count):
+            size = size_of(words, word)
+            self.describe(text_of(words, word), size, find(self.lexicon, text_of(words, word), size),
+                          out.data + word * self.stored_stride)
         return out.content()
 
     cdef void expect(self, u64 hash) noexcept nogil:

@@ -1,0 +1,48 @@
+"""Notices text that seems not to be in the model's language, from a sample of its words."""
+
+from dataclasses import dataclass
+
+from ..core.batch import Batch
+from ..core.characters import forms
+from ..core.words import Words
+
+ENOUGH_OF_A_SHARD, ENOUGH_OF_A_JOB = 100, 4  # words to judge by
+_SAMPLE = 200  # tokens of a chunk
+_COMMONEST = 200  # a language's own text is about two fifths these, and another's a tenth
+_MANY_UNKNOWN, _FEW_COMMON = 0.3, 0.15
+
+
+@dataclass(frozen=True)
+class WordSample:
+    """Only words of letters count, since numbers and punctuation belong to every language."""
+
+    words: int = 0
+    unknown: int = 0  # in any case
+    common: int = 0
+
+    def __add__(self, other: "WordSample") -> "WordSample":
+        return WordSample(
+            self.words + other.words, self.unknown + other.unknown, self.common + other.common
+        )
+
+    def warning(self, least_words: int) -> str | None:
+        """A large lexicon has many foreign words, so a lack of the commonest ones counts too."""
+        if self.words < least_words:
+            return None
+        unknown, common = self.unknown / self.words, self.common / self.words
+        if unknown <= 0.5 and (unknown < _MANY_UNKNOWN or common > _FEW_COMMON):
+            return None
+        return (
+            f"about {unknown:.0%} of the words are unknown to the model, so the text may be in "
+            "another language; see stream-tag models, and choose one with --model"
+        )
+
+
+def sample_words(batch: Batch, lexicon: Words) -> WordSample:
+    words = unknown = common = 0
+    for word in filter(str.isalpha, batch.words.strings(1 + batch.token_count // _SAMPLE)):
+        exact, lower = map(lexicon.index, forms(word.encode()))
+        words += 1
+        unknown += exact < 0 and lower < 0
+        common += 0 <= lower < _COMMONEST
+    return WordSample(words, unknown, common)
