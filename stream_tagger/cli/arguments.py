@@ -41,7 +41,7 @@ class Parser(argparse.ArgumentParser):
                     "choices": spec.choices,
                     "metavar": spec.metavar or {int: "N", float: "X"}.get(spec.parse),  # type: ignore[call-overload]
                 }
-            shown = f"{default >> 20}M" if spec.parse is size else default
+            shown = f"{default >> 20}M" if default and spec.parse is size else default
             help = f"{spec.help} (default: {shown})" if default else spec.help
             if spec.group not in self._sections:
                 self._sections[spec.group] = self.add_argument_group(spec.group)

@@ -13,6 +13,7 @@ from .untagged import UntaggedText
 from .wordlists import WordList
 
 _CLASS_COUNTS = (300, 64)
+_ENOUGH_WORDS = 4000  # for that many classes; fewer words get fewer
 _PASSES = 5
 _LEAST_COUNT, _MOST_WORDS = 3, 150_000
 _ENDING, _MOST_ENDINGS = 2, 2000  # characters; the rarer words are clustered by these
@@ -32,15 +33,18 @@ def induce_clusters(text: UntaggedText, show_progress: ShowProgress) -> WordList
     predecessors = _neighbours(second, first, pair_counts, len(items) + 1)
     _, endings = _by_ending(items)
     found: list[list[int]] = []
-    for class_count in _CLASS_COUNTS:
+    for most in _CLASS_COUNTS:
+        class_count = max(2, most * min(word_count, _ENOUGH_WORDS) // _ENOUGH_WORDS)
         # Words with one ending start together, and the boundary has a class of its own.
         classes = np.append(endings % class_count, class_count).astype(np.int32)
+        # The commonest start apart, and sit out a pass, or they could merge before the rest differ.
+        leaders = min(class_count, len(items))
+        classes[:leaders] = np.arange(leaders)
         exchange = Exchange(classes, class_count, followers, predecessors)
         for done in range(_PASSES):
             message = f"clustering {word_count:,} words into {class_count} classes"
             show_progress(message, 0.04 + 0.05 * (len(found) + done / _PASSES) / len(_CLASS_COUNTS))
-            if not exchange.improve():
-                break
+            exchange.improve(0 if done else leaders)
         found.append(classes[:word_count].tolist())
     words, (fine, coarse) = map(str.encode, lowers[:word_count]), found
     levels = zip(fine, coarse, coarse, strict=True)

@@ -70,11 +70,11 @@ cdef class Exchange:
         self.arrays.append(memory)
         return memory.zeroed(size)
 
-    def improve(self):
-        """One pass over the words, in order. Returns how many of them moved."""
+    def improve(self, size_t first=0):
+        """One pass over the words from `first` on. Returns how many of them moved."""
         cdef size_t word, best, moved = 0
         with nogil:
-            for word in range(self.word_count):
+            for word in range(first, self.word_count):
                 if <size_t>self.classes[word] < self.open_classes:
                     self.take_in_hand(word)
                     self.add(self.classes[word], -1)

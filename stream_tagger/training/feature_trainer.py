@@ -1,5 +1,6 @@
 """What the trainers of feature weights share: runs, epochs, and the choice among them."""
 
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,13 +15,13 @@ from .data import Array, Corpus, Sentences, ShowProgress
 from .folding import folded_sections
 from .lexicon import Lexicon
 from .options import TrainingOptions
-from .size_limit import check_limit, within_limit
+from .size_limit import room_within, within_limit
 from .tables import Table, quantised
 from .templates import ListKind
 
 _NO_PRUNING = 1 << 30
 _FORBIDDEN, _BEAM = -250.0, 8.0  # nats
-_FOLDED_SHARE = 1 / 3  # of a size limit, at most
+_FOLDED_SHARE = 0.5  # of the room that a size limit leaves, at most
 _GOLDEN_RATIO = (5**0.5 - 1) / 2  # its multiples spread evenly
 DevScorer = Callable[[Draft], float]
 
@@ -53,6 +54,7 @@ class FeatureTrainer:
         self.is_memm = options.kind == "memm"
         self.random = np.random.default_rng(options.seed)
         self.material = material
+        self._room_to_fold = sys.maxsize
         self.lexicon, self.sentences = material.lexicon, material.sentences
 
     def epochs(self) -> Iterator[None]:
@@ -75,7 +77,9 @@ class FeatureTrainer:
         limit = self.options.max_size
         if limit:
             show_progress("measuring the model", 0.1)
-            check_limit(len(assembler.encode(self.draft(self.blank()))), limit)
+            self._room_to_fold = 0
+            room = room_within(limit, len(assembler.encode(self.draft(self.blank()))))
+            self._room_to_fold = int(_FOLDED_SHARE * room)
         runs = [self._run(run, score_on_dev, show_progress) for run in range(self.options.runs)]
         show_progress("choosing the weights to keep", 0.9)
         mean = _mean([snapshot for snapshot, _ in runs])
@@ -150,8 +154,7 @@ class FeatureTrainer:
         """The profiles of the commonest words, from a model that is otherwise whole."""
         header = {**header, "tags": self.tags, "known_words": self.lexicon.known_count}
         unfolded = scorer({**sections, "folded": b""}, header)
-        if self.options.max_size:
-            most_bytes = min(most_bytes, int(_FOLDED_SHARE * self.options.max_size))
+        most_bytes = min(most_bytes, self._room_to_fold)
         return folded_sections(unfolded, self.lexicon, self.material.commonest, most_bytes)
 
 

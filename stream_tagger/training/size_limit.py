@@ -11,6 +11,7 @@ from .tables import Table
 
 _COUNT_POWER = 0.25  # a weight matters by its size, and by this power of its feature's count
 _STEPS = 8
+_LEAST_ROOM = 4096  # bytes
 _CLOSE_ENOUGH = 0.985  # of the limit
 
 
@@ -18,12 +19,13 @@ def importance(weights: Table, feature_counts: Array) -> Array:
     return np.asarray(np.abs(weights.values) * feature_counts[weights.rows] ** _COUNT_POWER)
 
 
-def check_limit(size_without_weights: int, limit: int) -> None:
-    if size_without_weights > limit:
+def room_within(limit: int, size_without_weights: int) -> int:
+    if size_without_weights + _LEAST_ROOM > limit:
         raise UsageError(
             f"--max-size leaves no room for weights: the model's words, lists and lemmas alone "
             f"take {size_without_weights / (1 << 20):.2f}M"
         )
+    return limit - size_without_weights
 
 
 def within_limit(

@@ -31,7 +31,7 @@ def test_new_words_get_every_layer(layered):
     assert min(scores["unknown_accuracy"] for scores in stats["layers"].values()) > 0.98
     facts = json.loads(run("info", "--json", layered.model).out)
     assert facts["layers"] == ["upos", "xpos", "feats", "lemma"] and facts["joint_tags"] > 64
-    assert facts["format_version"] == 3
+    assert facts["format_version"] == 4
     assert sorted(facts["tags"]) == ["ADJ", "ADP", "NOUN", "PUNCT", "VERB"]
 
 
