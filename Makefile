@@ -37,7 +37,7 @@ bench: $(VENV)/extra-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 models: $(VENV)/extra-models
-	$(BIN)/python models/build.py $(CORPORA)
+	$(BIN)/python models/build.py $(CORPORA) models $(ARGS)
 
 clean:
 	rm -rf $(VENV) build out *.egg-info

@@ -4,13 +4,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import accuracy, documents, layers, scale, speed
+from . import accuracy, documents, layers, learning, scale, speed
 
 PARTS = {
     "speed": speed,
     "scale": scale,
     "accuracy": accuracy,
     "layers": layers,
+    "learning": learning,
     "documents": documents,
 }
 

@@ -14,6 +14,23 @@ from .measure import STREAM_TAG, output_of, print_table, timed
 from .raw_text import scores
 
 ROOT = Path(__file__).parent.parent
+BUNDLED = {  # and the treebank that each is tested on
+    "en-upos": "en_ewt",
+    "en-xpos": "en_ewt",
+    "en": "en_ewt",
+    "cs": "cs",
+    "it": "it_partut",
+    "it-upos": "it_partut",
+    "pt": "pt_bosque",
+}
+LAYERS = {
+    "upos": "UPOS",
+    "xpos": "XPOS",
+    "feats": "FEATS",
+    "all_tags": "All tags",
+    "lemma": "Lemma",
+}
+BANDS = ((0, 0.6), (0.6, 0.8), (0.8, 0.9), (0.9, 0.99), (0.99, 1))
 
 
 def evaluate(*words: object) -> dict[str, Any]:
@@ -24,15 +41,21 @@ def _percent(*shares: float) -> list[str]:
     return [f"{100 * share:.2f}" for share in shares]
 
 
-def _bundled(scratch: Path) -> Iterator[list[str]]:
-    english = corpus("en_ewt/test.conllu")
-    for name, test in (
-        ("en-upos", english),
-        ("en-xpos", english),
-        ("it-upos", corpus("it_partut/test.conllu")),
-    ):
-        stats = evaluate(test, "--model", name)
-        yield [name, test.parent.name, *_percent(stats["accuracy"], stats["unknown_accuracy"])]
+def _bundled() -> Iterator[list[str]]:
+    for name, treebank in BUNDLED.items():
+        stats = evaluate(corpus(f"{treebank}/test.conllu"), "--model", name)
+        scores = stats["layers"] or {name.partition("-")[2]: stats}
+        cells = (
+            _percent(scores[layer]["accuracy"])[0] if layer in scores else "" for layer in LAYERS
+        )
+        unknown = _percent(stats["unknown_rate"], stats["unknown_accuracy"])
+        size = (ROOT / f"models/{name}.model").stat().st_size
+        yield [name, treebank, *cells, *unknown, f"{size / 1e6:.1f}"]
+
+
+def _other_english(scratch: Path) -> Iterator[list[str]]:
+    english, stats = corpus("en_ewt/test.conllu"), evaluate(corpus("en_gum/dev.conllu"))
+    yield ["en_gum dev", *_percent(stats["accuracy"], stats["unknown_accuracy"])]
     curly = str.maketrans("'\"", "’”")
     for title, change in (
         ("capitals", str.upper),
@@ -45,8 +68,7 @@ def _bundled(scratch: Path) -> Iterator[list[str]]:
         (scratch / "changed.vert").write_text("\n".join(lines), "utf-8")
         stats = evaluate(scratch / "changed.vert")
         yield [
-            "en-upos",
-            f"en_ewt in {title}",
+            f"en_ewt test in {title}",
             *_percent(stats["accuracy"], stats["unknown_accuracy"]),
         ]
 
@@ -111,42 +133,44 @@ def _raw_text(scratch: Path) -> Iterator[list[str]]:
         yield [f"{name} {part}", *(f"{figure:.2f}" for figure in figures)]
 
 
-def _calibration() -> Iterator[list[str]]:
-    dev = corpus("en_ewt/dev.conllu")
-    lines = output_of(
-        [STREAM_TAG, "-q", "--confidence", "--output-format", "jsonl", dev]
-    ).splitlines()
-    records = zip(map(json.loads, lines), read_conllu(dev), strict=True)
+def _calibration(name: str, gold: Path) -> list[str]:
+    """For each band: the mean confidence, the share that is right, and the number of tokens."""
+    options = "--model", name, "--confidence", "--output-format", "jsonl"
+    lines = output_of([STREAM_TAG, "-q", *options, gold]).splitlines()
+    sentences = read_conllu(gold, "xpos" if name.endswith("xpos") else "upos")
     tokens = [
-        (confidence, tag == gold)
-        for record, sentence in records
-        for confidence, tag, (_, gold) in zip(
+        (confidence, tag == wanted)
+        for record, sentence in zip(map(json.loads, lines), sentences, strict=True)
+        for confidence, tag, (_, wanted) in zip(
             record["confidence"], record["tags"], sentence, strict=True
         )
     ]
-    for low, high in ((0, 0.6), (0.6, 0.8), (0.8, 0.9), (0.9, 0.99), (0.99, 1.01)):
-        confidences, rights = zip(
-            *(token for token in tokens if low <= token[0] < high), strict=True
-        )
-        yield [
-            f"{low} to {min(high, 1)}",
-            f"{len(rights):,}",
-            *_percent(sum(confidences) / len(rights), sum(rights) / len(rights)),
-        ]
+    cells = []
+    for low, high in BANDS:
+        band = [token for token in tokens if low < token[0] <= high]
+        mean, right = (100 * sum(column) / len(band) for column in zip(*band, strict=True))
+        cells.append(f"{mean:.1f} → {right:.1f} ({len(band):,})")
+    return [name, f"{gold.parent.name} {gold.stem}", *cells]
+
+
+def _calibrations() -> Iterator[list[str]]:
+    for name, treebank in BUNDLED.items():
+        yield _calibration(name, corpus(f"{treebank}/test.conllu"))
 
 
 def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
+    headings = ["Model", "Test data", *LAYERS.values(), "Unknown, %", "On unknown words", "MB"]
+    print_table("Bundled models", headings, _bundled())
     print_table(
-        "Bundled models", ["Model", "Test data", "Accuracy", "Unknown words"], _bundled(scratch)
+        "en-upos on other text", ["Data", "Accuracy", "Unknown words"], _other_english(scratch)
     )
     print_table(
         "From raw text, F1",
         ["Data", "Words, by lines", "UPOS, by lines", "Words, from paragraphs", "Sentences"],
         _raw_text(scratch),
     )
-    print_table(
-        "Calibration on en_ewt dev", ["Confidence", "Tokens", "Mean", "Right"], _calibration()
-    )
+    bands = [f"{low} to {high}" for low, high in BANDS]
+    print_table("Confidence → right (tokens)", ["Model", "Data", *bands], _calibrations())
     headings = [
         "Kind",
         "Data",
@@ -157,10 +181,11 @@ def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
         "Training, s",
     ]
     print_table("Default options", headings, _family(scratch))
-    timing = timed([sys.executable, ROOT / "models/build.py", corpus(""), scratch, "en-upos"])
-    same = (scratch / "en-upos.model").read_bytes() == (ROOT / "models/en-upos.model").read_bytes()
+    build = ROOT / "models/build.py", corpus(""), scratch, "it-upos", "--work", scratch / "work"
+    timing = timed([sys.executable, *build])
+    same = (scratch / "it-upos.model").read_bytes() == (ROOT / "models/it-upos.model").read_bytes()
     print_table(
-        "Rebuilding en-upos",
+        "Rebuilding it-upos",
         ["Seconds", "Identical to the bundled file"],
         [[f"{timing.seconds:.0f}", same]],
     )

@@ -8,18 +8,11 @@ from pathlib import Path
 from statistics import median
 
 from . import udpipe
-from .accuracy import evaluate
+from .accuracy import LAYERS, evaluate
 from .corpora import corpus
 from .measure import STREAM_TAG, output_of, peak_memory, print_table, timed
 from .speed import first_answer
 
-LAYERS = {
-    "upos": "UPOS",
-    "xpos": "XPOS",
-    "feats": "FEATS",
-    "all_tags": "All tags",
-    "lemma": "Lemma",
-}
 TREEBANKS = ("en_ewt", "cs", "pt_bosque", "it_partut")
 BASE, CZECH, PEER = "`en-upos`, English", "Every layer, Czech", "UDPipe 1, every layer, Czech"
 
@@ -45,7 +38,6 @@ def _trained(scratch: Path, peer: Path) -> Iterator[list[str]]:
         timing = timed([STREAM_TAG, "train", "-q", data, "--column", "all", "-o", model])
         cost = f"{timing.seconds:.0f}", f"{timing.peak_bytes / 1e6:.0f}"
         yield [name, *_accuracy(model, name), *cost, f"{model.stat().st_size / 1e6:.1f}"]
-    yield ["The bundled `en`", *_accuracy("en", "en_ewt"), "", "", ""]
     gold, theirs = corpus("cs/test.conllu"), scratch / "theirs.conllu"
     theirs.write_text(udpipe.retagged(peer, gold), "utf-8")
     scores = _scores(gold, "--predicted", theirs, "--column", "all")

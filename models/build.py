@@ -1,45 +1,144 @@
 """Rebuilds the bundled models. Run `make models CORPORA=folder`; see README.md here."""
 
+import argparse
 import sys
-import tempfile
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import english_lists
+from recipes import LABELLED_WEIGHTS, RECIPES, Recipe, Treebank
 
 from stream_tagger import train
+from stream_tagger.model.mapped import Model
+from stream_tagger.pipeline.options import JobOptions
+from stream_tagger.pipeline.streaming import evaluate
+from stream_tagger.storage.files import save
+from stream_tagger.storage.shards import find_shards
+from stream_tagger.training.calibration import fit_temperature, read_gold
+from stream_tagger.training.options import TrainingOptions
 
 HERE = Path(__file__).parent
-ENGLISH = (
-    "UD_English-EWT (Silveira, Dozat, Manning, Schuster, de Marneffe, Schneider and others), "
-    "CC BY-SA 4.0; word lists from spacy-lookups-data and LemmInflect, MIT"
-)
-ITALIAN = (
-    "UD_Italian-PUD (Uszkoreit, Petrov, Zeman, Simi and others), CC BY-SA 3.0; "
-    "UD_Italian-MarkIT (Paccosi, Palmero Aprosio, Tonelli), CC BY 4.0; "
-    "UD_Italian-ParlaMint (Alzetta, Sartor, Montemagni, Venturi), CC BY-SA 4.0"
-)
+_COLUMNS = {"xpos": 4, "feats": 5}  # of CoNLL-U
+_HELD_OUT = 0.2
 
 
-def build(corpora: Path, folder: Path = HERE, only: str | None = None) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        english = {
-            "clusters": english_lists.write_all(Path(scratch)),
-            "credit": ENGLISH,
-            "epochs": 12,
+class Builder:
+    """The teacher and its labels take long, so those in the work folder are used again."""
+
+    def __init__(self, corpora: Path, work: Path) -> None:
+        self._corpora, self._work = corpora, work
+        work.mkdir(parents=True, exist_ok=True)
+
+    def build(self, recipe: Recipe, path: Path) -> None:
+        treebanks = [self._prepared(treebank, path.stem) for treebank in recipe.treebanks]
+        model = self._trained(recipe, treebanks, path.name)
+        if recipe.dev:
+            temperature = _temperature(model, self._corpora / recipe.dev / "dev.conllu")
+        else:
+            treebanks[recipe.held_out], held = _split(treebanks[recipe.held_out])
+            temperature = _temperature(self._trained(recipe, treebanks, f"twin-{path.name}"), held)
+        card = {
+            "language": recipe.language,
+            "data": recipe.data,
+            "note": recipe.note,
+            "tested_on": f"{recipe.test} test",
+            "accuracy": _accuracy(model, self._corpora / recipe.test / "test.conllu"),
         }
-        for name, corpus, options in (
-            ("en-upos", "en_ewt", english),
-            ("en-xpos", "en_ewt", {**english, "column": "xpos"}),
-            ("en", "en_ewt", {**english, "column": "all"}),
-            ("it-upos", "it_open", {"credit": ITALIAN}),
-        ):
-            if only in (None, name):
-                print(f"Training {name}", file=sys.stderr)
-                data = corpora / corpus / "train.conllu"
-                train(data, folder / f"{name}.model", runs=3, case_copies=0.1, **options)
+        save(str(path), model.rewritten(temperature=temperature, card=card))
+
+    def _trained(self, recipe: Recipe, treebanks: list[Path], name: str) -> Model:
+        inputs, options = list(treebanks), dict(recipe.options)
+        weights = {path: given.weight for path, given in zip(inputs, recipe.treebanks, strict=True)}
+        if recipe.untagged:
+            options["untagged"] = self._corpora / "untagged" / recipe.untagged
+        else:
+            inputs.append(labelled := self._labelled(recipe))
+            weights |= {labelled / name: weight for name, weight in LABELLED_WEIGHTS.items()}
+            options["clusters"] = self._lists
+        options["weight"] = [f"{path}={weight}" for path, weight in weights.items() if weight != 1]
+        train(inputs, self._work / name, credit=recipe.credit, **options)
+        return Model.load(self._work / name)
+
+    def _prepared(self, treebank: Treebank, model_name: str) -> Path:
+        blanked = [_COLUMNS[layer] for layer in treebank.without]
+
+        def edited(line: str) -> str:
+            fields = enumerate(line.split("\t"))
+            return "\t".join("_" if column in blanked else field for column, field in fields)
+
+        sentences = _sentences(self._source(treebank))[treebank.start : treebank.end]
+        path = self._work / model_name / f"{treebank.folder}-{treebank.start}.conllu"
+        path.parent.mkdir(exist_ok=True)
+        return _written(path, ["\n".join(map(edited, lines.split("\n"))) for lines in sentences])
+
+    def _source(self, treebank: Treebank) -> Path:
+        return self._corpora / treebank.folder / "train.conllu"
+
+    @cached_property
+    def _lists(self) -> list[Path]:
+        return english_lists.write_all(self._work)
+
+    def _labelled(self, recipe: Recipe) -> Path:
+        teacher, student, labelled = (
+            self._work / name for name in ("teacher.pt", "student.model", "labelled")
+        )
+        if labelled.exists():
+            return labelled
+        import labelling  # and with it PyTorch, which nothing else needs
+
+        treebanks = list(map(self._source, recipe.treebanks))
+        if not teacher.exists():
+            labelling.train_teacher(treebanks, teacher)
+        train(treebanks, student, clusters=self._lists, epochs=12, case_copies=0.1)
+        untagged = self._corpora / "untagged" / "en"
+        sentences = labelling.choose_sentences(untagged, student, self._work / "tagged")
+        labelling.write(labelling.label(teacher, sentences), self._work / "unfinished")
+        return (self._work / "unfinished").rename(labelled)
+
+
+def _sentences(path: Path) -> list[str]:
+    return path.read_text("utf-8").strip().split("\n\n")
+
+
+def _written(path: Path, sentences: list[str]) -> Path:
+    path.write_text("".join(f"{sentence}\n\n" for sentence in sentences), "utf-8")
+    return path
+
+
+def _split(treebank: Path) -> tuple[Path, Path]:
+    sentences = _sentences(treebank)
+    cut = int(len(sentences) * (1 - _HELD_OUT))
+    return (
+        _written(treebank.with_suffix(".kept.conllu"), sentences[:cut]),
+        _written(treebank.with_suffix(".held.conllu"), sentences[cut:]),
+    )
+
+
+def _temperature(model: Model, dev: Path) -> float:
+    return fit_temperature(model, read_gold(TrainingOptions(dev=(str(dev),)), model.column))
+
+
+def _accuracy(model: Model, test: Path) -> dict[str, Any]:
+    stats = evaluate(find_shards([str(test)]), model, JobOptions(workers=1))
+    layers = stats["layers"] or {model.column: stats}
+    return {layer: round(scores["accuracy"], 4) for layer, scores in layers.items()}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpora", type=Path)
+    parser.add_argument("output", type=Path, nargs="?", default=HERE)
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(RECIPES)} (default: all)")
+    parser.add_argument("--work", type=Path, default=HERE.parent / "build" / "models")
+    arguments = parser.parse_args()
+    if set(arguments.names) - RECIPES.keys():
+        parser.error(f"the models are {', '.join(RECIPES)}")
+    builder = Builder(arguments.corpora, arguments.work)
+    for name in arguments.names or RECIPES:
+        print(f"Training {name}", file=sys.stderr)
+        builder.build(RECIPES[name], arguments.output / f"{name}.model")
 
 
 if __name__ == "__main__":
-    if not 2 <= len(sys.argv) <= 4:
-        sys.exit("usage: python models/build.py CORPORA [OUTPUT_FOLDER [MODEL_NAME]]")
-    build(*map(Path, sys.argv[1:3]), *sys.argv[3:])
+    main()

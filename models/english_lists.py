@@ -62,9 +62,12 @@ def word_forms() -> Iterator[tuple[str, str]]:
         yield form, "+".join(sorted(readings[form] | readings.get(form.lower(), set())))
 
 
+ALL = (clusters, capitalisation, word_forms)
+
+
 def write_all(folder: Path) -> list[Path]:
     paths = []
-    for make in (clusters, capitalisation, word_forms):
+    for make in ALL:
         paths.append(folder / f"{make.__name__}.tsv")
         paths[-1].write_text("".join(f"{word}\t{name}\n" for word, name in make()), "utf-8")
     return paths

@@ -23,11 +23,12 @@ _ALWAYS = """constant form lower class lower_class shape shape+class prefix2 pre
     shape@-1 shape@1 suffix2@-1 suffix2@1
     lower@-1+lower lower+lower@1 class@-1+lower lower+class@1 class@-1+class+class@1
     shape@-1+shape+shape@1"""
-# Brown clusters tell all that these do, and each template costs time on new words or close tokens.
+# Brown clusters tell most that these do, and each template costs time on new words or close tokens.
 _WITHOUT_A_TREE = """full_shape length stem shape+lower_class shape+suffix2 prefix1 prefix4 suffix5
     lower@-2 lower@2 suffix3@-1 suffix3@1
     lower@-1+class class+lower@1 class@-1+class class+class@1 class@-2+class@-1+class
     class+class@1+class@2 class@-1+suffix2 suffix2+class@1"""
+_WITH_A_TREE = "lower@-2 lower@2 shape+lower_class"  # the few of those that still pay
 _OF_A_LIST = "L L@-1 L@1 L+shape"
 _WITH_LEVELS = f"{_OF_A_LIST} L_medium L_medium@-1 L_medium@1 L_medium@-2 L_medium@2"
 _OF_LISTS = {
@@ -61,7 +62,7 @@ def for_lists(kinds: list[ListKind], of_lists: dict[ListKind, str]) -> str:
 
 def choose(features: str, kinds: list[ListKind]) -> tuple[list[Template], list[Template]]:
     """The templates of a single word, which can be folded, and those that span words."""
-    text = _ALWAYS if ListKind.TREE in kinds else f"{_ALWAYS} {_WITHOUT_A_TREE}"
+    text = f"{_ALWAYS} {_WITH_A_TREE if ListKind.TREE in kinds else _WITHOUT_A_TREE}"
     if features == "word":
         text = "lower"
     text += for_lists(kinds, _OF_LISTS)

@@ -1,0 +1,121 @@
+"""What each bundled model is made of, and what its card says."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+_LICENCE = "This model is under CC BY-SA 4.0, and NOTICE has the full credits."
+_ENGLISH = (
+    "UD_English-EWT (Silveira, Dozat, Manning, Schuster, de Marneffe, Schneider and others); "
+    "UD_English-GUM (Zeldes, Peng and the students of Georgetown University); text from Wikipedia, "
+    "MASC, Common Voice and others, model-labelled by a fine-tuned all-MiniLM-L6-v2; word lists "
+    f"from spacy-lookups-data and LemmInflect. {_LICENCE}"
+)
+_UNTAGGED = f"untagged text from ELTeC, Common Voice and NTREX. {_LICENCE}"
+_CZECH = (
+    "UD_Czech-PUD (Kettnerová, Hajič, Zeman and others); UD_Czech-CAC (Hladká, Zeman); "
+    f"UD_Czech-CLTT (Hladká, Zeman, Popel); {_UNTAGGED}"
+)
+_ITALIAN = (
+    "UD_Italian-MarkIT (Paccosi, Palmero Aprosio, Tonelli); UD_Italian-ParlaMint (Alzetta, Sartor, "
+    "Montemagni, Venturi); UD_Italian-TWITTIRO (Cignarella, Bosco, Sanguinetti); UD_Italian-PUD "
+    f"(Uszkoreit, Petrov, Zeman, Simi and others); {_UNTAGGED}"
+)
+_PORTUGUESE = f"UD_Portuguese-Bosque (Rademaker, Freitas, de Souza, Bick and others); {_UNTAGGED}"
+
+# How much a labelled token counts beside a gold one, by its file; "" is for all the others.
+_INFORMAL = ("masc", "commonvoice", "taskmaster4-dialogues", "rust-blog", "onestop-news")
+LABELLED_WEIGHTS = {
+    "": 0.12,
+    "verb-swaps.conllu": 0.2,
+    **{f"{name}.conllu": 0.35 for name in _INFORMAL},
+}
+
+
+@dataclass(frozen=True)
+class Treebank:
+    folder: str
+    without: tuple[str, ...] = ()  # the layers whose conventions differ from the others'
+    start: int = 0  # of the sentences that are used
+    end: int | None = None
+    weight: float = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    language: str
+    untagged: str | None = None  # the folder. English has word lists and labelled text instead
+    treebanks: tuple[Treebank, ...]
+    dev: str | None = None  # the folder to calibrate on
+    held_out: int = 0  # or else the treebank whose last fifth a twin of the model is calibrated on
+    test: str
+    data: str
+    note: str
+    credit: str
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+def _english(**options: Any) -> Recipe:
+    return Recipe(
+        language="English",
+        treebanks=(Treebank("en_ewt"), Treebank("en_gum", ("feats",))),
+        dev="en_ewt",
+        test="en_ewt",
+        data="EWT, GUM, model-labelled text",
+        note="Its gold is 332,000 words of web text and ten other genres. The rest was labelled "
+        "by a model, some of whose errors it has learned.",
+        credit=_ENGLISH,
+        options={"epochs": 12, "case_copies": 0.1, **options},
+    )
+
+
+def _italian(**options: Any) -> Recipe:
+    return Recipe(
+        language="Italian",
+        untagged="it",
+        treebanks=(
+            Treebank("it_morph", ("feats",), end=1292),  # MarkIT, which often leaves them out
+            Treebank("it_morph", start=1292),
+            Treebank("it_open", ("xpos", "feats"), end=1000, weight=0.5),  # PUD
+        ),
+        held_out=2,
+        test="it_partut",
+        data="MarkIT, ParlaMint, TWITTIRO, PUD",
+        note="Its data is small and mixed: 114,000 words of essays, debates, tweets and news, "
+        "whose conventions differ in places. A model trained on a full treebank will be better.",
+        credit=_ITALIAN,
+        options={"runs": 3, "case_copies": 0.1, **options},
+    )
+
+
+_12_MB, _16_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (12, 16, 20))  # less the card
+
+RECIPES = {
+    "en-upos": _english(runs=3, max_size=_16_MB),
+    "en-xpos": _english(runs=2, max_size=_16_MB, column="xpos"),
+    "en": _english(runs=2, max_size=_20_MB, column="all"),
+    "cs": Recipe(
+        language="Czech",
+        untagged="cs",
+        treebanks=(Treebank("cs"), Treebank("cs_more", ("feats",), weight=0.5)),
+        test="cs",
+        data="PUD, CAC dev, CLTT",
+        note="Its data is small and narrow: 66,000 words, over half of them laws on accounting, "
+        "and only 30,000 with features. A model trained on a full treebank will be much better.",
+        credit=_CZECH,
+        options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _12_MB},
+    ),
+    "it": _italian(column="all", max_size=_12_MB),
+    "it-upos": _italian(),
+    "pt": Recipe(
+        language="Portuguese",
+        untagged="pt",
+        treebanks=(Treebank("pt_bosque"),),
+        dev="pt_bosque",
+        test="pt_bosque",
+        data="Bosque",
+        note="Its data is narrow: 172,000 words of newspapers. For other kinds of text, a model "
+        "trained on a full treebank of that kind will be better.",
+        credit=_PORTUGUESE,
+        options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _12_MB},
+    ),
+}

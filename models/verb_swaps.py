@@ -1,0 +1,66 @@
+"""Makes examples of present-tense verbs that can be nouns, as in "Our supplier ships parts".
+
+Real text has few, so a student takes such a word for a noun whatever its context. Here the verb of
+a labelled sentence gives its place to one of them. The sense is lost, and the grammar mostly stays.
+"""
+
+import random
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+
+import english_lists
+
+Sentence = list[tuple[str, str, str]]  # each token's form, UPOS and XPOS
+Counts = Counter[tuple[str, str]]  # by form and XPOS
+
+_LONGEST = 22  # tokens in a sentence
+_MOST_AS_NOUN, _MOST_AS_VERB = 300, 100  # counts, beyond which a word is not drawn more often
+_LIGHT_VERBS = {"is", "are", "has", "have", "do", "does"}
+_VERB_TAGS = ("VB", "VBP", "VBZ", "VBD", "VBN", "VBG")
+
+
+def swapped(sentences: list[Sentence]) -> Iterator[Sentence]:
+    counts = Counter((form, xpos) for sentence in sentences for form, _, xpos in sentence)
+    pools = {
+        xpos: (list(pool), list(accumulate(pool.values()))) for xpos, pool in _pools(counts).items()
+    }
+    chance = random.Random(0)
+    for sentence in sentences:
+        for at in _verbs_after_nouns(sentence, pools) if len(sentence) <= _LONGEST else ():
+            _, upos, xpos = sentence[at]
+            words, weights = pools[xpos]
+            [word] = chance.choices(words, cum_weights=weights)
+            yield [*sentence[:at], (word, upos, xpos), *sentence[at + 1 :]]
+
+
+def _verbs_after_nouns(sentence: Sentence, tenses: Iterable[str]) -> Iterator[int]:
+    for at, (form, upos, xpos) in enumerate(sentence[1:], 1):
+        is_verb = upos == "VERB" and xpos in tenses and form.lower() not in _LIGHT_VERBS
+        if is_verb and sentence[at - 1][1] == "NOUN":
+            yield at
+
+
+def _pools(counts: Counts) -> dict[str, dict[str, float]]:
+    """For each tag, the words to draw: those that are common as nouns, and also used as verbs."""
+    pools: dict[str, dict[str, float]] = {"VBZ": {}, "VBP": {}}
+    for word, classes in english_lists.word_forms():
+        readings = set(classes.split("+"))
+        if not word.islower() or len(word) < 3:
+            continue
+        if {"noun.plural", "verb.third"} <= readings:
+            stems = [word[:-1], word[:-2]] if word.endswith("es") else [word[:-1]]
+            xpos, as_noun = "VBZ", counts[word, "NNS"]
+        elif {"noun", "verb"} <= readings:
+            stems, xpos, as_noun = [word], "VBP", counts[word, "NN"]
+        else:
+            continue
+        as_verb = max(_uses_as_a_verb(stem, counts) for stem in stems)
+        pools[xpos][word] = (min(as_noun, _MOST_AS_NOUN) * min(as_verb, _MOST_AS_VERB)) ** 0.5
+    return pools
+
+
+def _uses_as_a_verb(stem: str, counts: Counts) -> int:
+    forms = [stem + ending for ending in ("", "s", "d", "ed", "ing")]
+    forms += [stem[:-1] + "ing", stem + stem[-1] + "ed", stem + stem[-1] + "ing"]
+    return sum(counts[form, xpos] for form in forms for xpos in _VERB_TAGS)
