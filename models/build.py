@@ -10,17 +10,21 @@ import english_lists
 from recipes import LABELLED_WEIGHTS, RECIPES, Recipe, Treebank
 
 from stream_tagger import train
+from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.options import JobOptions
 from stream_tagger.pipeline.streaming import evaluate
 from stream_tagger.storage.files import save
 from stream_tagger.storage.shards import find_shards
-from stream_tagger.training.calibration import fit_temperature, read_gold
+from stream_tagger.tagging.lattice import SCORE_SCALE
+from stream_tagger.training.calibration import calibrate
+from stream_tagger.training.data import Corpus
 from stream_tagger.training.options import TrainingOptions
+from stream_tagger.training.tokeniser import learn_conventions
 
 HERE = Path(__file__).parent
 _COLUMNS = {"xpos": 4, "feats": 5}  # of CoNLL-U
-_HELD_OUT = 0.2
+_HELD_OUT = 0.2  # of the first treebank, where there is no development data
 
 
 class Builder:
@@ -31,12 +35,18 @@ class Builder:
         work.mkdir(parents=True, exist_ok=True)
 
     def build(self, recipe: Recipe, path: Path) -> None:
-        treebanks = [self._prepared(treebank, path.stem) for treebank in recipe.treebanks]
+        treebanks = [self._prepared(treebank, recipe, path.stem) for treebank in recipe.treebanks]
         model = self._trained(recipe, treebanks, path.name)
+        if recipe.tokenises_as_the_first:
+            model = _retokenised(model, treebanks[0])
+        if recipe.margin:
+            model = Model(
+                memoryview(model.rewritten(margin=int(recipe.margin * SCORE_SCALE))), path.name
+            )
         if recipe.dev:
             temperature = _temperature(model, self._corpora / recipe.dev / "dev.conllu")
         else:
-            treebanks[recipe.held_out], held = _split(treebanks[recipe.held_out])
+            treebanks[0], held = _split(treebanks[0])
             temperature = _temperature(self._trained(recipe, treebanks, f"twin-{path.name}"), held)
         card = {
             "language": recipe.language,
@@ -60,12 +70,14 @@ class Builder:
         train(inputs, self._work / name, credit=recipe.credit, **options)
         return Model.load(self._work / name)
 
-    def _prepared(self, treebank: Treebank, model_name: str) -> Path:
+    def _prepared(self, treebank: Treebank, recipe: Recipe, model_name: str) -> Path:
         blanked = [_COLUMNS[layer] for layer in treebank.without]
 
         def edited(line: str) -> str:
-            fields = enumerate(line.split("\t"))
-            return "\t".join("_" if column in blanked else field for column, field in fields)
+            fields = ["_" if at in blanked else field for at, field in enumerate(line.split("\t"))]
+            if recipe.lemma and fields[0].isdigit():
+                fields[2] = recipe.lemma(*fields[1:4])
+            return "\t".join(fields)
 
         sentences = _sentences(self._source(treebank))[treebank.start : treebank.end]
         path = self._work / model_name / f"{treebank.folder}-{treebank.start}.conllu"
@@ -115,8 +127,17 @@ def _split(treebank: Path) -> tuple[Path, Path]:
     )
 
 
+def _retokenised(model: Model, treebank: Path) -> Model:
+    corpus = Corpus(TrainingOptions(), None)
+    list(corpus.read([str(treebank)]))
+    lexicon = {name: data for name, data in model.sections.items() if name.startswith("lexicon.")}
+    sample, known_count = corpus.surface_sample.sentences(), model.header["known_words"]
+    sections = {**model.sections, **learn_conventions(sample, lexicon, known_count, seed=0)}
+    return Model(memoryview(layout.encode(model.header, sections)), model.name)
+
+
 def _temperature(model: Model, dev: Path) -> float:
-    return fit_temperature(model, read_gold(TrainingOptions(dev=(str(dev),)), model.column))
+    return calibrate(model, TrainingOptions(dev=(str(dev),)))
 
 
 def _accuracy(model: Model, test: Path) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What each bundled model is made of, and what its card says."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -45,16 +46,18 @@ class Recipe:
     language: str
     untagged: str | None = None  # the folder. English has word lists and labelled text instead
     treebanks: tuple[Treebank, ...]
-    dev: str | None = None  # the folder to calibrate on
-    held_out: int = 0  # or else the treebank whose last fifth a twin of the model is calibrated on
+    dev: str | None = None  # the folder to calibrate on; without one, a twin is calibrated
     test: str
     data: str
     note: str
     credit: str
+    lemma: Callable[[str, str, str], str] | None = None  # given a form, its lemma and its UPOS
+    tokenises_as_the_first: bool = False  # of the treebanks, where the others cut differently
+    margin: float | None = None  # for pruning, in nats, in place of the trainer's
     options: dict[str, Any] = field(default_factory=dict)
 
 
-def _english(**options: Any) -> Recipe:
+def _english(margin: float | None = None, **options: Any) -> Recipe:
     return Recipe(
         language="English",
         treebanks=(Treebank("en_ewt"), Treebank("en_gum", ("feats",))),
@@ -64,8 +67,17 @@ def _english(**options: Any) -> Recipe:
         note="Its gold is 332,000 words of web text and ten other genres. The rest was labelled "
         "by a model, some of whose errors it has learned.",
         credit=_ENGLISH,
+        tokenises_as_the_first=True,
+        margin=margin,
         options={"epochs": 12, "case_copies": 0.1, **options},
     )
+
+
+def _italian_lemma(form: str, lemma: str, upos: str) -> str:
+    """As ParlaMint has them. MarkIT keeps the d of "ad", and PUD makes adverbs adjectives."""
+    if form.lower() in ("ad", "ed", "od"):
+        return form[0].lower()
+    return form.lower() if upos == "ADV" and form.endswith("mente") else lemma
 
 
 def _italian(**options: Any) -> Recipe:
@@ -74,10 +86,13 @@ def _italian(**options: Any) -> Recipe:
         untagged="it",
         treebanks=(
             Treebank("it_morph", ("feats",), end=1292),  # MarkIT, which often leaves them out
-            Treebank("it_morph", start=1292),
-            Treebank("it_open", ("xpos", "feats"), end=1000, weight=0.5),  # PUD
+            Treebank("it_morph", start=1292, end=1993, weight=2),  # ParlaMint
+            # TWITTIRO. A tweet is often several sentences, so it must not teach where they end.
+            Treebank("it_morph", start=1993, weight=0.5),
+            Treebank("it_open", ("xpos", "feats"), end=1000, weight=0.6),  # PUD
         ),
-        held_out=2,
+        lemma=_italian_lemma,
+        dev="it_partut",
         test="it_partut",
         data="MarkIT, ParlaMint, TWITTIRO, PUD",
         note="Its data is small and mixed: 114,000 words of essays, debates, tweets and news, "
@@ -91,8 +106,8 @@ _12_MB, _16_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (12, 16, 20)
 
 RECIPES = {
     "en-upos": _english(runs=3, max_size=_16_MB),
-    "en-xpos": _english(runs=2, max_size=_16_MB, column="xpos"),
-    "en": _english(runs=2, max_size=_20_MB, column="all"),
+    "en-xpos": _english(runs=3, max_size=_16_MB, column="xpos"),
+    "en": _english(margin=5.5, runs=2, max_size=_20_MB, column="all"),
     "cs": Recipe(
         language="Czech",
         untagged="cs",
@@ -104,8 +119,8 @@ RECIPES = {
         credit=_CZECH,
         options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _12_MB},
     ),
-    "it": _italian(column="all", max_size=_12_MB),
-    "it-upos": _italian(),
+    "it": _italian(column="all", dropout=0.45, max_size=_12_MB),
+    "it-upos": _italian(max_size=7 * 10**6),
     "pt": Recipe(
         language="Portuguese",
         untagged="pt",

@@ -1,17 +1,19 @@
 """Makes examples of present-tense verbs that can be nouns, as in "Our supplier ships parts".
 
 Real text has few, so a student takes such a word for a noun whatever its context. Here the verb of
-a labelled sentence gives its place to one of them. The sense is lost, and the grammar mostly stays.
+a labelled sentence gives its place to one of them, and so do the nouns beside it. The sense is
+lost, and the grammar mostly stays.
 """
 
 import random
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import accumulate
 
 import english_lists
 
-Sentence = list[tuple[str, str, str]]  # each token's form, UPOS and XPOS
+Token = tuple[str, str, str]  # a form, its UPOS and its XPOS
+Sentence = list[Token]
 Counts = Counter[tuple[str, str]]  # by form and XPOS
 
 _LONGEST = 22  # tokens in a sentence
@@ -26,17 +28,26 @@ def swapped(sentences: list[Sentence]) -> Iterator[Sentence]:
         xpos: (list(pool), list(accumulate(pool.values()))) for xpos, pool in _pools(counts).items()
     }
     chance = random.Random(0)
+
+    def redrawn(token: Token) -> Token:
+        form, upos, xpos = token
+        if xpos not in pools or not form.islower():
+            return token
+        words, weights = pools[xpos]
+        return chance.choices(words, cum_weights=weights)[0], upos, xpos
+
     for sentence in sentences:
-        for at in _verbs_after_nouns(sentence, pools) if len(sentence) <= _LONGEST else ():
-            _, upos, xpos = sentence[at]
-            words, weights = pools[xpos]
-            [word] = chance.choices(words, cum_weights=weights)
-            yield [*sentence[:at], (word, upos, xpos), *sentence[at + 1 :]]
+        for at in _verbs_after_nouns(sentence) if len(sentence) <= _LONGEST else ():
+            first, end = (
+                at - (chance.random() < 0.5),
+                at + 2,
+            )  # the subject at times, and the object
+            yield [*sentence[:first], *map(redrawn, sentence[first:end]), *sentence[end:]]
 
 
-def _verbs_after_nouns(sentence: Sentence, tenses: Iterable[str]) -> Iterator[int]:
+def _verbs_after_nouns(sentence: Sentence) -> Iterator[int]:
     for at, (form, upos, xpos) in enumerate(sentence[1:], 1):
-        is_verb = upos == "VERB" and xpos in tenses and form.lower() not in _LIGHT_VERBS
+        is_verb = upos == "VERB" and xpos in ("VBZ", "VBP") and form.lower() not in _LIGHT_VERBS
         if is_verb and sentence[at - 1][1] == "NOUN":
             yield at
 
@@ -57,7 +68,7 @@ def _pools(counts: Counts) -> dict[str, dict[str, float]]:
             continue
         as_verb = max(_uses_as_a_verb(stem, counts) for stem in stems)
         pools[xpos][word] = (min(as_noun, _MOST_AS_NOUN) * min(as_verb, _MOST_AS_VERB)) ** 0.5
-    return pools
+    return pools | {"NNS": pools["VBZ"], "NN": pools["VBP"]}
 
 
 def _uses_as_a_verb(stem: str, counts: Counts) -> int:

@@ -63,6 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         raise
     except Exception as error:
         log.error("%s", _explained(error, words), exc_info=messages.verbose())
+        for line in "\n".join(getattr(error, "__notes__", ())).splitlines():
+            log.info("%s", line)
         return MISUSED if isinstance(error, UsageError) else FAILED
 
 

@@ -27,7 +27,7 @@ class Collection:
 
     def __init__(self, training: TrainingOptions, category_pattern: str | None) -> None:
         self.lines: list[bytes] = []
-        self._corpus = corpus_for(training, None)
+        self._corpus = corpus_for(training, training.column, None)
         try:
             self._pattern = re.compile(category_pattern) if category_pattern else None
         except re.error as error:

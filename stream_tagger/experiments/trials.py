@@ -60,7 +60,7 @@ def _run(trial: Trial, folder: str) -> Result:
     plainly: dict[str, Any] = {
         name: ReadingOptions.default(name) for name in ReadingOptions.specs()
     }
-    data = build_model(written(trial.train), replace(trial.training, **plainly))
+    data = build_model(written(trial.train), trial.training, corpus_reading=ReadingOptions())
     model, counts = Model(memoryview(data), "the new model"), []
     scoring = replace(trial.scoring, **plainly, workers=1, brief_stats=True)
     for test in trial.tests:

@@ -53,11 +53,12 @@ def locate(name_or_path: str) -> str:
     path = path_of(name_or_path)
     if os.path.exists(path):
         return os.path.abspath(path)
-    listed = "".join(
-        f"\n  {name:<8} {card['language']}: {', '.join(card['layers'])}"
-        for name, card in bundled_cards().items()
+    names = bundled_names()
+    error = StreamTaggerError(
+        f"{name_or_path}: no such model file, and the bundled models are "
+        f"{', '.join(names)}{suggestion(name_or_path, names)}"
     )
-    raise StreamTaggerError(
-        f"{name_or_path}: no such model file{suggestion(name_or_path, bundled_names())}\n"
-        f"The bundled models are:{listed}\n{HOW_TO_TRAIN}"
-    )
+    for name, card in bundled_cards().items():
+        error.add_note(f"  {name:<8} {card['language']}: {', '.join(card['layers'])}")
+    error.add_note(HOW_TO_TRAIN)
+    raise error

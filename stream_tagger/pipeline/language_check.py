@@ -10,6 +10,7 @@ ENOUGH_OF_A_SHARD, ENOUGH_OF_A_JOB = 100, 4  # words to judge by
 _SAMPLE = 200  # tokens of a chunk
 _COMMONEST = 200  # a language's own text is about two fifths these, and another's a tenth
 _MANY_UNKNOWN, _FEW_COMMON = 0.3, 0.15
+_ENOUGH_FOR_A_COMMON_ONE = 6  # words
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class WordSample:
         if self.words < least_words:
             return None
         unknown, common = self.unknown / self.words, self.common / self.words
-        if unknown <= 0.5 and (unknown < _MANY_UNKNOWN or common > _FEW_COMMON):
+        lacks_common = common <= _FEW_COMMON and self.words >= _ENOUGH_FOR_A_COMMON_ONE
+        if not (unknown > 0.5 or (unknown >= _MANY_UNKNOWN and lacks_common)):
             return None
         return (
             f"about {unknown:.0%} of the words are unknown to the model, so the text may be in "

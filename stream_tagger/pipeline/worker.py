@@ -87,21 +87,23 @@ class Worker:
                 self._stages[kind] = self._stages_for(kind)
             batch = self.engine.batch
             batch.input_name, batch.id_prefix = spec.input_name, spec.id_prefix
-            return self._process(chunk, spec.encoding, self._stages[kind])
+            return self._process(chunk, spec, self._stages[kind])
         except MemoryError as error:
             detail = f" ({error})" if str(error) else ""
             cause = f"out of memory in the text from here{detail}"
             raise InputError(cause, chunk.first_line) from None
 
-    def _process(self, chunk: Chunk, encoding: str, stages: _Stages) -> ChunkResult:
+    def _process(self, chunk: Chunk, spec: ChunkSpec, stages: _Stages) -> ChunkResult:
         started = time.perf_counter()
         batch = self.engine.batch
         self.engine.forget_foreign_labels()
-        repairs = stages.reader.read(batch, chunk, encoding)
+        repairs = stages.reader.read(batch, chunk, spec.encoding)
         self.engine.tag(stages.layers)
         frame = stages.compress(stages.write(batch, chunk.first_line))
         counts = self._counter.count(batch)
-        tokens, sample = batch.token_count, sample_words(batch, self._lexicon)
+        tokens = batch.token_count
+        # Scoring alone, as training does after each epoch, reports the unknown words anyway.
+        sample = sample_words(batch, self._lexicon) if spec.output_format else WordSample()
         if stages.reader.retokenised:
             counts.add(self._scored(stages.reader.retokenised, stages.layers))
         count_repairs(counts, repairs)

@@ -38,8 +38,10 @@ class Assembler:
     def conventions(self, lexicon: Lexicon) -> dict[str, bytes]:
         """Of tokenising. The first lexicon that is given must know all the corpus's words."""
         if self._conventions is None:
-            sample = self._corpus.surface_sample()
-            self._conventions = learn_conventions(sample, lexicon, self._options.seed)
+            sample = self._corpus.surface_sample.sentences()
+            self._conventions = learn_conventions(
+                sample, lexicon.sections, lexicon.known_count, self._options.seed
+            )
         return self._conventions
 
     def tokeniser(self, lexicon: Lexicon) -> Tokeniser:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._log import log
 from ..formats.base import Setup
 from ..model.engine import Engine
 from ..model.mapped import Model
@@ -17,7 +18,6 @@ from ..storage.shards import find_shards
 from .data import Array, bounds_of, sentence_lengths
 from .options import TrainingOptions
 from .reading import ReadChunk, read_chunks
-from .selection import no_gold_in_dev
 
 _MOST_TOKENS = 200_000
 _COLDEST, _HOTTEST = 0.5, 4.0
@@ -29,7 +29,21 @@ class GoldSentence(NamedTuple):
     tags: list[str | None]  # of the model's first layer
 
 
-def read_gold(options: TrainingOptions, column: str) -> list[GoldSentence]:
+def calibrate(model: Model, options: TrainingOptions) -> float:
+    """The temperature for the development data, or 1 with a warning if that will not do."""
+    if options.kind != "hmm" and not all(shard.stamp for shard in find_shards(options.dev)):
+        problem = "can be read only once, and served to choose the epoch"
+    else:
+        gold, known = _read_gold(options, model.column), set(model.tags)
+        tags = [tag for sentence in gold for tag in sentence.tags if tag]
+        if 2 * sum(tag in known for tag in tags) > len(tags):
+            return _fit_temperature(model, gold)
+        problem = f"mostly lacks the model's tags ({model.column})"
+    log.warning("confidence is not calibrated, since --dev %s", problem)
+    return 1.0
+
+
+def _read_gold(options: TrainingOptions, column: str) -> list[GoldSentence]:
     """The first sentences of the development data."""
     tag_map = TagMap(options.tag_map)
 
@@ -47,8 +61,6 @@ def read_gold(options: TrainingOptions, column: str) -> list[GoldSentence]:
             tokens += sum(len(sentence.words) for sentence in found)
             if tokens >= _MOST_TOKENS:
                 return sentences
-    if not any(any(sentence.tags) for sentence in sentences):
-        raise no_gold_in_dev(options)
     return sentences
 
 
@@ -62,7 +74,7 @@ def judged(engine: Engine, gold: list[GoldSentence]) -> tuple[Array, Array]:
     return wanted != "", wanted == np.array(engine.batch.tags.strings(), object)
 
 
-def fit_temperature(model: Model, gold: list[GoldSentence]) -> float:
+def _fit_temperature(model: Model, gold: list[GoldSentence]) -> float:
     """By the Brier score. Likelihood would heed the few sure tags that the gold has wrong."""
 
     def error(log_temperature: float) -> float:

@@ -1,6 +1,6 @@
 """Streams annotated corpora as arrays of word and tag numbers."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,19 +10,19 @@ from numpy.typing import NDArray
 from .._errors import InputError, StreamTaggerError
 from ..core.batch import Batch
 from ..core.words import Words
-from ..formats.base import Format, Setup, SurfaceToken
+from ..formats.base import Format, Setup
 from ..formats.registry import ReadingOptions
 from ..model.tagsets import TAGS, UNIVERSAL_TAGS
 from ..stats.tagmap import TagMap
 from ..storage.shards import Shard, find_shards
 from .columns import MOST_TAGS, NO_TAG, BadToken, checked_tag, refuse_unique, refuse_words, too_many
 from .reading import ReadChunk, read_chunks
+from .surface import SurfaceSample
 
 Array = NDArray[Any]
 ShowProgress = Callable[[str, float], None]  # what training is doing, and the share that is done
 LemmaCounts = dict[tuple[int, int, str], float]  # by the numbers of a word and a tag, and a lemma
 ONCE = 1 - 1e-6  # a sum of weights that counts as one occurrence, despite rounding
-_SAMPLE_BYTES, _SAMPLE_TOKENS = 48 << 20, 500_000  # of treebank, for the tokeniser to learn from
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,7 @@ class Corpus:
         self.words = Words()
         self._tag_numbers: dict[str, int] = {}
         self._tokens_like_their_tags = 0
-        self._sample: list[tuple[Format, Hashable, bytes]] = []
-        self._sample_weight, self._sample_tokens = 0.0, 0
+        self.surface_sample = SurfaceSample()
         self.weights: dict[str, float] = {}  # by a shard's location; 1 for any other
         self.has_treebank = False
         self.sentence_count = self.token_count = 0
@@ -140,30 +139,12 @@ class Corpus:
         setup = Setup(self._reading, self._column or "upos", gold=self.gold)
         return read_chunks(shard, self._reading, setup, self._sentences)
 
-    def surface_sample(self) -> list[list[SurfaceToken]]:
-        """The first sentences of the treebanks that were read, as their raw text had them."""
-        return [
-            tokens
-            for format, header, data in self._sample
-            for tokens in format.surface_tokens(data, header)
-        ]
-
-    def _keep_sample(self, read: ReadChunk, weight: float) -> None:
-        """A treebank that weighs little was probably tokenised by a program, so it gives way."""
-        if weight > self._sample_weight:
-            self._sample, self._sample_weight, self._sample_tokens = [], weight, 0
-        size = sum(len(kept) for *_, kept in self._sample)
-        has_room = size < _SAMPLE_BYTES and self._sample_tokens < _SAMPLE_TOKENS
-        if has_room and weight >= self._sample_weight:
-            self._sample.append((read.stream.format, read.stream.header, read.chunk.data))
-            self._sample_tokens += read.batch.token_count
-
     def _sentences(self, read: ReadChunk) -> Sentences:
         batch, stream = read.batch, read.stream
         weight = self.weights.get(stream.shard.location, 1.0)
         self.has_treebank |= stream.format.is_treebank
         if stream.format.is_treebank and not read.was_repaired:
-            self._keep_sample(read, min(weight, 1))
+            self.surface_sample.add(read, weight)
         words = np.asarray(batch.words.ids(self.words), np.int64)
         try:
             tags = self._number_tags(batch, words, stream.format)

@@ -118,7 +118,9 @@ def _by_suffixes(
 def word_lists(counts: Table, lexicon: Lexicon, case: str) -> tuple[Table, Array]:
     """The counts behind each lexicon entry's list, and for each entry the one that serves it."""
     if case == "fold":
-        return counts.renumbered(lexicon.lower), lexicon.lower
+        folded = counts.renumbered(lexicon.lower)
+        seen = folded.row_totals(len(lexicon)) > 0
+        return folded, np.where(seen[lexicon.lower], lexicon.lower, -1)
     seen = counts.row_totals(len(lexicon)) > 0
     if case == "fallback":
         folded = counts.renumbered(lexicon.lower)

@@ -67,7 +67,7 @@ def _estimate(
     guesses = guessing.learn_guesses(seen_in_gold.renumbered(plain), lexicon, tags, options)
     lists, meanings = guessing.word_lists(counts, lexicon, options.case)
     word_chances = lists.row_totals(len(lexicon)) / tag_counts.sum()
-    served = meanings[plain]
+    served = np.where(meanings[plain] < 0, plain, meanings[plain])  # -1 for a word without counts
     if options.emissions == "mixed":
         weights = _fit_mixture(
             *(part.word_tags().renumbered(served) for part in (gold.kept, gold.heldout))

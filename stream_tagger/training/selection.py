@@ -17,13 +17,6 @@ def evaluation_options(training: TrainingOptions, **others: object) -> JobOption
     return JobOptions.from_keywords({**shared, "workers": 1, **others})
 
 
-def no_gold_in_dev(options: TrainingOptions) -> StreamTaggerError:
-    return StreamTaggerError(
-        f"{', '.join(options.dev[:3])}: --dev has no gold tags to score against; "
-        "check --column, --tag-column and --input-format"
-    )
-
-
 def dev_scorer(assembler: Assembler, options: TrainingOptions) -> Callable[[Draft], float]:
     """Span F1 for BIO tags, and accuracy for any others: of all tags, if there are layers."""
     shards = find_shards(options.dev)
@@ -35,7 +28,10 @@ def dev_scorer(assembler: Assembler, options: TrainingOptions) -> Callable[[Draf
         if layers := stats["layers"]:
             return float(layers.get("all_tags", layers.get("lemma"))["accuracy"])
         if stats["accuracy"] is None:
-            raise no_gold_in_dev(options)
+            raise StreamTaggerError(
+                f"{', '.join(options.dev[:3])}: --dev has no gold tags to score against; "
+                "check --column, --tag-column and --input-format"
+            )
         return float(stats["spans"]["f1"] if stats.get("spans") else stats["accuracy"])
 
     return score

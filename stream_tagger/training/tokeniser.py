@@ -1,6 +1,7 @@
 """Learns a treebank's tokenisation: where to cut words, and where its sentences end."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from ..core.batch import Batch
 from ..core.words import Words
@@ -11,7 +12,6 @@ from ..text.languages import language_of
 from ..text.tokeniser import Tokeniser
 from ..text.vocabulary import Vocabulary
 from .decisions import learn_decision
-from .lexicon import Lexicon
 from .multiwords import learn_multiwords
 from .usages import learn_usages
 
@@ -19,12 +19,16 @@ Sentence = list[SurfaceToken]
 Examples = Iterator[tuple[bytes, bytes]]
 
 
-def learn_conventions(sample: list[Sentence], lexicon: Lexicon, seed: int) -> dict[str, bytes]:
+def learn_conventions(
+    sample: list[Sentence], lexicon: Mapping[str, Any], known_count: int, seed: int
+) -> dict[str, bytes]:
+    """`lexicon` has its sections, and no others."""
     tokens = [token for sentence in sample for token in sentence]
-    learned = learn_multiwords(tokens, language_of(lexicon.words)) | learn_usages(sample)
+    language = language_of(Words.mapped(lexicon, "lexicon"))
+    learned = learn_multiwords(tokens, language) | learn_usages(sample)
     if all(token.space_after for token in tokens):  # the raw text is lost
         sample = []
-    words = vocabulary_of(lexicon.sections | learned, lexicon.known_count)
+    words = vocabulary_of({**lexicon, **learned}, known_count)
     cuts = _gap_examples(sample, words)
     learned |= learn_decision("gaps", cuts, gaps.FEATURES, gaps.RULE_KEYS, seed)
     ends = _break_examples(sample, words, Tokeniser(learned, words))

@@ -5,30 +5,35 @@ from collections.abc import Sequence
 from pkgutil import resolve_name
 
 from .._errors import UsageError
+from ..formats.registry import ReadingOptions
 from ..model.mapped import Model
 from ..model.tagsets import ALL_LAYERS
 from ..storage.files import save
 from ..storage.guard import Files
 from ..storage.shards import find_shards, list_shards, printable
 from .assembly import Assembler
-from .calibration import fit_temperature, read_gold
+from .calibration import calibrate
 from .data import Corpus, ShowProgress
 from .kinds import TRAINERS
 from .layers import LayeredCorpus
 from .options import TrainingOptions
 
 
-def corpus_for(options: TrainingOptions, tag_map: str | None) -> Corpus:
-    if options.column == ALL_LAYERS:
-        return LayeredCorpus(options, tag_map)
-    return Corpus(options, options.column, tag_map)
+def corpus_for(reading: ReadingOptions, column: str | None, tag_map: str | None) -> Corpus:
+    if column == ALL_LAYERS:
+        return LayeredCorpus(reading, tag_map)
+    return Corpus(reading, column, tag_map)
 
 
 def build_model(
-    paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress | None = None
+    paths: Sequence[str],
+    options: TrainingOptions,
+    show_progress: ShowProgress | None = None,
+    corpus_reading: ReadingOptions | None = None,
 ) -> bytes:
+    """`corpus_reading` is for a corpus that is not to be read as the other inputs are."""
     show_progress = show_progress or (lambda message, done: None)
-    corpus = corpus_for(options, options.tag_map)
+    corpus = corpus_for(corpus_reading or options, options.column, options.tag_map)
     corpus.weights = _weights_by_location(paths, options)
     find_shards([*options.untagged, *options.dev])  # a mistyped name must not cost a whole training
     assembler = Assembler(corpus, options)
@@ -39,7 +44,7 @@ def build_model(
         return assembler.encode(draft)
     show_progress("calibrating confidence", 0.97)
     model = assembler.model(draft)
-    return model.rewritten(temperature=fit_temperature(model, read_gold(options, model.column)))
+    return model.rewritten(temperature=calibrate(model, options))
 
 
 def _weights_by_location(paths: Sequence[str], options: TrainingOptions) -> dict[str, float]:

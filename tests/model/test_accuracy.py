@@ -1,23 +1,65 @@
 """Floors on real development data, so that a change cannot quietly cost accuracy."""
 
+import json
+import re
+
+import numpy as np
 import pytest
-from support import corpus, evaluate, gold_sentences, run, write
+from support import ROOT, corpus, evaluate, gold_sentences, run, write
 
 from stream_tagger import train
+from stream_tagger.model.catalogue import bundled_cards, bundled_names
 
 
 @pytest.mark.parametrize(
     ("model", "data", "least"),
-    [("en-upos", "en_ewt", 0.958), ("en-xpos", "en_ewt", 0.95), ("it-upos", "it_partut", 0.94)],
+    [
+        ("en-upos", "en_ewt", 0.962),
+        ("en-upos", "en_gum", 0.976),
+        ("en-xpos", "en_ewt", 0.956),
+        ("it-upos", "it_partut", 0.953),
+    ],
 )
 def test_bundled_models(model, data, least):
     assert evaluate(corpus(f"{data}/dev.conllu"), "--model", model)["accuracy"] >= least
 
 
+@pytest.mark.parametrize("name", bundled_names())
+def test_a_card_has_the_measured_figures(name):
+    card = bundled_cards()[name]
+    stats = evaluate(corpus(card["tested_on"].replace(" ", "/") + ".conllu"), "--model", name)
+    scores = stats["layers"] or {card["layers"][0]: stats}
+    measured = {layer: round(row["accuracy"], 4) for layer, row in scores.items()}
+    assert card["accuracy"] == measured
+    readme = (ROOT / "models/README.md").read_text("utf-8")
+    row = re.search(rf"(?m)^\| `{name}`.*", readme)[0]
+    assert all(f"| {100 * score:.2f} |" in row for score in measured.values())
+
+
+@pytest.mark.parametrize(("model", "data"), [("en-upos", "en_gum"), ("pt", "pt_bosque")])
+def test_confidence_is_calibrated(model, data):
+    path = corpus(f"{data}/dev.conllu")
+    lines = run(path, "--model", model, "--confidence", "--output-format", "jsonl").out.splitlines()
+    records = list(map(json.loads, lines))
+    confidence = np.concatenate([record["confidence"] for record in records])
+    gold = [tag for sentence in gold_sentences(path=path) for _, tag in sentence]
+    right = np.concatenate([record["tags"] for record in records]) == gold
+    bands = np.digitize(confidence, [0.6, 0.8, 0.9, 0.99])
+    assert all(abs((confidence - right)[bands == band].mean()) < 0.03 for band in range(5))
+
+
+@pytest.mark.parametrize("model", ["en-upos", "en"])
+def test_present_tense_verbs_that_can_be_nouns(model):
+    text = "Our supplier ships parts on Mondays\nPrices rise when demand spikes.\nThe ships left.\n"
+    tokens = run("--model", model, stdin=text).out.split()
+    wanted = ["ships/VERB", "parts/NOUN", "rise/VERB", "spikes/VERB", "ships/NOUN"]
+    assert [token for token in tokens if token in wanted] == wanted
+
+
 def test_every_layer_of_the_bundled_model():
     words = corpus("en_ewt/dev.conllu"), "--model", "en", "--search"
     pruned, exact = (evaluate(*words, search)["layers"] for search in ("beam", "exact"))
-    floors = {"upos": 0.957, "xpos": 0.95, "feats": 0.96, "all_tags": 0.935, "lemma": 0.974}
+    floors = {"upos": 0.963, "xpos": 0.955, "feats": 0.962, "all_tags": 0.939, "lemma": 0.976}
     for layer, least in floors.items():
         assert pruned[layer]["accuracy"] >= max(least, exact[layer]["accuracy"] - 0.001)
 

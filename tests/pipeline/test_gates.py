@@ -13,6 +13,7 @@ from stream_tagger import StreamTaggerError, tag_files
 from stream_tagger.pipeline import gates
 
 FRENCH = "Les enfants jouaient tranquillement derrière notre vieille maison .\n" * 40
+NEW_WORD = "1\tzorbling\t_\tSYM\t_\t_\t_\t_\t_\t_\n\n"  # and wrongly tagged
 NUMBERS = "404 404 404\n" * 150
 
 
@@ -21,10 +22,11 @@ NUMBERS = "404 404 404\n" * 150
     [("--min-accuracy", 0.9, 0.999), ("--max-unknown-rate", 0.2, 0.001), ("--min-tokens", 9, 999)],
 )
 def test_gates(tmp_path, gate, passes, fails):
-    run(GOLD, tmp_path, gate, passes)
-    assert gate in run(GOLD, tmp_path, gate, fails, status=3).err
-    assert not (tmp_path / "_SUCCESS").exists()
-    run("eval", GOLD, gate, fails, status=3)
+    gold = write(tmp_path / "gold.conllu", GOLD.read_text("utf-8") + NEW_WORD)
+    run(gold, tmp_path / "out", gate, passes)
+    assert gate in run(gold, tmp_path / "out", gate, fails, status=3).err
+    assert not (tmp_path / "out/_SUCCESS").exists()
+    run("eval", gold, gate, fails, status=3)
 
 
 def test_a_bad_crawl_fails_until_it_is_mended(tmp_path):

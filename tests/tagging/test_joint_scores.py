@@ -131,8 +131,8 @@ def test_paths_and_confidence_equal_enumeration(name, layered):
             upos = tuple(tag.split("\t")[0] for tag in tags)
             best_by_upos[upos] = max(best_by_upos[upos], score)
             for at, tag in enumerate(upos):
-                marginals[at, tag] += math.exp(score - ranked[0])
-        total = sum(math.exp(score - ranked[0]) for score in ranked)
+                marginals[at, tag] += math.exp((score - ranked[0]) / model.temperature)
+        total = sum(math.exp((score - ranked[0]) / model.temperature) for score in ranked)
         wanted = [marginals[place] / total for place in enumerate(found["tags"])]
         assert found["confidence"] == pytest.approx(wanted, abs=2e-4)
 

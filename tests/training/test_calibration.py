@@ -4,6 +4,7 @@ import json
 import math
 import random
 
+import inflected
 import numpy as np
 import pytest
 from model_support import decoded, every_path, random_corpus, trained
@@ -50,3 +51,19 @@ def test_a_temperature_divides_every_score_and_changes_no_tag(tmp_path):
 def test_a_bad_temperature_is_damage(tmp_path, temperature):
     data = trained(tmp_path, random_corpus(0)).rewritten(temperature=temperature)
     assert "damaged" in run("info", write(tmp_path / "m", data), status=1).err
+
+
+def test_development_data_that_cannot_calibrate(tmp_path):
+    def trained_with(*options, stdin=""):
+        said = run("train", "a.conllu", "-o", "m", "--dev", *options, stdin=stdin, cwd=tmp_path).err
+        assert "another language" not in said
+        return "not calibrated" in said, Model.load(tmp_path / "m").temperature == 1
+
+    write(tmp_path / "a.conllu", inflected.conllu(inflected.sentences(30)))
+    dev = inflected.sentences(30, seed=1)
+    write(tmp_path / "no-upos.conllu", inflected.conllu(dev, without=[inflected.UPOS]))
+    write(tmp_path / "other.tagged", "a/NN b/VBZ\n")
+    assert trained_with("no-upos.conllu", "--column", "all", "--epochs", 2) == (True, True)
+    assert trained_with("other.tagged", "--kind", "hmm") == (True, True)
+    assert trained_with("-", "--epochs", 1, stdin=inflected.conllu(dev)) == (True, True)
+    assert trained_with("-", "--kind", "hmm", stdin=inflected.conllu(dev)) == (False, False)

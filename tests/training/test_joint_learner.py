@@ -7,8 +7,8 @@ import pytest
 from inflected import FEATS, conllu, sentences
 from support import write
 
-from stream_tagger.training import joint
-from stream_tagger.training.data import Sentences
+from stream_tagger.training import crf, joint
+from stream_tagger.training.assembly import Assembler
 from stream_tagger.training.layers import LayeredCorpus
 from stream_tagger.training.options import TrainingOptions
 
@@ -20,7 +20,8 @@ def test_a_small_step_gains_the_square_of_its_gradient(tmp_path, is_local, sente
     paths = [str(write(tmp_path / f"{at}.conllu", text)) for at, text in enumerate(texts)]
     options = TrainingOptions(column="all")
     corpus = LayeredCorpus(options)
-    trainer = joint.JointTrainer(corpus, Sentences.join(corpus.read(paths)), options)
+    material = crf._material(corpus, paths, options, Assembler(corpus, options), lambda *_: None)
+    trainer = joint.JointTrainer(corpus, material, options)
     examples, parts = trainer._examples, trainer._parts
     # No dropout or pruning, and so much damping that AdaGrad is plain descent.
     settings = replace(

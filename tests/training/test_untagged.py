@@ -130,6 +130,34 @@ def test_one_sentence_and_one_word(tmp_path, kind):
     assert train(data, tmp_path / "m", kind=kind, untagged=text).tag(["a", "b"]) == ["X", "Y"]
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"case": "fold", "emissions": "mixed"},
+        {"case": "keep", "unknown": "affix", "direction": "both"},
+        {"case": "fold", "column": "all", "order": 2},
+        {"order": 1, "smoothing": "interpolation", "unknown": "hapax", "emissions": "frequency"},
+    ],
+    ids=str,
+)
+def test_baum_welch_with_other_options(tmp_path, options):
+    data = write(tmp_path / "a.conllu", inflected.conllu(inflected.sentences(60)))
+    lines = [" ".join(row[0] for row in rows) for rows in inflected.sentences(80, seed=1)]
+    text = write(tmp_path / "a.txt", "\n".join(lines * 2))
+    tagger = train(data, tmp_path / "m", kind="hmm", untagged=text, **options)
+    rows = inflected.sentences(1)[0]
+    assert tagger.tag([row[0] for row in rows]) == [row[inflected.UPOS] for row in rows]
+
+
+def test_experiments_read_it_with_the_users_options(language):
+    records = (json.dumps({"body": line}) for line in sentences(300, 0, 150, 1, False).splitlines())
+    write(language / "a.jsonl", "\n".join(records))
+    words = "experiment", "split", "train.tagged", "--untagged", "a.jsonl", "--json", "--epochs", 1
+    assert 'no field "text"' in run(*words, cwd=language, status=1).err
+    done = run(*words, "--text-field", "body", cwd=language)
+    assert json.loads(done.out)["rows"][0]["gold_tokens"] and "another language" not in done.err
+
+
 def test_a_long_text_is_thinned_evenly(tmp_path):
     text = "".join(f"part{number // 500} x y z\n" for number in range(20_000))
     options = TrainingOptions(untagged=write(tmp_path / "a.txt", text), chunk_bytes=2048)

@@ -36,13 +36,18 @@ def test_weights_decide_lemmas_and_who_teaches_tokenising(tmp_path):
 
     joined = [("up-to", "x", "SpaceAfter=No"), (".", ".", "_")]
     apart = [(form, "x", "SpaceAfter=No") for form in ("up", "-", "to", ".")]
-    gold = write(tmp_path / "gold.conllu", treebank("see", joined) * 20)
-    auto = write(tmp_path / "auto.conllu", treebank("saw", apart) * 60)
-    for weight, expected in ((), "saw up - to ."), (f"{auto}=0.2", "see up-to ."):
-        tokens = train([auto, gold], tmp_path / "m", column="all", weight=weight).tag_text(
-            "saw up-to."
+    auto = write(tmp_path / "auto.conllu", treebank("saw", apart) * 4000)
+    for gold_sentences, weight, expected in (
+        (2000, 0.9, "saw up - to ."),
+        (2000, 0.2, "see up-to ."),
+        (2, 0.2, "saw up - to ."),  # too few to learn from alone
+    ):
+        gold = write(tmp_path / "gold.conllu", treebank("see", joined) * gold_sentences)
+        tagger = train(
+            [auto, gold], tmp_path / "m", column="all", weight=f"{auto}={weight}", epochs=1
         )
-        assert " ".join([tokens[0].lemma, *(token.text for token in tokens[1:])]) == expected
+        first, *others = tagger.tag_text("saw up-to.")
+        assert " ".join([first.lemma, *(token.text for token in others)]) == expected
 
 
 @pytest.mark.parametrize("column", ["upos", "all"])
