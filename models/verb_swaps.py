@@ -38,10 +38,8 @@ def swapped(sentences: list[Sentence]) -> Iterator[Sentence]:
 
     for sentence in sentences:
         for at in _verbs_after_nouns(sentence) if len(sentence) <= _LONGEST else ():
-            first, end = (
-                at - (chance.random() < 0.5),
-                at + 2,
-            )  # the subject at times, and the object
+            first = at - (chance.random() < 0.5)  # the subject, at times
+            end = at + 2  # and the object
             yield [*sentence[:first], *map(redrawn, sentence[first:end]), *sentence[end:]]
 
 

@@ -18,7 +18,7 @@ from ..model.mapped import Model
 from ..model.tagsets import split_joint
 from ..tagging.scorers.ngrams import NgramScorer
 from .assembly import Assembler, Draft
-from .calibration import GoldSentence, judged
+from .calibration import GoldSentence, gold_sentences, judged
 from .data import Array, Corpus, Sentences, ShowProgress, bounds_of
 from .expectation import Expectation
 from .hmm_counts import CorpusCounts, EventCounts
@@ -90,8 +90,7 @@ class BaumWelch:
         names = [split_joint(tag)[0] for tag in self._corpus.tags]
         words = [self._corpus.words[word].decode() for word in sentences.words.tolist()]
         tags = np.array(names, object)[sentences.tags].tolist()
-        bounds = pairwise(sentences.bounds.tolist())
-        return [GoldSentence(words[start:end], tags[start:end]) for start, end in bounds]
+        return gold_sentences(words, tags, sentences.bounds)
 
     def _expected_counts(
         self, model: Model, text: UntaggedText, numbers: Array, iteration: int

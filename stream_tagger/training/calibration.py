@@ -29,6 +29,11 @@ class GoldSentence(NamedTuple):
     tags: list[str | None]  # of the model's first layer
 
 
+def gold_sentences(words: list[str], tags: list[str | None], bounds: Array) -> list[GoldSentence]:
+    spans = pairwise(bounds.tolist())
+    return [GoldSentence(words[start:end], tags[start:end]) for start, end in spans]
+
+
 def calibrate(model: Model, options: TrainingOptions) -> float:
     """The temperature for the development data, or 1 with a warning if that will not do."""
     if options.kind != "hmm" and not all(shard.stamp for shard in find_shards(options.dev)):
@@ -50,8 +55,7 @@ def _read_gold(options: TrainingOptions, column: str) -> list[GoldSentence]:
     def sentences_of(read: ReadChunk) -> list[GoldSentence]:
         words = read.batch.words.strings()
         tags = [tag and tag_map(tag) for tag in read.batch.gold_tags.strings()]
-        bounds = bounds_of(sentence_lengths(read.batch)).tolist()
-        return [GoldSentence(words[start:end], tags[start:end]) for start, end in pairwise(bounds)]
+        return gold_sentences(words, tags, bounds_of(sentence_lengths(read.batch)))
 
     sentences: list[GoldSentence] = []
     tokens = 0

@@ -47,6 +47,7 @@ class Material:
 
 class FeatureTrainer:
     feature_counts: tuple[Array, ...]  # for each of a snapshot's tables: how often each was seen
+    _forbidden: Array  # see forbidden_transitions
 
     def __init__(self, corpus: Corpus, material: Material, options: TrainingOptions) -> None:
         self.options = options
@@ -64,10 +65,6 @@ class FeatureTrainer:
     def snapshot(self) -> Snapshot:
         raise NotImplementedError
 
-    def blank(self) -> Snapshot:
-        """One without weights."""
-        raise NotImplementedError
-
     def draft(self, snapshot: Snapshot) -> Draft:
         raise NotImplementedError
 
@@ -78,7 +75,9 @@ class FeatureTrainer:
         if limit:
             show_progress("measuring the model", 0.1)
             self._room_to_fold = 0
-            room = room_within(limit, len(assembler.encode(self.draft(self.blank()))))
+            no_weights = tuple(Table.empty() for _ in self.feature_counts)
+            blank = self.draft(Snapshot(no_weights, np.zeros(self._forbidden.shape)))
+            room = room_within(limit, len(assembler.encode(blank)))
             self._room_to_fold = int(_FOLDED_SHARE * room)
         runs = [self._run(run, score_on_dev, show_progress) for run in range(self.options.runs)]
         show_progress("choosing the weights to keep", 0.9)

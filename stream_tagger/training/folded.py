@@ -103,9 +103,6 @@ class FoldedTrainer(FeatureTrainer):
         weights = Table.of(self._weights.values, _NEGLIGIBLE)
         return Snapshot((weights,), self._weights.by_pair_of_tags())
 
-    def blank(self) -> Snapshot:
-        return Snapshot((Table.empty(),), np.zeros(self._forbidden.shape))
-
     def draft(self, snapshot: Snapshot) -> Draft:
         transitions = self.stored_transitions(snapshot, self._forbidden)
         sections = {**self._base.sections, "transitions": transitions}

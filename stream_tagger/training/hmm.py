@@ -57,7 +57,8 @@ def _estimate(
 ) -> Draft:
     """Only gold counts make a word known, teach the guesser, and fit the weights of mixtures."""
     everything = gold.everything.mixed_with(*expected) if expected else gold.everything
-    tags, seen, seen_in_gold = corpus.tags, everything.word_tags(), gold.everything.word_tags()
+    tags, seen_in_gold = corpus.tags, gold.everything.word_tags()
+    seen = everything.word_tags() if expected else seen_in_gold
     word_count = max(seen.rows[-1], gold.heldout.word_tags().rows.max(initial=0)) + 1
     lexicon = Lexicon(corpus.words, seen_in_gold.row_totals(word_count), _ANY, stores_all=True)
     draft = Draft(lexicon, {"margin": int(_MARGIN * SCORE_SCALE), "beam": int(_BEAM * SCORE_SCALE)})
@@ -67,7 +68,7 @@ def _estimate(
     guesses = guessing.learn_guesses(seen_in_gold.renumbered(plain), lexicon, tags, options)
     lists, meanings = guessing.word_lists(counts, lexicon, options.case)
     word_chances = lists.row_totals(len(lexicon)) / tag_counts.sum()
-    served = np.where(meanings[plain] < 0, plain, meanings[plain])  # -1 for a word without counts
+    served = np.where(meanings[plain] < 0, plain, meanings[plain])  # itself, if it has no counts
     if options.emissions == "mixed":
         weights = _fit_mixture(
             *(part.word_tags().renumbered(served) for part in (gold.kept, gold.heldout))

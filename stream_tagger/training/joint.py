@@ -119,9 +119,6 @@ class JointTrainer(FeatureTrainer):
         tables = self._examples.weights(*self._weights.arrays(), _NEGLIGIBLE)
         return Snapshot(tables, self._parts.transitions(self._cells[:, 0]))
 
-    def blank(self) -> Snapshot:
-        return Snapshot((Table.empty(), Table.empty()), np.zeros(self._forbidden.shape))
-
     def draft(self, snapshot: Snapshot) -> Draft:
         of_words, of_combinations = snapshot.weights
         of_words = of_words.where(np.abs(of_words.values) >= _LEAST_WEIGHT)
