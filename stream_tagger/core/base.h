@@ -9,6 +9,12 @@
 #error "stream-tagger maps little-endian arrays in place"
 #endif
 
+/* Of a table in weights.pxd. A cell is weight << 16 | mark, and counts only with the row's mark. */
+typedef struct {
+    const uint32_t *cells;
+    uint32_t mark;
+} Row;
+
 /* Sums each token's five rows, and marks the tags within `margin` of its best. */
 typedef struct {
     const uint8_t *const *line_up; /* profiles; a token's window starts at its place */
@@ -26,8 +32,8 @@ typedef struct {
     void (*space_masks)(const uint8_t *text, uint64_t *spaces, uint64_t *leads);
     void (*column_masks)(const uint8_t *text, uint64_t *tabs, uint64_t *newlines);
     void (*fold)(const Folding *folding);
-    /* Adds the cells that carry `mark`, rounding `count` up to a multiple of 8. */
-    void (*add_cells)(const uint32_t *cells, uint32_t mark, int count, int32_t *sums);
+    /* Sets `sums` to the rows' weights, rounding their 1..64 columns up to a multiple of 8. */
+    void (*sum_cells)(const Row *rows, size_t count, int columns, int32_t *sums);
     /* Sets `sums` to the sum of the rows, whose width is a multiple of 64. */
     void (*sum_rows)(const int8_t *const *rows, size_t count, size_t width, int16_t *sums);
     size_t (*count_newlines)(const uint8_t *text, size_t size);
@@ -39,6 +45,10 @@ static inline uint64_t load64(const uint8_t *at) {
     uint64_t word;
     memcpy(&word, at, 8);
     return word;
+}
+
+static inline int highest_bit(uint64_t bits) {
+    return 63 - __builtin_clzll(bits);
 }
 
 /* Keeps the first `count` bytes without a branch: word lengths are unpredictable. */

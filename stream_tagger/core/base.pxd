@@ -22,6 +22,9 @@ cdef struct Span:
     u32 end
 
 cdef extern from "base.h" nogil:
+    ctypedef struct Row:
+        const u32* cells
+        u32 mark
     ctypedef struct Folding:
         const u8** line_up
         const u32* places
@@ -37,13 +40,14 @@ cdef extern from "base.h" nogil:
         void (*space_masks)(const u8*, u64*, u64*) noexcept nogil
         void (*column_masks)(const u8*, u64*, u64*) noexcept nogil
         void (*fold)(const Folding*) noexcept nogil
-        void (*add_cells)(const u32*, u32, int, i32*) noexcept nogil
+        void (*sum_cells)(const Row*, size_t, int, i32*) noexcept nogil
         void (*sum_rows)(const i8**, size_t, size_t, i16*) noexcept nogil
         size_t (*count_newlines)(const u8*, size_t) noexcept nogil
     u64 load64(const u8* at)
     u64 first_bytes(u64 word, size_t count)
     u64 second_bytes(u64 word, size_t count)
     u64 bytes_between(u64 word, unsigned low, unsigned high)
+    int highest_bit(u64 bits)
     int lowest_bit "__builtin_ctzll"(u64 bits)
     void prefetch "__builtin_prefetch"(const void* address)
 

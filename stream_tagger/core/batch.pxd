@@ -12,6 +12,9 @@ from .words cimport Words
 cdef enum:
     ALTERNATIVES = 4
 
+cdef extern from *:
+    const double LEAST_ALTERNATIVE "0.001"  # the probability of one that is worth naming
+
 cdef struct Sentence:
     u32 first  # tokens
     u32 end
@@ -97,7 +100,7 @@ cdef inline Alternative* alternatives_of(Batch batch, size_t token) noexcept nog
 
 
 cdef inline bint is_worth_naming(Batch batch, size_t token, Alternative other) noexcept nogil:
-    return other.probability >= 0.001 and other.tag != labels_in(batch.tags)[token]
+    return other.probability >= LEAST_ALTERNATIVE and other.tag != labels_in(batch.tags)[token]
 
 
 cdef inline double* path_scores_of(Batch batch, size_t sentence) noexcept nogil:

@@ -1,5 +1,14 @@
+from libc.string cimport memcpy
+
 from .base cimport Span, i32, u8, u32
-from .memory cimport Buffer
+from .memory cimport Buffer, reserve
+
+cdef extern from "sixteen_bytes.h" nogil:
+    bint is_short_ascii(const u8* word, size_t size)
+    bint is_short_ascii_word(const u8* word, size_t size)
+    bint is_short_and_plain(const u8* word, size_t size)
+    bint is_short_json_text(const u8* word, size_t size)
+    void lower_ascii(u8* target, const u8* word)
 
 cdef extern from "character.h":
     enum:
@@ -20,18 +29,41 @@ cdef enum:
     NO_BREAK_SPACE = 0xA0  # white space, and so in a token only as an entity
     EMOJI_STYLE = 0xFE0F  # makes an emoji of the digit or arrow before it
 
-cdef const Character* ASCII  # spares most characters a call into this module
+cdef enum:
+    COMMON_POINTS = 0x800  # those of one or two bytes
+
+cdef const Character* COMMON  # spares most characters a call into this module
 
 cdef const Character* looked_up(u32 point) noexcept nogil
 cdef u32 entity_at(const u8* text, size_t* at, size_t end) noexcept nogil
 cdef int put_point(Buffer out, u32 point) except -1 nogil
-cdef int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil
-cdef int lower_form(const u8* word, size_t size, Buffer out) except -1 nogil
+cdef int make_plain(const u8* word, size_t size, Buffer out) except -1 nogil
+cdef int make_lower(const u8* word, size_t size, Buffer out) except -1 nogil
 cdef int split_at_spaces(const u8* text, Span line, Buffer spans) except -1 nogil
 
 
 cdef inline const Character* character(u32 point) noexcept nogil:
-    return ASCII + point if point < 128 else looked_up(point)
+    return COMMON + point if point < COMMON_POINTS else looked_up(point)
+
+
+cdef inline int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil:
+    """Set `out` to the form that models see: composed, with straight quotes and no entities.
+
+    As for lower_form, sixteen bytes after the word must be readable.
+    """
+    if not is_short_and_plain(word, size):
+        return make_plain(word, size, out)
+    memcpy(reserve(out, size), word, 16)
+    out.size = size
+    return 0
+
+
+cdef inline int lower_form(const u8* word, size_t size, Buffer out) except -1 nogil:
+    if not is_short_ascii(word, size):
+        return make_lower(word, size, out)
+    lower_ascii(<u8*>reserve(out, size), word)
+    out.size = size
+    return 0
 
 
 cdef inline Kind kind_of(u32 point) noexcept nogil:

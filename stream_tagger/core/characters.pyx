@@ -1,8 +1,8 @@
 """UTF-8: checking it, classes of characters, plain forms, and splitting at white space."""
 from libc.string cimport memcpy
 
-from .base cimport VectorOps, load64, lowest_bit, u16, u64
-from .memory cimport put, put_text, reserve
+from .base cimport VectorOps, bytes_between, first_bytes, load64, lowest_bit, u16, u64
+from .memory cimport put, put_text, reserve, room_after
 from .vector cimport vector_ops
 
 cdef extern from "unicode_table.h":
@@ -27,10 +27,11 @@ cdef const Character* looked_up(u32 point) noexcept nogil:
     return CHARACTERS + CHARACTER_NUMBERS[block << BLOCK_BITS | point & ((1 << BLOCK_BITS) - 1)]
 
 
-cdef Character ascii_table[128]
-for code in range(128):
-    ascii_table[code] = looked_up(code)[0]
-ASCII = ascii_table
+cdef Character common_table[COMMON_POINTS]
+cdef u32 code
+for code in range(COMMON_POINTS):
+    common_table[code] = looked_up(code)[0]
+COMMON = common_table
 
 
 cdef inline size_t write_point(u8* target, u32 point) noexcept nogil:
@@ -47,7 +48,7 @@ cdef inline size_t write_point(u8* target, u32 point) noexcept nogil:
 
 
 cdef int put_point(Buffer out, u32 point) except -1 nogil:
-    out.size += write_point(<u8*>reserve(out, out.size + 4) + out.size, point)
+    out.size += write_point(<u8*>room_after(out, 4), point)
     return 0
 
 
@@ -78,11 +79,6 @@ cdef u32 entity_at(const u8* text, size_t* at, size_t end) noexcept nogil:
     return point
 
 
-cdef inline bint is_surely_plain(u8 byte) noexcept nogil:
-    """Most of Latin, and Greek and Cyrillic up to U+047F."""
-    return ((byte < 0xCA) | (<u8>(byte - 0xCE) < 4)) & (byte != 0xC2) & (byte != c"&") & (byte != c"`")
-
-
 cdef int compose(Buffer form) except -1 with gil:
     from unicodedata import normalize
     cdef bytes composed = normalize("NFC", form.content().decode("utf-8", "replace")).encode()
@@ -90,14 +86,15 @@ cdef int compose(Buffer form) except -1 with gil:
     return put(form, <const char*>composed, len(composed))
 
 
-cdef int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil:
-    """Set `out` to the form that models see: composed, with straight quotes and no entities."""
+cdef int make_plain(const u8* word, size_t size, Buffer out) except -1 nogil:
     cdef size_t at = 0
     cdef u32 point
     cdef bint marked = False
     out.size = 0
-    while at < size and is_surely_plain(word[at]):
-        at += 1
+    while size - at >= 8 and is_short_and_plain(word + at, 8):
+        at += 8
+    if at < size and continues(word[at]):
+        at = step_back(word, at)
     put(out, word, at)
     while at < size:
         point = next_character(word, &at, size)
@@ -114,17 +111,26 @@ cdef int plain_form(const u8* word, size_t size, Buffer out) except -1 nogil:
     return compose(out) if marked and size <= 1024 else 0
 
 
-cdef int lower_form(const u8* word, size_t size, Buffer out) except -1 nogil:
-    cdef size_t at = 0, written = 0
+cdef int make_lower(const u8* word, size_t size, Buffer out) except -1 nogil:
+    """Copies the word, and then looks only at the characters outside ASCII."""
+    cdef size_t block = 0, at, written
     cdef u8* target = <u8*>reserve(out, 4 * size)
-    while at < size:
-        if word[at] < 0x80:
-            target[written] = word[at] + 32 * (c"A" <= word[at] <= c"Z")
-            written += 1
-            at += 1
-        else:
+    cdef u64 leads, eight
+    cdef bint has_capitals = False
+    while block < size:
+        lower_ascii(target + block, word + block)
+        eight = first_bytes(load64(word + block), size - block)
+        leads = eight & eight << 1 & 0x8080808080808080ULL
+        while leads:
+            has_capitals |= character(first_point(word + block + lowest_bit(leads) // 8)).to_lower != 0
+            leads &= leads - 1
+        block += 8
+    out.size = size
+    if has_capitals:
+        at = written = 0
+        while at < size:
             written += write_point(target + written, to_lower(next_point(word, &at)))
-    out.size = written
+        out.size = written
     return 0
 
 
@@ -135,7 +141,7 @@ cdef int split_at_spaces(const u8* text, Span line, Buffer spans) except -1 nogi
     cdef u32* out
     cdef int bit
     while block <= line.end:
-        out = <u32*>(<u8*>reserve(spans, spans.size + 64 * sizeof(u32)) + spans.size)
+        out = <u32*>room_after(spans, 64 * sizeof(u32))
         vector.space_masks(text + block, &spaces, &leads)
         spaces |= carried
         carried = 0
@@ -167,6 +173,14 @@ def forms(bytes word):
     return plain.content(), lower.content()
 
 
+cdef inline bint is_short_characters(u64 eight) noexcept nogil:
+    """Whether these are valid ones of one or two bytes, without NUL. The last may be cut short."""
+    cdef u64 tops = 0x8080808080808080ULL
+    cdef u64 leads = bytes_between(eight ^ tops, 0x42, 0x5F)
+    cdef u64 trailers = bytes_between(eight ^ tops, 0, 0x3F)
+    return leads << 8 == trailers and leads | trailers | bytes_between(eight, 1, 0x7F) == tops
+
+
 def is_clean(bytes data):
     """Whether the bytes are valid UTF-8 without NUL and without a byte-order mark."""
     cdef const u8* text = data
@@ -180,11 +194,11 @@ def is_clean(bytes data):
             if not (word | (word - 0x0101010101010101ULL)) & 0x8080808080808080ULL:
                 at += 8
                 continue
+            if is_short_characters(word):
+                at += 8 - (word >> 62 == 3)
+                continue
         if 0 < text[at] < 0x80:
             at += 1
-            continue
-        if 0xC2 <= text[at] <= 0xDF and at + 1 < size and continues(text[at + 1]):
-            at += 2
             continue
         if not 0xC2 <= text[at] <= 0xF4:
             return False

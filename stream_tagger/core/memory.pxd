@@ -20,6 +20,11 @@ cdef inline void* reserve(Buffer buffer, size_t size) except NULL nogil:
     return buffer.data
 
 
+cdef inline void* room_after(Buffer buffer, size_t size) except NULL nogil:
+    """For up to `size` more bytes. The caller adds those that it writes to the buffer's size."""
+    return <u8*>reserve(buffer, buffer.size + size) + buffer.size
+
+
 cdef inline void* extend(Buffer buffer, size_t size) except NULL nogil:
     """Append `size` bytes for the caller to fill."""
     buffer.size += size

@@ -71,9 +71,16 @@ static void fold_portable(const Folding *folding) {
     FOLD_EACH(folding, fold_one_portable);
 }
 
-static void add_cells_portable(const uint32_t *cells, uint32_t mark, int count, int32_t *sums) {
-    for (int at = 0; at < ((count + 7) & ~7); at++)
-        sums[at] += ((cells[at] & 0xffff) == mark) * ((int32_t)cells[at] >> 16);
+static void sum_cells_portable(const Row *rows, size_t count, int columns, int32_t *sums) {
+    for (int start = 0; start < columns; start += 8) {
+        int32_t block[8] = {0};
+        for (size_t row = 0; row < count; row++)
+            for (int at = 0; at < 8; at++) {
+                uint32_t cell = rows[row].cells[start + at];
+                block[at] += ((cell & 0xffff) == rows[row].mark) * ((int32_t)cell >> 16);
+            }
+        memcpy(sums + start, block, sizeof(block));
+    }
 }
 
 static void sum_rows_portable(const int8_t *const *rows, size_t count, size_t width, int16_t *sums) {
@@ -155,14 +162,26 @@ AVX2 static void fold_avx2(const Folding *folding) {
     else FOLD_EACH(folding, fold_blocks_avx2, 4);
 }
 
-AVX2 static void add_cells_avx2(const uint32_t *cells, uint32_t mark, int count, int32_t *sums) {
-    __m256i wanted = _mm256_set1_epi32((int)mark), low = _mm256_set1_epi32(0xffff);
-    for (int at = 0; at < count; at += 8) {
-        __m256i cell = LOAD(cells + at);
-        __m256i ours = _mm256_cmpeq_epi32(_mm256_and_si256(cell, low), wanted);
-        __m256i weight = _mm256_and_si256(_mm256_srai_epi32(cell, 16), ours);
-        _mm256_storeu_si256((__m256i *)(sums + at), _mm256_add_epi32(LOAD(sums + at), weight));
+/* A matching mark becomes -1 in the weight's half, so one multiplication selects and widens. */
+AVX2 static inline __attribute__((always_inline)) void
+sum_blocks_avx2(const Row *rows, size_t count, int start, int32_t *sums, int blocks) {
+    __m256i block[3] = {0};
+    for (size_t row = 0; row < count; row++) {
+        __m256i mark = _mm256_set1_epi32((int)rows[row].mark);
+        for (int at = 0; at < blocks; at++) {
+            __m256i cells = LOAD(rows[row].cells + start + 8 * at);
+            __m256i ours = _mm256_slli_epi32(_mm256_cmpeq_epi16(cells, mark), 16);
+            block[at] = _mm256_sub_epi32(block[at], _mm256_madd_epi16(cells, ours));
+        }
     }
+    for (int at = 0; at < blocks; at++) _mm256_storeu_si256((__m256i *)(sums + start) + at, block[at]);
+}
+
+AVX2 static void sum_cells_avx2(const Row *rows, size_t count, int columns, int32_t *sums) {
+    int start = 0;
+    for (; start + 16 < columns; start += 24) sum_blocks_avx2(rows, count, start, sums, 3);
+    if (start + 8 < columns) sum_blocks_avx2(rows, count, start, sums, 2);
+    else if (start < columns) sum_blocks_avx2(rows, count, start, sums, 1);
 }
 
 AVX2 static void sum_rows_avx2(const int8_t *const *rows, size_t count, size_t width, int16_t *sums) {
@@ -188,11 +207,11 @@ static inline VectorOps choose_vector_ops(void) {
 #if defined(__x86_64__)
     const char *portable = getenv("STREAM_TAGGER_PORTABLE");
     if (!(portable && *portable) && __builtin_cpu_supports("avx2"))
-        return (VectorOps){"avx2", space_masks_avx2, column_masks_avx2, fold_avx2, add_cells_avx2,
+        return (VectorOps){"avx2", space_masks_avx2, column_masks_avx2, fold_avx2, sum_cells_avx2,
                            sum_rows_avx2, count_newlines_avx2};
 #endif
     return (VectorOps){"portable", space_masks_portable, column_masks_portable, fold_portable,
-                       add_cells_portable, sum_rows_portable, count_newlines_portable};
+                       sum_cells_portable, sum_rows_portable, count_newlines_portable};
 }
 
 #endif

@@ -1,8 +1,4 @@
-from .base cimport i32, u16, u32, u64
-
-cdef struct Row:
-    const u32* cells  # each is weight << 16 | mark, and counts only if the mark is this row's
-    u32 mark
+from .base cimport Row, i32, prefetch, u16, u32, u64
 
 
 cdef class Weights:
@@ -23,6 +19,11 @@ cdef inline size_t start_of(u64 key, u32 shift, u64 starts) noexcept nogil:
 cdef inline Row row_of(Weights weights, u64 key) noexcept nogil:
     cdef u32 shift = weights.shifts[bucket_of(key, weights.buckets)]
     return Row(weights.cells + start_of(key, shift, weights.starts), key & 0xFFFF)
+
+
+cdef inline void expect_row(Weights weights, u64 key) noexcept nogil:
+    """Prefetch what row_of will read."""
+    prefetch(weights.shifts + bucket_of(key, weights.buckets))
 
 
 cdef inline i32 weight_in(Row row, size_t column) noexcept nogil:

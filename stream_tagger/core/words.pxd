@@ -6,6 +6,7 @@ from .memory cimport Buffer
 cdef enum:
     INLINE_BYTES = 12
     ID_MASK = 0xFFFFFF
+    COMMON_SHARE = 3  # a third of a lexicon's known words were seen three times or more
 
 cdef struct Slot:
     u64 head  # bytes 0-7 of the word

@@ -11,6 +11,7 @@ from ..storage.source import HEAD_BYTES
 from .base import ALL_FIELDS, Annotated, Reader, Record, Setup, Writer, first_lines
 from .json_values import as_json, without_lone_escapes
 from .lines import LineFormat, LineReader
+from .loops.json_text import lifted_text
 from .options import FormatOptions
 from .record_fields import (
     BETWEEN_PARAGRAPHS,
@@ -86,7 +87,8 @@ class _JsonlReader(LineReader):
         self._tokeniser = setup.tokeniser
         self._list_items = setup.options.list_items
         self.text_field = setup.options.text_field or self.text_field
-        self._lines: list[str] = []  # of the last chunk's records
+        self._text_key = encodable(self.text_field)
+        self._lines: list[bytes] = []  # of the last chunk's records
         self.openings: list[bytes] = []  # likewise, if tagging in place
 
     def scan(self, batch: Batch, data: bytes) -> None:
@@ -96,19 +98,28 @@ class _JsonlReader(LineReader):
         for number, line in enumerate(data.split(b"\n")):
             if line := line.strip():
                 try:
-                    self._add(batch, line.decode(), number)
+                    self._add(batch, line, number)
                 except (ValueError, RecursionError) as error:
                     invalid = isinstance(error, json.JSONDecodeError)
                     cause = f"invalid JSON: {error}".replace("line 1 ", "") if invalid else error
                     batch.faults.append((number, number, number + 1, str(cause)))
 
     def records(self) -> list[Record]:
-        return [_EXACT_DECODER.decode(without_lone_escapes(line)) for line in self._lines]
+        return [_EXACT_DECODER.decode(without_lone_escapes(line.decode())) for line in self._lines]
 
-    def _add(self, batch: Batch, line: str, number: int) -> None:
-        if not line.startswith("{"):
+    def _decoded(self, line: bytes) -> tuple[Record, bytes | None]:
+        """The record. If its text comes beside it, as it usually does, its own is empty."""
+        if self._tokeniser is not None and (lifted := lifted_text(line, self._text_key)):
+            try:
+                return _DECODER.decode(lifted[0].decode()), lifted[1]
+            except ValueError:
+                pass  # only the whole line gives the fault's column
+        return _DECODER.decode(line.decode()), None
+
+    def _add(self, batch: Batch, line: bytes, number: int) -> None:
+        if not line.startswith(b"{"):
             raise ValueError("each line of JSON Lines must be one object, in braces")
-        record, fields = _DECODER.decode(line), self._fields
+        (record, text), fields = self._decoded(line), self._fields
         field = fields.text_field(record)
         value = self._text(record, field)
         tokens: Any = value if isinstance(value, list) else record.get(fields.tokens)
@@ -117,13 +128,13 @@ class _JsonlReader(LineReader):
         if self.setup.in_place:
             replaced = fields.replaced(record, field, with_offsets=isinstance(value, str))
             self.openings.append(_opening(line, replaced))
-        if (gold or isinstance(value, list)) and ("\\ud" in line or "\\uD" in line):
+        if (gold or isinstance(value, list)) and (b"\\ud" in line or b"\\uD" in line):
             tokens = list(map(without_surrogates, tokens))
             gold = {name: list(map(without_surrogates, values)) for name, values in gold.items()}
         if isinstance(value, list) or (gold and self._tokeniser is None):
             batch.add_words(tokens, number, **gold)
         elif self._tokeniser is not None:
-            self._tokeniser.add_document(batch, encodable(value), number, True)
+            self._tokeniser.add_document(batch, text or encodable(value), number, True)
             if gold and tokens:
                 self.retokenised.append((tokens, gold))
         elif value:
@@ -150,11 +161,11 @@ class _JsonlReader(LineReader):
         return list(value)
 
 
-def _opening(line: str, replaced: set[str]) -> bytes:
+def _opening(line: bytes, replaced: set[str]) -> bytes:
     """The record up to its closing brace, less these members."""
     if not replaced:
-        return (line[:-1] + ",").encode()
-    kept = [member for name, member in _members(line) if name not in replaced]
+        return line[:-1] + b","
+    kept = [member for name, member in _members(line.decode()) if name not in replaced]
     return ("{" + "".join(member + "," for member in kept)).encode()
 
 

@@ -17,6 +17,7 @@ from ..stats.counter import BatchCounter
 from ..stats.counts import Counts
 from ..stats.tagmap import TagMap
 from ..storage.compression import compressor
+from ..tagging.search import SentenceTooLong
 from .language_check import WordSample, sample_words
 from .layers import layers_on_offer, written_layers
 from .lexicons import read_abbreviations, read_lexicon
@@ -88,6 +89,9 @@ class Worker:
             batch = self.engine.batch
             batch.input_name, batch.id_prefix = spec.input_name, spec.id_prefix
             return self._process(chunk, spec, self._stages[kind])
+        except SentenceTooLong as error:
+            cause, token = error.args
+            raise InputError(cause, chunk.first_line + batch.line_of(token)) from None
         except MemoryError as error:
             detail = f" ({error})" if str(error) else ""
             cause = f"out of memory in the text from here{detail}"

@@ -4,7 +4,7 @@ A table is a list of cells: two numbers and their count, which counter.py puts n
 """
 from libc.string cimport memset
 
-from ..core.base cimport Span, exactly, i32, i64, items, require, u8, u32, u64
+from ..core.base cimport Span, exactly, i32, i64, items, prefetch, require, u8, u32, u64
 from ..core.batch cimport Batch, Sentence, sentences_of
 from ..core.layers cimport (
     CountLayer, counts_in, flags_in, label_count, labels_in, push_count, spans_in,
@@ -16,6 +16,7 @@ from ..core.words cimport Words
 cdef enum:
     EXACT_LENGTHS = 128  # longer ones are rounded down to a power of two
     LONGEST_REPORTED_WORD = 80
+    AHEAD = 8  # words that are fetched before they are counted
     DENSE_SIDE = 128
     HISTOGRAM = 256  # higher counts share its last place
 
@@ -188,7 +189,10 @@ cdef class UnknownWords:
             for at in range(batch.token_count):  # without a branch
                 tokens[unknown] = at
                 unknown += not known[at]
-            for at in range(unknown):
+            for at in range(unknown):  # the batch has long left the processor's cache
+                prefetch(spans_in(batch.words) + tokens[min(at + 2 * AHEAD, unknown - 1)])
+                word = spans_in(batch.words)[tokens[min(at + AHEAD, unknown - 1)]]
+                prefetch(batch.text.data + word.start)
                 word = spans_in(batch.words)[tokens[at]]
                 if word.end - word.start <= LONGEST_REPORTED_WORD:
                     word_id = self.words.intern(batch.text.data + word.start, word.end - word.start)

@@ -1,10 +1,12 @@
 """Tags a batch: has a scorer fill lattices, narrows them to any analyses, and searches."""
 from cpython.exc cimport PyErr_CheckSignals
+from libc.string cimport memcpy
 
 from ..core.base cimport i32, i64, require
-from ..core.batch cimport ALTERNATIVES, Alternative, Batch, Sentence, sentences_of
-from ..core.layers cimport counts_in, is_present, labels_in
+from ..core.batch cimport ALTERNATIVES, Alternative, Batch, Sentence, alternatives_of, sentences_of
+from ..core.layers cimport counts_in, floats_in, is_present, labels_in
 from ..core.memory cimport reserve
+from .confidence cimport ChainConfidence
 from .lattice cimport (
     NO_PRUNING, SCALE, Candidate, Column, Lattice, Scorer, candidates_of, open_column,
 )
@@ -12,12 +14,34 @@ from .readings cimport Readings, allows
 from .search cimport Limits, Trellis
 
 cdef enum:
-    BLOCK = 512  # tokens decoded together: enough to prefetch over, few enough to stay in cache
+    BLOCK = 1024  # tokens decoded together: enough to prefetch over, few enough to stay in cache
+    WINDOW = 1 << 13  # tokens of a longer sentence that are decoded at once, which bounds memory
+    OVERLAP = 128  # and those on each side that serve as their context
     MOST_NODES = 256
     BLOCKS_A_SIGNAL = 32  # a slow model must not keep a stopping job waiting for a whole chunk
     UNEXPECTED = 2 * SCALE  # below the least likely tag, for an analysis that the model would not make
 
 cdef i64 NO_BEAM = 1LL << 60
+
+cdef struct Results:  # of an overlap
+    i32 tags[OVERLAP]
+    i32 runners_up[OVERLAP]
+    float confidence[OVERLAP]
+    Alternative alternatives[OVERLAP * ALTERNATIVES]
+
+
+cdef inline void copy(void* theirs, void* ours, size_t size, bint saving) noexcept nogil:
+    memcpy(ours if saving else theirs, theirs if saving else ours, size)
+
+
+cdef void copy_results(Batch batch, size_t first, size_t count, Results* kept,
+                       bint saving) noexcept nogil:
+    copy(labels_in(batch.tags) + first, kept.tags, count * sizeof(i32), saving)
+    copy(labels_in(batch.runners_up) + first, kept.runners_up, count * sizeof(i32), saving)
+    if is_present(batch.confidence):
+        copy(floats_in(batch.confidence) + first, kept.confidence, count * sizeof(float), saving)
+        copy(alternatives_of(batch, first), kept.alternatives,
+             count * ALTERNATIVES * sizeof(Alternative), saving)
 
 
 cdef inline bint is_analysed(Batch batch, size_t sentence) noexcept nogil:
@@ -45,7 +69,8 @@ cdef class Decoder:
     cdef Scorer scorer
     cdef Lattice lattice
     cdef Trellis trellis
-    cdef size_t paths
+    cdef ChainConfidence chain_confidence  # or None
+    cdef size_t paths, blocks
     cdef bint confidence, greedy
     cdef double temperature
     cdef i32 margin, wide_margin
@@ -62,22 +87,25 @@ cdef class Decoder:
         self.trellis = Trellis(scorer, self.lattice)
         self.paths, self.confidence = paths, confidence
         self.greedy = search == "greedy"
+        if confidence and not paths and scorer.transitions != NULL:
+            self.chain_confidence = ChainConfidence(scorer, self.lattice, temperature)
         self.margin = self.wide_margin = NO_PRUNING
-        self.limits = Limits(beam=NO_BEAM, most_nodes=<size_t>-1, keep_edges=False)
-        self.wide_limits = Limits(beam=NO_BEAM, most_nodes=<size_t>-1, keep_edges=True)
+        self.limits = Limits(beam=NO_BEAM, most_nodes=<size_t>-1, keep_edges=False, paths=0)
+        self.wide_limits = Limits(beam=NO_BEAM, most_nodes=<size_t>-1, keep_edges=True, paths=paths)
         if search != "exact":
             self.margin = min(margin, <i32>NO_PRUNING)
             self.limits.beam = 0 if self.greedy else beam
             self.limits.most_nodes = 1 if self.greedy else MOST_NODES
             self.wide_limits.most_nodes = max(<size_t>MOST_NODES, 4 * paths)
             if not paths:
-                self.wide_margin = min(3 * <i64>margin, <i64>NO_PRUNING)
+                self.wide_margin = min(5 * <i64>margin // 2, <i64>NO_PRUNING)
                 self.wide_limits.beam = 2 * <i64>beam
 
     def tag(self, Batch batch, Readings readings):
         """Leaves the search's own labels in the batch, for an Annotator to turn into layers."""
-        cdef size_t first = 0, end, blocks = 0
-        cdef const Sentence* sentences = sentences_of(batch)
+        cdef size_t first = 0, end
+        cdef const Sentence* sentences = <Sentence*>reserve(  # with room for a window
+            batch.sentences, (batch.sentence_count + 1) * sizeof(Sentence))
         cdef bint analysed
         require(readings.analysis_count == batch.labels.count or not is_present(batch.analysis_counts),
                 "an analysis has no reading")
@@ -89,15 +117,39 @@ cdef class Decoder:
                 while (end < batch.sentence_count and is_analysed(batch, end) == analysed
                        and sentences[end].end - sentences[first].first < BLOCK):
                     end += 1
-                if not self.paths:
-                    self.find_best(batch, first, end)
-                if self.paths or self.confidence:
-                    self.explore(batch, first, end)
+                if self.paths or sentences[first].end - sentences[first].first <= WINDOW:
+                    self.decode(batch, first, end)
+                else:
+                    self.decode_in_windows(batch, sentences[first])
                 first = end
-                blocks += 1
-                if blocks % BLOCKS_A_SIGNAL == 0:
-                    with gil:
-                        PyErr_CheckSignals()
+
+    cdef int decode(self, Batch batch, size_t first, size_t end) except -1 nogil:
+        cdef Sentence opening = sentences_of(batch)[first]  # a long sentence is a block by itself
+        if self.paths:
+            self.trellis.limit_paths(self.paths, opening.first, opening.end - opening.first)
+        else:
+            self.find_best(batch, first, end)
+        if self.paths or self.confidence:
+            self.explore(batch, first, end)
+        self.blocks += 1
+        if self.blocks % BLOCKS_A_SIGNAL == 0:
+            with gil:
+                PyErr_CheckSignals()
+        return 0
+
+    cdef int decode_in_windows(self, Batch batch, Sentence sentence) except -1 nogil:
+        """Each is decoded as a sentence, and the results in its left overlap are then put back."""
+        cdef Sentence* window = sentences_of(batch) + batch.sentence_count
+        cdef size_t start = sentence.first
+        cdef Results kept
+        while start < sentence.end:
+            window.first = start - OVERLAP if start > sentence.first else start
+            window.end = min(start + WINDOW + OVERLAP, <size_t>sentence.end)
+            copy_results(batch, window.first, start - window.first, &kept, True)
+            self.decode(batch, batch.sentence_count, batch.sentence_count + 1)
+            copy_results(batch, window.first, start - window.first, &kept, False)
+            start += WINDOW
+        return 0
 
     cdef int open_results(self, Batch batch) except -1:
         cdef size_t tokens = batch.token_count
@@ -114,9 +166,10 @@ cdef class Decoder:
             reserve(batch.alternatives, tokens * ALTERNATIVES * sizeof(Alternative))
         return 0
 
-    cdef int fill(self, Batch batch, size_t first, size_t end, i32 margin) except -1 nogil:
+    cdef int fill(self, Batch batch, size_t first, size_t end, i32 margin, bint again) except -1 nogil:
         cdef size_t column
         self.lattice.reset(batch, first, end)
+        self.lattice.is_refilled = again
         if not is_analysed(batch, first):
             return self.scorer.fill(batch, first, end, self.lattice, margin)
         self.scorer.fill(batch, first, end, self.lattice, NO_PRUNING)
@@ -174,7 +227,7 @@ cdef class Decoder:
     cdef int find_best(self, Batch batch, size_t first, size_t end) except -1 nogil:
         cdef const Sentence* sentence
         cdef size_t index
-        self.fill(batch, first, end, self.margin)
+        self.fill(batch, first, end, self.margin, False)
         cdef size_t base = self.lattice.base
         for index in range(first, end):
             sentence = sentences_of(batch) + index
@@ -189,9 +242,13 @@ cdef class Decoder:
         """Paths and confidence come from a wider lattice than the best tags need."""
         cdef const Sentence* sentence
         cdef size_t index, token
-        self.fill(batch, first, end, self.wide_margin)
+        self.fill(batch, first, end, self.wide_margin, not self.paths)
         for index in range(first, end):
             sentence = sentences_of(batch) + index
+            if self.chain_confidence is not None:
+                self.chain_confidence.read(batch, sentence.first - self.lattice.base,
+                                           sentence.end - self.lattice.base, self.readings)
+                continue
             self.search(sentence, self.wide_limits)
             if self.paths:
                 self.trellis.read_best(batch)

@@ -5,11 +5,11 @@ also gets those of rare words with its longest suffix, and with its shape and su
 """
 from libc.string cimport memset
 
-from ..core.base cimport exactly, items, prefetch, require
+from ..core.base cimport Row, exactly, items, prefetch, require
 from ..core.characters cimport step_back
 from ..core.lists cimport list_at, number_for
 from ..core.memory cimport extend, put
-from ..core.weights cimport Row, number_in, row_of
+from ..core.weights cimport number_in, row_of
 from ..core.words cimport key_of
 from .features cimport CONSTANT, SHAPE, SUFFIX, extract_boundary, feature_key
 
@@ -65,7 +65,7 @@ cdef class EvidenceFinder:
         cdef const u32* given = NULL
         cdef const Attested* listed
         cdef size_t at, count
-        cdef bytes word
+        cdef bytes padded
         if classes is not None:
             given = <const u32*>exactly(classes, 2 * sizeof(u32), len(words))
         for at in range(len(words) + 1):
@@ -73,11 +73,11 @@ cdef class EvidenceFinder:
             if at == len(words):
                 boundary_evidence(&evidence)
             elif given == NULL:
-                word = words[at]
-                self.find(word, len(word), &evidence)
+                padded = words[at] + bytes(16)
+                self.find(padded, len(words[at]), &evidence)
             else:
-                word = words[at]
-                self.extractor.extract(word, len(word), given + 2 * at, evidence.attributes)
+                padded = words[at] + bytes(16)
+                self.extractor.extract(padded, len(words[at]), given + 2 * at, evidence.attributes)
                 pairs, well_known = seen[at]
                 listed = <const Attested*>items(pairs, sizeof(Attested), &count)
                 self.complete(&evidence, listed, count, well_known)

@@ -41,6 +41,7 @@ cdef class FeatureExtractor:
 
     cdef int extract(self, const u8* word, size_t size, const u32* classes,
                      u32* attributes) except -1 nogil
+    cdef int expect(self, const u8* word, size_t size, bint is_soon) except -1 nogil
     cdef u32 lower_class(self, const u8* word, size_t size) noexcept nogil
     cdef u32 stem_class(self) except 0 nogil
     cdef void list_classes(self, u64 exact, u64 lower, u32* attributes) noexcept nogil

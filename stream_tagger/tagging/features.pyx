@@ -4,13 +4,13 @@ Trained weights depend on every hash here: a change needs a new attribute, never
 """
 from libc.string cimport memset
 
-from ..core.base cimport exactly, items, pair, require
+from ..core.base cimport Row, exactly, items, pair, prefetch, require
 from ..core.characters cimport (
     DIGIT, LETTER, Kind, character, is_lower, is_upper, lower_form, next_point, plain_form, step_back,
 )
 from ..core.memory cimport extend, put, put_byte
-from ..core.weights cimport Row, row_of, weight_in
-from ..core.words cimport find, key_of
+from ..core.weights cimport expect_row, row_of, weight_in
+from ..core.words cimport Key, find, find_key, key_of
 
 cdef enum:
     UNSEEN = 1
@@ -57,12 +57,13 @@ cdef class FeatureExtractor:
         """
         cdef const u32* given = NULL
         cdef Buffer out = Buffer()
-        cdef bytes word
+        cdef bytes word, padded
         cdef size_t at = 0
         if classes is not None:
             given = <const u32*>exactly(classes, 2 * sizeof(u32), len(words))
         for word in words:
-            self.extract(word, len(word), given + 2 * at if given else NULL,
+            padded = word + bytes(16)
+            self.extract(padded, len(word), given + 2 * at if given else NULL,
                          <u32*>extend(out, ATTRIBUTES * sizeof(u32)))
             at += 1
         extract_boundary(<u32*>extend(out, ATTRIBUTES * sizeof(u32)))
@@ -73,25 +74,24 @@ cdef class FeatureExtractor:
         cdef size_t at, length
         cdef i32 found
         cdef u32 exact_class = 0
-        cdef u64 exact, lower
         memset(attributes, 0, ATTRIBUTES * sizeof(u32))
         plain_form(word, size, self.plain)
         if self.plain.size > LONGEST_WORD:
             self.plain.size = step_back(self.plain.data, LONGEST_WORD)
         lower_form(self.plain.data, self.plain.size, self.lower)
         word, size = self.lower.data, self.lower.size
-        exact, lower = key_of(self.plain.data, self.plain.size).hash, key_of(word, size).hash
-        self.lower_id = find(self.lexicon, word, size)
+        cdef Key exact = key_of(self.plain.data, self.plain.size), lower = key_of(word, size)
+        self.lower_id = find_key(self.lexicon, &lower, word)
         if classes != NULL:
             exact_class, attributes[LOWER_CLASS] = classes[0], classes[1]
         else:
-            found = find(self.lexicon, self.plain.data, self.plain.size)
+            found = find_key(self.lexicon, &exact, self.plain.data)
             exact_class = self.classes[2 * found] if found >= 0 else 0
             attributes[LOWER_CLASS] = self.classes[2 * self.lower_id + 1] if self.lower_id >= 0 else 0
         attributes[CONSTANT] = UNSEEN
-        attributes[LOWER] = as_attribute(lower) if attributes[LOWER_CLASS] else UNSEEN
+        attributes[LOWER] = as_attribute(lower.hash) if attributes[LOWER_CLASS] else UNSEEN
         if exact_class:
-            attributes[FORM], attributes[CLASS] = as_attribute(exact), exact_class
+            attributes[FORM], attributes[CLASS] = as_attribute(exact.hash), exact_class
         else:
             attributes[CLASS] = as_attribute(mix(attributes[LOWER_CLASS]))
             attributes[STEM] = self.stem_class() if self.stems else 0
@@ -106,7 +106,20 @@ cdef class FeatureExtractor:
             if at or length < 3:
                 at = step_back(word, at) if at else 0
                 attributes[SUFFIX + length] = hash_of(word + at, size - at)
-        self.list_classes(exact, lower, attributes)
+        self.list_classes(exact.hash, lower.hash, attributes)
+        return 0
+
+    cdef int expect(self, const u8* word, size_t size, bint is_soon) except -1 nogil:
+        """Prefetch what `extract` will read: well ahead, and then when it is soon."""
+        lower_form(word, size, self.lower)
+        cdef u64 exact = key_of(word, size).hash, lower = key_of(self.lower.data, self.lower.size).hash
+        if is_soon:
+            prefetch(row_of(self.lists, exact).cells)
+            prefetch(row_of(self.lists, lower).cells)
+        else:
+            prefetch(self.lexicon.slots + (lower & self.lexicon.mask))
+            expect_row(self.lists, exact)
+            expect_row(self.lists, lower)
         return 0
 
     cdef u32 lower_class(self, const u8* word, size_t size) noexcept nogil:

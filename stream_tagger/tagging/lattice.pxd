@@ -23,6 +23,7 @@ cdef class Lattice:
     cdef Buffer column_memory, candidate_memory
     cdef Column* columns  # one for each token from `base` on
     cdef size_t base, size
+    cdef bint is_refilled  # for the same tokens as last time, so their profiles still stand
 
     cdef int reset(self, Batch batch, size_t first_sentence, size_t end_sentence) except -1 nogil
 

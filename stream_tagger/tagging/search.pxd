@@ -24,6 +24,7 @@ cdef struct Limits:
     i64 beam
     size_t most_nodes
     bint keep_edges
+    size_t paths  # that will be read, or 0
 
 
 @cython.final
@@ -35,6 +36,7 @@ cdef class Trellis:
     cdef int direction
 
     cdef i64 run(self, size_t first, size_t end, int direction, Limits limits) except? -1 nogil
+    cdef int limit_paths(self, size_t paths, size_t first_token, size_t tokens) except -1 nogil
     cdef int follow(self, size_t column, size_t source) except -1 nogil
     cdef int advance(self, size_t column, size_t low, size_t high, Limits limits) except -1 nogil
     cdef int prune(self, size_t low, size_t first_edge, i64 best, Limits limits) except -1 nogil

@@ -10,17 +10,26 @@ from libc.string cimport memset
 from ..core.base cimport i16, pair
 from ..core.batch cimport ALTERNATIVES, Alternative, alternatives_of, path_scores_of
 from ..core.layers cimport counts_in, floats_in, labels_in
+from .confidence cimport rank_alternative
 from .lattice cimport CLOSE_CALL, SCALE, WEIGHT_STEP, Candidate, Column, candidates_of
 from ..core.memory cimport extend, reserve
 from .readings cimport Reading, as_written
 
 cdef i64 WORST = -(1LL << 61)
 
+cdef enum:  # for one sentence's best paths
+    MOST_TOKENS = 250_000
+    MOST_MEGABYTES = 700
+
 cdef struct Ranked:  # one of the best paths to a node
     i64 score
     u32 back
     u32 rank
     u64 written  # a hash of how it would be written
+
+
+class SentenceTooLong(MemoryError):
+    """Its arguments are the cause, and the sentence's first token."""
 
 
 cdef inline Node new_node(i64 score, u64 state, u32 label, u32 source) noexcept nogil:
@@ -76,6 +85,8 @@ cdef class Trellis:
             else:
                 self.advance(column_at(self, step), bounds[step], bounds[step + 1], limits)
             bounds[step + 2] = node_count(self)
+            if limits.paths:
+                self.limit_paths(limits.paths, self.lattice.base + first, end - first)
         last = node_count(self)
         (<Node*>extend(self.nodes, sizeof(Node)))[0] = new_node(WORST, 0, 0, 0)
         cdef Node* nodes = <Node*>self.nodes.data
@@ -85,6 +96,19 @@ cdef class Trellis:
             if limits.keep_edges:
                 (<Edge*>extend(self.edges, sizeof(Edge)))[0] = Edge(source, last, score)
         return nodes[last].score
+
+    cdef int limit_paths(self, size_t paths, size_t first_token, size_t tokens) except -1 nogil:
+        """Every step is kept for the best paths, so a sentence cannot be taken in parts."""
+        cdef size_t needed = (
+            self.nodes.size + self.edges.size + node_count(self) * paths * sizeof(Ranked))
+        if tokens <= MOST_TOKENS and needed <= MOST_MEGABYTES * 1_000_000:
+            return 0
+        self.nodes.size = self.edges.size = 0
+        with gil:
+            raise SentenceTooLong(
+                f"a sentence of {tokens:,} tokens is too long for --nbest {paths}, whose limits are "
+                f"{MOST_TOKENS:,} tokens and {MOST_MEGABYTES} MB; split it, as --split-sentences does",
+                first_token)
 
     cdef int follow(self, size_t column, size_t source) except -1 nogil:
         """One path and one candidate leave nothing to compare."""
@@ -335,13 +359,3 @@ cdef inline void rank_path(Ranked* best, size_t limit, Ranked path, bint may_rep
         best[place] = best[place - 1]
         place -= 1
     best[place] = path
-
-
-cdef inline void rank_alternative(Alternative* best, i32 tag, float probability) noexcept nogil:
-    cdef size_t place = ALTERNATIVES
-    while place and best[place - 1].probability < probability:
-        if place < ALTERNATIVES:
-            best[place] = best[place - 1]
-        place -= 1
-    if place < ALTERNATIVES:
-        best[place] = Alternative(tag, probability)

@@ -1,42 +1,47 @@
 """Finds each token's profile: whatever its scorer works out from the word alone.
 
-Common words have theirs in the model. The others are computed, and kept in a bounded cache from
-their second occurrence on, so that the endless words seen only once evict nothing.
+Common words have theirs in the model. The others are computed, and kept under a 64-bit hash in a
+bounded cache. Its entries are replaced in a ring, where one that was used gets a second chance.
 """
-from libc.string cimport memcmp, memcpy
-
-from ..core.base cimport Span, prefetch, u16, u64
+from ..core.base cimport Span, prefetch, u64
 from ..core.characters cimport lower_form, plain_form
 from ..core.layers cimport flags_in, spans_in
 from ..core.memory cimport reserve
-from ..core.words cimport Key, Slot, find, find_key, id_if_short, key_of, size_of, text_of
+from ..core.words cimport COMMON_SHARE, Key, Slot, find, find_key, id_if_short, key_of, size_of, text_of
 from .stand_ins cimport CURRENCY, NO_SYMBOL, Symbol, stand_ins_among, symbol_in
 
 cdef enum:
-    ENTRIES = 1 << 16
-    CACHE_BYTES = 26 << 20
+    MOST_ENTRIES = 1 << 17
+    CACHE_BYTES = 32 << 20
+    AHEAD = 32  # tokens, by which a word's slot is fetched before it is read
     WAYS = 4
-    SETS = 1 << 15
-    SEEN_SLOTS = 1 << 17
-    LONGEST_CACHED = 46
+    SETS = 1 << 16
+    ENTRY_MASK = MOST_ENTRIES - 1  # a way of the index has a mark above its entry's number
     CACHE_LINE = 64
     LONGEST_SHORT_HOST = 4
-    COMMON_SHARE = 3  # a third of the known words were seen three times or more
 
-cdef struct Way:
-    u16 mark
-    u16 entry
-
-cdef struct Owner:  # follows the profile in a cache entry
+cdef struct Owner:  # of an entry
     u64 hash
-    u8 worth_keeping
-    u8 was_used  # since eviction last passed it
-    u8 size
-    u8 word[LONGEST_CACHED]
+    u32 turn  # of the last look-up that pointed at it
+    u32 was_used  # again, since the ring last passed it
 
 
-cdef inline u16 mark_of(u64 hash) noexcept nogil:
-    return (hash >> 48) | 1
+cdef inline u32 mark_of(u64 hash) noexcept nogil:
+    return (hash >> 32 | MOST_ENTRIES) & ~ENTRY_MASK
+
+
+cdef inline u32* ways_for(WordCache cache, u64 hash) noexcept nogil:
+    return <u32*>cache.index.data + hash % SETS * WAYS
+
+
+cdef inline size_t likely_entry(WordCache cache, u64 hash) noexcept nogil:
+    """Only its owner can confirm it."""
+    cdef const u32* ways = ways_for(cache, hash)
+    cdef u32 mark = mark_of(hash), found = 0
+    cdef size_t way
+    for way in range(WAYS):
+        found |= ways[way] & -<u32>(ways[way] & ~ENTRY_MASK == mark)
+    return found & ENTRY_MASK
 
 
 cdef inline u8* aligned(const u8* address) noexcept nogil:
@@ -47,9 +52,8 @@ cdef class WordCache:
     cdef int prepare(self, sections, size_t known_count, size_t profile_size) except -1:
         self.lexicon = Words.mapped(sections, "lexicon")
         self.known_count = known_count
-        self.profile_size = (profile_size + 7) // 8 * 8
-        self.entry_size = <size_t>aligned(<u8*>(self.profile_size + sizeof(Owner)))
-        self.entry_count = min(<size_t>ENTRIES, CACHE_BYTES // self.entry_size)
+        self.entry_size = <size_t>aligned(<u8*>profile_size)
+        self.entry_count = min(<size_t>MOST_ENTRIES, CACHE_BYTES // self.entry_size)
         self.stand_ins = stand_ins_among(self.lexicon, known_count // COMMON_SHARE)
         self.short_hosts = Words(bytes(sections.get("hosts.short", b"")).split())
         self.plain = Buffer()
@@ -57,24 +61,25 @@ cdef class WordCache:
         self.id_memory = Buffer()
         self.keys = Buffer()
         self.misses = Buffer()
-        self.fresh = Buffer()
+        self.overflow = Buffer()
         self.cache = Buffer()
         self.index = Buffer()
-        self.seen = Buffer()
+        self.owners = Buffer()
         self.cache.zeroed(self.entry_count * self.entry_size)
-        self.index.zeroed(SETS * WAYS * sizeof(Way))
-        self.seen.zeroed(SEEN_SLOTS * sizeof(u16))
+        self.index.zeroed(SETS * WAYS * sizeof(u32))
+        self.owners.zeroed(self.entry_count * sizeof(Owner))
         return 0
 
     cdef int compute(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil:
         return 0
 
-    cdef void expect(self, u64 hash) noexcept nogil:
-        """A chance to prefetch for the word with this hash, which is about to be computed."""
+    cdef int expect(self, const u8* word, size_t size, bint is_soon) except -1 nogil:
+        """Two chances to prefetch for a word that is about to be computed."""
+        return 0
 
     cdef int look_up(self, Batch batch, size_t first, size_t end) except -1 nogil:
         """Each pass prefetches what the next one reads."""
-        cdef size_t count = end - first, at, miss, missing = 0, mask = self.lexicon.mask
+        cdef size_t count = end - first, step, at, miss, missing = 0, mask = self.lexicon.mask
         cdef const Slot* slots = self.lexicon.slots
         cdef const u8* text = batch.text.data
         cdef const Span* words = spans_in(batch.words) + first
@@ -87,11 +92,14 @@ cdef class WordCache:
         cdef size_t known_count = self.known_count, word_id
         cdef const u8* stored = self.stored
         self.profiles, self.ids = profiles, ids
-        self.admit()
-        for at in range(count):
-            keys[at] = key_of(text + words[at].start, words[at].end - words[at].start)
-            prefetch(slots + (keys[at].hash & mask))
-        for at in range(count):  # common words were placed first, so most are in their own slot
+        self.turn += 1
+        for step in range(count + AHEAD):
+            if step < count:
+                keys[step] = key_of(text + words[step].start, words[step].end - words[step].start)
+                prefetch(slots + (keys[step].hash & mask))
+            if step < AHEAD:
+                continue
+            at = step - AHEAD  # common words were placed first, so most are in their own slot
             word_id = <u32>id_if_short(slots + (keys[at].hash & mask), keys + at)
             ids[at], known[at] = word_id, word_id < known_count
             profiles[at] = stored + word_id * stride
@@ -100,7 +108,7 @@ cdef class WordCache:
         count, missing = missing, 0
         for miss in range(count):
             at = misses[miss]
-            prefetch(<Way*>self.index.data + keys[at].hash % SETS * WAYS)
+            prefetch(ways_for(self, keys[at].hash))
             word_id = <u32>find_key(self.lexicon, keys + at, text + words[at].start)
             ids[at], known[at] = word_id, word_id < known_count
             profiles[at] = stored + word_id * stride
@@ -108,7 +116,12 @@ cdef class WordCache:
             missing += word_id >= stored_count
         if self.others is not None:
             missing = self.find_others(batch, first, misses, missing)
-        return self.work_out(batch, first, misses, self.recall(batch, first, misses, missing))
+        if self.has_unfilled_entries:  # the last look-up ran out of memory
+            self.owners.zeroed(self.entry_count * sizeof(Owner))
+        self.has_unfilled_entries = True
+        self.work_out(batch, first, misses, self.recall(misses, missing))
+        self.has_unfilled_entries = False
+        return 0
 
     cdef size_t find_others(self, Batch batch, size_t first, u32* misses, size_t count) noexcept nogil:
         """Serve the other words that the model has a profile for, and leave the rest in `misses`."""
@@ -126,57 +139,66 @@ cdef class WordCache:
             missing += found < 0
         return missing
 
-    cdef size_t recall(self, Batch batch, size_t first, u32* misses, size_t count) noexcept nogil:
-        """Serve what the cache holds, and leave the rest in `misses`."""
+    cdef size_t recall(self, u32* misses, size_t count) noexcept nogil:
+        """Give each an entry, and leave in `misses` those whose entry has yet to be filled.
+
+        This look-up's entries must outlast it, so a very long one does without the cache.
+        """
         cdef const Key* keys = <Key*>self.keys.data
-        cdef const Way* ways
+        cdef Owner* owners = <Owner*>self.owners.data
         cdef const u8* cache = aligned(self.cache.data)
-        cdef Owner* owner
-        cdef size_t miss, at, way, entry, missing = 0
+        cdef size_t miss, at, entry, missing = 0
+        for miss in range(count):
+            prefetch(owners + likely_entry(self, keys[misses[miss]].hash))
         for miss in range(count):
             at = misses[miss]
-            ways = <Way*>self.index.data + keys[at].hash % SETS * WAYS
-            entry = 0
-            for way in range(WAYS):
-                entry |= ways[way].entry * (ways[way].mark == mark_of(keys[at].hash))
-            self.profiles[at] = cache + entry * self.entry_size
-            prefetch(self.profiles[at] + self.profile_size)
-        for miss in range(count):
-            at = misses[miss]
-            owner = <Owner*>(self.profiles[at] + self.profile_size)
-            owner.was_used = True
+            entry = likely_entry(self, keys[at].hash)
+            if miss >= self.entry_count // 2:
+                self.profiles[at] = NULL
+            elif owners[entry].hash == keys[at].hash | 1:
+                owners[entry].turn, owners[entry].was_used = self.turn, True
+                self.profiles[at] = cache + entry * self.entry_size
+                continue
+            else:
+                self.profiles[at] = cache + self.admit(keys[at].hash) * self.entry_size
             misses[missing] = at
-            missing += not (
-                owner.hash == keys[at].hash and owner.worth_keeping and owner.size == keys[at].size
-                and memcmp(owner.word, batch.text.data + spans_in(batch.words)[first + at].start,
-                           owner.size) == 0)
+            missing += 1
         return missing
 
+    cdef size_t admit(self, u64 hash) noexcept nogil:
+        """Returns the entry that now belongs to this word."""
+        cdef Owner* owners = <Owner*>self.owners.data
+        cdef u32* ways = ways_for(self, hash)
+        cdef size_t entry = self.next_entry, way = 0
+        while owners[entry].was_used or owners[entry].turn == self.turn:
+            owners[entry].was_used = False
+            entry = entry + 1 if entry + 1 < self.entry_count else 0
+        self.next_entry = entry + 1 if entry + 1 < self.entry_count else 0
+        owners[entry] = Owner(hash=hash | 1, turn=self.turn, was_used=False)
+        while way < WAYS - 1 and ways[way] & ~ENTRY_MASK != mark_of(hash):  # a mark names one entry
+            way += 1
+        while way:
+            ways[way] = ways[way - 1]
+            way -= 1
+        ways[0] = mark_of(hash) | entry
+        return entry
+
     cdef int work_out(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil:
-        cdef const Key* keys = <Key*>self.keys.data
-        cdef const u8* word
-        cdef u8* fresh = <u8*>reserve(self.fresh, count * self.entry_size)
-        cdef u16* seen
-        cdef Owner* owner
+        cdef const Span* words = spans_in(batch.words) + first
+        cdef const u8* text = batch.text.data
+        cdef u8* overflow = <u8*>reserve(self.overflow, count * self.entry_size)
         cdef size_t miss, at
         for miss in range(count):
-            prefetch(<u16*>self.seen.data + (keys[misses[miss]].hash >> 16) % SEEN_SLOTS)
-            self.expect(keys[misses[miss]].hash)
-        for miss in range(count):
             at = misses[miss]
-            word = batch.text.data + spans_in(batch.words)[first + at].start
-            seen = <u16*>self.seen.data + (keys[at].hash >> 16) % SEEN_SLOTS
-            self.profiles[at] = fresh + self.fresh.size
-            self.describe(word, keys[at].size, self.ids[at], fresh + self.fresh.size)
-            self.fresh.size += self.entry_size
-            owner = <Owner*>(self.profiles[at] + self.profile_size)
-            owner.worth_keeping = (
-                seen[0] == mark_of(keys[at].hash) and keys[at].size <= LONGEST_CACHED)
-            seen[0] = mark_of(keys[at].hash)
-            if owner.worth_keeping:
-                owner.was_used = False
-                owner.hash, owner.size = keys[at].hash, keys[at].size
-                memcpy(owner.word, word, owner.size)
+            self.expect(text + words[at].start, words[at].end - words[at].start, False)
+        for miss in range(count):
+            at = misses[min(miss + 1, count - 1)]
+            self.expect(text + words[at].start, words[at].end - words[at].start, True)
+            at = misses[miss]
+            if self.profiles[at] == NULL:
+                self.profiles[at] = overflow + miss * self.entry_size
+            self.describe(text + words[at].start, words[at].end - words[at].start, self.ids[at],
+                          <u8*>self.profiles[at])
         return 0
 
     cdef int describe(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil:
@@ -201,31 +223,3 @@ cdef class WordCache:
             if find(self.short_hosts, self.plain.data, self.plain.size) > 0:
                 found = find(self.lexicon, text_of(self.short_hosts, 0), size_of(self.short_hosts, 0))
         return found if found >= 0 and find(self.lexicon, self.plain.data, self.plain.size) < 0 else -1
-
-    cdef void pass_used_entries(self) noexcept nogil:
-        """An entry that was used since its last turn gets a second chance."""
-        cdef u8* owners = aligned(self.cache.data) + self.profile_size
-        while (<Owner*>(owners + self.next_entry * self.entry_size)).was_used:
-            (<Owner*>(owners + self.next_entry * self.entry_size)).was_used = False
-            self.next_entry = (self.next_entry + 1) % self.entry_count
-            prefetch(owners + (self.next_entry + 4) * self.entry_size)
-
-    cdef void admit(self) noexcept nogil:
-        """Cache the last look-up's new profiles, now that nothing points at those they evict."""
-        cdef const Owner* owner
-        cdef Way* ways
-        cdef size_t way
-        while self.fresh.size:
-            self.fresh.size -= self.entry_size
-            owner = <Owner*>(self.fresh.data + self.fresh.size + self.profile_size)
-            if owner.worth_keeping:
-                self.pass_used_entries()
-                memcpy(aligned(self.cache.data) + self.next_entry * self.entry_size,
-                       self.fresh.data + self.fresh.size, self.entry_size)
-                ways = <Way*>self.index.data + owner.hash % SETS * WAYS
-                for way in range(WAYS - 1, 0, -1):
-                    ways[way] = ways[way - 1]
-                    if ways[way].mark == mark_of(owner.hash):  # a mark must name one entry
-                        ways[way] = Way(0, 0)
-                ways[0] = Way(mark_of(owner.hash), self.next_entry)
-                self.next_entry = (self.next_entry + 1) % self.entry_count

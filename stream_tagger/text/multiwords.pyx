@@ -7,12 +7,14 @@ from libc.string cimport memcpy, strlen
 
 from ..core.base cimport exactly, require, u32
 from ..core.characters cimport (
-    MARK, first_character, first_point, is_upper, kind_of, ligature_letters, lower_form,
-    next_character, next_point, plain_form, put_point, step_back, to_upper,
+    LETTER, MARK, character, first_character, first_point, is_short_and_plain, is_short_ascii, is_upper,
+    kind_of, ligature_letters, lower_form, next_character, next_point, plain_form, put_point, step_back,
+    to_upper,
 )
 from ..core.memory cimport put, put_byte
 from ..core.spans cimport position_of
 from ..core.words cimport find, size_of, text_of
+from .word_filter cimport add_to_filter
 
 cdef enum:
     LONGEST_ENDING = 7  # characters
@@ -27,7 +29,7 @@ MOST_CLITIC_FORMS, HOST_ENDING_BYTES = MOST_CLITICS, HOST_ENDING
 
 cdef class Multiwords:
     def __init__(self, sections, Words lexicon):
-        cdef size_t entry, bit
+        cdef size_t entry
         self.arrays, self.lexicon = sections, lexicon
         self.listed = Words.mapped(sections, "multiwords")
         self.actions = <const i32*>exactly(
@@ -41,8 +43,7 @@ cdef class Multiwords:
                 self.expect_ending(text[1:].encode())
                 continue
             require(self.actions[entry] < <i32>self.listed.count, "a multiword token has no words")
-            bit = filter_bit(text_of(self.listed, entry), size_of(self.listed, entry))
-            self.filter[bit >> 3] |= 1 << (bit & 7)
+            add_to_filter(&self.filter, text_of(self.listed, entry), size_of(self.listed, entry))
         self.clitics, self.clitic_words, self.hosts = Words(), Words(), Words()
         if "clitics" in sections:  # older models have none
             self.open_clitics(sections)
@@ -71,13 +72,27 @@ cdef class Multiwords:
 
     cdef int expect_ending(self, bytes ending) except -1:
         cdef bytes last = ending[-SHORTEST_ENDING:] + bytes(16)
-        cdef size_t bit = filter_bit(last, SHORTEST_ENDING)
         require(len(ending) > 0, "an ending is empty")
         self.ends_an_ending[ending[-1]] = True
         if len(ending) >= SHORTEST_ENDING and last[:SHORTEST_ENDING].isalpha():
             self.plain_endings = True
-            self.filter[bit >> 3] |= 1 << (bit & 7)
+            add_to_filter(&self.filter, last, SHORTEST_ENDING)
         return 0
+
+    cdef bint is_one_word(self, const u8* word, size_t size) noexcept nogil:
+        """As is_simple, but also of other alphabets' small letters, which takes a little longer."""
+        cdef size_t at = 0
+        cdef u32 point
+        if is_short_ascii(word, size):
+            return is_simple(self, word, size)
+        if (not is_short_and_plain(word, size) or may_hold(&self.filter, word, size)
+                or self.ends_an_ending[word[size - 1] | 32 * (word[size - 1] < 128)]):
+            return False
+        while at < size:
+            point = next_point(word, &at)
+            if (kind_of(point) != LETTER) | ((point >= 128) & (character(point).to_lower != 0)):
+                return False
+        return True
 
     cdef int add_token(self, Batch batch, Span token) except -1 nogil:
         cdef const u8* text = batch.text.data
@@ -92,7 +107,7 @@ cdef class Multiwords:
             entry = self.actions[entry]
             return self.add_words(batch, token, text_of(self.listed, entry), size_of(self.listed, entry))
         if not self.ends_an_ending[self.lower.data[self.lower.size - 1]] or (
-                only_letters(self.lower.data, self.lower.size)
+                is_short_ascii_word(self.lower.data, self.lower.size)
                 and find(self.lexicon, self.lower.data, self.lower.size) >= 0):
             return add_word(batch, token, token, False)
         if self.add_clitics(batch, token):

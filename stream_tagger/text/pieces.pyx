@@ -67,6 +67,10 @@ cdef class Pieces:
             at = probe
         else:
             capitals = is_upper(point)
+            while kind <= DIGIT and at < end and text[at] < 128 and kind_of(text[at]) == kind:
+                length += 1  # as below, without the tests that ASCII cannot fail
+                capitals += is_upper(text[at])
+                at += 1
             while at < end:
                 probe = at
                 following = next_character(text, &probe, end)

@@ -1,3 +1,5 @@
+cimport cython
+
 from ..core.base cimport Span, u8, u32, u64
 from ..core.batch cimport Batch
 from ..core.weights cimport Weights
@@ -10,6 +12,7 @@ cdef struct Ending:  # the place after a run of tokens, where a sentence may end
     bint has_footnote
 
 
+@cython.final
 cdef class Splitter:
     cdef Vocabulary words
     cdef Weights weights  # or None

@@ -3,6 +3,8 @@
 Firm rules settle abbreviations, initials, list numbers and footnote marks. Elsewhere a general rule
 makes a proposal, which is one feature of a classifier that is learned from a treebank.
 """
+cimport cython
+
 from ..core.base cimport bytes_between, first_bytes, load64, pair
 from ..core.batch cimport word_count
 from ..core.characters cimport (
@@ -16,6 +18,7 @@ from ..core.words cimport key_of
 from .endings cimport is_closer, is_terminal, is_wide_stop
 from .vocabulary cimport ABBREVIATION, TITLE, is_abbreviation
 from .wholes cimport emoticon_end
+from .word_filter cimport may_hold
 
 cdef enum:
     BREAK_FEATURES = 16
@@ -54,6 +57,11 @@ cdef inline bint is_small_number(const u8* text, Span token, size_t digits) noex
         bytes_between(load64(text + token.start), c"0", c"9") ^ 0x8080808080808080ULL, size)
 
 
+cdef inline bint are_small_letters(const u8* text, size_t size) noexcept nogil:
+    return size <= 8 and not first_bytes(
+        bytes_between(load64(text), c"a", c"z") ^ 0x8080808080808080ULL, size)
+
+
 cdef bint is_list_label(const u8* text, Span token) noexcept nogil:
     """Such as 2, 2.1, b or IV."""
     cdef size_t at, digits = 0
@@ -76,6 +84,7 @@ cdef inline bint is_superscript(u32 point) noexcept nogil:
     return point in (0xB9, 0xB2, 0xB3, 0x2070, 0x2020, 0x2021) or 0x2074 <= point <= 0x2079
 
 
+@cython.final
 cdef class Splitter:
     def __init__(self, Vocabulary words, Weights weights=None):
         """Without weights, every proposal is taken."""
@@ -130,18 +139,25 @@ cdef class Splitter:
         cdef const Span* tokens = self.tokens
         cdef size_t token
         cdef u8 last, following
+        cdef bint after_word
         for token in range(ending.mark, self.end - 1 if self.end else 0):
             last, following = text[tokens[token].end - 1], text[tokens[token + 1].start]
-            if (c"a" <= last <= c"z" or last == c",") and c"a" <= following <= c"z":
-                continue
+            after_word = (<u8>(last - c"a") < 26) | (last == c",")
+            if after_word & ((<u8>(following - c"a") < 26) | (following == c",") & (
+                    tokens[token].end == tokens[token + 1].start)):
+                continue  # the usual case, which takes one branch
             ending.mark = ending.last = token
             ending.has_footnote = False
             if last == c"." or is_terminal(text, tokens[token]):
                 self.take_trailers(ending)
                 return ending.last + 1 < self.end
+            if after_word and c"A" <= following <= c"Z" and not may_hold(
+                    &self.words.starters, text + tokens[token + 1].start,
+                    tokens[token + 1].end - tokens[token + 1].start):
+                continue  # a name, most likely
             if self.touches(token) or is_lower(first_character(text, tokens[token + 1])):
                 continue
-            if not (c"a" <= last <= c"z" or last == c",") or self.is_before_starter(token) or (
+            if not after_word or self.is_before_starter(token) or (
                     c"0" <= following <= c"9" and tokens[token + 1].end - tokens[token + 1].start > 7):
                 return True  # after a word, only a starter or a date may open a sentence
         return False
@@ -274,17 +290,19 @@ cdef class Splitter:
     cdef int features(self, const Ending* ending, bint proposal, u64* keys) except -1 nogil:
         """Trained weights depend on these: add a feature, but never edit one."""
         cdef size_t mark = ending.mark, right = ending.last + 1, size = right - ending.start
-        cdef u64 mark_shape = pair(self.shape(ending, mark), self.shape(ending, ending.last))
+        cdef u64 last_shape = self.shape(ending, ending.last), second = self.shape(ending, right + 1)
+        cdef u64 mark_shape = pair(
+            last_shape if mark == ending.last else self.shape(ending, mark), last_shape)
         cdef u64 before = self.shape(ending, mark - 1), after = self.shape(ending, right)
         cdef u64 shapes = pair(mark_shape, after)
-        cdef u64 mark_form = pair(self.form(ending, mark), self.shape(ending, ending.last))
+        cdef u64 mark_form = pair(self.form(ending, mark), last_shape)
         cdef u64 opener = self.is_before_starter(ending.last) + 2 * self.words.is_usually_lower(
             self.text, self.tokens[right])
         cdef u64 length = min(size, <size_t>4) + (size > 6) + (size > 12)
         keys[0] = pair(0, proposal)
         keys[1] = pair(1, shapes)
         keys[2] = pair(2 + 32 * before, shapes)
-        keys[3] = pair(3 + 32 * <u64>self.shape(ending, right + 1), shapes)
+        keys[3] = pair(3 + 32 * second, shapes)
         keys[4] = pair(4 + 32 * opener, shapes)
         keys[5] = pair(5 + 32 * opener, mark_form)
         keys[6] = pair(6 + 32 * after, mark_form)
@@ -295,7 +313,7 @@ cdef class Splitter:
         keys[11] = pair(11 + 32 * self.form(ending, ending.start), pair(length, proposal))
         keys[12] = pair(12 + 32 * <u64>self.shape(ending, ending.start), shapes)
         keys[13] = pair(13 + 32 * before, mark_shape)
-        keys[14] = pair(14 + 32 * <u64>self.shape(ending, right + 1), pair(after, proposal))
+        keys[14] = pair(14 + 32 * second, pair(after, proposal))
         keys[15] = pair(15 + 32 * opener, pair(after, proposal))
         return 0
 
@@ -306,6 +324,8 @@ cdef class Splitter:
             return 0
         cdef size_t at = self.tokens[token].start, end = min(self.tokens[token].end, <u32>(at + 64))
         while at < end and runs < SHAPE_RUNS:
+            if previous == c"x" and are_small_letters(self.text + at, end - at):
+                break  # the rest is one run
             point = plain_point(next_character(self.text, &at, end))
             if kind_of(point) == LETTER:
                 point = c"X" if is_upper(point) else c"x"

@@ -1,8 +1,9 @@
 """Turns raw text into sentences of words, by the conventions stored in a model."""
-from libc.string cimport memchr, memset
+cimport cython
+from libc.string cimport memchr, memcpy, memset
 
 from ..core.base cimport (
-    Span, first_bytes, load64, lowest_bit, pair, second_bytes, u8, u16, u32, u64,
+    PADDING, Span, first_bytes, load64, lowest_bit, pair, prefetch, second_bytes, u8, u16, u32, u64,
 )
 from ..core.batch cimport Batch, line_at, pass_document_line, source_of, word_count
 from ..core.characters cimport first_character, split_at_spaces
@@ -14,11 +15,15 @@ from .line_ends cimport AUTO, BREAK, SPACE, Newlines, ends_block
 from .multiwords cimport Multiwords, add_word, is_simple
 from .pieces cimport CUT, follower_class
 from .sentences cimport Splitter
-from .vocabulary cimport Vocabulary
+from .vocabulary cimport Vocabulary, without_punctuation
+from .word_filter cimport may_hold
 
 cdef enum:
-    REMEMBERED = 1 << 14
+    STRETCH = 256  # spans that are looked at together
+    REMEMBERED = 1 << 16
     REMEMBERED_BYTES = 16
+    LONG_WORD = 6  # bytes; nothing shows that an unknown one may be an abbreviation
+    LONGEST_LIST_LABEL = 3  # as in "(iii)"
 
 cdef struct Cuts:
     u64 head
@@ -26,6 +31,13 @@ cdef struct Cuts:
     u32 context
     u16 ends  # a bit for the last byte of each word
     u16 joined  # a bit for the first byte of each word that continues a multiword token
+
+cdef struct Pending:  # a span that is no simple word
+    size_t place
+    bint is_ordinary  # or else it has the rest
+    u32 follower
+    Cuts key
+    Cuts* cuts  # where they would be remembered
 
 NEWLINES = {"auto": AUTO, "break": BREAK, "space": SPACE}
 
@@ -35,6 +47,37 @@ cdef inline Span line_within(const u8* text, size_t start, size_t end) noexcept 
     return Span(start, end if newline == NULL else newline - text)
 
 
+cdef inline bint is_remembered(const Pending* pending) noexcept nogil:
+    cdef const Cuts* cuts = pending.cuts
+    return not ((cuts.head ^ pending.key.head) | (cuts.tail ^ pending.key.tail)
+                | (cuts.context ^ pending.key.context))
+
+
+cdef inline int add_simple_words(Batch batch, const Span* spans, size_t count) except -1 nogil:
+    """Copies them in whole groups, for which the padding has room."""
+    cdef Span* words = <Span*>extend(batch.words, count * sizeof(Span))
+    cdef Span* sources = <Span*>extend(batch.sources, count * sizeof(Span))
+    cdef u8* joined = <u8*>extend(batch.joined, count)
+    cdef size_t at = 0, group = PADDING // sizeof(Span)
+    while True:
+        memcpy(words + at, spans + at, PADDING)
+        memcpy(sources + at, spans + at, PADDING)
+        memset(joined + at, 0, group)
+        at += group
+        if at >= count:
+            return 0
+
+
+cdef inline int add_ordinary_word(Batch batch, Span span) except -1 nogil:
+    cdef Span word = without_punctuation(batch.text.data, span)
+    cdef Span[3] tokens = [Span(span.start, word.start), word, Span(word.end, span.end)]
+    cdef size_t first = span.start == word.start, end = 2 + (word.end < span.end), at
+    for at in range(first, end):
+        add_word(batch, tokens[at], tokens[at], False)
+    return 0
+
+
+@cython.final
 cdef class Tokeniser:
     cdef Vocabulary words
     cdef Gaps gaps
@@ -142,44 +185,72 @@ cdef class Tokeniser:
         return covered
 
     cdef int tokenise(self, Batch batch, Span text) except -1 nogil:
-        cdef size_t count, at = 0, run
-        cdef u32 following
-        cdef const u8* letters
         self.spans.size = 0
         split_at_spaces(batch.text.data, text, self.spans)
-        cdef const Span* spans = <Span*>self.spans.data
-        count = self.spans.size // sizeof(Span)
-        while at < count:
-            run, letters = at, batch.text.data
-            while at < count and is_simple(
-                    self.multiwords, letters + spans[at].start, spans[at].end - spans[at].start):
-                at += 1
-            put(batch.words, spans + run, (at - run) * sizeof(Span))
-            put(batch.sources, spans + run, (at - run) * sizeof(Span))
-            memset(extend(batch.joined, at - run), 0, at - run)
-            if at < count:
-                following = first_character(letters, spans[at + 1]) if at + 1 < count else 0
-                self.add_remembered(batch, spans[at], follower_class(following))
-            at += 1
+        cdef size_t count = self.spans.size // sizeof(Span), start = 0
+        (<Span*>extend(self.spans, sizeof(Span)))[0] = Span(0, 0)  # follows the last
+        while start < count:
+            self.add_spans(batch, <Span*>self.spans.data + start, min(count - start, <size_t>STRETCH))
+            start += STRETCH
         return 0
 
-    cdef int add_remembered(self, Batch batch, Span span, u32 follower) except -1 nogil:
+    cdef int add_spans(self, Batch batch, const Span* spans, size_t count) except -1 nogil:
+        """Most are simple words. Each pass over the others prefetches what the next one reads."""
+        cdef Pending others[STRETCH + 1]
+        cdef Pending* other
+        cdef const u8* text = batch.text.data
+        cdef size_t at, other_count = 0, done = 0
+        for at in range(count):  # without a branch
+            others[other_count].place = at
+            other_count += not is_simple(
+                self.multiwords, text + spans[at].start, spans[at].end - spans[at].start)
+        for at in range(other_count):
+            other = others + at
+            other.is_ordinary = self.is_ordinary(text, spans[other.place])
+            if not other.is_ordinary:
+                self.prepare(text, spans + other.place, other)
+        for at in range(other_count):
+            other = others + at
+            if not (other.is_ordinary or is_remembered(other)):
+                self.words.expect(text, spans[other.place])
+        for at in range(other_count):
+            other = others + at
+            add_simple_words(batch, spans + done, other.place - done)
+            done = other.place + 1
+            if other.is_ordinary:
+                add_ordinary_word(batch, spans[other.place])
+            else:
+                self.add_remembered(batch, spans[other.place], other)
+        return add_simple_words(batch, spans + done, count - done)
+
+    cdef inline bint is_ordinary(self, const u8* text, Span span) noexcept nogil:
+        """Whether this is a word with at most a mark on each side, of which there is no doubt."""
+        cdef Span word = without_punctuation(text, span)
+        cdef size_t size = word.end - word.start, marks = span.end - span.start - size
+        if marks > (text[span.end - 1] == c",") and (
+                size < (LONG_WORD if text[span.end - 1] == c"." else LONGEST_LIST_LABEL + 1)
+                or may_hold(&self.words.punctuated, text + word.start, size)):
+            return False
+        return self.multiwords.is_one_word(text + word.start, size)
+
+    cdef inline void prepare(self, const u8* text, const Span* span, Pending* pending) noexcept nogil:
         """The cuts in "said." depend only on it and on its follower, so the latest are kept."""
-        cdef size_t size = span.end - span.start, first = word_count(batch), start = 0, end
+        cdef size_t size = span.end - span.start
+        pending.follower = follower_class(first_character(text, span[1]) if span[1].end else 0)
+        pending.key = Cuts(
+            head=first_bytes(load64(text + span.start), size),
+            tail=second_bytes(load64(text + span.start + 8), size),
+            context=pending.follower << 5 | min(size, <size_t>(REMEMBERED_BYTES + 1)), ends=0, joined=0)
+        pending.cuts = <Cuts*>self.remembered.data + pair(
+            pair(pending.key.head, pending.key.context), pending.key.tail) % REMEMBERED
+        prefetch(pending.cuts)
+
+    cdef int add_remembered(self, Batch batch, Span span, const Pending* pending) except -1 nogil:
+        cdef size_t first = word_count(batch), start = 0, end
+        cdef Cuts* cuts = pending.cuts
         cdef Span piece
-        if size > 1 and batch.text.data[span.end - 1] == c"," and is_simple(
-                self.multiwords, batch.text.data + span.start, size - 1):  # the commonest case by far
-            piece = Span(span.start, span.end - 1)
-            add_word(batch, piece, piece, False)
-            return add_word(batch, Span(piece.end, span.end), Span(piece.end, span.end), False)
-        if size > REMEMBERED_BYTES:
-            return self.add_pieces(batch, span, follower)
-        cdef const u8* word = batch.text.data + span.start
-        cdef u64 head = first_bytes(load64(word), size)
-        cdef u64 tail = second_bytes(load64(word + 8), size)
-        cdef u32 context = follower << 5 | size, ends
-        cdef Cuts* cuts = <Cuts*>self.remembered.data + pair(pair(head, context), tail) % REMEMBERED
-        if cuts.head == head and cuts.tail == tail and cuts.context == context:
+        cdef u32 ends
+        if is_remembered(pending):
             ends = cuts.ends
             while ends:
                 end = lowest_bit(ends) + 1
@@ -188,8 +259,10 @@ cdef class Tokeniser:
                 add_word(batch, piece, piece, cuts.joined >> start & 1)
                 start = end
             return 0
-        self.add_pieces(batch, span, follower)
-        cdef Cuts found = Cuts(head=head, tail=tail, context=context, ends=0, joined=0)
+        self.add_pieces(batch, span, pending.follower)
+        if span.end - span.start > REMEMBERED_BYTES:
+            return 0
+        cdef Cuts found = pending.key
         for end in range(first, word_count(batch)):
             piece = spans_in(batch.words)[end]
             if piece.start != span.start + start or piece.end > span.end:

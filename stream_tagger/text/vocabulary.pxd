@@ -1,6 +1,7 @@
 from ..core.base cimport Span, i32, u8
 from ..core.memory cimport Buffer
 from ..core.words cimport Words
+from .word_filter cimport WordFilter
 
 cpdef enum Usage:  # of a listed word; models store these numbers
     ORDINARY = 0
@@ -18,14 +19,27 @@ cdef class Vocabulary:
     cdef Buffer usages  # u8, for each listed word
     cdef size_t known_count
     cdef bint detaches_stops  # the training data writes "Dr ." and not "Dr."
+    cdef WordFilter punctuated  # the bare words of "approx." and "Yahoo!", if those are known
+    cdef WordFilter starters
     cdef Buffer plain, lower
 
+    cdef void note_punctuated(self, Words words) noexcept
+    cdef void expect(self, const u8* text, Span span) noexcept nogil
     cdef i32 rank(self, const u8* text, Span word) except -2 nogil
     cdef i32 lower_rank(self, const u8* text, Span word) except -2 nogil
     cdef int is_common(self, const u8* text, Span word) except -1 nogil
     cdef int is_usually_lower(self, const u8* text, Span word) except -1 nogil
     cdef int usage(self, const u8* text, Span word) except -1 nogil
     cdef int is_starter(self, const u8* text, Span word) except -1 nogil
+
+
+cdef inline Span without_punctuation(const u8* text, Span span) noexcept nogil:
+    """Less one opening mark and one closing mark."""
+    if span.end - span.start > 2 and text[span.start] in b'(["':
+        span.start += 1
+    if span.end - span.start > 1 and text[span.end - 1] in b',.;:!?)]"':
+        span.end -= 1
+    return span
 
 
 cdef inline bint is_abbreviation(int usage) noexcept nogil:

@@ -1,11 +1,12 @@
 """What the tokeniser knows of words: how common they are, and how the listed ones are used."""
-from ..core.characters cimport lower_form, plain_form
+from ..core.base cimport prefetch
+from ..core.characters cimport lower_ascii, lower_form, plain_form
 from ..core.memory cimport put_byte
-from ..core.words cimport find
+from ..core.words cimport COMMON_SHARE, find, key_of, size_of, text_of
+from .word_filter cimport add_to_filter
 
 cdef enum:
     LONGEST_WORD = 256
-    COMMON_SHARE = 3  # a third of the known words were seen three times or more
 
 
 cdef class Vocabulary:
@@ -14,10 +15,41 @@ cdef class Vocabulary:
         self.lexicon, self.known_count, self.detaches_stops = lexicon, known_count, detaches_stops
         self.listed = Words([word.encode() for word in usages])
         self.usages = Buffer()
-        for usage in usages.values():
+        for word_id, usage in enumerate(usages.values()):
             put_byte(self.usages, usage)
+            if usage == STARTER:
+                add_to_filter(
+                    &self.starters, text_of(self.listed, word_id), size_of(self.listed, word_id))
         self.plain = Buffer()
         self.lower = Buffer()
+        self.note_punctuated(lexicon)
+        self.note_punctuated(self.listed)
+
+    cdef void note_punctuated(self, Words words) noexcept:
+        cdef size_t word_id
+        cdef Span bare
+        for word_id in range(words.count):
+            bare = without_punctuation(text_of(words, word_id), Span(0, size_of(words, word_id)))
+            if bare.end - bare.start < size_of(words, word_id):
+                add_to_filter(
+                    &self.punctuated, text_of(words, word_id) + bare.start, bare.end - bare.start)
+
+    cdef void expect(self, const u8* text, Span span) noexcept nogil:
+        """Prefetch what cutting this span will most likely ask: about itself, and its two words."""
+        cdef size_t at = span.start, start, _
+        cdef u8 lower[32]
+        prefetch(self.lexicon.slots + (
+            key_of(text + span.start, span.end - span.start).hash & self.lexicon.mask))
+        for _ in range(2):
+            while at < span.end and not c"a" <= text[at] | 32 <= c"z":
+                at += 1
+            if at == span.end:
+                return
+            start = at
+            while at < min(<size_t>span.end, start + 16) and c"a" <= text[at] | 32 <= c"z":
+                at += 1
+            lower_ascii(lower, text + start)
+            prefetch(self.lexicon.slots + (key_of(lower, at - start).hash & self.lexicon.mask))
 
     cdef i32 rank(self, const u8* text, Span word) except -2 nogil:
         """0 for the commonest word, and -1 for one that the lexicon lacks."""
@@ -53,6 +85,6 @@ cdef class Vocabulary:
         return self.usages.data[found] if found >= 0 else ORDINARY
 
     cdef int is_starter(self, const u8* text, Span word) except -1 nogil:
-        """Asked of every capitalised word, so it looks only at the bytes as they are."""
+        """Asked often, so it looks only at the bytes as they are."""
         cdef i32 found = find(self.listed, text + word.start, word.end - word.start)
         return found >= 0 and self.usages.data[found] == STARTER

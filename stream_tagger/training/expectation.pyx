@@ -34,7 +34,7 @@ cdef class Expectation:
     def count(self, Batch batch, words, int direction, Tally ngrams, Tally emissions):
         """Keys are those of hmm_counts.py. `words` has an i32 for each token, or -1 to ignore it."""
         cdef const i32* numbers = <const i32*>exactly(words, sizeof(i32), batch.token_count)
-        cdef Limits limits = Limits(beam=MARGIN, most_nodes=MOST_NODES, keep_edges=True)
+        cdef Limits limits = Limits(beam=MARGIN, most_nodes=MOST_NODES, keep_edges=True, paths=0)
         cdef size_t sentence
         batch.known.open(batch.token_count)
         for sentence in range(batch.sentence_count):

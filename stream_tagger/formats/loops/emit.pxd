@@ -1,11 +1,16 @@
 # Writes users' text so that it cannot break a line, a column or a string.
+from libc.math cimport fabs
+from libc.stdio cimport snprintf
 from libc.string cimport memcpy
 
-from ...core.base cimport Span, u8, u32, u64
+from ...core.base cimport Span, i64, lowest_bit, u8, u32, u64
 from ...core.batch cimport Batch
 from ...core.characters cimport entity_at, next_point, put_point, space_size
-from ...core.memory cimport Buffer, extend, put_byte, put_text
+from ...core.memory cimport Buffer, extend, put_byte, put_text, room_after
 from ...core.spans cimport starts_with, trimmed
+
+cdef enum:
+    LONGEST_NUMBER = 21
 
 cdef enum Escape:
     AS_IS
@@ -81,26 +86,45 @@ cdef inline int put_span(Buffer out, Batch batch, Span span, Escape escape) exce
     return put_escaped(out, batch.text.data + span.start, span.end - span.start, escape)
 
 
+cdef inline u64 digits_of(u64 first, u64 second) noexcept nogil:
+    """Four for each of two numbers below 10,000, as bytes in their order. All are divided at once."""
+    cdef u64 parts = first | second << 32
+    cdef u64 upper = parts * 10486 >> 20 & 0x0000007F0000007FULL  # each part divided by 100
+    parts = upper | (parts - 100 * upper) << 16
+    upper = parts * 103 >> 10 & 0x000F000F000F000FULL  # and by 10
+    return upper | (parts - 10 * upper) << 8
+
+
+cdef inline u8* write_digits(u8* target, u64 digits, size_t count) noexcept nogil:
+    """The first `count` of them, less leading zeros. Returns their end."""
+    cdef size_t zeros = lowest_bit(digits | 1ULL << 8 * (count - 1)) // 8
+    digits = (digits | 0x3030303030303030ULL) >> 8 * zeros
+    memcpy(target, &digits, 8)
+    return target + count - zeros
+
+
+cdef inline u8* write_number(u8* target, u64 number) noexcept nogil:
+    """Returns its end. It needs room for LONGEST_NUMBER bytes."""
+    if number >= 100_000_000:
+        return target + snprintf(<char*>target, LONGEST_NUMBER, "%llu", <unsigned long long>number)
+    return write_digits(target, digits_of(number // 10000, number % 10000), 8)
+
+
 cdef inline int put_number(Buffer out, u64 number) except -1 nogil:
-    cdef size_t digits = 1
-    cdef u64 rest = number
-    while rest >= 10:
-        rest //= 10
-        digits += 1
-    cdef u8* target = <u8*>extend(out, digits)
-    while digits:
-        digits -= 1
-        target[digits] = c"0" + number % 10
-        number //= 10
+    cdef u8* end = write_number(<u8*>room_after(out, LONGEST_NUMBER), number)
+    out.size = end - out.data
     return 0
 
 
 cdef inline int put_decimal(Buffer out, double value) except -1 nogil:
     """Four decimals, with a full stop whatever the locale."""
-    cdef u64 units = <u64>(min(-value if value < 0 else value, 1e14) * 10000 + 0.5)
-    if value < 0 and units:
-        put_byte(out, c"-")
-    put_number(out, units // 10000)
-    put_number(out, 10000 + units % 10000)
-    out.data[out.size - 5] = c"."
+    cdef u64 units = <i64>(min(fabs(value), 1e14) * 10000 + 0.5), whole = units // 10000
+    cdef u64 digits = digits_of(whole % 10000, units % 10000)
+    cdef u8* point = <u8*>room_after(out, LONGEST_NUMBER + 6)
+    point[0] = c"-"
+    point += (value < 0) & (units > 0)
+    point = write_digits(point, digits, 4) if whole < 10000 else write_number(point, whole)
+    digits = (digits >> 32 | 0x30303030) << 8 | c"."
+    memcpy(point, &digits, 8)
+    out.size = point + 5 - out.data
     return 0

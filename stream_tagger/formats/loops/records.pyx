@@ -7,13 +7,20 @@ from ...core.batch cimport (
     ALTERNATIVES, Alternative, Batch, Sentence, alternatives_of, is_raw, is_worth_naming, path_count,
     path_scores_of, points_between, sentences_of, source_of,
 )
+from ...core.characters cimport is_short_json_text
 from ...core.layers cimport floats_in, is_present, spans_in
-from .emit cimport put_decimal, put_number
-from .fields cimport LEMMAS, Field, Fields, label_on_path, size_in, text_in
-from ...core.memory cimport Buffer, extend, put, put_byte, put_text
+from .emit cimport (
+    LONGEST_NUMBER, digits_of, put_decimal, put_number, put_short, write_digits, write_number,
+)
+from .fields cimport LEMMAS, Field, Fields
+from ...core.memory cimport Buffer, extend, put, put_byte, put_text, room_after
 from ...core.words cimport size_of, text_of
 
 from ...model.tagsets import BATCH_LAYERS
+
+cdef enum:
+    SHORT_STRING = 19  # 16 bytes, their quotes and a comma
+    GROUP = 256  # items of a list that are encoded together
 
 cdef const char** KEYS = ["tags", "xpos", "feats", "lemmas"]  # for each kind of field
 
@@ -46,11 +53,49 @@ cdef class Encoder:
         put_decimal(self.out, value)
         return put_byte(self.out, c",")
 
+    cdef int pairs(self, const Span* pairs, size_t count) except -1 nogil:
+        cdef u8* target = <u8*>room_after(self.out, count * (2 * LONGEST_NUMBER + 4))
+        cdef Span pair
+        cdef u64 digits
+        for pair in pairs[:count]:
+            target[0] = c"["
+            if max(pair.start, pair.end) < 10000:
+                digits = digits_of(pair.start, pair.end)
+                target = write_digits(target + 1, digits, 4)
+                target[0] = c","
+                target = write_digits(target + 1, digits >> 32, 4)
+            else:
+                target = write_number(target + 1, pair.start)
+                target[0] = c","
+                target = write_number(target + 1, pair.end)
+            memcpy(target, b"],", 2)
+            target += 2
+        self.out.size = target - self.out.data
+        return 0
+
+    cdef int strings(self, const u8* text, const Span* spans, size_t count) except -1 nogil:
+        """Of padded text. Works on a local pointer, since a compiler reloads fields after a write."""
+        cdef u8* target = <u8*>room_after(self.out, count * SHORT_STRING)
+        cdef size_t at, size
+        for at in range(count):
+            size = spans[at].end - spans[at].start
+            if is_short_json_text(text + spans[at].start, size):
+                target[0] = c'"'
+                memcpy(target + 1, text + spans[at].start, 16)
+                memcpy(target + 1 + size, b'",', 2)
+                target += size + 3
+            else:
+                self.out.size = target - self.out.data
+                self.string(text + spans[at].start, size)
+                target = <u8*>room_after(self.out, count * SHORT_STRING)
+        self.out.size = target - self.out.data
+        return 0
+
     cdef int string(self, const u8* text, size_t size) except -1 nogil:
         cdef const char* digits = "0123456789abcdef"
         cdef size_t at, start = 0
         put_byte(self.out, c'"')
-        for at in range(size):
+        for at in range(0 if is_short_json_text(text, size) else size):
             if text[at] < 32 or text[at] in b'"\\':
                 put(self.out, text + start, at - start)
                 start = at + 1
@@ -61,7 +106,7 @@ cdef class Encoder:
                 else:
                     put_byte(self.out, c"\\")
                     put_byte(self.out, text[at])
-        put(self.out, text + start, size - start)
+        put_short(self.out, text + start, size - start)
         return put_text(self.out, '",')
 
 
@@ -99,12 +144,26 @@ cdef class MsgpackEncoder(Encoder):
         memcpy(&bits, &value, 8)
         return self.head(0xCB, bits, 8)
 
+    cdef int pairs(self, const Span* pairs, size_t count) except -1 nogil:
+        cdef Span pair
+        for pair in pairs[:count]:
+            self.open(2, False)
+            self.integer(pair.start)
+            self.integer(pair.end)
+        return 0
+
+    cdef int strings(self, const u8* text, const Span* spans, size_t count) except -1 nogil:
+        cdef Span span
+        for span in spans[:count]:
+            self.string(text + span.start, span.end - span.start)
+        return 0
+
     cdef int string(self, const u8* text, size_t size) except -1 nogil:
         if size < 32:
             put_byte(self.out, 0xA0 | size)
         else:
             self.head(0xDB, size, 4)
-        return put(self.out, text, size)
+        return put_short(self.out, text, size)
 
 
 cdef size_t member_count(Batch batch, Fields fields, bint raw) noexcept:
@@ -189,27 +248,28 @@ cdef class RecordWriter:
     cdef inline int label(self, size_t label) except -1:
         return self.encoder.string(text_of(self.batch.labels, label), size_of(self.batch.labels, label))
 
-    cdef int put_range(self, u64 start, u64 end) except -1:
-        self.encoder.open(2, False)
-        self.encoder.integer(start)
-        self.encoder.integer(end)
-        return self.encoder.close(False)
-
-    cdef inline int value(self, const Field* field, i32 label) except -1:
-        return self.encoder.string(text_in(field, label), size_in(field, label))
+    cdef int put_values(self, const Field* field, const i32* labels, size_t count,
+                        size_t step) except -1:
+        """Of every so many labels."""
+        cdef Span values[GROUP]
+        cdef size_t at
+        for at in range(count):
+            values[at % GROUP] = Span(
+                field.offsets[labels[at * step]], field.offsets[labels[at * step] + 1])
+            if at % GROUP == GROUP - 1:
+                self.encoder.strings(field.text, values, GROUP)
+        return self.encoder.strings(field.text, values, count % GROUP)
 
     cdef int put_tokens(self, size_t first, size_t end) except -1:
         cdef const Field* field
         cdef size_t token, at
         self.open_list("tokens", end - first)
-        for token in range(first, end):
-            self.span(spans_in(self.batch.words)[token])
+        self.encoder.strings(self.batch.text.data, spans_in(self.batch.words) + first, end - first)
         self.encoder.close(False)
         for at in range(self.fields.count):
             field = self.fields.items + at
             self.open_list(KEYS[field.kind], end - first)
-            for token in range(first, end):
-                self.value(field, field.labels[token])
+            self.put_values(field, field.labels + first, end - first, 1)
             self.encoder.close(False)
         if is_present(self.batch.confidence):
             self.open_list("confidence", end - first)
@@ -238,22 +298,35 @@ cdef class RecordWriter:
 
     cdef int put_offsets(self, const Sentence* sentences, size_t count) except -1:
         cdef const u8* text = self.batch.text.data
-        cdef size_t first = sentences[0].first, at = sentences[0].source.start, token, index
-        cdef i64 start = 0
+        cdef size_t first = sentences[0].first, token, index, held = 0
+        cdef Span pairs[GROUP]
         cdef Span source
+        cdef i64 at = sentences[0].source.start, start = 0, size
+        cdef bint is_ascii
         self.open_list("offsets", sentences[count - 1].end - first)
-        for token in range(first, sentences[count - 1].end):
-            source = source_of(self.batch, token)
-            start += points_between(text, at, source.start)
-            at = source.start
-            self.put_range(start, start + points_between(text, at, source.end))
+        for index in range(count):
+            is_ascii = points_between(text, at, sentences[index].source.end) == (
+                sentences[index].source.end - at)
+            for token in range(sentences[index].first, sentences[index].end):
+                source = source_of(self.batch, token)
+                if is_ascii:
+                    start, size = start + source.start - at, source.end - source.start
+                else:
+                    start += points_between(text, at, source.start)
+                    size = points_between(text, source.start, source.end)
+                at, pairs[held] = source.start, Span(start, start + size)
+                held = (held + 1) % GROUP
+                if not held:
+                    self.encoder.pairs(pairs, GROUP)
+        self.encoder.pairs(pairs, held)
         self.encoder.close(False)
         if self.documents:
             if sentences[0].end == first:  # a document without words has no sentences
                 count = 0
             self.open_list("sentences", count)
             for index in range(count):
-                self.put_range(sentences[index].first - first, sentences[index].end - first)
+                pairs[0] = Span(sentences[index].first - first, sentences[index].end - first)
+                self.encoder.pairs(pairs, 1)
             self.encoder.close(False)
         return 0
 
@@ -276,9 +349,9 @@ cdef class RecordWriter:
         return self.encoder.close(False)
 
     cdef int put_path(self, const Field* field, const Sentence* sentence, size_t rank) except -1:
-        cdef size_t token
+        cdef size_t paths = self.batch.path_limit
         self.key(KEYS[field.kind], False)
         self.encoder.open(sentence.end - sentence.first, False)
-        for token in range(sentence.first, sentence.end):
-            self.value(field, label_on_path(self.fields, field, token, rank))
+        self.put_values(field, field.path_labels + sentence.first * paths + rank,
+                        sentence.end - sentence.first, paths)
         return self.encoder.close(False)

@@ -5,15 +5,15 @@ from ...core.batch cimport (
 )
 from ...core.characters cimport split_at_spaces
 from ...core.layers cimport floats_in, is_present, push_span, spans_in
-from ...core.memory cimport put_byte, put_text
+from ...core.memory cimport extend, put_byte, put_text
 from ...core.spans cimport position_of, starts_with, trimmed
 from ...core.words cimport Words, find
 from .columns cimport (
     CLOSES, INSIDE, OPENS, ColumnScanner, ColumnWriter, copy_to, is_element,
     is_underscore, shares_source, touches_next,
 )
-from .emit cimport NO_SPACES, ONE_FIELD, XML, XML_AGAIN, Escape, put_decimal, put_span
-from .fields cimport LEMMAS, Field, put_tags_on_path, put_value, text_in
+from .emit cimport NO_SPACES, ONE_FIELD, XML, XML_AGAIN, Escape, copy_short, put_decimal, put_span
+from .fields cimport LEMMAS, Field, put_tags_on_path, put_value, size_in, text_in
 
 cdef enum:
     AHEAD = 8  # tokens, by which lemmas are fetched before they are written
@@ -175,7 +175,7 @@ cdef class VerticalWriter(ColumnWriter):
 
     def __call__(self, Batch batch, size_t first_line, list insertions=None):
         if (self.in_place or insertions is not None or batch.spaced or batch.path_limit
-                or is_present(batch.confidence)):
+                or is_present(batch.analysis_counts)):
             return super().__call__(batch, first_line, insertions)
         self.fields.bind(batch)
         self.out.size = 0
@@ -186,18 +186,27 @@ cdef class VerticalWriter(ColumnWriter):
     cdef int put_plainly(self, Batch batch) except -1 nogil:
         """The usual output needs no sheet, which saves a pass."""
         cdef const Field* fields = self.fields.items
-        cdef size_t token, field, count = self.fields.count
+        cdef size_t token, field, size, count = self.fields.count
         cdef const Field* lemmas = self.fields.of_kind(LEMMAS)
+        cdef const Span* words = spans_in(batch.words)
+        cdef bint has_confidence = is_present(batch.confidence)
         cdef Sentence sentence
+        cdef u8* out
         for sentence in sentences_of(batch)[:batch.sentence_count]:
             for token in range(sentence.first, sentence.end):
                 if lemmas != NULL and token + 2 * AHEAD < batch.token_count:
                     prefetch(lemmas.offsets + lemmas.labels[token + 2 * AHEAD])
                     prefetch(text_in(lemmas, lemmas.labels[token + AHEAD]))
-                put_span(self.out, batch, spans_in(batch.words)[token], ONE_FIELD)
+                size = words[token].end - words[token].start
+                copy_short(<u8*>extend(self.out, size), batch.text.data + words[token].start, size)
                 for field in range(count):
+                    size = size_in(fields + field, fields[field].labels[token])
+                    out = <u8*>extend(self.out, 1 + size)
+                    out[0] = c"\t"
+                    copy_short(out + 1, text_in(fields + field, fields[field].labels[token]), size)
+                if has_confidence:
                     put_byte(self.out, c"\t")
-                    put_value(self.out, fields + field, fields[field].labels[token], ONE_FIELD)
+                    put_decimal(self.out, floats_in(batch.confidence)[token])
                 put_byte(self.out, c"\n")
             if sentence.first < sentence.end:
                 put_byte(self.out, c"\n")

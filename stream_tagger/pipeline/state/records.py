@@ -14,7 +14,7 @@ MAGIC = b"\x89STSTATE"
 # Version 1 lacks a record's source and volume, and the last good run's shards; 2 lacks its rules.
 FORMAT_VERSION = 3
 # Raise this when the same model and options come to cut chunks, tokens or sentences elsewhere.
-RULES = 1
+RULES = 2
 PREFIX = struct.Struct("<8sII")  # magic, version, CRC-32 of the msgpack map that follows
 
 

@@ -1,15 +1,15 @@
 """The feature scorer for small tag sets: a word's weights are folded into five dense rows."""
-from libc.string cimport memset
+cimport cython
 
 from ...core.base cimport (
-    Folding, VectorOps, i16, i32, lowest_bit, prefetch, require, u8, u32, u64,
+    Folding, Row, VectorOps, highest_bit, i16, i32, lowest_bit, prefetch, require, u8, u32, u64,
 )
 from ...core.batch cimport Batch
 from ..features cimport REACH, ATTRIBUTES, Term, extract_boundary, feature_key
 from ..lattice cimport WEIGHT_STEP, Candidate, Column, Lattice
 from ...core.memory cimport Buffer, extend, reserve
 from .loglinear cimport MOST_TEMPLATES, FeatureScorer
-from ...core.weights cimport Row, Weights, row_of, weight_in
+from ...core.weights cimport Weights, expect_row, row_of
 from ...core.vector cimport vector_ops
 
 cdef VectorOps vector = vector_ops()
@@ -19,8 +19,9 @@ cdef enum:
     WIDEST = 64
     CONTEXT_ATTRIBUTES = 5  # kept beside the rows, for templates that span words
     ROW_LIMIT = 6400  # five rows must add up within an int16
-    STRETCH = 512  # tokens folded at once
-    GROUP = 32  # close tokens whose combinations are fetched together
+    STRETCH = 1024  # tokens folded at once
+    APART = 3  # close tokens, between the steps of one
+    IN_HAND = 4  # more than that
 
 MOST_FOLDED_TAGS = WIDEST
 
@@ -30,19 +31,20 @@ cdef struct Combination:
     u32 bytes[3]  # from the start of a profile
 
 
+@cython.final
 cdef class FoldedScorer(FeatureScorer):
     """A profile holds what a word adds to each position of the window, then a few of its attributes."""
     cdef size_t width, context_start, combination_count
     cdef u32 context[CONTEXT_ATTRIBUTES]
     cdef Combination combinations[MOST_TEMPLATES]
     cdef u32 singles[MOST_TEMPLATES]
-    cdef size_t single_count
+    cdef size_t single_bounds[WINDOW + 1]  # of those for each position
     cdef Weights combination_weights
     cdef Buffer sums
 
     def __init__(self, sections, header):
         cdef u32 attributes[ATTRIBUTES]
-        cdef size_t at, term
+        cdef size_t at, term, position, count = 0
         cdef const Term* terms
         cdef Combination* combination
         self.tag_count = len(header["tags"])
@@ -56,11 +58,16 @@ cdef class FoldedScorer(FeatureScorer):
         self.context = context
         self.sums = Buffer()
         self.combination_weights = Weights(sections, "combinations", self.tag_count)
+        for position in range(WINDOW):
+            for at in range(self.template_count):
+                terms = self.templates[at].terms
+                if not spans_words(terms) and <size_t>(terms[0].offset + REACH) == position:
+                    self.singles[count] = at
+                    count += 1
+            self.single_bounds[position + 1] = count
         for at in range(self.template_count):
             terms = self.templates[at].terms
-            if terms[0].offset == terms[1].offset == terms[2].offset:
-                self.singles[self.single_count] = at
-                self.single_count += 1
+            if not spans_words(terms):
                 continue
             combination = self.combinations + self.combination_count
             self.combination_count += 1
@@ -78,31 +85,37 @@ cdef class FoldedScorer(FeatureScorer):
         return 0
 
     cdef void fold_attributes(self, const u32* attributes, u8* profile) noexcept nogil:
-        cdef i32 sums[WINDOW * WIDEST]
+        """Each pass prefetches what the next one reads."""
+        cdef i32 sums[WIDEST]
+        cdef u64 keys[MOST_TEMPLATES]
         cdef Row rows[MOST_TEMPLATES]
-        cdef u32 targets[MOST_TEMPLATES]
-        cdef size_t width = self.width, tag_count = self.tag_count
-        cdef size_t stride = (width + 7) // 8 * 8, count = 0, at, tag
+        cdef size_t bounds[WINDOW + 1]
+        cdef size_t width = self.width, tag_count = self.tag_count, count = 0, position, at, tag
         cdef const Term* terms
         cdef u32 first, second, third
-        for at in range(self.single_count):
-            terms = self.templates[self.singles[at]].terms
-            first, second = attributes[terms[0].attribute], attributes[terms[1].attribute]
-            third = attributes[terms[2].attribute]
-            rows[count] = row_of(self.weights, feature_key(self.singles[at], first, second, third))
-            prefetch(rows[count].cells)
-            prefetch(rows[count].cells + self.tag_count)
-            targets[count] = (terms[0].offset + REACH) * stride
-            count += (first != 0) & (second != 0) & (third != 0)
-        memset(sums, 0, WINDOW * stride * sizeof(i32))
+        cdef i16* row
+        bounds[0] = 0
+        for position in range(WINDOW):
+            for at in range(self.single_bounds[position], self.single_bounds[position + 1]):
+                terms = self.templates[self.singles[at]].terms
+                first, second = attributes[terms[0].attribute], attributes[terms[1].attribute]
+                third = attributes[terms[2].attribute]
+                keys[count] = feature_key(self.singles[at], first, second, third)
+                expect_row(self.weights, keys[count])
+                count += (first != 0) & (second != 0) & (third != 0)
+            bounds[position + 1] = count
         for at in range(count):
-            vector.add_cells(rows[at].cells, rows[at].mark, self.tag_count, sums + targets[at])
-        for at in range(WINDOW):
+            rows[at] = row_of(self.weights, keys[at])
+            prefetch(rows[at].cells)
+            prefetch(rows[at].cells + tag_count)
+        for position in range(WINDOW):
+            vector.sum_cells(
+                rows + bounds[position], bounds[position + 1] - bounds[position], tag_count, sums)
+            row = <i16*>profile + position * width
             for tag in range(tag_count):
-                (<i16*>profile)[at * width + tag] = max(
-                    min(sums[at * stride + tag], <i32>ROW_LIMIT), -ROW_LIMIT)
+                row[tag] = max(min(sums[tag], <i32>ROW_LIMIT), -ROW_LIMIT)
             for tag in range(tag_count, width):
-                (<i16*>profile)[at * width + tag] = -ROW_LIMIT
+                row[tag] = -ROW_LIMIT
         for at in range(CONTEXT_ATTRIBUTES):
             (<u32*>(profile + self.context_start))[at] = attributes[self.context[at]]
 
@@ -116,7 +129,8 @@ cdef class FoldedScorer(FeatureScorer):
     cdef int fill(self, Batch batch, size_t first, size_t end, Lattice lattice,
                   i32 margin) except -1 nogil:
         cdef size_t start = 0
-        self.arrange(batch, first, end)
+        if not lattice.is_refilled:
+            self.arrange(batch, first, end)
         while start < lattice.size:
             self.fill_stretch(lattice, start, min(lattice.size - start, <size_t>STRETCH), margin)
             start += STRETCH
@@ -147,49 +161,70 @@ cdef class FoldedScorer(FeatureScorer):
             columns[token] = Column(used + token, 1)
             close[doubts] = token
             doubts += (tags & (tags - 1) != 0) | (not prune)
-        token = 0
-        while token < doubts:
-            self.combine(lattice, start, close + token, min(<size_t>GROUP, doubts - token), kept)
-            token += GROUP
-        return 0
+        return self.combine(lattice, start, close, doubts, kept)
 
     cdef int combine(self, Lattice lattice, size_t start, const u32* tokens, size_t count,
                      const u64* kept) except -1 nogil:
-        """Add the features that span words, which matter only where a token is in doubt."""
-        cdef Row rows[GROUP * MOST_TEMPLATES]
-        cdef const u8** windows[GROUP]
-        cdef const Row* row
-        cdef const i16* sums
-        cdef Combination combination
-        cdef size_t token, at, tag, total = self.combination_count
-        cdef size_t used = lattice.candidate_memory.size // sizeof(Candidate), opened
+        """Add the features that span words, which matter only where a token is in doubt.
+
+        A token has three steps, some tokens apart, so that memory answers while the others are worked.
+        """
+        cdef u64 keys[IN_HAND][MOST_TEMPLATES]
+        cdef Row rows[IN_HAND][MOST_TEMPLATES]
+        cdef size_t step, token, found, used = lattice.candidate_memory.size // sizeof(Candidate)
         cdef Candidate* candidates = <Candidate*>reserve(
             lattice.candidate_memory, (used + count * self.tag_count) * sizeof(Candidate))
-        cdef u64 tags
-        cdef i32 score
-        for token in range(count):
-            windows[token] = self.line_up + self.places[start + tokens[token]]
-        for at in range(total):
-            combination = self.combinations[at]
-            for token in range(count):
-                rows[token * total + at] = row_of(self.combination_weights, feature_key(
-                    combination.template, term_in(windows[token], &combination, 0),
-                    term_in(windows[token], &combination, 1), term_in(windows[token], &combination, 2)))
-                prefetch(rows[token * total + at].cells + lowest_bit(kept[tokens[token]]))
-        for token in range(count):
-            row, sums = rows + token * total, <i16*>self.sums.data + tokens[token] * self.width
-            tags, opened = kept[tokens[token]], used
-            while tags:
-                tag = lowest_bit(tags)
-                tags &= tags - 1
-                score = sums[tag]
-                for at in range(total):
-                    score += weight_in(row[at], tag)
-                candidates[used] = Candidate(WEIGHT_STEP * score, tag, tag)
-                used += 1
-            lattice.columns[start + tokens[token]] = Column(opened, used - opened)
+        for step in range(count + 2 * APART):
+            if step < count:
+                self.find_keys(self.line_up + self.places[start + tokens[step]], keys[step % IN_HAND])
+            if APART <= step < count + APART:
+                token = step - APART
+                self.find_rows(keys[token % IN_HAND], kept[tokens[token]], rows[token % IN_HAND])
+            if 2 * APART <= step:
+                token = step - 2 * APART
+                found = self.add_rows(rows[token % IN_HAND], kept[tokens[token]],
+                                      <i16*>self.sums.data + tokens[token] * self.width,
+                                      candidates + used)
+                lattice.columns[start + tokens[token]] = Column(used, found)
+                used += found
         lattice.candidate_memory.size = used * sizeof(Candidate)
         return 0
+
+    cdef inline void find_keys(self, const u8** window, u64* keys) noexcept nogil:
+        cdef const Combination* combination = self.combinations
+        cdef size_t at
+        for at in range(self.combination_count):
+            keys[at] = feature_key(combination.template, term_in(window, combination, 0),
+                                   term_in(window, combination, 1), term_in(window, combination, 2))
+            expect_row(self.combination_weights, keys[at])
+            combination += 1
+
+    cdef inline void find_rows(self, const u64* keys, u64 tags, Row* rows) noexcept nogil:
+        """Each from the lowest of these tags on."""
+        cdef size_t at, lowest = lowest_bit(tags), highest = highest_bit(tags)
+        cdef Row row
+        for at in range(self.combination_count):
+            row = row_of(self.combination_weights, keys[at])
+            rows[at] = Row(row.cells + lowest, row.mark)
+            prefetch(row.cells + lowest)
+            prefetch(row.cells + lowest + ((highest - lowest) | 7))
+
+    cdef inline size_t add_rows(self, const Row* rows, u64 tags, const i16* sums,
+                                Candidate* out) noexcept nogil:
+        """Returns the number of candidates."""
+        cdef i32 added[WIDEST]
+        cdef size_t tag, count = 0, lowest = lowest_bit(tags)
+        vector.sum_cells(rows, self.combination_count, highest_bit(tags) + 1 - lowest, added)
+        while tags:
+            tag = lowest_bit(tags)
+            tags &= tags - 1
+            out[count] = Candidate(WEIGHT_STEP * (sums[tag] + added[tag - lowest]), tag, tag)
+            count += 1
+        return count
+
+
+cdef inline bint spans_words(const Term* terms) noexcept nogil:
+    return not terms[0].offset == terms[1].offset == terms[2].offset
 
 
 cdef inline u32 term_in(const u8** window, const Combination* combination, size_t term) noexcept nogil:

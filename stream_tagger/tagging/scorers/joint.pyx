@@ -11,13 +11,13 @@ profile also holds what the word adds to each neighbour, as four dense rows. Tra
 tag's state, which rare tags share.
 """
 from ...core.base cimport (
-    Span, VectorOps, exactly, i8, i16, i32, items, prefetch, require, u8, u16, u32, u64,
+    Row, Span, VectorOps, exactly, i8, i16, i32, items, prefetch, require, u8, u16, u32, u64,
 )
 from ...core.batch cimport Batch
 from ...core.lists cimport Lists, list_at, number_for
 from ...core.memory cimport Buffer, extend, reserve
 from ...core.vector cimport vector_ops
-from ...core.weights cimport Row, row_of, weight_in
+from ...core.weights cimport row_of, weight_in
 from ..evidence cimport (
     MOST_CANDIDATES, MOST_WORD_FEATURES, Attested, Evidence, EvidenceFinder, boundary_evidence,
 )
@@ -218,7 +218,8 @@ cdef class JointScorer(FeatureScorer):
         cdef size_t token, count = 0, start = 0
         cdef bint tries_all = margin > self.margin or margin >= NO_PRUNING
         cdef const Profile* profile
-        self.arrange(batch, first, end)
+        if not lattice.is_refilled:
+            self.arrange(batch, first, end)
         cdef const Profile** profiles = <const Profile**>self.profiles
         cdef u32* doubts = <u32*>reserve(self.doubts, (lattice.size + 1) * sizeof(u32))
         cdef Candidate* candidates = <Candidate*>extend(

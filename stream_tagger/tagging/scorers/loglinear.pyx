@@ -1,10 +1,10 @@
 """What the scorers made of feature weights share, and the MEMM, which normalises one's steps."""
-from ...core.base cimport exactly, i16, i32, i64, items, prefetch, require, u64
+from ...core.base cimport Row, exactly, i16, i32, i64, items, require, u64
 from ...core.batch cimport Sentence, sentences_of
 from ..features cimport CONSTANT, LOWER, REACH, SHAPE, STEM, checked_templates, history_key
 from ..lattice cimport NO_PRUNING, WEIGHT_STEP, Candidate, Lattice, candidates_of, log_add
 from ...core.memory cimport reserve
-from ...core.weights cimport Row, row_of, weight_in
+from ...core.weights cimport row_of, weight_in
 from ...core.words cimport Words, find, size_of, text_of
 
 
@@ -56,8 +56,8 @@ cdef class FeatureScorer(Scorer):
                           out.data + word * self.stored_stride)
         return out.content()
 
-    cdef void expect(self, u64 hash) noexcept nogil:
-        prefetch(row_of(self.extractor.lists, hash).cells)
+    cdef int expect(self, const u8* word, size_t size, bint is_soon) except -1 nogil:
+        return self.extractor.expect(word, size, is_soon)
 
     cdef int arrange(self, Batch batch, size_t first, size_t end) except -1 nogil:
         cdef const Sentence* sentences = sentences_of(batch)

@@ -1,13 +1,13 @@
 """The scorer of hidden Markov models: emissions by word, transitions by the last n - 1 tags."""
 from ...core.base cimport (
-    TAG_BITS, TAG_MASK, exactly, i32, i64, items, prefetch, require, u8, u16, u32, u64,
+    TAG_BITS, TAG_MASK, Row, exactly, i32, i64, items, prefetch, require, u8, u16, u32, u64,
 )
 from ...core.batch cimport Batch, Sentence, sentences_of
 from ..features cimport history_key
 from ..guesser cimport Guess, Guesser, TagScore, TagList, list_of, tags_in
 from ..lattice cimport WEIGHT_STEP, Candidate, Column, Lattice, Scorer, candidates_of
 from ...core.memory cimport Buffer, reserve
-from ...core.weights cimport Row, Weights, row_of, weight_in
+from ...core.weights cimport Weights, row_of, weight_in
 from ...core.words cimport Words, find
 
 cdef enum:

@@ -1,12 +1,12 @@
 """Scores the large tag sets of model format 1, by sparse sums. No trainer makes such models."""
-from ...core.base cimport i32, i64, items, require, u8, u16, u32, u64
+from ...core.base cimport Row, i32, i64, items, require, u8, u16, u32, u64
 from ...core.batch cimport Batch
 from ..features cimport REACH, ATTRIBUTES, Term, extract_boundary, feature_key
 from ..guesser cimport Guess, Guesser, TagList, tags_in
 from ..lattice cimport NO_PRUNING, WEIGHT_STEP, Candidate, Lattice, open_column
 from ...core.memory cimport Buffer
 from .loglinear cimport MOST_PARTS, MOST_TEMPLATES, FeatureScorer
-from ...core.weights cimport Row, row_of, weight_in
+from ...core.weights cimport row_of, weight_in
 
 
 cdef class SparseScorer(FeatureScorer):
@@ -50,7 +50,8 @@ cdef class SparseScorer(FeatureScorer):
         cdef Candidate* candidates
         cdef const u8** window
         cdef i32 best
-        self.arrange(batch, first, end)
+        if not lattice.is_refilled:
+            self.arrange(batch, first, end)
         for token in range(lattice.size):
             window = self.line_up + self.places[token]
             listed = tags_in(self.guesser, <const Guess*>(window[REACH] + ATTRIBUTES * sizeof(u32)),

@@ -1,0 +1,57 @@
+/* Looks at a short word all at once, since a loop over its bytes ends where no processor can guess.
+ * The compiler's own vector type needs no choice at run time. Sixteen bytes must be readable. */
+#ifndef STREAM_TAGGER_SIXTEEN_BYTES_H
+#define STREAM_TAGGER_SIXTEEN_BYTES_H
+
+#include <stdint.h>
+#include <string.h>
+
+typedef uint8_t Bytes __attribute__((vector_size(16)));
+
+static inline Bytes load_bytes(const uint8_t *at) {
+    Bytes bytes;
+    memcpy(&bytes, at, 16);
+    return bytes;
+}
+
+static inline Bytes in_range(Bytes bytes, uint8_t low, uint8_t high) {
+    return (Bytes)((Bytes)(bytes - low) <= (uint8_t)(high - low));
+}
+
+/* Whether a word has at most 16 bytes, and none of them is flagged. */
+static inline int none_among(Bytes flags, size_t size) {
+    static const uint64_t ones[4] = {UINT64_MAX, UINT64_MAX};
+    uint64_t halves[2];
+    flags &= load_bytes((const uint8_t *)ones + 16 - (size < 16 ? size : 16));
+    memcpy(halves, &flags, 16);
+    return !(halves[0] | halves[1] | (size > 16));
+}
+
+static inline int is_short_ascii(const uint8_t *word, size_t size) {
+    return none_among(load_bytes(word) & 0x80, size);
+}
+
+static inline int is_short_ascii_word(const uint8_t *word, size_t size) {
+    return none_among(~in_range(load_bytes(word) | 32, 'a', 'z'), size);
+}
+
+/* With nothing that a plain form changes: most of Latin, and Greek and Cyrillic up to U+047F. */
+static inline int is_short_and_plain(const uint8_t *word, size_t size) {
+    Bytes bytes = load_bytes(word);
+    Bytes special = (Bytes)((bytes == '&') | (bytes == '`') | (bytes == 0xC2));
+    return none_among(special | in_range(bytes, 0xCA, 0xCD) | in_range(bytes, 0xD2, 0xFF), size);
+}
+
+static inline int is_short_json_text(const uint8_t *word, size_t size) {
+    Bytes bytes = load_bytes(word);
+    return none_among((Bytes)((bytes < 32) | (bytes == '"') | (bytes == '\\')), size);
+}
+
+/* Copies all sixteen. */
+static inline void lower_ascii(uint8_t *target, const uint8_t *word) {
+    Bytes bytes = load_bytes(word);
+    bytes |= in_range(bytes, 'A', 'Z') & 32;
+    memcpy(target, &bytes, 16);
+}
+
+#endif
