@@ -4,22 +4,22 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import accuracy, documents, layers, learning, scale, speed
+from . import accuracy, layers, learning, profile, scale, speed
 
 PARTS = {
     "speed": speed,
+    "profile": profile,
     "scale": scale,
     "accuracy": accuracy,
     "layers": layers,
     "learning": learning,
-    "documents": documents,
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument(
     "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)} (default: all)"
 )
-parser.add_argument("--tokens", type=int, default=100_000_000, help="in the workload")
+parser.add_argument("--tokens", type=int, default=40_000_000, help="in the workload")
 parser.add_argument("--rounds", type=int, default=3, help="of timing; the median is reported")
 parser.add_argument("--cache", type=Path, default=Path("build/bench"), help="for the peers' models")
 arguments = parser.parse_args()

@@ -1,6 +1,8 @@
 """Times whole processes, watches their memory, and prints tables. Linux only."""
 
+import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -18,8 +20,9 @@ CORES = sorted(os.sched_getaffinity(0))[:2]
 @dataclass(frozen=True)
 class Timing:
     seconds: float
-    parent_share: float  # of the CPU time
-    peak_bytes: int  # resident, of the first command's largest process
+    cpu_seconds: float  # of the first command and its workers, the system's part included
+    parent_share: float  # of those
+    peak_bytes: int  # resident, of its largest process
 
 
 def start(
@@ -30,12 +33,12 @@ def start(
     )
 
 
-def _succeed(process: subprocess.Popen[bytes]) -> None:
-    if process.wait():
+def _succeed(process: subprocess.Popen[bytes], status: int = 0) -> None:
+    if process.wait() != status:
         sys.exit(f"failed: {process.args}")
 
 
-def timed(*commands: Sequence[object], cores: int = 1) -> Timing:
+def timed(*commands: Sequence[object], cores: int = 1, status: int = 0) -> Timing:
     """The commands run at once, on this many cores."""
     started = time.perf_counter()
     processes = [start(command, CORES[:cores]) for command in commands]
@@ -44,9 +47,9 @@ def timed(*commands: Sequence[object], cores: int = 1) -> Timing:
     _, status, usage = os.wait4(processes[0].pid, 0)
     processes[0].returncode = os.waitstatus_to_exitcode(status)
     for process in processes:
-        _succeed(process)
+        _succeed(process, status)
     seconds = time.perf_counter() - started
-    return Timing(seconds, sum(times[:2]) / sum(times[:4]), usage.ru_maxrss * 1024)
+    return Timing(seconds, sum(times[:4]), sum(times[:2]) / sum(times[:4]), usage.ru_maxrss * 1024)
 
 
 def output_of(command: Sequence[object]) -> str:
@@ -68,6 +71,27 @@ def peak_memory(command: Sequence[object]) -> tuple[float, float]:
         time.sleep(0.05)
     _succeed(process)
     return private / 1e6, total / 1e6
+
+
+def first_answer(*words: object) -> float:
+    """Seconds from starting the command to its answer to one line."""
+    started = time.perf_counter()
+    with start(
+        [STREAM_TAG, *words], CORES, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
+    ) as process:
+        process.stdin.write(b"The dog slept.\n")
+        process.stdout.readline()
+        return time.perf_counter() - started
+
+
+def job(output: Path, *words: object, workers: int = 1) -> list[object]:
+    """The command for a first run into this folder."""
+    shutil.rmtree(output, ignore_errors=True)
+    return [STREAM_TAG, "-q", "--workers", workers, "-o", output, *words]
+
+
+def tokens_in(output: Path) -> int:
+    return json.loads((output / "_stats.json").read_text("utf-8"))["tokens"]
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

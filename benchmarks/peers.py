@@ -15,6 +15,7 @@ import zstandard
 
 from .corpora import Sentence, corpus, read_conllu
 
+SECONDS = 5  # for which a peer is timed
 Tag = Callable[[list[list[str]]], list[list[str]]]
 
 
@@ -24,8 +25,15 @@ def _split(sentences: list[Sentence]) -> tuple[list[list[str]], list[list[str]]]
 
 def _rustling(model: Path, data: list[Sentence] | None) -> Tag:
     from rustling.perceptron_pos_tagger import AveragedPerceptron
+    from rustling.seq_feature import seq_label, seq_obs
 
-    tagger = AveragedPerceptron()
+    features = [  # its default ones are far worse
+        *(seq_obs(offset) for offset in (0, -1, 1, -2, 2)),
+        *(seq_obs(0, transform=part) for part in ("first_char", "final_char")),
+        seq_label(-1),
+        seq_label(-2, -1),
+    ]
+    tagger = AveragedPerceptron(features=features, random_seed=0)
     if data:
         tagger.fit(*_split(data))
         tagger.save(str(model))
@@ -128,17 +136,27 @@ def prepared(name: str, cache: Path) -> tuple[Path, float]:
     return model, sum(right) / len(right)
 
 
-def _tag_file(name: str, model: str, source: str, target: str, seconds: float = 8) -> float:
-    """Tokens a second, .zst to .zst. Starting up and loading the model are not held against it."""
-    tag, tokens, started = PEERS[name](Path(model), None), 0, time.perf_counter()
+def _tag_file(name: str, model: str, source: str, target: str) -> float:
+    """Tokens a CPU second, .zst to .zst. Starting and loading the model are not held against it."""
+    tag, tokens, started = PEERS[name](Path(model), None), 0, time.process_time()
     level_one = zstandard.ZstdCompressor(level=1)
     with zstandard.open(source, "rt") as lines, zstandard.open(target, "wt", level_one) as out:
-        while time.perf_counter() < started + seconds and (batch := list(islice(lines, 200))):
+        while time.process_time() < started + SECONDS and (batch := list(islice(lines, 200))):
             sentences = list(map(str.split, batch))
             for words, tags in zip(sentences, tag(sentences), strict=True):
                 out.write(" ".join(map("/".join, zip(words, tags, strict=True))) + "\n")
                 tokens += len(words)
-    return tokens / (time.perf_counter() - started)
+    return tokens / (time.process_time() - started)
+
+
+def feature_share(model: Path, sentences: list[list[str]]) -> float:
+    """Of CRFsuite's time, the part in which Python makes its features."""
+    tag, started = _crfsuite(model, None), time.process_time()
+    for words in sentences:
+        _features(words)
+    extracted = time.process_time()
+    tag(sentences)
+    return (extracted - started) / (time.process_time() - extracted)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,17 @@
 """UDPipe 1 with lemmas and features.
 
-As a program, it prints its tokens a second: python -m benchmarks.udpipe MODEL VERTICAL.zst
+As a program, it prints its tokens a CPU second: python -m benchmarks.udpipe MODEL TOKENS.zst
 """
 
 import sys
 import time
+from itertools import islice
 from pathlib import Path
 
 import zstandard
 from ufal import udpipe
 
-_SECONDS = 8
+from .peers import SECONDS
 
 
 def prepared(cache: Path, treebank: Path) -> Path:
@@ -40,22 +41,16 @@ def retagged(path: Path, treebank: Path) -> str:
     return _pipeline(model, "conllu").process(treebank.read_text("utf-8"))
 
 
-def _rate(path: str, vertical: str) -> float:
-    """It gets the words ready-made, from all through the text. Only its own work is timed."""
+def _rate(path: str, source: str) -> float:
+    """It gets the words ready-made, and only its own work is timed."""
     model = udpipe.Model.load(path)
-    pipeline, tokens, seconds = _pipeline(model, "vertical"), 0, 0.0
-    with zstandard.open(vertical, "rt", encoding="utf-8") as file:
-        sentences = file.read().strip().split("\n\n")
-    stride = len(sentences) // 100 + 1
-    for start in range(stride):
-        rows = "\n\n".join(sentences[start::stride]).split("\n")
-        words = [row.partition("\t")[0] for row in rows]
-        started = time.perf_counter()
-        pipeline.process("\n".join(words))
-        seconds += time.perf_counter() - started
-        tokens += sum(map(bool, words))
-        if seconds > _SECONDS:
-            break
+    pipeline, tokens, seconds = _pipeline(model, "horizontal"), 0, 0.0
+    with zstandard.open(source, "rt", encoding="utf-8") as lines:
+        while seconds < SECONDS and (text := "".join(islice(lines, 200))):
+            started = time.process_time()
+            pipeline.process(text)
+            seconds += time.process_time() - started
+            tokens += len(text.split())
     return tokens / seconds
 
 

@@ -1,64 +1,79 @@
-"""Builds the workload: Brown's sentences shuffled, with 2% made-up words that never repeat."""
+"""Builds the workload: real running text, as documents in shuffled order, repeated if need be."""
 
+import json
+import random
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import numpy as np
 import zstandard
 
-from .corpora import Sentence, brown_files, read_brown
+from .corpora import corpus
 
-NOVEL_SHARE = 0.02
-_NOVEL_LETTERS = 8
-_STRIDE = 0x1E3779B97F  # shares no factor with 26, so its multiples visit every spelling once
+BYTES_A_TOKEN = 5  # near enough to size a workload; a rate uses the job's own count
+_DOCUMENT = 2500  # it has lines until it is this long
+
+
+def _documents(language: str) -> Iterator[bytes]:
+    for path in sorted(corpus(f"untagged/{language}").glob("*.zst")):
+        document = b""
+        with zstandard.open(path) as file:
+            for line in file.read().splitlines(keepends=True):
+                document += line
+                if len(document) > _DOCUMENT:
+                    yield document
+                    document = b""
 
 
 class Workload:
-    def __init__(self, sentences: list[Sentence] | None = None) -> None:
-        sentences = sentences or read_brown(brown_files())
-        self._words = np.array([word for sentence in sentences for word, _ in sentence], object)
-        self._bounds = np.cumsum([0, *map(len, sentences)])
-        self._random, self._made_up = np.random.default_rng(0), 0
-        self._stream = self._forever()
+    def __init__(self, language: str = "en") -> None:
+        self._documents = list(_documents(language))
 
-    def _novel_words(self, count: int) -> list[str]:
-        first, self._made_up = self._made_up + 1, self._made_up + count
-        numbers = np.arange(first, first + count) * _STRIDE % 26**_NOVEL_LETTERS
-        letters = numbers[:, None] // 26 ** np.arange(_NOVEL_LETTERS) % 26 + ord("a")
-        return letters.astype("<u4").view(f"<U{_NOVEL_LETTERS}").ravel().tolist()
-
-    def _forever(self) -> Iterator[list[str]]:
+    def _forever(self) -> Iterator[bytes]:
+        chance = random.Random(0)
         while True:
-            words = self._words.copy()
-            replaced = self._random.random(len(words)) < NOVEL_SHARE
-            words[replaced] = self._novel_words(int(replaced.sum()))
-            listed, bounds = words.tolist(), self._bounds.tolist()
-            for number in self._random.permutation(len(bounds) - 1).tolist():
-                yield listed[bounds[number] : bounds[number + 1]]
+            yield from chance.sample(self._documents, len(self._documents))
 
-    def sentences(self, tokens: int) -> Iterator[list[str]]:
-        """The next sentences, until there are this many tokens."""
-        while tokens > 0:
-            sentence = next(self._stream)
-            tokens -= len(sentence)
-            yield sentence
+    def shards(self, tokens: int, count: int) -> Iterator[list[bytes]]:
+        """Each one's documents. The same arguments give the same text."""
+        stream, size = self._forever(), 0
+        for number in range(1, count + 1):
+            documents = []
+            while size < BYTES_A_TOKEN * tokens * number // count:
+                documents.append(next(stream))
+                size += len(documents[-1])
+            yield documents
 
     def write(
         self,
         folder: Path,
         tokens: int,
-        shards: int,
-        suffix: str = ".txt",
-        render: Callable[[list[str]], str] = " ".join,
+        count: int,
+        suffix: str = ".txt.zst",
+        render: Callable[[list[bytes]], bytes] | None = None,
     ) -> Path:
         folder.mkdir(parents=True)
-        for number in range(shards):
-            with zstandard.open(
-                folder / f"{number:05}{suffix}.zst", "wt", encoding="utf-8"
-            ) as file:
-                file.writelines(render(words) + "\n" for words in self.sentences(tokens // shards))
+        for number, documents in enumerate(self.shards(tokens, count)):
+            (folder / f"{number:05}{suffix}").write_bytes((render or as_lines)(documents))
         return folder
 
 
-def as_conllu(words: list[str]) -> str:
-    return "".join(f"{at}\t{word}" + "\t_" * 8 + "\n" for at, word in enumerate(words, 1))
+def _records(documents: list[bytes]) -> list[dict[str, str]]:
+    return [{"id": str(number), "text": text.decode()} for number, text in enumerate(documents)]
+
+
+def as_lines(documents: list[bytes]) -> bytes:
+    return zstandard.compress(b"".join(documents))
+
+
+def as_json(documents: list[bytes]) -> bytes:
+    lines = (json.dumps(record, ensure_ascii=False) + "\n" for record in _records(documents))
+    return zstandard.compress("".join(lines).encode())
+
+
+def as_parquet(documents: list[bytes]) -> bytes:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    sink = pa.BufferOutputStream()
+    pq.write_table(pa.Table.from_pylist(_records(documents)), sink, compression="zstd")
+    return bytes(sink.getvalue())

@@ -10,6 +10,7 @@ from ._errors import StreamTaggerError
 if TYPE_CHECKING:
     from ._api import Tagger, Token, tag_files, train
 
+__version__ = "0.1.0"
 __all__ = ["StreamTaggerError", "Tagger", "Token", "tag_files", "train"]
 
 

@@ -3,8 +3,9 @@
 import os
 import threading
 from collections.abc import Iterable, Iterator, Sequence, Sized
+from contextlib import ExitStack
 from dataclasses import dataclass, field, fields
-from itertools import accumulate, zip_longest
+from itertools import accumulate, chain, islice, zip_longest
 from typing import Any, TypeVar
 
 import msgpack
@@ -24,6 +25,7 @@ from .storage.shards import find_shards
 from .text.tokeniser import NEWLINES, Tokeniser
 
 StrPath = str | os.PathLike[str]
+Sentences = Iterable[Iterable[Any]]
 _BATCH_TOKENS = 8192
 _BATCH_CHARACTERS = 5 * _BATCH_TOKENS
 _Item = TypeVar("_Item", bound=Sized)
@@ -224,18 +226,22 @@ def tag_files(
 ) -> dict[str, Any]:
     """Tag files, folders or globs into a folder, as the command does, and return the statistics.
 
-    Options are the command's, with underscores: `workers=16, output_format="conllu"`. If a shard
-    or a gate fails, the other shards finish, and the error that is raised has the `.stats`.
+    Options are the command's, with underscores: `workers=16, output_format="conllu"`. The `model`
+    may be a Tagger. If a shard or a gate fails, the other shards finish, and the error that is
+    raised has the `.stats`.
     """
     from .pipeline.job import tag_to_folder
     from .pipeline.outputs import files_of
 
+    model = None
+    if isinstance(tagger := options.get("model"), Tagger):
+        model, options["model"] = tagger._model, tagger._model.path
     settings, folder = JobOptions.from_keywords(options), os.fspath(output)
     if settings.dry_run:
         raise UsageError("dry_run is for the command line only")
     shards = find_shards(_paths(paths), folder)
     refuse_losses(files_of(shards, folder, settings))
-    stats = tag_to_folder(shards, folder, Model.load(settings.model), settings)
+    stats = tag_to_folder(shards, folder, model or Model.load(settings.model), settings)
     problems = [row["error"] for row in stats["failed"]] + gates.complaints(stats)
     if problems:
         others = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""
@@ -245,17 +251,35 @@ def tag_files(
     return stats
 
 
-def train(paths: StrPath | Iterable[StrPath], output: StrPath, **options: Any) -> Tagger:
-    """Train a model on annotated files, save it, and return it ready to use.
+def train(
+    paths: StrPath | Iterable[StrPath] | Sentences, output: StrPath, **options: Any
+) -> Tagger:
+    """Train a model on annotated files or on sentences, save it, and return it ready to use.
 
+    A sentence is a list of (word, tag) pairs, of Tokens, or of mappings with CoNLL-U's columns.
     Options are those of `stream-tag train`, with underscores: `kind="hmm", column="xpos"`.
+    `dev` and `heldout` may be sentences too.
     """
     from .training.options import TrainingOptions
     from .training.trainer import files_of, train_to_file
 
-    settings = TrainingOptions.from_keywords(options)
-    settings.check_given([name for name, value in options.items() if value is not None])
-    sources, target = _paths(paths), os.fspath(output)
-    refuse_losses(files_of(sources, target, settings))
-    train_to_file(sources, target, settings)
+    with ExitStack() as files:
+        for name in ("dev", "heldout"):
+            if options.get(name) is not None:
+                options[name] = _corpus_files(options[name], name, files)
+        settings = TrainingOptions.from_keywords(options)
+        settings.check_given([name for name, value in options.items() if value is not None])
+        sources, target = _corpus_files(paths, "sentences", files), os.fspath(output)
+        refuse_losses(files_of(sources, target, settings))
+        train_to_file(sources, target, settings)
     return Tagger.load(os.path.abspath(output))
+
+
+def _corpus_files(corpus: Any, name: str, files: ExitStack) -> list[str]:
+    from .training.sentences import as_file
+
+    items = iter([corpus] if isinstance(corpus, str | os.PathLike) else corpus)
+    first = list(islice(items, 1))
+    if all(isinstance(item, str | os.PathLike) for item in first):
+        return _paths(chain(first, items))
+    return [files.enter_context(as_file(chain(first, items), name))]

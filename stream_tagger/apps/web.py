@@ -1,5 +1,6 @@
 """A page for trying models, and the JSON routes behind it."""
 
+import json
 import re
 from collections.abc import Mapping, Set
 from dataclasses import asdict
@@ -8,6 +9,16 @@ from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 
 from .. import Tagger
+from ..formats.base import Chunk
+from ..pipeline.options import JobOptions
+from ..pipeline.worker import ChunkSpec, Worker
+
+
+def _as_conllu(tagger: Tagger, text: str) -> bytes:
+    """As the command writes one JSON document, whose sentences are those of tag_text."""
+    record = Chunk(json.dumps({"text": text}).encode(), first_line=1)
+    spec = ChunkSpec(input_format="jsonl", encoding="utf-8", output_format="conllu")
+    return Worker(tagger._model, JobOptions()).process(record, spec).frame
 
 
 def create_app(taggers: Mapping[str, Tagger], max_bytes: int, own_names: Set[str] | None) -> Flask:
@@ -32,8 +43,8 @@ def create_app(taggers: Mapping[str, Tagger], max_bytes: int, own_names: Set[str
     def models() -> Response:
         return jsonify(models=list(taggers))
 
-    @app.post("/api/tag")
-    def tag() -> Response:
+    def asked() -> tuple[str, str]:
+        """The model's name, and the text."""
         if (request.content_length or 0) > max_bytes:
             abort(413, f"The request is larger than {max_bytes:,} bytes.")
         try:
@@ -45,8 +56,18 @@ def create_app(taggers: Mapping[str, Tagger], max_bytes: int, own_names: Set[str
         name = body.get("model", next(iter(taggers)))
         if not isinstance(name, str) or name not in taggers:
             abort(400, f"The model must be one of {', '.join(taggers)}.")
-        tokens = taggers[name].tag_text(body["text"], confidence=True)
+        return name, body["text"]
+
+    @app.post("/api/tag")
+    def tag() -> Response:
+        name, text = asked()
+        tokens = taggers[name].tag_text(text, confidence=True)
         return jsonify(model=name, tokens=list(map(asdict, tokens)))
+
+    @app.post("/api/conllu")
+    def conllu() -> Response:
+        name, text = asked()
+        return Response(_as_conllu(taggers[name], text), mimetype="text/plain")
 
     @app.errorhandler(HTTPException)
     def refuse(error: HTTPException) -> tuple[Response, int]:

@@ -1,7 +1,7 @@
 """Builds each command's parser from the options' own declarations."""
 
 import argparse
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
 from .._errors import StreamTaggerError, UsageError, suggestion
@@ -12,20 +12,49 @@ AnyOptions = TypeVar("AnyOptions", bound=OptionSet)
 Arguments = argparse.Namespace
 
 
+class _BriefHelp(argparse.Action):
+    def __call__(self, parser: Any, *details: Any) -> None:
+        print(parser.brief_help(), end="")
+        parser.exit()
+
+
 class Parser(argparse.ArgumentParser):
-    def __init__(self, command: str, usage: str, description: str, examples: str) -> None:
+    def __init__(
+        self,
+        command: str,
+        usage: str,
+        description: str,
+        examples: str,
+        main_options: Mapping[str, str] | None = None,
+        ending: str | None = None,
+    ) -> None:
+        """With `main_options`, --help has only those, and --help-all the rest."""
+        shown = "\n".join(f"  {line.strip()}" for line in examples.strip().split("\n"))
         super().__init__(
             f"stream-tag {command}".strip(),
             f"%(prog)s {usage}",
-            description,
-            "examples:\n" + "\n".join(f"  {line.strip()}" for line in examples.strip().split("\n")),
+            f"{description}\n\nexamples:\n{shown}",
+            ending,
             formatter_class=argparse.RawDescriptionHelpFormatter,
+            add_help=False,
             allow_abbrev=False,  # a later option would break a script that abbreviates
         )
+        self._main_options = main_options
+        self.add_argument("-h", "--help", action=_BriefHelp, nargs=0, help="show the main options")
+        self.add_argument("--help-all", action="help", help="show every option")
         self.add_argument("-q", "--quiet", action="store_true", help="only errors and warnings")
         self.add_argument("-v", "--verbose", action="store_true", help="each shard, and tracebacks")
         self.add_argument("--log-file", metavar="PATH", help="append timestamped messages here")
         self._sections: dict[str, Any] = {}
+
+    def brief_help(self) -> str:
+        if not self._main_options:
+            return self.format_help()
+        options = {**self._main_options, "--help-all": "every option"}
+        width = max(map(len, options))
+        lines = "\n".join(f"  {name:<{width}}  {purpose}" for name, purpose in options.items())
+        parts = self.format_usage().rstrip(), self.description, f"main options:\n{lines}"
+        return "\n\n".join(filter(None, [*parts, self.epilog])) + "\n"
 
     def add_options(self, options: type[OptionSet], only: Collection[str] | None = None) -> None:
         """`only` names the options, or whole groups of them, that the command takes."""

@@ -24,6 +24,15 @@ def parser() -> Parser:
         """stream-tag eval samples/gold.conllu
         stream-tag eval --model en-xpos test.conllu --json > scores.json
         stream-tag eval test.conllu --predicted theirs.conllu""",
+        main_options={
+            "--model NAME_OR_PATH": "default: en-upos",
+            "--predicted FILE": "score these tags instead of a model's",
+            "--json": "print all the statistics as JSON",
+            "--stats PATH": "write them here, for stream-tag report",
+            "--csv [PATH.csv]": "write each tag's scores",
+            "--tag-map FILE": "score the classes in this table",
+            "--min-accuracy X": "end with status 3 below this, as in 0.95",
+        },
     )
     parser.add_inputs("GOLD", "annotated files, folders, quoted globs or URLs")
     parser.add_argument("--json", action="store_true", help="print all the statistics as JSON")

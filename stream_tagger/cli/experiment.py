@@ -43,6 +43,15 @@ def parser() -> Parser:
         """stream-tag experiment crossval --folds 4 samples/gold.conllu
         stream-tag experiment domains --kind hmm brown/ --category-pattern '^c(.)' --plot map.png
         stream-tag experiment sweep --kind hmm --vary order=1,2,3 train.conllu --test dev.conllu""",
+        main_options={
+            "--folds N": "for crossval, curve and sweep",
+            "--vary NAME=A,B": "for sweep: a training option and its values",
+            "--test FILE": "test on this, and not on folds",
+            "--category-pattern REGEX": "finds a file's category in its name",
+            "--kind KIND": "and any other option of stream-tag train",
+            "--plot PATH": "draw a .png, .svg or .pdf",
+            "--json": "print JSON instead of a table",
+        },
     )
     parser.add_argument("name", choices=_EXPERIMENTS, metavar="EXPERIMENT", help="one of the above")
     parser.add_inputs("CORPUS", "annotated files, folders or quoted globs")

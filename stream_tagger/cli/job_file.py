@@ -49,7 +49,7 @@ def read_steps(path: str, overrides: dict[str, Any]) -> list[Step]:
                 raise UsageError(f"the command must be one of {', '.join(_STEPS)}, not {command!r}")
             step_parser: Parser = command_module(command).parser()
             flags = {name[2:] for name in step_parser.flags() if name.startswith("--")}
-            keys = (flags - {"help", "version"}) | {"command", "inputs"}
+            keys = (flags - {"help", "help-all", "version"}) | {"command", "inputs"}
             offered |= keys | {"dry-run"}
             _refuse_others(table, keys | {"dry-run"})
             if len(tables) == 1:
@@ -85,7 +85,7 @@ def _parsed(command: str, step_parser: Parser, values: dict[str, Any]) -> Argume
     words, inputs = [], []
     if "inputs" not in values and "files-from" not in values:
         raise UsageError('say what to read, as in inputs = ["in/"]')
-    if command == "tag" and "output" not in values:
+    if command == "tag" and not values.keys() & {"output", "output-file"}:
         raise UsageError('say where to write, as in output = "out/"')
     for key, value in values.items():
         for item in value if isinstance(value, list) else [value]:

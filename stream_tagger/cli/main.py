@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-from .._errors import StreamTaggerError, UsageError, suggestion
+from .._errors import StreamTaggerError, UsageError
 from .._log import log
 from ..pipeline.signals import stoppable
 from . import messages
@@ -44,9 +44,10 @@ def _names_a_command(words: list[str]) -> bool:
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     messages.start()
+    is_named = _names_a_command(words)
     try:
         with stoppable():
-            module = command_module(words.pop(0) if _names_a_command(words) else "tag")
+            module = command_module(words.pop(0) if is_named else "tag")
             arguments = module.parser().parse(words)
             status = run_guarded(module, arguments)
             sys.stdout.flush()
@@ -62,18 +63,24 @@ def main(argv: Sequence[str] | None = None) -> int:
             log.warning("terminated")
         raise
     except Exception as error:
-        log.error("%s", _explained(error, words), exc_info=messages.verbose())
+        meant = None if is_named else _command_meant(error, words)
+        log.error("%s", meant or _explained(error), exc_info=messages.verbose() and not meant)
         for line in "\n".join(getattr(error, "__notes__", ())).splitlines():
             log.info("%s", line)
         return MISUSED if isinstance(error, UsageError) else FAILED
 
 
-def _explained(error: Exception, words: list[str]) -> str:
-    if isinstance(error, StreamTaggerError):
-        mistyped = words and str(error) == f"{words[0]}: no such file or folder"
-        return str(error) + (suggestion(words[0], list(COMMANDS)) if mistyped else "")
+def _command_meant(error: Exception, words: list[str]) -> str | None:
+    from .suggestions import command_meant
+
+    if not isinstance(error, StreamTaggerError):
+        return None
+    return command_meant(words, command_module("tag").parser().flags(), COMMANDS)
+
+
+def _explained(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "out of memory"
-    if isinstance(error, OSError):
+    if isinstance(error, StreamTaggerError | OSError):
         return str(error)
     return f"unexpected {error!r}; --verbose shows where"

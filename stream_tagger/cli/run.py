@@ -128,13 +128,14 @@ def _check(step: Step, earlier: list[Step]) -> None:
 
 
 def _is_made(path: str, steps: list[Step]) -> bool:
-    outputs = (getattr(step.arguments, key, None) for step in steps for key in ("output", "stats"))
+    keys = "output", "output_file", "stats"
+    outputs = (getattr(step.arguments, key, None) for step in steps for key in keys)
     return any(f"{canonical(path)}/".startswith(f"{canonical(o)}/") for o in outputs if o)
 
 
 def _can_be_planned(step: Step, earlier: list[Step]) -> bool:
-    """Only a tagging job has a plan, and only if a dry run has not left out what it needs."""
-    if step.command != "tag":
+    """Only a job with a folder has a plan, and only if a dry run has left out nothing it needs."""
+    if step.command != "tag" or step.arguments.output_file:
         return False
     needed = [*step.arguments.inputs, *filter(None, [step.arguments.model])]
     return not any(_is_made(path, earlier) and list_shards([path]).error for path in needed)

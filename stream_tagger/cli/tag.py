@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from dataclasses import replace
 
+from .. import __version__
 from .._errors import UsageError, import_extra
 from .._escaping import visible
 from .._log import log
@@ -27,17 +28,33 @@ def parser() -> Parser:
     parser = Parser(
         "",
         "[options] [INPUT... FOLDER | INPUT]\n       stream-tag COMMAND ...",
-        "Tags text with parts of speech. Several inputs go to the folder named last; one input,\n"
-        "or standard input, goes to standard output. A job run again does only what is left.\n"
-        f"\ncommands, each with its own --help:\n{commands}",
-        """echo "The sailor dogs the hatch." | stream-tag
+        "Tags text with parts of speech, features and lemmas. Several inputs go to the\n"
+        "folder named last, and a job that is run again does only what is left.",
+        """echo "Visitors can book a tour." | stream-tag
         stream-tag --workers 16 in/*.zst out/
-        stream-tag --split-sentences --output-format conllu book.txt > book.conllu""",
+        stream-tag --model en --split-sentences book.txt --output-file book.conllu""",
+        main_options={
+            "--model NAME_OR_PATH": "default: en-upos; en, cs, it and pt have every layer",
+            "--split-sentences": "the text is prose, and not a sentence a line",
+            "--text-field NAME": "where JSON or Parquet has the text (default: text)",
+            "--output-file PATH": "for one input; its name gives format and compression",
+            "--output-format NAME": "tagged, conllu, vertical, vrt, jsonl, parquet, ...",
+            "--fields LAYERS": "which to write, of upos,xpos,feats,lemma",
+            "--confidence": "give each tag's probability",
+            "--on-error skip": "leave out bad lines, and go on",
+            "--workers N": "default: the CPUs that this process may use",
+        },
+        ending=f"commands, each with its own --help:\n{commands}",
     )
     parser.add_inputs(
         "INPUT", "files, folders, quoted globs or URLs; - is standard input or output"
     )
     parser.add_argument("-o", "--output", metavar="FOLDER", help="instead of naming it last")
+    parser.add_argument(
+        "--output-file",
+        metavar="PATH",
+        help="write one input to this file, whose name gives the format and compression",
+    )
     parser.add_argument("--version", action="store_true", help="print the version")
     parser.add_options(JobOptions)
     return parser
@@ -51,12 +68,24 @@ def files(arguments: Arguments) -> Files:
     inputs += listed_inputs(arguments, must_be_readable=False)
     arguments.listing = list_shards(inputs, folder)  # kept, since listing a store is slow
     found = files_of(arguments.listing.shards, folder, options)
-    return replace(found, sources=inputs, to_stdout=folder is None)
+    to_file = _output_file(arguments)
+    return replace(
+        found,
+        written=[*found.written, to_file],
+        sources=inputs,
+        to_stdout=folder is None and to_file is None,
+    )
 
 
 def check(arguments: Arguments, model: Model | None) -> None:
     """What `run` would refuse at its start. The model is None if it has yet to be trained."""
     options, folder = options_from(arguments, JobOptions), _inputs_and_folder(arguments)[1]
+    if (path := _output_file(arguments)) is not None:
+        from ..pipeline.single_file import options_for_file
+
+        options = replace(options, dry_run=False)  # a job file's dry run only lists such a step
+        if arguments.listing.shards:
+            options = options_for_file(arguments.listing.shards, path, options)
     check_folder(folder, options)
     check_formats(arguments.listing.shards, model, options)
     check_level(arguments.listing.shards if folder else [], options)
@@ -66,9 +95,7 @@ def check(arguments: Arguments, model: Model | None) -> None:
 
 def run(arguments: Arguments) -> int:
     if arguments.version:
-        from importlib.metadata import version
-
-        print(f"stream-tagger {version('stream-tagger')}")
+        print(f"stream-tagger {__version__}")
         return 0
     options = options_from(arguments, JobOptions)
     inputs, folder = _inputs_and_folder(arguments)
@@ -77,8 +104,15 @@ def run(arguments: Arguments) -> int:
     if not shards:
         log.warning("there are no files in %s", ", ".join(inputs[:3]) or arguments.files_from)
     model = Model.load(options.model)
+    if (path := _output_file(arguments)) is not None:
+        return _to_file(shards, path, model, options)
     if folder is None:
         return _to_stdout(shards, model, options)
+    if looks_like_a_file(folder):
+        log.warning(
+            "%s is a folder of outputs; to write one file of that name, use --output-file",
+            printable(folder),
+        )
     if options.dry_run:
         return _describe_plan(shards, folder, model, options)
     return _to_folder(shards, folder, model, options)
@@ -93,16 +127,33 @@ def _to_folder(shards: list[Shard], folder: str, model: Model, options: JobOptio
     return status_of(stats)
 
 
+def _to_file(shards: list[Shard], path: str, model: Model, options: JobOptions) -> int:
+    from ..pipeline.single_file import tag_to_file
+
+    with Display() as display:
+        stats = tag_to_file(shards, path, model, options, display.job)
+    if not stats["failed"]:
+        summarise(stats, printable(path))
+    return status_of(stats)
+
+
+def _output_file(arguments: Arguments) -> str | None:
+    return None if arguments.output_file == "-" else arguments.output_file
+
+
 def _inputs_and_folder(arguments: Arguments) -> tuple[list[str], str | None]:
-    """The folder is None for standard output."""
+    """The folder is None for standard output, and for --output-file."""
     inputs, folder = list(arguments.inputs), arguments.output
-    if folder is None and len(inputs) + bool(arguments.files_from) > 1:
+    if arguments.output_file is not None:
+        if folder is not None:
+            raise UsageError("-o names a folder, and --output-file a file; give one of them")
+    elif folder is None and len(inputs) + bool(arguments.files_from) > 1:
         folder = inputs.pop()
         local = as_local(folder)
         if not os.path.isdir(local) and (os.path.lexists(local) or looks_like_a_file(folder)):
             raise UsageError(
                 f"the last argument must be the output folder, but {folder} names a file; "
-                "add a folder, as in: stream-tag a.zst b.zst out/"
+                "add a folder, as in: stream-tag a.zst b.zst out/; for one file use --output-file"
             )
     elif folder is None and inputs and os.path.isdir(inputs[0]):
         raise UsageError(f"name an output folder too, as in: stream-tag {inputs[0]} out/")

@@ -19,6 +19,16 @@ def parser() -> Parser:
         """stream-tag train train.conllu -o my.model
         stream-tag train train.conllu --column all -o my.model
         stream-tag train --kind hmm --column xpos treebank/ -o hmm.model""",
+        main_options={
+            "-o MODEL": "the file to write",
+            "--column all": "learn UPOS, XPOS, FEATS and lemmas (default: upos)",
+            "--untagged INPUT": "also learn from this plain text; repeatable",
+            "--dev FILE": "keep the best epoch on this, and calibrate confidence",
+            "--kind KIND": "crf (default), memm, hmm or baseline",
+            "--epochs N": "passes over the data (default: 15)",
+            "--max-size SIZE": "of the model, as in 12M",
+            "--input-format NAME": "default: by the file's name, or else its content",
+        },
     )
     parser.add_inputs("CORPUS", "files, folders, quoted globs or URLs")
     parser.add_argument("-o", "--output", metavar="MODEL", required=True, help="the file to write")

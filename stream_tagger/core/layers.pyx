@@ -67,11 +67,11 @@ cdef class SpanLayer(Layer):
         self.code, self.item_size = "I", sizeof(Span)
         self.text = text
 
-    def strings(self, size_t step=1):
+    def strings(self):
         cdef const Span* spans = spans_in(self)
         cdef size_t at
         return [self.text.data[spans[at].start:spans[at].end].decode()
-                for at in range(0, span_count(self), step)]
+                for at in range(span_count(self))]
 
     def is_blank(self):
         """Whether no item says more than "_"."""

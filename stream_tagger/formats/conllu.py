@@ -24,6 +24,7 @@ _FIRST_ROW = re.compile(
     r"[01](?:[-.]\d+)?\t[^\t]+\t[^\t]*(?:\t[^\t ]*){2}"  # up to XPOS
     r"\t(?:_|[^\t ]*=[^\t]*)\t(?:_|\d+)\t[^\t ]*\t(?:_|\d[^\t]*:[^\t]*)\t"
 )
+_TYPICAL_LINE = re.compile(r"\d+\t([^\t]*\t){8}|# (sent_id|text) = ")
 _CONLL_2009_ROW = re.compile(r"\d+(?:\t[^\t]*){7}\t\d+\t(?:_|\d+)\t[^\t]*\t")
 _PATH_SCORES = re.compile(rb"^# path_scores = .*", re.MULTILINE)
 _MISC_ITEM = rb"(?:Confidence=%b|NBest(?:XPOS|FEATS)?=[^|\t\n]*)" % CONFIDENCE_PATTERN
@@ -42,7 +43,7 @@ class Conllu(LineFormat):
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
         if _is_plainly_conllu(lines):
             return True
-        if not any(re.match(r"\d+\t([^\t]*\t){8}|# (sent_id|text) = ", line) for line in lines):
+        if not any(map(_TYPICAL_LINE.match, lines)):
             return False
         rows = [line for line in lines if not line.startswith("#")]
         return not rows or any(row.count("\t") == len(_PLAIN) - 1 for row in rows)

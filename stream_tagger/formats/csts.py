@@ -10,6 +10,7 @@ from .columns import ColumnReader, without_skipped_lines
 from .lines import LineFormat
 from .options import FormatOptions
 
+_TOKEN_LINE = re.compile(r"<[fd]( [^>]*)?>[^<]+(<|$)(?!/)")
 _RESULT = re.compile(rb'<MD[lt](?: src="n\d+")?(?: w="[\d.]+")?(?: score="[^">]*")?>[^<\n]*')
 
 
@@ -19,7 +20,7 @@ class Csts(LineFormat):
     fields = ALL_FIELDS
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
-        return any(re.match(r"<[fd]( [^>]*)?>[^<]+(<|$)(?!/)", line) for line in lines)
+        return any(map(_TOKEN_LINE.match, lines))
 
     def cuts(self, options: FormatOptions, tokeniser: Tokeniser | None) -> Cuts:
         return PatternCuts(options, rb"\n(?=<s[ >])")

@@ -25,10 +25,13 @@ _KINDS_OF_TEXT = [
     (rb"WARC/\d\.\d+\r?\n", "a WARC web archive", "extract its pages' text as JSON Lines first"),
     (rb"\{\\rtf\d", "an RTF document", _CONVERT),
 ]
+_ANY_KIND = re.compile(b"|".join(pattern for pattern, _, _ in _KINDS + _KINDS_OF_TEXT), re.DOTALL)
 
 
 def foreign_kind(head: bytes, text_will_do: bool) -> str | None:
     """What a file with these first bytes is, and the way out."""
+    if not _ANY_KIND.match(head):
+        return None
     for pattern, kind, advice in _KINDS if text_will_do else _KINDS + _KINDS_OF_TEXT:
         if re.match(pattern, head, re.DOTALL):
             return f"this is {kind}, which stream-tag does not read; {advice}"

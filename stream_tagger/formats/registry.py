@@ -89,6 +89,15 @@ def format_by_content(head: bytes, options: FormatOptions) -> Format | None:
     return next((format for format in in_order if format.recognises(lines, options)), None)
 
 
+def output_named_by(name: str, input_name: str) -> Format | None:
+    """The format that an output's name asks for. With its input's suffix it asks for no change."""
+    suffix = _suffix_of(name)
+    if suffix == _suffix_of(input_name):
+        return None
+    having = [format for format in _ALL if format.is_output and suffix in format.suffixes]
+    return min(having, key=lambda format: format.suffixes[0] != suffix, default=None)
+
+
 def usual_output(format: Format) -> Format:
     return format if format.is_output else FORMATS[Tagged.name]
 

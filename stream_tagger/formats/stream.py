@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Iterator
 
 from .._errors import InputError
+from ..storage.compression import Reading
 from ..storage.shards import Shard
 from ..storage.source import Source
 from ..text.tokeniser import Tokeniser
@@ -26,9 +27,10 @@ class ShardStream(Source):
         options: ReadingOptions,
         needs_tags: bool = False,
         start: tuple[int, int] = (0, 0),
+        read_zstd: Reading | None = None,
     ) -> None:
         """Where gold tags are needed, text is no use, so the content's mere look decides."""
-        super().__init__(shard, options.encoding, start)
+        super().__init__(shard, options.encoding, start, read_zstd)
         self._options = options
         self._needs_tags = needs_tags
 

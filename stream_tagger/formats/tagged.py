@@ -15,7 +15,10 @@ class Tagged(LineFormat):
     fields = OTHER_LAYERS
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
-        words = [word for line in lines for word in line.split()]
+        text = " ".join(lines)
+        words = text.split()
+        if 2 * text.count(options.separator) < len(words):  # which spares most text the loop
+            return False
         return sum(options.separator in word[1:-1] for word in words) > 0.9 * len(words)
 
     def reader(self, setup: Setup) -> Reader:

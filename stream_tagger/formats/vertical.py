@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from itertools import takewhile
+from itertools import filterfalse, takewhile
 
 from ..core.batch import Batch
 from ..core.words import Words
@@ -19,6 +19,7 @@ from .vertical_shapes import NO_TOKEN, check_columns, foreign_value, text_column
 
 _SENTENCE_ELEMENTS = ("s", "S", "sentence", "sent")
 _FULL_STOP_LINE = rb"\n[.!?](?:[\t ][^\n]*)?\n"
+_NO_ROW = re.compile(r"<.*>$|# |%%")
 _PATHS_START = b'<paths scores="'
 _PATHS = re.compile(rb'<paths scores="[^"]*"/>[ \t]*')
 
@@ -30,11 +31,12 @@ class Vertical(LineFormat):
     fields = ALL_FIELDS
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
-        rows = [line for line in lines if not re.match(r"<.*>$|# |%%", line)]
+        rows = list(filterfalse(_NO_ROW.match, lines))
         if sum("\t" in row for row in rows) > 0.9 * len(rows):
             return True
-        widths = {len(row.split()) for row in rows}
-        return len(rows) > 1 and len(widths) == 1 and widths != {1} and _ends_with_tags(rows)
+        if len(rows) < 2 or (width := len(rows[0].split())) == 1:
+            return False
+        return all(len(row.split()) == width for row in rows) and _ends_with_tags(rows)
 
     def header(self, head: bytes, options: FormatOptions) -> None:
         check_columns(head, options)

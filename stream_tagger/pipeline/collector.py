@@ -1,12 +1,12 @@
 """The collector: takes results in the order of their input, and has them written and counted."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from .._errors import InputError
-from ..storage.shards import Shard
-from .executors.base import Executor, PendingTask
+from .executors.base import Executor, LongTask, PendingTask
 from .job_statistics import JobStatistics
 from .shard_writers import ShardWriter
 from .signals import uninterrupted
@@ -42,6 +42,14 @@ class Collector:
         self._queue.append(event)
         self._chunks += event.chunks
         self._collect(wait_while=self._is_crowded)
+
+    def submit(self, task: LongTask) -> Event:
+        on_progress = partial(self.statistics.update_progress, task.shards[0])
+        return ShardsSubmitted(task, self._executor.submit_shard(task, on_progress))
+
+    def redo(self, tasks: Sequence[LongTask]) -> None:
+        """In the place of the event that is being settled."""
+        self._queue.extendleft(reversed([self.submit(task) for task in tasks]))
 
     def collect_all(self) -> None:
         self._collect(wait_while=lambda: True)
@@ -135,22 +143,27 @@ class ShardSettled(Event):
 
 
 @dataclass(slots=True)
-class ShardSubmitted(Event):
-    """A worker takes it whole, and only its statistics come back."""
+class ShardsSubmitted(Event):
+    """A worker takes them whole, and only their statistics come back."""
 
-    shard: Shard
-    pending: PendingTask[JobStatistics]
+    task: LongTask
+    pending: PendingTask[list[JobStatistics]]
 
     def is_ready(self) -> bool:
         return self.pending.is_done
 
     def settle(self, collector: Collector) -> None:
+        shards, worker = self.task.shards, str(self.pending.worker)
         try:
-            theirs = self.pending.result()
+            results = self.pending.result()
         except InputError as error:
-            collector.statistics.fail(self.shard, error.in_file(self.shard.label))
+            if len(shards) > 1:  # the one that is to blame must not fail the others
+                collector.redo(self.task.one_by_one())
+            else:
+                collector.statistics.fail(shards[0], error.in_file(shards[0].label))
         else:
-            collector.statistics.absorb(theirs, self.shard, str(self.pending.worker))
+            for shard, theirs in zip(shards, results, strict=True):
+                collector.statistics.absorb(theirs, shard, worker)
 
 
 def _fail(writer: ShardWriter, error: InputError) -> None:

@@ -32,6 +32,8 @@ class FileWriter(OutputWriter):
     ) -> None:
         super().__init__(plan.shard, options)
         self.name = self._name = plan.name
+        self.record_key = key = state_key(plan.name)
+        self._record_name = record_name(key)
         self.status = {"skip": "skipped", "resume": "resumed"}.get(plan.action, "tagged")
         self._folder = folder
         self._background = background
@@ -131,7 +133,7 @@ class FileWriter(OutputWriter):
 
     def _save(self, record: Record) -> None:
         self._folder.confirm_lease()
-        self._folder.write(record_name(state_key(self._name)), record.pack())
+        self._folder.write(self._record_name, record.pack())
 
     def _await_checkpoint(self) -> None:
         if self._saving:

@@ -78,15 +78,15 @@ def _tag_here(
     with committing() as background, Producer(executor, statistics) as producer:
         for start in range(0, len(shards), _PLANNED_AT_ONCE):
             plans = list(map(planner.plan, shards[start : start + _PLANNED_AT_ONCE]))
-            to_tag = [plan.shard for plan in plans if plan.action in ("tag", "resume")]
-            whole = schedule.taken_whole(to_tag, executor.shard_runners)
             for plan in plans:
                 for warning in plan.warnings:
                     statistics.warn(warning)
-                if plan.shard.path in whole:
-                    producer.hand_over(ShardTask(plan.shard, folder.root, folder.lease, plan))
+            for group, is_whole in schedule.in_groups(plans, executor.shard_runners):
+                if is_whole:
+                    members = tuple(plan.shard for plan in group)
+                    producer.hand_over(ShardTask(members, folder.root, folder.lease, group))
                 else:
-                    producer.produce(FileWriter(plan, folder, worker.options, background))
+                    producer.produce(FileWriter(group[0], folder, worker.options, background))
     folder.sync()
 
 

@@ -13,7 +13,6 @@ from ..stats.layers import without_blank_layers
 from ..stats.metrics import headline
 from ..stats.statistics import Statistics, statistics
 from ..storage.compression import empty_warning
-from ..storage.job_folders import state_key
 from ..storage.shards import Shard, printable
 from .language_check import ENOUGH_OF_A_JOB, ENOUGH_OF_A_SHARD, WordSample
 from .options import JobOptions
@@ -100,7 +99,7 @@ class JobStatistics:
             **headline(writer.counts),
             "gold_tokens": writer.counts.total("gold_tokens"),
             "content": writer.read.content,
-            "record": writer.name and state_key(writer.name),
+            "record": writer.record_key,
         }
         if writer.notes:
             row["repairs"] = writer.notes
@@ -131,7 +130,7 @@ class JobStatistics:
         for failure in other.failed:
             self.fail(shard, failure["error"])
         for row in other.shards:
-            for note in row.get("repairs", ()):
+            for note in row.get("repairs", ()) if row["status"] != "skipped" else ():
                 log.warning("%s:%s", shard.label, note)
             self._succeed(shard, other.counts, row | {"shard": shard.label})  # as it is named here
 

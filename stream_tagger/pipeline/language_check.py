@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ..core.batch import Batch
-from ..core.characters import forms
 from ..core.words import Words
+from ..stats.counting import count_words
 
 ENOUGH_OF_A_SHARD, ENOUGH_OF_A_JOB = 100, 4  # words to judge by
 _SAMPLE = 200  # tokens of a chunk
@@ -41,10 +41,4 @@ class WordSample:
 
 
 def sample_words(batch: Batch, lexicon: Words) -> WordSample:
-    words = unknown = common = 0
-    for word in filter(str.isalpha, batch.words.strings(1 + batch.token_count // _SAMPLE)):
-        exact, lower = map(lexicon.index, forms(word.encode()))
-        words += 1
-        unknown += exact < 0 and lower < 0
-        common += 0 <= lower < _COMMONEST
-    return WordSample(words, unknown, common)
+    return WordSample(*count_words(batch, lexicon, 1 + batch.token_count // _SAMPLE, _COMMONEST))

@@ -1,18 +1,21 @@
 """The producer: reads shards, and hands their chunks to the executor and the collector."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
 
 from .._errors import InputError
 from ..formats.registry import FORMATS
 from ..formats.stream import ShardStream
 from ..model.tagsets import LEMMAS
+from ..storage.compression import Reading
+from ..storage.shards import Shard
+from ..storage.zstd_frames import Helpers, read_with_helpers
 from .collector import (
     ChunkSubmitted,
     Collector,
     ShardFailed,
     ShardRead,
     ShardSettled,
-    ShardSubmitted,
 )
 from .executors.base import Executor, LongTask
 from .job_statistics import JobStatistics
@@ -21,6 +24,8 @@ from .shard_writers import ShardWriter
 from .signals import uninterrupted
 from .state.records import Extent
 from .worker import ChunkSpec
+
+_CHUNKS_WORTH_HELP = 4  # a shard's compressed size, from which the workers decompress it
 
 
 class Producer:
@@ -46,10 +51,8 @@ class Producer:
                 self._collector.suspend()
 
     def hand_over(self, task: LongTask) -> None:
-        """Have one worker read, tag and write a whole shard."""
-        on_progress = partial(self._statistics.update_progress, task.shard)
-        pending = self._executor.submit_shard(task, on_progress)
-        self._collector.add(ShardSubmitted(task.shard, pending))
+        """Have one worker read, tag and write whole shards."""
+        self._collector.add(self._collector.submit(task))
 
     def produce(self, writer: ShardWriter) -> None:
         """Read the writer's shard here, and let the workers share its chunks."""
@@ -60,12 +63,30 @@ class Producer:
             self._collector.collect_all()
         try:
             start = writer.read.size, writer.read.checksum
-            with ShardStream(writer.shard, self._options, writer.needs_tags, start) as stream:
+            read_zstd = self._shared_reading(writer.shard)
+            with ShardStream(
+                writer.shard, self._options, writer.needs_tags, start, read_zstd
+            ) as stream:
                 self._produce_chunks(stream, writer)
         except InputError as error:
             self._collector.add(ShardFailed(writer, error))
         else:
             self._collector.add(ShardRead(writer, _extent(stream)))
+
+    def _shared_reading(self, shard: Shard) -> Reading | None:
+        if self._executor.size == 1 or shard.size < _CHUNKS_WORTH_HELP * self._options.chunk_bytes:
+            return None
+        return partial(read_with_helpers, helpers=Helpers(self._executor.size, self._decompress))
+
+    def _decompress(self, frames: bytes) -> Callable[[], list[bytes]]:
+        pending = self._executor.submit_frames(frames)
+
+        def answer() -> list[bytes]:
+            while not pending.is_done:
+                self._executor.wait()
+            return pending.result()
+
+        return answer
 
     def _produce_chunks(self, stream: ShardStream, writer: ShardWriter) -> None:
         spec = writer.open(stream)

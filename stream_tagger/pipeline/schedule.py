@@ -1,21 +1,55 @@
 """Decides which shards the workers share by chunks, and which one worker takes whole.
 
-Sharing keeps every worker busy on one shard, but this process must then decompress it alone.
+Sharing keeps every worker busy on one shard, but all its text then passes through this process.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
 
 from ..storage.locations import DESCRIPTORS
 from ..storage.shards import Shard
+from .state.plan import ShardPlan
 
 _MOST_FED = 6  # workers that one producer keeps busy
 _SHARING_COST = 1.15  # for the producer's own time, and the copies
 _LEAST_WHOLE_BYTES = 1 << 16  # syncing a smaller shard takes longer than tagging it
+_GROUP = 64  # such tiny shards, which one worker takes together so that their syncs overlap
 
 
 def largest_first(shards: Iterable[Shard]) -> list[Shard]:
     """The order of work and of merging, whatever the number of workers. Pipes lead, as given."""
     return sorted(shards, key=lambda shard: (1, -shard.size, shard.name) if shard.stamp else (0,))
+
+
+def in_groups(
+    plans: Sequence[ShardPlan], workers: int
+) -> Iterator[tuple[tuple[ShardPlan, ...], bool]]:
+    """In the order above, each with whether one worker takes it whole. A shared shard is alone."""
+    tiny = list(takewhile(lambda plan: _is_tiny(plan.shard), reversed(plans)))[::-1]
+    # Those that need nothing would go with their group, so that counts merge in order.
+    if workers == 1 or len(_to_tag(tiny)) < max(_GROUP, len(tiny) // 2):
+        tiny = []
+    others = plans[: len(plans) - len(tiny)]
+    whole = taken_whole(_to_tag(others), workers)
+    for plan in others:
+        yield (plan,), plan.shard.path in whole
+    size = min(_GROUP, 1 + len(tiny) // (2 * workers))
+    for start in range(0, len(tiny), size):
+        yield tuple(tiny[start : start + size]), True
+
+
+def _to_tag(plans: Sequence[ShardPlan]) -> list[Shard]:
+    return [plan.shard for plan in plans if plan.action in ("tag", "resume")]
+
+
+def _is_tiny(shard: Shard) -> bool:
+    """A server's file has no size if that is unknown."""
+    is_known = shard.size > 0 or shard.identity is not None
+    return is_known and shard.size < _LEAST_WHOLE_BYTES and _opens_anywhere(shard)
+
+
+def _opens_anywhere(shard: Shard) -> bool:
+    return shard.stamp is not None and not shard.path.startswith(DESCRIPTORS)
 
 
 def taken_whole(pending: Sequence[Shard], workers: int) -> set[str]:
@@ -35,4 +69,4 @@ def taken_whole(pending: Sequence[Shard], workers: int) -> set[str]:
 
 
 def _may_be_taken_whole(shard: Shard) -> bool:
-    return shard.size >= _LEAST_WHOLE_BYTES and not shard.path.startswith(DESCRIPTORS)
+    return shard.size >= _LEAST_WHOLE_BYTES and _opens_anywhere(shard)

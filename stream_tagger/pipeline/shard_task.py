@@ -1,12 +1,13 @@
-"""The whole pipeline for one shard, in a worker of the pool or of a cluster."""
+"""The whole pipeline for a shard, or a group of tiny ones, in a pool's or a cluster's worker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from ..storage.shards import Shard
 from .executors.base import OnProgress
 from .executors.inline import InlineExecutor
 from .file_writer import FileWriter
-from .job_statistics import JobStatistics
+from .job_statistics import JobStatistics, Progress
 from .producer import Producer
 from .state.background import committing
 from .state.folder import Lease, open_folder
@@ -16,22 +17,29 @@ from .worker import Worker
 
 @dataclass(frozen=True)
 class ShardTask:
-    shard: Shard
+    shards: tuple[Shard, ...]
     output: str
     lease: Lease | None
-    plan: ShardPlan | None = None  # a cluster's workers make their own, since they have the files
+    plans: tuple[ShardPlan, ...] = ()  # a cluster's workers make their own, as they have the files
 
-    def run(self, worker: Worker, on_progress: OnProgress) -> JobStatistics:
-        folder, plan = open_folder(self.output, self.lease), self.plan
-        if plan is None or not plan.still_holds(folder):
-            plan = Planner(folder, worker.model.hash, worker.options).plan(self.shard)
-        statistics = JobStatistics(
-            [self.shard], lambda progress: on_progress(progress.tokens, progress.size_done)
-        )
-        for warning in plan.warnings:
-            statistics.warn(warning)
-        with committing() as background, Producer(InlineExecutor(worker), statistics) as producer:
-            producer.produce(FileWriter(plan, folder, worker.options, background))
+    def one_by_one(self) -> list["ShardTask"]:
+        return [replace(self, shards=(shard,), plans=()) for shard in self.shards]
+
+    def run(self, worker: Worker, on_progress: OnProgress) -> list[JobStatistics]:
+        def watch(progress: Progress) -> None:
+            on_progress(progress.tokens, progress.size_done)
+
+        folder, results = open_folder(self.output, self.lease), []
+        with committing() as background:
+            for shard, plan in zip_longest(self.shards, self.plans):
+                if plan is None or not plan.still_holds(folder):
+                    plan = Planner(folder, worker.model.hash, worker.options).plan(shard)
+                statistics = JobStatistics([shard], watch if len(self.shards) == 1 else None)
+                for warning in plan.warnings:
+                    statistics.warn(warning)
+                with Producer(InlineExecutor(worker), statistics) as producer:
+                    producer.produce(FileWriter(plan, folder, worker.options, background))
+                statistics.watcher = None  # it cannot be pickled
+                results.append(statistics)
         folder.sync()
-        statistics.watcher = None  # it cannot be pickled
-        return statistics
+        return results

@@ -26,6 +26,7 @@ class ShardWriter:
         self.shard, self._options = shard, options
         self.status = "tagged"  # or resumed, skipped, failed
         self.name: str | None = None
+        self.record_key: str | None = None  # of its state, in an output folder
         self.error: str | None = None
         self.notes: list[str] = []
         self.seconds = 0.0
@@ -56,7 +57,7 @@ class ShardWriter:
 
     def finish(self, read: Extent) -> None:
         self.read = read
-        self.counts.keep_commonest_unknown()
+        self.counts.keep_commonest_words()
 
     def fail(self, message: str) -> None:
         self.status, self.error = "failed", message

@@ -20,7 +20,7 @@ from .worker import Worker
 def evaluate(
     shards: Sequence[Shard], model: Model, options: JobOptions, watcher: Watcher | None = None
 ) -> Statistics:
-    return _without_folder(
+    return without_folder(
         (ShardWriter(shard, options) for shard in shards), shards, model, options, watcher
     )
 
@@ -36,10 +36,10 @@ def tag_to_stdout(
         StdoutWriter(shard, options, at if is_shared else None)
         for at, shard in enumerate(shards, 1)
     )
-    return _without_folder(writers, shards, model, options, watcher)
+    return without_folder(writers, shards, model, options, watcher)
 
 
-def _without_folder(
+def without_folder(
     writers: Iterable[ShardWriter],
     shards: Sequence[Shard],
     model: Model,

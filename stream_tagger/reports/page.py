@@ -1,15 +1,17 @@
 """Turns statistics into one HTML page that needs neither scripts nor a network."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 from statistics import median
 
 from ..stats.layers import HEADINGS, TITLES, layer_rows
 from ..stats.metrics import commonest_confusions, distribution_shift, percent
 from ..stats.statistics import Statistics
 from .markup import Markup, bar, fill, joined, section, style_sheet, table
+from .summary import summary
 
-_SHOWN, _IN_HEAT_MAP, _MOST_ROWS = 20, 24, 200
+_SHOWN, _IN_HEAT_MAP, _MOST_ROWS, _EXAMPLES = 20, 24, 200, 6
 _LEAST_TOKENS_TO_JUDGE, _OUTLYING_DEVIATIONS, _LEAST_OUTLYING_GAP = 100, 5, 0.02
 _RATES = {
     "accuracy": "Accuracy",
@@ -25,30 +27,11 @@ def render(stats: Statistics, earlier: Statistics | None = None) -> bytes:
     page = fill(
         "page",
         style=style_sheet(),
-        model=stats["model"]["name"],
-        started=stats["run"]["started"][:19].replace("T", " "),
-        alerts=joined(_alerts(stats)),
+        summary=summary(stats),
         figures=_headline(stats),
         sections=joined(sections),
     )
     return f"<!doctype html>\n{page}\n".encode("utf-8", "replace")
-
-
-def _alerts(stats: Statistics) -> Iterator[Markup]:
-    failed = [_failure(verdict) for verdict in stats.get("gates", ()) if not verdict["passed"]]
-    for text in (*failed, *stats["warnings"][:_SHOWN]):
-        yield fill("alert", text=text)
-
-
-def _failure(verdict: Statistics) -> str:
-    text = f"The gate {verdict['gate']} failed"
-    if verdict.get("on") == "new":
-        text += " on the new shards"
-    if verdict.get("accepted"):
-        text += ", and that was accepted"
-    if blamed := verdict.get("shards"):
-        text += f". To blame: {', '.join(blamed[:_SHOWN])}"
-    return f"{text}."
 
 
 def _headline(stats: Statistics) -> Markup:
@@ -72,6 +55,7 @@ def _against_gold(stats: Statistics) -> Iterator[Markup]:
     if stats["accuracy"] is None:
         return
     scores = stats["per_tag"]
+    yield _errors(stats)
     yield section(
         "Confusion",
         "Gold tags run down, and the tags given run across. The darker a red cell, the more errors."
@@ -86,7 +70,24 @@ def _against_gold(stats: Statistics) -> Iterator[Markup]:
     note = "In per cent, commonest tag first." + _first(len(scores), _MOST_ROWS)
     headings = ["Tag", "Gold", "Precision", "Recall", f"F{stats['beta']:g}"]
     yield section("Scores by tag", note, table(headings, rows))
-    yield _pairs("Commonest errors", "", ["Gold", "Tagged as"], stats["confusion"])
+
+
+def _errors(stats: Statistics) -> Markup:
+    headings, confusion = ["Gold", "Tagged as"], stats["confusion"]
+    if not (words := stats["error_words"]):
+        return _pairs("Commonest errors", "", headings, confusion)
+
+    def examples(gold: str, given: str) -> Markup:
+        found = words.get(gold, {}).get(given, {})
+        return _words(dict(islice(found.items(), _EXAMPLES)))
+
+    note = "Each has its commonest words, whose counts are lower bounds."
+    return _pairs("Commonest errors", note, headings, confusion, examples)
+
+
+def _words(counts: Mapping[str, int]) -> Markup:
+    items = (fill("word", word=word, count=f"{count:,}") for word, count in counts.items())
+    return fill("words", words=joined(items))
 
 
 def _heat_map(confusion: Mapping[str, Mapping[str, int]], tags: list[str]) -> Markup:
@@ -127,11 +128,21 @@ def _briefly(count: int) -> str:
     return str(count) if count else ""
 
 
-def _pairs(title: str, note: str, headings: list[str], pairs: dict[str, dict[str, int]]) -> Markup:
-    found = commonest_confusions(pairs)
-    rows = ([first, second, bar(n / found[0][2], f"{n:,}")] for first, second, n in found[:_SHOWN])
+def _pairs(
+    title: str,
+    note: str,
+    headings: list[str],
+    pairs: dict[str, dict[str, int]],
+    examples: Callable[[str, str], Markup] | None = None,
+) -> Markup:
+    found, rows = commonest_confusions(pairs), []
+    for first, second, count in found[:_SHOWN]:
+        words = [examples(first, second)] if examples else []
+        rows.append([first, second, *words, bar(count / found[0][2], f"{count:,}")])
+    headings = [*headings, "Words"] if examples else headings
     note += f" {sum(count for _, _, count in found):,} tokens in all."
-    return section(title, note, table([*headings, "Tokens"], rows, left=2))
+    content = table([*headings, "Tokens"], rows, left=len(headings))
+    return section(title, note, content, wide=examples is not None)
 
 
 def _without_gold(stats: Statistics) -> Iterator[Markup]:
@@ -141,12 +152,11 @@ def _without_gold(stats: Statistics) -> Iterator[Markup]:
     note = "The tags that were given." + _first(len(rows), _MOST_ROWS)
     yield section("Tag distribution", note, table(["Tag", "Share", "Tokens"], rows[:_MOST_ROWS]))
     if stats["close_calls"]:
-        note = "The runner-up was within one nat of the chosen tag."
+        note = "The runner-up was over a third as likely as the chosen tag."
         yield _pairs("Close calls", note, ["Chosen", "Runner-up"], stats["close_calls"])
     if words:
-        items = joined(fill("word", word=word, count=f"{n:,}") for word, n in words.items())
         note = "The commonest words that the model never saw. The counts are lower bounds."
-        yield section("Unknown words", note, fill("words", words=items), wide=True)
+        yield section("Unknown words", note, _words(words), wide=True)
 
 
 def _throughput(stats: Statistics) -> Markup:

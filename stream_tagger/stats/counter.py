@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from ..core.batch import Batch
 from ..model.tagsets import is_bio
 from . import counting
-from .counts import UNKNOWN_WORDS, UNKNOWN_WORDS_KEPT, Counts
+from .counts import ERROR_WORDS, UNKNOWN_WORDS, WORDS_KEPT, Counts
 from .tagmap import ScoredLabels, TagMap
 
 START, STOP = "<s>", "</s>"
@@ -49,13 +49,22 @@ class BatchCounter:
         firsts, seconds = [START, *names], [STOP, *names]
         counts.put("pairs", _named(pairs, firsts, seconds))
         counts.put("close_calls", _named(close_calls, firsts, seconds))
-        counts.tables[UNKNOWN_WORDS] = self._unknown_words.commonest(batch, UNKNOWN_WORDS_KEPT)
+        counts.tables[UNKNOWN_WORDS] = self._unknown_words.commonest(batch, WORDS_KEPT)
 
     def _compare(self, counts: Counts, batch: Batch, labels: ScoredLabels) -> None:
-        found = counting.Comparison(batch, array("i", labels.groups), bytes(labels.ignored))
+        found = counting.Comparison(
+            batch, array("i", labels.groups), bytes(labels.ignored), WORDS_KEPT
+        )
         groups = list(labels.group_numbers)
         counts.put("known_confusion", _named(found.known, groups, groups))
         counts.put("unknown_confusion", _named(found.unknown, groups, groups))
+        counts.put(
+            ERROR_WORDS,
+            (
+                (f"{groups[gold]}\t{groups[given]}\t{word}", count)
+                for gold, given, word, count in found.mistaken
+            ),
+        )
         counts.put("by_position", _by_outcome(found.by_position))
         counts.put("by_length", _by_outcome(found.by_length))
         counts.increase("gold_sentences", found.gold_sentences)

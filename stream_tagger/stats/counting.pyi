@@ -2,11 +2,15 @@ from typing import TypeAlias
 
 from ..core.batch import Batch
 from ..core.memory import Array
+from ..core.words import Words
 
 _Cells: TypeAlias = list[tuple[int, int, int]]
 
 def count_tags(batch: Batch) -> tuple[list[int], int]: ...
 def count_lengths(batch: Batch) -> dict[int, int]: ...
+def count_words(
+    batch: Batch, lexicon: Words, step: int, commonest: int
+) -> tuple[int, int, int]: ...
 def count_neighbours(batch: Batch) -> tuple[_Cells, _Cells]: ...
 
 class Comparison:
@@ -14,9 +18,10 @@ class Comparison:
     unknown: _Cells
     by_position: _Cells
     by_length: _Cells
+    mistaken: list[tuple[int, int, str, int]]
     gold_sentences: int
     right_sentences: int
-    def __init__(self, batch: Batch, groups: Array, ignored: Array) -> None: ...
+    def __init__(self, batch: Batch, groups: Array, ignored: Array, most_mistakes: int) -> None: ...
 
 class UnknownWords:
     def commonest(self, batch: Batch, limit: int) -> dict[str, int]: ...

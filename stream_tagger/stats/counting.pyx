@@ -2,16 +2,19 @@
 
 A table is a list of cells: two numbers and their count, which counter.py puts names to.
 """
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ..core.base cimport Span, exactly, i32, i64, items, prefetch, require, u8, u32, u64
 from ..core.batch cimport Batch, Sentence, sentences_of
+from ..core.characters cimport character, lower_form, next_point, plain_form
 from ..core.layers cimport (
     CountLayer, counts_in, flags_in, label_count, labels_in, push_count, spans_in,
 )
 from ..core.memory cimport Buffer, reserve
 from ..core.tally cimport Entry, Tally, value_of
-from ..core.words cimport Words
+from ..core.words cimport Words, find
+
+from struct import unpack_from
 
 cdef enum:
     EXACT_LENGTHS = 128  # longer ones are rounded down to a power of two
@@ -65,6 +68,29 @@ def count_lengths(Batch batch):
     return {length: count for length, _, count in cells_of(lengths)}
 
 
+def count_words(Batch batch, Words lexicon, size_t step, i32 commonest):
+    """Of every so many tokens: the words of letters, those unknown in any case, and the commonest."""
+    cdef Buffer plain = Buffer(), lower = Buffer()
+    cdef size_t token = 0, at, words = 0, unknown = 0, common = 0
+    cdef bint is_alphabetic
+    cdef Span word
+    cdef i32 rank
+    while token < batch.token_count:
+        word = spans_in(batch.words)[token]
+        token += step
+        at, is_alphabetic = word.start, word.start < word.end
+        while is_alphabetic and at < word.end:
+            is_alphabetic = character(next_point(batch.text.data, &at)).is_alphabetic
+        if is_alphabetic:
+            plain_form(batch.text.data + word.start, word.end - word.start, plain)
+            lower_form(plain.data, plain.size, lower)
+            rank = find(lexicon, lower.data, lower.size)
+            words += 1
+            unknown += rank < 0 and find(lexicon, plain.data, plain.size) < 0
+            common += 0 <= rank < commonest
+    return words, unknown, common
+
+
 def count_neighbours(Batch batch):
     """The tables (previous tag, tag) and (tag, runner-up). A label is counted as itself plus one.
 
@@ -103,6 +129,64 @@ def count_neighbours(Batch batch):
     return cells_of(pairs), cells_of(close_calls)
 
 
+cdef class StringCounts:
+    """Keeps its memory when it is cleared."""
+    cdef Words strings
+    cdef CountLayer counts
+
+    def __init__(self):
+        self.strings, self.counts = Words(), CountLayer()
+
+    cdef int clear(self) except -1:
+        self.strings.clear()
+        self.counts.size = 0
+        return 0
+
+    cdef inline int add(self, const u8* string, size_t size) except -1 nogil:
+        cdef size_t number = self.strings.intern(string, size)
+        if number * sizeof(u32) == self.counts.size:
+            push_count(self.counts, 0)
+        counts_in(self.counts)[number] += 1
+        return 0
+
+    cdef list commonest(self, size_t limit):
+        """Up to `limit` of them, with their counts; among equals, the first seen."""
+        cdef const u32* counts = counts_in(self.counts)
+        cdef size_t at, count, chosen = 0, least = HISTOGRAM
+        cdef size_t histogram[HISTOGRAM]
+        memset(histogram, 0, sizeof(histogram))
+        for at in range(self.strings.count):
+            histogram[min(counts[at], <u32>HISTOGRAM - 1)] += 1
+        while least > 1 and chosen + histogram[least - 1] <= limit:
+            least -= 1
+            chosen += histogram[least]
+        found = []
+        for at in range(self.strings.count):
+            count = min(counts[at], <u32>HISTOGRAM - 1)
+            if count + 1 == least and chosen < limit:  # these fill the places that are left
+                chosen += 1
+            elif count < least:
+                continue
+            found.append((self.strings[at], counts[at]))
+        return found
+
+
+cdef struct Mistake:  # counted as a string that ends with its word
+    i32 wanted
+    i32 given
+    u8 word[LONGEST_REPORTED_WORD + 16]
+
+
+cdef inline int add_mistake(StringCounts mistakes, i32 wanted, i32 given, const u8* text,
+                            Span word) except -1 nogil:
+    cdef Mistake mistake
+    if word.end - word.start > LONGEST_REPORTED_WORD:
+        return 0
+    mistake.wanted, mistake.given = wanted, given
+    memcpy(mistake.word, text + word.start, word.end - word.start)
+    return mistakes.add(<u8*>&mistake, 2 * sizeof(i32) + word.end - word.start)
+
+
 cdef class Comparison:
     """A batch's tags against its gold tags.
 
@@ -111,14 +195,16 @@ cdef class Comparison:
     """
     cdef readonly list known, unknown  # the tables (gold group, given group)
     cdef readonly list by_position, by_length  # the tables (that number, 1 if right)
+    cdef readonly list mistaken  # the commonest of (gold group, given group, word, tokens)
     cdef readonly size_t gold_sentences, right_sentences
 
-    def __init__(self, Batch batch, groups, ignored):
+    def __init__(self, Batch batch, groups, ignored, size_t most_mistakes):
         cdef const i32* group_of = <const i32*>exactly(groups, sizeof(i32), batch.labels.count)
         cdef const u8* is_ignored = <const u8*>exactly(ignored, 1, batch.labels.count)
         cdef const i32* gold = labels_in(batch.gold_tags)
         cdef Tally known = Tally(), unknown = Tally(), by_position = Tally(), by_length = Tally()
         cdef Sentence sentence
+        cdef StringCounts mistakes = StringCounts()
         cdef size_t token, scored, right
         cdef i32 wanted, given
         require(label_count(batch.gold_tags) == batch.token_count, "the batch has no gold tags")
@@ -132,6 +218,9 @@ cdef class Comparison:
                     given = group_of[labels_in(batch.tags)[token]]
                     scored += 1
                     right += wanted == given
+                    if wanted != given:
+                        add_mistake(
+                            mistakes, wanted, given, batch.text.data, spans_in(batch.words)[token])
                     if flags_in(batch.known)[token]:
                         add(known, wanted, given, 1)
                     else:
@@ -143,48 +232,28 @@ cdef class Comparison:
                 add(by_length, rounded(sentence.end - sentence.first), False, scored - right)
         self.known, self.unknown = cells_of(known), cells_of(unknown)
         self.by_position, self.by_length = cells_of(by_position), cells_of(by_length)
+        self.mistaken = [(*unpack_from("ii", mistake), mistake[2 * sizeof(i32):].decode(), count)
+                         for mistake, count in mistakes.commonest(most_mistakes)]
 
 
 cdef class UnknownWords:
     """Keeps its memory from one batch to the next."""
-    cdef Words words
-    cdef CountLayer counts
+    cdef StringCounts words
     cdef Buffer tokens
 
     def __init__(self):
-        self.words = Words()
-        self.counts = CountLayer()
-        self.tokens = Buffer()
+        self.words, self.tokens = StringCounts(), Buffer()
 
     def commonest(self, Batch batch, size_t limit):
-        """Up to `limit` of them, with their counts; among equals, the first seen."""
         self.count(batch)
-        cdef const u32* counts = counts_in(self.counts)
-        cdef size_t at, count, chosen = 0, least = HISTOGRAM
-        cdef size_t histogram[HISTOGRAM]
-        memset(histogram, 0, sizeof(histogram))
-        for at in range(self.words.count):
-            histogram[min(counts[at], <u32>HISTOGRAM - 1)] += 1
-        while least > 1 and chosen + histogram[least - 1] <= limit:
-            least -= 1
-            chosen += histogram[least]
-        found = {}
-        for at in range(self.words.count):
-            count = min(counts[at], <u32>HISTOGRAM - 1)
-            if count + 1 == least and chosen < limit:  # these fill the places that are left
-                chosen += 1
-            elif count < least:
-                continue
-            found[self.words[at].decode()] = counts[at]
-        return found
+        return {word.decode(): count for word, count in self.words.commonest(limit)}
 
     cdef int count(self, Batch batch) except -1:
         cdef u32* tokens = <u32*>reserve(self.tokens, (batch.token_count + 1) * sizeof(u32))
         cdef const u8* known = flags_in(batch.known)
-        cdef size_t at, unknown = 0, word_id
+        cdef size_t at, unknown = 0
         cdef Span word
         self.words.clear()
-        self.counts.size = 0
         with nogil:
             for at in range(batch.token_count):  # without a branch
                 tokens[unknown] = at
@@ -195,8 +264,5 @@ cdef class UnknownWords:
                 prefetch(batch.text.data + word.start)
                 word = spans_in(batch.words)[tokens[at]]
                 if word.end - word.start <= LONGEST_REPORTED_WORD:
-                    word_id = self.words.intern(batch.text.data + word.start, word.end - word.start)
-                    if word_id * sizeof(u32) == self.counts.size:
-                        push_count(self.counts, 0)
-                    counts_in(self.counts)[word_id] += 1
+                    self.words.add(batch.text.data + word.start, word.end - word.start)
         return 0

@@ -7,7 +7,8 @@ from typing import Self
 import msgpack
 
 UNKNOWN_WORDS = "unknown_words"
-UNKNOWN_WORDS_KEPT = 250
+ERROR_WORDS = "error_words"  # by gold tag, given tag and word
+WORDS_KEPT = 250  # of each of those two tables, which would otherwise grow with the text
 # These describe the text and the tags given. All others compare those with gold tags.
 _TABLES_WITHOUT_GOLD = {"tags", "pairs", "close_calls", "lengths", UNKNOWN_WORDS}
 _TOTALS_WITHOUT_GOLD = {"tokens", "sentences", "unknown_tokens", "null_texts"}
@@ -50,8 +51,7 @@ class Counts:
                     table[key] += count
                 else:
                     table[key] = count
-        if len(self[UNKNOWN_WORDS]) > 8 * UNKNOWN_WORDS_KEPT:
-            self.keep_commonest_unknown(4 * UNKNOWN_WORDS_KEPT)
+        self.keep_commonest_words(4 * WORDS_KEPT, tolerated=8 * WORDS_KEPT)
 
     def against_gold(self) -> "Counts":
         """Only what compares the tags with gold ones."""
@@ -65,10 +65,11 @@ class Counts:
         }
         return Counts(tables)
 
-    def keep_commonest_unknown(self, limit: int = UNKNOWN_WORDS_KEPT) -> None:
-        if len(self[UNKNOWN_WORDS]) > limit:
-            ranked = sorted(self[UNKNOWN_WORDS].items(), key=itemgetter(1), reverse=True)
-            self.tables[UNKNOWN_WORDS] = dict(ranked[:limit])  # among equals, the first seen
+    def keep_commonest_words(self, limit: int = WORDS_KEPT, tolerated: int = 0) -> None:
+        for name in (UNKNOWN_WORDS, ERROR_WORDS):
+            if len(self[name]) > max(limit, tolerated):
+                ranked = sorted(self[name].items(), key=itemgetter(1), reverse=True)
+                self.tables[name] = dict(ranked[:limit])  # among equals, the first seen
 
     def nested(self, *names: str) -> dict[str, dict[str, int]]:
         """The sum of these tables, by the first part of the key and then the second."""

@@ -7,14 +7,14 @@ from .._errors import StreamTaggerError, reason
 from .._escaping import UNSAFE
 from ..storage.files import as_os_errors, open_binary
 from . import metrics
-from .counts import UNKNOWN_WORDS, Counts, commonest
+from .counts import ERROR_WORDS, UNKNOWN_WORDS, Counts, commonest
 from .layers import layer_scores
 
 Statistics = dict[str, Any]
 FORMAT_VERSION = 1
 _UNKNOWN_WORDS_SHOWN = 100
 _FOREIGN_SHARE = 0.3  # of gold tokens with a tag that the model lacks: too many to be rare tags
-_LATER_KEYS = {"layers": None, "null_texts": 0}  # than the first release
+_LATER_KEYS = {"layers": None, "null_texts": 0, "error_words": None}  # than the first release
 _WITH_GOLD = (
     "accuracy",
     "known_accuracy",
@@ -29,6 +29,7 @@ _WITH_GOLD = (
     "unknown_confusion",
     "errors_by_position",
     "errors_by_length",
+    "error_words",
     "spans",
     "analyser",
     "nbest",
@@ -36,7 +37,7 @@ _WITH_GOLD = (
 
 
 def statistics(counts: Counts, shards: int, beta: float = 1.0) -> Statistics:
-    counts.keep_commonest_unknown()
+    counts.keep_commonest_words()
     total = counts.total
     return {
         "version": FORMAT_VERSION,
@@ -81,6 +82,7 @@ def _against_gold(counts: Counts, beta: float) -> Statistics:
         "unknown_confusion": counts.nested("unknown_confusion"),
         "errors_by_position": _errors(counts.nested("by_position")),
         "errors_by_length": _errors(counts.nested("by_length")),
+        "error_words": _error_words(counts),
     }
     if counts["spans"]:
         found["spans"] = metrics.span_scores(counts.nested("spans"))
@@ -95,6 +97,14 @@ def _against_gold(counts: Counts, beta: float) -> Statistics:
         found["nbest"] = metrics.retrieval(
             total("proposed_right"), total("proposed"), total("gold_tokens")
         )
+    return found
+
+
+def _error_words(counts: Counts) -> dict[str, dict[str, dict[str, int]]]:
+    found: dict[str, dict[str, dict[str, int]]] = {}
+    for key, count in commonest(counts[ERROR_WORDS]).items():
+        gold, given, word = key.split("\t", 2)
+        found.setdefault(gold, {}).setdefault(given, {})[word] = count
     return found
 
 

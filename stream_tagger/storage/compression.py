@@ -17,9 +17,11 @@ from .._errors import InputError
 
 _PIECE = 1 << 18  # the most that is decompressed at once, however well the data compresses
 _FED = 1 << 16  # at once; a decompressor copies what is left over at each member's end
-_ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-_SKIPPABLE = tuple(bytes([0x50 + kind]) + b"\x2a\x4d\x18" for kind in range(16))
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+SKIPPABLE = tuple(bytes([0x50 + kind]) + b"\x2a\x4d\x18" for kind in range(16))
 _BZIP2_STARTS = (b"1AY&SY", b"\x17\x72\x45\x38\x50\x90")  # of a block, and of the end
+
+Reading = Callable[[Iterator[bytes]], Iterator[bytes]]
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Codec:
 
 
 CODECS = {
-    "zstd": Codec((".zst", ".zstd"), (_ZSTD_MAGIC, *_SKIPPABLE), range(-7, 23), 1),
+    "zstd": Codec((".zst", ".zstd"), (ZSTD_MAGIC, *SKIPPABLE), range(-7, 23), 1),
     "gzip": Codec((".gz",), (b"\x1f\x8b",), range(10), 1),
     "bzip2": Codec(
         (".bz2",),
@@ -70,7 +72,9 @@ def peek(pieces: Iterator[bytes], marks: tuple[bytes, ...]) -> tuple[bytes, Iter
     return head, chain([head], pieces)
 
 
-def decompressed(pieces: Iterator[bytes], name: str) -> tuple[str, Iterator[bytes]]:
+def decompressed(
+    pieces: Iterator[bytes], name: str, read_zstd: Reading | None = None
+) -> tuple[str, Iterator[bytes]]:
     head, pieces = peek(pieces, tuple(_BY_MAGIC))
     codec = next((codec for magic, codec in _BY_MAGIC.items() if head.startswith(magic)), "none")
     named = split_suffix(name)[1]
@@ -80,7 +84,9 @@ def decompressed(pieces: Iterator[bytes], name: str) -> tuple[str, Iterator[byte
         raise _truncated(named)
     if codec == "none":
         return codec, pieces
-    return codec, _read_members(pieces, codec)
+    if codec == "zstd" and read_zstd:
+        return codec, read_zstd(pieces)
+    return codec, read_members(pieces, codec)
 
 
 def _truncated(codec: str) -> InputError:
@@ -112,7 +118,7 @@ def _member_reader(codec: str) -> tuple[Callable[[], Any], type[Exception]]:
     return partial(lzma.LZMADecompressor, lzma.FORMAT_XZ), lzma.LZMAError
 
 
-def _read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
+def read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
     start_member, failure = _member_reader(codec)
     member = None
     padding = 0

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import IO, Self
 
 from .._errors import InputError, reason
-from .compression import decompressed, split_suffix
+from .compression import Reading, decompressed, split_suffix
 from .encodings import as_utf8
 from .files import as_os_errors, measure, nameless_file, open_binary, stamp_of
 from .locations import DESCRIPTORS, is_url
@@ -33,11 +33,14 @@ class Source:
     pieces: Iterator[bytes]  # decompressed, and UTF-8 if they are text. An empty one is a pause
     head: bytes  # the start of them
 
-    def __init__(self, shard: Shard, encoding: str, start: tuple[int, int]) -> None:
+    def __init__(
+        self, shard: Shard, encoding: str, start: tuple[int, int], read_zstd: Reading | None
+    ) -> None:
         """`start` is the size and CRC-32 of what an interrupted run read, and must find again."""
         self.shard = shard
         self.encoding = encoding
         self._start_size, self._start_checksum = start
+        self._read_zstd = read_zstd
         self._file: IO[bytes] | None = None
         self.bytes_read = self.checksum = 0
         self.stamp = shard.stamp  # at the end: the one that goes with what was read
@@ -55,7 +58,7 @@ class Source:
             self._file.close()
 
     def _open(self) -> None:
-        self.codec, pieces = decompressed(self._read(), self.shard.name)
+        self.codec, pieces = decompressed(self._read(), self.shard.name, self._read_zstd)
         if getattr(self._file, "is_encoded", False):  # by its server; the name says the rest
             self.codec = split_suffix(self.shard.name)[1]
         first_bytes, pieces = _with_head(pieces, lambda head: b"\n" in head)

@@ -1,6 +1,6 @@
 """What the producer and the collector need of whatever runs their tasks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Generic, Protocol, TypeVar
 
 from ..._errors import InputError
@@ -14,12 +14,16 @@ OnProgress = Callable[[int, int], None]  # given the tokens tagged and the bytes
 
 
 class LongTask(Protocol):
-    """A whole shard's work, which one worker does by itself."""
+    """The work of whole shards, which one worker does by itself."""
 
     @property
-    def shard(self) -> Shard: ...
+    def shards(self) -> Sequence[Shard]: ...
 
-    def run(self, worker: Worker, on_progress: OnProgress) -> JobStatistics: ...
+    def one_by_one(self) -> Sequence["LongTask"]:
+        """A task for each shard."""
+
+    def run(self, worker: Worker, on_progress: OnProgress) -> list[JobStatistics]:
+        """Only a task of one shard reports its progress."""
 
 
 class PendingTask(Generic[Result]):
@@ -54,7 +58,10 @@ class Executor(Protocol):
 
     def submit_shard(
         self, task: LongTask, on_progress: OnProgress
-    ) -> PendingTask[JobStatistics]: ...
+    ) -> PendingTask[list[JobStatistics]]: ...
+
+    def submit_frames(self, frames: bytes) -> PendingTask[list[bytes]]:
+        """To be decompressed."""
 
     def wait(self) -> None:
         """For some task to end, or for a moment."""

@@ -56,7 +56,7 @@ def tag_on_cluster(
         for start in range(0, len(shards), _TASKS_AHEAD):
             group = shards[start : start + _TASKS_AHEAD]
             tasks = [
-                ShardTask(replace(shard, path=absolute(shard.path)), root, folder.lease)
+                ShardTask((replace(shard, path=absolute(shard.path)),), root, folder.lease)
                 for shard in group
             ]
             for shard, future in zip(group, cluster.submit(tasks), strict=True):

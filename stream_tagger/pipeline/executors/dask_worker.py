@@ -5,9 +5,9 @@ import pickle
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from ... import __version__
 from ..._errors import StreamTaggerError
 from ...model.mapped import Model
 from ..options import JobOptions
@@ -21,11 +21,7 @@ def _build() -> str:
     for path in sorted(package.rglob("*.py")):
         if path.parent.name != "bundled":  # only a wheel has that folder
             digest.update(path.read_bytes())
-    try:
-        number = version("stream-tagger")
-    except PackageNotFoundError:
-        number = "unnumbered"
-    return f"{number} (build {digest.hexdigest()[:8]})"
+    return f"{__version__} (build {digest.hexdigest()[:8]})"
 
 
 BUILD = _build()
@@ -60,7 +56,8 @@ class JobOnWorker:
                 self._local.worker = Worker(
                     Model(memoryview(self._data), self._name), self._options
                 )
-            return pickle.dumps(task.run(self._local.worker, self._unless_stopped))
+            [statistics] = task.run(self._local.worker, self._unless_stopped)
+            return pickle.dumps(statistics)
 
     def _unless_stopped(self, tokens: int, size: int) -> None:
         if self._stopped:

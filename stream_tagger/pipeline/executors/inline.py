@@ -1,10 +1,22 @@
 """Runs each task at once, in the calling thread."""
 
+from collections.abc import Callable
+
 from ..._errors import InputError
 from ...formats.base import Chunk
+from ...storage.zstd_frames import text_of
 from ..job_statistics import JobStatistics
 from ..worker import ChunkResult, ChunkSpec, Worker
-from .base import LongTask, OnProgress, PendingTask
+from .base import LongTask, OnProgress, PendingTask, Result
+
+
+def _done(work: Callable[[], Result]) -> PendingTask[Result]:
+    pending = PendingTask[Result]()
+    try:
+        pending.finish(work())
+    except InputError as error:
+        pending.finish(error)
+    return pending
 
 
 class InlineExecutor:
@@ -17,17 +29,15 @@ class InlineExecutor:
     def submit_chunk(
         self, chunk: Chunk, spec: ChunkSpec, run_inline: bool
     ) -> PendingTask[ChunkResult]:
-        pending = PendingTask[ChunkResult]()
-        try:
-            pending.finish(self.worker.process(chunk, spec))
-        except InputError as error:
-            pending.finish(error)
-        return pending
+        return _done(lambda: self.worker.process(chunk, spec))
 
-    def submit_shard(self, task: LongTask, on_progress: OnProgress) -> PendingTask[JobStatistics]:
-        pending = PendingTask[JobStatistics]()
-        pending.finish(task.run(self.worker, on_progress))
-        return pending
+    def submit_shard(
+        self, task: LongTask, on_progress: OnProgress
+    ) -> PendingTask[list[JobStatistics]]:
+        return _done(lambda: task.run(self.worker, on_progress))
+
+    def submit_frames(self, frames: bytes) -> PendingTask[list[bytes]]:
+        return _done(lambda: list(text_of(frames)))
 
     def wait(self) -> None:
         """Nothing is ever in flight."""

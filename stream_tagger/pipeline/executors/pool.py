@@ -64,7 +64,9 @@ class ProcessPool:
         self._assign(assignment, among=self.size)
         return assignment.pending
 
-    def submit_shard(self, task: LongTask, on_progress: OnProgress) -> PendingTask[JobStatistics]:
+    def submit_shard(
+        self, task: LongTask, on_progress: OnProgress
+    ) -> PendingTask[list[JobStatistics]]:
         assignment = _Assignment(
             PendingTask(),
             lambda process: process.send_shard(task),
@@ -72,6 +74,13 @@ class ProcessPool:
             on_progress=on_progress,
         )
         self._assign(assignment, among=self.shard_runners)
+        return assignment.pending
+
+    def submit_frames(self, frames: bytes) -> PendingTask[list[bytes]]:
+        assignment = _Assignment(
+            PendingTask(), lambda process: process.send_frames(frames), slots=1
+        )
+        self._assign(assignment, among=self.size)
         return assignment.pending
 
     def wait(self, milliseconds: int = 200) -> None:

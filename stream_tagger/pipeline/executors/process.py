@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from ..._errors import InputError, StreamTaggerError
 from ...formats.base import Chunk
 from ...storage.files import nameless_file
+from ...storage.zstd_frames import text_of
 from ..job_statistics import JobStatistics
 from ..signals import STOPPING, stop
 from ..worker import ChunkResult, ChunkSpec, Worker
@@ -27,6 +28,7 @@ SLOTS = 2  # so that the next chunk is waiting when a worker finishes one
 _WIND_UP = signal.SIGUSR1
 _PATIENCE = 1.5  # seconds
 _PIECE = 1 << 30  # the most that one system call moves
+_TEXT_PIECE = 1 << 18  # as a decompressor gives them
 
 
 def _memory_file() -> int:
@@ -36,16 +38,18 @@ def _memory_file() -> int:
     return nameless_file()
 
 
-def _put(memory: int, data: bytes) -> None:
+def _put(memory: int, data: bytes, start: int = 0) -> None:
     done = 0
     while done < len(data):
-        done += os.pwrite(memory, memoryview(data)[done:], done)
+        done += os.pwrite(memory, memoryview(data)[done:], start + done)
+
+
+def _pieces(memory: int, size: int, most: int) -> list[bytes]:
+    return [os.pread(memory, min(most, size - done), done) for done in range(0, size, most)]
 
 
 def _get(memory: int, size: int) -> bytes:
-    return b"".join(
-        os.pread(memory, min(_PIECE, size - done), done) for done in range(0, size, _PIECE)
-    )
+    return b"".join(_pieces(memory, size, _PIECE))
 
 
 class _Inherited:
@@ -71,6 +75,19 @@ class _ChunkRequest(NamedTuple):
     spec: ChunkSpec
 
 
+class _FramesRequest(NamedTuple):
+    slot: int
+    size: int
+
+
+_Request = _ChunkRequest | _FramesRequest | LongTask
+
+
+class _TextInSlot(NamedTuple):
+    slot: int
+    size: int
+
+
 class _FrameInSlot(NamedTuple):
     slot: int
     size: int
@@ -80,12 +97,15 @@ class _FrameInSlot(NamedTuple):
 class Finished(NamedTuple):
     """Says how the oldest of a process's tasks ended."""
 
-    outcome: ChunkResult | JobStatistics | InputError
+    outcome: ChunkResult | list[JobStatistics] | list[bytes] | InputError
 
 
 class TaskProgress(NamedTuple):
     tokens: int
     size: int
+
+
+_Reply = Finished | TaskProgress | _FrameInSlot | _TextInSlot | StreamTaggerError
 
 
 class WorkerProcess:
@@ -95,7 +115,7 @@ class WorkerProcess:
         method = worker.options.start_method or START_METHOD
         context = multiprocess.get_context(method)
         self._slots = [_memory_file() for _ in range(SLOTS)]
-        self._chunks_sent = 0
+        self._slots_filled = 0
         self._deadline = 0.0
         self.connection, theirs = context.Pipe()
         forked = method == "fork"
@@ -114,15 +134,22 @@ class WorkerProcess:
             theirs.close()
 
     def send_chunk(self, chunk: Chunk, spec: ChunkSpec) -> None:
-        slot = self._chunks_sent % SLOTS
-        self._chunks_sent += 1
-        _put(self._slots[slot], chunk.data)
-        self._send(_ChunkRequest(slot, len(chunk.data), chunk.first_line, spec))
+        self._send(_ChunkRequest(self._fill(chunk.data), len(chunk.data), chunk.first_line, spec))
+
+    def send_frames(self, frames: bytes) -> None:
+        self._send(_FramesRequest(self._fill(frames), len(frames)))
+
+    def _fill(self, data: bytes) -> int:
+        """The next slot, whose number it returns."""
+        slot = self._slots_filled % SLOTS
+        self._slots_filled += 1
+        _put(self._slots[slot], data)
+        return slot
 
     def send_shard(self, task: LongTask) -> None:
         self._send(task)
 
-    def _send(self, request: _ChunkRequest | LongTask) -> None:
+    def _send(self, request: _Request) -> None:
         with suppress(ConnectionError):  # `receive` finds out that it is dead
             self.connection.send_bytes(pickle.dumps(request))
 
@@ -132,12 +159,14 @@ class WorkerProcess:
             data = self.connection.recv_bytes()
         except (EOFError, OSError):
             return None
-        reply: Finished | TaskProgress | _FrameInSlot | StreamTaggerError = pickle.loads(data)
+        reply: _Reply = pickle.loads(data)
         match reply:
             case StreamTaggerError():
                 raise reply
             case _FrameInSlot(slot, size, result):
                 return Finished(result._replace(frame=_get(self._slots[slot], size)))
+            case _TextInSlot(slot, size):
+                return Finished(_pieces(self._slots[slot], size, _TEXT_PIECE))
         return reply
 
     def stop(self, gently: bool = False) -> None:
@@ -178,29 +207,38 @@ def _serve(
 
     with suppress(EOFError, ConnectionError):
         while True:
-            request: _ChunkRequest | LongTask = pickle.loads(connection.recv_bytes())
+            request: _Request = pickle.loads(connection.recv_bytes())
             try:
                 # Made only now, so that an error in doing so has a task to answer.
                 if isinstance(worker, bytes):
                     worker = Worker(*pickle.loads(worker))
-                if isinstance(request, _ChunkRequest):
-                    send(_process(worker, slots[request.slot].descriptor, request))
+                if isinstance(request, _ChunkRequest | _FramesRequest):
+                    send(_answer(worker, slots[request.slot].descriptor, request))
                 else:
                     send(Finished(request.run(worker, on_progress)))
             except StreamTaggerError as error:
                 send(StreamTaggerError(str(error)))
 
 
-def _process(worker: Worker, memory: int, request: _ChunkRequest) -> _FrameInSlot | Finished:
+def _answer(
+    worker: Worker, memory: int, request: _ChunkRequest | _FramesRequest
+) -> _FrameInSlot | _TextInSlot | Finished:
+    """The result takes the request's place in the slot."""
     try:
-        chunk = Chunk(_get(memory, request.size), request.first_line)
-        result = worker.process(chunk, request.spec)
-        _put(memory, result.frame)
+        data = _get(memory, request.size)
+        if isinstance(request, _ChunkRequest):
+            result = worker.process(Chunk(data, request.first_line), request.spec)
+            _put(memory, result.frame)
+            return _FrameInSlot(request.slot, len(result.frame), result._replace(frame=b""))
+        size = 0
+        for piece in text_of(data):
+            _put(memory, piece, size)
+            size += len(piece)
+        return _TextInSlot(request.slot, size)
     except InputError as error:
         return Finished(error)
     except OSError as error:
         return Finished(InputError(f"a worker failed: {error}"))
-    return _FrameInSlot(request.slot, len(result.frame), result._replace(frame=b""))
 
 
 def _die_with_parent(connection: Any) -> None:

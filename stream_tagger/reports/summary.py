@@ -1,0 +1,88 @@
+"""The top of the report: whether the run passed, and what it was."""
+
+import shlex
+from collections import Counter
+from collections.abc import Iterator
+
+from .._options import flag
+from ..stats.statistics import Statistics
+from .markup import Markup, fill, joined
+
+_INPUTS_SHOWN, _SHOWN = 3, 20
+
+
+def summary(stats: Statistics) -> Markup:
+    has_passed, verdict = _verdict(stats)
+    facts = (fill("fact", title=title, value=value) for title, value in _facts(stats) if value)
+    failures = [_failure(gate) for gate in stats.get("gates", ()) if not gate["passed"]]
+    return fill(
+        "summary",
+        kind="passed" if has_passed else "failed",
+        outcome="Passed" if has_passed else "Failed",
+        verdict=verdict,
+        facts=joined(facts),
+        alerts=joined(
+            fill("alert", text=text) for text in (*failures, *stats["warnings"][:_SHOWN])
+        ),
+    )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _verdict(stats: Statistics) -> tuple[bool, str]:
+    gates = stats.get("gates", ())
+    failed = {gate["gate"] for gate in gates if not gate["passed"]}
+    unaccepted = {gate["gate"] for gate in gates if not (gate["passed"] or gate.get("accepted"))}
+    shards = f"{_counted(stats['shards'], 'shard')} finished"
+    if stats["failed"]:
+        shards += f", and {len(stats['failed']):,} failed"
+    if unaccepted:
+        judged = f"{_counted(len(unaccepted), 'gate')} failed"
+    elif failed:
+        judged = f"{_counted(len(failed), 'gate')} failed, and that was accepted"
+    else:
+        judged = "Every gate passed" if gates else "No gate was set"
+    return not (stats["failed"] or unaccepted), f"{shards}. {judged}."
+
+
+def _facts(stats: Statistics) -> Iterator[tuple[str, str]]:
+    model, run, rows = stats["model"], stats["run"], stats["per_shard"]
+    names = [row["shard"] for row in (*rows, *stats["failed"])]
+    others = f" and {len(names) - _INPUTS_SHOWN:,} more" if len(names) > _INPUTS_SHOWN else ""
+    yield "Input", ", ".join(names[:_INPUTS_SHOWN]) + others
+    details = f" ({model['kind']}, hash {model['hash'][:12]})" if model["hash"] else ""
+    yield "Model", model["name"] + details
+    yield "Options", " ".join(map(_as_typed, stats["options"].items())) or "the defaults"
+    limits = {gate["gate"]: gate["limit"] for gate in stats.get("gates", ())}
+    yield "Gates", " ".join(map(_as_typed, limits.items()))
+    states = Counter(row["status"] for row in rows)
+    earlier = "".join(
+        f"; {states[name]:,} {name}" for name in ("skipped", "resumed") if states[name]
+    )
+    yield (
+        "Run",
+        f"{run['started'][:19].replace('T', ' ')} UTC, for {run['seconds']:,.1f} s{earlier}",
+    )
+
+
+def _as_typed(option: tuple[str, object]) -> str:
+    """A table is recorded by its checksum, which would mean nothing here."""
+    name, value = option
+    if value is True or name in ("lexicon", "abbreviations", "tag_map", "ignore_tags"):
+        return flag(name)
+    return f"{flag(name)} {shlex.quote(str(value))}"
+
+
+def _failure(verdict: Statistics) -> str:
+    text = f"The gate {flag(verdict['gate'])} failed"
+    if verdict.get("on") == "new":
+        text += " on the new shards"
+    if verdict["value"] is not None:
+        text += f", at {round(verdict['value'], 4):,}"
+    if verdict.get("accepted"):
+        text += ", and that was accepted"
+    if blamed := verdict.get("shards"):
+        text += f". To blame: {', '.join(blamed[:_SHOWN])}"
+    return f"{text}."
