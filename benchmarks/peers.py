@@ -27,13 +27,19 @@ def _rustling(model: Path, data: list[Sentence] | None) -> Tag:
     from rustling.perceptron_pos_tagger import AveragedPerceptron
     from rustling.seq_feature import seq_label, seq_obs
 
-    features = [  # its default ones are far worse
-        *(seq_obs(offset) for offset in (0, -1, 1, -2, 2)),
+    features = [  # the best nine on development data; its default ones are far worse
+        *(seq_obs(*offsets) for offsets in ([0], [-1], [1], [-1, 0], [0, 1])),
         *(seq_obs(0, transform=part) for part in ("first_char", "final_char")),
         seq_label(-1),
         seq_label(-2, -1),
     ]
-    tagger = AveragedPerceptron(features=features, random_seed=0)
+    tagger = AveragedPerceptron(
+        features=features,
+        frequency_threshold=20,
+        ambiguity_threshold=0.97,
+        n_iter=10,
+        random_seed=0,
+    )
     if data:
         tagger.fit(*_split(data))
         tagger.save(str(model))

@@ -1,14 +1,17 @@
 """The public Python API."""
 
+import json
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice, repeat
 
+import conllu
+import inflected
 import pytest
-from support import GOLD, made_up_text, run, stats_of, tags_of, write
+from support import GOLD, gold_sentences, made_up_text, run, stats_of, tags_of, write
 
 import stream_tagger
-from stream_tagger import StreamTaggerError, Tagger, tag_files, train
+from stream_tagger import StreamTaggerError, Tagger, Token, tag_files, train
 
 SENTENCES = [line.split() for line in made_up_text(3000).splitlines()]
 
@@ -110,3 +113,59 @@ def test_every_layer_of_a_token(tagger):
     assert (plain.tag, plain.xpos, plain.feats, plain.lemma) == ("NOUN", None, None, None)
     with pytest.raises(TypeError, match="tag_text"):
         english.annotate("Dogs barked")
+
+
+def test_tag_files_takes_a_tagger(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    train(GOLD, "m", kind="baseline", baseline="constant", default_tag="NOUN")
+    tagger, source = Tagger.load("m"), write(tmp_path / "in/a.txt", made_up_text(200))
+    monkeypatch.chdir(source.parent)
+    stats = tag_files(
+        source, "../out", model=tagger, workers=2, chunk_bytes=2000, start_method="spawn"
+    )
+    assert list(stats["tag_counts"]) == ["NOUN"]
+    with pytest.raises(ValueError, match="is an input"):
+        tag_files(source, "../out", model=tagger, stats="../m")
+
+
+def test_train_takes_pairs(tmp_path):
+    sentences = gold_sentences()
+    lines = "".join("".join(f"{word}\t{tag}\n" for word, tag in s) + "\n" for s in sentences)
+    from_file = train(write(tmp_path / "a.vert", lines), tmp_path / "a")
+    in_memory = train(iter(sentences), tmp_path / "b")
+    assert list(in_memory.pipe(SENTENCES)) == list(from_file.pipe(SENTENCES))
+    train(sentences[:15], tmp_path / "c", dev=sentences[15:])
+    assert json.loads(run("info", tmp_path / "c", "--json").out)["temperature"] != 1
+
+
+@pytest.mark.parametrize("kind", ["conllu", "tokens"])
+def test_train_takes_every_layer(tmp_path, kind):
+    sentences = conllu.parse(inflected.conllu(inflected.sentences(200)))
+    if kind == "tokens":
+        sentences = [
+            [
+                Token(form, upos, 0, 0, lemma=lemma, xpos=xpos, feats=feats)
+                for form, lemma, upos, xpos, feats in rows
+            ]
+            for rows in inflected.sentences(200)
+        ]
+    tagger = train(sentences, tmp_path / "m", column="all")
+    [rows] = inflected.sentences(1)
+    tokens = tagger.annotate([row[0] for row in rows])
+    assert [[t.text, t.lemma, t.tag, t.xpos, t.feats] for t in tokens] == rows
+
+
+@pytest.mark.parametrize(
+    ("second", "error"),
+    [
+        ([("a", "two words")], StreamTaggerError),
+        ([("a", "X"), ("b", None)], StreamTaggerError),
+        (["Dogs", "bark"], TypeError),
+        ([("a", 1)], TypeError),
+        ("Dogs bark", TypeError),
+    ],
+)
+def test_a_bad_sentence_is_named(tmp_path, second, error):
+    with pytest.raises(error, match=r"^sentences:2: "):
+        train([[("a", "X")], second], tmp_path / "m")
+    assert not list(tmp_path.iterdir())

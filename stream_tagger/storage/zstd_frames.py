@@ -41,7 +41,7 @@ def read_with_helpers(pieces: Iterator[bytes], helpers: Helpers) -> Iterator[byt
     while True:
         # Until the first answer, nothing says how much text a byte holds.
         while not started or 0 < ratio * sum(len(run) for run, _ in started) < most_ahead:
-            if not (run := runs.take(int(_RUN / ratio) if ratio else 1)):
+            if not (run := runs.take(_RUN / ratio if ratio else 1)):
                 break
             started.append((run, helpers.start(run)))
         if not started:
@@ -67,7 +67,7 @@ class _Runs:
         self._pieces = pieces
         self._held = bytearray()
 
-    def take(self, least_size: int) -> bytes:
+    def take(self, least_size: float) -> bytes:
         end = 0
         while end < least_size and (following := self._frame_end(end)):
             end = following

@@ -2,12 +2,14 @@
 
 import http.client
 import json
+import math
 import re
 import sys
+from itertools import combinations, starmap
 
 import pytest
 from servers import running
-from support import GOLD, MARKUP, start
+from support import GOLD, MARKUP, run, start
 
 pytestmark = pytest.mark.system
 
@@ -50,6 +52,26 @@ def test_the_web_page(page, port):
     expect(page.get_by_role("status")).to_contain_text("larger than 2,000 bytes")
     page.get_by_label("Text").fill(MARKUP + "w" * 200)
     expect(page.locator(".word").first).to_have_text("<")
+
+
+def test_the_legend_and_the_download(page, port):
+    from playwright.sync_api import expect
+
+    text = "Oh, Ann can't book two tables for $5 because they are very busy. And the light is bad."
+    page.goto(f"http://127.0.0.1:{port}/")
+    page.get_by_label("Model").select_option("en")
+    page.get_by_label("Text").fill(text)
+    expect(page.get_by_label("Legend")).to_contain_text("interjection")
+    keys = page.locator(".key:not(.doubtful)")
+    assert set(keys.all_inner_texts()) == set(page.locator(".tag").all_inner_texts())
+    styles = keys.evaluate_all("keys => keys.map(key => getComputedStyle(key).backgroundColor)")
+    colours = [list(map(int, re.findall(r"\d+", style))) for style in styles]
+    assert len(colours) > 14 and min(starmap(math.dist, combinations(colours, 2))) > 50
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download CoNLL-U").click()
+    words = "--model", "en", "--input-format", "jsonl", "--output-format", "conllu"
+    assert download.value.suggested_filename == "tagged.conllu"
+    assert download.value.path().read_text() == run(*words, stdin=json.dumps({"text": text})).out
 
 
 def post(port, body, address="127.0.0.1", **headers):

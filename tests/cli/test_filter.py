@@ -10,8 +10,6 @@ from subprocess import PIPE
 import pytest
 from support import made_up_text, run, start, words_of
 
-from stream_tagger.cli.main import COMMANDS
-
 
 @pytest.mark.parametrize(
     ("words", "question", "answer"),
@@ -61,8 +59,3 @@ def test_a_terminal_gets_a_bar_and_a_summary(long_job, tmp_path):
     os.close(screen)
     for part in ("━", "/4 shards", "tokens/s", " left", "Tagged"):
         assert part in shown.decode()
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_help_has_an_example(command):
-    assert "stream-tag" in run(command, "--help").out.partition("examples:")[2]

@@ -25,7 +25,10 @@ def test_the_report(page, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "r.html").as_uri())
     assert requests == [page.url]
+    top = page.locator("header").inner_text()
+    assert top.startswith("Failed 6 shards finished, and 1 failed") and "en-upos (crf" in top
     for title, text in {
+        "Commonest errors": MARKUP,
         "What changed": "+200",
         "Failed shards": "<img>.tagged",
         "Outlying shards": "odd.tagged",
@@ -47,3 +50,22 @@ def test_a_report_without_gold_tags(tmp_path, text):
         "Tag distribution" in (html := (tmp_path / "r.html").read_text())
         and "Confusion" not in html
     )
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "verdict"),
+    [
+        ([], 0, "Passed</strong> 1 shard finished. No gate was set."),
+        (["--min-tokens", 1], 0, "Passed</strong> 1 shard finished. Every gate passed."),
+        (["--min-tokens", 9], 3, "Failed</strong> 1 shard finished. 1 gate failed."),
+        (
+            ["--min-tokens", 9, "--accept"],
+            0,
+            "Passed</strong> 1 shard finished. 1 gate failed, and",
+        ),
+    ],
+)
+def test_the_verdict_is_the_commands(tmp_path, words, status, verdict):
+    run("--stats", tmp_path / "s.json", "--split-sentences", *words, stdin="Hi", status=status)
+    run("report", tmp_path / "s.json", "-o", tmp_path / "r.html")
+    assert verdict in (html := (tmp_path / "r.html").read_text()) and "--split-sentences" in html

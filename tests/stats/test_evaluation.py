@@ -150,3 +150,12 @@ def test_no_gold_tags_is_an_error():
 def test_newer_statistics_are_refused(tmp_path):
     path = write(tmp_path / "s.json", json.dumps(evaluate(GOLD) | {"version": 2}))
     assert "format version 2" in run("report", path, "-o", tmp_path / "p", status=1).err
+
+
+def test_the_words_of_errors(tmp_path):
+    gold = write(tmp_path / "a.vert", "a\tX\na\tX\nb c\tX\na\tY\n\n" * 3)
+    given = write(
+        tmp_path / "b.vert", "a\tY\na\tX\nb c\tY\na\tX\n\n" * 2 + "a\tY\na\tY\nb c\tX\na\tY\n"
+    )
+    stats = evaluate(gold, "--predicted", given, "--chunk-bytes", 10)
+    assert stats["error_words"] == {"X": {"Y": {"a": 4, "b c": 2}}, "Y": {"X": {"a": 2}}}
