@@ -46,7 +46,7 @@ def test_one_sentence_may_have_more_new_words_than_the_cache_takes(tmp_path):
     corpus = write(tmp_path / "a.pos", "".join(f"{at}a/A {at}b/B\n" for at in range(20)))
     train(corpus, tmp_path / "m", kind="hmm", order=1)
     letters = random.Random(0).choices("ab", k=140_000)
-    text = " ".join(f"x{at}{letter}" for at, letter in enumerate(letters))
+    text = " ".join(f"{at}{letter}" for at, letter in enumerate(letters))
     options = "--model", tmp_path / "m", "--input-format", "tokens", "--output-format", "jsonl"
     record = json.loads(run(*options, "--nbest", 1, stdin=text).out)
     assert record["tags"] == list(map(str.upper, letters))
