@@ -1,16 +1,16 @@
 """A fast, accurate part-of-speech tagger for large corpora.
 
-The names in `__all__` are the public API. Every submodule is private.
+The names in `__all__`, and `__version__`, are the public API. Every submodule is private.
 """
 
 from typing import TYPE_CHECKING, Any
 
 from ._errors import StreamTaggerError
+from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ._api import Tagger, Token, tag_files, train
 
-__version__ = "0.1.0"
 __all__ = ["StreamTaggerError", "Tagger", "Token", "tag_files", "train"]
 
 

@@ -256,7 +256,7 @@ def train(
 ) -> Tagger:
     """Train a model on annotated files or on sentences, save it, and return it ready to use.
 
-    A sentence is a list of (word, tag) pairs, of Tokens, or of mappings with CoNLL-U's columns.
+    A sentence is a list of (word, tag) pairs or of Tokens, or one from the conllu package.
     Options are those of `stream-tag train`, with underscores: `kind="hmm", column="xpos"`.
     `dev` and `heldout` may be sentences too.
     """
@@ -266,20 +266,24 @@ def train(
     with ExitStack() as files:
         for name in ("dev", "heldout"):
             if options.get(name) is not None:
-                options[name] = _corpus_files(options[name], name, files)
+                options[name] = _corpus_files(options[name], name, files, options)
         settings = TrainingOptions.from_keywords(options)
         settings.check_given([name for name, value in options.items() if value is not None])
-        sources, target = _corpus_files(paths, "sentences", files), os.fspath(output)
+        sources, target = _corpus_files(paths, "sentences", files, options), os.fspath(output)
+        if not sources:
+            raise StreamTaggerError("the corpus is empty")
         refuse_losses(files_of(sources, target, settings))
         train_to_file(sources, target, settings)
     return Tagger.load(os.path.abspath(output))
 
 
-def _corpus_files(corpus: Any, name: str, files: ExitStack) -> list[str]:
-    from .training.sentences import as_file
+def _corpus_files(corpus: Any, name: str, files: ExitStack, options: dict[str, Any]) -> list[str]:
+    from .training.sentences import as_file, is_of_a_treebank
 
     items = iter([corpus] if isinstance(corpus, str | os.PathLike) else corpus)
     first = list(islice(items, 1))
     if all(isinstance(item, str | os.PathLike) for item in first):
         return _paths(chain(first, items))
-    return [files.enter_context(as_file(chain(first, items), name))]
+    if options.get("input_format"):
+        raise UsageError("input_format applies to files, and not to sentences in memory")
+    return [files.enter_context(as_file(chain(first, items), name, is_of_a_treebank(first[0])))]

@@ -7,7 +7,7 @@ trap 'rm -rf "$scratch"' EXIT
 try() {
     "$python" -m venv "$scratch/$1"
     cd "$scratch/$1"
-    bin/pip install --quiet "$2"
+    bin/pip install --quiet --no-compile "$2"
     bin/stream-tag --workers 2 "$checkout"/samples/*.zst out/
     bin/stream-tag eval --model en-xpos --min-accuracy 0.9 --top 0 "$checkout/samples/gold.conllu"
     bin/stream-tag report out/ -o report.html
@@ -19,6 +19,8 @@ try() {
 
 # The tests run on an optimised build, and these two compile much faster without.
 export STREAM_TAGGER_CFLAGS=-O0
+# The first must translate every module from its own sources, and the second need not again.
+export CYTHON_CACHE_DIR="$scratch/cython"
 "$python" -m venv "$scratch/builder"
 "$scratch/builder/bin/pip" install --quiet build
 "$scratch/builder/bin/python" -m build --outdir "$scratch/dist" . > "$scratch/log" 2>&1 ||

@@ -169,3 +169,15 @@ def test_a_bad_sentence_is_named(tmp_path, second, error):
     with pytest.raises(error, match=r"^sentences:2: "):
         train([[("a", "X")], second], tmp_path / "m")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_treebank_in_memory_is_as_good_as_its_file(tmp_path):
+    sentences = conllu.parse(GOLD.read_text("utf-8"))
+    train(GOLD, tmp_path / "a")
+    train(sentences, tmp_path / "b")
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+    sentences[2][1]["upos"] = "two words"
+    with pytest.raises(StreamTaggerError, match=r"^sentences:3: "):
+        train(sentences, tmp_path / "c")
+    with pytest.raises(StreamTaggerError, match=r"^the corpus is empty"):
+        train([], tmp_path / "c")

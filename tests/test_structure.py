@@ -13,7 +13,7 @@ PACKAGE = ROOT / "stream_tagger"
 LAYERS = [
     *("__main__", "cli", "apps", "", "_api", "experiments", "reports", "training", "pipeline"),
     *("stats", "formats", "storage", "model", "tagging", "text", "core"),
-    *("_options", "_log", "_errors", "_escaping"),
+    *("_options", "_log", "_errors", "_escaping", "_version"),
 ]
 
 

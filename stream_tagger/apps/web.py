@@ -10,6 +10,8 @@ from werkzeug.exceptions import HTTPException
 
 from .. import Tagger
 from ..formats.base import Chunk
+from ..formats.conllu import Conllu
+from ..formats.jsonl import Jsonl
 from ..pipeline.options import JobOptions
 from ..pipeline.worker import ChunkSpec, Worker
 
@@ -17,7 +19,7 @@ from ..pipeline.worker import ChunkSpec, Worker
 def _as_conllu(tagger: Tagger, text: str) -> bytes:
     """As the command writes one JSON document, whose sentences are those of tag_text."""
     record = Chunk(json.dumps({"text": text}).encode(), first_line=1)
-    spec = ChunkSpec(input_format="jsonl", encoding="utf-8", output_format="conllu")
+    spec = ChunkSpec(input_format=Jsonl.name, encoding="utf-8", output_format=Conllu.name)
     return Worker(tagger._model, JobOptions()).process(record, spec).frame
 
 

@@ -40,8 +40,11 @@ class Parser(argparse.ArgumentParser):
             allow_abbrev=False,  # a later option would break a script that abbreviates
         )
         self._main_options = main_options
-        self.add_argument("-h", "--help", action=_BriefHelp, nargs=0, help="show the main options")
-        self.add_argument("--help-all", action="help", help="show every option")
+        if main_options:
+            self.add_argument("-h", "--help", action=_BriefHelp, nargs=0, help="the main options")
+            self.add_argument("--help-all", action="help", help="every option")
+        else:
+            self.add_argument("-h", "--help", "--help-all", action="help", help="show this")
         self.add_argument("-q", "--quiet", action="store_true", help="only errors and warnings")
         self.add_argument("-v", "--verbose", action="store_true", help="each shard, and tracebacks")
         self.add_argument("--log-file", metavar="PATH", help="append timestamped messages here")

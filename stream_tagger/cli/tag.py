@@ -4,10 +4,10 @@ import os
 from collections import Counter
 from dataclasses import replace
 
-from .. import __version__
 from .._errors import UsageError, import_extra
 from .._escaping import visible
 from .._log import log
+from .._version import __version__
 from ..formats.registry import looks_like_a_file
 from ..model.mapped import Model
 from ..pipeline.options import JobOptions
@@ -132,9 +132,9 @@ def _to_file(shards: list[Shard], path: str, model: Model, options: JobOptions) 
 
     with Display() as display:
         stats = tag_to_file(shards, path, model, options, display.job)
-    if not stats["failed"]:
+    if not (status := status_of(stats)):
         summarise(stats, printable(path))
-    return status_of(stats)
+    return status
 
 
 def _output_file(arguments: Arguments) -> str | None:

@@ -21,7 +21,7 @@ from .vertical import Vertical
 from .vrt import Vrt
 
 DEFAULT_FORMAT = Text()
-_PLAIN_TEXT = ".txt"
+PLAIN_TEXT = ".txt"
 _ALL = (
     DEFAULT_FORMAT,
     Tokens(),
@@ -62,7 +62,7 @@ class ReadingOptions(FormatOptions, _FormatChoice):
 def _suffix_of(name: str) -> str | None:
     """None if it names no format."""
     suffix = os.path.splitext(split_suffix(name)[0])[1].lower()
-    return suffix if suffix in _BY_SUFFIX or suffix == _PLAIN_TEXT else None
+    return suffix if suffix in _BY_SUFFIX or suffix == PLAIN_TEXT else None
 
 
 def declared_format(name: str, options: ReadingOptions) -> Format | None:

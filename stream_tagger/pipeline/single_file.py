@@ -1,24 +1,29 @@
 """Tags one input into one named file, which is replaced whole or not at all."""
 
+import glob
 import os
+import stat
+from contextlib import closing, suppress
 from dataclasses import replace
 
 from .._errors import UsageError
-from ..formats.registry import output_named_by
+from .._log import log
+from ..formats.registry import PLAIN_TEXT, output_named_by
 from ..formats.stream import ShardStream
 from ..model.mapped import Model
 from ..stats.statistics import Statistics
 from ..storage.compression import split_suffix
-from ..storage.files import sync_folder, unique_word, write_all
+from ..storage.files import sync_folder, write_all
+from ..storage.job_folders import state_key
 from ..storage.locations import DESCRIPTORS, as_local, filesystem, is_url, without_query
 from ..storage.shards import Shard, printable
+from . import gates
 from .job_statistics import Watcher
 from .options import JobOptions
 from .outputs import check_formats, output_format_of
 from .shard_writers import OutputWriter
 from .state.folder import writing
-from .state.parts import LocalPart, Part, RemotePart
-from .state.records import Extent
+from .state.parts import LocalPart, Part, RemotePart, is_abandoned, new_part_path
 from .streaming import without_folder
 
 
@@ -35,7 +40,7 @@ def options_for_file(shards: list[Shard], path: str, options: JobOptions) -> Job
         raise UsageError(
             f"--output-file: {path} is no regular file; redirect standard output to it"
         )
-    name = without_query(path) if is_url(path) else path
+    name = _name_of(path)
     if not options.output_format and (named := output_named_by(name, shards[0].name)):
         options = replace(options, output_format=named.name)
     codec, format = split_suffix(name)[1], output_format_of(shards[0], options)
@@ -53,32 +58,49 @@ def options_for_file(shards: list[Shard], path: str, options: JobOptions) -> Job
 def tag_to_file(
     shards: list[Shard], path: str, model: Model, options: JobOptions, watcher: Watcher | None
 ) -> Statistics:
+    """The file is replaced only if the input is good and every gate passes."""
     options = options_for_file(shards, path, options)
     check_formats(shards, model, options)
-    writer = _NamedFileWriter(shards[0], options, as_local(path))
-    try:
-        return without_folder([writer], shards, model, options, watcher)
-    finally:
-        writer.discard()
+    suffix, own_suffix = (_inner_suffix(name) for name in (_name_of(path), shards[0].name))
+    if not options.output_format and suffix not in ("", PLAIN_TEXT, own_suffix):
+        log.warning(
+            "%s names no format, so it gets the input's usual one; choose with --output-format",
+            printable(path),
+        )
+    with closing(_NamedFileWriter(shards[0], options, as_local(path))) as writer:
+        stats = without_folder([writer], shards, model, options, watcher)
+        if gates.complaints(stats):
+            log.warning("%s is left as it was, since a gate failed", printable(path))
+        elif not stats["failed"]:
+            writer.publish()
+    return stats
+
+
+def _name_of(path: str) -> str:
+    return without_query(path) if is_url(path) else path
+
+
+def _inner_suffix(name: str) -> str:
+    return os.path.splitext(split_suffix(name)[0])[1].lower()
 
 
 class _NamedFileWriter(OutputWriter):
     def __init__(self, shard: Shard, options: JobOptions, path: str) -> None:
         super().__init__(shard, options)
-        self.name = self._path = path
+        self.name = path
+        self._label = printable(path)
+        self._target = path if is_url(path) else os.path.realpath(path)  # a link stays one
         self._part: Part | None = None
 
-    def finish(self, read: Extent) -> None:
-        super().finish(read)
-        with writing(printable(self._path)):
+    def publish(self) -> None:
+        with writing(self._label):
             part = self._own_part()
             part.sync()
             part.publish()
-            if not is_url(self._path):
-                sync_folder(os.path.dirname(self._path))
+            if not is_url(self._target):
+                sync_folder(os.path.dirname(self._target))
 
-    def discard(self) -> None:
-        """Whatever has not been published."""
+    def close(self) -> None:
         if self._part:
             self._part.discard()
             self._part.close()
@@ -87,14 +109,25 @@ class _NamedFileWriter(OutputWriter):
         return "none"
 
     def _append(self, data: bytes) -> None:
-        with writing(printable(self._path)):
+        with writing(self._label):
             write_all(self._own_part().descriptor, data)
 
     def _own_part(self) -> Part:
-        if self._part is None and is_url(self._path):
-            self._part = RemotePart(*filesystem(self._path))
-        elif self._part is None:
-            target = os.path.abspath(self._path)
-            os.makedirs(folder := os.path.dirname(target), exist_ok=True)
-            self._part = LocalPart(f"{folder}/.stream-tag.{unique_word()}.part", target, None, 0)
+        if self._part is None:
+            target = self._target
+            self._part = RemotePart(*filesystem(target)) if is_url(target) else _part_beside(target)
         return self._part
+
+
+def _part_beside(target: str) -> Part:
+    """Hidden, with the older file's permissions, and in place of any that a killed run left."""
+    folder, name = os.path.split(target)
+    key = f".{state_key(name)}"
+    os.makedirs(folder, exist_ok=True)
+    for path in filter(is_abandoned, glob.glob(f"{glob.escape(folder)}/{key}.*.part")):
+        with suppress(FileNotFoundError):
+            os.unlink(path)
+    part = LocalPart(new_part_path(folder, key), target, None, 0)
+    with suppress(OSError):  # there is no older file, or this file system has no permissions
+        os.fchmod(part.descriptor, stat.S_IMODE(os.stat(target).st_mode))
+    return part

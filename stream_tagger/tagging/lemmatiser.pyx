@@ -57,6 +57,15 @@ cdef inline bint is_address(const u8* word, size_t size) noexcept nogil:
             or (size > 4 and memcmp(word, "www.", 4) == 0))
 
 
+cdef bint has_escaped_space(const u8* word, size_t size, Buffer plain) noexcept nogil:
+    """As in "a&#9;b", whose plain form would break a line or a column of the output."""
+    cdef size_t at
+    for at in range(plain.size if memchr(word, c"&", size) else 0):
+        if plain.data[at] <= c" ":
+            return True
+    return False
+
+
 cdef size_t case_of(const u8* plain, size_t size, const u8* lower, size_t lower_size) noexcept nogil:
     cdef size_t first = 0
     if size != lower_size:
@@ -119,7 +128,7 @@ cdef class Lemmatiser:
         cdef i32 listed = self.listed_lemma(tag)
         if listed >= 0:
             return put(self.lemma, text_of(self.lemmas, listed), size_of(self.lemmas, listed))
-        if is_address(word, size):
+        if is_address(word, size) or has_escaped_space(word, size, self.plain):
             return put(self.lemma, word, size)
         self.choose_prefix(tag)
         ballot.count = 1  # rule 0 changes nothing

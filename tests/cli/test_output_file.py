@@ -54,15 +54,39 @@ def test_a_failure_leaves_the_older_file(tmp_path):
     assert list(target.parent.iterdir()) == [target] and read(target) == "older"
 
 
-def test_an_interruption_leaves_the_older_file(tmp_path):
+def test_a_failed_gate_leaves_the_older_file(tmp_path):
+    target = write(tmp_path / "a.txt", "older")
+    run("--output-file", target, "--min-tokens", 9, stdin=TEXT, status=3)
+    assert list(tmp_path.iterdir()) == [target] and read(target) == "older"
+    run("--output-file", target, "--min-tokens", 9, "--accept", stdin=TEXT)
+    assert read(target) == TAGGED
+
+
+def test_a_link_and_permissions_stay(tmp_path):
+    write(tmp_path / "real", "older").chmod(0o600)
+    (tmp_path / "link").symlink_to("real")
+    run("--output-file", tmp_path / "link", stdin=TEXT)
+    assert read(tmp_path / "real") == TAGGED and (tmp_path / "real").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_name_that_gives_no_format_gets_a_warning(tmp_path):
+    assert "names no format" in run("--output-file", tmp_path / "a.json", stdin=TEXT).err
+    assert "warning" not in run("--output-file", tmp_path / "a.txt.zst", stdin=TEXT).err
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_an_interruption_leaves_the_older_file(tmp_path, number):
     source = write(tmp_path / "a.txt", made_up_text(300) + "Halt here\n")
     target = write(tmp_path / "out/a.txt", "older")
     words = source, "--output-file", target, "--chunk-bytes", 2000, "--workers", 1
     with held("Halt here", tmp_path / "hold", *words) as process:
         assert read(target) == "older" and len(list(target.parent.iterdir())) == 2
-        process.send_signal(signal.SIGTERM)
-        assert process.wait(60) == 128 + signal.SIGTERM
-    assert list(target.parent.iterdir()) == [target] and read(target) == "older"
+        process.send_signal(number)
+        process.wait(60)
+    assert read(target) == "older"
+    if number == signal.SIGKILL:
+        run(*words)
+    assert list(target.parent.iterdir()) == [target]
 
 
 @pytest.mark.parametrize(

@@ -36,6 +36,7 @@ def test_the_text_is_lifted(others, text, ensure_ascii):
 
 @given(st.lists(st.sampled_from(FRAGMENTS), max_size=8).map("".join))
 @example('","text":"b')
+@example('",\t"text"\r:"b')
 @example('","te\\u0078t":"b')
 @example('","text":["b"],"a":"')
 @example("\\ud83d\\uDE00")

@@ -82,3 +82,8 @@ def test_lemmas_do_not_depend_on_what_came_before():
         -1
     ].lemma
     assert tagger.annotate(words) == before and before[1].lemma == "zorbling"
+
+
+def test_an_entity_puts_no_white_space_in_a_lemma():
+    tokens = Tagger.load("en").annotate(["a&#9;b", "&#10;", "&#32;", "AT&amp;T"])
+    assert [token.lemma for token in tokens] == ["a&#9;b", "&#10;", "&#32;", "AT&T"]

@@ -18,7 +18,7 @@ def lifted_text(bytes line, bytes key):
     cdef bint is_name = False, is_wanted = False
     while at < size:
         if text[at] != c'"':
-            if text[at] not in b" :":
+            if text[at] not in b" \t\r\n:":
                 depth += (text[at] in b"{[") - (text[at] in b"}]")
                 is_name, is_wanted = depth == 1 and text[at] in b"{,", False
             at += 1

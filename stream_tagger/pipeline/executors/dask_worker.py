@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ... import __version__
 from ..._errors import StreamTaggerError
+from ..._version import __version__
 from ...model.mapped import Model
 from ..options import JobOptions
 from ..shard_task import ShardTask
