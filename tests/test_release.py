@@ -1,4 +1,4 @@
-"""What the first release stored still opens. Never regenerate the files in release-1."""
+"""What the releases stored still opens. Never regenerate the files in release-1 or release-2."""
 
 import json
 import pickle
@@ -11,6 +11,7 @@ from stream_tagger import Tagger, Token
 from stream_tagger.pipeline.state import records
 
 STORED = ROOT / "tests/release-1"
+SECOND = ROOT / "tests/release-2"  # model file 4, job state 3, statistics 1
 # As that release pickled them: a Tagger of crf.model, and its Token for "Hello".
 PICKLED_TAGGER = (
     b"\x80\x04\x95\xa1\x00\x00\x00\x00\x00\x00\x00\x8c\x12stream_tagger._api\x94\x8c\x06"
@@ -31,6 +32,29 @@ def test_models_tag_as_they_did(name):
     words = "--output-format", "jsonl", "--nbest", 2, "--confidence"
     tagged = run("text.txt", "--model", f"{name}.model", *words, cwd=STORED).out
     assert tagged == (STORED / f"{name}.jsonl").read_text()
+
+
+@pytest.mark.parametrize("name", ["joint", "layers", "untagged", "hmm"])
+def test_the_second_releases_models_tag_as_they_did(name):
+    words = "--split-sentences", "--output-format", "jsonl", "--nbest", 2, "--confidence"
+    tagged = run("text.txt", "--model", f"{name}.model", *words, cwd=SECOND).out
+    assert tagged == (SECOND / f"{name}.jsonl").read_text("utf-8")
+
+
+def test_the_second_releases_job_keeps_its_work_and_its_failed_gate(tmp_path):
+    shutil.copytree(SECOND, tmp_path, dirs_exist_ok=True)
+    words = "--model", "joint.model", "--chunk-bytes", 100, "--output-format", "vertical"
+    said = run("in", "out", *words, cwd=tmp_path).err
+    run("in", "fresh", *words, cwd=tmp_path)
+    assert "--max-unknown-rate failed here before" in said
+    half = "resumed" if records.RULES == 2 else "tagged"
+    assert statuses(tmp_path / "out") == {
+        "done.vert": "skipped",
+        "new.vert": "skipped",
+        "half.vert": half,
+    }
+    assert outputs(tmp_path / "out") == outputs(tmp_path / "fresh")
+    assert stats_of(tmp_path / "out")["counts"] == stats_of(tmp_path / "fresh")["counts"]
 
 
 def test_pickles_load(monkeypatch):
@@ -74,10 +98,11 @@ def test_a_shard_that_was_interrupted_under_other_rules_is_wholly_new(tmp_path, 
     assert planned.startswith("tag ") and "tokenised differently" in planned
 
 
-def test_statistics_merge_and_make_a_report(tmp_path):
-    stored = json.loads((STORED / "stats.json").read_text())
-    merged = json.loads(run("merge", STORED / "stats.json").out)
+@pytest.mark.parametrize("release", [STORED, SECOND], ids=["first", "second"])
+def test_statistics_merge_and_make_a_report(tmp_path, release):
+    stored = json.loads((release / "stats.json").read_text())
+    merged = json.loads(run("merge", release / "stats.json").out)
     assert {key: merged[key] for key in stored if key != "run"} == {
         key: stored[key] for key in stored if key != "run"
     }
-    run("report", STORED / "stats.json", "-o", tmp_path / "page.html")
+    run("report", release / "stats.json", "-o", tmp_path / "page.html")

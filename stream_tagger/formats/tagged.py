@@ -15,10 +15,9 @@ class Tagged(LineFormat):
     fields = OTHER_LAYERS
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
-        text = " ".join(lines)
-        words = text.split()
-        if 2 * text.count(options.separator) < len(words):  # which spares most text the loop
-            return False
+        if 2 * sum(options.separator in line for line in lines) < len(lines):
+            return False  # which spares most text a look at each word
+        words = " ".join(lines).split()
         return sum(options.separator in word[1:-1] for word in words) > 0.9 * len(words)
 
     def reader(self, setup: Setup) -> Reader:

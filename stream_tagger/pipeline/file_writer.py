@@ -6,7 +6,7 @@ import zlib
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from .._errors import StreamTaggerError
 from ..formats.stream import ShardStream
@@ -16,7 +16,7 @@ from ..storage.job_folders import record_name, state_key
 from .options import JobOptions
 from .shard_writers import OutputWriter
 from .signals import uninterrupted
-from .state.background import Background
+from .state.background import Background, Commit
 from .state.folder import Folder, writing
 from .state.parts import Part
 from .state.plan import ShardPlan
@@ -50,7 +50,7 @@ class FileWriter(OutputWriter):
         self._saving: Future[None] | None = None
         self._saved_at = time.monotonic()
         if plan.restamped:
-            background(lambda: self._save(record))
+            background.start(lambda: self._save(record))
         if plan.action == "refuse":
             self.fail(f"{plan.shard.label}: {plan.why}")
 
@@ -66,14 +66,15 @@ class FileWriter(OutputWriter):
             due = time.monotonic() - self._saved_at >= self._options.checkpoint_every
             if due and self._can_resume and (self._saving is None or self._saving.done()):
                 record, self._saved_at = self._snapshot(), time.monotonic()
-                self._saving = self._background(lambda: self._checkpoint(part, record))
+                self._saving = self._background.start(lambda: self._checkpoint(part, record))
 
     def finish(self, read: Extent) -> None:
         with uninterrupted(), writing(self._folder.path(self._name)):
             part = self._own_part()  # new here if the last checkpoint held every chunk
             super().finish(read)
             self._part = None
-            self._background(lambda: self._commit(part))
+            record, publish = partial(self._record_as_done, part), partial(self._publish, part)
+            self._background.commit(Commit(record, publish, part.close))
 
     def fail(self, message: str) -> None:
         super().fail(message)
@@ -131,9 +132,9 @@ class FileWriter(OutputWriter):
             volume=self.volume,
         )
 
-    def _save(self, record: Record) -> None:
+    def _save(self, record: Record, syncs_name: bool = True) -> None:
         self._folder.confirm_lease()
-        self._folder.write(self._record_name, record.pack())
+        self._folder.write(self._record_name, record.pack(), syncs_name)
 
     def _await_checkpoint(self) -> None:
         if self._saving:
@@ -146,20 +147,21 @@ class FileWriter(OutputWriter):
         if self._folder.stamp(self._name) == self._present:  # or a retry has finished the shard
             self._save(record)
 
-    def _commit(self, part: Part) -> None:
-        try:
-            with writing(self._folder.path(self._name)):
-                self._await_checkpoint()
-                part.sync()
-                part.confirm()
-                self._written = self._written._replace(stamp=part.stamp())
-                record = replace(self._snapshot(), done=True, owns_output=True)
-                self._save(record)
-                self._folder.publish(part, self._name)
-                if (stamp := self._folder.stamp(self._name)) != record.output.stamp:
-                    self._save(replace(record, output=record.output._replace(stamp=stamp)))
-        finally:
-            part.close()
+    def _record_as_done(self, part: Part) -> None:
+        with writing(self._folder.path(self._name)):
+            self._await_checkpoint()
+            part.sync()
+            part.confirm()
+            self._written = self._written._replace(stamp=part.stamp())
+            self._record = replace(self._snapshot(), done=True, owns_output=True)
+            self._save(self._record, syncs_name=False)
+
+    def _publish(self, part: Part) -> None:
+        record = self._record
+        with writing(self._folder.path(self._name)):
+            self._folder.publish(part, self._name)
+            if (stamp := self._folder.stamp(self._name)) != record.output.stamp:
+                self._save(replace(record, output=record.output._replace(stamp=stamp)))
 
 
 def _start_writing_back(descriptor: int, start: int, size: int) -> None:

@@ -75,7 +75,7 @@ def _tag_here(
 ) -> None:
     planner = Planner(folder, worker.model.hash, worker.options)
     executor = local_executor(worker)
-    with committing() as background, Producer(executor, statistics) as producer:
+    with committing(folder) as background, Producer(executor, statistics) as producer:
         for start in range(0, len(shards), _PLANNED_AT_ONCE):
             plans = list(map(planner.plan, shards[start : start + _PLANNED_AT_ONCE]))
             for plan in plans:
@@ -87,7 +87,6 @@ def _tag_here(
                     producer.hand_over(ShardTask(members, folder.root, folder.lease, group))
                 else:
                     producer.produce(FileWriter(group[0], folder, worker.options, background))
-    folder.sync()
 
 
 def _share(shards: Sequence[Shard], options: JobOptions) -> Sequence[Shard]:

@@ -30,7 +30,7 @@ class ShardTask:
             on_progress(progress.tokens, progress.size_done)
 
         folder, results = open_folder(self.output, self.lease), []
-        with committing() as background:
+        with committing(folder, gathers=len(self.shards) > 1) as background:
             for shard, plan in zip_longest(self.shards, self.plans):
                 if plan is None or not plan.still_holds(folder):
                     plan = Planner(folder, worker.model.hash, worker.options).plan(shard)
@@ -41,5 +41,4 @@ class ShardTask:
                     producer.produce(FileWriter(plan, folder, worker.options, background))
                 statistics.watcher = None  # it cannot be pickled
                 results.append(statistics)
-        folder.sync()
         return results

@@ -45,7 +45,9 @@ class Counts:
 
     def add(self, other: "Counts") -> None:
         for name, addition in other.tables.items():
-            table = self.tables.setdefault(name, {})
+            if (table := self.tables.get(name)) is None:
+                self.tables[name] = dict(addition)
+                continue
             for key, count in addition.items():
                 if key in table:  # faster than get, and a job may merge 10,000 shards
                     table[key] += count

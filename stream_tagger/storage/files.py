@@ -137,7 +137,9 @@ def sync_folder(path: str) -> None:
         os.close(descriptor)
 
 
-def replace_file(path: str, data: bytes, scratch: str | None = None) -> None:
+def replace_file(
+    path: str, data: bytes, scratch: str | None = None, syncs_name: bool = True
+) -> None:
     """Put the data under this name whole and synced, or not at all."""
     if is_url(path):
         system, inner = filesystem(path)
@@ -161,7 +163,8 @@ def replace_file(path: str, data: bytes, scratch: str | None = None) -> None:
         with suppress(OSError):
             os.unlink(scratch)
         raise
-    sync_folder(folder)
+    if syncs_name:
+        sync_folder(folder)
 
 
 def save(path: str, data: bytes) -> None:

@@ -97,10 +97,11 @@ class Folder:
     def record(self, key: str) -> Record | None:
         return Record.unpack(self.read(record_name(key)), self.path(record_name(key)))
 
-    def write(self, name: str, data: bytes) -> None:
+    def write(self, name: str, data: bytes, syncs_name: bool = True) -> None:
+        """Without `syncs_name`, a record is durable only after `sync_records`."""
         scratch = self.path(f"{STATE}/{os.path.basename(name)}.{unique_word()}.new")
         with writing(self.path(name)):
-            replace_file(self.path(name), data, scratch)
+            replace_file(self.path(name), data, scratch, syncs_name)
 
     def remove(self, name: str) -> None:
         with writing(self.path(name)), suppress(FileNotFoundError):
@@ -120,6 +121,10 @@ class Folder:
         part.publish()
         while name := os.path.dirname(name):
             self._unsynced.add(self.path(name))
+
+    def sync_records(self) -> None:
+        with writing(self.root):
+            sync_folder(self.path(STATE))
 
     def sync(self) -> None:
         """Make the names of everything published so far durable."""
@@ -188,6 +193,9 @@ class RemoteFolder(Folder):
 
     def open_part(self, name: str, earlier: str | None, size: int) -> Part:
         return RemotePart(self._system, f"{self._inner}/{name}")
+
+    def sync_records(self) -> None:
+        pass
 
     def sync(self) -> None:
         pass
