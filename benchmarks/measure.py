@@ -41,7 +41,7 @@ def _succeed(process: subprocess.Popen[bytes], status: int = 0) -> None:
 def timed(*commands: Sequence[object], cores: int = 1, status: int = 0) -> Timing:
     """The commands run at once, on this many cores."""
     started = time.perf_counter()
-    processes = [start(command, CORES[:cores]) for command in commands]
+    processes = [start(command, CORES[:cores], stdout=subprocess.DEVNULL) for command in commands]
     os.waitid(os.P_PID, processes[0].pid, os.WEXITED | os.WNOWAIT)  # its times are still readable
     times = psutil.Process(processes[0].pid).cpu_times()
     _, status, usage = os.wait4(processes[0].pid, 0)

@@ -1,8 +1,10 @@
 """One round of the speed benchmark: the main job, its variations, its peers, and zstd alone."""
 
+import re
 import sys
 import time
 from collections import defaultdict
+from itertools import islice
 from pathlib import Path
 
 import zstandard
@@ -11,7 +13,7 @@ from stream_tagger import Tagger, train
 
 from . import peers, udpipe
 from .corpora import corpus
-from .measure import job, output_of, timed, tokens_in
+from .measure import STREAM_TAG, job, output_of, timed, tokens_in
 from .workload import Workload, as_json, as_parquet
 
 SHARDS = 16
@@ -21,6 +23,10 @@ JSON, PARQUET = "JSON documents in and out", "Parquet in and out"
 TWO_WORKERS, TWO_JOBS = "Two workers", "Two separate one-worker jobs"
 ENGLISH, CZECH = "`en`", "`cs`"
 UDPIPE = {ENGLISH: "UDPipe 1, English", CZECH: "UDPipe 1, Czech"}
+WHOLE_JOB, SAME_WORK = "raw text, `.zst` to `.zst`", "the same work"
+EVERY_LAYER = {
+    f"{name}, {work}": UDPIPE[name] for name in UDPIPE for work in (SAME_WORK, WHOLE_JOB)
+}
 _FRAME = 8 << 20  # as pzstd writes them
 _AS_VERTICAL = "--output-format", "vertical"
 
@@ -61,11 +67,11 @@ class Race:
         self.shards = sorted(self.text.iterdir())
         self._write_big_shards()
         self.tokenised = {
-            ENGLISH: self._tokenised(self.shards[0], "en"),
-            CZECH: self._tokenised(min(self.czech.iterdir()), "cs"),
+            ENGLISH: self._tokenised(self.shards[: SHARDS // 2], "en"),
+            CZECH: self._tokenised(sorted(self.czech.iterdir()), "cs"),
         }
         with zstandard.open(self.tokenised[ENGLISH], "rt", encoding="utf-8") as lines:
-            self.sentences = list(map(str.split, lines))
+            self.sentences = list(map(str.split, islice(lines, 100_000)))
         self.conllu = scratch / "conllu"
         timed(job(self.conllu, *self.shards[:4], "--split-sentences", "--output-format", "conllu"))
         train(corpus("en_ewt/train.conllu"), scratch / "crf")
@@ -83,16 +89,14 @@ class Race:
         (self.scratch / "frames.txt.zst").write_bytes(b"".join(frames))
         (self.scratch / "frame.txt.zst").write_bytes(zstandard.compress(text))
 
-    def _tokenised(self, shard: Path, model: str) -> Path:
-        """Its sentences, a line each, as the peers get them."""
-        timed(job(self.out, shard, "--model", model, "--split-sentences"))
+    def _tokenised(self, shards: list[Path], model: str) -> Path:
+        """Their sentences, a line each, as the peers get them."""
+        timed(job(self.out, *shards, "--model", model, "--split-sentences", workers=2), cores=2)
         path = self.scratch / f"{model}.tokens.zst"
-        with (
-            zstandard.open(self.out / shard.name, "rt", encoding="utf-8") as tagged,
-            zstandard.open(path, "wt", encoding="utf-8") as file,
-        ):
-            for line in tagged:
-                print(*(token.rpartition("/")[0] for token in line.split()), file=file)
+        with zstandard.open(path, "wb") as file:
+            for shard in shards:
+                tagged = zstandard.open(self.out / shard.name).read()
+                file.write(re.sub(rb"/[A-Z]+(?=\s)", b"", tagged))
         return path
 
     def peer(self, name: str) -> list[object]:
@@ -135,10 +139,13 @@ class Race:
         self.rates["`Tagger.pipe`"].append(_pipe_rate(self.sentences))
 
     def _with_every_layer(self) -> None:
-        """CoNLL-U, as UDPipe writes it."""
+        """The whole job, and then only the work for which UDPipe is timed."""
         for name, text in ((ENGLISH, self.text), (CZECH, self.czech)):
-            options = "--model", name.strip("`"), "--output-format", "conllu", "--split-sentences"
-            self._time(name, text, *options)
+            options = "--model", name.strip("`"), "--output-format", "conllu"
+            self._time(f"{name}, {WHOLE_JOB}", text, *options, "--split-sentences")
+            counted = "--workers", 1, "--stats", self.scratch / "_stats.json"
+            timing = timed([STREAM_TAG, "-q", *options, *counted, self.tokenised[name]])
+            self.rates[f"{name}, {SAME_WORK}"].append(tokens_in(self.scratch) / timing.cpu_seconds)
             files = self.udpipe[name], self.tokenised[name]
             rate = output_of([sys.executable, "-m", "benchmarks.udpipe", *files])
             self.rates[UDPIPE[name]].append(float(rate))

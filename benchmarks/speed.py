@@ -11,8 +11,7 @@ from .corpora import corpus
 from .measure import first_answer, job, peak_memory, print_table
 from .race import (
     CONFIDENCE,
-    CZECH,
-    ENGLISH,
+    EVERY_LAYER,
     EWT_ALONE,
     FLOOR,
     JSON,
@@ -20,7 +19,6 @@ from .race import (
     PARQUET,
     TWO_JOBS,
     TWO_WORKERS,
-    UDPIPE,
     VERTICAL,
     Race,
 )
@@ -70,7 +68,7 @@ def _print_variations(race: Race) -> None:
         return [name, *_with_range(millions, 2), f"{size:.1f}" if size else ""]
 
     on_two = [TWO_JOBS, *race.parent_shares]
-    others = {*on_two, *race.peers, *UDPIPE, *UDPIPE.values(), EWT_ALONE}
+    others = {*on_two, *race.peers, *EVERY_LAYER, *EVERY_LAYER.values(), EWT_ALONE}
     headings = ["Run", "M tokens/s", "Range", "Output bytes a token"]
     print_table("On one core", headings, (row(name) for name in race.rates if name not in others))
     shares = {name: f"{median(values):.1%}" for name, values in race.parent_shares.items()}
@@ -87,10 +85,10 @@ def _print_every_layer(race: Race) -> None:
         (
             [
                 name,
-                *(f"{median(race.rates[each]):,.0f}" for each in (name, UDPIPE[name])),
-                *_with_range(_ratios(race, name, UDPIPE[name]), 0),
+                *(f"{median(race.rates[each]):,.0f}" for each in (name, peer)),
+                *_with_range(_ratios(race, name, peer), 0),
             ]
-            for name in (ENGLISH, CZECH)
+            for name, peer in EVERY_LAYER.items()
         ),
     )
 

@@ -41,6 +41,7 @@ cdef class ColumnWriter:
     cdef const char* id_prefix  # the batch's
     cdef size_t copied  # bytes of it that are in `out`, or have been replaced
 
+    cdef int start(self, Batch batch) except -1
     cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil
     cdef int patch(self, size_t sentence, size_t token, const Annotation* at) except -1 nogil
     cdef int put_scores(self, size_t sentence, size_t first_token_line) except -1 nogil

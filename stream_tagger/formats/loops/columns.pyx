@@ -145,10 +145,7 @@ cdef class ColumnWriter:
         cdef const Sentence* sentences = sentences_of(batch)
         cdef size_t index, token, size = batch.size
         cdef const Annotation* annotations = annotations_of(batch)
-        self.batch, self.text = batch, batch.text.data
-        self.id_prefix = batch.id_prefix
-        self.fields.bind(batch)
-        self.out.size = self.sheet.size = self.annotations.size = self.copied = 0
+        self.start(batch)
         if not self.in_place:
             self.lay_out_all(first_line, insertions or [])
             annotations = <Annotation*>self.annotations.data
@@ -162,6 +159,12 @@ cdef class ColumnWriter:
             if size:
                 copy_to(self, size)
         return memoryview(self.out)
+
+    cdef int start(self, Batch batch) except -1:
+        self.batch, self.text = batch, batch.text.data
+        self.id_prefix = batch.id_prefix
+        self.out.size = self.sheet.size = self.annotations.size = self.copied = 0
+        return self.fields.bind(batch)
 
     cdef int lay_out_all(self, size_t first_line, list insertions) except -1:
         cdef const Sentence* sentences = sentences_of(self.batch)

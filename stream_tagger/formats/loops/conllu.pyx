@@ -1,4 +1,6 @@
 """Scans and writes CoNLL-U."""
+cimport cython
+
 from ...core.base cimport Span, i32, require, u8
 from ...core.batch cimport (
     Annotation, Batch, Sentence, path_count, source_of, word_count,
@@ -11,7 +13,7 @@ from .columns cimport (
 )
 from .emit cimport NO_SPACES, ONE_FIELD, put_decimal, put_escaped, put_number, put_span
 from . cimport fields
-from .fields cimport Field, label_on_path, put_value, size_in, text_in
+from .fields cimport Field, expect_value, label_on_path, put_value, size_in, text_in
 
 cdef enum:  # the columns that matter, numbered as plain CoNLL-U has them
     ID = 0
@@ -162,17 +164,33 @@ cdef class ConlluScanner(ColumnScanner):
         return self.batch.labels.intern(self.scratch.data, self.scratch.size)
 
 
+@cython.final
 cdef class ConlluWriter(ColumnWriter):
     cdef int column
     cdef Layout layout
     cdef size_t rewritten_columns  # so many hold all the layers
     cdef bint ranges
+    cdef bint is_direct  # the sheet is laid out with its values, and needs no patching
+    cdef const Field* values[FEATS + 1]  # for each column then, or NULL
 
     def __init__(self, bint in_place, layers, str column, tuple names=COLUMNS, bint ranges=True):
         """`names` are the columns of the input, if it is tagged in place."""
         super().__init__(in_place, layers)
         self.column, self.layout, self.ranges = conllu_column(column), layout_of(names), ranges
         self.rewritten_columns = 1 + max([self.layout.places[kind] for kind in range(LEMMA, FEATS + 1)])
+
+    def __call__(self, Batch batch, size_t first_line, list insertions=None):
+        self.is_direct = not (self.in_place or batch.path_limit) and self.column in (UPOS, XPOS)
+        if not self.is_direct:
+            return super().__call__(batch, first_line, insertions)
+        self.start(batch)
+        self.values[<int>LEMMA] = self.fields.of_kind(fields.LEMMAS)
+        self.values[<int>UPOS] = NULL
+        self.values[<int>XPOS] = self.fields.of_kind(fields.XPOS)
+        self.values[<int>FEATS] = self.fields.of_kind(fields.FEATS)
+        self.values[self.column] = self.fields.of_kind(fields.TAGS)
+        self.lay_out_all(first_line, insertions or [])
+        return memoryview(self.sheet)
 
     cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil:
         cdef size_t token = sentence.first, end
@@ -223,10 +241,31 @@ cdef class ConlluWriter(ColumnWriter):
     cdef int lay_out_word(self, const Sentence* sentence, size_t token, bint no_space) except -1 nogil:
         cdef size_t start = self.sheet.size
         put_number(self.sheet, token - sentence.first + 1)
+        if self.is_direct:
+            return self.lay_out_values(token, no_space)
         cdef size_t field = self.lay_out_fields(spans_in(self.batch.words)[token], no_space)
         if self.column != UPOS_AND_FEATS:  # which is never patched in one place
             field += EMPTY_COLUMN_BYTES * (self.column - LEMMA)
         return self.end_line(start, Span(field, field + 1))
+
+    cdef inline int lay_out_values(self, size_t token, bint no_space) except -1 nogil:
+        """All that follows the ID."""
+        cdef const Field* field
+        expect_value(self.values[<int>LEMMA], token, self.batch.token_count)
+        put_byte(self.sheet, c"\t")
+        put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], ONE_FIELD)
+        for field in self.values[<int>LEMMA:<int>FEATS + 1]:
+            put_byte(self.sheet, c"\t")
+            if field != NULL and size_in(field, field.labels[token]):
+                put_value(self.sheet, field, field.labels[token], ONE_FIELD)
+            else:
+                put_byte(self.sheet, c"_")
+        put_text(self.sheet, "\t_\t_\t_\t")
+        if is_present(self.batch.confidence):
+            put_text(self.sheet, b"SpaceAfter=No|Confidence=" if no_space else b"Confidence=")
+            put_decimal(self.sheet, floats_in(self.batch.confidence)[token])
+            return put_byte(self.sheet, c"\n")
+        return put_text(self.sheet, "SpaceAfter=No\n") if no_space else put_text(self.sheet, "_\n")
 
     cdef size_t lay_out_fields(self, Span form, bint no_space) except 0 nogil:
         """All that follows the ID. Returns where the LEMMA column starts."""

@@ -3,7 +3,7 @@ from libc.math cimport fabs
 from libc.stdio cimport snprintf
 from libc.string cimport memcpy
 
-from ...core.base cimport Span, i64, lowest_bit, u8, u32, u64
+from ...core.base cimport PADDING, Span, i64, lowest_bit, u8, u32, u64
 from ...core.batch cimport Batch
 from ...core.characters cimport entity_at, next_point, put_point, space_size
 from ...core.memory cimport Buffer, extend, put_byte, put_text, room_after
@@ -25,6 +25,8 @@ cdef inline u8* copy_short(u8* target, const u8* text, size_t size) noexcept nog
     """Copy padded text and return its end: one fixed-size copy serves nearly every word."""
     if size <= 32:
         memcpy(target, text, 32)
+    elif size <= PADDING:  # as features are
+        memcpy(target, text, PADDING)
     else:
         memcpy(target, text, size)
     return target + size

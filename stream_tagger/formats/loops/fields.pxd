@@ -1,4 +1,4 @@
-from ...core.base cimport i32, u8, u32
+from ...core.base cimport i32, prefetch, u8, u32
 from ...core.batch cimport Batch
 from ...core.memory cimport Buffer, put_byte
 from .emit cimport AS_IS, ONE_FIELD, Escape, put_escaped, put_short
@@ -9,6 +9,9 @@ cdef enum:  # the kinds of field
     FEATS = 2
     LEMMAS = 3
     KINDS = 4
+
+cdef enum:
+    AHEAD = 8  # tokens, by which a value is fetched before it is written
 
 cdef struct Field:
     int kind
@@ -42,6 +45,13 @@ cdef inline const u8* text_in(const Field* field, i32 label) noexcept nogil:
 
 cdef inline size_t size_in(const Field* field, i32 label) noexcept nogil:
     return field.offsets[label + 1] - field.offsets[label]
+
+
+cdef inline void expect_value(const Field* field, size_t token, size_t token_count) noexcept nogil:
+    """Prefetch for the tokens after this one. Only lemmas are so many that it pays."""
+    if field != NULL and token + 2 * AHEAD < token_count:
+        prefetch(field.offsets + field.labels[token + 2 * AHEAD])
+        prefetch(text_in(field, field.labels[token + AHEAD]))
 
 
 cdef inline int put_value(Buffer out, const Field* field, i32 label, Escape escape) except -1 nogil:

@@ -1,5 +1,5 @@
 """Scans and writes vertical text."""
-from ...core.base cimport Span, prefetch, u8
+from ...core.base cimport Span, u8
 from ...core.batch cimport (
     Annotation, Batch, Sentence, line_at, path_count, sentences_of, word_count,
 )
@@ -13,10 +13,9 @@ from .columns cimport (
     is_underscore, shares_source, touches_next,
 )
 from .emit cimport NO_SPACES, ONE_FIELD, XML, XML_AGAIN, Escape, copy_short, put_decimal, put_span
-from .fields cimport LEMMAS, Field, put_tags_on_path, put_value, size_in, text_in
+from .fields cimport LEMMAS, Field, expect_value, put_tags_on_path, put_value, size_in, text_in
 
 cdef enum:
-    AHEAD = 8  # tokens, by which lemmas are fetched before they are written
     COMMENTS_PASSED = 16  # in looking for the row after a comment
 
 
@@ -177,8 +176,7 @@ cdef class VerticalWriter(ColumnWriter):
         if (self.in_place or insertions is not None or batch.spaced or batch.path_limit
                 or is_present(batch.analysis_counts)):
             return super().__call__(batch, first_line, insertions)
-        self.fields.bind(batch)
-        self.out.size = 0
+        self.start(batch)
         with nogil:
             self.put_plainly(batch)
         return memoryview(self.out)
@@ -194,9 +192,7 @@ cdef class VerticalWriter(ColumnWriter):
         cdef u8* out
         for sentence in sentences_of(batch)[:batch.sentence_count]:
             for token in range(sentence.first, sentence.end):
-                if lemmas != NULL and token + 2 * AHEAD < batch.token_count:
-                    prefetch(lemmas.offsets + lemmas.labels[token + 2 * AHEAD])
-                    prefetch(text_in(lemmas, lemmas.labels[token + AHEAD]))
+                expect_value(lemmas, token, batch.token_count)
                 size = words[token].end - words[token].start
                 copy_short(<u8*>extend(self.out, size), batch.text.data + words[token].start, size)
                 for field in range(count):
