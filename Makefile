@@ -30,7 +30,7 @@ dist-check:
 	sh tests/check_installs.sh $(PYTHON)
 
 asan: $(VENV)/extra-dev
-	@echo "Compiling a copy with AddressSanitizer, and testing it: about ten minutes."
+	@echo "Compiling a copy with AddressSanitizer, and testing it: this takes long."
 	sh tests/under_asan.sh $(abspath $(BIN))/python
 
 bench: $(VENV)/extra-bench
