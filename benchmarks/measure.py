@@ -44,8 +44,8 @@ def timed(*commands: Sequence[object], cores: int = 1, status: int = 0) -> Timin
     processes = [start(command, CORES[:cores], stdout=subprocess.DEVNULL) for command in commands]
     os.waitid(os.P_PID, processes[0].pid, os.WEXITED | os.WNOWAIT)  # its times are still readable
     times = psutil.Process(processes[0].pid).cpu_times()
-    _, status, usage = os.wait4(processes[0].pid, 0)
-    processes[0].returncode = os.waitstatus_to_exitcode(status)
+    _, ending, usage = os.wait4(processes[0].pid, 0)
+    processes[0].returncode = os.waitstatus_to_exitcode(ending)
     for process in processes:
         _succeed(process, status)
     seconds = time.perf_counter() - started
