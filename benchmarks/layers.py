@@ -6,7 +6,7 @@ from pathlib import Path
 from . import udpipe
 from .accuracy import LAYERS, evaluate
 from .corpora import corpus
-from .measure import STREAM_TAG, print_table, timed
+from .measure import STREAM_TAG, cost_of, print_table
 
 TREEBANKS = ("en_ewt", "cs", "pt_bosque", "it_partut")
 _OF_THE_PEER = TREEBANKS[:2]
@@ -30,8 +30,8 @@ def _accuracy(model: object, treebank: str) -> list[str]:
 def _trained(scratch: Path, cache: Path) -> Iterator[list[str]]:
     for name in TREEBANKS:
         model, data = scratch / name, corpus(f"{name}/train.conllu")
-        timing = timed([STREAM_TAG, "train", "-q", data, "--column", "all", "-o", model])
-        cost = f"{timing.cpu_seconds:.0f}", f"{timing.peak_bytes / 1e6:.0f}"
+        seconds, peak = cost_of([STREAM_TAG, "train", "-q", data, "--column", "all", "-o", model])
+        cost = f"{seconds:.0f}", f"{peak:.0f}"
         yield [name, *_accuracy(model, name), *cost, f"{model.stat().st_size / 1e6:.1f}"]
         if name in _OF_THE_PEER:
             gold, theirs = corpus(f"{name}/test.conllu"), scratch / "theirs.conllu"

@@ -8,7 +8,7 @@ import zstandard
 
 from .accuracy import evaluate
 from .corpora import corpus, read_conllu
-from .measure import STREAM_TAG, print_table, timed
+from .measure import STREAM_TAG, cost_of, print_table, timed
 
 _FEW_WORDS, _MANY_TOKENS = 5000, 3_000_000
 _SEEDS = range(3)
@@ -74,10 +74,10 @@ def _costs(scratch: Path) -> Iterator[list[str]]:
         ),
         (f"{_MANY_TOKENS:,} labelled tokens", [_labelled(scratch)]),
     ):
-        timing = timed([STREAM_TAG, "train", "-q", *words, "-o", scratch / "model"])
-        yield [title, f"{timing.seconds:.0f}", f"{timing.peak_bytes / 1e6:.0f}"]
+        seconds, peak = cost_of([STREAM_TAG, "train", "-q", *words, "-o", scratch / "model"])
+        yield [title, f"{seconds:.0f}", f"{peak:.0f}"]
 
 
 def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
     print_table("Untagged text", ["Model", "Without", "With", "Gain in each run"], _gains(scratch))
-    print_table("Training a CRF on much text", ["Data", "Seconds", "Peak MB"], _costs(scratch))
+    print_table("Training a CRF on much text", ["Data", "CPU seconds", "Peak MB"], _costs(scratch))

@@ -15,6 +15,13 @@ import psutil
 
 STREAM_TAG = str(Path(sys.executable).with_name("stream-tag"))
 CORES = sorted(os.sched_getaffinity(0))[:2]
+_LAUNCHER = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(status)
+"""
 
 
 @dataclass(frozen=True)
@@ -22,7 +29,6 @@ class Timing:
     seconds: float
     cpu_seconds: float  # of the first command and its workers, the system's part included
     parent_share: float  # of those
-    peak_bytes: int  # resident, of its largest process
 
 
 def start(
@@ -38,25 +44,30 @@ def _succeed(process: subprocess.Popen[bytes], status: int = 0) -> None:
         sys.exit(f"failed: {process.args}")
 
 
-def timed(*commands: Sequence[object], cores: int = 1, status: int = 0) -> Timing:
+def timed(*commands: Sequence[object], cores: int = 1) -> Timing:
     """The commands run at once, on this many cores."""
     started = time.perf_counter()
     processes = [start(command, CORES[:cores], stdout=subprocess.DEVNULL) for command in commands]
     os.waitid(os.P_PID, processes[0].pid, os.WEXITED | os.WNOWAIT)  # its times are still readable
     times = psutil.Process(processes[0].pid).cpu_times()
-    _, ending, usage = os.wait4(processes[0].pid, 0)
-    processes[0].returncode = os.waitstatus_to_exitcode(ending)
     for process in processes:
-        _succeed(process, status)
+        _succeed(process)
     seconds = time.perf_counter() - started
-    return Timing(seconds, sum(times[:4]), sum(times[:2]) / sum(times[:4]), usage.ru_maxrss * 1024)
+    return Timing(seconds, sum(times[:4]), sum(times[:2]) / sum(times[:4]))
 
 
-def output_of(command: Sequence[object]) -> str:
+def output_of(command: Sequence[object], status: int = 0) -> str:
     process = start(command, CORES[:1], stdout=subprocess.PIPE)
     text = process.communicate()[0].decode()
-    _succeed(process)
+    _succeed(process, status)
     return text
+
+
+def cost_of(command: Sequence[object], status: int = 0) -> tuple[float, float]:
+    """CPU seconds, and peak resident MB. A child's peak starts from its parent's size, so a small
+    process starts the command."""
+    seconds, kibibytes = output_of([sys.executable, "-c", _LAUNCHER, *command], status).split()
+    return float(seconds), int(kibibytes) * 1024 / 1e6
 
 
 def peak_memory(command: Sequence[object]) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from .measure import job, peak_memory, print_table, timed
+from .measure import cost_of, job, peak_memory, print_table, timed
 from .workload import BYTES_A_TOKEN, Workload
 
 _MANY, _TOKENS_EACH = 10_000, 1000
@@ -47,8 +47,8 @@ def _long_lines(scratch: Path, workload: Workload) -> Iterator[list[str]]:
         ("The same with `--model en`", ["line.txt", "--model", "en"], 0),
         ("`--nbest 20` on a million tokens, which is refused", ["million.tokens", *nbest], 1),
     ):
-        timing = timed(job(scratch / "out", scratch / words[0], *words[1:]), status=status)
-        yield [title, f"{timing.seconds:.1f}", f"{timing.peak_bytes / 1e6:.0f}"]
+        seconds, peak = cost_of(job(scratch / "out", scratch / words[0], *words[1:]), status)
+        yield [title, f"{seconds:.1f}", f"{peak:.0f}"]
 
 
 def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
@@ -58,5 +58,5 @@ def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
     headings = ["Model", "Shards", "Tokens", "Most private MB of a process", "Total MB"]
     print_table("Memory with two workers", headings, _memory(scratch, workload, tokens))
     print_table(
-        "Enormous sentences", ["Input", "Seconds", "Peak MB"], _long_lines(scratch, workload)
+        "Enormous sentences", ["Input", "CPU seconds", "Peak MB"], _long_lines(scratch, workload)
     )
