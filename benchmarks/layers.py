@@ -41,5 +41,6 @@ def _trained(scratch: Path, cache: Path) -> Iterator[list[str]]:
 
 
 def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
-    headings = ["Data", *LAYERS.values(), "Lost to pruning", "Training, s", "Peak MB", "Model, MB"]
+    costs = "Training, CPU s", "Peak MB", "Model, MB"
+    headings = ["Data", *LAYERS.values(), "Lost to pruning", *costs]
     print_table("Every layer", headings, _trained(scratch, cache))
