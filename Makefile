@@ -43,9 +43,10 @@ clean:
 	rm -rf $(VENV) build out *.egg-info
 	find stream_tagger -name '*.so' -delete
 
+# The pip that comes with Python 3.11 takes three times as long to resolve the extras.
 $(VENV)/built: pyproject.toml setup.py $(COMPILED)
 	@echo "Installing stream-tagger into $(VENV) and compiling its loops: up to a minute."
-	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	test -x $(BIN)/pip || $(PYTHON) -m venv --upgrade-deps $(VENV)
 	$(BIN)/pip install --editable .
 	@touch $@
 

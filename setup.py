@@ -34,7 +34,6 @@ class BuildCython(build_ext):
             build_dir="build/cython",
             nthreads=min(JOBS, 8),  # each takes some 300 MB
             compiler_directives=DIRECTIVES,
-            cache=os.environ.get("CYTHON_CACHE_DIR", False),
         )
         gc.enable()
         sources = {extension.name: extension.sources for extension in translated}

@@ -5,9 +5,9 @@ python=$1 checkout=$(pwd) scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 try() {
-    "$python" -m venv "$scratch/$1"
+    "$python" -m venv --without-pip "$scratch/$1"
     cd "$scratch/$1"
-    bin/pip install --quiet --no-compile "$2"
+    "$scratch/builder/bin/pip" --python bin/python install --quiet --no-compile "$2"
     bin/stream-tag --workers 2 "$checkout"/samples/*.zst out/
     bin/stream-tag eval --model en-xpos --min-accuracy 0.9 --top 0 "$checkout/samples/gold.conllu"
     bin/stream-tag report out/ -o report.html
@@ -19,9 +19,7 @@ try() {
 
 # The tests run on an optimised build, and these two compile much faster without.
 export STREAM_TAGGER_CFLAGS=-O0
-# The first must translate every module from its own sources, and the second need not again.
-export CYTHON_CACHE_DIR="$scratch/cython"
-"$python" -m venv "$scratch/builder"
+"$python" -m venv --upgrade-deps "$scratch/builder" > /dev/null
 "$scratch/builder/bin/pip" install --quiet build
 "$scratch/builder/bin/python" -m build --outdir "$scratch/dist" . > "$scratch/log" 2>&1 ||
     { cat "$scratch/log"; exit 1; }
