@@ -1,6 +1,7 @@
 """Finds the packages and builds their Cython modules; all else is in pyproject.toml."""
 
 import gc
+import hashlib
 import os
 from pathlib import Path
 
@@ -27,6 +28,7 @@ class BuildCython(build_ext):
 
     def build_extensions(self) -> None:
         from Cython.Build import cythonize
+        from Cython.Build.Dependencies import create_dependency_tree
 
         gc.disable()  # a third of Cython's time went into looking for garbage
         translated = cythonize(
@@ -38,9 +40,20 @@ class BuildCython(build_ext):
         gc.enable()
         sources = {extension.name: extension.sources for extension in translated}
         for extension in self.extensions:
+            cimported = create_dependency_tree().all_dependencies(extension.sources[0])
+            stamp = hash_of([*cimported, *extension.depends])
+            extension.define_macros.append(("SOURCES_HASH", f'"{stamp}"'))
+            extension.extra_compile_args += ["-include", str(PACKAGE / "core/stamp.h")]
             extension.sources = sources[extension.name]
         self.parallel = JOBS
         super().build_extensions()
+
+
+def hash_of(paths: list[str]) -> str:
+    """Of those in the package, so that it is the same wherever and with whatever it is built."""
+    resolved = {Path(path).resolve() for path in paths}
+    ours = sorted(path for path in resolved if path.is_relative_to(PACKAGE.resolve()))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in ours)).hexdigest()
 
 
 def extension_of(source: Path) -> Extension:

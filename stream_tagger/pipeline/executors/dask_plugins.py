@@ -36,7 +36,7 @@ def plugins_for(
                 else:
                     self.problem = f"has another version of stream-tagger, {module.BUILD}"
             except Exception as error:  # raising here would end a worker that is starting
-                missing = getattr(error, "name", None)
+                missing = error.name if isinstance(error, ModuleNotFoundError) else None
                 if missing == worker_module.partition(".")[0]:
                     self.problem = "does not have stream-tagger installed"
                 elif missing and worker_module.startswith(missing):

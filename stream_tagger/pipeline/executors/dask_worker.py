@@ -1,30 +1,18 @@
 """What runs on a cluster's worker. A worker that cannot import this very build runs nothing."""
 
-import hashlib
 import pickle
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from ..._errors import StreamTaggerError
-from ..._version import __version__
 from ...model.mapped import Model
 from ..options import JobOptions
 from ..shard_task import ShardTask
 from ..worker import Worker
+from .build import build_name
 
-
-def _build() -> str:
-    """The version number alone would not tell two commits apart."""
-    digest, package = hashlib.sha256(), Path(__file__).parents[2]
-    for path in sorted(package.rglob("*.py")):
-        if path.parent.name != "bundled":  # only a wheel has that folder
-            digest.update(path.read_bytes())
-    return f"{__version__} (build {digest.hexdigest()[:8]})"
-
-
-BUILD = _build()
+BUILD = build_name()
 
 
 def packed_job(model: Model, options: JobOptions) -> bytes:
