@@ -39,11 +39,33 @@ def reason(error: OSError) -> str:
 def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
-    except ImportError as error:
+    except Exception as error:  # a library that is broken may raise anything
+        package = module.partition(".")[0]
+        if not (isinstance(error, ModuleNotFoundError) and error.name in (module, package)):
+            raise StreamTaggerError(cannot_load(package, error)) from error
         raise UsageError(
-            f"this needs {module}, which is not installed. "
+            f"this needs {package}, which is not installed. "
             f'In the stream-tagger checkout, run: pip install ".[{extra}]"'
         ) from error
+
+
+def cannot_load(library: str, error: BaseException) -> str:
+    """Libraries tend to wrap the loader's own words in a guess of theirs."""
+    while isinstance(inner := error.__cause__ or error.__context__, ImportError):
+        error = inner
+    cause = "out of memory" if isinstance(error, MemoryError) else " ".join(str(error).split())
+    return f"{library} is installed, but cannot be loaded: {cause}"
+
+
+def explained(error: Exception) -> str:
+    """Of one that nothing closer to it has put into words."""
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, StreamTaggerError | OSError):
+        return str(error)
+    if isinstance(error, ImportError):
+        return f"a library cannot be loaded: {error}"
+    return f"unexpected {error!r}; --verbose shows where"
 
 
 def suggestion(word: str, choices: list[str]) -> str:

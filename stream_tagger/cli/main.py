@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-from .._errors import StreamTaggerError, UsageError
+from .._errors import StreamTaggerError, UsageError, explained
 from .._log import log
 from ..pipeline.signals import stoppable
 from . import messages
@@ -64,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         raise
     except Exception as error:
         meant = None if is_named else _command_meant(error, words)
-        log.error("%s", meant or _explained(error), exc_info=messages.verbose() and not meant)
+        log.error("%s", meant or explained(error), exc_info=messages.verbose() and not meant)
         for line in "\n".join(getattr(error, "__notes__", ())).splitlines():
             log.info("%s", line)
         return MISUSED if isinstance(error, UsageError) else FAILED
@@ -76,11 +76,3 @@ def _command_meant(error: Exception, words: list[str]) -> str | None:
     if not isinstance(error, StreamTaggerError):
         return None
     return command_meant(words, command_module("tag").parser().flags(), COMMANDS)
-
-
-def _explained(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "out of memory"
-    if isinstance(error, StreamTaggerError | OSError):
-        return str(error)
-    return f"unexpected {error!r}; --verbose shows where"

@@ -30,6 +30,19 @@ class _Terminal(logging.Handler):
             pass  # losing its terminal must not end a job
 
 
+class _LogFile(logging.FileHandler):
+    """Losing the log does not end a job, but is said once."""
+
+    _has_failed = False
+
+    def handleError(self, record: logging.LogRecord) -> None:
+        error = sys.exception()
+        if not self._has_failed:
+            self._has_failed = True
+            cause = reason(error) if isinstance(error, OSError) else error
+            log.warning("%s: cannot write the log: %s; going on", self.baseFilename, cause)
+
+
 _terminal = _Terminal()
 _terminal.setFormatter(_Formatter())
 
@@ -56,10 +69,9 @@ def open_log_file(arguments: Namespace) -> None:
         return
     try:
         os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
-        handler = logging.FileHandler(path, encoding="utf-8", errors="backslashreplace")
+        handler = _LogFile(path, encoding="utf-8", errors="backslashreplace")
     except OSError as error:
         raise StreamTaggerError(f"{path}: cannot write the log: {reason(error)}") from error
-    logging.raiseExceptions = False  # a full disk is reported once, by the job
     handler.setFormatter(_Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
     log.addHandler(handler)
 

@@ -5,6 +5,8 @@ import re
 _UNPACK = "unpack it, and give the files"
 _CONVERT = "save or convert it to plain text first"
 _OFFICE = rb"PK\x03\x04.{0,8000}?"
+# It has no magic number: its settings, the size of the text if that is known, and a zero.
+_LZMA = rb"(?:[\x00-\xe0]\x00.{3}\xff{8}|\x5d\x00.{8}\x00{3})\x00"
 _KINDS = [
     (_OFFICE + rb"word/(?:document|_rels)", "a Word document", _CONVERT),
     (_OFFICE + rb"xl/(?:workbook|_rels|worksheets)", "an Excel workbook", "save it as TSV first"),
@@ -15,6 +17,11 @@ _KINDS = [
     (rb"7z\xbc\xaf\x27\x1c", "a 7z archive", _UNPACK),
     (rb"Rar!\x1a\x07", "a RAR archive", _UNPACK),
     (rb"\x04\x22\x4d\x18", "compressed with LZ4", "pipe it through lz4cat"),
+    (_LZMA, "compressed in the old .lzma format", "pipe it through xzcat"),
+    (rb"LZIP[\x00\x01]", "compressed with lzip", "pipe it through lzip -dc"),
+    (rb"\x89LZO\x00", "compressed with lzop", "pipe it through lzop -dc"),
+    (rb"\x1f\x9d", "compressed in the old .Z format", "pipe it through zcat"),
+    (rb"\xff\x06\x00\x00sNaPpY", "compressed with Snappy", "decompress it first"),
     (rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "a Word or other Office document", _CONVERT),
     (rb"%PDF-\d", "a PDF document", "extract its text first, as pdftotext does"),
     (rb"ARROW1\x00", "an Arrow file", "write it as Parquet first"),
@@ -25,14 +32,22 @@ _KINDS_OF_TEXT = [
     (rb"WARC/\d\.\d+\r?\n", "a WARC web archive", "extract its pages' text as JSON Lines first"),
     (rb"\{\\rtf\d", "an RTF document", _CONVERT),
 ]
+_CONTROL = re.compile(rb"(?s)\A(?!\xff\xfe|\xfe\xff).*?[\x01-\x08\x0e-\x1f]")
 _ANY_KIND = re.compile(b"|".join(pattern for pattern, _, _ in _KINDS + _KINDS_OF_TEXT), re.DOTALL)
 
 
-def foreign_kind(head: bytes, text_will_do: bool) -> str | None:
+def foreign_kind(name: str, head: bytes, text_will_do: bool) -> str | None:
     """What a file with these first bytes is, and the way out."""
+    # Brotli has no mark at all, and its suffix is also that of Breton text.
+    if name.lower().endswith(".br") and not text_will_do and _CONTROL.search(head):
+        return _named("compressed with Brotli", "pipe it through brotli -dc")
     if not _ANY_KIND.match(head):
         return None
     for pattern, kind, advice in _KINDS if text_will_do else _KINDS + _KINDS_OF_TEXT:
         if re.match(pattern, head, re.DOTALL):
-            return f"this is {kind}, which stream-tag does not read; {advice}"
+            return _named(kind, advice)
     return None
+
+
+def _named(kind: str, advice: str) -> str:
+    return f"this is {kind}, which stream-tag does not read; {advice}"

@@ -36,7 +36,8 @@ class ShardStream(Source):
 
     def _is_text(self, first_bytes: bytes) -> bool:
         format = format_of(self.shard.name, first_bytes, self._options)
-        if problem := foreign_kind(first_bytes, text_will_do=bool(self._options.input_format)):
+        text_will_do = bool(self._options.input_format)
+        if problem := foreign_kind(self.shard.name, first_bytes, text_will_do):
             raise InputError(problem)
         return not (format and format.is_binary)
 

@@ -12,13 +12,13 @@ _INPUTS_SHOWN, _SHOWN = 3, 20
 
 
 def summary(stats: Statistics) -> Markup:
-    has_passed, verdict = _verdict(stats)
+    outcome, verdict = _verdict(stats)
     facts = (fill("fact", title=title, value=value) for title, value in _facts(stats) if value)
     failures = [_failure(gate) for gate in stats.get("gates", ()) if not gate["passed"]]
     return fill(
         "summary",
-        kind="passed" if has_passed else "failed",
-        outcome="Passed" if has_passed else "Failed",
+        kind=outcome.lower(),
+        outcome=outcome,
         verdict=verdict,
         facts=joined(facts),
         alerts=joined(
@@ -31,7 +31,8 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _verdict(stats: Statistics) -> tuple[bool, str]:
+def _verdict(stats: Statistics) -> tuple[str, str]:
+    """Only a gate can be passed."""
     gates = stats.get("gates", ())
     failed = {gate["gate"] for gate in gates if not gate["passed"]}
     unaccepted = {gate["gate"] for gate in gates if not (gate["passed"] or gate.get("accepted"))}
@@ -44,7 +45,8 @@ def _verdict(stats: Statistics) -> tuple[bool, str]:
         judged = f"{_counted(len(failed), 'gate')} failed, and that was accepted"
     else:
         judged = "Every gate passed" if gates else "No gate was set"
-    return not (stats["failed"] or unaccepted), f"{shards}. {judged}."
+    outcome = "Passed" if gates else "Finished"
+    return "Failed" if stats["failed"] or unaccepted else outcome, f"{shards}. {judged}."
 
 
 def _facts(stats: Statistics) -> Iterator[tuple[str, str]]:

@@ -97,6 +97,18 @@ def _corrupt(codec: str, detail: object) -> InputError:
     return InputError(f"the {codec} data is corrupt ({detail}); fetch or write the file again")
 
 
+def _unreadable(codec: str, detail: str) -> InputError:
+    """Fetching it again helps only if the file is at fault."""
+    if "dictionary" in detail.lower():
+        return InputError(
+            f"the {codec} data was compressed with a dictionary; "
+            "decompress it with that first, as in: zstd -dc -D DICTIONARY FILE | stream-tag"
+        )
+    if "not enough memory" in detail:
+        return InputError(f"out of memory in decompressing the {codec} data")
+    return _corrupt(codec, detail)
+
+
 def _member_reader(codec: str) -> tuple[Callable[[], Any], type[Exception]]:
     """Starts a decompressor for one member, or frame; and the error that it raises."""
     if codec == "zstd":
@@ -127,7 +139,7 @@ def read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
             yield piece
         while piece:
             if member is None:
-                if codec in ("gzip", "xz"):  # tapes and some writers pad with zeros
+                if codec in ("gzip", "bzip2", "xz"):  # tapes and some writers pad with zeros
                     unpadded = piece.lstrip(b"\0")
                     padding += len(piece) - len(unpadded)
                     piece = unpadded
@@ -139,7 +151,7 @@ def read_members(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
             try:
                 yield from _output_of(member, piece)
             except failure as error:
-                raise _corrupt(codec, str(error).rpartition("Zstandard data: ")[2]) from error
+                raise _unreadable(codec, str(error).rpartition("Zstandard data: ")[2]) from error
             if not member.eof:
                 break
             piece = member.unused_data

@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import lzma
 import tarfile
 import zipfile
 
@@ -240,8 +241,10 @@ def tarred():
         ("a.tar.gz", gzip.compress(tarred()), "a tar archive"),
         ("a.txt", b"%PDF-1.7\n%\xe2\xe3\n", "a PDF document"),
         ("a.wet.gz", gzip.compress(b"WARC/1.0\r\nWARC-Type: warcinfo\r\n"), "a WARC web archive"),
+        ("a.lzma", lzma.compress(b"Hello", lzma.FORMAT_ALONE), "compressed in the old .lzma"),
+        ("a.br", b"\x0b\x02\x80Hello\x03", "compressed with Brotli"),
     ],
-    ids=["zip", "docx", "doc", "tar", "pdf", "warc"],
+    ids=["zip", "docx", "doc", "tar", "pdf", "warc", "lzma", "brotli"],
 )
 def test_other_kinds_of_file_are_named(tmp_path, name, data, kind):
     said = run(write(tmp_path / name, data), "--on-error", "replace", status=1).err

@@ -55,7 +55,7 @@ def test_a_report_without_gold_tags(tmp_path, text):
 @pytest.mark.parametrize(
     ("words", "status", "verdict"),
     [
-        ([], 0, "Passed</strong> 1 shard finished. No gate was set."),
+        ([], 0, "Finished</strong> 1 shard finished. No gate was set."),
         (["--min-tokens", 1], 0, "Passed</strong> 1 shard finished. Every gate passed."),
         (["--min-tokens", 9], 3, "Failed</strong> 1 shard finished. 1 gate failed."),
         (

@@ -94,7 +94,7 @@ def test_no_damage_goes_unnoticed(codec):
     data, chance = compress(TEXT), random.Random(0)
     damaged = [data[:size] for size in range(1, len(data))]
     damaged += [data + extra for extra in (b"x", b"garbage\n", b"\0x", data[:3], data[:-1])]
-    if codec != "gzip":
+    if codec not in ("gzip", "bzip2"):
         damaged.append(data + b"\0")
     for at in [*(chance.randrange(30, len(data) - 30) for _ in range(50)), len(data) - 3]:
         damaged.append(data[:at] + bytes([data[at] ^ 0x55]) + data[at + 1 :])
@@ -116,3 +116,13 @@ def test_a_bad_shard_spares_the_others(tmp_path, workers):
     assert [row["shard"] for row in stats["failed"]] == ["in/cut.zst", "in/gone.txt"]
     assert (stats["sentences"], list(outputs(tmp_path / "out"))) == (12_000, ["good.zst"])
     assert not (tmp_path / "out/_SUCCESS").exists()
+
+
+def test_bzip2_padded_with_zeros():
+    assert unpacked((bz2.compress(TEXT) + bytes(513)) * 2, step=7) == TEXT * 2
+
+
+def test_zstd_that_needs_a_dictionary():
+    dictionary = zstandard.train_dictionary(2000, made_up_text(500).encode().splitlines())
+    with pytest.raises(InputError, match="was compressed with a dictionary"):
+        unpacked(zstandard.ZstdCompressor(dict_data=dictionary).compress(TEXT))
