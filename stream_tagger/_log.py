@@ -10,5 +10,8 @@ def _made_safe(record: logging.LogRecord) -> bool:
     return True
 
 
+# For what cannot wait for its shard's end, so that a worker process passes it on.
+AT_ONCE = {"at_once": True}
+
 log = logging.getLogger("stream_tagger")
 log.addFilter(_made_safe)

@@ -5,7 +5,9 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager, suppress
+from http.server import ThreadingHTTPServer
 
 from support import start
 
@@ -33,3 +35,15 @@ def running(*words, **options):
 
 def server(*words, **options):
     return running(*words, command=[sys.executable, "-m"], stderr=subprocess.DEVNULL, **options)
+
+
+@contextmanager
+def serving(handler):
+    """An HTTP server in a thread, with its `url`."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as site:
+        site.url = f"http://127.0.0.1:{site.server_port}"
+        threading.Thread(target=site.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield site
+        finally:
+            site.shutdown()

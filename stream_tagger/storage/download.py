@@ -1,56 +1,74 @@
 """Reads a file over HTTP as one stream, and picks it up again when the connection drops.
 
 fsspec's HTTP files need ranges or cannot resume, and its client discards what it has buffered when
-a connection drops, so this uses the standard library's.
+a connection drops, so this uses the standard library's. The rules for ranges are RFC 9110's.
 """
 
-import base64
-import errno
+import codecs
 import io
-import netrc
-import os
 import re
-import time
 import zlib
 from contextlib import suppress
 from email.message import Message
-from email.utils import parsedate_to_datetime
 from http.client import HTTPException, HTTPResponse
-from string import punctuation
 from typing import Any, NamedTuple
-from urllib.error import HTTPError, URLError
-from urllib.parse import quote, unquote, urlsplit
-from urllib.request import HTTPRedirectHandler, Request, build_opener
 
-from .._errors import reason
+from .http_client import BusyError, RefusalError, Tries, request, time_in
 
-_TIMEOUT = 60  # seconds of silence
-_PAUSES = (0.0, 0.5, 1.0, 2.0, 4.0)  # before each new try that follows one without progress
 _PIECE = 1 << 18
+_CONTENT_RANGE = re.compile(r"bytes +(?:([0-9]+)-([0-9]+)|\*)/(?:([0-9]+)|\*)", re.IGNORECASE)
+_DECODED = {"gzip", "x-gzip", "zstd", "bzip2", "x-bzip2", "xz", "x-xz"}
+_NO_CODING = {"", "identity", "none", "binary", "aws-chunked"}  # S3 keeps the last from an upload
 
 
 class Description(NamedTuple):
     """What a server says of a file."""
 
     size: int | None
-    version: str  # its ETag and Last-Modified; empty if the server gives neither
-    settled: bool  # False if another change could still leave that version as it is
+    etag: str
+    modified: str
+    age: float | None  # seconds, from its last change to the answer
     is_page: bool  # HTML, which may be a folder's list of links
-    is_encoded: bool  # compressed for the transfer
+    codings: tuple[str, ...]  # with which it is compressed for the transfer
+
+    @property
+    def version(self) -> str:
+        """Empty if the server gives neither header."""
+        return f"{self.etag} {self.modified}".strip()
+
+    @property
+    def settled(self) -> bool:
+        """Last-Modified counts whole seconds, as do the ETags that servers derive from it."""
+        return self.age is None or self.age >= 1
+
+    @property
+    def strong_validator(self) -> str | None:
+        """What shows that a range belongs to the very bytes whose start we have."""
+        if not self.settled or self.etag.startswith("W/"):
+            return None
+        return self.etag or (self.modified if self.age else None)
 
 
-class _RefusalError(OSError):
-    """Asking again would not help."""
+class _Range(NamedTuple):
+    """What Content-Range says; None for what it does not."""
+
+    start: int | None = None
+    end: int | None = None  # past its last byte
+    size: int | None = None  # of the whole file
 
 
 def describe(url: str) -> Description:
-    # Not every server answers HEAD, and a presigned URL is valid for GET alone.
-    with suppress(OSError, HTTPException), _request(url, "HEAD", {}) as response:
-        return _description(response)
-    tries = _Tries()
+    tries = Tries(url)
+    try:
+        with request(url, "HEAD", {}) as response:
+            return _description(response)
+    except (OSError, HTTPException) as error:
+        # Not every server answers HEAD, and a presigned URL is valid for GET alone.
+        if isinstance(error, BusyError) and error.wait:
+            tries.failed(error)
     while True:
         try:
-            with _request(url, "GET", {}) as response:
+            with request(url, "GET", {}) as response:
                 return _description(response)
         except (OSError, HTTPException) as error:
             tries.failed(error)
@@ -60,12 +78,15 @@ class Download(io.RawIOBase):
     def __init__(self, url: str) -> None:
         self._url = url
         self._response: HTTPResponse | None = None
+        self._range: _Range | None = None  # of that response, if it has only a part of the file
         self._file: Description | None = None  # as the first answer described it
+        self._size: int | None = None  # as any answer has given it
+        self._validator: str | None = None  # while ranges can be trusted
         self._offset = self._checksum = 0
 
     @property
-    def is_encoded(self) -> bool:
-        return self._file is not None and self._file.is_encoded
+    def codings(self) -> tuple[str, ...]:
+        return self._file.codings if self._file else ()
 
     def readable(self) -> bool:
         return True
@@ -87,35 +108,77 @@ class Download(io.RawIOBase):
         self._response = None
 
     def _next_piece(self, most: int) -> bytes:
-        tries = _Tries()
-        while True:
+        tries = Tries(self._url)
+        while self._offset != self._size:
             try:
-                piece = (self._response or self._connect()).read1(most)
-                if not piece and self._file and self._offset < (self._file.size or 0):
-                    raise self._cut_short()
+                if self._response is None:
+                    self._connect()
+                elif piece := self._response.read1(most):
+                    return self._taken(piece)
+                else:
+                    self._end_answer()
             except (OSError, HTTPException) as error:
                 self._hang_up()
                 tries.failed(error)
-            else:
-                self._offset += len(piece)
-                self._checksum = zlib.crc32(piece, self._checksum)
-                return piece
+        return b""
 
-    def _connect(self) -> HTTPResponse:
-        # Only a version shows that a range belongs to the file whose start we have.
-        by_range = self._offset > 0 and self._file is not None and self._file.version != ""
-        headers = {"Range": f"bytes={self._offset}-"} if by_range else {}
-        self._response = response = _request(self._url, "GET", headers)
+    def _taken(self, piece: bytes) -> bytes:
+        end = self._range.end if self._range else self._size
+        if end is not None and self._offset + len(piece) > end:
+            raise RefusalError(0, "the server sent more than it announced")
+        self._offset += len(piece)
+        self._checksum = zlib.crc32(piece, self._checksum)
+        return piece
+
+    def _end_answer(self) -> None:
+        """Only a whole answer of no stated size ends the file. After a range, we ask for more."""
+        if self._range is None and self._size is None:
+            self._size = self._offset
+        elif self._range is None or self._offset != self._range.end:
+            raise self._cut_short()
+        self._hang_up()
+
+    def _connect(self) -> None:
+        headers = {}
+        if self._offset and self._validator:
+            headers = {"Range": f"bytes={self._offset}-", "If-Range": self._validator}
+        self._response = response = request(self._url, "GET", headers)
         found = _description(response)
-        first = self._file = self._file if self._file and self._offset else found
-        sizes = {first.size, found.size} - {None}
-        if found.version != first.version or len(sizes) > 1:
+        self._range = None if response.status == 200 else _range_of(response.headers)
+        if response.status == 416:  # there is nothing after our last byte
+            if {self._size, found.size} - {None, self._offset}:
+                raise _changed()
+            self._size = self._offset
+            return
+        if self._offset:
+            self._confirm_version(found)
+        else:
+            _refuse_other_codings(found)
+            self._file, self._size, self._validator = found, None, found.strong_validator
+        if found.size is not None and (
+            self._size not in (None, found.size) or found.size < self._offset
+        ):
             raise _changed()
-        if response.status != 206:
+        if self._range is None:
             self._skip_what_we_have(response)
-        elif not response.headers.get("Content-Range", "").startswith(f"bytes {self._offset}-"):
-            raise _RefusalError(0, "the server sent another range than it was asked for")
-        return response
+        elif self._range.start != self._offset or (self._range.end or 0) <= self._offset:
+            raise RefusalError(0, "the server sent another range than it was asked for")
+        elif self._offset and not headers:
+            raise RefusalError(0, "the server sent a range that it was not asked for")
+        if found.size is not None:
+            self._size = found.size
+
+    def _confirm_version(self, found: Description) -> None:
+        """A range need not repeat all that was said of the file, but must not contradict it."""
+        first = self._file
+        assert first is not None, "some of it has been read"
+        for name in ("etag", "modified", "codings"):
+            said = getattr(found, name)
+            if (said or self._range is None) and said != getattr(first, name):
+                raise _changed()
+        if self._range and first.etag and not found.etag:  # which it has to repeat
+            self._validator = None
+            raise OSError(0, "the server sent a range without its ETag")
 
     def _skip_what_we_have(self, response: HTTPResponse) -> None:
         left, checksum = self._offset, 0
@@ -132,106 +195,53 @@ class Download(io.RawIOBase):
 
 
 def _changed() -> OSError:
-    return _RefusalError(0, "it changed while it was being read; run the same command again")
+    return RefusalError(0, "it changed while it was being read; run the same command again")
 
 
-class _Tries:
-    def __init__(self) -> None:
-        self._pauses = iter(_PAUSES)
-
-    def failed(self, error: OSError | HTTPException) -> None:
-        """Waits for the next try, or raises if there is to be none."""
-        if isinstance(error, _RefusalError):
-            raise error
-        pause = next(self._pauses, None)
-        if pause is None:
-            cause = reason(error) if isinstance(error, OSError) else "the answer was cut short"
-            raise OSError(0, f"{cause} (tried {len(_PAUSES) + 1} times)") from error
-        time.sleep(pause)
-
-
-class _Redirects(HTTPRedirectHandler):
-    def redirect_request(self, request: Request, *details: Any) -> Request | None:
-        """Keeps the method, and lets no credentials follow to another server."""
-        following = super().redirect_request(request, *details)
-        if following:
-            following.method = request.method
-            if (following.type, following.host) != (request.type, request.host):
-                following.remove_header("Authorization")
-                following.remove_header("Cookie")
-        return following
-
-
-def _request(url: str, method: str, headers: dict[str, str]) -> HTTPResponse:
-    try:
-        parts = urlsplit(url)
-        configured = _configured_headers(parts.scheme, parts.hostname or "")
-        headers = {"User-Agent": "stream-tagger", **configured, **headers}
-        user, _, host = parts.netloc.rpartition("@")
-        if user:
-            name, _, password = user.partition(":")
-            headers |= _basic_authorisation(unquote(name), unquote(password))
-        path, query = (quote(part, safe=punctuation) for part in (parts.path, parts.query))
-        address = parts._replace(netloc=host, path=path, query=query, fragment="").geturl()
-        request = Request(address, headers=headers, method=method)
-        if not parts.hostname or parts.port == 0:
-            raise ValueError("it names no server")
-        response: HTTPResponse = build_opener(_Redirects).open(request, timeout=_TIMEOUT)
-    except HTTPError as error:
-        error.close()
-        raise _status_error(error.code, str(error.reason)) from None
-    except URLError as error:
-        cause = reason(error.reason) if isinstance(error.reason, OSError) else error.reason
-        raise OSError(0, f"cannot connect: {cause}") from None
-    except ValueError as error:
-        raise _RefusalError(0, f"not a valid URL: {error}") from None
-    return response
-
-
-def _status_error(status: int, phrase: str) -> OSError:
-    answer = f"the server answered {status} {phrase}"
-    if status in (408, 429, 500, 502, 503, 504):
-        return OSError(0, answer)
-    return _RefusalError(errno.ENOENT if status in (404, 410) else 0, answer)
-
-
-def _basic_authorisation(name: str, password: str) -> dict[str, str]:
-    return {"Authorization": f"Basic {base64.b64encode(f'{name}:{password}'.encode()).decode()}"}
-
-
-def _configured_headers(scheme: str, host: str) -> dict[str, str]:
-    """From fsspec's configuration, where a user would keep an access token or allow .netrc."""
-    try:
-        from fsspec.config import conf
-    except ImportError:
-        return {}
-    settings = {**conf.get("https", {}), **conf.get("http", {}), **conf.get(scheme, {})}
-    client, headers = settings.get("client_kwargs", {}), {}
-    if client.get("trust_env"):
-        with suppress(OSError, netrc.NetrcParseError):
-            if entry := netrc.netrc(os.environ.get("NETRC")).authenticators(host):
-                headers = _basic_authorisation(entry[0], entry[2] or "")
-    return {**headers, **client.get("headers", {}), **settings.get("headers", {})}
+def _refuse_other_codings(file: Description) -> None:
+    for coding in file.codings:
+        if coding not in _DECODED:
+            raise RefusalError(
+                0,
+                f"the server sends it with Content-Encoding: {coding}, which stream-tag does not "
+                "decode; fetch it first, as with curl --compressed",
+            )
 
 
 def _description(response: HTTPResponse) -> Description:
     headers = response.headers
-    if response.status == 206:
-        size = headers.get("Content-Range", "").rpartition("/")[2]
-    else:
-        size = headers.get("Content-Length", "")
+    now, modified = time_in(headers, "Date"), time_in(headers, "Last-Modified")
     return Description(
-        size=int(size) if re.fullmatch("[0-9]+", size) else None,
-        version=f"{headers.get('ETag', '')} {headers.get('Last-Modified', '')}".strip(),
-        settled=not _just_modified(headers),
+        size=_length_of(headers) if response.status == 200 else _range_of(headers).size,
+        etag=headers.get("ETag", ""),
+        modified=headers.get("Last-Modified", ""),
+        age=None if now is None or modified is None else now - modified,
         is_page=headers.get_content_type() == "text/html",
-        is_encoded=headers.get("Content-Encoding", "identity") != "identity",
+        codings=tuple(filter(_is_a_coding, _items_of(headers, "Content-Encoding"))),
     )
 
 
-def _just_modified(headers: Message) -> bool:
-    """Last-Modified counts whole seconds, as do the ETags that servers derive from it."""
-    with suppress(ValueError, TypeError):
-        now, modified = (parsedate_to_datetime(headers[key]) for key in ("Date", "Last-Modified"))
-        return (now - modified).total_seconds() < 1
-    return False
+def _items_of(headers: Message, name: str) -> list[str]:
+    return [item.strip().lower() for line in headers.get_all(name, ()) for item in line.split(",")]
+
+
+def _is_a_coding(name: str) -> bool:
+    """Some servers put the name of the character set there."""
+    with suppress(LookupError, ValueError):
+        return name not in _NO_CODING and not codecs.lookup(name)._is_text_encoding
+    return True
+
+
+def _length_of(headers: Message) -> int | None:
+    lengths = set(_items_of(headers, "Content-Length"))
+    if len(lengths) != 1 or "chunked" in _items_of(headers, "Transfer-Encoding"):
+        return None
+    [length] = lengths
+    return int(length) if re.fullmatch("[0-9]+", length) else None
+
+
+def _range_of(headers: Message) -> _Range:
+    if not (match := _CONTENT_RANGE.fullmatch(headers.get("Content-Range", "").strip())):
+        return _Range()
+    start, last, size = (None if number is None else int(number) for number in match.groups())
+    return _Range(start, None if last is None else last + 1, size)

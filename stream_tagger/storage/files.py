@@ -11,6 +11,7 @@ from typing import IO, TYPE_CHECKING, Any, cast
 
 from .._errors import StreamTaggerError, reason
 from .locations import DESCRIPTORS, as_local, filesystem, is_http, is_url
+from .pipes import copy_of
 
 if TYPE_CHECKING:
     from .download import Description
@@ -84,6 +85,12 @@ def shows_changes(stamp: Stamp) -> bool:
     return stamp[1] != ""
 
 
+def vouches_for_content(stamp: Stamp) -> bool:
+    """A weak ETag with no date beside it may stay the same while the bytes change."""
+    version = str(stamp[1])
+    return shows_changes(stamp) and not (version.startswith("W/") and version.endswith('"'))
+
+
 def stamp_of(path: str) -> Stamp | None:
     if is_http(path):
         from .download import describe
@@ -97,6 +104,7 @@ def stamp_of(path: str) -> Stamp | None:
 
 
 def open_binary(path: str) -> IO[bytes]:
+    path = copy_of(path) or path
     if path == "-":
         return open(0, "rb", buffering=0, closefd=False)
     if not is_url(path := as_local(path)):

@@ -6,7 +6,7 @@ import re
 import sys
 from typing import Any
 
-from .._errors import UsageError, import_extra
+from .._errors import StreamTaggerError, UsageError, cannot_load, import_extra
 from .._escaping import without_secrets
 
 # Names for what a process already has open. They mean something else in any other process.
@@ -35,10 +35,20 @@ def absolute(path: str) -> str:
 
 def filesystem(url: str) -> tuple[Any, str]:
     fsspec = import_extra("fsspec", "remote")
+    options = {}
+    if is_http(url):
+        from .http_folders import client_options
+
+        options = client_options(url)
     try:
-        system, path = fsspec.core.url_to_fs(url, use_listings_cache=False)
+        system, path = fsspec.core.url_to_fs(url, use_listings_cache=False, **options)
     except (ImportError, ValueError) as error:
-        raise UsageError(f"{url}: {error}") from error
+        # fsspec advises installing the store's package, whatever kept that from loading.
+        cause = error.__cause__
+        if isinstance(cause, ImportError) and not isinstance(cause, ModuleNotFoundError):
+            raise StreamTaggerError(f"{url}: {cannot_load('its package', cause)}") from error
+        missing = f" ({cause})" if cause else ""
+        raise UsageError(f"{url}: {error}{missing}") from error
     return system, path
 
 

@@ -59,12 +59,17 @@ class Source:
 
     def _open(self) -> None:
         self.codec, pieces = decompressed(self._read(), self.shard.name, self._read_zstd)
-        if getattr(self._file, "is_encoded", False):  # by its server; the name says the rest
+        for _ in self._codings:  # by its server, and perhaps on top of the file's own compression
+            pieces = decompressed(pieces, "")[1]
             self.codec = split_suffix(self.shard.name)[1]
         first_bytes, pieces = _with_head(pieces, lambda head: b"\n" in head)
         if self._is_text(first_bytes):
             self.encoding, pieces = as_utf8(pieces, self.encoding)
         self.head, self.pieces = _with_head(pieces, self._is_enough)
+
+    @property
+    def _codings(self) -> tuple[str, ...]:
+        return getattr(self._file, "codings", ())
 
     def _is_text(self, first_bytes: bytes) -> bool:
         return True
@@ -132,6 +137,11 @@ class Source:
         # What we read may match a file that has been cut short, and is still being rewritten.
         if not same or self.bytes_read < max(size_when_opened, self._start_size):
             raise ChangedError(_CHANGED)
+        # Only this shows a cut in an answer that came without a length.
+        if is_url(path) and not self._codings and now and self.bytes_read < int(now[0]):
+            raise ChangedError(
+                f"only {self.bytes_read:,} of its {now[0]:,} bytes came; run the same command again"
+            )
         self.stamp = now
 
 

@@ -4,18 +4,18 @@ import base64
 import gzip
 import json
 import os
-import threading
 import zlib
 from contextlib import suppress
 from email.utils import formatdate
 from functools import partial
-from http.server import BaseHTTPRequestHandler, SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler, SimpleHTTPRequestHandler
 
 import pytest
+from servers import serving
 from support import GOLD, made_up_text, outputs, run, stats_of, statuses, write
 
 from stream_tagger import StreamTaggerError, tag_files
-from stream_tagger.storage import download
+from stream_tagger.storage import http_client
 
 pytestmark = pytest.mark.system
 TEXT = made_up_text(3000).encode()
@@ -73,14 +73,6 @@ class Handler(BaseHTTPRequestHandler):
         return body[start:]
 
 
-def serve(handler):
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as site:
-        site.url = f"http://127.0.0.1:{site.server_port}"
-        threading.Thread(target=site.serve_forever, args=[0.01], daemon=True).start()
-        yield site
-        site.shutdown()
-
-
 @pytest.fixture(autouse=True)
 def no_proxy(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -88,7 +80,7 @@ def no_proxy(monkeypatch):
 
 @pytest.fixture
 def site():
-    for site in serve(Handler):
+    with serving(Handler) as site:
         site.body, site.replacement, site.evidence = TEXT, None, "ETag"
         site.ranges, site.sized, site.head_status, site.extra_headers = True, True, None, {}
         site.gets, site.drops, site.busy = [], [], 0
@@ -98,7 +90,8 @@ def site():
 @pytest.fixture
 def files(tmp_path):
     """Python's own file server, which knows no ranges."""
-    yield from serve(partial(SimpleHTTPRequestHandler, directory=tmp_path / "www"))
+    with serving(partial(SimpleHTTPRequestHandler, directory=tmp_path / "www")) as site:
+        yield site
 
 
 @pytest.mark.parametrize("sized", [True, False])
@@ -189,7 +182,7 @@ def test_a_page_is_a_folder_if_it_links_to_files_below_it(files, tmp_path):
 
 
 def test_retries_end(site, tmp_path, monkeypatch):
-    monkeypatch.setattr(download, "_PAUSES", (0, 0))
+    monkeypatch.setattr(http_client, "_PAUSES", (0, 0))
     site.ranges, site.drops = False, [9000] * 99
     with pytest.raises(StreamTaggerError, match=r"dropped after 9,000 bytes \(tried 3 times\)"):
         tag_files(f"{site.url}/a.txt", tmp_path, workers=1)

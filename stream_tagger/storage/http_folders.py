@@ -1,0 +1,58 @@
+"""Follows a server's pages of links through fsspec, under the same rules as any other request."""
+
+from functools import cache
+from typing import Any, Literal
+
+from .._errors import import_extra, reason
+from .http_client import Tries, configured_headers, origin_of, status_error
+
+
+class _PageError(Exception):
+    """fsspec would take an OSError for a folder with nothing in it."""
+
+    def __init__(self, page: str, error: OSError) -> None:
+        error.errno, error.strerror = 0, f"{reason(error)}, for {page}"
+        super().__init__(error.strerror)
+        self.error = error
+
+
+def linked_files(system: Any, path: str, way: Literal["find", "glob"]) -> dict[str, Any]:
+    tries = Tries(path)
+    while True:
+        try:
+            return dict(getattr(system, way)(path, detail=True))
+        except _PageError as failure:
+            tries.failed(failure.error)
+
+
+def client_options(url: str) -> dict[str, Any]:
+    """For fsspec's file system."""
+    import_extra("aiohttp", "remote")
+    return {"get_client": _client_maker(origin_of(url), tuple(configured_headers(url)))}
+
+
+@cache  # so that fsspec can keep one file system for each
+def _client_maker(origin: object, private_headers: tuple[str, ...]) -> Any:
+    import aiohttp
+
+    async def guarded(request: Any, send: Any) -> Any:
+        """It sees every request, those that follow a redirect too."""
+        page = str(request.url)
+        if origin_of(page) != origin:
+            for name in private_headers:
+                request.headers.popall(name, None)
+        try:
+            response = await send(request)
+            if response.status == 200 and response.content_type == "text/html":
+                await response.read()
+        except (OSError, aiohttp.ClientError) as error:
+            raise _PageError(page, OSError(0, str(error) or "no answer")) from error
+        if response.status != 200 and not 300 < response.status < 400:
+            response.close()
+            raise _PageError(page, status_error(response.status, response.reason, response.headers))
+        return response
+
+    async def client(**settings: Any) -> Any:
+        return aiohttp.ClientSession(**{**settings, "middlewares": (guarded,)})
+
+    return client
