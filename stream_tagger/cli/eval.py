@@ -62,9 +62,8 @@ def files(arguments: Arguments) -> Files:
     options = options_from(arguments, JobOptions)
     sources = [*known_inputs(arguments), *filter(None, [arguments.predicted])]
     written = [options.stats, *_tables(arguments).values()]
-    return Files(
-        list_shards(sources).shards, options.files(), written, sources=sources, to_stdout=True
-    )
+    shards, read = list_shards(sources).shards, options.files()
+    return Files(shards, read, written, sources=sources, to_stdout=True, reread=read)
 
 
 def _tables(arguments: Arguments) -> dict[str, str | None]:

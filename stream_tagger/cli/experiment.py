@@ -69,12 +69,14 @@ def files(arguments: Arguments) -> Files:
     settings = varied_options(
         design, training_options(arguments), options_from(arguments, JobOptions)
     )
-    sources, read = [*known_inputs(arguments), *design.test], []
+    for_training, read = [], []
     for _, (training, scoring) in settings:
-        sources += training.files()
+        for_training += training.files()
         read += scoring.files()
+    sources = [*known_inputs(arguments), *design.test, *for_training]
     shards = list_shards(dict.fromkeys(sources)).shards
-    return Files(shards, read, [arguments.output, arguments.plot], sources=sources)
+    written = [arguments.output, arguments.plot]
+    return Files(shards, read, written, sources=sources, reread=[*for_training, *read])
 
 
 def run(arguments: Arguments) -> int:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from types import ModuleType
 
 from ..storage.guard import Files, refuse_losses
+from ..storage.pipes import kept_pipes
 from . import messages
 from .arguments import Arguments
 
@@ -18,6 +19,8 @@ def files_of(command: ModuleType, arguments: Arguments, also_read: Sequence[str]
 
 def run_guarded(command: ModuleType, arguments: Arguments, also_read: Sequence[str] = ()) -> int:
     messages.set_verbosity(arguments)
-    refuse_losses(files_of(command, arguments, also_read))
+    files = files_of(command, arguments, also_read)
+    refuse_losses(files)
     messages.open_log_file(arguments)
-    return int(command.run(arguments))
+    with kept_pipes(files.reread):
+        return int(command.run(arguments))

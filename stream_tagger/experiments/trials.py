@@ -18,6 +18,7 @@ from ..pipeline.options import JobOptions
 from ..pipeline.signals import STOPPING
 from ..pipeline.streaming import evaluate
 from ..stats.counts import Counts
+from ..storage import pipes
 from ..storage.shards import find_shards
 from ..training.options import TrainingOptions
 from ..training.trainer import build_model
@@ -43,8 +44,9 @@ class Result:
 _lines: list[bytes] = []  # the corpus, in a worker
 
 
-def _start_worker(lines: list[bytes]) -> None:
+def _start_worker(lines: list[bytes], copies: dict[str, str]) -> None:
     _lines[:] = lines
+    pipes.copies.update(copies)
     for number in STOPPING:
         signal.signal(number, signal.SIG_DFL)
 
@@ -78,9 +80,12 @@ def run_trials(
     show_progress: Callable[[str, float], None],
 ) -> list[Result]:
     context = multiprocessing.get_context(START_METHOD)
+    for path in pipes.copies:  # now, or the workers would each read a part
+        pipes.copy_of(path)
+    given = lines, pipes.copies
     with (
         tempfile.TemporaryDirectory(prefix="stream-tagger-") as folder,
-        ProcessPoolExecutor(min(workers, len(trials)), context, _start_worker, (lines,)) as pool,
+        ProcessPoolExecutor(min(workers, len(trials)), context, _start_worker, given) as pool,
     ):
         try:
             futures = [pool.submit(_run, trial, folder) for trial in trials]

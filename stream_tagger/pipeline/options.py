@@ -115,9 +115,11 @@ class JobOptions(WritingOptions, ReadingOptions):
             raise UsageError(f"--level must be from {levels[0]} to {levels[-1]}")
 
     def files(self) -> list[str]:
-        """The model's too."""
-        tables = [(getattr(self, name), suffix) for name, suffix in TABLE_SUFFIXES.items()]
-        return [path_of(self.model), *(table_path(path, suffix) for path, suffix in tables if path)]
+        return [path_of(self.model), *self.tables()]
+
+    def tables(self) -> list[str]:
+        named = [(getattr(self, name), suffix) for name, suffix in TABLE_SUFFIXES.items()]
+        return [table_path(path, suffix) for path, suffix in named if path]
 
     @property
     def extra_fields(self) -> frozenset[str]:

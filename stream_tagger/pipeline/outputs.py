@@ -50,7 +50,8 @@ def codec_for(format: Format, options: JobOptions) -> str | None:
 
 def files_of(shards: Sequence[Shard], output: str | None, options: JobOptions) -> Files:
     outputs = [output_name_of(shard, options) for shard in shards] if output else []
-    return Files(shards, options.files(), [options.stats], output or None, outputs)
+    read = options.files()
+    return Files(shards, read, [options.stats], output or None, outputs, reread=read)
 
 
 def check_folder(output: str | None, options: JobOptions) -> None:

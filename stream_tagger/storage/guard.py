@@ -35,6 +35,7 @@ class Files:
     to_stdout: bool = False
     log: str | None = None
     sources: Sequence[str] = ()  # where the shards were looked for
+    reread: Sequence[str] = ()  # of those and of `read`: what is opened more than once
 
 
 def refuse_losses(files: Files) -> None:
@@ -86,11 +87,18 @@ def _refuse_a_log_among_inputs(log: str, files: Files) -> None:
     for above in [path, *path.parents]:
         if source := folders.get(str(above)):
             break
-        if not is_data(above.name) or str(above) == own or holds_a_job(str(above)):
+        if not is_data(above.name) or str(above) == own or _is_passed_over(str(above), files):
             return
         if source := next((text for text in patterns if above.match(canonical(text))), None):
             break
     raise UsageError(f"{log} would be read as part of {source}; put the log elsewhere")
+
+
+def _is_passed_over(folder: str, files: Files) -> bool:
+    if not holds_a_job(folder):
+        return False
+    read = {os.path.dirname(shard.path) for shard in files.shards if shard.identity}
+    return not any(f"{canonical(path)}/".startswith(f"{folder}/") for path in read)
 
 
 def _refuse_shared_names(files: Files) -> None:

@@ -7,6 +7,7 @@ import re
 import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.util import find_spec
 from typing import Any, Literal
 
@@ -49,21 +50,21 @@ def printable(name: str) -> str:
 @dataclass(frozen=True)
 class Listing:
     shards: list[Shard]
-    other_jobs: list[str]  # output folders that were passed over
+    other_jobs: dict[str, bool]  # the output folders that were met, and whether each is read
     error: StreamTaggerError | None  # the first; the shards are then only those that could be found
 
     def complete(self) -> list[Shard]:
         if self.error:
             raise self.error
-        for folder in self.other_jobs:
-            if stray := stray_file(folder):
-                log.warning(
-                    "passing over %s, which holds a job's output but also %s; name that to read it",
-                    printable(folder),
-                    printable(stray),
-                )
-            else:
-                log.info("Passing over %s, which holds a job's output", printable(folder))
+        for folder, is_read in self.other_jobs.items():
+            name, stray = printable(folder), stray_file(folder)
+            both = f"{name}, which holds a job's output but also {printable(stray or '')}"
+            if stray and is_read:
+                log.warning("reading all of %s", both)
+            elif stray:
+                log.warning("passing over %s; name that to read it", both)
+            elif not is_read:
+                log.info("Passing over %s, which holds a job's output", name)
         return self.shards
 
 
@@ -79,7 +80,7 @@ def list_shards(paths: Iterable[str], avoid: str | None = None) -> Listing:
                 shards.setdefault((shard.identity or shard.path, shard.name), shard)
         except StreamTaggerError as error:
             first_error = first_error or error
-    return Listing(list(shards.values()), list(search.other_jobs), first_error)
+    return Listing(list(shards.values()), search.other_jobs, first_error)
 
 
 def find_shards(paths: Iterable[str], avoid: str | None = None) -> list[Shard]:
@@ -95,14 +96,27 @@ def _local_shard(path: str, name: str) -> Shard:
 
 
 class _Search:
-    """A name that exists is taken as it is, wildcards or not. No search enters a job's output."""
+    """A name that exists is taken as it is, wildcards or not. No search enters our own output."""
 
     def __init__(self, output: str | None) -> None:
         self._output = canonical(output) if output else None
-        self._holds_a_job: dict[str, bool] = {}
-        self.other_jobs: dict[str, None] = {}  # the folders passed over, in order
+        self._holds_a_job, self._canonical = cache(holds_a_job), cache(canonical)
+        self._enters_jobs = False
+        self._passed_over: list[str] = []  # for the path in hand
+        self.other_jobs: dict[str, bool] = {}  # see Listing
 
-    def shards(self, path: str) -> Iterable[Shard]:
+    def shards(self, path: str) -> Iterator[Shard]:
+        """Other jobs' outputs are passed over, unless the path leads to nothing else."""
+        self._enters_jobs, self._passed_over, is_empty = False, [], True
+        for shard in self._shards(path):
+            is_empty = False
+            yield shard
+        self.other_jobs |= dict.fromkeys(self._passed_over, is_empty)
+        if is_empty and self._passed_over:
+            self._enters_jobs = True
+            yield from self._shards(path)
+
+    def _shards(self, path: str) -> Iterable[Shard]:
         if not is_url(path):
             return self._local(path)
         try:
@@ -114,12 +128,13 @@ class _Search:
             raise StreamTaggerError(f"{printable(path)}: {cause}") from error
 
     def _is_output(self, folder: str) -> bool:
-        if folder not in self._holds_a_job:
-            is_ours = canonical(folder) == self._output
-            self._holds_a_job[folder] = is_ours or holds_a_job(folder)
-            if self._holds_a_job[folder] and not is_ours:
-                self.other_jobs[folder] = None
-        return self._holds_a_job[folder]
+        """One that is to be passed over."""
+        if self._canonical(folder) == self._output:
+            return True
+        if self._enters_jobs or not self._holds_a_job(folder):
+            return False
+        self._passed_over.append(folder)
+        return True
 
     def _outside_outputs(self, root: str, names: Iterable[str]) -> list[str]:
         """Of names relative to the root, which itself may be a job's output."""
@@ -131,14 +146,9 @@ class _Search:
         return [name for name in names if not any(map(self._is_output, folders(name)))]
 
     def _matches_to_read(self, pattern: str, root: str, names: list[str]) -> list[str]:
-        """A pattern such as runs/*/a.zst that finds nothing but other jobs' files means those."""
         if not names:
             raise StreamTaggerError(f"{printable(pattern)}: no file matches")
-        names, before = list(filter(is_data, names)), dict(self.other_jobs)
-        if (outside := self._outside_outputs(root, names)) or "**" in pattern:
-            return outside
-        self.other_jobs, ours = before, f"{self._output}/"
-        return [name for name in names if not canonical(os.path.join(root, name)).startswith(ours)]
+        return self._outside_outputs(root, filter(is_data, names))
 
     def _local(self, path: str) -> Iterator[Shard]:
         if path == "-":
@@ -220,7 +230,7 @@ class _Search:
             names = self._matches_to_read(url, root, list(files))
         else:
             root, is_folder = plain.rstrip("/"), plain.endswith("/") and file.is_page
-            may_be_folder = is_folder or (file.is_page and find_spec("fsspec"))
+            may_be_folder = is_folder or (file.is_page and _can_follow_links())
             files = _linked_files(url, root, "find") if may_be_folder else {}
             if not files and is_folder:
                 raise StreamTaggerError(f"{plain}: the page links to no file below it")
@@ -230,9 +240,14 @@ class _Search:
         return [Shard(files[name]["url"], name, stamp_of(files[name]["url"])) for name in names]
 
 
+def _can_follow_links() -> bool:
+    return all(map(find_spec, ("fsspec", "aiohttp")))
+
+
 def _linked_files(url: str, root: str, way: Literal["find", "glob"]) -> dict[str, Any]:
-    system, path = filesystem(url)
-    found = getattr(system, way)(path, detail=True)
+    from .http_folders import linked_files
+
+    found = linked_files(*filesystem(url), way)
     links = {without_secrets(link): {**info, "url": link} for link, info in found.items()}
     return {name: info for name, info in _files_below(root, links).items() if name}
 

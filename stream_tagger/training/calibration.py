@@ -36,15 +36,13 @@ def gold_sentences(words: list[str], tags: list[str | None], bounds: Array) -> l
 
 def calibrate(model: Model, options: TrainingOptions) -> float:
     """The temperature for the development data, or 1 with a warning if that will not do."""
-    if options.kind != "hmm" and not all(shard.stamp for shard in find_shards(options.dev)):
-        problem = "can be read only once, and served to choose the epoch"
-    else:
-        gold, known = _read_gold(options, model.column), set(model.tags)
-        tags = [tag for sentence in gold for tag in sentence.tags if tag]
-        if 2 * sum(tag in known for tag in tags) > len(tags):
-            return _fit_temperature(model, gold)
-        problem = f"mostly lacks the model's tags ({model.column})"
-    log.warning("confidence is not calibrated, since --dev %s", problem)
+    gold, known = _read_gold(options, model.column), set(model.tags)
+    tags = [tag for sentence in gold for tag in sentence.tags if tag]
+    if 2 * sum(tag in known for tag in tags) > len(tags):
+        return _fit_temperature(model, gold)
+    log.warning(
+        "confidence is not calibrated, since --dev mostly lacks the model's tags (%s)", model.column
+    )
     return 1.0
 
 

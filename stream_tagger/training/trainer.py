@@ -62,7 +62,10 @@ def _weights_by_location(paths: Sequence[str], options: TrainingOptions) -> dict
 
 def files_of(paths: Sequence[str], output: str, options: TrainingOptions) -> Files:
     sources = [*paths, *options.files()]
-    return Files(list_shards(sources).shards, written=[output], sources=sources)
+    shards = list_shards(sources).shards
+    once = {*paths, *options.untagged} - {*options.dev, *options.heldout}  # and they may be huge
+    reread = [shard.path for shard in shards if not shard.stamp and shard.path not in once]
+    return Files(shards, written=[output], sources=sources, reread=reread)
 
 
 def check_output(output: str) -> None:

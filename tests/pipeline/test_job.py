@@ -22,6 +22,7 @@ from support import (
     write,
 )
 
+from stream_tagger import tag_files
 from stream_tagger.pipeline.schedule import taken_whole
 from stream_tagger.storage.shards import Shard
 
@@ -150,6 +151,19 @@ def test_another_jobs_folder_is_not_read(tmp_path, source):
 def test_passing_over_someones_own_file_is_a_warning(tmp_path):
     run(write(tmp_path / "in/2024/a.txt", "Hello\n"), tmp_path / "in/2024", "--compression", "xz")
     assert "but also in/2024/a.txt" in run("in", "out", "--quiet", cwd=tmp_path).err
+    assert "2024/a.txt" in outputs(tmp_path / "out")
+    write(tmp_path / "in/b.txt", "Hello\n")
+    assert "but also in/2024/a.txt; name" in run("in", "other", "--quiet", cwd=tmp_path).err
+    assert list(outputs(tmp_path / "other")) == ["b.txt"]
+
+
+@pytest.mark.parametrize("source", ["week", "week/*", "week/**", "week/**/*.txt"])
+def test_a_folder_of_nothing_but_jobs_is_read(tmp_path, source):
+    for day in ("sat", "sun"):
+        tag_files(write(tmp_path / "a.txt", "Hello\n"), tmp_path / "week" / day)
+    for _ in range(2):  # its own output is never among them
+        tag_files(tmp_path / source, tmp_path / "week/second", input_format="tagged", workers=1)
+        assert sorted(outputs(tmp_path / "week/second")) == ["sat/a.txt", "sun/a.txt"]
 
 
 @pytest.mark.parametrize("source", ["runs/one", "runs/one/*", "runs/*/a.txt"])

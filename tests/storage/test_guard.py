@@ -31,6 +31,7 @@ def template(tmp_path_factory):
     train(GOLD, root / "m", kind="hmm")
     write(root / "named/m", "Hello .\n")
     tag_files(root / "in", root / "out")
+    tag_files(root / "in", root / "week/sat")
     return root
 
 
@@ -50,6 +51,7 @@ def project(template, tmp_path):
         "in new --log-file elsewhere.txt",
         "in new --log-file in/deep/new.log",
         "in/*.txt new --log-file in/log.txt",
+        "week new --log-file week/sat/new.log",
         "missing in new --log-file in/a.txt",
         "in new --model m --log-file m",
         "in new --model m --stats file://{root}/m",

@@ -65,5 +65,4 @@ def test_development_data_that_cannot_calibrate(tmp_path):
     write(tmp_path / "other.tagged", "a/NN b/VBZ\n")
     assert trained_with("no-upos.conllu", "--column", "all", "--epochs", 2) == (True, True)
     assert trained_with("other.tagged", "--kind", "hmm") == (True, True)
-    assert trained_with("-", "--epochs", 1, stdin=inflected.conllu(dev)) == (True, True)
     assert trained_with("-", "--kind", "hmm", stdin=inflected.conllu(dev)) == (False, False)
