@@ -64,6 +64,15 @@ def test_pickles_load(monkeypatch):
     assert tagger.tag_text("Hello", confidence=True) == [token]
 
 
+@pytest.mark.parametrize("name", ["en-upos", "en-xpos", "it-upos", "en", "cs", "it", "pt"])
+def test_a_pickled_bundled_model_loads_by_its_name(name, caplog):
+    """These names have been released, so they stay. Those bytes have another model's hash."""
+    earlier = PICKLED_TAGGER.replace(b"\tcrf.model", bytes([len(name)]) + name.encode())
+    assert repr(pickle.loads(earlier[:2] + earlier[11:])) == f"Tagger.load({name!r})"  # unframed
+    pickle.loads(pickle.dumps(Tagger.load(name)))
+    assert caplog.text.count(f"the bundled model {name} has changed since it was pickled") == 1
+
+
 def test_an_interrupted_job_continues(tmp_path):
     """A finished shard stands. A half-done one starts again, lest it mix two tokenisations."""
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)

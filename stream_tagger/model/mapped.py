@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._errors import StreamTaggerError, reason
+from .._log import log
 from ..tagging.decoder import Decoder
 from ..tagging.lattice import Scorer
 from ..tagging.lemmatiser import Lemmatiser
@@ -77,6 +78,13 @@ class Model:
             raise StreamTaggerError(f"{name}: cannot read the model: {reason(error)}") from error
         return cls(memoryview(data), name, path)
 
+    @classmethod
+    def unchanged(cls, path: str, expected_hash: str) -> "Model":
+        model = cls.load(path)
+        if model.hash != expected_hash:
+            raise StreamTaggerError(f"{path}: the model was replaced while it was in use")
+        return model
+
     def rewritten(self, **facts: Any) -> bytes:
         """Its file, with these in the header."""
         return layout.encode(self.header | facts, self.sections)
@@ -113,8 +121,13 @@ class Model:
 
 
 def _reopen(name: str, expected_hash: str) -> Model:
-    """Pickles name this function, so it stays here under this name."""
+    """Pickles name this function, so it stays here under this name.
+
+    A bundled name stands for that model in any release. A path stands for one content.
+    """
+    if name not in bundled_names():
+        return Model.unchanged(name, expected_hash)
     model = Model.load(name)
     if model.hash != expected_hash:
-        raise StreamTaggerError(f"{name}: the model was replaced while it was in use")
+        log.warning("the bundled model %s has changed since it was pickled; tags may differ", name)
     return model

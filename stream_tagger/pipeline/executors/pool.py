@@ -14,7 +14,7 @@ from ..worker import ChunkResult, ChunkSpec, Worker
 from .base import Executor, LongTask, OnProgress, PendingTask
 from .cpus import usable_cpus
 from .inline import InlineExecutor
-from .process import SLOTS, Finished, TaskProgress, WorkerProcess
+from .process import SLOTS, Finished, Notice, TaskProgress, WorkerProcess
 
 _MOST_DEATHS = 3
 _SHARD_RUNNERS_A_CPU = 2  # one can run while the other waits for the disk
@@ -92,6 +92,8 @@ class ProcessPool:
                     queue.popleft().pending.finish(outcome)
                 case TaskProgress(tokens, size) if queue[0].on_progress:
                     queue[0].on_progress(tokens, size)
+                case Notice(warning):
+                    log.warning("%s", warning)
                 case None:
                     self._replace(number)
 

@@ -10,15 +10,19 @@ import pickle
 import signal
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..._errors import InputError, StreamTaggerError
+from ..._errors import InputError, StreamTaggerError, explained
+from ..._log import AT_ONCE, log
 from ...formats.base import Chunk
+from ...model.mapped import Model
+from ...storage import pipes
 from ...storage.files import nameless_file
 from ...storage.zstd_frames import text_of
 from ..job_statistics import JobStatistics
+from ..options import JobOptions
 from ..signals import STOPPING, stop
 from ..worker import ChunkResult, ChunkSpec, Worker
 from .base import LongTask
@@ -68,6 +72,24 @@ def _detach(duplicate: Any) -> _Inherited:
     return _Inherited(duplicate.detach())
 
 
+class _Recipe(NamedTuple):
+    """What a spawned process makes its Worker of."""
+
+    model_path: str
+    model_hash: str
+    options: JobOptions
+    copies: dict[str, str]
+
+    @classmethod
+    def of(cls, worker: Worker) -> "_Recipe":
+        model = worker.model
+        return cls(model.path, model.hash, worker.options, pipes.copies)
+
+    def worker(self) -> Worker:
+        pipes.copies.update(self.copies)
+        return Worker(Model.unchanged(self.model_path, self.model_hash), self.options)
+
+
 class _ChunkRequest(NamedTuple):
     slot: int
     size: int
@@ -105,7 +127,11 @@ class TaskProgress(NamedTuple):
     size: int
 
 
-_Reply = Finished | TaskProgress | _FrameInSlot | _TextInSlot | StreamTaggerError
+class Notice(NamedTuple):
+    warning: str
+
+
+_Reply = Finished | TaskProgress | Notice | _FrameInSlot | _TextInSlot | StreamTaggerError
 
 
 class WorkerProcess:
@@ -120,7 +146,7 @@ class WorkerProcess:
         self.connection, theirs = context.Pipe()
         forked = method == "fork"
         ours = [self.connection, *(sibling.connection for sibling in siblings)] if forked else []
-        own_worker = worker if forked else pickle.dumps((worker.model, worker.options))
+        own_worker = worker if forked else _Recipe.of(worker)
         slots = list(map(_Inherited, self._slots))
         self._process = context.Process(
             target=_serve, args=(theirs, slots, own_worker, ours), daemon=True
@@ -153,7 +179,7 @@ class WorkerProcess:
         with suppress(ConnectionError):  # `receive` finds out that it is dead
             self.connection.send_bytes(pickle.dumps(request))
 
-    def receive(self) -> Finished | TaskProgress | None:
+    def receive(self) -> Finished | TaskProgress | Notice | None:
         """None if the process has died. An error that must end the job is raised."""
         try:
             data = self.connection.recv_bytes()
@@ -188,13 +214,12 @@ class WorkerProcess:
 
 
 def _serve(
-    connection: Any, slots: list[_Inherited], worker: Worker | bytes, ours: list[Any]
+    connection: Any, slots: list[_Inherited], worker: Worker | _Recipe, ours: list[Any]
 ) -> None:
     for number in STOPPING:  # they reach the whole group; stopping in order is the parent's job
         signal.signal(number, signal.SIG_IGN)
     signal.signal(_WIND_UP, stop)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, (*STOPPING, _WIND_UP))
-    logging.disable()  # the parent says it all, from the results
     for end in ours:  # with the parent's ends open here, its death would go unnoticed
         end.close()
     _die_with_parent(connection)
@@ -205,19 +230,35 @@ def _serve(
     def on_progress(tokens: int, size: int) -> None:
         send(TaskProgress(tokens, size))
 
+    _leave_logging_to_parent(send)
     with suppress(EOFError, ConnectionError):
         while True:
             request: _Request = pickle.loads(connection.recv_bytes())
             try:
                 # Made only now, so that an error in doing so has a task to answer.
-                if isinstance(worker, bytes):
-                    worker = Worker(*pickle.loads(worker))
+                if isinstance(worker, _Recipe):
+                    worker = worker.worker()
                 if isinstance(request, _ChunkRequest | _FramesRequest):
                     send(_answer(worker, slots[request.slot].descriptor, request))
                 else:
                     send(Finished(request.run(worker, on_progress)))
             except StreamTaggerError as error:
                 send(StreamTaggerError(str(error)))
+            except Exception as error:  # another process would only meet it again
+                cause = explained(error).replace("--verbose", "--workers 1 --verbose")
+                send(Finished(InputError(f"a worker failed: {cause}")))
+
+
+def _leave_logging_to_parent(send: Callable[[object], None]) -> None:
+    """It says all but the urgent from the results."""
+
+    def passed_on(record: logging.LogRecord) -> bool:
+        if AT_ONCE.items() <= vars(record).items():
+            send(Notice(record.getMessage()))
+        return False
+
+    log.addFilter(passed_on)
+    logging.root.handlers[:] = [logging.NullHandler()]
 
 
 def _answer(
@@ -237,12 +278,10 @@ def _answer(
         return _TextInSlot(request.slot, size)
     except InputError as error:
         return Finished(error)
-    except OSError as error:
-        return Finished(InputError(f"a worker failed: {error}"))
 
 
 def _die_with_parent(connection: Any) -> None:
-    """Even in the middle of a slow chunk."""
+    """Even in the middle of a slow chunk. Where no thread can be had, it is at the chunk's end."""
     import select
     import threading
 
@@ -252,4 +291,5 @@ def _die_with_parent(connection: Any) -> None:
         hang_up.poll()
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    with suppress(RuntimeError):
+        threading.Thread(target=watch, daemon=True).start()

@@ -1,9 +1,14 @@
 """Syncs and renames in threads, so that the workers are fed meanwhile."""
 
+import os
+import resource
+import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import NamedTuple
 
 from ..._errors import StreamTaggerError
@@ -11,7 +16,7 @@ from ..signals import uninterrupted
 from .folder import Folder
 
 Action = Callable[[], None]
-_MOST_PENDING = 32  # each holds a file open
+_MOST_WAITING = 64  # outputs, each of which holds a file open
 _THREADS = 4
 
 
@@ -30,25 +35,51 @@ class Background:
         self._folder, self._threads, self._gathers = folder, threads, gathers
         self._pending: deque[Future[None]] = deque()
         self._gathered: list[Commit] = []
+        self._most_waiting = min(_MOST_WAITING, _free_descriptors() // 4)
 
     def start(self, action: Action) -> Future[None]:
-        future, pending = self._threads.submit(action), self._pending
+        future, pending = self._submit(action), self._pending
         pending.append(future)
-        while pending and (pending[0].done() or len(pending) > _MOST_PENDING):
+        while pending and (pending[0].done() or len(pending) > self._most_waiting):
             pending.popleft().result()
         return future
 
     def commit(self, commit: Commit) -> None:
-        if self._gathers:
-            self._gathered.append(commit)
-        else:
+        if not self._gathers:
             self.start(lambda: self._commit([commit], _in_turn))
+            return
+        self._gathered.append(commit)
+        if len(self._gathered) >= self._most_waiting:
+            self._commit_gathered()
 
     def finish(self) -> None:
-        if self._gathered:
-            self._commit(self._gathered, self._side_by_side)
+        self._commit_gathered()
         for future in self._pending:
             future.result()
+
+    def _submit(self, action: Action) -> Future[None]:
+        """Where no thread can be had, this one does it."""
+        future, claim = Future[None](), threading.Lock()
+
+        def run_once() -> None:  # the pool queues it before it fails to start a thread
+            if claim.acquire(blocking=False):
+                try:
+                    action()
+                    future.set_result(None)
+                except BaseException as error:
+                    future.set_exception(error)
+
+        try:
+            self._threads.submit(run_once)
+        except RuntimeError:
+            with uninterrupted():
+                run_once()
+        return future
+
+    def _commit_gathered(self) -> None:
+        commits, self._gathered = self._gathered, []
+        if commits:
+            self._commit(commits, self._side_by_side)
 
     def _commit(self, commits: Sequence[Commit], run: Callable[[list[Action]], None]) -> None:
         with ExitStack() as opened:
@@ -59,10 +90,19 @@ class Background:
             run([commit.publish for commit in commits])
 
     def _side_by_side(self, actions: list[Action]) -> None:
-        shares = [self._threads.submit(_in_turn, actions[at::_THREADS]) for at in range(_THREADS)]
+        shares = [self._submit(partial(_in_turn, actions[at::_THREADS])) for at in range(_THREADS)]
         wait(shares)
         for share in shares:
             share.result()
+
+
+def _free_descriptors() -> int:
+    limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    if limit == resource.RLIM_INFINITY:
+        return sys.maxsize
+    with suppress(OSError):
+        return limit - len(os.listdir("/dev/fd"))
+    return limit // 2
 
 
 def _in_turn(actions: list[Action]) -> None:
