@@ -21,6 +21,7 @@ from .pipeline import gates
 from .pipeline.options import JobOptions
 from .storage.encodings import encodable
 from .storage.guard import refuse_losses
+from .storage.pipes import kept_pipes
 from .storage.shards import find_shards
 from .text.tokeniser import NEWLINES, Tokeniser
 
@@ -174,7 +175,7 @@ class Tagger:
         for sentence in sentences:
             engine.batch.add_words(sentence)
         engine.tag([TAGS])
-        return engine.batch.tag_lists(self._model.tags)
+        return engine.batch.tag_lists(engine.tag_names)
 
     def _engine(self, confidence: bool) -> Engine:
         engines: dict[str, Engine] = vars(self._local)
@@ -240,8 +241,10 @@ def tag_files(
     if settings.dry_run:
         raise UsageError("dry_run is for the command line only")
     shards = find_shards(_paths(paths), folder)
-    refuse_losses(files_of(shards, folder, settings))
-    stats = tag_to_folder(shards, folder, model or Model.load(settings.model), settings)
+    files = files_of(shards, folder, settings)
+    refuse_losses(files)
+    with kept_pipes(files.reread):
+        stats = tag_to_folder(shards, folder, model or Model.load(settings.model), settings)
     problems = [row["error"] for row in stats["failed"]] + gates.complaints(stats)
     if problems:
         others = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""
@@ -272,8 +275,10 @@ def train(
         sources, target = _corpus_files(paths, "sentences", files, options), os.fspath(output)
         if not sources:
             raise StreamTaggerError("the corpus is empty")
-        refuse_losses(files_of(sources, target, settings))
-        train_to_file(sources, target, settings)
+        involved = files_of(sources, target, settings)
+        refuse_losses(involved)
+        with kept_pipes(involved.reread):
+            train_to_file(sources, target, settings)
     return Tagger.load(os.path.abspath(output))
 
 

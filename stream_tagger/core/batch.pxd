@@ -47,7 +47,7 @@ cdef class Batch:
     cdef Buffer sentences  # Sentence
     cdef Buffer document_starts  # DocumentStart
     cdef Buffer annotations  # Annotation, for each token of a column format
-    cdef bint spaced  # a word may be empty or hold white space
+    cdef bint spaced  # a word may be empty, or hold white space or NUL
     cdef bint escaped  # its words are XML, in which an entity stands for its character
     cdef list layers
 

@@ -39,6 +39,7 @@ cdef u32 entity_at(const u8* text, size_t* at, size_t end) noexcept nogil
 cdef int put_point(Buffer out, u32 point) except -1 nogil
 cdef int make_plain(const u8* word, size_t size, Buffer out) except -1 nogil
 cdef int make_lower(const u8* word, size_t size, Buffer out) except -1 nogil
+cdef int put_tidy(Buffer out, const u8* text, size_t size) except -1 nogil
 cdef int split_at_spaces(const u8* text, Span line, Buffer spans) except -1 nogil
 
 

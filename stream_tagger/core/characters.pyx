@@ -134,6 +134,28 @@ cdef int make_lower(const u8* word, size_t size, Buffer out) except -1 nogil:
     return 0
 
 
+cdef int put_tidy(Buffer out, const u8* text, size_t size) except -1 nogil:
+    """Without white space at its ends. Inside, a run of it or a control character is one space."""
+    cdef u8* target = <u8*>room_after(out, size)
+    cdef size_t at = 0, written = 0, start
+    while at < size:
+        start = at
+        while at < size and space_size(text + at):
+            at += space_size(text + at)
+        if start < at < size and written:
+            if at - start == space_size(text + start) and text[start] >= 0x80:
+                memcpy(target + written, text + start, at - start)  # such as a no-break space
+                written += at - start
+            else:
+                target[written] = c" "
+                written += 1
+        if at < size:
+            target[written] = text[at] or c"_"
+            at, written = at + 1, written + 1
+    out.size += written
+    return 0
+
+
 cdef int split_at_spaces(const u8* text, Span line, Buffer spans) except -1 nogil:
     """Append the spans between white space. Starts and ends alternate, as a Span has them."""
     cdef u64 spaces, leads, edges, ones, carried = 0, after_space = 1

@@ -7,10 +7,11 @@ from ..core.batch import Batch
 from ..core.words import Words
 from ..tagging.analyser import Analyser
 from ..tagging.annotator import Annotator
+from ..tagging.blanks import Blanks
 from ..text.tokeniser import Tokeniser
 from .mapped import Model
 from .readings import ReadingTable
-from .tagsets import BATCH_LAYERS
+from .tagsets import BATCH_LAYERS, BLANK, OTHER
 
 
 class Engine:
@@ -35,6 +36,10 @@ class Engine:
         self._newlines, self._abbreviations = newlines, abbreviations
         self._table = ReadingTable(model.joint_tags, model.tag_layers, self.batch)
         self._annotator = Annotator(self.batch, model.lemmatiser())
+        self.lexicon = Words.mapped(model.sections, "lexicon")
+        no_word = OTHER if model.column.startswith("upos") else BLANK
+        self._blanks = Blanks(self.batch, self.lexicon, no_word.encode())
+        self.tag_names = [*model.tags, no_word]  # by label, while no input adds others
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
@@ -49,8 +54,12 @@ class Engine:
         if self._analyser:
             self._analyser.annotate(batch)
         readings = self._table.readings(written)
+        everything = batch.has_gold_layers()
+        has_blanks = self._blanks.take_out()
         self._decoder.tag(batch, readings)
-        self._annotator.annotate(readings, everything=batch.has_gold_layers())
+        self._annotator.annotate(readings, everything)
+        if has_blanks:
+            self._blanks.put_back()
 
     def forget_foreign_labels(self) -> None:
         """Otherwise a result could depend on which batches came before."""

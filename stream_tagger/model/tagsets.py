@@ -7,6 +7,7 @@ ALL_LAYERS = "all"  # in place of a column
 TAG_LAYERS = ("upos", "xpos", "feats")  # a joint tag has a value for each that its model has
 LEMMA = "lemma"
 BLANK = "_"
+OTHER = "X"  # the universal tag of what has no part of speech
 # A batch's names for them, which JSON has too. The tags are a model's first layer, whichever it is.
 TAGS, XPOS, FEATS, LEMMAS = BATCH_LAYERS = ("tags", "xpos", "feats", "lemmas")
 UNIVERSAL_TAGS = frozenset(

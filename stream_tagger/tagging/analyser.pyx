@@ -38,6 +38,12 @@ cdef class Analyser:
             (<Entry*>self.entries.data)[chain.last].next = number
             chain.last = number
 
+    def swap_lemmas_and_tags(self):
+        cdef Entry* entries = <Entry*>self.entries.data
+        cdef size_t at
+        for at in range(self.entries.size // sizeof(Entry)):
+            entries[at].lemma, entries[at].tag = entries[at].tag, entries[at].lemma
+
     def annotate(self, Batch batch):
         """Give analyses to the tokens that the input gave none."""
         cdef size_t token, first, _

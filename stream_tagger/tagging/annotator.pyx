@@ -6,6 +6,7 @@ from libc.string cimport memset
 
 from ..core.base cimport Span, i32, pair, prefetch, u8, u32, u64
 from ..core.batch cimport Batch
+from ..core.characters cimport put_tidy
 from ..core.layers cimport LabelLayer, counts_in, is_present, label_count, labels_in, spans_in
 from ..core.memory cimport Buffer
 from ..core.words cimport Words, key_of
@@ -29,11 +30,11 @@ cdef class Annotator:
     cdef Lemmatiser lemmatiser  # or None
     cdef Readings readings
     cdef Words lemmas
-    cdef Buffer cache
+    cdef Buffer cache, lemma
 
     def __init__(self, Batch batch, Lemmatiser lemmatiser):
         self.batch, self.lemmatiser, self.lemmas = batch, lemmatiser, batch.lemmas.labels
-        self.cache = Buffer()
+        self.cache, self.lemma = Buffer(), Buffer()
         self.cache.zeroed(ENTRIES * sizeof(Entry))
 
     def annotate(self, Readings readings, bint everything=False):
@@ -124,12 +125,20 @@ cdef class Annotator:
             entry = entries + (keys[at - first] >> 1) % ENTRIES
             if entry.key != keys[at - first]:
                 word = words[at // paths]
-                self.lemmatiser.lemmatise(
+                entry.lemma = self.new_lemma(
                     text + word.start, word.end - word.start, readings[labels[at]].source)
-                entry.lemma = self.lemmas.append(self.lemmatiser.lemma.data, self.lemmatiser.lemma.size)
                 entry.key = keys[at - first]
             out[at] = entry.lemma
         return 0
+
+    cdef i32 new_lemma(self, const u8* word, size_t size, size_t tag) except -1 nogil:
+        """One that would be only white space, as for "&nbsp;", is the word itself."""
+        self.lemmatiser.lemmatise(word, size, tag)
+        self.lemma.size = 0
+        put_tidy(self.lemma, self.lemmatiser.lemma.data, self.lemmatiser.lemma.size)
+        if not self.lemma.size:
+            return self.lemmas.append(word, size)
+        return self.lemmas.append(self.lemma.data, self.lemma.size)
 
     cdef Span lemma_of_analysis(self, size_t token, size_t label) noexcept nogil:
         """That of the token's first analysis that allows this label; empty if there is none."""

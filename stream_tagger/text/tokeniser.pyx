@@ -135,6 +135,7 @@ cdef class Tokeniser:
         cdef Span document, block
         cdef size_t token, lines, sentences = batch.sentence_count, covered
         batch.store(text, len(text), &document)
+        batch.spaced |= memchr(<const char*>text, 0, len(text)) != NULL  # JSON and Parquet allow it
         for token in range(span_count(batch.sources), batch.token_count):  # of ready-made tokens
             push_span(batch.sources, spans_in(batch.words)[token])
             push_flag(batch.joined, False)

@@ -5,13 +5,14 @@ from ...core.base cimport Span, i32, require, u8
 from ...core.batch cimport (
     Annotation, Batch, Sentence, path_count, source_of, word_count,
 )
+from ...core.characters cimport space_size
 from ...core.layers cimport flags_in, floats_in, is_present, push_span, spans_in
 from ...core.memory cimport put, put_byte, put_text
 from ...core.spans cimport position_of, starts_with, trimmed
 from .columns cimport (
     CLOSES, INSIDE, ColumnScanner, ColumnWriter, copy_to, is_underscore, shares_source, touches_next,
 )
-from .emit cimport NO_SPACES, ONE_FIELD, put_decimal, put_escaped, put_number, put_span
+from .emit cimport NO_SPACES, TIDY, Escape, put_decimal, put_escaped, put_number, put_span
 from . cimport fields
 from .fields cimport Field, expect_value, label_on_path, put_value, size_in, text_in
 
@@ -195,7 +196,11 @@ cdef class ConlluWriter(ColumnWriter):
     cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil:
         cdef size_t token = sentence.first, end
         put_text(self.sheet, "# sent_id = ")
+        cdef size_t at, start = self.sheet.size
         self.put_id(sentence, line, in_line, NO_SPACES)
+        for at in range(start, self.sheet.size):
+            if self.sheet.data[at] == c"/":  # which parallel treebanks reserve
+                self.sheet.data[at] = c"_"
         put_text(self.sheet, "\n# text = ")
         self.lay_out_text(sentence)
         while token < sentence.end:
@@ -218,9 +223,9 @@ cdef class ConlluWriter(ColumnWriter):
         cdef size_t token
         for token in range(sentence.first, sentence.end):
             if not self.ranges:
-                put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], ONE_FIELD)
+                put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
             elif not shares_source(self.batch, sentence, token):
-                put_span(self.sheet, self.batch, source_of(self.batch, token), ONE_FIELD)
+                put_span(self.sheet, self.batch, source_of(self.batch, token), TIDY)
             if token + 1 < sentence.end and not self.has_no_space(sentence, token):
                 put_byte(self.sheet, c" ")
         return put_byte(self.sheet, c"\n")
@@ -253,11 +258,11 @@ cdef class ConlluWriter(ColumnWriter):
         cdef const Field* field
         expect_value(self.values[<int>LEMMA], token, self.batch.token_count)
         put_byte(self.sheet, c"\t")
-        put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], ONE_FIELD)
+        put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
         for field in self.values[<int>LEMMA:<int>FEATS + 1]:
             put_byte(self.sheet, c"\t")
             if field != NULL and size_in(field, field.labels[token]):
-                put_value(self.sheet, field, field.labels[token], ONE_FIELD)
+                put_value(self.sheet, field, field.labels[token], self.escape_of(field))
             else:
                 put_byte(self.sheet, c"_")
         put_text(self.sheet, "\t_\t_\t_\t")
@@ -267,10 +272,16 @@ cdef class ConlluWriter(ColumnWriter):
             return put_byte(self.sheet, c"\n")
         return put_text(self.sheet, "SpaceAfter=No\n") if no_space else put_text(self.sheet, "_\n")
 
+    cdef inline Escape escape_of(self, const Field* field) noexcept nogil:
+        """A tag that the input's own analyses gave may hold a space, which only a lemma may here."""
+        if field.kind != fields.LEMMAS and self.batch.spaced and is_present(self.batch.analysis_counts):
+            return NO_SPACES
+        return TIDY
+
     cdef size_t lay_out_fields(self, Span form, bint no_space) except 0 nogil:
         """All that follows the ID. Returns where the LEMMA column starts."""
         put_byte(self.sheet, c"\t")
-        put_span(self.sheet, self.batch, form, ONE_FIELD)
+        put_span(self.sheet, self.batch, form, TIDY)
         cdef size_t lemma = self.sheet.size + 1
         put_text(self.sheet, "\t_\t_\t_\t_\t_\t_\t_\t")
         put_text(self.sheet, b"SpaceAfter=No" if no_space else b"_")
@@ -300,7 +311,7 @@ cdef class ConlluWriter(ColumnWriter):
         if field != NULL and size_in(field, field.labels[token]):
             copy_to(self, old.start)
             self.copied = old.end
-            put_value(self.out, field, field.labels[token], ONE_FIELD)
+            put_value(self.out, field, field.labels[token], self.escape_of(field))
         return 0
 
     cdef int rewrite(self, size_t sentence, size_t token, Span line) except -1 nogil:
@@ -336,7 +347,7 @@ cdef class ConlluWriter(ColumnWriter):
         copy_to(self, old.start)
         self.copied = old.end
         if second:
-            return put_escaped(self.out, name + bar + 1, size - min(bar + 1, size), ONE_FIELD)
+            return put_escaped(self.out, name + bar + 1, size - min(bar + 1, size), TIDY)
         return put(self.out, name, bar)
 
     cdef int put_misc(self, size_t sentence, size_t token, Span misc) except -1 nogil:
@@ -374,9 +385,10 @@ cdef class ConlluWriter(ColumnWriter):
     cdef int put_quoted(self, const u8* name, size_t size) except -1 nogil:
         """Percent-encode the characters that separate values in MISC."""
         cdef const char* digits = "0123456789ABCDEF"
-        cdef size_t at
+        cdef size_t at, space_end = 0
         for at in range(size):
-            if name[at] in b",|=% ":
+            space_end = max(space_end, at + space_size(name + at))
+            if name[at] in b",|=%" or at < space_end:
                 put_byte(self.out, c"%")
                 put_byte(self.out, digits[name[at] >> 4])
                 put_byte(self.out, digits[name[at] & 15])

@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 
 from ...core.base cimport PADDING, Span, i64, lowest_bit, u8, u32, u64
 from ...core.batch cimport Batch
-from ...core.characters cimport entity_at, next_point, put_point, space_size
+from ...core.characters cimport entity_at, next_point, put_point, put_tidy, space_size
 from ...core.memory cimport Buffer, extend, put_byte, put_text, room_after
 from ...core.spans cimport starts_with, trimmed
 
@@ -16,6 +16,7 @@ cdef enum Escape:
     AS_IS
     NO_SPACES  # white space becomes "_"
     ONE_FIELD  # tabs and line ends become spaces
+    TIDY  # likewise, and no white space stands at an end or beside more
     SGML
     XML  # as content or as an attribute's value
     XML_AGAIN  # likewise, of text whose entities already stand for their characters
@@ -60,11 +61,19 @@ cdef inline int put_xml(Buffer out, const u8* text, size_t size, bint is_escaped
     return put_byte(out, c"_") if trimmed(out.data, Span(start, out.size)).start == out.size else 0
 
 
+cdef inline int put_tidy_field(Buffer out, const u8* text, size_t size) except -1 nogil:
+    cdef size_t start = out.size
+    put_tidy(out, text, size)
+    return put_byte(out, c"_") if out.size == start else 0
+
+
 cdef inline int put_escaped(Buffer out, const u8* text, size_t size, Escape escape) except -1 nogil:
     cdef size_t at = 0, space
     cdef bint blank = True
     if escape == AS_IS:
         return put_short(out, text, size)
+    if escape == TIDY:
+        return put_tidy_field(out, text, size)
     if escape >= XML:
         return put_xml(out, text, size, escape == XML_AGAIN)
     while at < size:

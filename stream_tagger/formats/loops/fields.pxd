@@ -1,7 +1,7 @@
 from ...core.base cimport i32, prefetch, u8, u32
 from ...core.batch cimport Batch
 from ...core.memory cimport Buffer, put_byte
-from .emit cimport AS_IS, ONE_FIELD, Escape, put_escaped, put_short
+from .emit cimport AS_IS, ONE_FIELD, TIDY, Escape, put_escaped, put_short
 
 cdef enum:  # the kinds of field
     TAGS = 0
@@ -55,7 +55,7 @@ cdef inline void expect_value(const Field* field, size_t token, size_t token_cou
 
 
 cdef inline int put_value(Buffer out, const Field* field, i32 label, Escape escape) except -1 nogil:
-    if escape == ONE_FIELD and not field.may_break:
+    if escape in (ONE_FIELD, TIDY) and not field.may_break:
         return put_short(out, text_in(field, label), size_in(field, label))
     return put_escaped(out, text_in(field, label), size_in(field, label), escape)
 
