@@ -63,7 +63,8 @@ def files(arguments: Arguments) -> Files:
                 for log_file in dict.fromkeys(logs or [None]):
                     refuse_losses(replace(files, log=log_file))
                 _spare_other_steps(files, [other for other in found if other is not files])
-    return Files(read=[job])
+        reread = [path if path == "-" else absolute(path) for each in found for path in each.reread]
+    return Files(read=[job], reread=reread)
 
 
 def _spare_other_steps(files: Files, others: list[Files]) -> None:
@@ -115,10 +116,10 @@ def _check(step: Step, earlier: list[Step]) -> None:
     elif step.command in ("tag", "eval"):
         options = options_from(step.arguments, JobOptions)
         TagMap(options.tag_map, options.ignore_tags)
-        if options.lexicon:
-            read_lexicon(options.lexicon)
         if not _is_made(options.model, earlier):
             model = Model.load(options.model)
+        if options.lexicon:
+            read_lexicon(options.lexicon, model)
     elif (compare := getattr(step.arguments, "compare", None)) and not _is_made(compare, earlier):
         read_statistics(command.statistics_path(compare))
     if step.command == "tag":

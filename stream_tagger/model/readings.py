@@ -1,12 +1,13 @@
 """Says what a model's tags, and an analyser's, mean in each layer of a batch."""
 
 from array import array
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from copy import copy
 from functools import cached_property
 
 from ..core.batch import Batch
 from ..tagging.readings import Readings
+from .mapped import Model
 from .tagsets import BLANK, UNIVERSAL_TAGS, joint_columns, nearest_tag, sorted_features
 
 _NONE = -1
@@ -22,12 +23,11 @@ class ReadingTable:
 
     def __init__(self, tags: Sequence[str], layers: Sequence[str], batch: Batch) -> None:
         self._batch = batch
-        self._main = layers[0]
         self._is_joint = len(layers) > 1
         self._columns = joint_columns(tags, layers)
         others = {"xpos": (1, batch.xpos.labels), "feats": (2, batch.feats.labels)}
         self._places = {
-            self._main: (0, batch.labels),
+            layers[0]: (0, batch.labels),
             **{name: others[name] for name in layers[1:]},
         }
         self._own = array("i", [_NONE]) * (_FIELDS * len(tags))
@@ -57,6 +57,10 @@ class ReadingTable:
         self._add_analyses(range(self._own_label_count), of_label, of_analysis)
         return of_label, of_analysis
 
+    @cached_property
+    def _values(self) -> dict[str, set[str]]:
+        return {layer: set(column) for layer, column in self._columns.items()}
+
     def _add_analyses(
         self, labels: range, of_label: "array[int]", of_analysis: "array[int]"
     ) -> None:
@@ -77,27 +81,12 @@ class ReadingTable:
 
     def _meaning(self, name: str) -> tuple[_Values, int]:
         """The values that an analyser's tag demands, and the model's first tag with the closest."""
-        demands = self._demands(name)
+        demands = _demands(name, self._values)
         known = self._first_tags(tuple(demands))
         wanted = "|".join(demands.values())
         if wanted in known:
             return demands, known[wanted]
         return demands, list(known.values())[nearest_tag(wanted, list(known))]
-
-    def _demands(self, name: str) -> _Values:
-        """It may be a main tag, an XPOS, or FEATS with or without a main tag before them."""
-        head, _, features = name.partition("|")
-        if not self._is_joint or name in self._first_tags((self._main,)):
-            return {self._main: name}
-        if "xpos" in self._columns and name in self._first_tags(("xpos",)):
-            return {"xpos": name}
-        if "=" in head and "feats" in self._columns:
-            return {"feats": sorted_features(name)}
-        if head in self._first_tags((self._main,)) and ("=" in features or features == BLANK):
-            given = {self._main: head, "feats": sorted_features(features)}
-            return {layer: value for layer, value in given.items() if layer in self._columns}
-        is_xpos = "xpos" in self._columns and name not in UNIVERSAL_TAGS
-        return {"xpos" if is_xpos else self._main: name}
 
     def _first_tags(self, layers: tuple[str, ...]) -> dict[str, int]:
         """For each combination of these layers' values, the first tag that has it."""
@@ -106,3 +95,30 @@ class ReadingTable:
             for tag, values in enumerate(zip(*map(self._columns.__getitem__, layers), strict=True)):
                 found.setdefault("|".join(values), tag)
         return self._firsts[layers]
+
+
+def tag_test(model: Model) -> Callable[[str], bool]:
+    """Whether the model has all that an analyser's tag demands."""
+    values = {layer: set(model.values_of(layer)) for layer in model.tag_layers}
+    return lambda name: all(
+        value in values[layer] for layer, value in _demands(name, values).items()
+    )
+
+
+def _demands(name: str, values: dict[str, set[str]]) -> _Values:
+    """It may be a main tag, an XPOS, or FEATS with or without a main tag before them.
+
+    `values` are those of each of the model's layers, the main one first.
+    """
+    main, (head, _, features) = next(iter(values)), name.partition("|")
+    if len(values) == 1 or name in values[main]:
+        return {main: name}
+    if name in values.get("xpos", ()):
+        return {"xpos": name}
+    if "=" in head and "feats" in values:
+        return {"feats": sorted_features(name)}
+    if head in values[main] and ("=" in features or features == BLANK):
+        given = {main: head, "feats": sorted_features(features)}
+        return {layer: value for layer, value in given.items() if layer in values}
+    is_xpos = "xpos" in values and name not in UNIVERSAL_TAGS
+    return {"xpos" if is_xpos else main: name}

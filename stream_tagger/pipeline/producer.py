@@ -37,6 +37,8 @@ class Producer:
         self._statistics = statistics
         self._checked: set[str] = set()
         self._collector = Collector(executor, statistics)
+        if executor.worker.warning:
+            statistics.warn(executor.worker.warning)
 
     def __enter__(self) -> "Producer":
         return self
