@@ -18,7 +18,8 @@ from stream_tagger.model.engine import Engine
 from stream_tagger.model.mapped import Model
 from stream_tagger.model.tagsets import BATCH_LAYERS
 from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.worker import ChunkSpec
+from stream_tagger.pipeline.shard_writers import OutputWriter
+from stream_tagger.pipeline.state.records import Extent
 from stream_tagger.storage.shards import find_shards
 from stream_tagger.tagging.lattice import SCORE_SCALE
 from stream_tagger.training.options import TrainingOptions
@@ -97,7 +98,20 @@ def every_path(model, words, direction=0):
 
 def convert(worker, path, output_format, **reading):
     """What the command would write for this file; raises if it would fail."""
-    with ShardStream(find_shards([str(path)])[0], JobOptions(**reading)) as stream:
-        spec = ChunkSpec(stream.format.name, stream.encoding, output_format, header=stream.header)
-        chunks = filter(None, stream.chunks(tokeniser=worker.engine.tokeniser))
-        return b"".join(worker.process(chunk, spec).frame for chunk in chunks)
+    [shard], options = find_shards([str(path)]), JobOptions(output_format=output_format, **reading)
+    writer = _InMemory(shard, options)
+    writer.output = bytearray()
+    with ShardStream(shard, options) as stream:
+        spec = writer.open(stream)
+        for chunk in filter(None, stream.chunks(tokeniser=worker.engine.tokeniser)):
+            writer.add(worker.process(chunk, spec), Extent())
+    writer.finish(Extent())
+    return bytes(writer.output)
+
+
+class _InMemory(OutputWriter):
+    def _usual_codec(self, stream):
+        return "none"
+
+    def _append(self, data):
+        self.output += data

@@ -15,7 +15,7 @@ from treebanks import CLITICS, treebank
 
 from stream_tagger import StreamTaggerError
 from stream_tagger._errors import InputError
-from stream_tagger.formats.arrow.chunks import packed
+from stream_tagger.formats.arrow.chunks import Rows, packed
 from stream_tagger.formats.base import Chunk
 from stream_tagger.formats.registry import INPUT_FORMATS, OUTPUT_FORMATS
 from stream_tagger.model import layout
@@ -98,7 +98,8 @@ def mangled_table(chance):
             [[*row.split(b"\t"), None] if row else None for row in rows], pa.list_(pa.binary())
         )
         columns = {"tokens": lists, chance.choice(["tags", "lemmas", "other"]): lists}
-    return packed(pa.table(columns).slice(chance.randrange(2)))
+    table = pa.table(columns).slice(chance.randrange(2))
+    return packed(Rows(table, table.schema, None))
 
 
 @pytest.mark.parametrize("format", INPUT_FORMATS)

@@ -87,14 +87,41 @@ class Reader:
         """Those of the last chunk, if they have fields of their own."""
         return None
 
+    def record_ids(self) -> list[object]:
+        """Each one's field "id", or None."""
+        return [record.get("id") for record in self.records() or ()]
+
     def line_count(self, chunk: Chunk) -> int:
         """Of the last chunk."""
         is_unfinished = bool(chunk.data) and not chunk.data.endswith(b"\n")
         return count_newlines(chunk.data) + is_unfinished
 
 
+class Seam(NamedTuple):
+    """A heading is written only once something comes under it, which may be in a later chunk."""
+
+    continues: bool  # this chunk starts under the heading that an earlier one left, if any did
+    heading: bytes  # that it leaves in turn, with nothing under it yet
+
+
+class Written(NamedTuple):
+    """What a writer gives, if it has more to say than its bytes."""
+
+    data: bytes | memoryview
+    warning: str | None = None
+    seam: Seam | None = None  # None if the chunk has no part in that
+
+
 # Given a tagged batch and the number of its first line. The result is valid until the next call.
-Writer = Callable[[Batch, int], bytes | memoryview]
+Writer = Callable[[Batch, int], bytes | memoryview | Written]
+PlainWriter = Callable[[Batch, int], bytes | memoryview]
+
+
+class Schemas(NamedTuple):
+    """Of an output whose columns have types, in bytes that its format understands."""
+
+    needed: bytes  # by its own rows; empty if they ask for nothing
+    written: bytes
 
 
 class Joiner:
@@ -114,6 +141,13 @@ class Joiner:
         """What ends the output, such as a footer. It is compressed like the rest."""
         return b""
 
+    def widen(self, schema: bytes) -> None:
+        """Before the first frame: the output is to have this one, if it has any."""
+
+    def schemas(self) -> Schemas | None:
+        """Once it is closed."""
+        return None
+
 
 class Format:
     name: str
@@ -129,6 +163,7 @@ class Format:
     is_output = True  # if not, its text is written as `tagged`
     compresses_itself = False  # so that no codec is put around it
     is_one_piece = False  # it is of no use before its end, and nothing can follow that
+    has_schema = False  # which all the outputs in a folder should share
     fields: frozenset[str] = frozenset()  # that it can hold
 
     def check_options(self, options: WritingOptions) -> None:

@@ -5,7 +5,7 @@ Only what has the very shape that we write goes.
 """
 
 from ..core.batch import Batch
-from .base import Reader, Writer
+from .base import PlainWriter, Reader
 from .lines import ScannerReader
 
 SKIPPED = b"\xff"  # stands in for a line that is left out, where a blank one would end a sentence
@@ -16,7 +16,7 @@ class ColumnReader(ScannerReader):
     left_out = SKIPPED
 
 
-def without_skipped_lines(write: Writer, reader: Reader) -> Writer:
+def without_skipped_lines(write: PlainWriter, reader: Reader) -> PlainWriter:
     """A writer that works in place copies them along with the rest of its input."""
     if not (isinstance(reader, ColumnReader) and reader.setup.in_place):
         return write

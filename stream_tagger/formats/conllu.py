@@ -7,12 +7,24 @@ from itertools import takewhile
 from .._errors import InputError
 from ..core.batch import Batch
 from ..model.tagsets import TAGS
+from ..storage.encodings import encodable
 from ..text.tokeniser import Tokeniser
-from .base import ALL_FIELDS, CONFIDENCE, PATHS, Reader, Setup, SurfaceToken, Writer, first_lines
+from .base import (
+    ALL_FIELDS,
+    CONFIDENCE,
+    PATHS,
+    Reader,
+    Seam,
+    Setup,
+    SurfaceToken,
+    Writer,
+    Written,
+    first_lines,
+)
 from .chunking import BLANK_LINE, Cuts, PatternCuts
 from .columns import CONFIDENCE_PATTERN, SKIPPED, ColumnReader, without_skipped_lines
 from .conllu_ranges import surface_tokens, without_ranges
-from .documents import marked_documents
+from .documents import document_ids
 from .lines import LineFormat
 from .options import FormatOptions
 from .vertical_shapes import CONLL_2009_ADVICE
@@ -80,7 +92,12 @@ class Conllu(LineFormat):
         ranges = not setup.writing.no_multiword_ranges
         write = ConlluWriter(setup.in_place, setup.layers, setup.column, names, ranges)
         if not setup.in_place:
-            return lambda batch, first_line: write(batch, first_line, _document_comments(batch))
+
+            def write_documents(batch: Batch, first_line: int) -> Written:
+                comments, seam = _document_comments(batch, reader)
+                return Written(write(batch, first_line, comments), seam=seam)
+
+            return write_documents
         rewrite = without_skipped_lines(write, reader)
         if ranges:
             return rewrite
@@ -114,13 +131,21 @@ def _check_room(names: tuple[str, ...], setup: Setup) -> None:
             )
 
 
-def _document_comments(batch: Batch) -> list[tuple[int, bytes]]:
-    comments = []
-    for sentence, _, attributes in marked_documents(batch):
-        name = "_".join(attributes.get("id", "").split())
-        comment = f"# newdoc id = {batch.id_prefix.decode()}{name}\n" if name else "# newdoc\n"
-        comments.append((sentence, comment.encode()))
-    return comments
+def _document_comments(batch: Batch, reader: Reader) -> tuple[list[tuple[int, bytes]], Seam | None]:
+    """A comment belongs to a sentence, so a document without any gets none."""
+    starts, bounds = document_ids(batch, reader), batch.sentence_bounds()
+    if not starts:
+        return [], Seam(continues=True, heading=b"") if batch.token_count else None
+    # Of those that start at one token, only the last has it.
+    by_token = {bounds[sentence]: (sentence, name) for sentence, name in starts}
+    comments = {token: (at, _newdoc(name, batch)) for token, (at, name) in by_token.items()}
+    _, heading = comments.pop(batch.token_count, (0, b""))
+    return list(comments.values()), Seam(continues=0 not in by_token, heading=heading)
+
+
+def _newdoc(name: str, batch: Batch) -> bytes:
+    name = "_".join(name.replace("\0", " ").split())
+    return b"# newdoc id = %b%b\n" % (batch.id_prefix, encodable(name)) if name else b"# newdoc\n"
 
 
 class _ConlluReader(ColumnReader):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..core.batch import Batch
 from .base import Reader, Record
+from .json_values import as_string
 
 _ATTRIBUTE = re.compile(r"""([^\s<>=]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")
 _LONGEST_VALUE = 1000  # characters; a longer field is content, and says nothing about it
@@ -39,6 +40,16 @@ def record_documents(batch: Batch, reader: Reader) -> list[Document]:
     return [
         Document(sentence, line, _short_fields(record, reader.text_field))
         for (sentence, line), record in zip(starts, records, strict=True)
+    ]
+
+
+def document_ids(batch: Batch, reader: Reader) -> list[tuple[int, str]]:
+    """Each one's first sentence, and its id or ""."""
+    if not reader.has_documents:
+        return [(at, found.get("id", "")) for at, _, found in marked_documents(batch)]
+    return [
+        (sentence, "" if isinstance(name, dict | list | None) else as_string(name))
+        for (sentence, _), name in zip(batch.record_starts(), reader.record_ids(), strict=True)
     ]
 
 

@@ -1,10 +1,11 @@
 """Between JSON and the values that other formats hold."""
 
 import json
-import math
 import re
+from itertools import chain
 from typing import Any
 
+_NOT_FINITE = re.compile(r'("(?:[^"\\]++|\\.)*+")|NaN|-?Infinity')  # outside strings
 _ESCAPE = re.compile(r"\\(?:\\|u[dD][89abAB]..\\u[dD][c-fC-F]..|(u[dD][89a-fA-F]..))")
 
 
@@ -17,21 +18,24 @@ def without_lone_escapes(text: str) -> str:
 
 def as_json(value: Any) -> str:
     """Dates are written as ISO 8601 has them, bytes in base64, and NaN as null."""
-    try:
-        return _ENCODER.encode(value)
-    except ValueError:
-        return _ENCODER.encode(_finite(value))
+    text = _ENCODER.encode(value)
+    if "NaN" in text or "Infinity" in text:
+        return _NOT_FINITE.sub(lambda match: match[1] or "null", text)
+    return text
 
 
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(_finite, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def is_deeper_than(limit: int, value: dict[str, Any] | list[Any]) -> bool:
+    level = [value]
+    for _ in range(limit):
+        insides = (item.values() if isinstance(item, dict) else item for item in level)
+        inner = list(chain.from_iterable(insides))
+        if {dict, list}.isdisjoint(map(type, inner)):
+            return False
+        level = [item for item in inner if isinstance(item, dict | list)]
+    return True
 
 
-def _as_string(value: Any) -> str:
+def as_string(value: Any) -> str:
     if isinstance(value, bytes):
         from base64 import b64encode
 
@@ -39,6 +43,4 @@ def _as_string(value: Any) -> str:
     return str(value.isoformat() if hasattr(value, "isoformat") else value)
 
 
-_ENCODER = json.JSONEncoder(
-    ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=_as_string
-)
+_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=as_string)

@@ -9,7 +9,7 @@ from ..core.batch import Batch
 from ..storage.encodings import encodable, without_surrogates
 from ..storage.source import HEAD_BYTES
 from .base import ALL_FIELDS, Annotated, Reader, Record, Setup, Writer, first_lines
-from .json_values import as_json, without_lone_escapes
+from .json_values import as_json, is_deeper_than, without_lone_escapes
 from .lines import LineFormat, LineReader
 from .loops.json_text import lifted_text
 from .options import FormatOptions
@@ -29,6 +29,8 @@ _DECODER = json.JSONDecoder(parse_int=lambda _: 0)  # numbers are never used, an
 _EXACT_DECODER = json.JSONDecoder(
     parse_int=lambda digits: int(digits) if len(digits) < 99 else digits
 )
+_DEEPEST = 500  # well within what Python's parser and encoder reach, wherever they are called
+_TOO_DEEP = f"the record is nested more than {_DEEPEST} deep"
 _BETWEEN = re.compile(r"[\s,:]*")
 _OBJECT = re.compile(r'\s*\{\s*"(?:[^"\\]|\\.)*"\s*:')
 
@@ -89,23 +91,28 @@ class _JsonlReader(LineReader):
         self.text_field = setup.options.text_field or self.text_field
         self._text_key = encodable(self.text_field)
         self._lines: list[bytes] = []  # of the last chunk's records
+        self._ids: list[object] = []  # likewise, with 0 for any number
         self.openings: list[bytes] = []  # likewise, if tagging in place
 
     def scan(self, batch: Batch, data: bytes) -> None:
         batch.load(b"")
-        self._lines, self.openings, self.retokenised = [], [], []
+        self._lines, self._ids, self.openings, self.retokenised = [], [], [], []
         self.null_texts, self.warning = 0, None
         for number, line in enumerate(data.split(b"\n")):
             if line := line.strip():
                 try:
                     self._add(batch, line, number)
                 except (ValueError, RecursionError) as error:
-                    invalid = isinstance(error, json.JSONDecodeError)
-                    cause = f"invalid JSON: {error}".replace("line 1 ", "") if invalid else error
-                    batch.faults.append((number, number, number + 1, str(cause)))
+                    batch.faults.append((number, number, number + 1, _cause(error)))
 
     def records(self) -> list[Record]:
-        return [_EXACT_DECODER.decode(without_lone_escapes(line.decode())) for line in self._lines]
+        return list(map(_exactly, self._lines))
+
+    def record_ids(self) -> list[object]:
+        return [
+            name if isinstance(name, str | None) else _exactly(line)["id"]
+            for name, line in zip(self._ids, self._lines, strict=True)
+        ]
 
     def _decoded(self, line: bytes) -> tuple[Record, bytes | None]:
         """The record. If its text comes beside it, as it usually does, its own is empty."""
@@ -120,11 +127,15 @@ class _JsonlReader(LineReader):
         if not line.startswith(b"{"):
             raise ValueError("each line of JSON Lines must be one object, in braces")
         (record, text), fields = self._decoded(line), self._fields
+        may_be_deep = not self.setup.in_place and len(line) - len(text or b"") > 2 * _DEEPEST
+        if may_be_deep and is_deeper_than(_DEEPEST, record):
+            raise ValueError(_TOO_DEEP)
         field = fields.text_field(record)
         value = self._text(record, field)
         tokens: Any = value if isinstance(value, list) else record.get(fields.tokens)
         gold = fields.gold(fields.layers(record, tokens))
         self._lines.append(line)
+        self._ids.append(record.get("id"))
         if self.setup.in_place:
             replaced = fields.replaced(record, field, with_offsets=isinstance(value, str))
             self.openings.append(_opening(line, replaced))
@@ -159,6 +170,17 @@ class _JsonlReader(LineReader):
         if not self._list_items and len(self._lines) < LISTS_SEEN and are_paragraphs(value):
             self.warning = NOT_TOKENS
         return list(value)
+
+
+def _cause(error: ValueError | RecursionError) -> str:
+    if isinstance(error, json.JSONDecodeError):
+        return f"invalid JSON: {error}".replace("line 1 ", "")
+    return _TOO_DEEP if isinstance(error, RecursionError) else str(error)
+
+
+def _exactly(line: bytes) -> Record:
+    record: Record = _EXACT_DECODER.decode(without_lone_escapes(line.decode()))
+    return record
 
 
 def _opening(line: bytes, replaced: set[str]) -> bytes:

@@ -1,5 +1,6 @@
 """Parquet, through pyarrow. The modules in arrow/ import it, so they are imported late."""
 
+import re
 from collections.abc import Iterator
 
 from .._errors import UsageError, import_extra
@@ -8,11 +9,18 @@ from ..text.tokeniser import Tokeniser
 from .base import CONFIDENCE, OTHER_LAYERS, Chunk, Format, Joiner, Reader, Setup, Writer
 from .options import FormatOptions, WritingOptions
 
+_OLDEST_PYARROW = (19, 0, 1)  # 19.0.0 takes most files of later versions for damaged
 _FIRST_BYTES = b"PAR1\x15"  # the magic, and how the header of any page or footer starts
 
 
 def require_pyarrow() -> None:
-    import_extra("pyarrow", "parquet")
+    version = import_extra("pyarrow", "parquet").__version__
+    if tuple(map(int, re.findall(r"\d+", version)[:3])) < _OLDEST_PYARROW:
+        raise UsageError(
+            f"this needs pyarrow {'.'.join(map(str, _OLDEST_PYARROW))} or later, and {version} is "
+            "installed; run: pip install --upgrade pyarrow"
+        )
+    import_extra("pyarrow.parquet", "parquet")  # which has a library of its own
 
 
 class Parquet(Format):
@@ -21,6 +29,7 @@ class Parquet(Format):
     is_binary = True
     compresses_itself = True
     is_one_piece = True
+    has_schema = True
     fields = OTHER_LAYERS | {CONFIDENCE}
 
     def check_options(self, options: WritingOptions) -> None:

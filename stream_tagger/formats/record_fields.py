@@ -1,5 +1,6 @@
 """The fields of a record: where its text is, which hold gold, and which ours may replace."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from .._errors import InputError
@@ -33,6 +34,20 @@ def value_at(record: Any, path: str) -> Any:
         ):
             return found
     return MISSING
+
+
+def distinct_names(headings: Sequence[str]) -> list[str]:
+    """A heading serves only the first column that has it. Any other is named by its number."""
+    names, given = [], set(headings)
+    unused = given - {""}
+    for number, name in enumerate(headings, 1):
+        if name not in unused:
+            name = f"column_{number}"
+            while name in given:
+                name += "_"
+        unused.discard(name)
+        names.append(name)
+    return names
 
 
 def is_strings(value: object) -> bool:

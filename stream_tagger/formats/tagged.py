@@ -3,7 +3,7 @@
 from functools import partial
 
 from ..model.tagsets import TAGS
-from .base import OTHER_LAYERS, Reader, Setup, Writer
+from .base import OTHER_LAYERS, PlainWriter, Reader, Setup
 from .lines import LineFormat, ScannerReader
 from .options import FormatOptions
 
@@ -30,7 +30,7 @@ class Tagged(LineFormat):
     def usual_layers(self, available: tuple[str, ...]) -> tuple[str, ...]:
         return (TAGS,)
 
-    def writer(self, setup: Setup, reader: Reader) -> Writer:
+    def writer(self, setup: Setup, reader: Reader) -> PlainWriter:
         from .loops.lines import TaggedWriter
 
         return TaggedWriter(setup.options.separator.encode(), setup.layers)

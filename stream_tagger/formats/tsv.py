@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from .._errors import InputError
 from ..core.batch import Batch
-from .base import Reader, Record, Setup, Writer, first_lines
+from .base import PlainWriter, Reader, Record, Setup, first_lines
 from .lines import LineReader, require_tokeniser
 from .options import FormatOptions
+from .record_fields import distinct_names
 from .tagged import Tagged
 from .vertical import Vertical
 
@@ -72,7 +73,7 @@ class Tsv(Tagged):
     def reader(self, setup: Setup) -> Reader:
         return _TsvReader(setup)
 
-    def writer(self, setup: Setup, reader: Reader) -> Writer:
+    def writer(self, setup: Setup, reader: Reader) -> PlainWriter:
         write = super().writer(setup, reader)
         heading = f"{setup.options.field_prefix}tagged".encode()
 
@@ -144,15 +145,13 @@ class _TsvReader(LineReader):
         super().__init__(setup)
         self._tokeniser = require_tokeniser(setup)
         self._columns = setup.header if isinstance(setup.header, _Columns) else _Columns(0, ())
-        self.text_field = self._name(self._columns.text)
+        self.text_field = self._names(self._columns.text + 1)[self._columns.text]
         self.lines: list[bytes] = []  # of the last chunk
         self._rows: list[list[bytes]] = []
 
-    def _name(self, column: int) -> str:
-        """A heading serves only the first column that has it."""
+    def _names(self, least_count: int) -> list[str]:
         headings = self._columns.headings
-        heading = headings[column] if column < len(headings) else ""
-        return heading if heading and headings.index(heading) == column else f"column_{column + 1}"
+        return distinct_names([*headings, *[""] * (least_count - len(headings))])
 
     def scan(self, batch: Batch, data: bytes) -> None:
         batch.load(b"")
@@ -178,5 +177,5 @@ class _TsvReader(LineReader):
                 )
 
     def records(self) -> list[Record]:
-        names = list(map(self._name, range(max(map(len, self._rows), default=0))))
+        names = self._names(max(map(len, self._rows), default=0))
         return [dict(zip(names, map(bytes.decode, cells), strict=False)) for cells in self._rows]

@@ -3,10 +3,11 @@
 import re
 
 from ..core.batch import Batch
-from .base import Joiner, Reader, Setup, Writer
+from .base import Joiner, Reader, Setup, Writer, Written
 from .documents import marked_documents, record_documents
 from .options import WritingOptions
 from .vertical import Vertical
+from .vrt_limits import within_limits
 
 _END = b"</text>\n"
 _NOT_IN_A_NAME = re.compile(r"[^a-z0-9_]")  # by CWB's rule
@@ -29,7 +30,7 @@ class Vrt(Vertical):
 
         write = VrtWriter(setup.layers)
 
-        def write_documents(batch: Batch, first_line: int) -> memoryview:
+        def write_documents(batch: Batch, first_line: int) -> Written:
             """Each start closes the document before it, which may be in another chunk."""
             name = batch.id_prefix.decode() + batch.input_name
             if reader.has_documents:
@@ -44,7 +45,7 @@ class Vrt(Vertical):
                 starts[0] = starts[0][0], starts[0][1].removeprefix(_END)
             elif first_line == 1:
                 starts.insert(0, (0, _start({"id": name})))
-            return write(batch, first_line, starts)
+            return Written(*within_limits(bytes(write(batch, first_line, starts))))
 
         return write_documents
 

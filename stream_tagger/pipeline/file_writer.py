@@ -44,6 +44,9 @@ class FileWriter(OutputWriter):
         self.read = record.input
         self.volume = record.volume
         self._written = record.output
+        self._heading = record.heading
+        self._wanted_schema = plan.schema
+        self.schemas = record.schemas
         self._present = plan.present
         self._earlier_parts = plan.parts
         self._part: Part | None = None
@@ -130,6 +133,7 @@ class FileWriter(OutputWriter):
             notes=list(self.notes),
             seconds=self.seconds,
             volume=self.volume,
+            heading=self._heading,
         )
 
     def _save(self, record: Record, syncs_name: bool = True) -> None:
@@ -153,7 +157,9 @@ class FileWriter(OutputWriter):
             part.sync()
             part.confirm()
             self._written = self._written._replace(stamp=part.stamp())
-            self._record = replace(self._snapshot(), done=True, owns_output=True)
+            self._record = replace(
+                self._snapshot(), done=True, owns_output=True, schemas=self.schemas
+            )
             self._save(self._record, syncs_name=False)
 
     def _publish(self, part: Part) -> None:

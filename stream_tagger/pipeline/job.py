@@ -12,6 +12,7 @@ from .approval import Approval, upgrade_last_good
 from .executors.pool import local_executor
 from .file_writer import FileWriter
 from .job_statistics import JobStatistics, Watcher
+from .one_schema import give_one_schema
 from .options import JobOptions
 from .outputs import check_folder, check_formats, output_name_of
 from .producer import Producer
@@ -47,15 +48,21 @@ def tag_to_folder(
     keys = {state_key(output_name_of(shard, options)) for shard in ours}
     statistics = JobStatistics(ours, watcher)
     task = task_suffix(options.task_index, options.task_count)
+
+    def tag(some: Sequence[Shard], statistics: JobStatistics, schema: bytes | None) -> None:
+        some = schedule.largest_first(some)
+        if options.scheduler:
+            from .executors.dask import tag_on_cluster
+
+            tag_on_cluster(some, folder, model, options, statistics, schema)
+        else:
+            _tag_here(some, folder, worker, statistics, schema)
+
     with stoppable(), folder.locked(options.task_index or 0, options.task_count or 0):
         upgrade_last_good(folder)
         with leased(folder, keys, task):
-            if options.scheduler:
-                from .executors.dask import tag_on_cluster
-
-                tag_on_cluster(schedule.largest_first(ours), folder, model, options, statistics)
-            else:
-                _tag_here(schedule.largest_first(ours), folder, worker, statistics)
+            tag(ours, statistics, None)
+            give_one_schema(ours, folder, options, statistics, tag)
             stats, limits = statistics.summary(model, options), gates.limits_of(options)
             if task:
                 stats["task"] = {
@@ -71,9 +78,13 @@ def tag_to_folder(
 
 
 def _tag_here(
-    shards: Sequence[Shard], folder: Folder, worker: Worker, statistics: JobStatistics
+    shards: Sequence[Shard],
+    folder: Folder,
+    worker: Worker,
+    statistics: JobStatistics,
+    schema: bytes | None,
 ) -> None:
-    planner = Planner(folder, worker.model.hash, worker.options)
+    planner = Planner(folder, worker.model.hash, worker.options, schema)
     executor = local_executor(worker)
     with committing(folder) as background, Producer(executor, statistics) as producer:
         for start in range(0, len(shards), _PLANNED_AT_ONCE):
@@ -84,7 +95,7 @@ def _tag_here(
             for group, is_whole in schedule.in_groups(plans, executor.shard_runners):
                 if is_whole:
                     members = tuple(plan.shard for plan in group)
-                    producer.hand_over(ShardTask(members, folder.root, folder.lease, group))
+                    producer.hand_over(ShardTask(members, folder.root, folder.lease, group, schema))
                 else:
                     producer.produce(FileWriter(group[0], folder, worker.options, background))
 

@@ -1,11 +1,13 @@
 """Adds up a job's shards as they end, and makes its statistics."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
+from .._errors import StreamTaggerError
 from .._log import log
 from ..model.mapped import Model
 from ..stats.counts import Counts
@@ -44,6 +46,7 @@ class JobStatistics:
         self.empty: list[str] = []
         self.workers: dict[str, dict[str, Any]] = {}
         self.warnings: dict[str, str] = {}  # by topic
+        self.has_schemas = False  # some output has one
         self.sample = WordSample()
         self._shard_samples: dict[str, WordSample] = {}  # of the unfinished ones
         self.watcher, self._started = watcher, time.time()
@@ -70,6 +73,8 @@ class JobStatistics:
     def add_chunk(self, shard: Shard, worker: str, result: ChunkResult, size: int) -> None:
         if result.warning:
             self.warn(f"{shard.label}: {result.warning}", topic=result.warning)
+        if result.output_warning:
+            self.warn(f"{shard.label}: {result.output_warning}", topic=f"output of {shard.label}")
         self.sample += result.sample
         sample = self._shard_samples.get(shard.path, WordSample()) + result.sample
         self._shard_samples[shard.path] = sample
@@ -88,6 +93,7 @@ class JobStatistics:
         if writer.error:
             self.fail(writer.shard, writer.error)
             return
+        self.has_schemas |= writer.schemas is not None
         self.notice_losses(writer.shard, writer.read.size, writer.volume)
         row = {
             "shard": writer.shard.label,
@@ -125,6 +131,7 @@ class JobStatistics:
         for figures in other.workers.values():
             self._credit(worker, **figures)
         self.sample += other.sample
+        self.has_schemas |= other.has_schemas
         if other.empty:
             self.empty.append(shard.label)
         for failure in other.failed:
@@ -133,6 +140,24 @@ class JobStatistics:
             for note in row.get("repairs", ()) if row["status"] != "skipped" else ():
                 log.warning("%s:%s", shard.label, note)
             self._succeed(shard, other.counts, row | {"shard": shard.label})  # as it is named here
+
+    @contextmanager
+    def repeating(self, shards: Sequence[Shard]) -> Iterator["JobStatistics"]:
+        """For finished shards that are tagged once more, and must come out with the same counts."""
+        again = JobStatistics(shards, self.watcher)
+        again.warnings = self.warnings
+        yield again
+        rows = {row["shard"]: row for row in self.shards}
+        contents = {row["shard"]: row["content"] for row in again.shards}
+        for shard in shards:
+            row = rows[shard.label]
+            if contents.get(shard.label) != row["content"]:
+                raise StreamTaggerError(
+                    f"{shard.label}: it did not read as before; run the same command again"
+                )
+            if row["status"] == "skipped":
+                row["status"] = "tagged"
+                self.progress.tokens += row["tokens"]
 
     def fail(self, shard: Shard, message: str) -> None:
         self.failed.append({"shard": shard.label, "error": message})

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from .._errors import StreamTaggerError
+from .._log import log
 from ..stats.counts import Counts
 from ..stats.statistics import Statistics, read_statistics, statistics
 from ..storage.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS, state_key
@@ -12,6 +13,7 @@ from ..storage.locations import as_local, is_url
 from ..storage.shards import printable
 from . import gates
 from .approval import Approval, upgrade_last_good
+from .one_schema import mismatch_among, schemas_in
 from .options import JobOptions
 from .state.folder import Folder, open_folder
 from .state.plan import is_intact
@@ -30,9 +32,19 @@ def merge_in_folder(path: str, options: JobOptions) -> Statistics:
         named = _read([path])
         stats = _sum(named, options.beta)
         _refuse_damaged_outputs(stats, folder)
+        _warn_of_schemas(stats, folder)
         upgrade_last_good(folder)
         Approval(folder, options).conclude_merge(stats, _verdicts(named), _deferred(named))
     return stats
+
+
+def _warn_of_schemas(stats: Statistics, folder: Folder) -> None:
+    """No task knows what the others will find in their inputs."""
+    outputs = schemas_in(folder, (row["output"] for row in stats["per_shard"] if row["output"]))
+    if mismatch := mismatch_among(outputs):
+        warning = f"{mismatch}; run the job once without --task-index, which redoes those that must"
+        stats["warnings"] = sorted({*stats["warnings"], warning})
+        log.warning("%s", warning)
 
 
 def _refuse_damaged_outputs(stats: Statistics, folder: Folder) -> None:

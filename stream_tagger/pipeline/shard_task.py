@@ -21,6 +21,7 @@ class ShardTask:
     output: str
     lease: Lease | None
     plans: tuple[ShardPlan, ...] = ()  # a cluster's workers make their own, as they have the files
+    schema: bytes | None = None  # see Planner
 
     def one_by_one(self) -> list["ShardTask"]:
         return [replace(self, shards=(shard,), plans=()) for shard in self.shards]
@@ -30,10 +31,11 @@ class ShardTask:
             on_progress(progress.tokens, progress.size_done)
 
         folder, results = open_folder(self.output, self.lease), []
+        planner = Planner(folder, worker.model.hash, worker.options, self.schema)
         with committing(folder, gathers=len(self.shards) > 1) as background:
             for shard, plan in zip_longest(self.shards, self.plans):
                 if plan is None or not plan.still_holds(folder):
-                    plan = Planner(folder, worker.model.hash, worker.options).plan(shard)
+                    plan = planner.plan(shard)
                 statistics = JobStatistics([shard], watch if len(self.shards) == 1 else None)
                 for warning in plan.warnings:
                     statistics.warn(warning)

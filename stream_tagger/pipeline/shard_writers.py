@@ -4,7 +4,7 @@ from functools import cached_property
 
 from .._errors import StreamTaggerError, reason
 from .._log import log
-from ..formats.base import Joiner
+from ..formats.base import Joiner, Schemas
 from ..formats.stream import ShardStream
 from ..stats.counts import Counts
 from ..storage.compression import compressor
@@ -32,6 +32,7 @@ class ShardWriter:
         self.seconds = 0.0
         self.chunks = 0  # that need no tagging any more
         self.read, self.volume = Extent(), Volume()
+        self.schemas: Schemas | None = None
 
     @property
     def is_settled(self) -> bool:
@@ -76,11 +77,15 @@ class OutputWriter(ShardWriter):
         self._id_prefix = id_prefix
         self._joiner = Joiner()
         self._codec = "none"
+        self._heading = b""  # a frame that waits for something to come under it
+        self._wanted_schema: bytes | None = None
 
     def open(self, stream: ShardStream) -> ChunkSpec:
         format = output_format_for(stream.format, self._options)
         format.check_options(self._options)
         self._joiner = format.joiner(self._options)
+        if self._wanted_schema:
+            self._joiner.widen(self._wanted_schema)
         self._codec = codec_for(format, self._options) or self._usual_codec(stream)
         return ChunkSpec(
             stream.format.name,
@@ -93,6 +98,10 @@ class OutputWriter(ShardWriter):
         )
 
     def add(self, result: ChunkResult, read: Extent) -> None:
+        if result.seam:
+            if result.seam.continues:
+                self._append(self._heading)
+            self._heading = result.seam.heading
         self._append(self._joiner.add(result.frame))
         super().add(result, read)
 
@@ -101,6 +110,7 @@ class OutputWriter(ShardWriter):
             self._append(data)
         if closing := self._joiner.close():
             self._append(compressor(self._codec, self._options.level)(closing))
+        self.schemas = self._joiner.schemas()
         super().finish(read)
 
     def _usual_codec(self, stream: ShardStream) -> str:

@@ -6,8 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._errors import InputError
-from ..core.words import Words
-from ..formats.base import Annotated, Chunk, Format, Reader, Repair, Setup, Writer
+from ..formats.base import Annotated, Chunk, Format, Reader, Repair, Seam, Setup, Writer, Written
 from ..formats.long_lines import text_size
 from ..formats.registry import FORMATS
 from ..model.engine import Engine
@@ -48,7 +47,9 @@ class ChunkResult(NamedTuple):
     seconds: float
     volume: Volume | None  # if --on-error lets lines be skipped
     sample: WordSample
-    warning: str | None = None
+    warning: str | None = None  # of the input
+    output_warning: str | None = None
+    seam: Seam | None = None  # with its heading as a frame
 
 
 class _Stages(NamedTuple):
@@ -63,18 +64,18 @@ class Worker:
 
     def __init__(self, model: Model, options: JobOptions) -> None:
         self.model, self.options = model, options
-        analyser = read_lexicon(options.lexicon) if options.lexicon else None
+        lexicon = read_lexicon(options.lexicon, model) if options.lexicon else None
+        self.warning = lexicon.warning if lexicon else None  # of the options, for the whole job
         abbreviations = read_abbreviations(options.abbreviations) if options.abbreviations else ()
         self.engine = Engine(
             model,
             options.search,
             options.nbest,
             options.confidence,
-            analyser,
+            lexicon.analyser if lexicon else None,
             options.newlines,
             abbreviations,
         )
-        self._lexicon = Words.mapped(model.sections, "lexicon")
         self._tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
         self._stages: dict[ChunkSpec, _Stages] = {}
 
@@ -103,11 +104,15 @@ class Worker:
         self.engine.forget_foreign_labels()
         repairs = stages.reader.read(batch, chunk, spec.encoding)
         self.engine.tag(stages.layers)
-        frame = stages.compress(stages.write(batch, chunk.first_line))
+        written = stages.write(batch, chunk.first_line)
+        data, output_warning, seam = written if isinstance(written, Written) else Written(written)
+        frame = stages.compress(data)
+        if seam and seam.heading:
+            seam = seam._replace(heading=stages.compress(seam.heading))
         counts = self._counter.count(batch)
         tokens = batch.token_count
         # Scoring alone, as training does after each epoch, reports the unknown words anyway.
-        sample = sample_words(batch, self._lexicon) if spec.output_format else WordSample()
+        sample = sample_words(batch, self.engine.lexicon) if spec.output_format else WordSample()
         if stages.reader.retokenised:
             counts.add(self._scored(stages.reader.retokenised, stages.layers))
         count_repairs(counts, repairs)
@@ -123,6 +128,8 @@ class Worker:
             else volume_of(chunk, stages.reader, repairs),
             sample=sample,
             warning=stages.reader.warning,
+            output_warning=output_warning,
+            seam=seam,
         )
 
     def fields_written(self, output: Format) -> frozenset[str]:

@@ -2,19 +2,32 @@
 
 import os
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ..._errors import InputError
 from ...storage.source import Source
 from ..base import Chunk
 from ..options import FormatOptions
+from . import failures, schemas
+from .opening import opened
+from .pages import row_size
 
-_MOST_ROWS = 1024  # read at once; a row group's size says little of text that repeats
-_READS_A_CHUNK = 8
-_BUFFER = 1 << 18  # for each column; without one, a row group is read whole
+_MOST_ROWS = 1024  # read at once
+_CHUNKS_A_READ = 8  # at worst, if every row is as large as the largest
+_PARTS_A_CHUNK = 4
+_COLUMN_OVERHEAD = 64  # bytes, in each batch of rows
+_WARNINGS_SHOWN = 5
+_DECLARED, _WARNING = b"declared", b"warning"  # in a chunk's metadata
+
+
+class Rows(NamedTuple):
+    table: pa.Table
+    declared: pa.Schema  # as an output is to have its columns
+    warning: str | None
 
 
 def chunks_of(source: Source, options: FormatOptions) -> Iterator[Chunk]:
@@ -23,46 +36,75 @@ def chunks_of(source: Source, options: FormatOptions) -> Iterator[Chunk]:
     with source.seekable() as file:
         size = os.fstat(file.fileno()).st_size
         try:
-            for table, share in _tables(file, options.chunk_bytes):
+            parquet, declared, warnings = opened(file)
+            warning = "; ".join(warnings[:_WARNINGS_SHOWN]) or None
+            for table, share in _tables(file, parquet, options.chunk_bytes):
                 while source.bytes_read < share * size and next(source.pieces, None) is not None:
                     pass  # which keeps the progress and the checksum in step
-                yield Chunk(packed(table), row)
+                yield Chunk(packed(Rows(table, declared, warning)), row)
                 row += table.num_rows
-        except (pa.ArrowException, OSError, UnicodeError) as error:
-            raise InputError(_complaint(error), row if row > 1 else None) from error
+        except failures.ERRORS as error:
+            raise InputError(failures.complaint(error), row if row > 1 else None) from error
     for _ in source.pieces:
         pass
 
 
-def _tables(file: IO[bytes], chunk_bytes: int) -> Iterator[tuple[pa.Table, float]]:
+def _tables(
+    file: IO[bytes], parquet: pq.ParquetFile, chunk_bytes: int
+) -> Iterator[tuple[pa.Table, float]]:
     """At least one, each with the share of the rows that has been read."""
-    parquet = pq.ParquetFile(
-        file,
-        pre_buffer=False,
-        buffer_size=_BUFFER,
-        page_checksum_verification=True,
-        coerce_int96_timestamp_unit="us",  # in nanoseconds, Spark's year 9999 would wrap around
-    )
     schema, total = parquet.schema_arrow, parquet.metadata.num_rows
     held, held_bytes, rows = [], 0, 0
-    for group in range(parquet.num_row_groups):
-        described = parquet.metadata.row_group(group)
-        wanted = chunk_bytes * described.num_rows // max(described.total_byte_size, 1)
-        at_once = min(max(wanted // _READS_A_CHUNK, 1), _MOST_ROWS)
-        for batch in parquet.iter_batches(at_once, row_groups=[group], use_threads=False):
-            held.append(batch)
-            held_bytes += batch.nbytes
-            rows += batch.num_rows
+    for batch in _batches(file, parquet, chunk_bytes):
+        held_bytes += sum(map(_overhead, batch.columns))
+        for part, size in _parts(batch, chunk_bytes // _PARTS_A_CHUNK):
+            held.append(part)
+            held_bytes += size
+            rows += part.num_rows
             if held_bytes >= chunk_bytes:
                 yield pa.Table.from_batches(held, schema), rows / max(total, rows)
                 held, held_bytes = [], 0
     if rows != total:
-        raise OSError(f"it has {rows:,} rows, and its footer says {total:,}")
+        raise InputError(failures.damaged(f"it has {rows:,} rows, and its footer says {total:,}"))
     if held or not rows:
         yield pa.Table.from_batches(held, schema), 1
 
 
-def packed(table: pa.Table) -> bytes:
+def _batches(
+    file: IO[bytes], parquet: pq.ParquetFile, chunk_bytes: int
+) -> Iterator[pa.RecordBatch]:
+    for group in range(parquet.num_row_groups):
+        fitting = _CHUNKS_A_READ * chunk_bytes / max(row_size(file, parquet.metadata, group), 1)
+        at_once = min(max(int(fitting), 1), _MOST_ROWS)
+        yield from parquet.iter_batches(at_once, row_groups=[group], use_threads=False)
+
+
+def _parts(batch: pa.RecordBatch, most_bytes: int) -> Iterator[tuple[pa.RecordBatch, int]]:
+    """With their sizes. Only a single row is larger."""
+    size = sum(map(_size, batch.columns))
+    if size <= most_bytes or batch.num_rows <= 1:
+        yield batch, size
+    else:
+        yield from _parts(batch[: batch.num_rows // 2], most_bytes)
+        yield from _parts(batch[batch.num_rows // 2 :], most_bytes)
+
+
+def _size(column: pa.Array) -> int:
+    """A dictionary's values count as often as they occur, since that is how they are used."""
+    if not pa.types.is_dictionary(column.type):
+        return int(column.nbytes)
+    lengths = pc.binary_length(column.dictionary).take(column.indices)
+    return int(column.indices.nbytes + (pc.sum(lengths).as_py() or 0))
+
+
+def _overhead(column: pa.Array) -> int:
+    is_coded = pa.types.is_dictionary(column.type)
+    return _COLUMN_OVERHEAD + (int(column.dictionary.nbytes) if is_coded else 0)
+
+
+def packed(rows: Rows) -> bytes:
+    notes = {_DECLARED: schemas.packed(rows.declared), _WARNING: rows.warning or ""}
+    table = rows.table.rename_columns(rows.declared.names).replace_schema_metadata(notes)
     sink = pa.BufferOutputStream()
     with pa.ipc.new_stream(
         sink, table.schema, options=pa.ipc.IpcWriteOptions(use_threads=False)
@@ -71,14 +113,8 @@ def packed(table: pa.Table) -> bytes:
     return bytes(sink.getvalue())
 
 
-def unpacked(data: bytes) -> pa.Table:
-    return pa.ipc.open_stream(data, options=pa.ipc.IpcReadOptions(use_threads=False)).read_all()
-
-
-def _complaint(error: Exception) -> str:
-    detail = str(error).strip().partition("\n")[0].rstrip(".")
-    if isinstance(error, pa.ArrowNotImplementedError):
-        return f"pyarrow cannot read this Parquet file ({detail})"
-    if "magic bytes" in detail or "file size is" in detail:
-        detail = "it has no footer"
-    return f"the Parquet data is truncated or corrupt ({detail}); fetch or write the file again"
+def rows_of(chunk: Chunk) -> Rows:
+    options = pa.ipc.IpcReadOptions(use_threads=False)
+    table = pa.ipc.open_stream(chunk.data, options=options).read_all()
+    notes = table.schema.metadata
+    return Rows(table, schemas.unpacked(notes[_DECLARED]), notes[_WARNING].decode() or None)

@@ -1,6 +1,7 @@
-"""Writes a table as a Parquet file of one row group, with an encoding that suits each column."""
+"""Writes columns as Parquet files of one row group, with an encoding that suits each."""
 
 from base64 import b64encode
+from collections.abc import Iterable, Iterator
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -8,25 +9,50 @@ import pyarrow.parquet as pq
 from ..._errors import InputError
 from ...storage.compression import level_problem
 from ..options import WritingOptions
+from .column_types import flat
+from .failures import writing_table
 
 _USUAL_LEVELS = {"zstd": 3, "gzip": 1}
 _LARGEST_DICTIONARY = 4 << 20
 _LONG_STRINGS = 200  # bytes a row; such a column repeats too seldom for a dictionary
+_BYTES_A_FILE = 16 << 20  # columns that are mostly null take far more than their text did
+
+Column = tuple[pa.Field, pa.Array | pa.ChunkedArray]
 
 
-def encoded(table: pa.Table, declared: pa.Schema, options: WritingOptions) -> bytes:
-    """Readers are told the `declared` schema, which may have strings in place of dictionaries."""
+def encoded(columns: Iterable[Column], options: WritingOptions) -> list[bytes]:
+    """Each file has some of the columns, so that only those need be in memory together."""
     codec = options.compression or "zstd"
     level = _USUAL_LEVELS.get(codec) if options.level is None or codec == "none" else options.level
     if level is not None and (problem := level_problem(codec, level)):
         raise InputError(problem)
-    try:
-        return _encoded(table, declared, codec, level)
-    except pa.ArrowException as error:
-        raise InputError(f"the rows cannot be written as Parquet ({error})") from error
+    with writing_table():
+        return [_encoded(table, codec, level) for table in _in_tables(columns)]
 
 
-def _encoded(table: pa.Table, declared: pa.Schema, codec: str, level: int | None) -> bytes:
+def without_rows(schema: pa.Schema) -> bytes:
+    """A file that declares this schema to its readers, with its metadata."""
+    sink, fields = pa.BufferOutputStream(), [field.with_type(flat(field.type)) for field in schema]
+    with writing_table(), pq.ParquetWriter(sink, pa.schema(fields), store_schema=False) as writer:
+        declared = b64encode(schema.serialize().to_pybytes())
+        writer.add_key_value_metadata({**(schema.metadata or {}), b"ARROW:schema": declared})
+    return bytes(sink.getvalue())
+
+
+def _in_tables(columns: Iterable[Column]) -> Iterator[pa.Table]:
+    fields, arrays, size = [], [], 0
+    for field, array in columns:
+        fields.append(field.with_type(array.type))
+        arrays.append(array)
+        size += array.nbytes
+        if size >= _BYTES_A_FILE:
+            yield pa.Table.from_arrays(arrays, schema=pa.schema(fields))
+            fields, arrays, size = [], [], 0
+    if fields:
+        yield pa.Table.from_arrays(arrays, schema=pa.schema(fields))
+
+
+def _encoded(table: pa.Table, codec: str, level: int | None) -> bytes:
     pairs, others, short = [], [], []
     for field, column in zip(table.schema, table.columns, strict=True):
         leaves = _leaves(field)
@@ -34,7 +60,7 @@ def _encoded(table: pa.Table, declared: pa.Schema, codec: str, level: int | None
             pairs += leaves
         elif field.type.num_fields:
             others += leaves
-        elif column.nbytes < _LONG_STRINGS * table.num_rows:
+        elif column.nbytes < _LONG_STRINGS * table.num_rows or pa.types.is_dictionary(field.type):
             short += leaves
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(
@@ -46,12 +72,9 @@ def _encoded(table: pa.Table, declared: pa.Schema, codec: str, level: int | None
         column_encoding=dict.fromkeys(pairs, "DELTA_BINARY_PACKED"),
         dictionary_pagesize_limit=_LARGEST_DICTIONARY,
         write_statistics=short,
-        store_schema=False,
+        write_page_index=False,  # its offsets would not follow the pages to their file
     ) as writer:
-        stored_schema = b64encode(declared.serialize().to_pybytes())
-        writer.add_key_value_metadata({**(declared.metadata or {}), b"ARROW:schema": stored_schema})
-        if table.num_rows:
-            writer.write_table(table, row_group_size=table.num_rows)
+        writer.write_table(table, row_group_size=table.num_rows)
     return bytes(sink.getvalue())
 
 

@@ -1,5 +1,6 @@
 """Makes one Parquet file of the row groups that the workers encoded."""
 
+import pickle
 from collections.abc import Iterator
 from typing import IO
 
@@ -8,12 +9,13 @@ import pyarrow.parquet as pq
 
 from ..._errors import InputError, reason
 from ...storage.files import nameless_file
-from ..base import Joiner
+from ..base import Joiner, Schemas
 from ..options import WritingOptions
-from .encoding import encoded
-from .footers import RowGroups, has_rows
-from .json_columns import common_schema, conformed, without_losses
-from .writer import SETTLED
+from . import schemas
+from .column_types import flat
+from .encoding import encoded, without_rows
+from .footers import RowGroups, columns_in
+from .writer import RowGroup
 
 
 class RowGroupJoiner(Joiner):
@@ -24,72 +26,86 @@ class RowGroupJoiner(Joiner):
     def __init__(self, options: WritingOptions) -> None:
         self._options = options
         self._groups = RowGroups()
-        self._model = b""  # a file with the schema
+        self._wanted: pa.Schema | None = None
+        self._needed: pa.Schema | None = None  # by the rows so far
+        self._last = b""  # the latest row group's schema
         self._waiting: IO[bytes] | None = None
         self._sizes: list[int] = []
-        self._schemas: list[pa.Schema] = []  # the different ones, by what they hold
+
+    def widen(self, schema: bytes) -> None:
+        self._wanted = schemas.unpacked(schema)
 
     def add(self, frame: bytes) -> bytes:
-        file = frame[len(SETTLED) :]
-        if not has_rows(file):
-            self._model = self._model or file
+        group: RowGroup = pickle.loads(frame)
+        is_telling = group.rows or not group.may_vary  # an empty file says nothing of JSON's fields
+        if is_telling and (self._needed is None or group.schema != self._last):
+            own = schemas.unpacked(group.schema)
+            self._needed = _common(self._needed, own, group.first_line)
+        self._last = group.schema
+        if not group.rows:
             return b""
-        self._model = file
-        if frame.startswith(SETTLED):
-            return self._groups.add(file)
-        if (schema := _schema_of_values(file)) not in self._schemas:
-            self._schemas.append(schema)
+        if not group.may_vary:
+            return self._appended(group, self._schema())
         try:
             self._waiting = self._waiting or open(nameless_file(), "w+b")  # noqa: SIM115
-            self._waiting.write(file)
+            self._waiting.write(frame)
             self._waiting.flush()
         except OSError as error:
             raise InputError(f"cannot write to the temporary folder: {reason(error)}") from error
-        self._sizes.append(len(file))
+        self._sizes.append(len(frame))
         return b""
 
     def held_back(self) -> Iterator[bytes]:
         if self._waiting is None:
             return
+        schema = self._schema()
         with self._waiting as waiting:
-            schema = common_schema(self._schemas)
-            for file in self._files_in(waiting) if len(self._schemas) > 1 else ():
-                changing = [
-                    field.name
-                    for field in _schema_of_values(file)
-                    if field.type not in (pa.null(), schema.field(field.name).type)
-                ]
-                schema = without_losses(schema, _opened(file).read(changing, use_threads=False))
-            for file in self._files_in(waiting):
-                parquet = _opened(file)
-                if parquet.schema_arrow != schema:
-                    table = parquet.read(use_threads=False)
-                    file = encoded(conformed(table, schema), schema, self._options)
-                self._model = file
-                yield self._groups.add(file)
-
-    def _files_in(self, waiting: IO[bytes]) -> Iterator[bytes]:
-        waiting.seek(0)
-        return map(waiting.read, self._sizes)
+            waiting.seek(0)
+            for size in self._sizes:
+                yield self._appended(pickle.loads(waiting.read(size)), schema)
 
     def close(self) -> bytes:
-        return self._groups.ending(self._model)
+        schema, metadata = self._schema(), schemas.unpacked(self._last).metadata
+        model = without_rows(pa.schema(map(schemas.stored, schema), metadata))
+        return self._groups.ending(model, list(map(schemas.annotation_of, schema)))
+
+    def schemas(self) -> Schemas:
+        needed = b"" if self._needed is None else schemas.packed(self._needed)
+        return Schemas(needed, schemas.packed(self._schema()))
+
+    def _schema(self) -> pa.Schema:
+        if self._needed is None and self._wanted is None:
+            return schemas.unpacked(self._last).remove_metadata()
+        return _common(self._wanted, self._needed, None)
+
+    def _appended(self, group: RowGroup, schema: pa.Schema) -> bytes:
+        """Only the columns that it lacks, or has in another type, are encoded anew."""
+        columns = columns_in(group.files)
+        own = {field.name: schemas.stored(field) for field in schemas.unpacked(group.schema)}
+        fields = map(schemas.stored, schema)
+        changing = (field for field in fields if field.name not in own or field != own[field.name])
+        remade = ((field, _column(group, field, field.name in own)) for field in changing)
+        columns |= columns_in(encoded(remade, self._options))
+        leaves = [leaf for name in schema.names for leaf in columns[name]]
+        return self._groups.add(leaves, group.rows)
 
 
-def _opened(file: bytes) -> pq.ParquetFile:
-    return pq.ParquetFile(pa.BufferReader(file))
+def _common(others: pa.Schema | None, own: pa.Schema | None, line: int | None) -> pa.Schema:
+    both = {"other rows": others, "these": own}
+    try:
+        return schemas.common_schema({name: it for name, it in both.items() if it is not None})
+    except schemas.Conflict as conflict:
+        raise InputError(str(conflict), line) from None
 
 
-def _schema_of_values(file: bytes) -> pa.Schema:
-    """A column of nothing but nulls has no type yet."""
-    parquet = _opened(file)
-    group = parquet.metadata.row_group(0)
-    all_null = {
-        column.path_in_schema
-        for column in map(group.column, range(group.num_columns))
-        if column.statistics and column.statistics.null_count == group.num_rows
-    }
-    return pa.schema(
-        field.with_type(pa.null()) if field.name in all_null else field
-        for field in parquet.schema_arrow
-    )
+def _column(group: RowGroup, field: pa.Field, is_present: bool) -> pa.Array | pa.ChunkedArray:
+    type = flat(field.type)
+    if field.name in group.cells:
+        return group.cells[field.name].column(type, group.rows)
+    for file in group.files if is_present else ():
+        parquet = pq.ParquetFile(pa.BufferReader(file))
+        if field.name in parquet.schema_arrow.names:
+            column = parquet.read([field.name], use_threads=False)[field.name]
+            if column.null_count < group.rows:
+                return column.cast(type)
+    return pa.nulls(group.rows, type)

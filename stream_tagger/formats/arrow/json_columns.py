@@ -1,103 +1,114 @@
 """Makes columns of JSON's fields, whose types may differ from one record to the next.
 
-Values that fit no one type become strings: a string as it is, and anything else as its JSON.
+Values that fit no one type become strings: a string as it is, and anything else as its JSON. We
+find the types ourselves, since pyarrow takes false for 0.0, and any number of keys for a struct.
 """
 
-from collections.abc import Iterable
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import reduce
 from itertools import chain
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from ..base import Record
 from ..json_values import as_json
+from .column_types import Misfit, changed, leaf_count, levels_of, wider
 
 _MOST_LEAVES = 200  # an object with more keys than this is a map, and no struct
 _DEEPEST = 20
-_MISFITS = (pa.ArrowException, OverflowError, TypeError, ValueError)
+# A draft's type for whole numbers that a float holds exactly, so that they may yet join floats.
+_EXACT = pa.int32()
+_LARGEST_EXACT, _LARGEST = 1 << 53, (1 << 63) - 1
+_SCALARS = {bool: pa.bool_(), float: pa.float64(), str: pa.string()}
 
 
-def columns_of(records: list[Record]) -> dict[str, pa.Array]:
-    names = dict.fromkeys(chain.from_iterable(records))
-    return {name: _column([record.get(name) for record in records]) for name in names}
+@dataclass
+class Cells:
+    """A field's values other than null, and the rows that have them."""
 
+    first_row: int  # that has the field at all
+    rows: list[int] = field(default_factory=list)
+    values: list[Any] = field(default_factory=list)
 
-def _column(values: list[Any]) -> pa.Array:
-    kinds = set(map(type, values)) - {type(None)}
-    if len(kinds) == 1 or kinds == {int, float}:
+    def draft_type(self) -> pa.DataType:
+        """It says no more than these values do, so that those of other records can widen it."""
         try:
-            column = pa.array(values)
-        except _MISFITS:
-            return _as_strings(values)
-        if _is_storable(column.type):
+            return _within_limits(_type_of(self.values, _DEEPEST))
+        except Misfit:
+            return pa.string()
+
+    def column(self, type: pa.DataType, row_count: int) -> pa.Array:
+        values = self.values
+        if pa.types.is_string(type):
+            values = [value if isinstance(value, str) else as_json(value) for value in values]
+        column = pa.array(values, type)
+        if len(values) == row_count:
             return column
-    return _as_strings(values)
+        places = np.full(row_count, -1)
+        places[self.rows] = np.arange(len(values))
+        return column.take(pa.array(places, mask=places < 0))
 
 
-def _as_strings(values: list[Any]) -> pa.Array:
-    texts = [value if isinstance(value, str | None) else as_json(value) for value in values]
-    return pa.array(texts, pa.string())
+def cells_of(records: list[Record]) -> dict[str, Cells]:
+    found: dict[str, Cells] = {}
+    for row, record in enumerate(records):
+        for name, value in record.items():
+            cells = found.get(name) or found.setdefault(name, Cells(row))
+            if value is not None:
+                cells.rows.append(row)
+                cells.values.append(value)
+    return found
 
 
-def _is_storable(type: pa.DataType) -> bool:
-    """Parquet has no struct without fields."""
-    level, leaves = [type], 0
-    for _ in range(_DEEPEST):
-        if any(pa.types.is_struct(inner) and not inner.num_fields for inner in level):
-            return False
-        leaves += sum(not inner.num_fields for inner in level)
-        level = [inner.field(at).type for inner in level for at in range(inner.num_fields)]
-    return not level and leaves <= _MOST_LEAVES
+def _type_of(values: list[Any], depth: int) -> pa.DataType:
+    kinds = set(map(type, values)) - {type(None)}
+    if not depth or (len(kinds) > 1 and kinds != {int, float}):
+        raise Misfit
+    if list in kinds:
+        return pa.list_(_type_of(list(chain.from_iterable(filter(None, values))), depth - 1))
+    if dict in kinds:
+        return _struct_of(values, depth)
+    types = [_integer_type(values) if kind is int else _SCALARS[kind] for kind in kinds]
+    return reduce(wider, types, pa.null())
 
 
-def common_schema(schemas: Iterable[pa.Schema]) -> pa.Schema:
-    """One that holds the rows of all. A column that only some have comes after its neighbour.
-
-    One that is always null is of strings, the likeliest type for it in the files beside this one.
-    """
-    fields: dict[str, pa.Field] = {}
-    names: list[str] = []
-    for schema in schemas:
-        place = 0
-        for field in schema:
-            if field.name not in fields:
-                names.insert(place, field.name)
-            place = names.index(field.name) + 1
-            fields[field.name] = _common_field(fields.get(field.name, field), field)
-    in_order = (fields[name] for name in names)
-    return pa.schema(f.with_type(pa.string()) if f.type == pa.null() else f for f in in_order)
+def _struct_of(objects: list[dict[str, Any] | None], depth: int) -> pa.DataType:
+    members = defaultdict(list)
+    for found in filter(None, objects):
+        for name, value in found.items():
+            members[name].append(value)
+    if len(members) > _MOST_LEAVES:
+        raise Misfit
+    return pa.struct({name: _type_of(values, depth - 1) for name, values in members.items()})
 
 
-def _common_field(first: pa.Field, second: pa.Field) -> pa.Field:
+def _integer_type(values: list[Any]) -> pa.DataType:
+    integers = [value for value in values if isinstance(value, int)]
+    least, most = min(integers), max(integers)
+    if least < -_LARGEST - 1 or most > _LARGEST:
+        raise Misfit
+    return _EXACT if max(-least, most) <= _LARGEST_EXACT else pa.int64()
+
+
+def _within_limits(draft: pa.DataType) -> pa.DataType:
+    if leaf_count(draft) > _MOST_LEAVES:
+        raise Misfit
+    return draft
+
+
+def common_draft(first: pa.DataType, second: pa.DataType) -> pa.DataType:
     try:
-        both = [pa.schema([first]), pa.schema([second])]
-        field = pa.unify_schemas(both, promote_options="permissive").field(0)
-    except _MISFITS:
-        return first.with_type(pa.string())
-    return field if _is_storable(field.type) else first.with_type(pa.string())
+        return _within_limits(wider(first, second))
+    except Misfit:
+        return pa.string()
 
 
-def without_losses(schema: pa.Schema, table: pa.Table) -> pa.Schema:
-    """With strings for this table's columns that would change, as a huge integer in a float."""
-    for name, column in zip(table.column_names, table.columns, strict=True):
-        at = schema.get_field_index(name)
-        if schema.types[at] != pa.string():
-            try:
-                column.cast(schema.types[at])
-            except _MISFITS:
-                schema = schema.set(at, pa.field(name, pa.string()))
-    return schema
-
-
-def conformed(table: pa.Table, schema: pa.Schema) -> pa.Table:
-    columns = []
-    for field in schema:
-        if field.name not in table.column_names or table[field.name].null_count == table.num_rows:
-            columns.append(pa.nulls(table.num_rows, field.type))
-        elif (column := table[field.name]).type == field.type:
-            columns.append(column)
-        elif field.type == pa.string():
-            columns.append(_as_strings(column.to_pylist()))
-        else:
-            columns.append(column.cast(field.type))
-    return pa.Table.from_arrays(columns, schema=schema)
+def stored_type(draft: pa.DataType) -> pa.DataType:
+    """Parquet has no struct without fields, and the likeliest type of all nulls is strings."""
+    structs = filter(pa.types.is_struct, chain.from_iterable(levels_of(draft)))
+    if pa.types.is_null(draft) or not all(struct.num_fields for struct in structs):
+        return pa.string()
+    return changed(draft, lambda type: pa.int64() if type == _EXACT else type)

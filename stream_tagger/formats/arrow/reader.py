@@ -11,7 +11,9 @@ from ..base import Chunk, Reader, Record, Repair, Setup
 from ..long_lines import complaint
 from ..record_fields import BETWEEN_PARAGRAPHS, LISTS_SEEN, NOT_TOKENS, RecordFields, are_paragraphs
 from . import texts
-from .chunks import unpacked
+from .chunks import rows_of
+from .footers import type_named_in
+from .schemas import annotation_of
 
 _NOT_UTF8 = "the text is not valid UTF-8"
 
@@ -19,13 +21,14 @@ _NOT_UTF8 = "the text is not valid UTF-8"
 class TableReader(Reader):
     has_documents = True
     table: pa.Table  # of the last chunk
+    declared: pa.Schema  # its columns, as an output is to have them
 
     def __init__(self, setup: Setup) -> None:
         self._setup, self._options = setup, setup.options
         self._fields = RecordFields(setup)
 
     def read(self, batch: Batch, chunk: Chunk, encoding: str) -> list[Repair]:
-        self.table = unpacked(chunk.data)
+        self.table, self.declared, self.warning = rows_of(chunk)
         column = self._text_column()
         self.null_texts = column.null_count
         column, repairs = self._repaired(column, chunk.first_line)
@@ -41,12 +44,18 @@ class TableReader(Reader):
         return repairs
 
     def records(self) -> list[Record]:
-        try:
-            return list(self.table.to_pylist())
-        except (ValueError, OverflowError, pa.ArrowException) as error:
-            raise InputError(
-                f"a column cannot be written as text ({error}); write Parquet"
-            ) from error
+        for field in self.declared:
+            if annotation := annotation_of(field):
+                self.warning = (
+                    f'column "{field.name}" holds {type_named_in(annotation)}, '
+                    "which only Parquet output keeps as such"
+                )
+        return _as_records(self.table)
+
+    def record_ids(self) -> list[object]:
+        if "id" not in self.table.column_names:
+            return [None] * int(self.table.num_rows)
+        return [record["id"] for record in _as_records(self.table.select(["id"]))]
 
     def line_count(self, chunk: Chunk) -> int:
         return int(self.table.num_rows)
@@ -89,9 +98,8 @@ class TableReader(Reader):
 
     def _look_for_paragraphs(self, lists: pa.Array) -> None:
         items = texts.items_of(lists[:LISTS_SEEN])[:1000].cast(pa.large_string()).to_pylist()
-        self.warning = (
-            NOT_TOKENS if not self._options.list_items and are_paragraphs(items) else None
-        )
+        if not self._options.list_items and are_paragraphs(items):
+            self.warning = NOT_TOKENS
 
     def _layers(self, tokens: pa.Array) -> dict[str, pa.Array]:
         """The columns that have a string for each token."""
@@ -106,6 +114,15 @@ class TableReader(Reader):
             ):
                 layers[layer] = lists
         return layers
+
+
+def _as_records(table: pa.Table) -> list[Record]:
+    try:
+        return list(table.to_pylist())
+    except MemoryError:
+        raise
+    except (ValueError, OverflowError, pa.ArrowException) as error:
+        raise InputError(f"a column cannot be written as text ({error}); write Parquet") from error
 
 
 def _column_at(table: pa.Table, path: str) -> Any:

@@ -1,5 +1,10 @@
 """Writes a tagged batch as a row group: the input's own columns, and then ours."""
 
+import pickle
+from collections.abc import Iterable
+from itertools import chain
+from typing import NamedTuple
+
 import pyarrow as pa
 
 from ..._errors import InputError
@@ -7,15 +12,34 @@ from ...core.batch import Batch
 from ..base import Reader, Setup
 from ..loops.arrow import line_strings
 from ..record_fields import RecordFields, own_records
+from . import schemas
+from .column_types import leaf_count
 from .encoding import encoded
-from .json_columns import columns_of
+from .json_columns import Cells, cells_of
 from .reader import TableReader
 from .results import result_columns, strings
 from .texts import holds_strings, lengths_of
 
-# A frame is one of these, and a whole Parquet file.
-SETTLED, PROVISIONAL = b"=", b"?"  # whether every other frame has the same schema
 _STRING_LISTS = pa.list_(pa.field("element", pa.string()))
+
+
+class RowGroup(NamedTuple):
+    """What a frame holds, pickled."""
+
+    files: list[bytes]  # of Parquet, which have the columns between them
+    rows: int
+    first_line: int
+    schema: bytes  # a draft
+    may_vary: bool  # the shard's other row groups may have other schemas
+    cells: dict[str, Cells]  # of the fields that such a one could give another type
+
+
+class _Own(NamedTuple):
+    """The input's columns."""
+
+    schema: pa.Schema
+    arrays: Iterable[pa.Array | pa.ChunkedArray]  # perhaps made only as they are taken
+    cells: dict[str, Cells]
 
 
 class RowGroupWriter:
@@ -26,38 +50,50 @@ class RowGroupWriter:
 
     def __call__(self, batch: Batch, first_line: int) -> bytes:
         if isinstance(self._reader, TableReader):
-            table = self._own_table(self._reader, first_line)
-            fields, columns, metadata = list(table.schema), table.columns, table.schema.metadata
+            own = self._of_table(self._reader, first_line)
+        elif self._reader.has_documents:
+            own = self._of_records(batch, first_line)
         else:
-            own = self._own_columns(batch, first_line)
-            fields = [pa.field(name, column.type) for name, column in own.items()]
-            columns, metadata = list(own.values()), None
-        declared = list(fields)
-        for name, column in result_columns(batch, self._setup.layers, coded=True).items():
-            field = pa.field(self._prefix + name, column.type)
-            is_coded = pa.types.is_dictionary(column.type.value_type)
-            declared.append(field.with_type(_STRING_LISTS) if is_coded else field)
-            fields.append(field)
-            columns.append(column)
-        table = pa.Table.from_arrays(columns, schema=pa.schema(fields))
-        mark = PROVISIONAL if self._reader.may_vary else SETTLED
-        return mark + encoded(table, pa.schema(declared, metadata), self._setup.writing)
+            own = self._of_lines(batch, first_line)
+        results = result_columns(batch, self._setup.layers, coded=True)
+        ours = [_declared(self._prefix + name, column) for name, column in results.items()]
+        _refuse_namesakes(own, ours, batch, first_line)
+        schema, rows = pa.schema([*own.schema, *ours], own.schema.metadata), len(results["tokens"])
+        columns = zip(map(schemas.stored, schema), chain(own.arrays, results.values()), strict=True)
+        group = RowGroup(
+            files=encoded(columns, self._setup.writing) if rows else [],
+            rows=rows,
+            first_line=first_line,
+            schema=schemas.packed(schema),
+            may_vary=self._reader.may_vary,
+            cells={
+                name: cells
+                for name, cells in own.cells.items()
+                if schema.field(name).type != pa.string()
+            },
+        )
+        return pickle.dumps(group)
 
-    def _own_columns(self, batch: Batch, first_line: int) -> dict[str, pa.Array]:
-        if self._reader.has_documents:
-            records = own_records(batch, first_line, self._reader, self._fields)
-            return (
-                columns_of(records)
-                if records
-                else {self._reader.text_field: pa.array([], pa.string())}
-            )
+    def _of_lines(self, batch: Batch, first_line: int) -> _Own:
         lines = [first_line + line for _, line in batch.record_starts()]
         columns = {self._prefix + "line": pa.array(lines, pa.int64())}
         if self._reader.has_raw_lines:
             columns[self._prefix + "text"] = strings(*line_strings(batch))
-        return columns
+        return _Own(pa.table(columns).schema, columns.values(), {})
 
-    def _own_table(self, reader: TableReader, first_line: int) -> pa.Table:
+    def _of_records(self, batch: Batch, first_line: int) -> _Own:
+        records = own_records(batch, first_line, self._reader, self._fields)
+        found = cells_of(records) if records else {self._reader.text_field: Cells(0)}
+        fields, leaves = [], 0
+        for name, cells in found.items():
+            fields.append(schemas.json_field(name, cells.draft_type()))
+            leaves += leaf_count(fields[-1].type)
+            if leaves > schemas.MOST_COLUMNS:
+                raise InputError(schemas.TOO_MANY, _line_of(cells, batch, first_line))
+        arrays = (found[f.name].column(schemas.stored(f).type, len(records)) for f in fields)
+        return _Own(pa.schema(fields), arrays, found)
+
+    def _of_table(self, reader: TableReader, first_line: int) -> _Own:
         """Less what an earlier tagging added."""
         table, fields = reader.table, self._fields
         named = table.select([name for name in table.column_names if name in fields.ours])
@@ -68,7 +104,33 @@ class RowGroupWriter:
             replaced = fields.replaced(record, reader.text_field, with_offsets=True)
         except ValueError as error:
             raise InputError(str(error), first_line) from None
-        return table.drop_columns(sorted(replaced))
+        kept = [field for field in reader.declared if field.name not in replaced]
+        arrays = [table[field.name] for field in kept]
+        return _Own(pa.schema(kept, reader.declared.metadata), arrays, {})
+
+
+def _declared(name: str, column: pa.Array) -> pa.Field:
+    """Readers are told of strings, where we have dictionaries."""
+    is_coded = pa.types.is_dictionary(column.type.value_type)
+    return pa.field(name, _STRING_LISTS if is_coded else column.type)
+
+
+def _refuse_namesakes(own: _Own, ours: list[pa.Field], batch: Batch, first_line: int) -> None:
+    """DuckDB, Spark and Hive ignore the case of a name."""
+    taken = {field.name.lower(): field.name for field in ours}
+    for name in own.schema.names:
+        if hidden := taken.get(name.lower()):
+            raise InputError(
+                f'the record has its own "{name}" field, which DuckDB would take for our '
+                f'"{hidden}"; keep both with --field-prefix pos_',
+                _line_of(own.cells[name], batch, first_line) if own.cells else first_line,
+            )
+
+
+def _line_of(cells: Cells, batch: Batch, first_line: int) -> int:
+    """The first that has the field."""
+    starts = batch.record_starts()
+    return first_line + (starts[cells.first_row][1] if starts else 0)
 
 
 def _lengths(column: pa.ChunkedArray) -> pa.ChunkedArray | None:

@@ -14,6 +14,7 @@ from ..._log import log
 from ...model.mapped import Model
 from ...stats.tagmap import table_path
 from ...storage.locations import DESCRIPTORS, absolute
+from ...storage.pipes import is_pipe
 from ...storage.shards import Shard
 from ..job_statistics import JobStatistics
 from ..options import TABLE_SUFFIXES, JobOptions
@@ -38,13 +39,13 @@ def tag_on_cluster(
     model: Model,
     options: JobOptions,
     statistics: JobStatistics,
+    schema: bytes | None,
 ) -> None:
     distributed = import_extra("distributed", "cluster")
-    for shard in shards:
-        is_pipe = shard.identity and not shard.stamp
-        if is_pipe or shard.path == "-" or shard.path.startswith(DESCRIPTORS):
+    for path in [*(shard.path for shard in shards), *options.tables()]:
+        if is_pipe(path) or path.startswith(DESCRIPTORS):
             raise UsageError(
-                f"{shard.label}: a cluster's workers cannot read a pipe on this machine"
+                f"{Shard(path, '').label}: a cluster's workers cannot read a pipe on this machine"
             )
     tables: dict[str, Any] = {
         name: absolute(path)
@@ -56,7 +57,9 @@ def tag_on_cluster(
         for start in range(0, len(shards), _TASKS_AHEAD):
             group = shards[start : start + _TASKS_AHEAD]
             tasks = [
-                ShardTask((replace(shard, path=absolute(shard.path)),), root, folder.lease)
+                ShardTask(
+                    (replace(shard, path=absolute(shard.path)),), root, folder.lease, (), schema
+                )
                 for shard in group
             ]
             for shard, future in zip(group, cluster.submit(tasks), strict=True):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ..._options import flag
-from ...storage.files import Stamp, measure, shows_changes
+from ...storage.files import Stamp, measure, shows_changes, vouches_for_content
 from ...storage.job_folders import record_name, state_key
 from ...storage.shards import Shard, printable
 from ..options import JobOptions
@@ -27,6 +27,7 @@ class ShardPlan:
     parts: list[str] = field(default_factory=list)  # of earlier writers; "resume" takes the first
     stored: bytes | None = None  # the record that the plan rests on
     unfinished: bool = False  # by that record
+    schema: bytes | None = None  # that the output is to have
 
     def still_holds(self, folder: Folder) -> bool:
         """False once the folder has changed for this shard, as when a worker died on it."""
@@ -39,8 +40,11 @@ class ShardPlan:
 
 
 class Planner:
-    def __init__(self, folder: Folder, model_hash: str, options: JobOptions) -> None:
-        self._folder, self._options = folder, options
+    def __init__(
+        self, folder: Folder, model_hash: str, options: JobOptions, schema: bytes | None = None
+    ) -> None:
+        """Given a schema, it plans to redo each shard in that one."""
+        self._folder, self._options, self._schema = folder, options, schema
         self._model, self._settings = model_hash, options.affecting_results
 
     def plan(self, shard: Shard) -> ShardPlan:
@@ -58,6 +62,8 @@ class Planner:
         if present and not ours and not self._options.force:
             plan.action = "refuse"
             plan.why = f"{target} was not written by this job; move it away, or use --force"
+        elif self._schema:
+            plan.why, plan.schema = "its columns differ from the other outputs'", self._schema
         elif self._options.force:
             plan.why = "--force"
         elif old:
@@ -95,7 +101,7 @@ class Planner:
         elif old.done:
             plan.why = "its output was changed or cut short" if present else "its output is gone"
         elif old.rules != RULES:
-            plan.why = "interrupted under a release that tokenised differently"
+            plan.why = "interrupted under a release that wrote or tokenised differently"
         elif part := self._part_to_continue(plan, old):
             plan.action, plan.why = "resume", f"interrupted after {old.chunks:,} chunks"
             plan.record = replace(old, source=shard.location)
@@ -136,7 +142,8 @@ def _matches(path: str, stamp: Stamp | None, extent: Extent, size: int | str, wh
     """The content is read only if the stamp leaves doubt."""
     if stamp is None or stamp[0] != size:
         return False
-    return (stamp == extent.stamp and shows_changes(stamp)) or _has_content(path, extent, whole)
+    is_same = stamp == extent.stamp and vouches_for_content(stamp)
+    return is_same or _has_content(path, extent, whole)
 
 
 def _has_content(path: str, extent: Extent, whole: bool = False) -> bool:

@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 import msgpack
 
 from ..._errors import StreamTaggerError
+from ...formats.base import Schemas
 from ...storage.files import Stamp
 
 MAGIC = b"\x89STSTATE"
-# Version 1 lacks a record's source and volume, and the last good run's shards; 2 lacks its rules.
-FORMAT_VERSION = 3
-# Raise this when the same model and options come to cut chunks, tokens or sentences elsewhere.
-RULES = 2
+# Version 1 lacks a record's source and volume, and the last good run's shards; 2 lacks its rules,
+# and 3 its heading and schemas.
+FORMAT_VERSION = 4
+# Raise this when the same model and options come to cut chunks, tokens or sentences elsewhere, or
+# to write them in another way.
+RULES = 3
 PREFIX = struct.Struct("<8sII")  # magic, version, CRC-32 of the msgpack map that follows
 
 
@@ -58,6 +61,8 @@ class Record:
     source: str | None = None  # the input's location
     volume: Volume = field(default_factory=Volume)
     rules: int = RULES
+    heading: bytes = b""  # see Seam
+    schemas: Schemas | None = None  # of a finished output that has one
 
     def pack(self) -> bytes:
         return pack(vars(self))
@@ -69,6 +74,7 @@ class Record:
             return None
         fields["input"], fields["output"] = Extent(*fields["input"]), Extent(*fields["output"])
         fields["volume"] = Volume(*fields.get("volume", ()))
+        fields["schemas"] = Schemas(*fields["schemas"]) if fields.get("schemas") else None
         return cls(**{"rules": 0, **fields})
 
 

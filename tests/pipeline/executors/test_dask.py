@@ -5,6 +5,7 @@ import shutil
 import signal
 from contextlib import ExitStack
 
+import pyarrow.parquet as pq
 import pytest
 from servers import free_port, listening, running, server
 from support import GOLD, ROOT, made_up_text, outputs, read, run, stats_of, wait_until, write
@@ -163,6 +164,14 @@ def test_a_worker_with_another_version(cluster, tmp_path):
     [line] = cluster.run(GOLD, tmp_path / "out", status=1).err.splitlines()
     assert "another version of stream-tagger" in line
     assert not cluster.our_plugins() and not outputs(tmp_path / "out")
+
+
+def test_parquet_outputs_get_one_schema(cluster, tmp_path):
+    cluster.worker()
+    for name, rank in (("a", 2), ("b", 2.5)):
+        write(tmp_path / f"in/{name}.jsonl", f'{{"text": "Hi", "rank": {rank}}}')
+    cluster.run(tmp_path / "in", tmp_path / "out", "--output-format", "parquet")
+    assert pq.read_table(tmp_path / "out")["rank"].to_pylist() == [2, 2.5]
 
 
 def test_a_cluster_without_workers(cluster, tmp_path):

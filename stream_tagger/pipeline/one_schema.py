@@ -1,0 +1,104 @@
+"""Gives a folder's outputs one schema, or says why they cannot have one.
+
+What a shard needs is known only when it has been read. So each is first written in its own schema,
+and those that then differ from the common one are tagged again. Usually none does.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+
+from .._errors import UsageError
+from .._log import log
+from ..formats.base import Schemas
+from ..formats.parquet import Parquet, require_pyarrow
+from ..storage.files import as_os_errors, open_binary
+from ..storage.job_folders import state_key
+from ..storage.shards import Shard, list_shards, printable
+from .job_statistics import JobStatistics
+from .options import JobOptions
+from .outputs import output_format_of, output_name_of
+from .state.folder import Folder
+
+Tag = Callable[[Sequence[Shard], JobStatistics, bytes], None]
+
+
+def give_one_schema(
+    shards: Sequence[Shard],
+    folder: Folder,
+    options: JobOptions,
+    statistics: JobStatistics,
+    tag: Tag,
+) -> None:
+    if not (statistics.has_schemas or any(output_format_of(s, options).has_schema for s in shards)):
+        return
+    from ..formats.arrow import schemas
+
+    finished = {row["shard"] for row in statistics.shards}
+    ours = {output_name_of(shard, options): shard for shard in shards if shard.label in finished}
+    repeatable = {name: shard for name, shard in ours.items() if shard.stamp}
+    is_task = (options.task_count or 1) > 1
+    present = [] if is_task else [output.name for output in list_shards([folder.root]).shards]
+    outputs = schemas_in(folder, {*ours, *present})
+    # An output that cannot be redone keeps its columns. So do a task's, which may suit the others'.
+    sources: dict[bytes, str] = {}
+    for name, found in outputs.items():
+        draft = found.needed if name in repeatable and not is_task else found.written
+        sources.setdefault(draft, printable(name))
+    drafts = {name: schemas.unpacked(draft) for draft, name in sources.items() if draft}
+    if not drafts:
+        return
+    try:
+        common = schemas.common_schema(drafts)
+    except schemas.Conflict as conflict:
+        statistics.warn(f"the outputs cannot have one schema: {conflict}")
+        return
+    written = {found.written for found in outputs.values()}
+    unfit = {each for each in written if schemas.difference(schemas.unpacked(each), common)}
+    names = [name for name in outputs if name in repeatable and outputs[name].written in unfit]
+    if redone := [repeatable[name] for name in names]:
+        log.info("Tagging %d of the shards again, so that all outputs have one schema", len(redone))
+        with statistics.repeating(redone) as again:
+            tag(redone, again, schemas.packed(common))
+        outputs |= schemas_in(folder, names)
+    if mismatch := mismatch_among(outputs):
+        statistics.warn(f"{mismatch}; only a file that is among this run's inputs can be redone")
+
+
+def schemas_in(folder: Folder, names: Iterable[str]) -> dict[str, Schemas]:
+    """Of those that a job wrote and that have one, in order."""
+    found = {}
+    for name in sorted(names):
+        record = folder.record(state_key(name))
+        if record and record.schemas:
+            found[name] = record.schemas
+        elif record and record.done and name.endswith(Parquet.suffixes):
+            with suppress(OSError, UsageError):  # it is in another format, or pyarrow is missing
+                found[name] = _of_earlier_release(folder.path(name))
+    return found
+
+
+def _of_earlier_release(path: str) -> Schemas:
+    """Its records had no schemas."""
+    require_pyarrow()
+    from ..formats.arrow.opening import stored_schema
+
+    with open_binary(path) as file, as_os_errors():
+        schema = stored_schema(file)
+    return Schemas(schema, schema)
+
+
+def mismatch_among(outputs: dict[str, Schemas]) -> str | None:
+    firsts = {found.written: name for name, found in reversed(outputs.items())}
+    if len(firsts) < 2:
+        return None
+    try:
+        require_pyarrow()
+    except UsageError:
+        return "the outputs may have different schemas, which takes pyarrow to tell"
+    from ..formats.arrow.schemas import difference, unpacked
+
+    (name, schema), *others = sorted((name, unpacked(each)) for each, name in firsts.items())
+    for other_name, other in others:
+        if found := difference(schema, other):
+            return f"{printable(name)} and {printable(other_name)} have different schemas: {found}"
+    return None
