@@ -4,12 +4,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import accuracy, layers, learning, profile, scale, speed
+from . import accuracy, awkward, layers, learning, profile, scale, speed
 
 PARTS = {
     "speed": speed,
     "profile": profile,
     "scale": scale,
+    "awkward": awkward,
     "accuracy": accuracy,
     "layers": layers,
     "learning": learning,
