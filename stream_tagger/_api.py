@@ -69,7 +69,7 @@ class Tagger:
 
     @property
     def tags(self) -> tuple[str, ...]:
-        """Every tag that the model can give; the UPOS, if it has several layers."""
+        """Every tag that the model can give a word; the UPOS, if it has several layers."""
         return tuple(self._model.tags)
 
     def __reduce__(self) -> tuple[Any, ...]:

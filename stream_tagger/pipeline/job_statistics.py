@@ -151,9 +151,11 @@ class JobStatistics:
         contents = {row["shard"]: row["content"] for row in again.shards}
         for shard in shards:
             row = rows[shard.label]
-            if contents.get(shard.label) != row["content"]:
+            if shard.label not in contents:
+                raise StreamTaggerError(f"{shard.label}: it could not be tagged a second time")
+            if contents[shard.label] != row["content"]:
                 raise StreamTaggerError(
-                    f"{shard.label}: it did not read as before; run the same command again"
+                    f"{shard.label}: it has changed; run the same command again"
                 )
             if row["status"] == "skipped":
                 row["status"] = "tagged"

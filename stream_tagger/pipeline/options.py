@@ -42,7 +42,8 @@ class JobOptions(WritingOptions, ReadingOptions):
         0, "keep each sentence's M best paths", "tagging", metavar="M", least=0, most=1000)
     confidence: bool = option(False, "give each tag's probability", "tagging")
     lexicon: str | None = option(
-        None, "lines of form, lemma and tag that limit the search", "tagging", metavar="FILE")
+        None, "lines of form, lemma and tag, or form, tag and lemma, that limit the search",
+        "tagging", metavar="FILE")
     abbreviations: str | None = option(
         None, "more of them, one a line, after which a sentence goes on", "tagging", metavar="FILE")
 

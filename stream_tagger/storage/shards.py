@@ -230,7 +230,9 @@ class _Search:
             names = self._matches_to_read(url, root, list(files))
         else:
             root, is_folder = plain.rstrip("/"), plain.endswith("/") and file.is_page
-            may_be_folder = is_folder or (file.is_page and _can_follow_links())
+            may_be_folder = is_folder or (file.is_page and find_spec("fsspec"))
+            if file.is_page and not may_be_folder:
+                log.warning("%s is read as one page; to follow its links, end it with /", plain)
             files = _linked_files(url, root, "find") if may_be_folder else {}
             if not files and is_folder:
                 raise StreamTaggerError(f"{plain}: the page links to no file below it")
@@ -240,15 +242,14 @@ class _Search:
         return [Shard(files[name]["url"], name, stamp_of(files[name]["url"])) for name in names]
 
 
-def _can_follow_links() -> bool:
-    return all(map(find_spec, ("fsspec", "aiohttp")))
-
-
 def _linked_files(url: str, root: str, way: Literal["find", "glob"]) -> dict[str, Any]:
     from .http_folders import linked_files
 
     found = linked_files(*filesystem(url), way)
-    links = {without_secrets(link): {**info, "url": link} for link, info in found.items()}
+    links = {
+        without_secrets(link).replace("/./", "/"): {**info, "url": link}
+        for link, info in found.items()
+    }
     return {name: info for name, info in _files_below(root, links).items() if name}
 
 

@@ -123,6 +123,25 @@ def test_parquet_inputs_are_widened_only_where_no_value_changes(tmp_path):
     ]
 
 
+def test_a_column_of_any_type_can_be_missing_elsewhere(tmp_path):
+    required = pa.struct([pa.field("a", pa.int8(), nullable=False)])
+    columns = {
+        "vector": pa.array([[1, 2]], pa.list_(pa.float32(), 2)),
+        "required": pa.array([{"a": 1}], required),
+        "map": pa.array([[("a", 1)]], pa.map_(pa.string(), pa.int8())),
+        "kind": pa.array(["x"]).dictionary_encode(),
+        "view": pa.array(["x"], pa.string_view()),
+        "uuid": pa.array([bytes(16)], pa.uuid()),
+    }
+    inputs = [table(tmp_path / "a.parquet", **columns), write(tmp_path / "b.txt", "Hi")]
+    assert not job(inputs, tmp_path / "out")["warnings"]
+    [given] = pa.table(columns).to_pylist()
+    assert own_rows(tmp_path / "out") == [
+        {**given, "line": None},
+        {**dict.fromkeys(given), "line": 1},
+    ]
+
+
 def test_outputs_that_cannot_be_redone(tmp_path):
     job(shard(tmp_path / "a.jsonl", WIDE), tmp_path / "out")
     assert not job(shard(tmp_path / "b.jsonl", NARROW), tmp_path / "out")["warnings"]

@@ -233,7 +233,7 @@ def test_a_worker_says_that_it_waits(site, tmp_path):
 
 
 def folder_pages(request):
-    links = {"/in": ["a.txt", "deep/"], "/in/deep": ["b.txt"]}.get(request.path.rstrip("/"))
+    links = {"/in": ["a.txt", "deep/"], "/in/deep": ["./b.txt"]}.get(request.path.rstrip("/"))
     if links:
         page = "".join(f'<a href="{link}">' for link in links)
         return Answer(page.encode(), {"Content-Type": "text/html"})

@@ -78,7 +78,14 @@ def plain(type: pa.DataType) -> pa.DataType:
             return pa.list_(type.value_field)
         return _WITH_SMALL_OFFSETS.get(type.id, type)
 
-    return changed(flat(type), change)
+    return changed(of_any_length(flat(type)), change)
+
+
+def of_any_length(type: pa.DataType) -> pa.DataType:
+    """pyarrow writes a null in place of a list of fixed size, but cannot always read it."""
+    return changed(
+        type, lambda each: pa.list_(each.value_field) if pa.types.is_fixed_size_list(each) else each
+    )
 
 
 def wider(first: pa.DataType, second: pa.DataType) -> pa.DataType:

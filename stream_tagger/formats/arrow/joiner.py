@@ -108,4 +108,5 @@ def _column(group: RowGroup, field: pa.Field, is_present: bool) -> pa.Array | pa
             column = parquet.read([field.name], use_threads=False)[field.name]
             if column.null_count < group.rows:
                 return column.cast(type)
-    return pa.nulls(group.rows, type)
+    # pa.nulls would put nulls in a struct's members too, which may not be allowed any.
+    return pa.array([None], type).take(pa.repeat(0, group.rows))

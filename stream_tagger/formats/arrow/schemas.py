@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import pyarrow as pa
 
-from .column_types import Misfit, leaf_count, plain, wider
+from .column_types import Misfit, leaf_count, of_any_length, plain, wider
 from .footers import type_named_in
 from .json_columns import common_draft, stored_type
 
@@ -70,11 +70,11 @@ def common_schema(schemas: Mapping[str, pa.Schema]) -> pa.Schema:
     for number, (source, schema) in enumerate(schemas.items()):
         place = 0
         for name in fields.keys() - set(schema.names):
-            fields[name] = fields[name].with_nullable(True)
+            fields[name] = _optional(fields[name])
         for field in schema:
             name = field.name
             if name not in fields:
-                fields[name] = field.with_nullable(field.nullable or number > 0)
+                fields[name] = _optional(field) if number else field
                 sources[name] = source
                 names.insert(place, name)
             try:
@@ -93,11 +93,15 @@ def common_schema(schemas: Mapping[str, pa.Schema]) -> pa.Schema:
     return pa.schema(fields[name] for name in names)
 
 
+def _optional(field: pa.Field) -> pa.Field:
+    return field.with_type(of_any_length(field.type)).with_nullable(True)
+
+
 def _common_field(first: pa.Field, second: pa.Field) -> pa.Field:
     if _is_from_json(first) and _is_from_json(second):
         return first.with_type(common_draft(first.type, second.type))
     if pa.types.is_null(first.type) or pa.types.is_null(second.type):
-        return (second if pa.types.is_null(first.type) else first).with_nullable(True)
+        return _optional(second if pa.types.is_null(first.type) else first)
     given, other = sorted((first, second), key=_is_from_json)
     type = _type_for_both(given.type, other)
     if annotation_of(given) != annotation_of(other) or (
