@@ -1,6 +1,6 @@
 """What a format provides. Most build on lines.py, and override little."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Hashable, Iterator, Sequence
 from io import BytesIO
 from itertools import islice
 from typing import Any, NamedTuple
@@ -68,6 +68,14 @@ Record = dict[str, Any]  # the user's own fields, as JSON would have them
 Annotated = tuple[list[str], dict[str, list[str]]]
 
 
+def id_field(names: Container[str]) -> str:
+    """Among a record's or a table's own."""
+    for name in ("id", "ID", "Id"):
+        if name in names:
+            return name
+    return "id"
+
+
 class Reader:
     """Fills a batch from a chunk, in a worker."""
 
@@ -88,8 +96,8 @@ class Reader:
         return None
 
     def record_ids(self) -> list[object]:
-        """Each one's field "id", or None."""
-        return [record.get("id") for record in self.records() or ()]
+        """None for one that has none."""
+        return [record.get(id_field(record)) for record in self.records() or ()]
 
     def line_count(self, chunk: Chunk) -> int:
         """Of the last chunk."""

@@ -8,7 +8,7 @@ from typing import Any
 from ..core.batch import Batch
 from ..storage.encodings import encodable, without_surrogates
 from ..storage.source import HEAD_BYTES
-from .base import ALL_FIELDS, Annotated, Reader, Record, Setup, Writer, first_lines
+from .base import ALL_FIELDS, Annotated, Reader, Record, Setup, Writer, first_lines, id_field
 from .json_values import as_json, is_deeper_than, without_lone_escapes
 from .lines import LineFormat, LineReader
 from .loops.json_text import lifted_text
@@ -110,7 +110,7 @@ class _JsonlReader(LineReader):
 
     def record_ids(self) -> list[object]:
         return [
-            name if isinstance(name, str | None) else _exactly(line)["id"]
+            name if isinstance(name, str | None) else _id_in(_exactly(line))
             for name, line in zip(self._ids, self._lines, strict=True)
         ]
 
@@ -135,7 +135,7 @@ class _JsonlReader(LineReader):
         tokens: Any = value if isinstance(value, list) else record.get(fields.tokens)
         gold = fields.gold(fields.layers(record, tokens))
         self._lines.append(line)
-        self._ids.append(record.get("id"))
+        self._ids.append(_id_in(record))
         if self.setup.in_place:
             replaced = fields.replaced(record, field, with_offsets=isinstance(value, str))
             self.openings.append(_opening(line, replaced))
@@ -176,6 +176,10 @@ def _cause(error: ValueError | RecursionError) -> str:
     if isinstance(error, json.JSONDecodeError):
         return f"invalid JSON: {error}".replace("line 1 ", "")
     return _TOO_DEEP if isinstance(error, RecursionError) else str(error)
+
+
+def _id_in(record: Record) -> object:
+    return record.get(id_field(record))
 
 
 def _exactly(line: bytes) -> Record:

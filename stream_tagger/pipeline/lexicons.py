@@ -49,7 +49,7 @@ def read_lexicon(path: str, model: Model | None) -> Lexicon:
     is_known = lru_cache(_TAGS_COUNTED)(tag_test(model)) if model else lambda tag: False
     firsts, seconds = _Column(is_known), _Column(is_known)
     for number, line in table_lines(path):
-        form, *pairs = line.split("\t") if "\t" in line else line.split()
+        form, *pairs = map(str.strip, line.split("\t")) if "\t" in line else line.split()
         if not pairs or len(pairs) % 2:
             raise _malformed(path, number)
         plain = forms(form.encode())[0]

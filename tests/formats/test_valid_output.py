@@ -115,11 +115,12 @@ def test_white_space_in_tokens_and_lemmas(tmp_path):
         (
             "a.jsonl",
             '{"id": "a", "text": "Hi. Ho."}\n{"id": "b", "text": ""}\n'
-            '{"id": 17, "text": "Hi"}\n{"text": "Hi"}',
+            '{"ID": 17, "text": "Hi"}\n{"text": "Hi"}',
             [" id = a", " id = 17", ""],
         ),
+        ("a.tsv", "Id\ttext\n7\tWe are here\n", [" id = 7"]),
     ],
-    ids=["marked", "records"],
+    ids=["marked", "records", "rows"],
 )
 def test_a_document_is_announced_if_it_has_a_sentence(tmp_path, name, text, comments):
     written, _ = converted(write(tmp_path / name, text), "conllu", chunk_bytes=1)

@@ -20,6 +20,7 @@ def tagged(folder, lexicon, **options):
         "has\town\tAUX\nX\tX\tNOUN\n",
         "has\tAUX\town\nX\tNOUN\tX\n",
         "has AUX own\n",
+        "has \t own\t AUX\n",
         "has\tAUX\town\nNYC\tPROPN\tNew York\n",
         "has\tAUX|Mood=Ind|Number=Sing|Person=3|Tense=Pres|VerbForm=Fin\town\n",
     ],

@@ -7,7 +7,7 @@ import pyarrow as pa
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...model.tagsets import BATCH_LAYERS
-from ..base import Chunk, Reader, Record, Repair, Setup
+from ..base import Chunk, Reader, Record, Repair, Setup, id_field
 from ..long_lines import complaint
 from ..record_fields import BETWEEN_PARAGRAPHS, LISTS_SEEN, NOT_TOKENS, RecordFields, are_paragraphs
 from . import texts
@@ -53,9 +53,10 @@ class TableReader(Reader):
         return _as_records(self.table)
 
     def record_ids(self) -> list[object]:
-        if "id" not in self.table.column_names:
+        name = id_field(self.table.column_names)
+        if name not in self.table.column_names:
             return [None] * int(self.table.num_rows)
-        return [record["id"] for record in _as_records(self.table.select(["id"]))]
+        return [record[name] for record in _as_records(self.table.select([name]))]
 
     def line_count(self, chunk: Chunk) -> int:
         return int(self.table.num_rows)
