@@ -17,6 +17,8 @@ from stream_tagger import StreamTaggerError
 from stream_tagger._errors import InputError
 from stream_tagger.formats.arrow.chunks import Rows, packed
 from stream_tagger.formats.base import Chunk
+from stream_tagger.formats.loops.pages import RowLengths, longest_value
+from stream_tagger.formats.parquet import Parquet
 from stream_tagger.formats.registry import INPUT_FORMATS, OUTPUT_FORMATS
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
@@ -102,6 +104,15 @@ def mangled_table(chance):
     return packed(Rows(table, table.schema, None))
 
 
+def test_parquet_pages():
+    chance = random.Random(0)
+    for _ in range(ROUNDS):
+        page, count = chance.randbytes(chance.randrange(40)), chance.randrange(300)
+        lengths = RowLengths(chance.randint(1, 8), 4)
+        lengths.add(page, count)
+        assert max([lengths.rows, *lengths.longest]) <= count and longest_value(page) <= len(page)
+
+
 @pytest.mark.parametrize("format", INPUT_FORMATS)
 def test_scanners(format, tmp_path):
     chance, english = random.Random(format), Model.load("en-upos")
@@ -143,7 +154,9 @@ def test_scanners(format, tmp_path):
             if output == "vrt":
                 ElementTree.fromstring(b"<all>%b</text></all>" % result.frame)
             elif output == "parquet":
-                pq.ParquetFile(pa.BufferReader(result.frame[1:])).read().validate(full=True)
+                joiner = Parquet().joiner(JobOptions())
+                file = b"".join([joiner.add(result.frame), *joiner.held_back(), joiner.close()])
+                pq.ParquetFile(pa.BufferReader(file)).read().validate(full=True)
             elif output != "msgpack":
                 result.frame.decode()
             written += bool(result.tokens)

@@ -28,13 +28,14 @@ class _Column:
     """What speaks for taking the first of each pair as the tag, or the second."""
 
     is_known: Callable[[str], bool]
-    score: int = 0  # one for a tag that the model has, and less one for a start like the form's
+    score: int = 0  # up for the model's tags and for capitals; down for a start like the form's
     foreign: dict[str, int] = field(default_factory=dict)  # other values, and their first lines
     bad_line: int | None = None  # the first in which it cannot be a tag
 
     def add(self, value: str, form: str, line: int) -> None:
         self.score -= value[:2].lower() == form[:2].lower()
-        self.score += self.is_known(value.partition("|")[0])
+        self.score += self.is_known(head := value.partition("|")[0])
+        self.score += head.isupper() and form.islower()
         if self.is_known(value):
             return
         if value.split() != [value]:

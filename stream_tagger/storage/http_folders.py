@@ -1,10 +1,14 @@
 """Follows a server's pages of links through fsspec, under the same rules as any other request."""
 
+import re
 from functools import cache
 from typing import Any, Literal
 
 from .._errors import import_extra, reason
+from .._log import log
 from .http_client import Tries, configured_headers, origin_of, status_error
+
+_BARE_LINK = re.compile(rb"""(?i)<a\s[^<>]{0,500}?href=([^\s"'>]{1,200})""")
 
 
 class _PageError(Exception):
@@ -20,7 +24,8 @@ def linked_files(system: Any, path: str, way: Literal["find", "glob"]) -> dict[s
     tries = Tries(path)
     while True:
         try:
-            return dict(getattr(system, way)(path, detail=True))
+            found = getattr(system, way)(path, detail=True)
+            return {link.replace("&amp;", "&"): info for link, info in found.items()}
         except _PageError as failure:
             tries.failed(failure.error)
 
@@ -44,7 +49,7 @@ def _client_maker(origin: object, private_headers: tuple[str, ...]) -> Any:
         try:
             response = await send(request)
             if response.status == 200 and response.content_type == "text/html":
-                await response.read()
+                _warn_of_bare_links(page, await response.read())
         except (OSError, aiohttp.ClientError) as error:
             raise _PageError(page, OSError(0, str(error) or "no answer")) from error
         if response.status != 200 and not 300 < response.status < 400:
@@ -56,3 +61,9 @@ def _client_maker(origin: object, private_headers: tuple[str, ...]) -> Any:
         return aiohttp.ClientSession(**{**settings, "middlewares": (guarded,)})
 
     return client
+
+
+def _warn_of_bare_links(page: str, content: bytes) -> None:
+    if found := _BARE_LINK.search(content):
+        link = found[1].decode("utf-8", "replace")
+        log.warning("%s: links without quotes, such as %s, are not followed", page, link)

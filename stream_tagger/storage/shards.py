@@ -239,7 +239,14 @@ class _Search:
             if not files:
                 return [Shard(url, os.path.basename(root), http_stamp(url, file))]
             names = self._outside_listed_outputs(root, files)
-        return [Shard(files[name]["url"], name, stamp_of(files[name]["url"])) for name in names]
+        return [_linked_shard(files[name]["url"], name) for name in names]
+
+
+def _linked_shard(url: str, name: str) -> Shard:
+    try:
+        return Shard(url, name, stamp_of(url))
+    except OSError as error:
+        raise StreamTaggerError(f"{printable(url)}: {reason(error)}") from error
 
 
 def _linked_files(url: str, root: str, way: Literal["find", "glob"]) -> dict[str, Any]:

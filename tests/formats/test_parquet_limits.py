@@ -13,6 +13,7 @@ from stream_tagger import StreamTaggerError, tag_files
 from stream_tagger._errors import InputError
 from stream_tagger.formats.arrow.chunks import rows_of
 from stream_tagger.formats.arrow.failures import complaint
+from stream_tagger.formats.arrow.pages import BLOCK, row_sizes
 from stream_tagger.formats.registry import ReadingOptions
 from stream_tagger.formats.stream import ShardStream
 from stream_tagger.storage.shards import find_shards
@@ -49,10 +50,18 @@ PLAINLY = {"use_dictionary": False, "write_batch_size": 1, "data_page_size": CHU
         (lambda: pa.array([LARGE] * 300, pa.binary(len(LARGE))), {}),
         (lambda: pa.array([{"a": [LARGE[:5000]] * 10}] * 300), {}),
         (lambda: pa.array([[0] * 6000] * 300), {}),
+        (lambda: pa.array([[0] * 6000] * 200 + [[]] * 30_000), {}),
+        (
+            lambda: pa.array([[[LARGE[:500]] * 10] * 10] * 200 + [None] * 30_000),
+            {"data_page_version": "2.0"},
+        ),
         (lambda: pa.array([LARGE[:20_000]] * 1000).dictionary_encode(), {}),
         (lambda: pa.array([f"{n:040}" for n in range(30_000)]).dictionary_encode(), {}),
     ],
-    ids="repeated late plain prefixes view fixed nested numbers category categories".split(),  # noqa: SIM905
+    ids=[
+        *("repeated", "late", "plain", "prefixes", "view", "fixed", "nested", "numbers"),
+        *("bunched", "deeper", "category", "categories"),
+    ],
 )
 def test_little_is_held_at_once(tmp_path, column, options):
     given = pa.table({"text": column()})
@@ -88,6 +97,35 @@ def test_columns_keep_their_types_though_they_are_read_in_plainer_ones(tmp_path)
     [warning] = tag_files(path, tmp_path / "out", workers=1)["warnings"]
     assert '"rank" are not kept in their order' in warning
     assert not pq.read_schema(tmp_path / "out/a.parquet").field("rank").type.ordered
+
+
+def test_each_row_group_may_have_its_own_few_categories(tmp_path):
+    schema = pa.schema({"text": pa.dictionary(pa.int8(), pa.string())})
+    with pq.ParquetWriter(path := tmp_path / "a.parquet", schema) as writer:
+        for group in range(3):
+            writer.write(pa.table({"text": [f"{group} {n}" for n in range(100)]}, schema))
+    assert tagged(path)["text"].to_pylist() == pq.read_table(path)["text"].to_pylist()
+
+
+@pytest.mark.parametrize("large", ["x" * 2_000_000, [0] * 200_000], ids=["string", "list"])
+def test_one_large_row_does_not_have_all_others_read_singly(tmp_path, large):
+    pq.write_table(pa.table({"text": [large] + [large[:1]] * 50_000}), path := tmp_path / "a.pq")
+    batches = sum(rows_of(chunk).table["text"].num_chunks for chunk in chunks_of(path))
+    assert batches < 3 * BLOCK
+
+
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+def test_the_longest_row_is_found_in_the_pages(tmp_path, version):
+    chance = random.Random(0)
+    for _ in range(5):
+        lengths = [int(chance.paretovariate(1.5)) - 1 for _ in range(BLOCK * 2 + 9)]
+        given = pa.table({"a": pa.array([[[1]] * length for length in lengths])})
+        options = {"data_page_version": version, "data_page_size": 50, "write_batch_size": 70}
+        pq.write_table(given, path := tmp_path / "a.parquet", **options)
+        with open(path, "rb") as file:
+            sizes = row_sizes(file, pq.read_metadata(path), 0)
+        blocks = (lengths[start : start + BLOCK] for start in range(0, len(lengths), BLOCK))
+        assert sizes.tolist() == [12 * max(1, *block) for block in blocks]
 
 
 @pytest.mark.parametrize("chunk_bytes", [2000, 1 << 20])

@@ -6,6 +6,7 @@ import shutil
 import threading
 
 import duckdb
+import polars
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -116,6 +117,9 @@ def test_parquet_inputs_are_widened_only_where_no_value_changes(tmp_path):
         [2**60, ["pets"], "y", 1.5, 1],
         [3, None, None, None, None],
     ]
+    narrow = table(tmp_path / "narrow.parquet", n=pa.array([1], pa.int32()))
+    job([narrow, shard(tmp_path / "other.jsonl", {"n": 1.5})], tmp_path / "mixed")
+    assert own_rows(tmp_path / "mixed") == [{"n": 1}, {"n": 1.5}]
     table(inputs / "d.parquet", n=[0.5])
     assert job(inputs, folder)["warnings"] == [
         'the outputs cannot have one schema: column "n" is int64 in b.parquet, '
@@ -132,6 +136,7 @@ def test_a_column_of_any_type_can_be_missing_elsewhere(tmp_path):
         "kind": pa.array(["x"]).dictionary_encode(),
         "view": pa.array(["x"], pa.string_view()),
         "uuid": pa.array([bytes(16)], pa.uuid()),
+        "uuids": pa.ListArray.from_arrays([0, 1], pa.array([bytes(16)], pa.uuid())),
     }
     inputs = [table(tmp_path / "a.parquet", **columns), write(tmp_path / "b.txt", "Hi")]
     assert not job(inputs, tmp_path / "out")["warnings"]
@@ -140,6 +145,24 @@ def test_a_column_of_any_type_can_be_missing_elsewhere(tmp_path):
         {**given, "line": None},
         {**dict.fromkeys(given), "line": 1},
     ]
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_polars_enums_with_other_values(tmp_path, nested):
+    values = [["x"], ["q"]] if nested else ["x", "q"]
+    for value in values:
+        kind = polars.List(polars.Enum(value)) if nested else polars.Enum([value])
+        frame = polars.DataFrame({"text": ["Hi"], "kind": polars.Series([value], dtype=kind)})
+        frame.write_parquet(tmp_path / f"{values.index(value)}.parquet")
+    job(tmp_path / "*.parquet", tmp_path / "out")
+    assert polars.read_parquet(tmp_path / "out/*.parquet")["kind"].to_list() == values
+
+
+def test_geoparquets_metadata_goes_with_its_column(tmp_path):
+    duckdb.sql(f"COPY (SELECT 'Hi' AS text, 'POINT(1 2)'::GEOMETRY AS g) TO '{tmp_path}/b.parquet'")
+    job([table(tmp_path / "a.parquet"), tmp_path / "b.parquet"], tmp_path / "out")
+    found = duckdb.sql(f"SELECT g::VARCHAR FROM '{tmp_path}/out/*.parquet'").fetchall()
+    assert found == [(None,), ("POINT (1 2)",)]
 
 
 def test_outputs_that_cannot_be_redone(tmp_path):

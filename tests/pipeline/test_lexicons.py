@@ -31,9 +31,10 @@ def test_either_order(tmp_path, lexicon):
     assert not warnings
 
 
-def test_the_order_shows_even_if_the_model_has_none_of_the_tags(tmp_path):
-    record, [warning] = tagged(tmp_path, "has\tVHZ\thave\n")
-    assert (record["tags"][1], record["lemmas"][1]) == ("VHZ", "have") and "VHZ (line 1)" in warning
+@pytest.mark.parametrize(("tag", "lemma"), [("vhz", "have"), ("VHZ", "own")])
+def test_the_order_shows_even_if_the_model_has_none_of_the_tags(tmp_path, tag, lemma):
+    record, [warning] = tagged(tmp_path, f"has\t{tag}\t{lemma}\n")
+    assert (record["tags"][1], record["lemmas"][1]) == (tag, lemma) and f"{tag} (line 1)" in warning
 
 
 def test_a_tag_with_a_space_is_refused_by_its_line(tmp_path):

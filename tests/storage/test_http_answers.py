@@ -267,3 +267,17 @@ def test_a_subfolder_that_cannot_be_listed_is_not_passed_over(site, waits, tmp_p
     assert len(waits) == (5 if status == 503 else 0)
     is_broken = False
     assert tag_files(f"{server.url}/in/", tmp_path, workers=1)["shards"] == 2
+
+
+def test_links_as_pages_write_them(site, tmp_path, caplog):
+    def answer(request):
+        if request.path.rstrip("/") == "/in":
+            return Answer(page, {"Content-Type": "text/html"})
+        return Answer(b"Hi") if request.path == "/in/a&b.txt" else Answer(b"", {}, 404)
+
+    server, page = site(answer), b'<a href="a&amp;b.txt"><a class=x href=bare.txt>'
+    tag_files(f"{server.url}/in/", tmp_path, workers=1)
+    assert list(outputs(tmp_path)) == ["a&b.txt"] and "such as bare.txt, are not" in caplog.text
+    page = b'<a href="gone.txt">'
+    with pytest.raises(StreamTaggerError, match=r"/in/gone.txt: the server answered 404"):
+        tag_files(f"{server.url}/in/", tmp_path, workers=1)

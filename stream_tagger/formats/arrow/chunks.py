@@ -13,13 +13,13 @@ from ...storage.source import Source
 from ..base import Chunk
 from ..options import FormatOptions
 from . import failures, schemas
+from .column_types import fields_in
 from .opening import opened
-from .pages import row_size
+from .pages import BLOCK, row_sizes
 
-_MOST_ROWS = 1024  # read at once
 _CHUNKS_A_READ = 8  # at worst, if every row is as large as the largest
 _PARTS_A_CHUNK = 4
-_COLUMN_OVERHEAD = 64  # bytes, in each batch of rows
+_COLUMN_OVERHEAD = 256  # bytes, in each batch of rows
 _WARNINGS_SHOWN = 5
 _DECLARED, _WARNING = b"declared", b"warning"  # in a chunk's metadata
 
@@ -38,7 +38,8 @@ def chunks_of(source: Source, options: FormatOptions) -> Iterator[Chunk]:
         try:
             parquet, declared, warnings = opened(file)
             warning = "; ".join(warnings[:_WARNINGS_SHOWN]) or None
-            for table, share in _tables(file, parquet, options.chunk_bytes):
+            joins_groups = not _has_small_dictionary(declared)
+            for table, share in _tables(file, parquet, options.chunk_bytes, joins_groups):
                 while source.bytes_read < share * size and next(source.pieces, None) is not None:
                     pass  # which keeps the progress and the checksum in step
                 yield Chunk(packed(Rows(table, declared, warning)), row)
@@ -50,33 +51,57 @@ def chunks_of(source: Source, options: FormatOptions) -> Iterator[Chunk]:
 
 
 def _tables(
-    file: IO[bytes], parquet: pq.ParquetFile, chunk_bytes: int
+    file: IO[bytes], parquet: pq.ParquetFile, chunk_bytes: int, joins_groups: bool
 ) -> Iterator[tuple[pa.Table, float]]:
     """At least one, each with the share of the rows that has been read."""
     schema, total = parquet.schema_arrow, parquet.metadata.num_rows
     held, held_bytes, rows = [], 0, 0
-    for batch in _batches(file, parquet, chunk_bytes):
-        held_bytes += sum(map(_overhead, batch.columns))
-        for part, size in _parts(batch, chunk_bytes // _PARTS_A_CHUNK):
+    for group in range(parquet.num_row_groups):
+        for part, size in _parts_of_group(file, parquet, group, chunk_bytes):
             held.append(part)
             held_bytes += size
             rows += part.num_rows
             if held_bytes >= chunk_bytes:
                 yield pa.Table.from_batches(held, schema), rows / max(total, rows)
                 held, held_bytes = [], 0
+        if held and not joins_groups:
+            yield pa.Table.from_batches(held, schema), rows / max(total, rows)
+            held, held_bytes = [], 0
     if rows != total:
         raise InputError(failures.damaged(f"it has {rows:,} rows, and its footer says {total:,}"))
     if held or not rows:
         yield pa.Table.from_batches(held, schema), 1
 
 
+def _has_small_dictionary(schema: pa.Schema) -> bool:
+    """Then two row groups' values together may be more than its indices can count."""
+    types = (each.type for field in schema for each in fields_in(field))
+    return any(type.index_type.bit_width < 32 for type in filter(pa.types.is_dictionary, types))
+
+
+def _parts_of_group(
+    file: IO[bytes], parquet: pq.ParquetFile, group: int, chunk_bytes: int
+) -> Iterator[tuple[pa.RecordBatch, int]]:
+    for batch in _batches(file, parquet, group, _CHUNKS_A_READ * chunk_bytes):
+        overhead = sum(map(_overhead, batch.columns))
+        for part, size in _parts(batch, chunk_bytes // _PARTS_A_CHUNK):
+            yield part, size + overhead
+            overhead = 0
+
+
 def _batches(
-    file: IO[bytes], parquet: pq.ParquetFile, chunk_bytes: int
+    file: IO[bytes], parquet: pq.ParquetFile, group: int, most_bytes: int
 ) -> Iterator[pa.RecordBatch]:
-    for group in range(parquet.num_row_groups):
-        fitting = _CHUNKS_A_READ * chunk_bytes / max(row_size(file, parquet.metadata, group), 1)
-        at_once = min(max(int(fitting), 1), _MOST_ROWS)
-        yield from parquet.iter_batches(at_once, row_groups=[group], use_threads=False)
+    sizes, rows = row_sizes(file, parquet.metadata, group), 0
+
+    def at_once() -> int:
+        fitting = most_bytes / max(sizes[min(rows // BLOCK, len(sizes) - 1)], 1)
+        return min(max(int(fitting), 1), BLOCK - rows % BLOCK)
+
+    for batch in parquet.iter_batches(at_once(), row_groups=[group], use_threads=False):
+        yield batch
+        rows += batch.num_rows
+        parquet.reader.set_batch_size(at_once())
 
 
 def _parts(batch: pa.RecordBatch, most_bytes: int) -> Iterator[tuple[pa.RecordBatch, int]]:

@@ -1,6 +1,6 @@
 """Arrow's types: how they nest, their plain forms, and one that holds the values of two."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import pyarrow as pa
 
@@ -28,11 +28,14 @@ class Misfit(Exception):
     """No one type holds them."""
 
 
-def changed(type: pa.DataType, change: Callable[[pa.DataType], pa.DataType]) -> pa.DataType:
+def changed(
+    type: pa.DataType, change: Callable[[pa.DataType], pa.DataType], keeps_metadata: bool = True
+) -> pa.DataType:
     """At every level, the innermost first."""
 
     def inner(field: pa.Field) -> pa.Field:
-        return field.with_type(changed(field.type, change))
+        field = field if keeps_metadata else field.remove_metadata()
+        return field.with_type(changed(field.type, change, keeps_metadata))
 
     if pa.types.is_struct(type):
         type = pa.struct(map(inner, type))
@@ -46,10 +49,25 @@ def changed(type: pa.DataType, change: Callable[[pa.DataType], pa.DataType]) -> 
 
 
 def levels_of(type: pa.DataType) -> list[list[pa.DataType]]:
-    levels = [[getattr(type, "storage_type", type)]]
+    levels = [[without_extensions(type)]]
     while below := [each.field(at).type for each in levels[-1] for at in range(each.num_fields)]:
-        levels.append([getattr(each, "storage_type", each) for each in below])
+        levels.append(below)
     return levels
+
+
+def fields_in(field: pa.Field) -> Iterator[pa.Field]:
+    """Itself, and those at every level below it."""
+    yield field
+    for at in range(field.type.num_fields):
+        yield from fields_in(field.type.field(at))
+
+
+def without_extensions(type: pa.DataType) -> pa.DataType:
+    def change(type: pa.DataType) -> pa.DataType:
+        is_extension = isinstance(type, pa.BaseExtensionType)
+        return without_extensions(type.storage_type) if is_extension else type
+
+    return changed(type, change)
 
 
 def leaf_count(type: pa.DataType) -> int:
@@ -78,7 +96,7 @@ def plain(type: pa.DataType) -> pa.DataType:
             return pa.list_(type.value_field)
         return _WITH_SMALL_OFFSETS.get(type.id, type)
 
-    return changed(of_any_length(flat(type)), change)
+    return changed(of_any_length(flat(type)), change, keeps_metadata=False)
 
 
 def of_any_length(type: pa.DataType) -> pa.DataType:

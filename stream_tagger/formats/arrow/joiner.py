@@ -12,7 +12,7 @@ from ...storage.files import nameless_file
 from ..base import Joiner, Schemas
 from ..options import WritingOptions
 from . import schemas
-from .column_types import flat
+from .column_types import flat, without_extensions
 from .encoding import encoded, without_rows
 from .footers import RowGroups, columns_in
 from .writer import RowGroup
@@ -65,8 +65,9 @@ class RowGroupJoiner(Joiner):
                 yield self._appended(pickle.loads(waiting.read(size)), schema)
 
     def close(self) -> bytes:
-        schema, metadata = self._schema(), schemas.unpacked(self._last).metadata
-        model = without_rows(pa.schema(map(schemas.stored, schema), metadata))
+        schema = self._schema()
+        metadata = (schema.metadata or {}) | (schemas.unpacked(self._last).metadata or {})
+        model = without_rows(pa.schema(map(schemas.stored, schema), metadata or None))
         return self._groups.ending(model, list(map(schemas.annotation_of, schema)))
 
     def schemas(self) -> Schemas:
@@ -109,4 +110,4 @@ def _column(group: RowGroup, field: pa.Field, is_present: bool) -> pa.Array | pa
             if column.null_count < group.rows:
                 return column.cast(type)
     # pa.nulls would put nulls in a struct's members too, which may not be allowed any.
-    return pa.array([None], type).take(pa.repeat(0, group.rows))
+    return pa.array([None], flat(without_extensions(type))).take(pa.repeat(0, group.rows))

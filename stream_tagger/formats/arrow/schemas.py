@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import pyarrow as pa
 
-from .column_types import Misfit, leaf_count, of_any_length, plain, wider
+from .column_types import Misfit, fields_in, leaf_count, of_any_length, plain, wider
 from .footers import type_named_in
 from .json_columns import common_draft, stored_type
 
@@ -19,6 +19,8 @@ TOO_MANY = (
 )
 # Keys of a field's metadata, which no file gets.
 _FROM_JSON, _ANNOTATION = b"stream_tagger.json", b"stream_tagger.annotation"
+_NO_PART_OF_A_TYPE = {_FROM_JSON, _ANNOTATION, b"PARQUET:field_id"}
+_GEOMETRIES = b"geo"  # the key under which GeoParquet says which columns hold them
 
 
 class Conflict(Exception):
@@ -67,8 +69,11 @@ def common_schema(schemas: Mapping[str, pa.Schema]) -> pa.Schema:
     fields: dict[str, pa.Field] = {}
     sources: dict[str, str] = {}  # for each column, the schema that last changed its type
     names: list[str] = []
+    metadata: dict[bytes, bytes] = {}
     for number, (source, schema) in enumerate(schemas.items()):
         place = 0
+        if _GEOMETRIES in (schema.metadata or ()):
+            metadata.setdefault(_GEOMETRIES, schema.metadata[_GEOMETRIES])
         for name in fields.keys() - set(schema.names):
             fields[name] = _optional(fields[name])
         for field in schema:
@@ -90,7 +95,7 @@ def common_schema(schemas: Mapping[str, pa.Schema]) -> pa.Schema:
         of_json = filter(_is_from_json, fields.values())
         if sum(leaf_count(field.type) for field in of_json) > MOST_COLUMNS:
             raise Conflict(TOO_MANY)
-    return pa.schema(fields[name] for name in names)
+    return pa.schema([fields[name] for name in names], metadata or None)
 
 
 def _optional(field: pa.Field) -> pa.Field:
@@ -103,6 +108,8 @@ def _common_field(first: pa.Field, second: pa.Field) -> pa.Field:
     if pa.types.is_null(first.type) or pa.types.is_null(second.type):
         return _optional(second if pa.types.is_null(first.type) else first)
     given, other = sorted((first, second), key=_is_from_json)
+    if _remarks_on(given) != _remarks_on(other):
+        given = annotated(pa.field(given.name, plain(given.type)), annotation_of(given))
     type = _type_for_both(given.type, other)
     if annotation_of(given) != annotation_of(other) or (
         annotation_of(given) and type != given.type
@@ -111,14 +118,25 @@ def _common_field(first: pa.Field, second: pa.Field) -> pa.Field:
     return given.with_type(type).with_nullable(first.nullable or second.nullable)
 
 
+def _remarks_on(field: pa.Field) -> set[tuple[str, bytes, bytes]]:
+    """Other libraries keep part of a type in the metadata, as Polars does an Enum's values."""
+    return {
+        ("" if each.name in ("item", "element") else each.name, key, value)
+        for each in fields_in(field)
+        for key, value in (each.metadata or {}).items()
+        if key not in _NO_PART_OF_A_TYPE
+    }
+
+
 def _type_for_both(given: pa.DataType, other: pa.Field) -> pa.DataType:
-    """A type that an input gave is widened only by another such, and never becomes strings."""
+    """A type that an input gave may be widened, but never becomes strings."""
     if not _is_from_json(other):
         return given if given == other.type else wider(plain(given), plain(other.type))
-    given = plain(given)
-    if given != pa.string() and stored_type(wider(given, other.type)) != given:
+    if (given := plain(given)) == pa.string():
+        return given
+    if (type := stored_type(wider(given, other.type))) == pa.string():
         raise Misfit
-    return given
+    return type
 
 
 def _described(field: pa.Field) -> str:
@@ -136,4 +154,6 @@ def difference(first: pa.Schema, second: pa.Schema) -> str | None:
             return f'only the {"second" if one is None else "first"} has a column "{name}"'
         if stored(one) != stored(other) or annotation_of(one) != annotation_of(other):
             return f'column "{name}" is {_described(one)} and {_described(other)}'
+        if _remarks_on(one) != _remarks_on(other):
+            return f'column "{name}" has other metadata in each'
     return None if first.names == second.names else "their columns are in another order"

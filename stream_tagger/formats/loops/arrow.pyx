@@ -3,9 +3,7 @@
 Strings are their bytes and the offsets between them; lists are their items and the bounds between.
 Those that come in have 64-bit numbers, and those that go out 32-bit ones.
 """
-from libc.string cimport memcpy
-
-from ...core.base cimport Span, i32, i64, items, require, u8, u32
+from ...core.base cimport Span, i32, i64, items, require, u8
 from ...core.batch cimport (
     ALTERNATIVES, Alternative, Batch, Sentence, alternatives_of, is_raw, is_worth_naming, no_source,
     points_between, sentences_of,
@@ -71,18 +69,6 @@ def add_gold(Batch batch, str layer, offsets, data):
     for value in spans_in(values)[:batch.token_count if layer == "tags" else 0]:
         push_label(batch.gold_tags, -1 if value.start == value.end else batch.labels.intern(
             batch.text.data + value.start, value.end - value.start))
-
-
-def longest_value(page):
-    """In a Parquet page that has each string after four bytes of its size."""
-    cdef size_t size, at = 0, longest = 0
-    cdef const u8* data = <const u8*>items(page, 1, &size)
-    cdef u32 length
-    while at + sizeof(u32) <= size:
-        memcpy(&length, data + at, sizeof(u32))
-        longest = max(longest, <size_t>length)
-        at += sizeof(u32) + length
-    return min(longest, size)
 
 
 def token_bounds(Batch batch):
