@@ -50,7 +50,10 @@ def give_one_schema(
     try:
         common = schemas.common_schema(drafts)
     except schemas.Conflict as conflict:
-        statistics.warn(f"the outputs cannot have one schema: {conflict}")
+        records = filter(None, (folder.record(state_key(name)) for name in outputs))
+        has_older = not all(record.schemas for record in records)
+        advice = "; an earlier release wrote some, which --force would redo" if has_older else ""
+        statistics.warn(f"the outputs cannot have one schema: {conflict}{advice}")
         return
     written = {found.written for found in outputs.values()}
     unfit = {each for each in written if schemas.difference(schemas.unpacked(each), common)}

@@ -204,6 +204,8 @@ def test_an_earlier_releases_output_joins_in(tmp_path):
     fields = records.unpack(stored.read_bytes(), "")
     stored.write_bytes(records.pack({k: v for k, v in fields.items() if k != "schemas"}))
     assert job(inputs, tmp_path / "out")["per_shard"][0]["status"] == "skipped"
+    fractions = shard(tmp_path / "b.jsonl", {"rank": 0.5})
+    assert "--force would redo" in job([*inputs, fractions], tmp_path / "out")["warnings"][0]
     job([*inputs, shard(tmp_path / "b.jsonl", {"late": "x"})], tmp_path / "out")
     assert own_rows(tmp_path / "out") == [{"rank": 1, "late": None}, {"rank": None, "late": "x"}]
 
