@@ -8,7 +8,7 @@ from typing import Any
 from ..core.batch import Batch
 from ..storage.encodings import encodable, without_surrogates
 from ..storage.source import HEAD_BYTES
-from .base import ALL_FIELDS, Annotated, Reader, Record, Setup, Writer, first_lines, id_field
+from .base import ALL_FIELDS, Annotated, Reader, Record, Setup, Writer, first_lines
 from .json_values import as_json, is_deeper_than, without_lone_escapes
 from .lines import LineFormat, LineReader
 from .loops.json_text import lifted_text
@@ -91,12 +91,11 @@ class _JsonlReader(LineReader):
         self.text_field = setup.options.text_field or self.text_field
         self._text_key = encodable(self.text_field)
         self._lines: list[bytes] = []  # of the last chunk's records
-        self._ids: list[object] = []  # likewise, with 0 for any number
         self.openings: list[bytes] = []  # likewise, if tagging in place
 
     def scan(self, batch: Batch, data: bytes) -> None:
         batch.load(b"")
-        self._lines, self._ids, self.openings, self.retokenised = [], [], [], []
+        self._lines, self.openings, self.retokenised = [], [], []
         self.null_texts, self.warning = 0, None
         for number, line in enumerate(data.split(b"\n")):
             if line := line.strip():
@@ -106,13 +105,7 @@ class _JsonlReader(LineReader):
                     batch.faults.append((number, number, number + 1, _cause(error)))
 
     def records(self) -> list[Record]:
-        return list(map(_exactly, self._lines))
-
-    def record_ids(self) -> list[object]:
-        return [
-            name if isinstance(name, str | None) else _id_in(_exactly(line))
-            for name, line in zip(self._ids, self._lines, strict=True)
-        ]
+        return [_EXACT_DECODER.decode(without_lone_escapes(line.decode())) for line in self._lines]
 
     def _decoded(self, line: bytes) -> tuple[Record, bytes | None]:
         """The record. If its text comes beside it, as it usually does, its own is empty."""
@@ -135,7 +128,6 @@ class _JsonlReader(LineReader):
         tokens: Any = value if isinstance(value, list) else record.get(fields.tokens)
         gold = fields.gold(fields.layers(record, tokens))
         self._lines.append(line)
-        self._ids.append(_id_in(record))
         if self.setup.in_place:
             replaced = fields.replaced(record, field, with_offsets=isinstance(value, str))
             self.openings.append(_opening(line, replaced))
@@ -176,15 +168,6 @@ def _cause(error: ValueError | RecursionError) -> str:
     if isinstance(error, json.JSONDecodeError):
         return f"invalid JSON: {error}".replace("line 1 ", "")
     return _TOO_DEEP if isinstance(error, RecursionError) else str(error)
-
-
-def _id_in(record: Record) -> object:
-    return record.get(id_field(record))
-
-
-def _exactly(line: bytes) -> Record:
-    record: Record = _EXACT_DECODER.decode(without_lone_escapes(line.decode()))
-    return record
 
 
 def _opening(line: bytes, replaced: set[str]) -> bytes:

@@ -1,22 +1,24 @@
 """Combines the statistics of an array's tasks, or of separate jobs."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
 from .._errors import StreamTaggerError
 from .._log import log
+from ..formats.base import Schemas
 from ..stats.counts import Counts
 from ..stats.statistics import Statistics, read_statistics, statistics
-from ..storage.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS, state_key
+from ..storage.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS
 from ..storage.locations import as_local, is_url
 from ..storage.shards import printable
 from . import gates
 from .approval import Approval, upgrade_last_good
-from .one_schema import mismatch_among, schemas_in
+from .one_schema import mismatch_among, schemas_of
 from .options import JobOptions
 from .state.folder import Folder, open_folder
 from .state.plan import is_intact
+from .state.records import Record
 
 
 def is_folder(path: str) -> bool:
@@ -31,31 +33,29 @@ def merge_in_folder(path: str, options: JobOptions) -> Statistics:
     with folder.locked():
         named = _read([path])
         stats = _sum(named, options.beta)
-        _refuse_damaged_outputs(stats, folder)
-        _warn_of_schemas(stats, folder)
+        _warn_of_schemas(stats, schemas_of(_intact_outputs(stats, folder), folder))
         upgrade_last_good(folder)
         Approval(folder, options).conclude_merge(stats, _verdicts(named), _deferred(named))
     return stats
 
 
-def _warn_of_schemas(stats: Statistics, folder: Folder) -> None:
+def _warn_of_schemas(stats: Statistics, outputs: dict[str, Schemas]) -> None:
     """No task knows what the others will find in their inputs."""
-    outputs = schemas_in(folder, (row["output"] for row in stats["per_shard"] if row["output"]))
     if mismatch := mismatch_among(outputs):
         warning = f"{mismatch}; run the job once without --task-index, which redoes those that must"
         stats["warnings"] = sorted({*stats["warnings"], warning})
         log.warning("%s", warning)
 
 
-def _refuse_damaged_outputs(stats: Statistics, folder: Folder) -> None:
-    for row in stats["per_shard"]:
-        name = row["output"] or ""
-        record = folder.record(state_key(name))
-        if record and not is_intact(folder.path(name), folder.stamp(name), record):
+def _intact_outputs(stats: Statistics, folder: Folder) -> Iterator[tuple[str, Record]]:
+    """With their records. It refuses a damaged one."""
+    for name, record in folder.records(row["output"] or "" for row in stats["per_shard"]):
+        if not is_intact(folder.path(name), folder.stamp(name), record):
             folder.remove(SUCCESS)
             raise StreamTaggerError(
                 f"{folder.path(name)} is gone, or not as its job left it; run that job again"
             )
+        yield name, record
 
 
 def merge(paths: Sequence[str], options: JobOptions) -> Statistics:

@@ -12,12 +12,12 @@ from .._log import log
 from ..formats.base import Schemas
 from ..formats.parquet import Parquet, require_pyarrow
 from ..storage.files import as_os_errors, open_binary
-from ..storage.job_folders import state_key
 from ..storage.shards import Shard, list_shards, printable
 from .job_statistics import JobStatistics
 from .options import JobOptions
 from .outputs import output_format_of, output_name_of
 from .state.folder import Folder
+from .state.records import Record
 
 Tag = Callable[[Sequence[Shard], JobStatistics, bytes], None]
 
@@ -38,7 +38,7 @@ def give_one_schema(
     repeatable = {name: shard for name, shard in ours.items() if shard.stamp}
     is_task = (options.task_count or 1) > 1
     present = [] if is_task else [output.name for output in list_shards([folder.root]).shards]
-    outputs = schemas_in(folder, {*ours, *present})
+    outputs = schemas_of(folder.records({*ours, *present}), folder)
     # An output that cannot be redone keeps its columns. So do a task's, which may suit the others'.
     sources: dict[bytes, str] = {}
     for name, found in outputs.items():
@@ -50,8 +50,7 @@ def give_one_schema(
     try:
         common = schemas.common_schema(drafts)
     except schemas.Conflict as conflict:
-        records = filter(None, (folder.record(state_key(name)) for name in outputs))
-        has_older = not all(record.schemas for record in records)
+        has_older = not all(record.schemas for _, record in folder.records(outputs))
         advice = "; an earlier release wrote some, which --force would redo" if has_older else ""
         statistics.warn(f"the outputs cannot have one schema: {conflict}{advice}")
         return
@@ -62,19 +61,18 @@ def give_one_schema(
         log.info("Tagging %d of the shards again, so that all outputs have one schema", len(redone))
         with statistics.repeating(redone) as again:
             tag(redone, again, schemas.packed(common))
-        outputs |= schemas_in(folder, names)
+        outputs |= schemas_of(folder.records(names), folder)
     if mismatch := mismatch_among(outputs):
         statistics.warn(f"{mismatch}; only a file that is among this run's inputs can be redone")
 
 
-def schemas_in(folder: Folder, names: Iterable[str]) -> dict[str, Schemas]:
-    """Of those that a job wrote and that have one, in order."""
+def schemas_of(records: Iterable[tuple[str, Record]], folder: Folder) -> dict[str, Schemas]:
+    """Of the outputs that have one."""
     found = {}
-    for name in sorted(names):
-        record = folder.record(state_key(name))
-        if record and record.schemas:
+    for name, record in records:
+        if record.schemas:
             found[name] = record.schemas
-        elif record and record.done and name.endswith(Parquet.suffixes):
+        elif record.done and name.endswith(Parquet.suffixes):
             with suppress(OSError, UsageError):  # it is in another format, or pyarrow is missing
                 found[name] = _of_earlier_release(folder.path(name))
     return found

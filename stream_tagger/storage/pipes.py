@@ -3,7 +3,7 @@
 import os
 import stat
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 
 from .locations import as_local, is_url
 
@@ -13,10 +13,13 @@ copies: dict[str, str] = {}
 
 def is_pipe(path: str) -> bool:
     """Or anything else that need not give the same bytes twice."""
-    with suppress(OSError, ValueError):
+    if path == "-":
+        return True
+    try:
         mode = os.stat(as_local(path)).st_mode
-        return path == "-" or not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
-    return path == "-"
+    except (OSError, ValueError):
+        return False
+    return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from ...storage.source import Source
 from ..base import Chunk
 from ..options import FormatOptions
 from . import failures, schemas
-from .column_types import fields_in
+from .column_types import types_in
 from .opening import opened
 from .pages import BLOCK, row_sizes
 
@@ -75,7 +75,7 @@ def _tables(
 
 def _has_small_dictionary(schema: pa.Schema) -> bool:
     """Then two row groups' values together may be more than its indices can count."""
-    types = (each.type for field in schema for each in fields_in(field))
+    types = types_in(pa.struct(schema))
     return any(type.index_type.bit_width < 32 for type in filter(pa.types.is_dictionary, types))
 
 

@@ -48,18 +48,15 @@ def changed(
     return change(type)
 
 
-def levels_of(type: pa.DataType) -> list[list[pa.DataType]]:
-    levels = [[without_extensions(type)]]
-    while below := [each.field(at).type for each in levels[-1] for at in range(each.num_fields)]:
-        levels.append(below)
-    return levels
-
-
 def fields_in(field: pa.Field) -> Iterator[pa.Field]:
     """Itself, and those at every level below it."""
     yield field
     for at in range(field.type.num_fields):
         yield from fields_in(field.type.field(at))
+
+
+def types_in(type: pa.DataType) -> Iterator[pa.DataType]:
+    return (field.type for field in fields_in(pa.field("", type)))
 
 
 def without_extensions(type: pa.DataType) -> pa.DataType:
@@ -72,7 +69,7 @@ def without_extensions(type: pa.DataType) -> pa.DataType:
 
 def leaf_count(type: pa.DataType) -> int:
     """The columns that Parquet makes of it."""
-    return sum(not each.num_fields for level in levels_of(type) for each in level)
+    return sum(not each.num_fields for each in types_in(without_extensions(type)))
 
 
 def flat(type: pa.DataType) -> pa.DataType:

@@ -11,6 +11,7 @@ from ...storage.compression import level_problem
 from ..options import WritingOptions
 from .column_types import flat
 from .failures import writing_table
+from .schemas import packed
 
 _USUAL_LEVELS = {"zstd": 3, "gzip": 1}
 _LARGEST_DICTIONARY = 4 << 20
@@ -34,7 +35,7 @@ def without_rows(schema: pa.Schema) -> bytes:
     """A file that declares this schema to its readers, with its metadata."""
     sink, fields = pa.BufferOutputStream(), [field.with_type(flat(field.type)) for field in schema]
     with writing_table(), pq.ParquetWriter(sink, pa.schema(fields), store_schema=False) as writer:
-        declared = b64encode(schema.serialize().to_pybytes())
+        declared = b64encode(packed(schema))
         writer.add_key_value_metadata({**(schema.metadata or {}), b"ARROW:schema": declared})
     return bytes(sink.getvalue())
 

@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Iterator
+from functools import cached_property
 from typing import IO
 
 import pyarrow as pa
@@ -45,7 +46,7 @@ class RowGroupJoiner(Joiner):
         if not group.rows:
             return b""
         if not group.may_vary:
-            return self._appended(group, self._schema())
+            return self._appended(group)
         try:
             self._waiting = self._waiting or open(nameless_file(), "w+b")  # noqa: SIM115
             self._waiting.write(frame)
@@ -58,30 +59,31 @@ class RowGroupJoiner(Joiner):
     def held_back(self) -> Iterator[bytes]:
         if self._waiting is None:
             return
-        schema = self._schema()
         with self._waiting as waiting:
             waiting.seek(0)
             for size in self._sizes:
-                yield self._appended(pickle.loads(waiting.read(size)), schema)
+                yield self._appended(pickle.loads(waiting.read(size)))
 
     def close(self) -> bytes:
-        schema = self._schema()
+        schema = self._schema
         metadata = (schema.metadata or {}) | (schemas.unpacked(self._last).metadata or {})
         model = without_rows(pa.schema(map(schemas.stored, schema), metadata or None))
         return self._groups.ending(model, list(map(schemas.annotation_of, schema)))
 
     def schemas(self) -> Schemas:
         needed = b"" if self._needed is None else schemas.packed(self._needed)
-        return Schemas(needed, schemas.packed(self._schema()))
+        return Schemas(needed, schemas.packed(self._schema))
 
+    @cached_property
     def _schema(self) -> pa.Schema:
+        """The file's. It is asked for only once no further row group can change it."""
         if self._needed is None and self._wanted is None:
             return schemas.unpacked(self._last).remove_metadata()
         return _common(self._wanted, self._needed, None)
 
-    def _appended(self, group: RowGroup, schema: pa.Schema) -> bytes:
+    def _appended(self, group: RowGroup) -> bytes:
         """Only the columns that it lacks, or has in another type, are encoded anew."""
-        columns = columns_in(group.files)
+        schema, columns = self._schema, columns_in(group.files)
         own = {field.name: schemas.stored(field) for field in schemas.unpacked(group.schema)}
         fields = map(schemas.stored, schema)
         changing = (field for field in fields if field.name not in own or field != own[field.name])

@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from ..base import Record
 from ..json_values import as_json
-from .column_types import Misfit, changed, leaf_count, levels_of, wider
+from .column_types import Misfit, changed, leaf_count, types_in, wider
 
 _MOST_LEAVES = 200  # an object with more keys than this is a map, and no struct
 _DEEPEST = 20
@@ -108,7 +108,7 @@ def common_draft(first: pa.DataType, second: pa.DataType) -> pa.DataType:
 
 def stored_type(draft: pa.DataType) -> pa.DataType:
     """Parquet has no struct without fields, and the likeliest type of all nulls is strings."""
-    structs = filter(pa.types.is_struct, chain.from_iterable(levels_of(draft)))
+    structs = filter(pa.types.is_struct, types_in(draft))
     if pa.types.is_null(draft) or not all(struct.num_fields for struct in structs):
         return pa.string()
     return changed(draft, lambda type: pa.int64() if type == _EXACT else type)

@@ -16,7 +16,7 @@ from ..signals import uninterrupted
 from .folder import Folder
 
 Action = Callable[[], None]
-_MOST_WAITING = 64  # outputs, each of which holds a file open
+_MOST_PENDING, _MOST_GATHERED = 32, 64  # each holds a file open
 _THREADS = 4
 
 
@@ -35,12 +35,14 @@ class Background:
         self._folder, self._threads, self._gathers = folder, threads, gathers
         self._pending: deque[Future[None]] = deque()
         self._gathered: list[Commit] = []
-        self._most_waiting = min(_MOST_WAITING, _free_descriptors() // 4)
+        spare = _free_descriptors() // 4
+        self._most_pending = min(_MOST_PENDING, spare)
+        self._most_gathered = min(_MOST_GATHERED, spare)
 
     def start(self, action: Action) -> Future[None]:
         future, pending = self._submit(action), self._pending
         pending.append(future)
-        while pending and (pending[0].done() or len(pending) > self._most_waiting):
+        while pending and (pending[0].done() or len(pending) > self._most_pending):
             pending.popleft().result()
         return future
 
@@ -49,7 +51,7 @@ class Background:
             self.start(lambda: self._commit([commit], _in_turn))
             return
         self._gathered.append(commit)
-        if len(self._gathered) >= self._most_waiting:
+        if len(self._gathered) >= self._most_gathered:
             self._commit_gathered()
 
     def finish(self) -> None:

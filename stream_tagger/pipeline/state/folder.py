@@ -4,7 +4,7 @@ import errno
 import fcntl
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
@@ -96,6 +96,12 @@ class Folder:
 
     def record(self, key: str) -> Record | None:
         return Record.unpack(self.read(record_name(key)), self.path(record_name(key)))
+
+    def records(self, names: Iterable[str]) -> Iterator[tuple[str, Record]]:
+        """Of those of these outputs that have one, in the order of their names."""
+        for name in sorted(names):
+            if record := self.record(state_key(name)):
+                yield name, record
 
     def write(self, name: str, data: bytes, syncs_name: bool = True) -> None:
         """Without `syncs_name`, a record is durable only after `sync_records`."""
