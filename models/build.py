@@ -17,10 +17,10 @@ from stream_tagger.pipeline.streaming import evaluate
 from stream_tagger.storage.files import save
 from stream_tagger.storage.shards import find_shards
 from stream_tagger.tagging.lattice import SCORE_SCALE
-from stream_tagger.training.calibration import calibrate
-from stream_tagger.training.data import Corpus
-from stream_tagger.training.options import TrainingOptions
-from stream_tagger.training.tokeniser import learn_conventions
+from stream_tagger.training.common.options import TrainingOptions
+from stream_tagger.training.corpus.data import Corpus
+from stream_tagger.training.finishing.calibration import calibrate
+from stream_tagger.training.tokeniser.trainer import learn_conventions
 
 HERE = Path(__file__).parent
 _COLUMNS = {"xpos": 4, "feats": 5}  # of CoNLL-U

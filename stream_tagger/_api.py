@@ -263,7 +263,7 @@ def train(
     Options are those of `stream-tag train`, with underscores: `kind="hmm", column="xpos"`.
     `dev` and `heldout` may be sentences too.
     """
-    from .training.options import TrainingOptions
+    from .training.common.options import TrainingOptions
     from .training.trainer import files_of, train_to_file
 
     with ExitStack() as files:
@@ -283,7 +283,7 @@ def train(
 
 
 def _corpus_files(corpus: Any, name: str, files: ExitStack, options: dict[str, Any]) -> list[str]:
-    from .training.sentences import as_file, is_of_a_treebank
+    from .training.corpus.sentences import as_file, is_of_a_treebank
 
     items = iter([corpus] if isinstance(corpus, str | os.PathLike) else corpus)
     first = list(islice(items, 1))

@@ -22,7 +22,7 @@ from stream_tagger.pipeline.shard_writers import OutputWriter
 from stream_tagger.pipeline.state.records import Extent
 from stream_tagger.storage.shards import find_shards
 from stream_tagger.tagging.lattice import SCORE_SCALE
-from stream_tagger.training.options import TrainingOptions
+from stream_tagger.training.common.options import TrainingOptions
 from stream_tagger.training.trainer import build_model
 
 VOCABULARY = ["a", "ab", "ba", "Cab", "dab", "e-e", "12", "fed", "ged", "Hed"]

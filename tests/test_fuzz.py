@@ -24,8 +24,8 @@ from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.options import JobOptions
 from stream_tagger.pipeline.worker import ChunkSpec, Worker
-from stream_tagger.training import joint_templates
-from stream_tagger.training.options import TrainingOptions
+from stream_tagger.training.common.options import TrainingOptions
+from stream_tagger.training.crf.joint import templates as joint_templates
 from stream_tagger.training.trainer import build_model
 
 ROUNDS = int(os.environ.get("STREAM_TAGGER_FUZZ_ROUNDS", "400"))

@@ -13,7 +13,7 @@ from ..stats.metrics import percent
 from ..storage.files import save
 from ..storage.guard import Files
 from ..storage.shards import list_shards
-from ..training.options import TrainingOptions
+from ..training.common.options import TrainingOptions
 from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
 from .progress import Display
 from .tables import print_table

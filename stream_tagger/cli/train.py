@@ -5,7 +5,7 @@ import time
 from .._errors import UsageError
 from .._log import log
 from ..storage.guard import Files
-from ..training.options import TrainingOptions
+from ..training.common.options import TrainingOptions
 from ..training.trainer import check_output, files_of, train_to_file
 from .arguments import Arguments, Parser, given, known_inputs, listed_inputs, options_from
 from .progress import Display, duration, plural

@@ -12,7 +12,7 @@ from ..pipeline.executors.cpus import usable_cpus
 from ..pipeline.options import JobOptions
 from ..stats.counts import Counts
 from ..stats.statistics import statistics
-from ..training.options import TrainingOptions
+from ..training.common.options import TrainingOptions
 from .partitions import Collection, Unit, by_category, cut, folds, units
 from .trials import Result, Trial, run_trials
 

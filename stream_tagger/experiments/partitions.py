@@ -10,7 +10,7 @@ import numpy as np
 
 from .._errors import StreamTaggerError, UsageError
 from ..storage.shards import Shard, find_shards
-from ..training.options import TrainingOptions
+from ..training.common.options import TrainingOptions
 from ..training.trainer import corpus_for
 
 Unit = range  # the numbers of sentences that stay together

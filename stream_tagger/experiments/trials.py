@@ -20,7 +20,7 @@ from ..pipeline.streaming import evaluate
 from ..stats.counts import Counts
 from ..storage import pipes
 from ..storage.shards import find_shards
-from ..training.options import TrainingOptions
+from ..training.common.options import TrainingOptions
 from ..training.trainer import build_model
 from .partitions import Unit
 

@@ -11,12 +11,12 @@ from ..model.tagsets import ALL_LAYERS
 from ..storage.files import save
 from ..storage.guard import Files
 from ..storage.shards import find_shards, list_shards, printable
-from .assembly import Assembler
-from .calibration import calibrate
-from .data import Corpus, ShowProgress
-from .kinds import TRAINERS
-from .layers import LayeredCorpus
-from .options import TrainingOptions
+from .common.kinds import TRAINERS
+from .common.options import TrainingOptions
+from .corpus.data import Corpus, ShowProgress
+from .corpus.layers import LayeredCorpus
+from .finishing.assembly import Assembler
+from .finishing.calibration import calibrate
 
 
 def corpus_for(reading: ReadingOptions, column: str | None, tag_map: str | None) -> Corpus:

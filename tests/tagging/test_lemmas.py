@@ -7,7 +7,7 @@ from inflected import conllu
 from support import run, write
 
 from stream_tagger import Tagger, train
-from stream_tagger.training.edit_rules import rules_between
+from stream_tagger.training.lemmas.edit_rules import rules_between
 
 WORDS = """went/go/VERB saw/see/VERB saw/saw/NOUN walked/walk/VERB jumped/jump/VERB baked/bake/VERB
     liked/like/VERB hope/hope/VERB cats/cat/NOUN dogs/dog/NOUN Dogs/dog/NOUN flies/fly/NOUN

@@ -23,10 +23,10 @@ from stream_tagger.core.weights import Weights
 from stream_tagger.model.mapped import Model
 from stream_tagger.tagging.features import FeatureExtractor, feature_keys
 from stream_tagger.tagging.lattice import WEIGHT_SCALE
-from stream_tagger.training.learner import Learner
-from stream_tagger.training.learning import LearningSettings, TrainedWeights, TrainingSet
-from stream_tagger.training.ngrams import expectation_maximisation
-from stream_tagger.training.tables import packed_weights
+from stream_tagger.training.common.learner import Learner
+from stream_tagger.training.common.learning import LearningSettings, TrainedWeights, TrainingSet
+from stream_tagger.training.common.tables import packed_weights
+from stream_tagger.training.hmm.ngrams import expectation_maximisation
 
 
 def crf_score(model, words, tags):

@@ -10,7 +10,7 @@ from support import GOLD, evaluate, run, write
 
 from stream_tagger import StreamTaggerError, Tagger, train
 from stream_tagger.model.mapped import Model
-from stream_tagger.training.tag_features import features_of
+from stream_tagger.training.common.tag_features import features_of
 
 EVERY_LAYER = ["upos", "xpos", "feats", "all_tags", "lemma"]
 

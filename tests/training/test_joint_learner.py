@@ -7,10 +7,11 @@ import pytest
 from inflected import FEATS, conllu, sentences
 from support import write
 
-from stream_tagger.training import crf, joint
-from stream_tagger.training.assembly import Assembler
-from stream_tagger.training.layers import LayeredCorpus
-from stream_tagger.training.options import TrainingOptions
+from stream_tagger.training.common.options import TrainingOptions
+from stream_tagger.training.corpus.layers import LayeredCorpus
+from stream_tagger.training.crf import trainer as crf
+from stream_tagger.training.crf.joint import trainer as joint
+from stream_tagger.training.finishing.assembly import Assembler
 
 
 @pytest.mark.parametrize("is_local", [False, True], ids=["crf", "memm"])

@@ -18,13 +18,13 @@ from stream_tagger.core.words import Words
 from stream_tagger.model.engine import Engine
 from stream_tagger.model.mapped import Model
 from stream_tagger.tagging.scorers.ngrams import NgramScorer
-from stream_tagger.training.alternations import find_alternations
-from stream_tagger.training.exchange import Exchange
-from stream_tagger.training.expectation import Expectation
-from stream_tagger.training.ngrams import TAG_BITS
-from stream_tagger.training.options import TrainingOptions
-from stream_tagger.training.tables import TALLY_SCALE, tallied
-from stream_tagger.training.untagged import read_untagged
+from stream_tagger.training.common.options import TrainingOptions
+from stream_tagger.training.common.tables import TALLY_SCALE, tallied
+from stream_tagger.training.hmm.expectation import Expectation
+from stream_tagger.training.hmm.ngrams import TAG_BITS
+from stream_tagger.training.untagged.alternations import find_alternations
+from stream_tagger.training.untagged.exchange import Exchange
+from stream_tagger.training.untagged.text import read_untagged
 
 
 def words_of_a_class(count, seed):

@@ -110,7 +110,7 @@ def test_a_size_limit(tmp_path, column):
 def test_too_many_features_leave_the_commonest(tmp_path, monkeypatch):
     data = write(tmp_path / "a.tagged", made_up_text(600, tagged=True))
     train(data, tmp_path / "all", epochs=3)
-    monkeypatch.setattr("stream_tagger.training.folded._MOST_WEIGHTS", 30_000)
+    monkeypatch.setattr("stream_tagger.training.crf.folded._MOST_WEIGHTS", 30_000)
     train(data, tmp_path / "few", epochs=3)
     few, everything = (Model.load(tmp_path / name).header["learned"] for name in ("few", "all"))
     assert few["weights"] < 0.8 * everything["weights"]

@@ -1,0 +1,1 @@
+"""Reads annotated corpora for training."""

@@ -1,0 +1,1 @@
+"""Trains the CRF and the MEMM."""

@@ -1,0 +1,1 @@
+"""Trains feature models for large tag sets, whose tags share weights through their parts."""

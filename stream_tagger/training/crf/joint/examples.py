@@ -1,0 +1,111 @@
+"""Turns training sentences into what the joint learner reads."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ....tagging.evidence import CANDIDATE_LIMIT, EvidenceFinder
+from ....tagging.scorers.joint import SHAPE
+from ...common.tables import Table
+from ...corpus.data import ONCE, Array
+from ..features.examples import NEVER_SEEN, Copies, Features, Variant, number_features
+from .templates import JointTemplates
+
+_BLOCK = SHAPE["block"]
+_RARE = 30  # tokens, up to which a word may pass for a new one
+_MOST_COMBINATIONS = 1 << 20  # in training, to bound its memory
+
+
+class JointExamples:
+    """Weights lie in blocks of columns. A row is where a feature's block numbers start, or 0.
+
+    A word feature has `width` columns, and a combination only those of the context parts.
+    """
+
+    def __init__(
+        self,
+        copies: Copies,
+        given_layers: Array,
+        finder: EvidenceFinder,
+        templates: JointTemplates,
+        width: int,
+        cutoff: int,
+    ) -> None:
+        self.bounds = copies.sentences.bounds.astype(np.uint32)
+        self.variants = copies.variant_numbers.astype(np.uint32)
+        self.gold = copies.sentences.tags.astype(np.int32)
+        self.given_layers = given_layers[copies.tokens].astype(np.uint8)  # a bit for each
+        self.sentence_weights = copies.sentences.weights
+        self.reaches = templates.reaches
+
+        copies, self.as_new = _with_new_words(copies)
+
+        # These have a row for each variant, then one for the boundary.
+        seen = [variant.seen for variant in copies.variants]
+        attributes, keys, counts, candidates = finder.examine(copies.words, copies.classes, seen)
+        self.candidate_counts = np.frombuffer(counts, np.uint32)
+        self.candidates = np.frombuffer(candidates, np.uint16).reshape(-1, CANDIDATE_LIMIT, 2)
+        weights = copies.sentences.token_weights
+        tokens = np.bincount(self.variants, weights, len(seen))
+        tokens = np.append(tokens, copies.sentences.weights.sum())
+        word_keys = np.frombuffer(keys, np.uint64).reshape(len(tokens), -1)
+        numbers, self.word_keys, word_tokens = _number_word_features(word_keys, tokens, cutoff)
+        self.word_counts = np.bincount(numbers.ravel(), minlength=len(self.word_keys))  # variants
+        self._word_blocks = width // _BLOCK
+        self.word_rows = numbers * np.uint32(self._word_blocks)
+
+        columns = copies.examples(attributes).columns(templates.combinations)
+        numbers, self.combination_keys, combination_tokens = number_features(
+            columns, len(templates.combinations), weights, cutoff, _MOST_COMBINATIONS
+        )
+        self.feature_counts = word_tokens, combination_tokens
+        self._first_combination = len(self.word_keys) * self._word_blocks
+        self._combination_blocks = SHAPE["context_parts"] // _BLOCK
+        rows = self._first_combination + numbers * self._combination_blocks
+        self.combination_rows = np.where(numbers, rows, 0).astype(np.uint32)  # [token, template]
+        self.block_count = (
+            self._first_combination + len(self.combination_keys) * self._combination_blocks
+        )
+
+    def weights(self, index: memoryview, data: memoryview, least: float) -> tuple[Table, Table]:
+        """[feature, column] for the word features and the combinations, from BlockWeights."""
+        block_numbers = np.frombuffer(index, np.uint32)
+        blocks = np.frombuffer(data, np.float32).reshape(-1, 2, _BLOCK)[:, 0]
+        place_of = np.zeros(len(blocks), np.int64)
+        place_of[block_numbers] = np.arange(len(block_numbers))
+        cells = Table.of(blocks, least)
+        places = place_of[cells.rows]
+
+        def table(chosen: Array, first: int, row_blocks: int) -> Table:
+            rows, block = np.divmod(places[chosen] - first, row_blocks)
+            return Table(rows, block * _BLOCK + cells.columns[chosen], cells.values[chosen])
+
+        of_words = places < self._first_combination
+        return (
+            table(of_words, 0, self._word_blocks),
+            table(~of_words, self._first_combination, self._combination_blocks),
+        )
+
+
+def _with_new_words(copies: Copies) -> tuple[Copies, Array]:
+    """Adds variants for rare words as if they were new, and gives each variant's such twin."""
+    tokens = Counter[bytes]()
+    counts = np.bincount(copies.variant_numbers, copies.sentences.token_weights)
+    for variant, count in zip(copies.variants, counts.tolist(), strict=True):
+        tokens[variant.text] += count
+    numbers = {variant: number for number, variant in enumerate(copies.variants)}
+    twins = []
+    for variant in copies.variants:
+        twin = Variant(variant.text, 0, 0, NEVER_SEEN) if tokens[variant.text] <= _RARE else variant
+        twins.append(numbers.setdefault(twin, len(numbers)))
+    return replace(copies, variants=list(numbers)), np.array(twins, np.uint32)
+
+
+def _number_word_features(keys: Array, tokens: Array, cutoff: int) -> Features:
+    """Its numbers have a row for each variant. Templates may share a feature."""
+    distinct, where = np.unique(keys, return_inverse=True)
+    counts = np.bincount(where.ravel(), np.repeat(tokens, keys.shape[1]))
+    kept = (counts >= cutoff * ONCE) & (distinct != 0)
+    numbers = np.where(kept, np.cumsum(kept), 0).astype(np.uint32)[where].reshape(keys.shape)
+    return Features(numbers, np.insert(distinct[kept], 0, 0), np.insert(counts[kept], 0, 0))

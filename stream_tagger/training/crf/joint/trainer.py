@@ -1,0 +1,178 @@
+"""Trains the feature model for a large tag set; tagging/scorers/joint.pyx describes its score."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ....tagging.evidence import EvidenceFinder
+from ....tagging.features import FeatureExtractor
+from ....tagging.scorers.joint import SHAPE, JointScorer
+from ...common import templates
+from ...common.learning import JointSettings
+from ...common.options import TrainingOptions
+from ...common.tables import Table, keyed_lists, packed_weights
+from ...corpus.data import Array, Corpus
+from ...finishing.assembly import Draft
+from ..features.examples import copies_of
+from ..features.trainer import FeatureTrainer, Material, Snapshot, search_limits
+from ..features.word_classes import WordClasses
+from . import templates as joint_templates
+from .block_weights import BlockWeights
+from .candidates import SeenTags, guess_sections, stem_sections
+from .choices import Choices
+from .examples import JointExamples
+from .learner import JointLearner
+from .parts import Parts
+
+_SETTINGS = JointSettings(
+    rate=0.05,
+    damping=0.3,
+    margin=7.0,
+    tolerance=0.005,
+    combination_dropout=0.25,
+    largest_weight=127 / SHAPE["own_scale"],
+    unary_share=0.4,
+    rest=3,
+    head_cost=2.0,
+    word_dropout=0.3,
+    most_choices=12,
+)
+# Nats by which a candidate may trail in context, and a guess by its own score. Combinations come
+# after both prunings, so they need more room.
+_MARGINS, _MARGINS_WITH_COMBINATIONS = (4.0, 8.0), (4.5, 11.0)
+_PASSAGES = 50  # long ones, so that words are new to training about as often as to new text
+_NEGLIGIBLE = 0.015  # nats; it would be stored as zero
+_LEAST_WEIGHT, _LEAST_COMBINATION_WEIGHT = 0.03, 0.1
+_MOST_COMBINATIONS = 30_000
+_DENSE_COST = 1 / 16  # of adding a cell of a dense row, beside one of a sparse row
+_DENSE_BYTES = 1 << 20
+_FOLDED_BYTES = 3 << 20
+
+
+class JointTrainer(FeatureTrainer):
+    def __init__(self, corpus: Corpus, material: Material, options: TrainingOptions) -> None:
+        super().__init__(corpus, material, options)
+        sentences, lexicon = self.sentences, self.lexicon
+        lowers, weights = lexicon.lower[sentences.words], sentences.token_weights
+        word_tags = Table.summed(lowers, sentences.tags, weights)
+        self._parts = Parts(self.tags, corpus.tag_layers, word_tags)
+        self._width = -(-(SHAPE["own_start"] + self._parts.own_count) // 64) * 64
+        self._forbidden = self.forbidden_transitions(self._parts.states)
+
+        classes = WordClasses(sentences, lexicon, _PASSAGES, self._parts.heads)
+        given_layers = corpus.given_layers()
+        is_full = given_layers == (1 << len(corpus.tag_layers)) - 1
+        seen = SeenTags(classes, np.bincount(lowers, weights * is_full, len(lexicon.lower)))
+        kinds = material.list_kinds
+        chosen = joint_templates.choose(options.features, kinds, int(weights.sum()))
+        margin, guess_margin = _MARGINS_WITH_COMBINATIONS if chosen.combinations else _MARGINS
+        sections = {**material.sections, "classes": classes.section()}
+        extractor = FeatureExtractor(sections, len(kinds))
+        sections |= {
+            **seen.sections(len(lexicon), guess_margin),
+            **guess_sections(sentences, lexicon, extractor),
+            **stem_sections(lexicon, np.bincount(lowers, weights)[: len(lexicon)]),
+            "word_templates": chosen.of_a_word.tobytes(),
+            "templates": templates.as_array(chosen.combinations).tobytes(),
+            "own_parts": self._parts.own.tobytes(),
+            "context_parts": self._parts.context.tobytes(),
+            "states": self._parts.states.tobytes(),
+        }
+        self._base = Draft(lexicon, self._header(chosen, len(kinds), margin), sections)
+        self._examples = JointExamples(
+            copies_of(sentences, lexicon, classes, options.case_copies, self.random, seen.of),
+            given_layers,
+            EvidenceFinder(sections, extractor, len(self.tags)),
+            chosen,
+            self._width,
+            options.cutoff,
+        )
+        self.feature_counts = self._examples.feature_counts
+
+    def _header(
+        self, chosen: joint_templates.JointTemplates, lists: int, margin: float
+    ) -> dict[str, object]:
+        scorer = {
+            "type": "joint",
+            "local": self.is_memm,
+            "lists": lists,
+            "stems": chosen.uses_stems,
+            "columns": self._width,
+            "states": len(self._forbidden) - 1,
+            "context": templates.context_attributes(chosen.combinations),
+        }
+        return {**search_limits(margin, self._forbidden), "scorer": scorer}
+
+    def epochs(self) -> Iterator[None]:
+        examples, parts = self._examples, self._parts
+        settings = replace(_SETTINGS, dropout=self.options.dropout, is_local=self.is_memm)
+        self._weights = BlockWeights(examples.block_count, settings)
+        self._cells = np.zeros((parts.cell_count, 2), np.float32)
+        lattice = Choices(parts, self._cells, settings)
+        learner = JointLearner(examples, parts, self._weights, lattice, settings)
+        for epoch in range(self.options.epochs):
+            rate = settings.rate * (1 - epoch / self.options.epochs)
+            learner.learn(*self.shuffled(examples.sentence_weights, epoch), rate)
+            yield
+
+    def snapshot(self) -> Snapshot:
+        tables = self._examples.weights(*self._weights.arrays(), _NEGLIGIBLE)
+        return Snapshot(tables, self._parts.transitions(self._cells[:, 0]))
+
+    def draft(self, snapshot: Snapshot) -> Draft:
+        of_words, of_combinations = snapshot.weights
+        of_words = of_words.where(np.abs(of_words.values) >= _LEAST_WEIGHT)
+        sections = {
+            **self._base.sections,
+            **self._word_rows(of_words),
+            **self._combination_rows(of_combinations),
+            "transitions": self.stored_transitions(snapshot, self._forbidden),
+        }
+        sections |= self.folded(JointScorer, self._base.header, sections, _FOLDED_BYTES)
+        learned = {"weights": len(of_words.values), "parts": self._parts.own_count}
+        return replace(self._base, sections=sections, learned=learned)
+
+    def _word_rows(self, weights: Table) -> dict[str, bytes]:
+        """The rows that new words would spend the most time on are dense, and come first."""
+        sizes = np.bincount(weights.rows, minlength=len(self._examples.word_keys))
+        savings = self._examples.word_counts * np.maximum(sizes - _DENSE_COST * self._width, 0)
+        order = np.lexsort((-sizes, -savings))
+        rows = np.argsort(order)[weights.rows]
+        cells = Table.summed(rows, weights.columns, weights.values)
+        dense_count = min(int(np.count_nonzero(savings)), _DENSE_BYTES // self._width)
+        dense = cells.where(cells.rows < dense_count).dense(dense_count, self._width)
+        keys = self._examples.word_keys[order[: np.count_nonzero(sizes)]]
+        return {
+            "dense_rows": _as_bytes(dense, SHAPE["own_scale"]).tobytes(),
+            **keyed_lists("rows", keys, *_sparse_cells(cells.where(cells.rows >= dense_count))),
+        }
+
+    def _combination_rows(self, weights: Table) -> dict[str, bytes]:
+        keys = self._examples.combination_keys
+        largest = np.zeros(len(keys))
+        np.maximum.at(largest, weights.rows, np.abs(weights.values))
+        count = min(int(np.count_nonzero(largest >= _LEAST_COMBINATION_WEIGHT)), _MOST_COMBINATIONS)
+        strongest = np.argsort(-largest, kind="stable")
+        ranked = Table(np.argsort(strongest)[weights.rows] + 1, weights.columns, weights.values)
+        rows = ranked.where(ranked.rows <= count).dense(count + 1, SHAPE["context_parts"])
+        numbers = np.arange(1, count + 1).astype(np.int16)
+        return {
+            "combination_rows": _as_bytes(rows, SHAPE["context_scale"]).tobytes(),
+            **packed_weights("weights", keys[strongest[:count]], np.zeros(count), numbers, 1),
+        }
+
+
+def _sparse_cells(weights: Table) -> tuple[Array, Array]:
+    """Their rows, and a weight and its column in each int16. A large weight takes two cells."""
+    largest = (1 << 15 - SHAPE["column_bits"]) - 1
+    whole = np.rint(weights.values * SHAPE["context_scale"]).astype(np.int64)
+    first = np.clip(whole, -largest, largest)
+    halves = np.stack([first, np.clip(whole - first, -largest, largest)], axis=1)
+    cells, half = np.nonzero(halves)
+    packed = halves[cells, half] << SHAPE["column_bits"] | weights.columns[cells]
+    return weights.rows[cells], packed.astype(np.int16)
+
+
+def _as_bytes(nats: Array, scale: int) -> Array:
+    return np.asarray(np.clip(np.rint(nats * scale), -127, 127), np.int8)

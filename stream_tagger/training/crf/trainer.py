@@ -1,0 +1,67 @@
+"""Trains the feature models: a linear-chain CRF, and the MEMM, which has a softmax at each token.
+
+A path's score is the sum of its tokens' feature weights and its transitions (Lafferty, McCallum and
+Pereira, 2001). Up to 64 tags every feature weighs every tag. A larger set has a joint model.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...tagging.scorers.folded import MOST_FOLDED_TAGS
+from ..common.lexicon import Lexicon
+from ..common.options import TrainingOptions
+from ..common.wordlists import list_sections, read_word_lists
+from ..corpus.data import ONCE, Corpus, Sentences, ShowProgress
+from ..finishing.assembly import Assembler, Draft
+from ..finishing.selection import dev_scorer
+from ..untagged.alternations import find_alternations
+from ..untagged.clusters import induce_clusters
+from ..untagged.text import read_untagged
+from .features.folding import commonest_words
+from .features.trainer import Material
+from .folded import FoldedTrainer
+from .joint.trainer import JointTrainer
+
+_UNTAGGED_BYTES = 400 << 20  # some 35 million tokens
+
+
+def train(
+    corpus: Corpus,
+    paths: Sequence[str],
+    options: TrainingOptions,
+    assembler: Assembler,
+    show_progress: ShowProgress,
+) -> Draft:
+    show_progress("reading", 0)
+    material = _material(corpus, paths, options, assembler, show_progress)
+    score_on_dev = dev_scorer(assembler, options) if options.dev else None
+    show_progress(f"finding the features of {corpus.token_count:,} tokens", 0.09)
+    kind = FoldedTrainer if len(corpus.tags) <= MOST_FOLDED_TAGS else JointTrainer
+    return kind(corpus, material, options).train(assembler, score_on_dev, show_progress)
+
+
+def _material(
+    corpus: Corpus,
+    paths: Sequence[str],
+    options: TrainingOptions,
+    assembler: Assembler,
+    show_progress: ShowProgress,
+) -> Material:
+    lists = read_word_lists(options)
+    sentences = Sentences.join(corpus.read(paths))
+    lexicon = Lexicon(corpus.words, np.bincount(sentences.words, sentences.token_weights), ONCE)
+    show_progress("learning how the corpus is tokenised", 0.01)
+    conventions = assembler.conventions(lexicon)
+    text = None
+    if options.untagged:
+        text = read_untagged(options, assembler.tokeniser(lexicon), _UNTAGGED_BYTES, show_progress)
+        lists += [induce_clusters(text, show_progress), find_alternations(text)]
+    return Material(
+        replace(sentences, words=lexicon.number_of[sentences.words]),
+        lexicon,
+        [kind for kind, _ in lists],
+        lexicon.sections | conventions | list_sections(lists),
+        commonest_words(lexicon, text),
+    )

@@ -1,0 +1,94 @@
+"""What a trainer hands back, and how it becomes a model file."""
+
+import os
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from typing import Any
+
+from ..._escaping import without_secrets
+from ...formats.registry import ReadingOptions
+from ...model import layout
+from ...model.mapped import Model
+from ...storage.shards import printable
+from ...text.conventions import vocabulary_of
+from ...text.tokeniser import Tokeniser
+from ..common.lexicon import Lexicon
+from ..common.options import TrainingOptions
+from ..corpus.data import Corpus
+from ..lemmas.lemmatiser import learn_lemmas
+from ..tokeniser.trainer import learn_conventions
+
+
+@dataclass
+class Draft:
+    lexicon: Lexicon
+    header: dict[str, Any]
+    sections: dict[str, bytes] = field(default_factory=dict)
+    learned: dict[str, Any] = field(default_factory=dict)  # for `info` to show
+
+
+class Assembler:
+    """Adds what every kind of model learns alike, which is learned once for all its drafts."""
+
+    def __init__(self, corpus: Corpus, options: TrainingOptions) -> None:
+        self._corpus, self._options = corpus, options
+        self._conventions: dict[str, bytes] | None = None
+        self._lemmas = lru_cache(1)(partial(learn_lemmas, corpus))
+
+    def conventions(self, lexicon: Lexicon) -> dict[str, bytes]:
+        """Of tokenising. The first lexicon that is given must know all the corpus's words."""
+        if self._conventions is None:
+            sample = self._corpus.surface_sample.sentences()
+            self._conventions = learn_conventions(
+                sample, lexicon.sections, lexicon.known_count, self._options.seed
+            )
+        return self._conventions
+
+    def tokeniser(self, lexicon: Lexicon) -> Tokeniser:
+        sections = lexicon.sections | self.conventions(lexicon)
+        words = vocabulary_of(sections, lexicon.known_count)
+        return Tokeniser(sections, words, self._options.newlines)
+
+    def encode(self, draft: Draft) -> bytes:
+        corpus, options, lexicon = self._corpus, self._options, draft.lexicon
+        header = {
+            "kind": options.kind,
+            **corpus.header(),
+            "options": _recorded(options),
+            "credit": options.credit,
+            "sentences": corpus.sentence_count,
+            "tokens": corpus.token_count,
+            "known_words": lexicon.known_count,
+            "temperature": 1.0,
+            "learned": draft.learned,
+            **draft.header,
+        }
+        sections = lexicon.sections | self.conventions(lexicon) | draft.sections
+        return layout.encode(header, sections | self._lemmas(lexicon))
+
+    def model(self, draft: Draft) -> Model:
+        return Model(memoryview(self.encode(draft)), "the new model")
+
+
+def _recorded(options: TrainingOptions) -> dict[str, Any]:
+    """The options that apply. Files go by name alone, so a model is the same in any folder."""
+    recorded = {}
+    for name, spec in options.specs().items():
+        value = getattr(options, name)
+        if (
+            name in ReadingOptions.specs()
+            or name in ("kind", "column", "credit")
+            or value in (None, ())
+        ):
+            continue
+        if spec.names_files:
+            value = list(map(_file_name, [value] if isinstance(value, str) else value))
+        elif name == "weight":
+            value = [f"{_file_name(path)}={weight:g}" for path, weight in options.corpus_weights()]
+        if spec.kinds is None or options.kind in spec.kinds:
+            recorded[name] = value
+    return recorded
+
+
+def _file_name(path: str) -> str:
+    return os.path.basename(printable(without_secrets(path)).rstrip("/"))

@@ -1,0 +1,1 @@
+"""Trains hidden Markov models and the baselines."""

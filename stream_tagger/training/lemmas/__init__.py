@@ -1,0 +1,1 @@
+"""Learns lemmas, and the rules that find new ones."""

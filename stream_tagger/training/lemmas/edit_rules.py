@@ -1,0 +1,147 @@
+"""Learns how new words become lemmas: which prefix a tag replaces, and the suffixes' votes."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.words import Words
+from ...tagging.lemmatiser import LONGEST_VOTING_SUFFIX, vote_key
+from ..common.tables import keyed_lists, packed_lists
+from ..corpus.data import Array
+
+_COMPOUND_MARKS = "#|+_~="
+_LONGEST_CUT_PREFIX, _LONGEST_ADDED_PREFIX = 6, 3
+_SURE_START = 3  # characters; a word that shares so many with its lemma has no prefix
+_LEAST_GAIN_FROM_A_PREFIX = 2  # more characters kept than without one
+_MOST_RULES, _MOST_VOTES = 65_535, 6  # in all, and for one suffix
+_VOTE_SCALE = 60_000
+_HEAD_SHARE = 0.5  # what the votes of words that share only the tag's head count for
+_ABSTENTIONS = 1.0  # imagined words that cast no vote, so that a rare suffix counts for less
+
+
+class Rule(NamedTuple):
+    """For one end of a word."""
+
+    cut: str
+    add: str
+
+
+class Inflection(NamedTuple):
+    """All in lower case."""
+
+    word: str
+    tag: int
+    lemma: str
+
+
+class _Voter(NamedTuple):
+    word: str
+    rule: Rule
+    unmarked: Rule  # as if the lemma did not mark where a compound's parts meet
+
+
+_NO_CHANGE = Rule("", "")
+
+
+def learn_rules(inflections: list[Inflection], heads: list[int]) -> dict[str, bytes]:
+    """`heads` has each tag's."""
+    prefixes: list[list[tuple[str, Rule]]] = [[] for _ in heads]
+    voters: dict[tuple[bool, int], dict[_Voter, None]] = defaultdict(dict)
+    for word, tag, lemma in inflections:
+        unmarked = "".join(
+            letter for letter in lemma if letter in word or letter not in _COMPOUND_MARKS
+        )
+        prefix, suffix = rules_between(word, unmarked)
+        if len(prefix.cut + suffix.cut) == len(word):  # such as "went" and "go"
+            continue
+        prefixes[tag].append((word, prefix))
+        marked = suffix if unmarked == lemma else rules_between(word, lemma)[1]
+        for context in (False, tag), (True, heads[tag]):
+            voters[context][_Voter(word, marked, suffix)] = None
+    edits = Words([b""])
+    return {
+        **_prefix_sections(prefixes, edits),
+        **_vote_sections({context: list(group) for context, group in voters.items()}, edits),
+        **edits.sections("edits"),
+    }
+
+
+def rules_between(word: str, lemma: str) -> tuple[Rule, Rule]:
+    """For the prefix and the suffix. They keep the longest stretch near the start of both."""
+
+    def shared(start: int, lemma_start: int) -> int:
+        pairs = zip(word[start:], lemma[lemma_start:], strict=False)
+        longest = min(len(word) - start, len(lemma) - lemma_start)
+        return next((at for at, (ours, theirs) in enumerate(pairs) if ours != theirs), longest)
+
+    start, lemma_start, size = 0, 0, shared(0, 0)
+    if size < _SURE_START:
+        least = size + _LEAST_GAIN_FROM_A_PREFIX
+        for cut in range(min(_LONGEST_CUT_PREFIX, len(word) - least) + 1):
+            for added in range(min(_LONGEST_ADDED_PREFIX, len(lemma) - least) + 1):
+                if (found := shared(cut, added)) >= least:
+                    start, lemma_start, size, least = cut, added, found, found + 1
+    return Rule(word[:start], lemma[:lemma_start]), Rule(
+        word[start + size :], lemma[lemma_start + size :]
+    )
+
+
+def _numbered(rules: list[Rule], edits: Words) -> Array:
+    numbers = [[edits.add(edit.encode()) for edit in rule] for rule in rules]
+    return np.array(numbers, np.uint32)
+
+
+def _prefix_sections(prefixes: list[list[tuple[str, Rule]]], edits: Words) -> dict[str, bytes]:
+    """A tag has a rule if most of its words with that prefix follow it, or one that cuts more."""
+    tags, rules = [], []
+    for tag, words in enumerate(prefixes):
+        counts = Counter(rule for _, rule in words if rule != _NO_CHANGE)
+        for rule in sorted(counts, key=lambda rule: -len(rule.cut)):
+            rivals = sum(
+                word.startswith(rule.cut) and len(other.cut) <= len(rule.cut)
+                for word, other in words
+            )
+            if 2 * counts[rule] > rivals and (counts[rule] > 1 or (rule.cut and not rule.add)):
+                tags.append(tag)
+                rules.append(rule)
+    return packed_lists(
+        "prefix_rules", np.array(tags, np.int64), _numbered(rules, edits), len(prefixes)
+    )
+
+
+def _vote_sections(voters: dict[tuple[bool, int], list[_Voter]], edits: Words) -> dict[str, bytes]:
+    used = Counter(rule for group in voters.values() for voter in group for rule in voter[1:])
+    rules = list(dict.fromkeys([_NO_CHANGE, *dict(used.most_common(_MOST_RULES - 1))]))
+    numbers = {rule: number for number, rule in enumerate(rules)}
+    keys: list[int] = []
+    rows, votes = [], []
+    for (by_head, context), group in voters.items():
+        scale = _VOTE_SCALE * (_HEAD_SHARE if by_head else 1)
+        for suffix, shares in _ballots(group, 0):
+            for rule, share in shares:
+                rows.append(len(keys))
+                votes.append((numbers.get(rule, 0), max(round(scale * share), 1)))
+            keys.append(vote_key(by_head, context, suffix.encode()))
+    lists = np.array(keys, np.uint64), np.array(rows, np.int64), np.array(votes, np.uint16)
+    return {"rules": _numbered(rules, edits).tobytes(), **keyed_lists("votes", *lists)}
+
+
+def _ballots(voters: list[_Voter], length: int) -> Iterator[tuple[str, list[tuple[Rule, float]]]]:
+    """The rules' shares for these words' suffix, and for longer ones until all agree."""
+    votes = Counter(
+        voter.rule if len(voter.rule.cut) <= length else voter.unmarked for voter in voters
+    )
+    word, total = voters[0].word, len(voters) + _ABSTENTIONS
+    shares = [(rule, count / total) for rule, count in votes.most_common(_MOST_VOTES)]
+    yield word[len(word) - length :], shares
+    all_agree = len(votes) == 1 and all(len(voter.rule.cut) <= length for voter in voters)
+    if all_agree or length == LONGEST_VOTING_SUFFIX:
+        return
+    longer: dict[str, list[_Voter]] = defaultdict(list)
+    for voter in voters:
+        if len(voter.word) > length:
+            longer[voter.word[-length - 1]].append(voter)
+    for group in longer.values():
+        yield from _ballots(group, length + 1)

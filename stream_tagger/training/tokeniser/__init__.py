@@ -1,0 +1,1 @@
+"""Learns what the passes in text/ read."""

@@ -1,0 +1,1 @@
+"""Learns classes of words from untagged text."""
