@@ -12,7 +12,7 @@ from recipes import LABELLED_WEIGHTS, RECIPES, Recipe, Treebank
 from stream_tagger import train
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.options import JobOptions
+from stream_tagger.pipeline.common.options import JobOptions
 from stream_tagger.pipeline.streaming import evaluate
 from stream_tagger.storage.files import save
 from stream_tagger.storage.shards import find_shards

@@ -17,8 +17,8 @@ from .model.catalogue import DEFAULT_MODEL
 from .model.engine import Engine
 from .model.mapped import Model
 from .model.tagsets import FEATS, LEMMAS, TAGS, XPOS
-from .pipeline import gates
-from .pipeline.options import JobOptions
+from .pipeline.common.options import JobOptions
+from .pipeline.quality import gates
 from .storage.encodings import encodable
 from .storage.guard import refuse_losses
 from .storage.pipes import kept_pipes
@@ -231,8 +231,8 @@ def tag_files(
     may be a Tagger. If a shard or a gate fails, the other shards finish, and the error that is
     raised has the `.stats`.
     """
+    from .pipeline.common.outputs import files_of
     from .pipeline.job import tag_to_folder
-    from .pipeline.outputs import files_of
 
     model = None
     if isinstance(tagger := options.get("model"), Tagger):

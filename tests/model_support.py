@@ -17,8 +17,8 @@ from stream_tagger.formats.stream import ShardStream
 from stream_tagger.model.engine import Engine
 from stream_tagger.model.mapped import Model
 from stream_tagger.model.tagsets import BATCH_LAYERS
-from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.shard_writers import OutputWriter
+from stream_tagger.pipeline.common.options import JobOptions
+from stream_tagger.pipeline.stages.shard_writers import OutputWriter
 from stream_tagger.pipeline.state.records import Extent
 from stream_tagger.storage.shards import find_shards
 from stream_tagger.tagging.lattice import SCORE_SCALE

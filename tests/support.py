@@ -20,7 +20,7 @@ COMMAND = [sys.executable, "-m", "stream_tagger"]
 HELD = """
 import os, sys, time
 from stream_tagger.cli.main import main
-from stream_tagger.pipeline.worker import Worker
+from stream_tagger.pipeline.stages.worker import Worker
 text, hold = sys.argv.pop(1).encode(), sys.argv.pop(1)
 process = Worker.process
 def held(self, chunk, spec):

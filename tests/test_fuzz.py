@@ -22,8 +22,8 @@ from stream_tagger.formats.parquet import Parquet
 from stream_tagger.formats.registry import INPUT_FORMATS, OUTPUT_FORMATS
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.worker import ChunkSpec, Worker
+from stream_tagger.pipeline.common.options import JobOptions
+from stream_tagger.pipeline.stages.worker import ChunkSpec, Worker
 from stream_tagger.training.common.options import TrainingOptions
 from stream_tagger.training.crf.joint import templates as joint_templates
 from stream_tagger.training.trainer import build_model

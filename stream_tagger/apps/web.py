@@ -12,8 +12,8 @@ from .. import Tagger
 from ..formats.base import Chunk
 from ..formats.conllu import Conllu
 from ..formats.jsonl import Jsonl
-from ..pipeline.options import JobOptions
-from ..pipeline.worker import ChunkSpec, Worker
+from ..pipeline.common.options import JobOptions
+from ..pipeline.stages.worker import ChunkSpec, Worker
 
 
 def _as_conllu(tagger: Tagger, text: str) -> bytes:

@@ -5,7 +5,7 @@ import sys
 from .._errors import StreamTaggerError, UsageError
 from ..model.mapped import Model
 from ..model.tagsets import ALL_LAYERS, COLUMNS, LEMMA, TAG_LAYERS
-from ..pipeline.options import JobOptions
+from ..pipeline.common.options import JobOptions
 from ..pipeline.streaming import evaluate
 from ..stats.statistics import Statistics, to_json
 from ..storage.files import save

@@ -6,7 +6,7 @@ from typing import Any
 from .._errors import UsageError
 from .._escaping import visible
 from ..experiments.experiment import SCORING, Experiment, ExperimentOptions, Row, varied_options
-from ..pipeline.options import JobOptions
+from ..pipeline.common.options import JobOptions
 from ..reports import plots
 from ..stats.layers import TITLES
 from ..stats.metrics import percent

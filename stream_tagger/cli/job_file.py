@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._errors import StreamTaggerError, UsageError, reason, suggestion
-from ..pipeline.options import JobOptions
+from ..pipeline.common.options import JobOptions
 from .arguments import Arguments, Parser, options_from
 from .main import command_module
 

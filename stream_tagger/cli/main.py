@@ -9,7 +9,7 @@ from types import ModuleType
 
 from .._errors import StreamTaggerError, UsageError, explained
 from .._log import log
-from ..pipeline.signals import stoppable
+from ..pipeline.common.signals import stoppable
 from . import messages
 from .guarding import run_guarded
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from .._errors import StreamTaggerError, UsageError
 from .._log import log
-from ..pipeline import merging
-from ..pipeline.options import JobOptions
+from ..pipeline.common.options import JobOptions
+from ..pipeline.quality import merging
 from ..stats.statistics import to_json
 from ..storage.files import save
 from ..storage.guard import Files

@@ -10,7 +10,7 @@ from . import messages
 if TYPE_CHECKING:
     import rich.progress
 
-    from ..pipeline.job_statistics import Progress
+    from ..pipeline.stages.job_statistics import Progress
 
 _BEFORE_A_BAR, _BETWEEN_FRAMES = 0.4, 0.1  # seconds; a quick job need not even import rich
 _FIRST_LINE, _MOST_BETWEEN_LINES = 2.0, 300.0

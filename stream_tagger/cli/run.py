@@ -7,8 +7,8 @@ from dataclasses import replace
 from .._escaping import visible
 from .._log import log
 from ..model.mapped import Model
-from ..pipeline.lexicons import read_lexicon
-from ..pipeline.options import JobOptions
+from ..pipeline.common.lexicons import read_lexicon
+from ..pipeline.common.options import JobOptions
 from ..stats.statistics import read_statistics
 from ..stats.tagmap import TagMap
 from ..storage.guard import Files, refuse_losses

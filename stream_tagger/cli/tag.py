@@ -10,8 +10,8 @@ from .._log import log
 from .._version import __version__
 from ..formats.registry import looks_like_a_file
 from ..model.mapped import Model
-from ..pipeline.options import JobOptions
-from ..pipeline.outputs import check_folder, check_formats, check_level, files_of
+from ..pipeline.common.options import JobOptions
+from ..pipeline.common.outputs import check_folder, check_formats, check_level, files_of
 from ..pipeline.streaming import tag_to_stdout
 from ..storage.guard import Files
 from ..storage.locations import as_local

@@ -8,8 +8,8 @@ from typing import Any
 from .._errors import UsageError, suggestion
 from .._escaping import without_secrets_in
 from .._options import OptionSet, flag, option
+from ..pipeline.common.options import JobOptions
 from ..pipeline.executors.cpus import usable_cpus
-from ..pipeline.options import JobOptions
 from ..stats.counts import Counts
 from ..stats.statistics import statistics
 from ..training.common.options import TrainingOptions

@@ -13,9 +13,9 @@ from typing import Any
 from .._errors import StreamTaggerError
 from ..formats.registry import ReadingOptions
 from ..model.mapped import Model
+from ..pipeline.common.options import JobOptions
+from ..pipeline.common.signals import STOPPING
 from ..pipeline.executors.process import START_METHOD
-from ..pipeline.options import JobOptions
-from ..pipeline.signals import STOPPING
 from ..pipeline.streaming import evaluate
 from ..stats.counts import Counts
 from ..storage import pipes

@@ -7,22 +7,23 @@ from ..model.mapped import Model
 from ..stats.statistics import Statistics
 from ..storage.job_folders import state_key
 from ..storage.shards import Shard
-from . import gates, schedule
-from .approval import Approval, upgrade_last_good
+from . import schedule
+from .common.options import JobOptions
+from .common.outputs import check_folder, check_formats, output_name_of
+from .common.signals import stoppable
 from .executors.pool import local_executor
-from .file_writer import FileWriter
-from .job_statistics import JobStatistics, Watcher
-from .one_schema import give_one_schema
-from .options import JobOptions
-from .outputs import check_folder, check_formats, output_name_of
-from .producer import Producer
-from .shard_task import ShardTask
-from .signals import stoppable
+from .quality import gates
+from .quality.approval import Approval, upgrade_last_good
+from .quality.one_schema import give_one_schema
+from .stages.file_writer import FileWriter
+from .stages.job_statistics import JobStatistics, Watcher
+from .stages.producer import Producer
+from .stages.shard_task import ShardTask
+from .stages.worker import Worker
 from .state.background import committing
 from .state.folder import Folder, open_folder
 from .state.lease import leased, task_suffix
 from .state.plan import Planner, ShardPlan
-from .worker import Worker
 
 _PLANNED_AT_ONCE = 2048  # a plan holds a skipped shard's counts
 

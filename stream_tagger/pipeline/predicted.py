@@ -22,11 +22,11 @@ from ..stats.statistics import Statistics
 from ..stats.tagmap import TagMap
 from ..storage.shards import Shard
 from ..tagging.annotator import Annotator
-from .job_statistics import JobStatistics
-from .options import JobOptions
+from .common.options import JobOptions
+from .stages.job_statistics import JobStatistics
+from .stages.worker import NOTES_KEPT, count_repairs, volume_of
 from .state.records import Volume
 from .streaming import judge_and_save
-from .worker import NOTES_KEPT, count_repairs, volume_of
 
 
 @dataclass

@@ -17,11 +17,11 @@ from ..storage.files import sync_folder, write_all
 from ..storage.job_folders import state_key
 from ..storage.locations import DESCRIPTORS, as_local, filesystem, is_url, without_query
 from ..storage.shards import Shard, printable
-from . import gates
-from .job_statistics import Watcher
-from .options import JobOptions
-from .outputs import check_formats, output_format_of
-from .shard_writers import OutputWriter
+from .common.options import JobOptions
+from .common.outputs import check_formats, output_format_of
+from .quality import gates
+from .stages.job_statistics import Watcher
+from .stages.shard_writers import OutputWriter
 from .state.folder import writing
 from .state.parts import LocalPart, Part, RemotePart, is_abandoned, new_part_path
 from .streaming import without_folder

@@ -6,15 +6,15 @@ from ..model.mapped import Model
 from ..stats.statistics import Statistics, to_json
 from ..storage.files import save
 from ..storage.shards import Shard
-from . import gates
+from .common.options import JobOptions
+from .common.outputs import check_folder, check_formats, check_stream, output_format_of
+from .common.signals import stoppable
 from .executors.pool import local_executor
-from .job_statistics import JobStatistics, Watcher
-from .options import JobOptions
-from .outputs import check_folder, check_formats, check_stream, output_format_of
-from .producer import Producer
-from .shard_writers import ShardWriter, StdoutWriter
-from .signals import stoppable
-from .worker import Worker
+from .quality import gates
+from .stages.job_statistics import JobStatistics, Watcher
+from .stages.producer import Producer
+from .stages.shard_writers import ShardWriter, StdoutWriter
+from .stages.worker import Worker
 
 
 def evaluate(

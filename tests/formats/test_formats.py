@@ -15,8 +15,8 @@ from model_support import convert
 from support import GOLD, evaluate, run, write
 
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.worker import Worker
+from stream_tagger.pipeline.common.options import JobOptions
+from stream_tagger.pipeline.stages.worker import Worker
 
 CONLLU = """# newdoc id = x
 # text = Don't  leave New York

@@ -13,7 +13,7 @@ from udtools.validator import Validator
 
 from stream_tagger import StreamTaggerError, tag_files
 from stream_tagger._errors import InputError
-from stream_tagger.pipeline.worker import Worker
+from stream_tagger.pipeline.stages.worker import Worker
 
 SPLINTERS = [
     *("big", "don't", "della", "U.S.", ".", "!", "#", "_", "=", "|", "/", "1", "é", "😍", "\x01"),

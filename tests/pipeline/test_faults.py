@@ -98,7 +98,7 @@ def test_killed_workers_are_replaced(long_job, tmp_path, output):
 POISONED = """
 import os, sys
 from stream_tagger.cli.main import main
-from stream_tagger.pipeline.worker import Worker
+from stream_tagger.pipeline.stages.worker import Worker
 process = Worker.process
 Worker.process = lambda self, chunk, spec: (
     os.kill(os.getpid(), 9) if b"POISON" in chunk.data else process(self, chunk, spec))

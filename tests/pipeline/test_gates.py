@@ -10,7 +10,7 @@ import pytest
 from support import GOLD, ROOT, made_up_text, run, stats_of, write
 
 from stream_tagger import StreamTaggerError, tag_files
-from stream_tagger.pipeline import gates
+from stream_tagger.pipeline.quality import gates
 
 FRENCH = "Les enfants jouaient tranquillement derrière notre vieille maison .\n" * 40
 NEW_WORD = "1\tzorbling\t_\tSYM\t_\t_\t_\t_\t_\t_\n\n"  # and wrongly tagged

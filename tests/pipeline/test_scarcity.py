@@ -15,7 +15,7 @@ def refuse(thread):
 threading.Thread.start = refuse
 """
 A_BUG = """
-from stream_tagger.pipeline.worker import Worker
+from stream_tagger.pipeline.stages.worker import Worker
 Worker.process = lambda self, chunk, spec, process=Worker.process: (
     int("x") if b"Go 7\\n" in chunk.data else process(self, chunk, spec))
 """

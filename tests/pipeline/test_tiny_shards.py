@@ -8,7 +8,7 @@ from support import made_up_text, outputs, run, stats_of, statuses, write
 DIES = """
 import os, sys
 from stream_tagger.cli.main import main
-from stream_tagger.pipeline.worker import Worker
+from stream_tagger.pipeline.stages.worker import Worker
 process = Worker.process
 Worker.process = lambda self, chunk, spec: (
     os._exit(9) if b"Poison" in chunk.data else process(self, chunk, spec))

@@ -13,8 +13,8 @@ from treebanks import treebank
 
 from stream_tagger import Tagger, train
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.worker import Worker
+from stream_tagger.pipeline.common.options import JobOptions
+from stream_tagger.pipeline.stages.worker import Worker
 
 
 def with_bars(tagger, text, **options):

@@ -16,10 +16,10 @@ from ...stats.tagmap import table_path
 from ...storage.locations import DESCRIPTORS, absolute
 from ...storage.pipes import is_pipe
 from ...storage.shards import Shard
-from ..job_statistics import JobStatistics
-from ..options import TABLE_SUFFIXES, JobOptions
-from ..shard_task import ShardTask
-from ..signals import uninterrupted
+from ..common.options import TABLE_SUFFIXES, JobOptions
+from ..common.signals import uninterrupted
+from ..stages.job_statistics import JobStatistics
+from ..stages.shard_task import ShardTask
 from ..state.folder import Folder
 from .dask_plugins import plugins_for
 from .dask_worker import BUILD, packed_job

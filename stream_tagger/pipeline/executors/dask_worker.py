@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 from ..._errors import StreamTaggerError
 from ...model.mapped import Model
-from ..options import JobOptions
-from ..shard_task import ShardTask
-from ..worker import Worker
+from ..common.options import JobOptions
+from ..stages.shard_task import ShardTask
+from ..stages.worker import Worker
 from .build import build_name
 
 BUILD = build_name()

@@ -9,11 +9,11 @@ from typing import Any
 from ..._errors import InputError, StreamTaggerError, reason
 from ..._log import log
 from ...formats.base import Chunk
-from ..job_statistics import JobStatistics
-from ..worker import ChunkResult, ChunkSpec, Worker
-from .base import Executor, LongTask, OnProgress, PendingTask
+from ..stages.executor import Executor, LongTask, OnProgress, PendingTask
+from ..stages.inline import InlineExecutor
+from ..stages.job_statistics import JobStatistics
+from ..stages.worker import ChunkResult, ChunkSpec, Worker
 from .cpus import usable_cpus
-from .inline import InlineExecutor
 from .process import SLOTS, Finished, Notice, TaskProgress, WorkerProcess
 
 _MOST_DEATHS = 3

@@ -21,11 +21,11 @@ from ...model.mapped import Model
 from ...storage import pipes
 from ...storage.files import nameless_file
 from ...storage.zstd_frames import text_of
-from ..job_statistics import JobStatistics
-from ..options import JobOptions
-from ..signals import STOPPING, stop
-from ..worker import ChunkResult, ChunkSpec, Worker
-from .base import LongTask
+from ..common.options import JobOptions
+from ..common.signals import STOPPING, stop
+from ..stages.executor import LongTask
+from ..stages.job_statistics import JobStatistics
+from ..stages.worker import ChunkResult, ChunkSpec, Worker
 
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 SLOTS = 2  # so that the next chunk is waiting when a worker finishes one

@@ -12,7 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..._errors import StreamTaggerError
-from ..signals import uninterrupted
+from ..common.signals import uninterrupted
 from .folder import Folder
 
 Action = Callable[[], None]

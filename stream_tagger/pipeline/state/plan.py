@@ -7,8 +7,8 @@ from ..._options import flag
 from ...storage.files import Stamp, measure, shows_changes, vouches_for_content
 from ...storage.job_folders import record_name, state_key
 from ...storage.shards import Shard, printable
-from ..options import JobOptions
-from ..outputs import output_name_of
+from ..common.options import JobOptions
+from ..common.outputs import output_name_of
 from .folder import Folder
 from .parts import is_abandoned
 from .records import RULES, Extent, Record

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..._errors import StreamTaggerError
 from ...formats.registry import ReadingOptions
-from ...pipeline.options import JobOptions
+from ...pipeline.common.options import JobOptions
 from ...pipeline.streaming import evaluate
 from ...storage.shards import find_shards
 from ..common.options import TrainingOptions

@@ -16,7 +16,7 @@ LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0
 # Notes each chunk that is begun. A chunk with HALT waits, once, while the file `hold` exists.
 WATCHED = """
 import os, time
-from stream_tagger.pipeline.worker import Worker
+from stream_tagger.pipeline.stages.worker import Worker
 def watched(self, chunk, spec, process=Worker.process):
     with open("chunks", "a") as file:
         print(self.options.level, chunk.first_line, file=file)

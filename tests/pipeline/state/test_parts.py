@@ -14,10 +14,10 @@ from support import (
 
 from stream_tagger import StreamTaggerError
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.options import JobOptions
-from stream_tagger.pipeline.shard_task import ShardTask
+from stream_tagger.pipeline.common.options import JobOptions
+from stream_tagger.pipeline.stages.shard_task import ShardTask
+from stream_tagger.pipeline.stages.worker import Worker
 from stream_tagger.pipeline.state.folder import Lease
-from stream_tagger.pipeline.worker import Worker
 from stream_tagger.storage.shards import find_shards
 
 

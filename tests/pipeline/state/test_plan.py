@@ -9,7 +9,7 @@ WATCHED = """
 import os, sys, time
 from stream_tagger.cli.main import main
 from stream_tagger.pipeline.state.plan import Planner
-from stream_tagger.pipeline.worker import Worker
+from stream_tagger.pipeline.stages.worker import Worker
 from stream_tagger.storage.job_folders import record_name, state_key
 def noted(self, shard, plan=Planner.plan):
     with open("plans", "a") as file:

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .._log import log
-from .._options import flag
-from ..stats.counts import Counts
-from ..stats.statistics import Statistics, to_json
-from ..storage.files import save
-from ..storage.job_folders import STATE, SUCCESS
+from ..._log import log
+from ..._options import flag
+from ...stats.counts import Counts
+from ...stats.statistics import Statistics, to_json
+from ...storage.files import save
+from ...storage.job_folders import STATE, SUCCESS
+from ..common.options import JobOptions
+from ..state import records
+from ..state.folder import Folder
 from . import gates
-from .options import JobOptions
-from .state import records
-from .state.folder import Folder
 
 _LAST_GOOD, _FAILED_GATES = f"{STATE}/last-good", f"{STATE}/failed-gates"
 

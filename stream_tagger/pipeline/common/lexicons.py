@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from .._errors import StreamTaggerError
-from ..core.characters import forms
-from ..formats.tables import table_lines
-from ..model.mapped import Model
-from ..model.readings import tag_test
-from ..storage.shards import printable
-from ..tagging.analyser import Analyser
+from ..._errors import StreamTaggerError
+from ...core.characters import forms
+from ...formats.tables import table_lines
+from ...model.mapped import Model
+from ...model.readings import tag_test
+from ...storage.shards import printable
+from ...tagging.analyser import Analyser
 
 _TAGS_NAMED = 10
 _TAGS_COUNTED = 10_000  # the other column has a different value in nearly every line

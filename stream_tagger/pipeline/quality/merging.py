@@ -4,21 +4,21 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
-from .._errors import StreamTaggerError
-from .._log import log
-from ..formats.base import Schemas
-from ..stats.counts import Counts
-from ..stats.statistics import Statistics, read_statistics, statistics
-from ..storage.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS
-from ..storage.locations import as_local, is_url
-from ..storage.shards import printable
+from ..._errors import StreamTaggerError
+from ..._log import log
+from ...formats.base import Schemas
+from ...stats.counts import Counts
+from ...stats.statistics import Statistics, read_statistics, statistics
+from ...storage.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS
+from ...storage.locations import as_local, is_url
+from ...storage.shards import printable
+from ..common.options import JobOptions
+from ..state.folder import Folder, open_folder
+from ..state.plan import is_intact
+from ..state.records import Record
 from . import gates
 from .approval import Approval, upgrade_last_good
 from .one_schema import mismatch_among, schemas_of
-from .options import JobOptions
-from .state.folder import Folder, open_folder
-from .state.plan import is_intact
-from .state.records import Record
 
 
 def is_folder(path: str) -> bool:

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from .._errors import StreamTaggerError
-from .._log import log
-from ..model.mapped import Model
-from ..stats.counts import Counts
-from ..stats.layers import without_blank_layers
-from ..stats.metrics import headline
-from ..stats.statistics import Statistics, statistics
-from ..storage.compression import empty_warning
-from ..storage.shards import Shard, printable
+from ..._errors import StreamTaggerError
+from ..._log import log
+from ...model.mapped import Model
+from ...stats.counts import Counts
+from ...stats.layers import without_blank_layers
+from ...stats.metrics import headline
+from ...stats.statistics import Statistics, statistics
+from ...storage.compression import empty_warning
+from ...storage.shards import Shard, printable
+from ..common.options import JobOptions
+from ..state.records import Volume
 from .language_check import ENOUGH_OF_A_JOB, ENOUGH_OF_A_SHARD, WordSample
-from .options import JobOptions
 from .shard_writers import ShardWriter
-from .state.records import Volume
 from .worker import ChunkResult
 
 _LANGUAGE = "language"  # the topic of a warning

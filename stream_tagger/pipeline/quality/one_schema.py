@@ -7,17 +7,17 @@ and those that then differ from the common one are tagged again. Usually none do
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
-from .._errors import UsageError
-from .._log import log
-from ..formats.base import Schemas
-from ..formats.parquet import Parquet, require_pyarrow
-from ..storage.files import as_os_errors, open_binary
-from ..storage.shards import Shard, list_shards, printable
-from .job_statistics import JobStatistics
-from .options import JobOptions
-from .outputs import output_format_of, output_name_of
-from .state.folder import Folder
-from .state.records import Record
+from ..._errors import UsageError
+from ..._log import log
+from ...formats.base import Schemas
+from ...formats.parquet import Parquet, require_pyarrow
+from ...storage.files import as_os_errors, open_binary
+from ...storage.shards import Shard, list_shards, printable
+from ..common.options import JobOptions
+from ..common.outputs import output_format_of, output_name_of
+from ..stages.job_statistics import JobStatistics
+from ..state.folder import Folder
+from ..state.records import Record
 
 Tag = Callable[[Sequence[Shard], JobStatistics, bytes], None]
 
@@ -31,7 +31,7 @@ def give_one_schema(
 ) -> None:
     if not (statistics.has_schemas or any(output_format_of(s, options).has_schema for s in shards)):
         return
-    from ..formats.arrow import schemas
+    from ...formats.arrow import schemas
 
     finished = {row["shard"] for row in statistics.shards}
     ours = {output_name_of(shard, options): shard for shard in shards if shard.label in finished}
@@ -81,7 +81,7 @@ def schemas_of(records: Iterable[tuple[str, Record]], folder: Folder) -> dict[st
 def _of_earlier_release(path: str) -> Schemas:
     """Its records had no schemas."""
     require_pyarrow()
-    from ..formats.arrow.opening import stored_schema
+    from ...formats.arrow.opening import stored_schema
 
     with open_binary(path) as file, as_os_errors():
         schema = stored_schema(file)
@@ -96,7 +96,7 @@ def mismatch_among(outputs: dict[str, Schemas]) -> str | None:
         require_pyarrow()
     except UsageError:
         return "the outputs may have different schemas, which takes pyarrow to tell"
-    from ..formats.arrow.schemas import difference, unpacked
+    from ...formats.arrow.schemas import difference, unpacked
 
     (name, schema), *others = sorted((name, unpacked(each)) for each, name in firsts.items())
     for other_name, other in others:

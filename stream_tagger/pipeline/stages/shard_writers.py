@@ -2,17 +2,17 @@
 
 from functools import cached_property
 
-from .._errors import StreamTaggerError, reason
-from .._log import log
-from ..formats.base import Joiner, Schemas
-from ..formats.stream import ShardStream
-from ..stats.counts import Counts
-from ..storage.compression import compressor
-from ..storage.files import write_all
-from ..storage.shards import Shard, printable
-from .options import JobOptions
-from .outputs import check_stream, codec_for, output_format_for
-from .state.records import Extent, Volume
+from ..._errors import StreamTaggerError, reason
+from ..._log import log
+from ...formats.base import Joiner, Schemas
+from ...formats.stream import ShardStream
+from ...stats.counts import Counts
+from ...storage.compression import compressor
+from ...storage.files import write_all
+from ...storage.shards import Shard, printable
+from ..common.options import JobOptions
+from ..common.outputs import check_stream, codec_for, output_format_for
+from ..state.records import Extent, Volume
 from .worker import NOTES_KEPT, ChunkResult, ChunkSpec
 
 

@@ -6,8 +6,8 @@ from typing import Generic, Protocol, TypeVar
 from ..._errors import InputError
 from ...formats.base import Chunk
 from ...storage.shards import Shard
-from ..job_statistics import JobStatistics
-from ..worker import ChunkResult, ChunkSpec, Worker
+from .job_statistics import JobStatistics
+from .worker import ChunkResult, ChunkSpec, Worker
 
 Result = TypeVar("Result")
 OnProgress = Callable[[int, int], None]  # given the tokens tagged and the bytes read so far

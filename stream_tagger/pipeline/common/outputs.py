@@ -5,17 +5,17 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 
-from .._errors import InputError, UsageError
-from .._options import flag
-from ..formats.base import CONFIDENCE, PATHS, Format
-from ..formats.registry import DEFAULT_FORMAT, FORMATS, declared_format, output_name, usual_output
-from ..formats.stream import ShardStream
-from ..model.mapped import Model
-from ..model.tagsets import TAGS
-from ..storage.compression import level_problem, split_suffix
-from ..storage.guard import Files
-from ..storage.locations import DESCRIPTORS, as_local
-from ..storage.shards import Shard
+from ..._errors import InputError, UsageError
+from ..._options import flag
+from ...formats.base import CONFIDENCE, PATHS, Format
+from ...formats.registry import DEFAULT_FORMAT, FORMATS, declared_format, output_name, usual_output
+from ...formats.stream import ShardStream
+from ...model.mapped import Model
+from ...model.tagsets import TAGS
+from ...storage.compression import level_problem, split_suffix
+from ...storage.guard import Files
+from ...storage.locations import DESCRIPTORS, as_local
+from ...storage.shards import Shard
 from .layers import asked_layers, layers_on_offer, written_layers
 from .options import JobOptions
 

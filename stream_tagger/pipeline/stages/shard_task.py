@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from ..storage.shards import Shard
-from .executors.base import OnProgress
-from .executors.inline import InlineExecutor
+from ...storage.shards import Shard
+from ..state.background import committing
+from ..state.folder import Lease, open_folder
+from ..state.plan import Planner, ShardPlan
+from .executor import OnProgress
 from .file_writer import FileWriter
+from .inline import InlineExecutor
 from .job_statistics import JobStatistics, Progress
 from .producer import Producer
-from .state.background import committing
-from .state.folder import Lease, open_folder
-from .state.plan import Planner, ShardPlan
 from .worker import Worker
 
 

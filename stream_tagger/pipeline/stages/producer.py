@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from functools import cached_property, partial
 
-from .._errors import InputError
-from ..formats.registry import FORMATS
-from ..formats.stream import ShardStream
-from ..model.tagsets import LEMMAS
-from ..storage.compression import Reading
-from ..storage.shards import Shard
-from ..storage.zstd_frames import Helpers, read_with_helpers
+from ..._errors import InputError
+from ...formats.registry import FORMATS
+from ...formats.stream import ShardStream
+from ...model.tagsets import LEMMAS
+from ...storage.compression import Reading
+from ...storage.shards import Shard
+from ...storage.zstd_frames import Helpers, read_with_helpers
+from ..common.outputs import check_format
+from ..common.signals import uninterrupted
+from ..state.records import Extent
 from .collector import (
     ChunkSubmitted,
     Collector,
@@ -17,12 +20,9 @@ from .collector import (
     ShardRead,
     ShardSettled,
 )
-from .executors.base import Executor, LongTask
+from .executor import Executor, LongTask
 from .job_statistics import JobStatistics
-from .outputs import check_format
 from .shard_writers import ShardWriter
-from .signals import uninterrupted
-from .state.records import Extent
 from .worker import ChunkSpec
 
 _CHUNKS_WORTH_HELP = 4  # a shard's compressed size, from which the workers decompress it

@@ -8,19 +8,19 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
-from .._errors import StreamTaggerError
-from ..formats.stream import ShardStream
-from ..stats.counts import Counts
-from ..storage.files import shows_changes, write_all
-from ..storage.job_folders import record_name, state_key
-from .options import JobOptions
+from ..._errors import StreamTaggerError
+from ...formats.stream import ShardStream
+from ...stats.counts import Counts
+from ...storage.files import shows_changes, write_all
+from ...storage.job_folders import record_name, state_key
+from ..common.options import JobOptions
+from ..common.signals import uninterrupted
+from ..state.background import Background, Commit
+from ..state.folder import Folder, writing
+from ..state.parts import Part
+from ..state.plan import ShardPlan
+from ..state.records import Extent, Record
 from .shard_writers import OutputWriter
-from .signals import uninterrupted
-from .state.background import Background, Commit
-from .state.folder import Folder, writing
-from .state.parts import Part
-from .state.plan import ShardPlan
-from .state.records import Extent, Record
 from .worker import ChunkResult
 
 

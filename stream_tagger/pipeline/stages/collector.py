@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from .._errors import InputError
-from .executors.base import Executor, LongTask, PendingTask
+from ..._errors import InputError
+from ..common.signals import uninterrupted
+from ..state.records import Extent
+from .executor import Executor, LongTask, PendingTask
 from .job_statistics import JobStatistics
 from .shard_writers import ShardWriter
-from .signals import uninterrupted
-from .state.records import Extent
 from .worker import ChunkResult
 
 _CHUNKS_A_WORKER = 4  # in flight or waiting for their turn; this bounds memory

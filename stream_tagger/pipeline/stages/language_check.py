@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..core.batch import Batch
-from ..core.words import Words
-from ..stats.counting import count_words
+from ...core.batch import Batch
+from ...core.words import Words
+from ...stats.counting import count_words
 
 ENOUGH_OF_A_SHARD, ENOUGH_OF_A_JOB = 100, 4  # words to judge by
 _SAMPLE = 200  # tokens of a chunk

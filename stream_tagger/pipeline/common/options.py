@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .._errors import StreamTaggerError, UsageError, reason, suggestion
-from .._options import option
-from ..formats.base import CONFIDENCE, PATHS
-from ..formats.options import WritingOptions
-from ..formats.registry import OUTPUT_FORMATS, ReadingOptions
-from ..model.catalogue import DEFAULT_MODEL, path_of
-from ..model.tagsets import COLUMNS, LEMMA
-from ..stats.tagmap import parse_mask, table_path
-from ..storage.compression import CODECS
-from ..storage.files import measure
+from ..._errors import StreamTaggerError, UsageError, reason, suggestion
+from ..._options import option
+from ...formats.base import CONFIDENCE, PATHS
+from ...formats.options import WritingOptions
+from ...formats.registry import OUTPUT_FORMATS, ReadingOptions
+from ...model.catalogue import DEFAULT_MODEL, path_of
+from ...model.tagsets import COLUMNS, LEMMA
+from ...stats.tagmap import parse_mask, table_path
+from ...storage.compression import CODECS
+from ...storage.files import measure
 
 TABLE_SUFFIXES = {"lexicon": "", "abbreviations": "", "tag_map": ".map", "ignore_tags": ".ignore"}
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from ..._errors import InputError
 from ...formats.base import Chunk
 from ...storage.zstd_frames import text_of
-from ..job_statistics import JobStatistics
-from ..worker import ChunkResult, ChunkSpec, Worker
-from .base import LongTask, OnProgress, PendingTask, Result
+from .executor import LongTask, OnProgress, PendingTask, Result
+from .job_statistics import JobStatistics
+from .worker import ChunkResult, ChunkSpec, Worker
 
 
 def _done(work: Callable[[], Result]) -> PendingTask[Result]:

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .._options import flag
-from ..stats.metrics import distribution_shift, wilson_interval
-from ..stats.statistics import Statistics
-from .options import JobOptions
+from ..._options import flag
+from ...stats.metrics import distribution_shift, wilson_interval
+from ...stats.statistics import Statistics
+from ..common.options import JobOptions
 
 GATES = ("min_accuracy", "max_unknown_rate", "max_tag_shift", "min_tokens")
 Limits = Mapping[str, float]

@@ -5,23 +5,23 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from .._errors import InputError
-from ..formats.base import Annotated, Chunk, Format, Reader, Repair, Seam, Setup, Writer, Written
-from ..formats.long_lines import text_size
-from ..formats.registry import FORMATS
-from ..model.engine import Engine
-from ..model.mapped import Model
-from ..model.tagsets import BATCH_LAYERS, TAGS
-from ..stats.counter import BatchCounter
-from ..stats.counts import Counts
-from ..stats.tagmap import TagMap
-from ..storage.compression import compressor
-from ..tagging.search import SentenceTooLong
+from ..._errors import InputError
+from ...formats.base import Annotated, Chunk, Format, Reader, Repair, Seam, Setup, Writer, Written
+from ...formats.long_lines import text_size
+from ...formats.registry import FORMATS
+from ...model.engine import Engine
+from ...model.mapped import Model
+from ...model.tagsets import BATCH_LAYERS, TAGS
+from ...stats.counter import BatchCounter
+from ...stats.counts import Counts
+from ...stats.tagmap import TagMap
+from ...storage.compression import compressor
+from ...tagging.search import SentenceTooLong
+from ..common.layers import layers_on_offer, written_layers
+from ..common.lexicons import read_abbreviations, read_lexicon
+from ..common.options import JobOptions
+from ..state.records import Volume
 from .language_check import WordSample, sample_words
-from .layers import layers_on_offer, written_layers
-from .lexicons import read_abbreviations, read_lexicon
-from .options import JobOptions
-from .state.records import Volume
 
 NOTES_KEPT = 20
 _STAGES_KEPT = 16  # each has buffers, and every file may have a header of its own

@@ -1,0 +1,1 @@
+"""Judges a finished job: its gates, its approval, and its outputs' schema."""

@@ -1,0 +1,1 @@
+"""The stages that a shard passes through: producer, worker, collector and writer."""
