@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import msgpack
 
 from ._errors import StreamTaggerError, UsageError
-from .formats.loops.records import RecordWriter
-from .formats.parquet import require_pyarrow
+from .formats.common.loops.records import RecordWriter
+from .formats.parquet.format import require_pyarrow
 from .model.catalogue import DEFAULT_MODEL
 from .model.engine import Engine
 from .model.mapped import Model
@@ -116,7 +116,7 @@ class Tagger:
         Its fields are lists, as in a Parquet output. This needs the extra `parquet`.
         """
         require_pyarrow()
-        from .formats.arrow.structs import tagged_structs
+        from .formats.parquet.arrow.structs import tagged_structs
 
         return tagged_structs(column, self._engine(confidence), self._tokeniser(newlines))
 

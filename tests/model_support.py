@@ -12,7 +12,7 @@ from importlib.util import module_from_spec
 import msgpack
 from support import ROOT, run, write
 
-from stream_tagger.formats.loops.records import RecordWriter
+from stream_tagger.formats.common.loops.records import RecordWriter
 from stream_tagger.formats.stream import ShardStream
 from stream_tagger.model.engine import Engine
 from stream_tagger.model.mapped import Model

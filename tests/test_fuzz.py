@@ -15,10 +15,10 @@ from treebanks import CLITICS, treebank
 
 from stream_tagger import StreamTaggerError
 from stream_tagger._errors import InputError
-from stream_tagger.formats.arrow.chunks import Rows, packed
-from stream_tagger.formats.base import Chunk
-from stream_tagger.formats.loops.pages import RowLengths, longest_value
-from stream_tagger.formats.parquet import Parquet
+from stream_tagger.formats.common.base import Chunk
+from stream_tagger.formats.parquet.chunks import Rows, packed
+from stream_tagger.formats.parquet.file.loops import RowLengths, longest_value
+from stream_tagger.formats.parquet.format import Parquet
 from stream_tagger.formats.registry import INPUT_FORMATS, OUTPUT_FORMATS
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model

@@ -91,7 +91,8 @@ def test_only_a_format_knows_its_name():
     for path in PACKAGE.rglob("*.py"):
         nodes = ast.walk(ast.parse(path.read_text("utf-8")))
         constants = {node.value for node in nodes if isinstance(node, ast.Constant)}
-        assert constants & {"vertical", "conllu", "jsonl", "msgpack", "csts"} <= {path.stem}, path
+        names = constants & {"vertical", "conllu", "jsonl", "msgpack", "csts"}
+        assert names <= {path.stem, path.parent.name}, path
 
 
 def test_every_compiled_module_has_a_stub():

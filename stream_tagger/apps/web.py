@@ -9,9 +9,9 @@ from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 
 from .. import Tagger
-from ..formats.base import Chunk
-from ..formats.conllu import Conllu
-from ..formats.jsonl import Jsonl
+from ..formats.common.base import Chunk
+from ..formats.conllu.format import Conllu
+from ..formats.jsonl.format import Jsonl
 from ..pipeline.common.options import JobOptions
 from ..pipeline.stages.worker import ChunkSpec, Worker
 

@@ -1,6 +1,6 @@
 """MessagePack: a map for each line or document, with the members that JSON Lines has."""
 
-from .base import ALL_FIELDS, Format, Reader, Setup, Writer
+from .common.base import ALL_FIELDS, Format, Reader, Setup, Writer
 
 
 class Msgpack(Format):
@@ -11,7 +11,7 @@ class Msgpack(Format):
     fields = ALL_FIELDS
 
     def writer(self, setup: Setup, reader: Reader) -> Writer:
-        from .loops.records import RecordWriter
+        from .common.loops.records import RecordWriter
 
         prefix = setup.options.field_prefix.encode()
         return RecordWriter(

@@ -6,19 +6,19 @@ from functools import lru_cache
 
 from .._options import OptionSet, option
 from ..storage.compression import CODECS, split_suffix
-from .base import Format, first_lines
-from .conllu import Conllu
-from .csts import Csts
-from .jsonl import Jsonl
+from .common.base import Format, first_lines
+from .common.options import FormatOptions
+from .conllu.format import Conllu
+from .csts.format import Csts
+from .jsonl.format import Jsonl
 from .msgpack import Msgpack
-from .options import FormatOptions
-from .parquet import Parquet
+from .parquet.format import Parquet
 from .tagged import Tagged
 from .text import Text
 from .tokens import Tokens
 from .tsv import Tsv
-from .vertical import Vertical
-from .vrt import Vrt
+from .vertical.format import Vertical
+from .vertical.vrt import Vrt
 
 DEFAULT_FORMAT = Text()
 PLAIN_TEXT = ".txt"

@@ -8,8 +8,8 @@ from ..storage.compression import Reading
 from ..storage.shards import Shard
 from ..storage.source import Source
 from ..text.tokeniser import Tokeniser
-from .base import Chunk, Format
-from .foreign import foreign_kind
+from .common.base import Chunk, Format
+from .common.foreign import foreign_kind
 from .registry import DEFAULT_FORMAT, ReadingOptions, format_by_content, format_of
 
 # A whole line that is no treebank's comment.

@@ -3,9 +3,9 @@
 from functools import partial
 
 from ..model.tagsets import TAGS
-from .base import OTHER_LAYERS, PlainWriter, Reader, Setup
-from .lines import LineFormat, ScannerReader
-from .options import FormatOptions
+from .common.base import OTHER_LAYERS, PlainWriter, Reader, Setup
+from .common.lines import LineFormat, ScannerReader
+from .common.options import FormatOptions
 
 
 class Tagged(LineFormat):
@@ -21,7 +21,7 @@ class Tagged(LineFormat):
         return sum(options.separator in word[1:-1] for word in words) > 0.9 * len(words)
 
     def reader(self, setup: Setup) -> Reader:
-        from .loops.lines import scan_tokens
+        from .common.loops.lines import scan_tokens
 
         return ScannerReader(
             setup, partial(scan_tokens, separator=setup.options.separator.encode())
@@ -31,7 +31,7 @@ class Tagged(LineFormat):
         return (TAGS,)
 
     def writer(self, setup: Setup, reader: Reader) -> PlainWriter:
-        from .loops.lines import TaggedWriter
+        from .common.loops.lines import TaggedWriter
 
         return TaggedWriter(setup.options.separator.encode(), setup.layers)
 

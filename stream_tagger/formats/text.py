@@ -6,10 +6,10 @@ from itertools import pairwise
 from ..storage.encodings import repaired, without_marks
 from ..storage.source import Source
 from ..text.tokeniser import Tokeniser
-from .base import Reader, Setup, first_lines
-from .chunking import Cuts
-from .lines import LineFormat, RawLineReader, require_tokeniser
-from .options import FormatOptions
+from .common.base import Reader, Setup, first_lines
+from .common.chunking import Cuts
+from .common.lines import LineFormat, RawLineReader, require_tokeniser
+from .common.options import FormatOptions
 
 _LEAST_PATIENCE = 1 << 20
 _LINES_SEEN = 100

@@ -1,7 +1,7 @@
 """Text that is already tokenised: a sentence a line, with white space between its words."""
 
-from .base import Reader, Setup
-from .lines import LineFormat, RawLineReader, require_tokeniser
+from .common.base import Reader, Setup
+from .common.lines import LineFormat, RawLineReader, require_tokeniser
 
 
 class Tokens(LineFormat):
@@ -10,7 +10,7 @@ class Tokens(LineFormat):
     is_output = False
 
     def reader(self, setup: Setup) -> Reader:
-        from .loops.lines import scan_tokens
+        from .common.loops.lines import scan_tokens
 
         require_tokeniser(setup)
         return RawLineReader(setup, scan_tokens)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from .._errors import InputError
 from ..core.batch import Batch
-from .base import PlainWriter, Reader, Record, Setup, first_lines
-from .lines import LineReader, require_tokeniser
-from .options import FormatOptions
-from .record_fields import distinct_names
+from .common.base import PlainWriter, Reader, Record, Setup, first_lines
+from .common.lines import LineReader, require_tokeniser
+from .common.options import FormatOptions
+from .common.record_fields import distinct_names
 from .tagged import Tagged
-from .vertical import Vertical
+from .vertical.format import Vertical
 
 _HEADING = re.compile(r"[\w .()/#-]{0,40}(?<!\.)")
 _TEXT_HEADING = re.compile(r"(?i)(?:\w+_)?(?:text|sentence|content|body|tweet|comment|review)")

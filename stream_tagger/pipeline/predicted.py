@@ -11,7 +11,7 @@ from .._errors import InputError, StreamTaggerError
 from .._log import log
 from ..core.batch import Batch
 from ..core.words import Words
-from ..formats.base import Setup
+from ..formats.common.base import Setup
 from ..formats.stream import ShardStream
 from ..model.readings import ReadingTable
 from ..model.tagsets import BLANK, LEMMAS, TAGS, batch_layer

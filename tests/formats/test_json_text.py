@@ -6,7 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from support import run
 
-from stream_tagger.formats.loops.json_text import lifted_text
+from stream_tagger.formats.jsonl.loops import lifted_text
 
 NAMES = st.sampled_from(["text", "a", 'te"xt', "text ", ""])
 VALUES = st.recursive(

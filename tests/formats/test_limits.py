@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import GOLD, made_up_text, outputs, read, run, stats_of, words_of, write
 
-from stream_tagger.formats.long_lines import dropped_size, without_long_lines
+from stream_tagger.formats.common.long_lines import dropped_size, without_long_lines
 
 
 def within(megabytes):

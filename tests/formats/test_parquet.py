@@ -306,7 +306,7 @@ def test_what_cannot_be_written_is_refused_at_once(tmp_path):
     ids=["array", "chunked", "dictionary", "polars", "categorical", "list"],
 )
 def test_tag_arrow(column, monkeypatch):
-    monkeypatch.setattr("stream_tagger.formats.arrow.structs._BATCH_BYTES", 10_000)
+    monkeypatch.setattr("stream_tagger.formats.parquet.arrow.structs._BATCH_BYTES", 10_000)
     tagger = Tagger.load("en")
     found = tagger.tag_arrow(column)
     assert isinstance(found, pa.StructArray)

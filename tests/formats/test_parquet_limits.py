@@ -11,9 +11,9 @@ from support import run, write
 
 from stream_tagger import StreamTaggerError, tag_files
 from stream_tagger._errors import InputError
-from stream_tagger.formats.arrow.chunks import rows_of
-from stream_tagger.formats.arrow.failures import complaint
-from stream_tagger.formats.arrow.pages import BLOCK, row_sizes
+from stream_tagger.formats.parquet.chunks import rows_of
+from stream_tagger.formats.parquet.file.failures import complaint
+from stream_tagger.formats.parquet.file.pages import BLOCK, row_sizes
 from stream_tagger.formats.registry import ReadingOptions
 from stream_tagger.formats.stream import ShardStream
 from stream_tagger.storage.shards import find_shards

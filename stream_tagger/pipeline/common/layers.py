@@ -1,7 +1,7 @@
 """Which layers a job gives, writes and scores, by a batch's names for them."""
 
 from ..._errors import UsageError
-from ...formats.base import Format
+from ...formats.common.base import Format
 from ...model.mapped import Model
 from ...model.tagsets import BATCH_LAYERS, LEMMA, LEMMAS, TAGS
 from .options import JobOptions

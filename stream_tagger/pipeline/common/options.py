@@ -6,8 +6,8 @@ from typing import Any
 
 from ..._errors import StreamTaggerError, UsageError, reason, suggestion
 from ..._options import option
-from ...formats.base import CONFIDENCE, PATHS
-from ...formats.options import WritingOptions
+from ...formats.common.base import CONFIDENCE, PATHS
+from ...formats.common.options import WritingOptions
 from ...formats.registry import OUTPUT_FORMATS, ReadingOptions
 from ...model.catalogue import DEFAULT_MODEL, path_of
 from ...model.tagsets import COLUMNS, LEMMA

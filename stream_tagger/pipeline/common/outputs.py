@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from ..._errors import InputError, UsageError
 from ..._options import flag
-from ...formats.base import CONFIDENCE, PATHS, Format
+from ...formats.common.base import CONFIDENCE, PATHS, Format
 from ...formats.registry import DEFAULT_FORMAT, FORMATS, declared_format, output_name, usual_output
 from ...formats.stream import ShardStream
 from ...model.mapped import Model

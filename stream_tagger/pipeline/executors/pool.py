@@ -8,7 +8,7 @@ from typing import Any
 
 from ..._errors import InputError, StreamTaggerError, reason
 from ..._log import log
-from ...formats.base import Chunk
+from ...formats.common.base import Chunk
 from ..stages.executor import Executor, LongTask, OnProgress, PendingTask
 from ..stages.inline import InlineExecutor
 from ..stages.job_statistics import JobStatistics

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from ..._errors import InputError, StreamTaggerError, explained
 from ..._log import AT_ONCE, log
-from ...formats.base import Chunk
+from ...formats.common.base import Chunk
 from ...model.mapped import Model
 from ...storage import pipes
 from ...storage.files import nameless_file

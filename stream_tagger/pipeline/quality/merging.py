@@ -6,7 +6,7 @@ from datetime import datetime
 
 from ..._errors import StreamTaggerError
 from ..._log import log
-from ...formats.base import Schemas
+from ...formats.common.base import Schemas
 from ...stats.counts import Counts
 from ...stats.statistics import Statistics, read_statistics, statistics
 from ...storage.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS

@@ -9,8 +9,8 @@ from contextlib import suppress
 
 from ..._errors import UsageError
 from ..._log import log
-from ...formats.base import Schemas
-from ...formats.parquet import Parquet, require_pyarrow
+from ...formats.common.base import Schemas
+from ...formats.parquet.format import Parquet, require_pyarrow
 from ...storage.files import as_os_errors, open_binary
 from ...storage.shards import Shard, list_shards, printable
 from ..common.options import JobOptions
@@ -31,7 +31,7 @@ def give_one_schema(
 ) -> None:
     if not (statistics.has_schemas or any(output_format_of(s, options).has_schema for s in shards)):
         return
-    from ...formats.arrow import schemas
+    from ...formats.parquet.file import schemas
 
     finished = {row["shard"] for row in statistics.shards}
     ours = {output_name_of(shard, options): shard for shard in shards if shard.label in finished}
@@ -81,7 +81,7 @@ def schemas_of(records: Iterable[tuple[str, Record]], folder: Folder) -> dict[st
 def _of_earlier_release(path: str) -> Schemas:
     """Its records had no schemas."""
     require_pyarrow()
-    from ...formats.arrow.opening import stored_schema
+    from ...formats.parquet.file.opening import stored_schema
 
     with open_binary(path) as file, as_os_errors():
         schema = stored_schema(file)
@@ -96,7 +96,7 @@ def mismatch_among(outputs: dict[str, Schemas]) -> str | None:
         require_pyarrow()
     except UsageError:
         return "the outputs may have different schemas, which takes pyarrow to tell"
-    from ...formats.arrow.schemas import difference, unpacked
+    from ...formats.parquet.file.schemas import difference, unpacked
 
     (name, schema), *others = sorted((name, unpacked(each)) for each, name in firsts.items())
     for other_name, other in others:

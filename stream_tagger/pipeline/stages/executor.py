@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Generic, Protocol, TypeVar
 
 from ..._errors import InputError
-from ...formats.base import Chunk
+from ...formats.common.base import Chunk
 from ...storage.shards import Shard
 from .job_statistics import JobStatistics
 from .worker import ChunkResult, ChunkSpec, Worker

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..._errors import InputError
-from ...formats.base import Chunk
+from ...formats.common.base import Chunk
 from ...storage.zstd_frames import text_of
 from .executor import LongTask, OnProgress, PendingTask, Result
 from .job_statistics import JobStatistics

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from ..._errors import StreamTaggerError, reason
 from ..._log import log
-from ...formats.base import Joiner, Schemas
+from ...formats.common.base import Joiner, Schemas
 from ...formats.stream import ShardStream
 from ...stats.counts import Counts
 from ...storage.compression import compressor

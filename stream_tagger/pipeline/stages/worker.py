@@ -6,8 +6,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..._errors import InputError
-from ...formats.base import Annotated, Chunk, Format, Reader, Repair, Seam, Setup, Writer, Written
-from ...formats.long_lines import text_size
+from ...formats.common.base import (
+    Annotated,
+    Chunk,
+    Format,
+    Reader,
+    Repair,
+    Seam,
+    Setup,
+    Writer,
+    Written,
+)
+from ...formats.common.long_lines import text_size
 from ...formats.registry import FORMATS
 from ...model.engine import Engine
 from ...model.mapped import Model

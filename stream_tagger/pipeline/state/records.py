@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import msgpack
 
 from ..._errors import StreamTaggerError
-from ...formats.base import Schemas
+from ...formats.common.base import Schemas
 from ...storage.files import Stamp
 
 MAGIC = b"\x89STSTATE"

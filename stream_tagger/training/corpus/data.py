@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._errors import InputError, StreamTaggerError
 from ...core.batch import Batch
 from ...core.words import Words
-from ...formats.base import Format, Setup
+from ...formats.common.base import Format, Setup
 from ...formats.registry import ReadingOptions
 from ...model.tagsets import TAGS, UNIVERSAL_TAGS
 from ...stats.tagmap import TagMap

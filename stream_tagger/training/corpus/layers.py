@@ -13,7 +13,7 @@ from ..._log import log
 from ...core.batch import Batch
 from ...core.layers import LabelLayer, SpanLayer
 from ...core.words import Words
-from ...formats.base import OTHER_LAYERS, Format
+from ...formats.common.base import OTHER_LAYERS, Format
 from ...formats.registry import ReadingOptions
 from ...model.tagsets import (
     BATCH_LAYERS,

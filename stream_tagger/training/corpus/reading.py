@@ -7,7 +7,7 @@ from ..._errors import InputError, StreamTaggerError
 from ..._log import log
 from ...core.batch import Batch
 from ...core.words import Words
-from ...formats.base import Chunk, Setup
+from ...formats.common.base import Chunk, Setup
 from ...formats.registry import ReadingOptions
 from ...formats.stream import ShardStream
 from ...storage.compression import empty_warning

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..._errors import StreamTaggerError
-from ...formats.conllu import Conllu
-from ...formats.jsonl import Jsonl
+from ...formats.conllu.format import Conllu
+from ...formats.jsonl.format import Jsonl
 from ...model.tagsets import BLANK, FEATS, LEMMAS, TAGS, XPOS
 
 _ATTRIBUTES = {"tokens": "text", TAGS: "tag", XPOS: "xpos", FEATS: "feats", LEMMAS: "lemma"}

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from ...formats.base import Format, SurfaceToken
+from ...formats.common.base import Format, SurfaceToken
 from .reading import ReadChunk
 
 _MOST_BYTES, _MOST_TOKENS = 48 << 20, 500_000  # these bound the memory that it needs

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._log import log
-from ...formats.base import Setup
+from ...formats.common.base import Setup
 from ...model.engine import Engine
 from ...model.mapped import Model
 from ...stats.tagmap import TagMap

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.characters import forms
 from ...core.words import Words
-from ...formats.base import SurfaceToken
+from ...formats.common.base import SurfaceToken
 from ...text.languages import Language
 from .clitics import Readings, Stem, learn_clitics
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...core.batch import Batch
 from ...core.words import Words
-from ...formats.base import SurfaceToken
+from ...formats.common.base import SurfaceToken
 from ...text import gaps, sentences
 from ...text.conventions import vocabulary_of
 from ...text.languages import language_of

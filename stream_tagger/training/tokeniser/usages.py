@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import pairwise
 
 from ...core.characters import forms
-from ...formats.base import SurfaceToken
+from ...formats.common.base import SurfaceToken
 from ...text.conventions import usage_sections
 from ...text.vocabulary import Usage
 

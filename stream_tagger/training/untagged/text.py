@@ -10,7 +10,7 @@ import numpy as np
 from ..._errors import StreamTaggerError
 from ...core.characters import forms
 from ...core.words import Words
-from ...formats.base import Setup
+from ...formats.common.base import Setup
 from ...storage.shards import find_shards
 from ...text.tokeniser import Tokeniser
 from ..common.options import TrainingOptions

@@ -159,7 +159,7 @@ def test_a_worker_without_the_package_harms_nobody(cluster, halting):
 
 def test_a_worker_with_another_version(cluster, tmp_path):
     copy = shutil.copytree(ROOT / "stream_tagger", tmp_path / "other/stream_tagger")
-    write(copy / "formats/lines.py", read(copy / "formats/lines.py") + "# changed\n")
+    write(copy / "formats/common/lines.py", read(copy / "formats/common/lines.py") + "# changed\n")
     cluster.worker(env={**os.environ, "PYTHONPATH": str(copy.parent)})
     [line] = cluster.run(GOLD, tmp_path / "out", status=1).err.splitlines()
     assert "another version of stream-tagger" in line

@@ -1,1 +1,0 @@
-"""Arrow's tables and Parquet's files. These modules need the extra `parquet`."""

@@ -1,0 +1,246 @@
+"""What a format provides. Most build on lines.py, and override little."""
+
+from collections.abc import Callable, Collection, Container, Hashable, Iterator, Sequence
+from io import BytesIO
+from itertools import islice
+from typing import Any, NamedTuple
+
+from ..._errors import InputError
+from ...core.batch import Batch
+from ...core.vector import count_newlines
+from ...model.tagsets import FEATS, LEMMAS, TAGS, XPOS
+from ...storage.source import Source
+from ...text.tokeniser import Tokeniser
+from .options import FormatOptions, WritingOptions
+
+# The fields that tagging may add beside the tags are these, and the other layers.
+CONFIDENCE, PATHS = "confidence", "paths"
+OTHER_LAYERS = frozenset({XPOS, FEATS, LEMMAS})
+ALL_FIELDS = OTHER_LAYERS | {CONFIDENCE, PATHS}
+
+
+class Chunk(NamedTuple):
+    """Whole sentences, in bytes that the format's reader understands."""
+
+    data: bytes
+    first_line: int
+
+
+class Setup(NamedTuple):
+    """What a reader and a writer are made for."""
+
+    options: FormatOptions
+    column: str  # of a treebank, that the tags belong in
+    tokeniser: Tokeniser | None = None  # None where only an input with gold tags is of use
+    layers: tuple[str, ...] = (TAGS,)  # to write, in this order, as far as a batch has them
+    fields: frozenset[str] = frozenset()  # that every output has
+    gold: frozenset[str] = frozenset()  # the other layers whose gold is wanted
+    in_place: bool = False  # the output has the input's format, so it keeps all else that is there
+    header: Hashable = None  # what the input's format made of the file's start
+    writing: WritingOptions = WritingOptions()
+
+
+class Repair(NamedTuple):
+    """What --on-error did about bad input."""
+
+    line: int
+    cause: str
+    action: str  # "skipped" or "replaced"
+    lines: int = 1
+    size: int = 0  # bytes skipped
+
+    def __str__(self) -> str:
+        return f"{self.line}: {self.cause.partition(' (')[0]}; {self.action}"
+
+
+class SurfaceToken(NamedTuple):
+    """A token as the raw text had it, and the words that it stands for."""
+
+    text: str
+    words: list[str]
+    space_after: bool
+    opens_paragraph: bool
+    lemma: str  # of its first word, as is the tag
+    tag: str
+
+
+Record = dict[str, Any]  # the user's own fields, as JSON would have them
+Annotated = tuple[list[str], dict[str, list[str]]]
+
+
+def id_field(names: Container[str]) -> str:
+    """Among a record's or a table's own."""
+    for name in ("id", "ID", "Id"):
+        if name in names:
+            return name
+    return "id"
+
+
+class Reader:
+    """Fills a batch from a chunk, in a worker."""
+
+    has_documents = False  # the user keeps each record's raw text, which may be many sentences
+    # Of the last chunk: the words and gold layers of records whose raw text was tokenised anew.
+    retokenised: Sequence[Annotated] = ()
+    text_field = "text"  # where its records have their text
+    null_texts = 0  # of the last chunk
+    warning: str | None = None  # that its text may be misread, and the way out
+    has_raw_lines = False  # each record is one sentence of raw text
+    may_vary = False  # one chunk's records may have fields or layers that another's lack
+
+    def read(self, batch: Batch, chunk: Chunk, encoding: str) -> list[Repair]:
+        raise NotImplementedError
+
+    def records(self) -> list[Record] | None:
+        """Those of the last chunk, if they have fields of their own."""
+        return None
+
+    def record_ids(self) -> list[object]:
+        """None for one that has none."""
+        return [record.get(id_field(record)) for record in self.records() or ()]
+
+    def line_count(self, chunk: Chunk) -> int:
+        """Of the last chunk."""
+        is_unfinished = bool(chunk.data) and not chunk.data.endswith(b"\n")
+        return count_newlines(chunk.data) + is_unfinished
+
+
+class Seam(NamedTuple):
+    """A heading is written only once something comes under it, which may be in a later chunk."""
+
+    continues: bool  # this chunk starts under the heading that an earlier one left, if any did
+    heading: bytes  # that it leaves in turn, with nothing under it yet
+
+
+class Written(NamedTuple):
+    """What a writer gives, if it has more to say than its bytes."""
+
+    data: bytes | memoryview
+    warning: str | None = None
+    seam: Seam | None = None  # None if the chunk has no part in that
+
+
+# Given a tagged batch and the number of its first line. The result is valid until the next call.
+Writer = Callable[[Batch, int], bytes | memoryview | Written]
+PlainWriter = Callable[[Batch, int], bytes | memoryview]
+
+
+class Schemas(NamedTuple):
+    """Of an output whose columns have types, in bytes that its format understands."""
+
+    needed: bytes  # by its own rows; empty if they ask for nothing
+    written: bytes
+
+
+class Joiner:
+    """Makes one shard's output of its chunks' frames, in the collector. This one appends them."""
+
+    can_resume = True  # False if it must see every frame, so that a checkpoint is of no use
+
+    def add(self, frame: bytes) -> bytes:
+        """The bytes to append, for a writer's compressed output. An InputError fails the shard."""
+        return frame
+
+    def held_back(self) -> Iterator[bytes]:
+        """What could not be appended before the last frame was seen."""
+        return iter(())
+
+    def close(self) -> bytes:
+        """What ends the output, such as a footer. It is compressed like the rest."""
+        return b""
+
+    def widen(self, schema: bytes) -> None:
+        """Before the first frame: the output is to have this one, if it has any."""
+
+    def schemas(self) -> Schemas | None:
+        """Once it is closed."""
+        return None
+
+
+class Format:
+    name: str
+    suffixes: tuple[str, ...] = ()  # the first is the one written
+    is_binary = False  # so that no encoding or line end is converted, and no terminal gets it
+
+    # As an input.
+    is_input = True
+    vagueness = 0  # of the formats that recognise a file, the least vague is taken
+    is_treebank = False  # it has UD's columns, and `surface_tokens`
+
+    # As an output.
+    is_output = True  # if not, its text is written as `tagged`
+    compresses_itself = False  # so that no codec is put around it
+    is_one_piece = False  # it is of no use before its end, and nothing can follow that
+    has_schema = False  # which all the outputs in a folder should share
+    fields: frozenset[str] = frozenset()  # that it can hold
+
+    def check_options(self, options: WritingOptions) -> None:
+        """Refuse, before anything is done, what it cannot do as an output."""
+
+    def claims(self, suffix: str | None, head: bytes, options: FormatOptions) -> bool:
+        """Whether it is so plainly the format of a file that the name's suffix does not decide.
+
+        The suffix is None if it says nothing.
+        """
+        return False
+
+    def recognises(self, lines: list[str], options: FormatOptions) -> bool:
+        """Whether a file with these first lines, none of them blank, plainly has this format."""
+        return False
+
+    def header(self, head: bytes, options: FormatOptions) -> Hashable:
+        """What each chunk's reader must know of the file's start. Refuses what would be misread."""
+        return None
+
+    def hint(self, source: Source, options: FormatOptions) -> str | None:
+        """Of an option that this input seems to need."""
+        return None
+
+    def chunks(
+        self, source: Source, options: FormatOptions, tokeniser: Tokeniser | None, eager: bool
+    ) -> Iterator[Chunk | None]:
+        """In the producer: at least one chunk, and None whenever the source pauses.
+
+        Cuts depend only on the input, unless `eager`: then a pause releases every whole sentence.
+        A format that must seek takes `source.seekable()`; reading `source.pieces` to their end
+        is what gives the input its checksum, and notices if it changes.
+        """
+        raise self._not_an_input()
+
+    def reader(self, setup: Setup) -> Reader:
+        raise self._not_an_input()
+
+    def surface_tokens(self, data: bytes, header: Hashable) -> Iterator[list[SurfaceToken]]:
+        """Each sentence of a treebank's chunk, for learning how to tokenise."""
+        raise NotImplementedError
+
+    def usual_layers(self, available: tuple[str, ...]) -> tuple[str, ...]:
+        """Which of these it writes, unless --fields says otherwise."""
+        return tuple(layer for layer in available if layer in {TAGS, *self.fields})
+
+    def writer(self, setup: Setup, reader: Reader) -> Writer:
+        """The reader is the input's, and so this format's own if `setup.in_place`."""
+        raise NotImplementedError
+
+    def joiner(self, options: WritingOptions) -> Joiner:
+        return Joiner()
+
+    def tag_problem(self, tag: str, options: FormatOptions) -> str | None:
+        """Why it cannot hold this tag, and the way out."""
+        return None
+
+    def retagging_warning(
+        self, source: Source, options: FormatOptions, tags: Collection[str], adds_lemmas: bool
+    ) -> str | None:
+        """About what this input will keep or lose when it is given these tags in place."""
+        return None
+
+    def _not_an_input(self) -> InputError:
+        return InputError(f"{self.name} is an output format only")
+
+
+def first_lines(head: bytes, most: int = 60) -> list[str]:
+    """The whole lines at a file's start, or else what there is of the first. None is blank."""
+    whole = islice(filter(bytes.strip, BytesIO(head[: head.rfind(b"\n") + 1])), most)
+    text = (b"".join(whole) or head).decode("utf-8-sig", "replace")
+    return [line.strip(" ") for line in text.split("\n") if line.strip()]

@@ -1,0 +1,1 @@
+"""The compiled loops over tokens that several formats share."""

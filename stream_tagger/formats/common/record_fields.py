@@ -1,0 +1,153 @@
+"""The fields of a record: where its text is, which hold gold, and which ours may replace."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..._errors import InputError
+from ...core.batch import Batch
+from ...model.tagsets import BATCH_LAYERS, FEATS, TAGS, XPOS
+from .base import CONFIDENCE, Reader, Record, Setup
+
+ADDED = ("tokens", *BATCH_LAYERS, "offsets", "sentences", "confidence", "alternatives", "paths")
+BETWEEN_PARAGRAPHS = "\n\n"
+MISSING: Any = object()
+LISTS_SEEN = 20  # of a chunk, for whether they hold tokens
+NOT_TOKENS = (
+    "its lists seem to hold paragraphs, and each is read as one token; "
+    "give --list-items paragraphs, or --list-items tokens if that is right"
+)
+_ITEM_TYPES: dict[str, set[type]] = {"confidence": {int, float}, "alternatives": {dict}}
+
+
+def value_at(record: Any, path: str) -> Any:
+    """A key that is spelled so wins over nested ones. MISSING if there is none; None below null."""
+    if isinstance(record, list):
+        record = {str(at): item for at, item in enumerate(record)}
+    if not isinstance(record, dict):
+        return None if record is None else MISSING
+    if path in record:
+        return record[path]
+    for at in reversed([at for at, letter in enumerate(path) if letter == "."]):
+        if (
+            path[:at] in record
+            and (found := value_at(record[path[:at]], path[at + 1 :])) is not MISSING
+        ):
+            return found
+    return MISSING
+
+
+def distinct_names(headings: Sequence[str]) -> list[str]:
+    """A heading serves only the first column that has it. Any other is named by its number."""
+    names, given = [], set(headings)
+    unused = given - {""}
+    for number, name in enumerate(headings, 1):
+        if name not in unused:
+            name = f"column_{number}"
+            while name in given:
+                name += "_"
+        unused.discard(name)
+        names.append(name)
+    return names
+
+
+def is_strings(value: object) -> bool:
+    return isinstance(value, list) and set(map(type, value)) <= {str}
+
+
+def are_paragraphs(items: list[str]) -> bool:
+    """A token may hold a space, but most do not hold several."""
+    return 2 * sum(item.count(" ") > 1 for item in items) > len(items)
+
+
+class RecordFields:
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._prefix = setup.options.field_prefix
+        self.tokens = self._prefix + "tokens"
+        self.ours = {self._prefix + name for name in ADDED}
+        self._layer_keys = [(name, self._prefix + name) for name in BATCH_LAYERS]
+        self._always_written = {"tokens", *setup.fields}
+        if CONFIDENCE in setup.fields:
+            self._always_written.add("alternatives")
+
+    def text_field(self, names: Any) -> str:
+        """Among a record's or a table's own."""
+        return self._setup.options.text_field or ("text" if "text" in names else self.tokens)
+
+    def no_text(self, kind: str) -> str:
+        return (
+            f'no {kind} "{self._setup.options.text_field or "text"}" (choose one with --text-field)'
+        )
+
+    def layers(self, record: Record, tokens: Any) -> dict[str, list[str]]:
+        """Those that have a string for each token."""
+        if tokens is None:
+            return {}
+        found = {name: record[key] for name, key in self._layer_keys if key in record}
+        return {
+            name: values
+            for name, values in found.items()
+            if is_strings(values) and is_strings(tokens) and len(values) == len(tokens)
+        }
+
+    def gold(self, layers: dict[str, Any]) -> dict[str, Any]:
+        setup = self._setup
+        if setup.column == XPOS and XPOS in layers and (setup.gold or TAGS not in layers):
+            layers = {**layers, TAGS: layers[XPOS]}
+        return {name: layers[name] for name in (TAGS, *setup.gold) if name in layers}
+
+    def replaced(self, record: Record, field: str, with_offsets: bool) -> set[str]:
+        """What any earlier tagging added. Raises ValueError if one of the user's is in the way."""
+        present = self.ours & record.keys()
+        if not present:
+            return present
+        value = value_at(record, field)
+        is_split = isinstance(value, list) and self._setup.options.list_items != "paragraphs"
+        tokens: Any = value if is_split else record.get(self.tokens)
+        layers = self.layers(record, tokens)
+        is_tagged = TAGS in layers or (bool(layers) and self._has_our_offsets(record, tokens))
+        written = {*self._always_written, *(("offsets", "sentences") if with_offsets else ())}
+        replaced = present & {self._prefix + name for name in written}
+        for name in sorted(replaced):
+            if not (is_tagged or (name == field == self.tokens and not isinstance(value, str))):
+                raise ValueError(
+                    f'the record has its own "{name}" field; keep it with --field-prefix pos_'
+                )
+        for name in present if is_tagged else ():
+            if _is_earlier_result(name.removeprefix(self._prefix), record[name], len(tokens)):
+                replaced.add(name)
+        return replaced
+
+    def _has_our_offsets(self, record: Record, tokens: list[str]) -> bool:
+        """Without tags, only these show that a record's layers are not the user's own."""
+        offsets = record.get(self._prefix + "offsets")
+        return (
+            isinstance(offsets, list)
+            and len(offsets) == len(tokens)
+            and self._prefix + "sentences" in record
+        )
+
+
+def own_records(
+    batch: Batch, first_line: int, reader: Reader, fields: RecordFields
+) -> list[Record]:
+    """For an output in another format than theirs."""
+    kept = []
+    for (_, line), record in zip(batch.record_starts(), reader.records() or (), strict=True):
+        field = reader.text_field if reader.text_field in record else fields.text_field(record)
+        try:
+            replaced = fields.replaced(record, field, with_offsets=True)
+            kept.append({name: value for name, value in record.items() if name not in replaced})
+        except ValueError as error:
+            raise InputError(str(error), first_line + line) from None
+    return kept
+
+
+def _is_earlier_result(name: str, value: Any, token_count: int) -> bool:
+    """Whether a tagged record's field is one that we added, and not the user's namesake."""
+    if not isinstance(value, list):
+        return False
+    if name == "paths":
+        return all(isinstance(path, dict) and path.keys() & {TAGS, XPOS, FEATS} for path in value)
+    kinds = _ITEM_TYPES.get(name)
+    return kinds is not None and len(value) == token_count and set(map(type, value)) <= kinds

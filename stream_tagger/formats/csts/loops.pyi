@@ -1,0 +1,6 @@
+from ..common.loops.columns import ColumnScanner, ColumnWriter
+
+class CstsScanner(ColumnScanner):
+    def __init__(self, as_xpos: bool = False) -> None: ...
+
+class CstsWriter(ColumnWriter): ...

@@ -1,1 +1,0 @@
-"""Private. The formats' loops over bytes and tokens."""

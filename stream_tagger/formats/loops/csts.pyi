@@ -1,6 +1,0 @@
-from .columns import ColumnScanner, ColumnWriter
-
-class CstsScanner(ColumnScanner):
-    def __init__(self, as_xpos: bool = False) -> None: ...
-
-class CstsWriter(ColumnWriter): ...

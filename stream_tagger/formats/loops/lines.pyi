@@ -1,9 +1,0 @@
-from collections.abc import Iterable
-
-from ...core.batch import Batch
-
-def scan_tokens(batch: Batch, separator: bytes | None = None) -> None: ...
-
-class TaggedWriter:
-    def __init__(self, separator: bytes, layers: Iterable[str]) -> None: ...
-    def __call__(self, batch: Batch, first_line: int) -> memoryview: ...

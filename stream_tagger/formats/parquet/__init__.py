@@ -1,0 +1,1 @@
+"""Parquet. Only format.py may be imported without pyarrow."""

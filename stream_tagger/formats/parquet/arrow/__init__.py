@@ -1,0 +1,1 @@
+"""Between a batch and Arrow's arrays and types, in memory."""

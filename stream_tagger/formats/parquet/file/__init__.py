@@ -1,0 +1,1 @@
+"""The parts of a Parquet file: its footer, schema, pages and encodings."""

@@ -1,0 +1,144 @@
+"""Reads a chunk of a table's rows. No row is ever left out, so a bad one is read as empty."""
+
+from typing import Any
+
+import pyarrow as pa
+
+from ..._errors import InputError
+from ...core.batch import Batch
+from ...model.tagsets import BATCH_LAYERS
+from ..common.base import Chunk, Reader, Record, Repair, Setup, id_field
+from ..common.long_lines import complaint
+from ..common.record_fields import (
+    BETWEEN_PARAGRAPHS,
+    LISTS_SEEN,
+    NOT_TOKENS,
+    RecordFields,
+    are_paragraphs,
+)
+from .arrow import texts
+from .chunks import rows_of
+from .file.footers import type_named_in
+from .file.schemas import annotation_of
+
+_NOT_UTF8 = "the text is not valid UTF-8"
+
+
+class TableReader(Reader):
+    has_documents = True
+    table: pa.Table  # of the last chunk
+    declared: pa.Schema  # its columns, as an output is to have them
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._options = setup, setup.options
+        self._fields = RecordFields(setup)
+
+    def read(self, batch: Batch, chunk: Chunk, encoding: str) -> list[Repair]:
+        self.table, self.declared, self.warning = rows_of(chunk)
+        column = self._text_column()
+        self.null_texts = column.null_count
+        column, repairs = self._repaired(column, chunk.first_line)
+        if column.type == texts.TOKEN_LISTS and self._options.list_items == "paragraphs":
+            column = texts.as_paragraphs(column, BETWEEN_PARAGRAPHS)
+        if column.type == texts.TEXTS and self._setup.tokeniser is None:
+            raise InputError('the table needs "tokens" and "tags", as lists of equal length')
+        texts.add_rows(batch, column, self._setup.tokeniser)
+        if column.type == texts.TOKEN_LISTS:
+            self._look_for_paragraphs(column)
+            for layer, lists in self._fields.gold(self._layers(column)).items():
+                texts.add_gold(batch, layer, lists)
+        return repairs
+
+    def records(self) -> list[Record]:
+        for field in self.declared:
+            if annotation := annotation_of(field):
+                self.warning = (
+                    f'column "{field.name}" holds {type_named_in(annotation)}, '
+                    "which only Parquet output keeps as such"
+                )
+        return _as_records(self.table)
+
+    def record_ids(self) -> list[object]:
+        name = id_field(self.table.column_names)
+        if name not in self.table.column_names:
+            return [None] * int(self.table.num_rows)
+        return [record[name] for record in _as_records(self.table.select([name]))]
+
+    def line_count(self, chunk: Chunk) -> int:
+        return int(self.table.num_rows)
+
+    def _text_column(self) -> pa.Array:
+        names = self.table.column_names
+        self.text_field = self._fields.text_field(names)
+        column = _column_at(self.table, self.text_field)
+        is_raw = column is not None and not hasattr(column.type, "value_field")
+        if self._setup.tokeniser is None and is_raw and self._fields.tokens in names:
+            column = _column_at(self.table, self._fields.tokens)  # only these can have gold
+        if column is None:
+            raise InputError(f"{self._fields.no_text('column')}; there are {', '.join(names[:30])}")
+        if (normalised := texts.normalised(column)) is None:
+            raise InputError(
+                f'column "{self.text_field}" is of type {column.type}, '
+                "and neither strings nor lists of them"
+            )
+        return normalised
+
+    def _repaired(self, column: pa.Array, first_row: int) -> tuple[pa.Array, list[Repair]]:
+        limit = self._options.max_line_bytes
+        if column.nbytes <= limit and texts.is_text(column):
+            return column, []
+        rows, repairs = column.to_pylist(), []
+        for at, row in enumerate(rows):
+            items = [item or b"" for item in (row if isinstance(row, list) else [row])]
+            mended = [item.decode("utf-8", "replace").encode() for item in items]
+            size = sum(map(len, items))
+            cause = complaint(limit) if size > limit else _NOT_UTF8 if mended != items else None
+            if cause and self._options.on_error == "fail":
+                raise InputError(f"{cause}; --on-error skip would go on", first_row + at)
+            if cause == _NOT_UTF8 and self._options.on_error == "replace":
+                rows[at] = mended if isinstance(row, list) else mended[0]
+                repairs.append(Repair(first_row + at, cause, "replaced"))
+            elif cause:
+                rows[at] = None
+                repairs.append(Repair(first_row + at, cause, "skipped", size=size))
+        return pa.array(rows, column.type), repairs
+
+    def _look_for_paragraphs(self, lists: pa.Array) -> None:
+        items = texts.items_of(lists[:LISTS_SEEN])[:1000].cast(pa.large_string()).to_pylist()
+        if not self._options.list_items and are_paragraphs(items):
+            self.warning = NOT_TOKENS
+
+    def _layers(self, tokens: pa.Array) -> dict[str, pa.Array]:
+        """The columns that have a string for each token."""
+        layers, lengths = {}, texts.lengths_of(tokens)
+        for layer in BATCH_LAYERS:
+            column = _column_at(self.table, self._options.field_prefix + layer)
+            lists = None if column is None else texts.normalised(column)
+            if (
+                lists is not None
+                and lists.type == texts.TOKEN_LISTS
+                and (texts.lengths_of(lists).equals(lengths) and texts.is_text(lists))
+            ):
+                layers[layer] = lists
+        return layers
+
+
+def _as_records(table: pa.Table) -> list[Record]:
+    try:
+        return list(table.to_pylist())
+    except MemoryError:
+        raise
+    except (ValueError, OverflowError, pa.ArrowException) as error:
+        raise InputError(f"a column cannot be written as text ({error}); write Parquet") from error
+
+
+def _column_at(table: pa.Table, path: str) -> Any:
+    """None if there is none. A column that is spelled so wins over a field of a struct."""
+    if path in table.column_names:
+        return table.column(table.column_names.index(path))
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if path.startswith(f"{name}.") and pa.types.is_struct(column.type):
+            members = pa.table(column.flatten(), names=[field.name for field in column.type])
+            if (found := _column_at(members, path.removeprefix(f"{name}."))) is not None:
+                return found
+    return None

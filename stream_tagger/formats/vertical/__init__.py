@@ -1,0 +1,1 @@
+"""Vertical text, and VRT."""
