@@ -10,8 +10,8 @@ from types import ModuleType
 from .._errors import StreamTaggerError, UsageError, explained
 from .._log import log
 from ..pipeline.common.signals import stoppable
-from . import messages
-from .guarding import run_guarded
+from .common import messages
+from .common.guarding import run_guarded
 
 COMMANDS = {
     "tag": "tag files, or standard input (the default)",
@@ -30,7 +30,7 @@ FAILED, MISUSED, GATE_FAILED = 1, 2, 3
 
 
 def command_module(name: str) -> ModuleType:
-    return importlib.import_module(f"{__package__}.{name}")
+    return importlib.import_module(f"{__package__}.commands.{name}")
 
 
 def _names_a_command(words: list[str]) -> bool:

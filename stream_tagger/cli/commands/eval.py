@@ -2,18 +2,18 @@
 
 import sys
 
-from .._errors import StreamTaggerError, UsageError
-from ..model.mapped import Model
-from ..model.tagsets import ALL_LAYERS, COLUMNS, LEMMA, TAG_LAYERS
-from ..pipeline.common.options import JobOptions
-from ..pipeline.streaming import evaluate
-from ..stats.statistics import Statistics, to_json
-from ..storage.files import save
-from ..storage.guard import Files
-from ..storage.shards import find_shards, list_shards
-from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
-from .outcome import status_of
-from .progress import Display
+from ..._errors import StreamTaggerError, UsageError
+from ...model.mapped import Model
+from ...model.tagsets import ALL_LAYERS, COLUMNS, LEMMA, TAG_LAYERS
+from ...pipeline.common.options import JobOptions
+from ...pipeline.streaming import evaluate
+from ...stats.statistics import Statistics, to_json
+from ...storage.files import save
+from ...storage.guard import Files
+from ...storage.shards import find_shards, list_shards
+from ..common.arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
+from ..common.outcome import status_of
+from ..common.progress import Display
 
 
 def parser() -> Parser:
@@ -89,7 +89,7 @@ def run(arguments: Arguments) -> int:
     paths = arguments.inputs + listed_inputs(arguments)
     shards, model = find_shards(paths), Model.load(options.model)
     if arguments.predicted:
-        from ..pipeline.predicted import score_predictions
+        from ...pipeline.predicted import score_predictions
 
         layers = (arguments.column,) if arguments.column else model.layers
         if arguments.column == ALL_LAYERS:
@@ -109,7 +109,7 @@ def run(arguments: Arguments) -> int:
 
 
 def _write(stats: Statistics, arguments: Arguments, tables: dict[str, str | None]) -> None:
-    from ..reports.spreadsheets import as_csv
+    from ...reports.spreadsheets import as_csv
 
     for table, path in tables.items():
         if path == "-":
@@ -119,6 +119,6 @@ def _write(stats: Statistics, arguments: Arguments, tables: dict[str, str | None
     if arguments.json:
         sys.stdout.buffer.write(to_json(stats))
     elif "-" not in tables.values():
-        from .tables import print_evaluation
+        from ..common.tables import print_evaluation
 
         print_evaluation(stats, max(arguments.top, 0))

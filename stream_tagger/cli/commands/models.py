@@ -2,10 +2,10 @@
 
 import json
 
-from ..model.catalogue import DEFAULT_MODEL, HOW_TO_TRAIN, bundled_cards, bundled_names, path_of
-from ..storage.guard import Files
-from .arguments import Arguments, Parser
-from .tables import print_table
+from ...model.catalogue import DEFAULT_MODEL, HOW_TO_TRAIN, bundled_cards, bundled_names, path_of
+from ...storage.guard import Files
+from ..common.arguments import Arguments, Parser
+from ..common.tables import print_table
 
 _SCORED = {"upos": "UPOS", "xpos": "XPOS", "feats": "FEATS", "lemma": "Lemma"}
 

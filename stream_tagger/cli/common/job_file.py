@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import StreamTaggerError, UsageError, reason, suggestion
-from ..pipeline.common.options import JobOptions
+from ..._errors import StreamTaggerError, UsageError, reason, suggestion
+from ...pipeline.common.options import JobOptions
+from ..main import command_module
 from .arguments import Arguments, Parser, options_from
-from .main import command_module
 
 _STEPS = ("tag", "train", "eval", "merge", "report")
 

@@ -8,9 +8,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..stats.layers import HEADINGS, layer_rows
-from ..stats.metrics import commonest_confusions, percent
-from ..stats.statistics import Statistics
+from ...stats.layers import HEADINGS, layer_rows
+from ...stats.metrics import commonest_confusions, percent
+from ...stats.statistics import Statistics
 
 _CONFUSIONS_SHOWN = 10
 

@@ -4,13 +4,13 @@ import sys
 import time
 from typing import TYPE_CHECKING, Self
 
-from .._log import log
+from ..._log import log
 from . import messages
 
 if TYPE_CHECKING:
     import rich.progress
 
-    from ..pipeline.stages.job_statistics import Progress
+    from ...pipeline.stages.job_statistics import Progress
 
 _BEFORE_A_BAR, _BETWEEN_FRAMES = 0.4, 0.1  # seconds; a quick job need not even import rich
 _FIRST_LINE, _MOST_BETWEEN_LINES = 2.0, 300.0

@@ -2,13 +2,13 @@
 
 import time
 
-from .._errors import UsageError
-from .._log import log
-from ..storage.guard import Files
-from ..training.common.options import TrainingOptions
-from ..training.trainer import check_output, files_of, train_to_file
-from .arguments import Arguments, Parser, given, known_inputs, listed_inputs, options_from
-from .progress import Display, duration, plural
+from ..._errors import UsageError
+from ..._log import log
+from ...storage.guard import Files
+from ...training.common.options import TrainingOptions
+from ...training.trainer import check_output, files_of, train_to_file
+from ..common.arguments import Arguments, Parser, given, known_inputs, listed_inputs, options_from
+from ..common.progress import Display, duration, plural
 
 
 def parser() -> Parser:

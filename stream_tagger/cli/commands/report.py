@@ -2,15 +2,15 @@
 
 import os
 
-from .._errors import StreamTaggerError, UsageError
-from .._log import log
-from ..reports.page import render
-from ..stats.statistics import read_statistics
-from ..storage.files import save
-from ..storage.guard import Files
-from ..storage.job_folders import STATISTICS
-from ..storage.locations import as_local
-from .arguments import Arguments, Parser
+from ..._errors import StreamTaggerError, UsageError
+from ..._log import log
+from ...reports.page import render
+from ...stats.statistics import read_statistics
+from ...storage.files import save
+from ...storage.guard import Files
+from ...storage.job_folders import STATISTICS
+from ...storage.locations import as_local
+from ..common.arguments import Arguments, Parser
 
 
 def parser() -> Parser:

@@ -3,13 +3,13 @@
 import json
 from typing import Any
 
-from ..model.catalogue import DEFAULT_MODEL, bundled_names, path_of
-from ..model.layout import PREFIX
-from ..model.mapped import Model
-from ..storage.guard import Files
-from .arguments import Arguments, Parser
-from .progress import at_most
-from .tables import print_table
+from ...model.catalogue import DEFAULT_MODEL, bundled_names, path_of
+from ...model.layout import PREFIX
+from ...model.mapped import Model
+from ...storage.guard import Files
+from ..common.arguments import Arguments, Parser
+from ..common.progress import at_most
+from ..common.tables import print_table
 
 _FACTS = (
     "kind",

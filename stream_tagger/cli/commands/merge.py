@@ -3,17 +3,17 @@
 import sys
 from contextlib import suppress
 
-from .._errors import StreamTaggerError, UsageError
-from .._log import log
-from ..pipeline.common.options import JobOptions
-from ..pipeline.quality import merging
-from ..stats.statistics import to_json
-from ..storage.files import save
-from ..storage.guard import Files
-from ..storage.job_folders import STATISTICS
-from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
-from .outcome import status_of
-from .progress import plural
+from ..._errors import StreamTaggerError, UsageError
+from ..._log import log
+from ...pipeline.common.options import JobOptions
+from ...pipeline.quality import merging
+from ...stats.statistics import to_json
+from ...storage.files import save
+from ...storage.guard import Files
+from ...storage.job_folders import STATISTICS
+from ..common.arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
+from ..common.outcome import status_of
+from ..common.progress import plural
 
 _NEEDS_A_FOLDER = "--max-tag-shift needs the one output folder that has the last good run"
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from types import ModuleType
 
-from ..storage.guard import Files, refuse_losses
-from ..storage.pipes import kept_pipes
+from ...storage.guard import Files, refuse_losses
+from ...storage.pipes import kept_pipes
 from . import messages
 from .arguments import Arguments
 

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from .._log import log
-from ..pipeline.quality import gates
-from ..stats.statistics import Statistics
-from .main import FAILED, GATE_FAILED
+from ..._log import log
+from ...pipeline.quality import gates
+from ...stats.statistics import Statistics
+from ..main import FAILED, GATE_FAILED
 from .progress import at_most, count, duration, plural
 
 

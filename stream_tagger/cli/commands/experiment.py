@@ -3,20 +3,20 @@
 import json
 from typing import Any
 
-from .._errors import UsageError
-from .._escaping import visible
-from ..experiments.experiment import SCORING, Experiment, ExperimentOptions, Row, varied_options
-from ..pipeline.common.options import JobOptions
-from ..reports import plots
-from ..stats.layers import TITLES
-from ..stats.metrics import percent
-from ..storage.files import save
-from ..storage.guard import Files
-from ..storage.shards import list_shards
-from ..training.common.options import TrainingOptions
-from .arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
-from .progress import Display
-from .tables import print_table
+from ..._errors import UsageError
+from ..._escaping import visible
+from ...experiments.experiment import SCORING, Experiment, ExperimentOptions, Row, varied_options
+from ...pipeline.common.options import JobOptions
+from ...reports import plots
+from ...stats.layers import TITLES
+from ...stats.metrics import percent
+from ...storage.files import save
+from ...storage.guard import Files
+from ...storage.shards import list_shards
+from ...training.common.options import TrainingOptions
+from ..common.arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
+from ..common.progress import Display
+from ..common.tables import print_table
 from .train import training_options
 
 _EXPERIMENTS = {

@@ -6,10 +6,10 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from .._errors import StreamTaggerError, reason
-from .._escaping import safe_message
-from .._log import log
-from ..storage.locations import as_local
+from ..._errors import StreamTaggerError, reason
+from ..._escaping import safe_message
+from ..._log import log
+from ...storage.locations import as_local
 
 
 class _Formatter(logging.Formatter):

@@ -4,13 +4,13 @@ import ipaddress
 import os
 import socket
 
-from .. import Tagger
-from .._errors import StreamTaggerError, UsageError, import_extra, reason
-from .._log import log
-from .._options import size
-from ..model.catalogue import DEFAULT_MODEL, bundled_names, path_of
-from ..storage.guard import Files
-from .arguments import Arguments, Parser
+from ... import Tagger
+from ..._errors import StreamTaggerError, UsageError, import_extra, reason
+from ..._log import log
+from ..._options import size
+from ...model.catalogue import DEFAULT_MODEL, bundled_names, path_of
+from ...storage.guard import Files
+from ..common.arguments import Arguments, Parser
 
 
 def parser() -> Parser:
@@ -40,7 +40,7 @@ def files(arguments: Arguments) -> Files:
 
 def run(arguments: Arguments) -> int:
     waitress, _ = import_extra("waitress", "web"), import_extra("flask", "web")
-    from ..apps.web import create_app
+    from ...apps.web import create_app
 
     paths = dict.fromkeys(arguments.model or [DEFAULT_MODEL, *bundled_names()])
     taggers = {os.path.basename(path).removesuffix(".model"): Tagger.load(path) for path in paths}

@@ -4,21 +4,21 @@ import os
 from contextlib import chdir
 from dataclasses import replace
 
-from .._escaping import visible
-from .._log import log
-from ..model.mapped import Model
-from ..pipeline.common.lexicons import read_lexicon
-from ..pipeline.common.options import JobOptions
-from ..stats.statistics import read_statistics
-from ..stats.tagmap import TagMap
-from ..storage.guard import Files, refuse_losses
-from ..storage.locations import absolute, canonical
-from ..storage.shards import find_shards, list_shards, printable
-from . import messages
-from .arguments import Arguments, Parser, options_from
-from .guarding import files_of, run_guarded
-from .job_file import Step, blaming, read_steps
-from .main import command_module
+from ..._escaping import visible
+from ..._log import log
+from ...model.mapped import Model
+from ...pipeline.common.lexicons import read_lexicon
+from ...pipeline.common.options import JobOptions
+from ...stats.statistics import read_statistics
+from ...stats.tagmap import TagMap
+from ...storage.guard import Files, refuse_losses
+from ...storage.locations import absolute, canonical
+from ...storage.shards import find_shards, list_shards, printable
+from ..common import messages
+from ..common.arguments import Arguments, Parser, options_from
+from ..common.guarding import files_of, run_guarded
+from ..common.job_file import Step, blaming, read_steps
+from ..main import command_module
 
 _OVERRIDES = (
     "force",

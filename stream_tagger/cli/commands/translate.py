@@ -1,12 +1,12 @@
 """stream-tag translate"""
 
-from .. import Tagger
-from ..apps.glossary import Glossary
-from ..apps.translator import Translator
-from ..formats.tables import text_lines
-from ..model.catalogue import path_of
-from ..storage.guard import Files
-from .arguments import Arguments, Parser
+from ... import Tagger
+from ...apps.glossary import Glossary
+from ...apps.translator import Translator
+from ...formats.tables import text_lines
+from ...model.catalogue import path_of
+from ...storage.guard import Files
+from ..common.arguments import Arguments, Parser
 
 
 def parser() -> Parser:

@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
-from .._errors import StreamTaggerError, UsageError, suggestion
-from .._options import OptionSet, flag, size
-from ..formats.tables import table_lines
+from ..._errors import StreamTaggerError, UsageError, suggestion
+from ..._options import OptionSet, flag, size
+from ...formats.tables import table_lines
 
 AnyOptions = TypeVar("AnyOptions", bound=OptionSet)
 Arguments = argparse.Namespace

@@ -4,23 +4,23 @@ import os
 from collections import Counter
 from dataclasses import replace
 
-from .._errors import UsageError, import_extra
-from .._escaping import visible
-from .._log import log
-from .._version import __version__
-from ..formats.registry import looks_like_a_file
-from ..model.mapped import Model
-from ..pipeline.common.options import JobOptions
-from ..pipeline.common.outputs import check_folder, check_formats, check_level, files_of
-from ..pipeline.streaming import tag_to_stdout
-from ..storage.guard import Files
-from ..storage.locations import as_local
-from ..storage.shards import Shard, list_shards, printable
-from . import messages
-from .arguments import Arguments, Parser, listed_inputs, options_from
-from .main import COMMANDS
-from .outcome import status_of, summarise
-from .progress import Display
+from ..._errors import UsageError, import_extra
+from ..._escaping import visible
+from ..._log import log
+from ..._version import __version__
+from ...formats.registry import looks_like_a_file
+from ...model.mapped import Model
+from ...pipeline.common.options import JobOptions
+from ...pipeline.common.outputs import check_folder, check_formats, check_level, files_of
+from ...pipeline.streaming import tag_to_stdout
+from ...storage.guard import Files
+from ...storage.locations import as_local
+from ...storage.shards import Shard, list_shards, printable
+from ..common import messages
+from ..common.arguments import Arguments, Parser, listed_inputs, options_from
+from ..common.outcome import status_of, summarise
+from ..common.progress import Display
+from ..main import COMMANDS
 
 
 def parser() -> Parser:
@@ -81,7 +81,7 @@ def check(arguments: Arguments, model: Model | None) -> None:
     """What `run` would refuse at its start. The model is None if it has yet to be trained."""
     options, folder = options_from(arguments, JobOptions), _inputs_and_folder(arguments)[1]
     if (path := _output_file(arguments)) is not None:
-        from ..pipeline.single_file import options_for_file
+        from ...pipeline.single_file import options_for_file
 
         options = replace(options, dry_run=False)  # a job file's dry run only lists such a step
         if arguments.listing.shards:
@@ -119,7 +119,7 @@ def run(arguments: Arguments) -> int:
 
 
 def _to_folder(shards: list[Shard], folder: str, model: Model, options: JobOptions) -> int:
-    from ..pipeline.job import tag_to_folder  # which a pipe's first answer need not wait for
+    from ...pipeline.job import tag_to_folder  # which a pipe's first answer need not wait for
 
     with Display() as display:
         stats = tag_to_folder(shards, folder, model, options, display.job)
@@ -128,7 +128,7 @@ def _to_folder(shards: list[Shard], folder: str, model: Model, options: JobOptio
 
 
 def _to_file(shards: list[Shard], path: str, model: Model, options: JobOptions) -> int:
-    from ..pipeline.single_file import tag_to_file
+    from ...pipeline.single_file import tag_to_file
 
     with Display() as display:
         stats = tag_to_file(shards, path, model, options, display.job)
@@ -173,7 +173,7 @@ def _to_stdout(shards: list[Shard], model: Model, options: JobOptions) -> int:
 
 
 def _describe_plan(shards: list[Shard], folder: str, model: Model, options: JobOptions) -> int:
-    from ..pipeline.job import plans_for
+    from ...pipeline.job import plans_for
 
     actions = Counter[str]()
     for plan in plans_for(shards, folder, model, options):
