@@ -11,7 +11,7 @@ from ..tagging.decoder import Decoder
 from ..tagging.lattice import Scorer
 from ..tagging.lemmatiser import Lemmatiser
 from ..tagging.scorers.registry import SCORERS
-from ..text.conventions import vocabulary_of
+from ..text.common.conventions import vocabulary_of
 from ..text.tokeniser import Tokeniser
 from . import layout
 from .catalogue import bundled_names, locate

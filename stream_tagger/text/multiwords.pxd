@@ -4,7 +4,7 @@ from ..core.characters cimport is_short_ascii_word
 from ..core.layers cimport push_flag, push_span
 from ..core.memory cimport Buffer
 from ..core.words cimport Words
-from .word_filter cimport WordFilter, may_hold
+from .common.word_filter cimport WordFilter, may_hold
 
 cdef enum:
     SHORTEST_ENDING = 3  # of letters; the filter looks at this many

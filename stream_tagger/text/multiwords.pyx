@@ -14,7 +14,7 @@ from ..core.characters cimport (
 from ..core.memory cimport put, put_byte
 from ..core.spans cimport position_of
 from ..core.words cimport find, size_of, text_of
-from .word_filter cimport add_to_filter
+from .common.word_filter cimport add_to_filter
 
 cdef enum:
     LONGEST_ENDING = 7  # characters

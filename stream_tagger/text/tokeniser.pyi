@@ -1,6 +1,6 @@
 from ..core.batch import Batch
 from ..core.memory import Sections
-from .vocabulary import Vocabulary
+from .common.vocabulary import Vocabulary
 
 NEWLINES: dict[str, int]
 

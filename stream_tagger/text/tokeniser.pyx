@@ -10,13 +10,13 @@ from ..core.characters cimport first_character, split_at_spaces
 from ..core.layers cimport flags_in, push_flag, push_span, span_count, spans_in
 from ..core.memory cimport Buffer, extend, put
 from ..core.weights cimport Weights
-from .gaps cimport Gaps
-from .line_ends cimport AUTO, BREAK, SPACE, Newlines, ends_block
+from .cutting.gaps cimport Gaps
+from .blocks cimport AUTO, BREAK, SPACE, Newlines, ends_block
 from .multiwords cimport Multiwords, add_word, is_simple
-from .pieces cimport CUT, follower_class
-from .sentences cimport Splitter
-from .vocabulary cimport Vocabulary, without_punctuation
-from .word_filter cimport may_hold
+from .cutting.pieces cimport CUT, follower_class
+from .sentences.splitter cimport Splitter
+from .common.vocabulary cimport Vocabulary, without_punctuation
+from .common.word_filter cimport may_hold
 
 cdef enum:
     STRETCH = 256  # spans that are looked at together

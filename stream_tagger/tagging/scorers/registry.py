@@ -31,7 +31,7 @@ def _joint(sections: Sections, header: Header) -> Scorer:
 
 
 def _sparse(sections: Sections, header: Header) -> Scorer:
-    from .sparse import SparseScorer
+    from .legacy_sparse import SparseScorer
 
     return _crf_or_memm(SparseScorer(sections, header), header)
 

@@ -10,7 +10,7 @@ from ...formats.registry import ReadingOptions
 from ...model import layout
 from ...model.mapped import Model
 from ...storage.shards import printable
-from ...text.conventions import vocabulary_of
+from ...text.common.conventions import vocabulary_of
 from ...text.tokeniser import Tokeniser
 from ..common.lexicon import Lexicon
 from ..common.options import TrainingOptions

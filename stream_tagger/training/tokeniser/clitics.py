@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.words import Words
-from ...text.languages import Language
+from ...text.common.languages import Language
 from ...text.multiwords import HOST_ENDING_BYTES, MOST_CLITIC_FORMS
 
 Readings = dict[str, tuple[str, ...]]  # each token's usual words, in lower case

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.characters import forms
 from ...core.words import Words
 from ...formats.common.base import SurfaceToken
-from ...text.languages import Language
+from ...text.common.languages import Language
 from .clitics import Readings, Stem, learn_clitics
 
 _ENDING_LENGTHS = range(2, 8)

@@ -6,11 +6,12 @@ from typing import Any
 from ...core.batch import Batch
 from ...core.words import Words
 from ...formats.common.base import SurfaceToken
-from ...text import gaps, sentences
-from ...text.conventions import vocabulary_of
-from ...text.languages import language_of
+from ...text.common.conventions import vocabulary_of
+from ...text.common.languages import language_of
+from ...text.common.vocabulary import Vocabulary
+from ...text.cutting import gaps
+from ...text.sentences import splitter as sentences
 from ...text.tokeniser import Tokeniser
-from ...text.vocabulary import Vocabulary
 from .decisions import learn_decision
 from .multiwords import learn_multiwords
 from .usages import learn_usages

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from ...core.characters import forms
 from ...formats.common.base import SurfaceToken
-from ...text.conventions import usage_sections
-from ...text.vocabulary import Usage
+from ...text.common.conventions import usage_sections
+from ...text.common.vocabulary import Usage
 
 _WITH_STOPS = re.compile(r"(?:[^\W\d_]+\.)+")
 _LEAST_STARTS = 3

@@ -25,7 +25,9 @@ def test_another_compiler_makes_the_same_build(copy):
     assert build_name(copy) == build_name() and len(stamps) == len(list(copy.rglob("*.so")))
 
 
-@pytest.mark.parametrize("pattern", ["text/tokeniser.*.so", "text/data/en.txt", "stats/data/*.map"])
+@pytest.mark.parametrize(
+    "pattern", ["text/tokeniser.*.so", "text/common/data/en.txt", "stats/data/*.map"]
+)
 def test_other_sources_or_data_make_another(copy, pattern):
     [path] = copy.glob(pattern)
     path.write_bytes(STAMP.sub(b"0" * 64, path.read_bytes()) + b"\n")

@@ -5,20 +5,20 @@ makes a proposal, which is one feature of a classifier that is learned from a tr
 """
 cimport cython
 
-from ..core.base cimport bytes_between, first_bytes, load64, pair
-from ..core.batch cimport word_count
-from ..core.characters cimport (
+from ...core.base cimport bytes_between, first_bytes, load64, pair
+from ...core.batch cimport word_count
+from ...core.characters cimport (
     DIGIT, EMOJI, LETTER, NO_BREAK_SPACE, character, first_character, is_lower, is_upper, kind_of,
     next_character, plain_point,
 )
-from ..core.layers cimport spans_in
-from ..core.memory cimport Buffer, put, put_byte
-from ..core.weights cimport sum_of_weights
-from ..core.words cimport key_of
-from .endings cimport is_closer, is_terminal, is_wide_stop
-from .vocabulary cimport ABBREVIATION, TITLE, is_abbreviation
-from .wholes cimport emoticon_end
-from .word_filter cimport may_hold
+from ...core.layers cimport spans_in
+from ...core.memory cimport Buffer, put, put_byte
+from ...core.weights cimport sum_of_weights
+from ...core.words cimport key_of
+from ..common.marks cimport is_closer, is_terminal, is_wide_stop
+from ..common.vocabulary cimport ABBREVIATION, TITLE, is_abbreviation
+from ..common.wholes cimport emoticon_end
+from ..common.word_filter cimport may_hold
 
 cdef enum:
     BREAK_FEATURES = 16

@@ -1,7 +1,7 @@
-from ..core.base cimport Span, i32, u8, u32, u64
-from ..core.weights cimport Weights
+from ...core.base cimport Span, i32, u8, u32, u64
+from ...core.weights cimport Weights
 from .pieces cimport Piece, Pieces
-from .vocabulary cimport Vocabulary
+from ..common.vocabulary cimport Vocabulary
 
 
 cdef class Gaps(Pieces):

@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from ..core.words import Words
+from ...core.words import Words
 
 class Usage(IntEnum):
     ORDINARY = 0

@@ -1,9 +1,9 @@
 cimport cython
 
-from ..core.base cimport Span, u8, u32, u64
-from ..core.batch cimport Batch
-from ..core.weights cimport Weights
-from .vocabulary cimport Vocabulary
+from ...core.base cimport Span, u8, u32, u64
+from ...core.batch cimport Batch
+from ...core.weights cimport Weights
+from ..common.vocabulary cimport Vocabulary
 
 cdef struct Ending:  # the place after a run of tokens, where a sentence may end
     size_t start  # of the sentence

@@ -9,8 +9,8 @@ from ..core.characters cimport (
 )
 from ..core.batch cimport points_between
 from ..core.spans cimport is_document_line, position_of
-from .endings cimport ELLIPSIS, is_closing, is_stop
-from .vocabulary cimport ABBREVIATION, Vocabulary, is_abbreviation
+from .common.marks cimport ELLIPSIS, is_closing, is_stop
+from .common.vocabulary cimport ABBREVIATION, Vocabulary, is_abbreviation
 
 cdef enum Newlines:
     AUTO

@@ -3,17 +3,17 @@
 Firm rules settle some. For the rest a general rule makes a proposal, which is one feature of a
 classifier whose other weights are learned from the model's training corpus.
 """
-from ..core.base cimport pair
-from ..core.batch cimport Batch
-from ..core.characters cimport first_character, split_at_spaces
-from ..core.memory cimport Buffer, put, put_byte
-from ..core.weights cimport sum_of_weights
-from .firm_gaps cimport settle_gaps
+from ...core.base cimport pair
+from ...core.batch cimport Batch
+from ...core.characters cimport first_character, split_at_spaces
+from ...core.memory cimport Buffer, put, put_byte
+from ...core.weights cimport sum_of_weights
+from .firm_rules cimport settle_gaps
 from .pieces cimport (
     AS_BEFORE, ASK, CAPITAL_LETTER, CUT, KEEP, SMALL_LETTER, SYMBOLS, Piece, extent, follower_class,
     is_alphanumeric, is_number, is_symbol, is_word,
 )
-from .vocabulary cimport AFFIX
+from ..common.vocabulary cimport AFFIX
 
 cdef enum:
     GAP_FEATURES = 20

@@ -1,5 +1,5 @@
-from ..core.base cimport Span, u8, u32
-from ..core.memory cimport Buffer
+from ...core.base cimport Span, u8, u32
+from ...core.memory cimport Buffer
 
 cdef enum:
     MARGIN = 3  # pieces of context on each side

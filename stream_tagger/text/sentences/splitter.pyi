@@ -1,6 +1,6 @@
-from ..core.batch import Batch
-from ..core.weights import Weights
-from .vocabulary import Vocabulary
+from ...core.batch import Batch
+from ...core.weights import Weights
+from ..common.vocabulary import Vocabulary
 
 FEATURES: int
 RULE_KEYS: tuple[int, int]

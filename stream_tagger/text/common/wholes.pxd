@@ -1,8 +1,8 @@
 # Addresses and emoticons, which are never cut.
 from libc.string cimport memcmp
 
-from ..core.base cimport Span, u8
-from ..core.characters cimport first_character
+from ...core.base cimport Span, u8
+from ...core.characters cimport first_character
 
 cdef enum:
     LONGEST_ADDRESS = 256

@@ -5,8 +5,8 @@ from typing import Any
 
 import msgpack
 
-from ..core.characters import forms
-from ..core.words import Words
+from ...core.characters import forms
+from ...core.words import Words
 from .languages import listed_usages
 from .vocabulary import Usage, Vocabulary
 

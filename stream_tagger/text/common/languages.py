@@ -20,7 +20,7 @@ import os
 from collections import defaultdict
 from functools import cache
 
-from ..core.words import Words
+from ...core.words import Words
 from .vocabulary import Usage
 
 Language = defaultdict[str, list[str]]  # the words under each heading

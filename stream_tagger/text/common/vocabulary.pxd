@@ -1,6 +1,6 @@
-from ..core.base cimport Span, i32, u8
-from ..core.memory cimport Buffer
-from ..core.words cimport Words
+from ...core.base cimport Span, i32, u8
+from ...core.memory cimport Buffer
+from ...core.words cimport Words
 from .word_filter cimport WordFilter
 
 cpdef enum Usage:  # of a listed word; models store these numbers

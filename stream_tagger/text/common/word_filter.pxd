@@ -1,5 +1,5 @@
 # A small set that spares most words a look-up. It ignores ASCII's case, and holds a few words too many.
-from ..core.base cimport first_bytes, load64, u8, u64
+from ...core.base cimport first_bytes, load64, u8, u64
 
 cdef enum:
     FILTER_BITS = 16

@@ -1,8 +1,8 @@
 """What the tokeniser knows of words: how common they are, and how the listed ones are used."""
-from ..core.base cimport prefetch
-from ..core.characters cimport lower_ascii, lower_form, plain_form
-from ..core.memory cimport put_byte
-from ..core.words cimport COMMON_SHARE, find, key_of, size_of, text_of
+from ...core.base cimport prefetch
+from ...core.characters cimport lower_ascii, lower_form, plain_form
+from ...core.memory cimport put_byte
+from ...core.words cimport COMMON_SHARE, find, key_of, size_of, text_of
 from .word_filter cimport add_to_filter
 
 cdef enum:

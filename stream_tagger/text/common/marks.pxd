@@ -1,6 +1,6 @@
 # The marks that end a sentence, and those that may trail after them.
-from ..core.base cimport Span, u8, u32
-from ..core.characters cimport next_character, plain_point
+from ...core.base cimport Span, u8, u32
+from ...core.characters cimport next_character, plain_point
 
 cdef enum:
     ELLIPSIS = 0x2026

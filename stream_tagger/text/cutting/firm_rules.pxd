@@ -1,13 +1,13 @@
 # The gaps that general rules settle, because treebanks have too few examples to teach them.
-from ..core.base cimport Span, u32
-from ..core.characters cimport NO_BREAK_SPACE
+from ...core.base cimport Span, u32
+from ...core.characters cimport NO_BREAK_SPACE
 from .pieces cimport (
     AS_BEFORE, ASK, CAPITAL_FOLLOWER, CAPITAL_LETTER, CAPITALISED_WORD, CAPITALS, CUT, DIGIT_FOLLOWER,
     DIGITS, KEEP, NEXT_SPAN, SMALL_LETTER, SMALL_WORD, SYMBOLS, WHOLE, Piece, Pieces, extent,
     is_alphanumeric, is_number, is_symbol, is_word,
 )
-from .vocabulary cimport BEFORE_NUMBER, ELISION, EXTENSION, Vocabulary, is_abbreviation
-from .wholes cimport url_end
+from ..common.vocabulary cimport BEFORE_NUMBER, ELISION, EXTENSION, Vocabulary, is_abbreviation
+from ..common.wholes cimport url_end
 
 cdef enum:
     LONGEST_ABBREVIATION = 12  # pieces

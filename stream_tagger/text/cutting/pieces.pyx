@@ -1,11 +1,11 @@
 """Cuts text without spaces into runs of letters, runs of digits, and symbols."""
-from ..core.characters cimport (
+from ...core.characters cimport (
     DIGIT, EMOJI, EMOJI_STYLE, LETTER, MARK, NO_BREAK_SPACE, Kind, character, first_point, is_upper,
     kind_of, lower_form, may_be_apostrophe, next_character, plain_form, plain_point,
 )
-from ..core.memory cimport extend
-from ..core.words cimport key_of
-from .wholes cimport address_end, emoticon_end
+from ...core.memory cimport extend
+from ...core.words cimport key_of
+from ..common.wholes cimport address_end, emoticon_end
 
 
 cdef u32 follower_class(u32 point) noexcept nogil:

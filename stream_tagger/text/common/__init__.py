@@ -1,0 +1,1 @@
+"""What the passes share: the words that a model knows, and kinds of marks."""

@@ -1,0 +1,1 @@
+"""The pass that cuts spans into tokens at their marks."""
