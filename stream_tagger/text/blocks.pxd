@@ -2,6 +2,8 @@
 #
 # Only the line and the next one are looked at, and no block sees another, so the sentences are the
 # same wherever chunks are cut.
+from libc.string cimport memchr
+
 from ..core.base cimport Span, u8, u32
 from ..core.characters cimport (
     DIGIT, LETTER, first_character, first_point, is_lower, is_upper, kind_of, next_point, space_size,
@@ -30,6 +32,25 @@ cdef enum LineEnd:
     WEAK_STOP  # an ellipsis, or a stop before a closing quote
     MAYBE_STOP  # as after "etc"
     FALSE_STOP  # as after a title or an initial
+
+
+cdef inline size_t block_end(Vocabulary words, Newlines newlines, const u8* text, Span rest,
+                             size_t* lines) except? 0 nogil:
+    """Of the first block in the rest of a text. Also counts its lines."""
+    cdef Span line = first_line(text, rest), following
+    lines[0] = 1
+    while line.end < rest.end:
+        following = first_line(text, Span(line.end + 1, rest.end))
+        if ends_block(words, newlines, text, line, following):
+            break
+        line = following
+        lines[0] += 1
+    return line.end
+
+
+cdef inline Span first_line(const u8* text, Span rest) noexcept nogil:
+    cdef const u8* newline = <const u8*>memchr(text + rest.start, c"\n", rest.end - rest.start)
+    return Span(rest.start, rest.end if newline == NULL else newline - text)
 
 
 cdef inline int ends_block(Vocabulary words, Newlines newlines, const u8* text, Span line,

@@ -1,20 +1,21 @@
-"""Splits the tokens that are several words.
+"""The pass that makes words of tokens, and splits those that are several.
 
 Those that training saw are listed. A new one needs evidence: an ending with an apostrophe, a clitic
 after a hyphen, or a clitic after a form that is known to take it.
 """
-from libc.string cimport memcpy, strlen
+from libc.string cimport memcpy, memset, strlen
 
 from ..core.base cimport exactly, require, u32
 from ..core.characters cimport (
-    LETTER, MARK, character, first_character, first_point, is_short_and_plain, is_short_ascii, is_upper,
-    kind_of, ligature_letters, lower_form, next_character, next_point, plain_form, put_point, step_back,
-    to_upper,
+    MARK, first_character, first_point, is_short_ascii_word, is_upper, kind_of, ligature_letters,
+    lower_form, next_character, next_point, plain_form, put_point, step_back, to_upper,
 )
-from ..core.memory cimport put, put_byte
+from ..core.layers cimport push_flag, push_span
+from ..core.memory cimport extend, put, put_byte
 from ..core.spans cimport position_of
 from ..core.words cimport find, size_of, text_of
-from .common.word_filter cimport add_to_filter
+from .common.sieve cimport catch_ending, catch_token, is_simple
+from .common.tokens cimport put_spans
 
 cdef enum:
     LONGEST_ENDING = 7  # characters
@@ -40,10 +41,10 @@ cdef class Multiwords:
         for entry in range(self.listed.count):
             text = self.listed[entry].decode()
             if text.startswith("\t"):
-                self.expect_ending(text[1:].encode())
+                catch_ending(&self.sieve, text[1:].encode())
                 continue
             require(self.actions[entry] < <i32>self.listed.count, "a multiword token has no words")
-            add_to_filter(&self.filter, text_of(self.listed, entry), size_of(self.listed, entry))
+            catch_token(&self.sieve, text_of(self.listed, entry), size_of(self.listed, entry))
         self.clitics, self.clitic_words, self.hosts = Words(), Words(), Words()
         if "clitics" in sections:  # older models have none
             self.open_clitics(sections)
@@ -64,41 +65,27 @@ cdef class Multiwords:
                     "the clitics are malformed")
             words = line.replace("-", "").encode()
             self.clitic_words.append(words, len(words))
-            self.expect_ending(written)
+            catch_ending(&self.sieve, written)
             for byte, bits in last_bytes.items():
                 if bits >> number & 1:
-                    self.expect_ending(bytes([byte]) + written)
+                    catch_ending(&self.sieve, bytes([byte]) + written)
         return 0
 
-    cdef int expect_ending(self, bytes ending) except -1:
-        cdef bytes last = ending[-SHORTEST_ENDING:] + bytes(16)
-        require(len(ending) > 0, "an ending is empty")
-        self.ends_an_ending[ending[-1]] = True
-        if len(ending) >= SHORTEST_ENDING and last[:SHORTEST_ENDING].isalpha():
-            self.plain_endings = True
-            add_to_filter(&self.filter, last, SHORTEST_ENDING)
-        return 0
-
-    cdef bint is_one_word(self, const u8* word, size_t size) noexcept nogil:
-        """As is_simple, but also of other alphabets' small letters, which takes a little longer."""
-        cdef size_t at = 0
-        cdef u32 point
-        if is_short_ascii(word, size):
-            return is_simple(self, word, size)
-        if (not is_short_and_plain(word, size) or may_hold(&self.filter, word, size)
-                or self.ends_an_ending[word[size - 1] | 32 * (word[size - 1] < 128)]):
-            return False
-        while at < size:
-            point = next_point(word, &at)
-            if (kind_of(point) != LETTER) | ((point >= 128) & (character(point).to_lower != 0)):
-                return False
-        return True
+    cdef int split(self, Batch batch, const Tokens* tokens) except -1 nogil:
+        """Add the words of a block's tokens to the batch."""
+        cdef size_t at, place, done = 0
+        for at in range(tokens.doubtful_count):
+            place = tokens.doubtful[at]
+            add_whole_tokens(batch, tokens.spans + done, place - done)
+            self.add_token(batch, tokens.spans[place])
+            done = place + 1
+        return add_whole_tokens(batch, tokens.spans + done, tokens.count - done)
 
     cdef int add_token(self, Batch batch, Span token) except -1 nogil:
         cdef const u8* text = batch.text.data
         cdef size_t size = token.end - token.start, at
         cdef i32 entry, cut
-        if size > LONGEST_MULTIWORD or is_simple(self, text + token.start, size):
+        if size > LONGEST_MULTIWORD or is_simple(&self.sieve, text + token.start, size):
             return add_word(batch, token, token, False)
         plain_form(text + token.start, size, self.plain)
         lower_form(self.plain.data, self.plain.size, self.lower)
@@ -106,7 +93,7 @@ cdef class Multiwords:
         if entry >= 0 and self.actions[entry] >= 0:
             entry = self.actions[entry]
             return self.add_words(batch, token, text_of(self.listed, entry), size_of(self.listed, entry))
-        if not self.ends_an_ending[self.lower.data[self.lower.size - 1]] or (
+        if not self.sieve.ends_an_ending[self.lower.data[self.lower.size - 1]] or (
                 is_short_ascii_word(self.lower.data, self.lower.size)
                 and find(self.lexicon, self.lower.data, self.lower.size) >= 0):
             return add_word(batch, token, token, False)
@@ -209,6 +196,20 @@ cdef class Multiwords:
                 add_word(batch, word, token, at > 0)
             at = end + 1
         return 0
+
+
+cdef inline int add_word(Batch batch, Span word, Span source, bint joined) except -1 nogil:
+    push_span(batch.words, word)
+    push_span(batch.sources, source)
+    return push_flag(batch.joined, joined)
+
+
+cdef inline int add_whole_tokens(Batch batch, const Span* tokens, size_t count) except -1 nogil:
+    if count:
+        put_spans(batch.words, tokens, count)
+        put_spans(batch.sources, tokens, count)
+        memset(extend(batch.joined, count), False, count)
+    return 0
 
 
 cdef bint spells(const u8* words, size_t size, const u8* token, size_t token_size) noexcept nogil:

@@ -44,3 +44,8 @@ cdef inline Span without_punctuation(const u8* text, Span span) noexcept nogil:
 
 cdef inline bint is_abbreviation(int usage) noexcept nogil:
     return ABBREVIATION <= usage <= BEFORE_NUMBER
+
+
+cdef inline int is_known(Vocabulary words, const u8* text, Span word, i32 horizon) except -1 nogil:
+    """Among the words whose rank is below the horizon."""
+    return 0 <= words.rank(text, word) < horizon

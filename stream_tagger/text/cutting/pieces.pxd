@@ -1,5 +1,7 @@
-from ...core.base cimport Span, u8, u32
+from ...core.base cimport Span, u8, u32, u64
+from ...core.characters cimport first_character
 from ...core.memory cimport Buffer
+from .rules cimport KEEP, GapRule, Proposal
 
 cdef enum:
     MARGIN = 3  # pieces of context on each side
@@ -22,19 +24,16 @@ cdef enum Follower:  # the class of the next span's first character, unless that
     DIGIT_FOLLOWER = 2
     CAPITAL_FOLLOWER = 3
 
-cdef enum Gap:  # what to do between a piece and the one before it
-    ASK
-    CUT
-    KEEP
-    AS_BEFORE
-
 cdef struct Piece:
     u32 start
     u32 end
     u32 shape
     u32 hash
     u32 capitals
-    Gap gap
+    # Of the gap before it.
+    GapRule rule  # the last that spoke
+    Proposal proposal
+    bint is_cut  # once it is decided; the margins' gaps always are
 
 
 cdef u32 follower_class(u32 point) noexcept nogil
@@ -44,6 +43,7 @@ cdef class Pieces:
     cdef Buffer memory, plain, lower
     cdef Piece* items  # MARGIN pieces before and after them may be read
     cdef Py_ssize_t count
+    cdef u64 whole_shape  # a hash of all their shapes
     cdef const u8* text
 
     cdef int cut_up(self, const u8* text, Span span, u32 follower) except -1 nogil
@@ -68,3 +68,19 @@ cdef inline bint is_symbol(const Piece* piece, u8 symbol) noexcept nogil:
 
 cdef inline Span extent(const Piece* first, const Piece* last) noexcept nogil:
     return Span(first.start, last.end)
+
+
+cdef inline u32 follower_of(const u8* text, const Span* span, const Span* end) noexcept nogil:
+    """The class of what opens the next of a block's spans, which stop at `end`."""
+    return follower_class(first_character(text, span[1])) if span + 1 < end else NO_FOLLOWER
+
+
+cdef inline void propose(Piece* piece, GapRule rule, Proposal proposal) noexcept nogil:
+    """About the gap before it. This overrules any rule that spoke earlier."""
+    piece.rule, piece.proposal = rule, proposal
+
+
+cdef inline void keep_together(Piece* first, const Piece* last, GapRule rule) noexcept nogil:
+    while first < last:
+        first += 1
+        propose(first, rule, KEEP)

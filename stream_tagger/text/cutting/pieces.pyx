@@ -1,4 +1,5 @@
 """Cuts text without spaces into runs of letters, runs of digits, and symbols."""
+from ...core.base cimport pair
 from ...core.characters cimport (
     DIGIT, EMOJI, EMOJI_STYLE, LETTER, MARK, NO_BREAK_SPACE, Kind, character, first_point, is_upper,
     kind_of, lower_form, may_be_apostrophe, next_character, plain_form, plain_point,
@@ -6,6 +7,7 @@ from ...core.characters cimport (
 from ...core.memory cimport extend
 from ...core.words cimport key_of
 from ..common.wholes cimport address_end, emoticon_end
+from .rules cimport CUT, NO_PROPOSAL, NO_RULE
 
 
 cdef u32 follower_class(u32 point) noexcept nogil:
@@ -20,6 +22,14 @@ cdef inline u32 symbol_shape(u32 point) noexcept nogil:
     return SYMBOLS + (c"$" if character(point).is_currency else plain_point(point))
 
 
+cdef inline int put_margin(Buffer pieces, u32 shape) except -1 nogil:
+    cdef size_t _
+    for _ in range(MARGIN):
+        (<Piece*>extend(pieces, sizeof(Piece)))[0] = Piece(
+            start=0, end=0, shape=shape, hash=shape, capitals=0, rule=NO_RULE, proposal=CUT, is_cut=True)
+    return 0
+
+
 cdef class Pieces:
     def __cinit__(self):
         self.memory = Buffer()
@@ -27,22 +37,17 @@ cdef class Pieces:
         self.lower = Buffer()
 
     cdef int cut_up(self, const u8* text, Span span, u32 follower) except -1 nogil:
-        cdef size_t at, _
+        cdef size_t at
         cdef bint addresses = False
-        cdef u32 after = NEXT_SPAN + follower
         for at in range(span.start, span.end - 1):
             addresses |= text[at] in b":@."
         self.text = text
-        self.memory.size = self.count = 0
-        for _ in range(MARGIN):
-            (<Piece*>extend(self.memory, sizeof(Piece)))[0] = Piece(
-                start=0, end=0, shape=NOTHING, hash=0, capitals=0, gap=CUT)
+        self.memory.size = self.count = self.whole_shape = 0
+        put_margin(self.memory, NOTHING)
         at = span.start
         while at < span.end:
             at += self.add_piece(at, span.end, addresses)
-        for _ in range(MARGIN):
-            (<Piece*>extend(self.memory, sizeof(Piece)))[0] = Piece(
-                start=0, end=0, shape=after, hash=after, capitals=0, gap=CUT)
+        put_margin(self.memory, NEXT_SPAN + follower)
         self.items = <Piece*>self.memory.data + MARGIN
         return 0
 
@@ -105,6 +110,8 @@ cdef class Pieces:
                 lower_form(self.plain.data, self.plain.size, self.lower)
                 hash = key_of(self.lower.data, self.lower.size).hash
         (<Piece*>extend(self.memory, sizeof(Piece)))[0] = Piece(
-            start=start, end=at, shape=shape, hash=hash, capitals=capitals, gap=ASK)
+            start=start, end=at, shape=shape, hash=hash, capitals=capitals, rule=NO_RULE,
+            proposal=NO_PROPOSAL, is_cut=False)
+        self.whole_shape = pair(self.whole_shape, shape)
         self.count += 1
         return at - start

@@ -3,8 +3,8 @@ from ...core.weights import Weights
 from ..common.vocabulary import Vocabulary
 
 FEATURES: int
-RULE_KEYS: tuple[int, int]
+PROPOSAL_KEYS: tuple[int, int]
 
 class Splitter:
     def __init__(self, words: Vocabulary, weights: Weights | None = None) -> None: ...
-    def examples(self, batch: Batch, ends: set[int]) -> tuple[bytes, bytes]: ...
+    def examples(self, batch: Batch, ends: set[int]) -> bytes: ...

@@ -1,0 +1,34 @@
+cimport cython
+
+from ...core.base cimport Span, u8, u32
+from ...core.memory cimport Buffer
+from ..common.sieve cimport Sieve
+from ..common.tokens cimport Tokens
+from ..common.vocabulary cimport Vocabulary
+from .gaps cimport Gaps
+from .memo cimport Cuts
+
+cdef struct Pending:  # a span that is no simple word
+    const Span* span
+    bint is_ordinary  # or else it has the rest
+    u32 follower
+    Cuts key
+    Cuts* slot  # where its cuts would be remembered
+
+
+@cython.final
+cdef class Cutter:
+    cdef Vocabulary words
+    cdef Gaps gaps
+    cdef Buffer memo, tokens, doubtful
+    cdef const Sieve* sieve  # these three are of the block in hand
+    cdef const u8* text
+    cdef const Span* end
+
+    cdef int cut(self, const u8* text, Buffer spans, const Sieve* sieve, Tokens* tokens) except -1 nogil
+    cdef int cut_stretch(self, const Span* spans, size_t count) except -1 nogil
+    cdef bint is_ordinary(self, Span span) noexcept nogil
+    cdef int add_ordinary(self, Span span) except -1 nogil
+    cdef int add_remembered(self, const Pending* pending) except -1 nogil
+    cdef int add_decided(self, const Pending* pending) except -1 nogil
+    cdef int add_token(self, Span token, bint is_doubtful) except -1 nogil

@@ -1,0 +1,49 @@
+# A block's tokens, and what the rules and features ask about one.
+from ...core.base cimport Span, bytes_between, first_bytes, load64, u8
+from ...core.characters cimport (
+    EMOJI, NO_BREAK_SPACE, first_character, kind_of, next_character, plain_point,
+)
+from ..common.vocabulary cimport Vocabulary
+from ..common.wholes cimport emoticon_end
+
+cdef struct Block:
+    const u8* text
+    const Span* tokens  # the batch's, of which the block has the last
+    size_t end
+
+
+cdef inline bint touches(const Block* block, size_t token) noexcept nogil:
+    """Whether no space parts it from the next."""
+    return token + 1 < block.end and block.tokens[token].end >= block.tokens[token + 1].start and (
+        first_character(block.text, block.tokens[token]) != NO_BREAK_SPACE)
+
+
+cdef inline int is_before_starter(Vocabulary words, const Block* block, size_t token) except -1 nogil:
+    """Looks past an opening quote. The "A" of "J. A. Smith" starts nothing."""
+    token += 1
+    if touches(block, token) and plain_point(first_character(block.text, block.tokens[token])) in b"\"'":
+        token += 1
+    return words.is_starter(block.text, block.tokens[token]) and not (
+        touches(block, token) and is_one(block.text, block.tokens[token + 1], c".")
+        and is_one_character(block.text, block.tokens[token]))
+
+
+cdef inline bint is_one(const u8* text, Span token, u8 symbol) noexcept nogil:
+    return token.end - token.start == 1 and text[token.start] == symbol
+
+
+cdef inline bint is_one_character(const u8* text, Span token) noexcept nogil:
+    cdef size_t at = token.start
+    next_character(text, &at, token.end)
+    return at == token.end
+
+
+cdef inline bint is_small_number(const u8* text, Span token, size_t digits) noexcept nogil:
+    cdef size_t size = token.end - token.start
+    return 0 < size <= digits and not first_bytes(
+        bytes_between(load64(text + token.start), c"0", c"9") ^ 0x8080808080808080ULL, size)
+
+
+cdef inline bint is_face(const u8* text, Span token) noexcept nogil:
+    return (kind_of(first_character(text, token)) == EMOJI
+            or emoticon_end(text, token.start, token.end) == token.end)

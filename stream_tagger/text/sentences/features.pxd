@@ -1,0 +1,104 @@
+# What the classifier sees of a place where a sentence may end.
+#
+# Trained weights depend on these: add one, but never edit one.
+from ...core.base cimport Span, bytes_between, first_bytes, load64, pair, u8, u32, u64
+from ...core.characters cimport (
+    DIGIT, EMOJI, LETTER, character, first_character, is_upper, kind_of, next_character, plain_point,
+)
+from ...core.words cimport key_of
+from ..common.decisions cimport PROPOSAL, set_feature
+from ..common.vocabulary cimport Vocabulary
+from .block cimport Block, is_before_starter, is_one, is_one_character
+from .endings cimport Ending
+
+cdef enum:
+    SHAPE_RUNS = 5
+
+cdef enum:  # SHAPES are the mark's and the next token's; SECOND is the token after that
+    SHAPES = PROPOSAL + 1
+    SHAPES_AND_SHAPE_BEFORE
+    SHAPES_AND_SECOND_SHAPE
+    SHAPES_AND_OPENER
+    MARK_AND_OPENER
+    MARK_AND_NEXT_SHAPE
+    NEXT_FORM
+    FORM_BEFORE
+    SECOND_FORM
+    SHAPES_AND_LENGTH
+    FIRST_FORM_AND_LENGTH
+    SHAPES_AND_FIRST_SHAPE
+    SHAPE_BEFORE
+    SECOND_SHAPE
+    OPENER
+    ENDING_FEATURES
+
+
+cdef inline int describe_ending(Vocabulary words, const Block* block, const Ending* ending,
+                                u64* keys) except -1 nogil:
+    cdef size_t mark = ending.mark, right = ending.last + 1, size = right - ending.start
+    cdef u64 proposal = ending.proposes_end
+    cdef u64 last_shape = shape_of(block, ending, ending.last)
+    cdef u64 mark_shape = pair(
+        last_shape if mark == ending.last else shape_of(block, ending, mark), last_shape)
+    cdef u64 before = shape_of(block, ending, mark - 1), after = shape_of(block, ending, right)
+    cdef u64 second = shape_of(block, ending, right + 1)
+    cdef u64 shapes = pair(mark_shape, after), after_and_proposal = pair(after, proposal)
+    cdef u64 mark_form = pair(form_of(block, ending, mark), last_shape)
+    # How much the next word looks like the first of a sentence.
+    cdef u64 opener = is_before_starter(words, block, ending.last) + 2 * words.is_usually_lower(
+        block.text, block.tokens[right])
+    cdef u64 length = min(size, <size_t>4) + (size > 6) + (size > 12)
+    set_feature(keys, PROPOSAL, 0, proposal)
+    set_feature(keys, SHAPES, 0, shapes)
+    set_feature(keys, SHAPES_AND_SHAPE_BEFORE, before, shapes)
+    set_feature(keys, SHAPES_AND_SECOND_SHAPE, second, shapes)
+    set_feature(keys, SHAPES_AND_OPENER, opener, shapes)
+    set_feature(keys, MARK_AND_OPENER, opener, mark_form)
+    set_feature(keys, MARK_AND_NEXT_SHAPE, after, mark_form)
+    set_feature(keys, NEXT_FORM, form_of(block, ending, right), proposal)
+    set_feature(keys, FORM_BEFORE, form_of(block, ending, mark - 1), mark_shape)
+    set_feature(keys, SECOND_FORM, form_of(block, ending, right + 1), after_and_proposal)
+    set_feature(keys, SHAPES_AND_LENGTH, length, shapes)
+    set_feature(
+        keys, FIRST_FORM_AND_LENGTH, form_of(block, ending, ending.start), pair(length, proposal))
+    set_feature(keys, SHAPES_AND_FIRST_SHAPE, shape_of(block, ending, ending.start), shapes)
+    set_feature(keys, SHAPE_BEFORE, before, mark_shape)
+    set_feature(keys, SECOND_SHAPE, second, after_and_proposal)
+    set_feature(keys, OPENER, opener, after_and_proposal)
+    return 0
+
+
+cdef inline u32 shape_of(const Block* block, const Ending* ending, size_t token) noexcept nogil:
+    """A hash of its first runs of capitals, small letters, digits and symbols."""
+    cdef u32 point, previous = 0, shape = 1, runs = 0
+    if not ending.start <= token < block.end:
+        return 0
+    cdef size_t at = block.tokens[token].start, end = min(block.tokens[token].end, <u32>(at + 64))
+    while at < end and runs < SHAPE_RUNS:
+        if previous == c"x" and are_small_letters(block.text + at, end - at):
+            break  # the rest is one run
+        point = plain_point(next_character(block.text, &at, end))
+        if kind_of(point) == LETTER:
+            point = c"X" if is_upper(point) else c"x"
+        elif kind_of(point) == DIGIT:
+            point = c"d"
+        elif kind_of(point) == EMOJI or character(point).is_currency:
+            point = c"e" + character(point).is_currency
+        if point != previous:
+            shape, previous = pair(shape, point), point
+            runs += 1
+    return shape + is_one(block.text, block.tokens[token], c".")  # unlike an ellipsis
+
+
+cdef inline u64 form_of(const Block* block, const Ending* ending, size_t token) noexcept nogil:
+    if not ending.start <= token < block.end:
+        return 0
+    cdef Span span = block.tokens[token]
+    if is_one_character(block.text, span):
+        return plain_point(first_character(block.text, span))
+    return key_of(block.text + span.start, min(span.end - span.start, <u32>24)).hash
+
+
+cdef inline bint are_small_letters(const u8* text, size_t size) noexcept nogil:
+    return size <= 8 and not first_bytes(
+        bytes_between(load64(text), c"a", c"z") ^ 0x8080808080808080ULL, size)

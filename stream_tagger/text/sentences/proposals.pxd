@@ -1,0 +1,111 @@
+# Which rule speaks about a place where a sentence may end, and what it proposes.
+from ...core.base cimport Span, u8, u32
+from ...core.characters cimport DIGIT, first_character, is_lower, is_upper, kind_of, plain_point
+from ..common.marks cimport is_terminal, is_wide_stop
+from ..common.vocabulary cimport ABBREVIATION, TITLE, Vocabulary, is_abbreviation
+from .block cimport Block, is_before_starter, is_face, is_one, is_one_character, touches
+from .endings cimport Ending
+from .rules cimport (
+    ABBREVIATION_OR_INITIAL, AFTER_TITLE, BEFORE_COMMA, BEFORE_LOWER_CASE, BEFORE_STARTER, FOOTNOTE,
+    LIST_LABEL, MISSING_SPACE, NO_STOP, NUMBERED_ABBREVIATION, PLAIN_STOP, STOP_IN_TOKEN, WIDE_STOP,
+    EndRule,
+)
+
+
+cdef inline bint propose(Ending* ending, EndRule rule, bint ends) noexcept nogil:
+    """Returns true: a rule has spoken."""
+    ending.rule, ending.proposes_end = rule, ends
+    return True
+
+
+cdef inline int apply_rule(Vocabulary words, const Block* block, Ending* ending) except -1 nogil:
+    """The first that fits."""
+    cdef const u8* text = block.text
+    cdef Span mark = block.tokens[ending.mark]
+    cdef u32 opening = first_character(text, block.tokens[ending.last + 1])
+    cdef bint is_full_stop = text[mark.end - 1] == c"." and (
+        mark.end - mark.start == 1 or text[mark.end - 2] != c".")
+    if plain_point(opening) in (c",", c";", c":"):
+        return propose(ending, BEFORE_COMMA, ends=False)
+    if not (is_full_stop or is_terminal(text, mark)):
+        return propose(ending, NO_STOP, ends=is_face(text, mark) and is_upper(opening))
+    if is_full_stop and apply_rule_of_word(words, block, ending):
+        return True
+    if is_wide_stop(first_character(text, mark)):
+        return propose(ending, WIDE_STOP, ends=True)
+    if touches(block, ending.last):
+        return propose(ending, MISSING_SPACE, ends=is_between_words(words, block, ending, is_full_stop))
+    if is_upper(opening) and ending.has_footnote:
+        return propose(ending, FOOTNOTE, ends=True)
+    if is_upper(opening) and is_full_stop and is_before_starter(words, block, ending.last):
+        return propose(ending, BEFORE_STARTER, ends=True)
+    # People do start sentences in lower case, but hardly after "..." or a closing quote.
+    if is_lower(opening) and not (ending.mark == ending.last and (
+            is_full_stop or text[mark.start] in b"!?")):
+        return propose(ending, BEFORE_LOWER_CASE, ends=False)
+    return propose(ending, PLAIN_STOP, ends=True)
+
+
+cdef inline int apply_rule_of_word(Vocabulary words, const Block* block, Ending* ending) except -1 nogil:
+    """Whether one speaks, since the full stop is an abbreviation's, an initial's or a list label's."""
+    cdef const u8* text = block.text
+    cdef const Span* tokens = block.tokens
+    cdef size_t first = ending.mark, token
+    if is_one(text, tokens[first], c"."):
+        if first == ending.start or not touches(block, first - 1):
+            return False
+        first -= 1
+    for token in range(ending.mark + 1, ending.last + 1):
+        if is_terminal(text, tokens[token]):
+            return False
+    cdef Span word = Span(tokens[first].start, tokens[ending.mark].end)
+    cdef Span bare = Span(word.start, word.end - 1)
+    cdef u32 opening = first_character(text, tokens[ending.last + 1])
+    cdef bint is_bare = ending.mark == ending.last
+    if is_bare and is_list_label(text, bare) and (
+            first == ending.start or is_one(text, tokens[first - 1], c":")):
+        return propose(ending, LIST_LABEL, ends=False)
+    cdef int usage = words.usage(text, word)
+    if usage == TITLE and is_bare:
+        return propose(ending, AFTER_TITLE, ends=False)
+    if is_abbreviation(usage) and (
+            kind_of(opening) == DIGIT or c"0" <= text[tokens[ending.mark + 1].start] <= c"9"):
+        return propose(ending, NUMBERED_ABBREVIATION, ends=False)
+    if ending.has_footnote and is_upper(opening):
+        return propose(ending, FOOTNOTE, ends=True)
+    if usage == ABBREVIATION or usage == TITLE or (
+            is_one_character(text, bare) and is_upper(first_character(text, bare))):
+        return propose(
+            ending, ABBREVIATION_OR_INITIAL, ends=is_before_starter(words, block, ending.last))
+    if first == ending.mark:
+        return propose(ending, STOP_IN_TOKEN, ends=is_before_starter(words, block, ending.last))
+    return False
+
+
+cdef inline int is_between_words(Vocabulary words, const Block* block, const Ending* ending,
+                                 bint is_full_stop) except -1 nogil:
+    """Whether a mark without spaces stands between the words of two sentences."""
+    if ending.mark == ending.start or not touches(block, ending.mark - 1):
+        return False
+    cdef const u8* text = block.text
+    cdef Span before = block.tokens[ending.mark - 1], mark = block.tokens[ending.mark]
+    cdef Span following = block.tokens[ending.last + 1]
+    cdef u32 opening = first_character(text, following)
+    if is_full_stop and is_lower(opening) and ending.mark == ending.last:
+        return words.is_common(text, following) and words.is_common(text, before)
+    return is_upper(opening) and mark.end - mark.start == 1 and (
+        is_before_starter(words, block, ending.last) or is_lower(first_character(text, before))
+        or words.is_usually_lower(text, following))
+
+
+cdef inline bint is_list_label(const u8* text, Span token) noexcept nogil:
+    """Such as 2, 2.1, b or IV."""
+    cdef size_t at, digits = 0
+    cdef inline bint is_roman = True, is_decimal = True
+    if token.end - token.start > 8:
+        return False
+    for at in range(token.start, token.end):
+        digits = digits + 1 if c"0" <= text[at] <= c"9" else 0
+        is_decimal &= 0 < digits <= 2 or text[at] == c"."
+        is_roman &= text[at] in b"IVX" or text[at] in b"ivx"
+    return is_decimal or is_roman or is_one_character(text, token)

@@ -1,0 +1,1 @@
+FIRM_RULES: frozenset[int]

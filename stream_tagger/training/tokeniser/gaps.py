@@ -1,0 +1,32 @@
+"""Learns at which gaps between a span's pieces a treebank cuts."""
+
+from collections.abc import Iterator
+
+from ...core.batch import Batch
+from ...core.words import Words
+from ...text.common.vocabulary import Vocabulary
+from ...text.cutting.gaps import FEATURES, PROPOSAL_KEYS, Gaps
+from ...text.cutting.rules import FIRM_RULES
+from .decisions import Decision, Sentence, joined, learn_decision
+
+GAPS = Decision("gaps", FEATURES, PROPOSAL_KEYS, FIRM_RULES)
+
+
+def learn_gaps(sample: list[Sentence], words: Vocabulary, seed: int) -> dict[str, bytes]:
+    return learn_decision(GAPS, _examples(sample, words), seed)
+
+
+def _examples(sample: list[Sentence], words: Vocabulary) -> Iterator[bytes]:
+    gaps, batch = Gaps(words), Batch(Words())
+    for text, cuts in map(joined, _renderings(sample)):
+        batch.load(text)
+        yield gaps.examples(batch, cuts)
+
+
+def _renderings(sample: list[Sentence]) -> Iterator[list[tuple[str, bool]]]:
+    """Text as users will give it: a sentence alone, as running prose, and already tokenised."""
+    for sentence, following in zip(sample, sample[1:] + sample[:1], strict=True):
+        raw = [(token.text, token.space_after) for token in sentence]
+        yield raw
+        yield [*raw[:-1], (raw[-1][0], True), (following[0].text[:1], True)]
+        yield [(word, True) for token in sentence for word in token.words]

@@ -1,0 +1,99 @@
+"""Training sees which rule spoke at each place, and what it proposed."""
+
+from collections import defaultdict
+
+import pytest
+
+from stream_tagger.core.batch import Batch
+from stream_tagger.core.words import Words
+from stream_tagger.text.common.vocabulary import Usage, Vocabulary
+from stream_tagger.text.cutting.gaps import Gaps
+from stream_tagger.text.cutting.rules import GapRule, Proposal
+from stream_tagger.text.sentences.rules import EndRule
+from stream_tagger.text.sentences.splitter import Splitter
+from stream_tagger.text.tokeniser import Tokeniser
+from stream_tagger.training.tokeniser.gaps import GAPS, learn_gaps
+from stream_tagger.training.tokeniser.multiwords import learn_multiwords
+from stream_tagger.training.tokeniser.sentence_ends import SENTENCE_ENDS
+
+COMMON = ["we", "late", "-il", "and/or", "ca."]
+USAGES = {
+    "dr.": Usage.TITLE,
+    "etc.": Usage.ABBREVIATION,
+    "no.": Usage.BEFORE_NUMBER,
+    "'em": Usage.ELISION,
+    ".pdf": Usage.EXTENSION,
+    "The": Usage.STARTER,
+}
+# A text, and for each of its gaps the rule and its proposal.
+GAP_CASES = {
+    "->": "DRAWING KEEP",
+    "hi:)": "BESIDE_WHOLE CUT",
+    "$5": "PRICE CUT",
+    "3.5": "INNER_SYMBOL KEEP, BOTH_OR_NEITHER AS_BEFORE",
+    "Q1": "CODE KEEP",
+    "'90": "YEAR KEEP",
+    "'em": "ELIDED_WORD KEEP",
+    "'so'": "OPENING_QUOTE CUT, CLOSING_QUOTE CUT",
+    "dit-il": "INNER_SYMBOL KEEP, HYPHENATED_WORD KEEP",
+    ".25": "LEADING_STOP KEEP",
+    "Dr. Li": "LISTED_ABBREVIATION KEEP",
+    "No. We": "NOT_BEFORE_NUMBER CUT",
+    "J. Li": "INITIAL KEEP",
+    "a.pdf": "FILE_OR_DOMAIN KEEP, FILE_OR_DOMAIN KEEP",
+    "late.We": "MISSING_SPACE CUT, MISSING_SPACE CUT",
+    "late.": "LAST_STOP CUT",
+    "J. and": "STOP_AFTER_LETTER KEEP",
+    "ca. five late. We": "STOP_AFTER_WORD KEEP, STOP_AFTER_WORD CUT",
+    "and/or": "KNOWN_SPAN KEEP, BOTH_OR_NEITHER AS_BEFORE",
+    "5km": "LETTERS_AND_DIGITS KEEP",
+    "!! ))": "REPEATED_SYMBOL KEEP, REPEATED_SYMBOL CUT",
+    "?!": "EXCLAMATION KEEP",
+    "@ann": "HANDLE KEEP",
+    "so,": "OUTER_SYMBOL CUT",
+}
+# Likewise for the places where a sentence may end.
+END_CASES = {
+    "so!, we": "BEFORE_COMMA on",
+    "2. we": "LIST_LABEL on",
+    "ask dr. Li": "AFTER_TITLE on",
+    "see no. 5": "NUMBERED_ABBREVIATION on",
+    "late.[4] We": "FOOTNOTE end",
+    "so etc. The": "ABBREVIATION_OR_INITIAL end",
+    "so。so": "WIDE_STOP end",
+    "late.We": "MISSING_SPACE end",
+    "late. The": "BEFORE_STARTER end",
+    "late The": "NO_STOP on",
+    "so ca. five": "STOP_IN_TOKEN on",
+    "so... we": "BEFORE_LOWER_CASE on",
+    "late. We": "PLAIN_STOP end",
+}
+
+
+@pytest.fixture(scope="module")
+def words():
+    lexicon = Words([word.encode() for word in [*COMMON, *map(str, range(1000))]])
+    return Vocabulary(lexicon, len(lexicon), USAGES, False)
+
+
+@pytest.mark.parametrize(("text", "said"), GAP_CASES.items())
+def test_each_gap_has_a_rule_and_a_proposal(words, text, said):
+    batch = Batch(Words())
+    batch.load(text.encode())
+    gaps = GAPS.examples_in(Gaps(words).examples(batch, set()))
+    names = [f"{GapRule(gap['rule']).name} {Proposal(gap['proposal']).name}" for gap in gaps]
+    assert ", ".join(names) == said
+
+
+@pytest.mark.parametrize(("text", "said"), END_CASES.items())
+def test_each_place_where_a_sentence_may_end_has_them_too(words, text, said):
+    batch = Batch(Words())
+    untrained = learn_multiwords([], defaultdict(list)) | learn_gaps([], words, seed=0)
+    Tokeniser(untrained, words).add_document(batch, text.encode(), 0, False)
+    [place] = SENTENCE_ENDS.examples_in(Splitter(words).examples(batch, set()))
+    assert f"{EndRule(place['rule']).name} {'end' if place['proposal'] else 'on'}" == said
+
+
+@pytest.mark.parametrize(("rules", "cases"), [(GapRule, GAP_CASES), (EndRule, END_CASES)])
+def test_every_rule_has_a_case(rules, cases):
+    assert set(rules.__members__) - {"NO_RULE"} <= set(" ".join(cases.values()).split())
