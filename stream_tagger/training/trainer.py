@@ -1,7 +1,7 @@
 """Trains a model of any kind."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pkgutil import resolve_name
 
 from .._errors import UsageError
@@ -15,7 +15,7 @@ from .common.kinds import TRAINERS
 from .common.options import TrainingOptions
 from .corpus.data import Corpus, ShowProgress
 from .corpus.layers import LayeredCorpus
-from .finishing.assembly import Assembler
+from .finishing.assembly import Trained
 from .finishing.calibration import calibrate
 
 
@@ -36,9 +36,8 @@ def build_model(
     corpus = corpus_for(corpus_reading or options, options.column, options.tag_map)
     corpus.weights = _weights_by_location(paths, options)
     find_shards([*options.untagged, *options.dev])  # a mistyped name must not cost a whole training
-    assembler = Assembler(corpus, options)
-    train = resolve_name(f"{__package__}.{TRAINERS[options.kind]}")
-    draft = train(corpus, paths, options, assembler, show_progress)
+    train: Callable[..., Trained] = resolve_name(f"{__package__}.{TRAINERS[options.kind]}")
+    draft, assembler = train(corpus, paths, options, show_progress)
     show_progress("putting the model together", 0.95)
     if not options.dev:
         return assembler.encode(draft)

@@ -11,7 +11,6 @@ from stream_tagger.training.common.options import TrainingOptions
 from stream_tagger.training.corpus.layers import LayeredCorpus
 from stream_tagger.training.crf import trainer as crf
 from stream_tagger.training.crf.joint import trainer as joint
-from stream_tagger.training.finishing.assembly import Assembler
 
 
 @pytest.mark.parametrize("is_local", [False, True], ids=["crf", "memm"])
@@ -21,7 +20,7 @@ def test_a_small_step_gains_the_square_of_its_gradient(tmp_path, is_local, sente
     paths = [str(write(tmp_path / f"{at}.conllu", text)) for at, text in enumerate(texts)]
     options = TrainingOptions(column="all")
     corpus = LayeredCorpus(options)
-    material = crf._material(corpus, paths, options, Assembler(corpus, options), lambda *_: None)
+    material = crf._material(corpus, paths, options, lambda *_: None)
     trainer = joint.JointTrainer(corpus, material, options)
     examples, parts = trainer._examples, trainer._parts
     # No dropout or pruning, and so much damping that AdaGrad is plain descent.

@@ -14,7 +14,7 @@ from ..common.lexicon import Lexicon
 from ..common.options import TrainingOptions
 from ..common.wordlists import list_sections, read_word_lists
 from ..corpus.data import ONCE, Corpus, Sentences, ShowProgress
-from ..finishing.assembly import Assembler, Draft
+from ..finishing.assembly import Assembler, Trained
 from ..finishing.selection import dev_scorer
 from ..untagged.alternations import find_alternations
 from ..untagged.clusters import induce_clusters
@@ -28,40 +28,34 @@ _UNTAGGED_BYTES = 400 << 20  # some 35 million tokens
 
 
 def train(
-    corpus: Corpus,
-    paths: Sequence[str],
-    options: TrainingOptions,
-    assembler: Assembler,
-    show_progress: ShowProgress,
-) -> Draft:
+    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+) -> Trained:
     show_progress("reading", 0)
-    material = _material(corpus, paths, options, assembler, show_progress)
-    score_on_dev = dev_scorer(assembler, options) if options.dev else None
+    material = _material(corpus, paths, options, show_progress)
+    score_on_dev = dev_scorer(material.assembler, options) if options.dev else None
     show_progress(f"finding the features of {corpus.token_count:,} tokens", 0.09)
     kind = FoldedTrainer if len(corpus.tags) <= MOST_FOLDED_TAGS else JointTrainer
-    return kind(corpus, material, options).train(assembler, score_on_dev, show_progress)
+    draft = kind(corpus, material, options).train(score_on_dev, show_progress)
+    return Trained(draft, material.assembler)
 
 
 def _material(
-    corpus: Corpus,
-    paths: Sequence[str],
-    options: TrainingOptions,
-    assembler: Assembler,
-    show_progress: ShowProgress,
+    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
 ) -> Material:
     lists = read_word_lists(options)
     sentences = Sentences.join(corpus.read(paths))
     lexicon = Lexicon(corpus.words, np.bincount(sentences.words, sentences.token_weights), ONCE)
     show_progress("learning how the corpus is tokenised", 0.01)
-    conventions = assembler.conventions(lexicon)
+    assembler = Assembler(corpus, lexicon, options)
     text = None
     if options.untagged:
-        text = read_untagged(options, assembler.tokeniser(lexicon), _UNTAGGED_BYTES, show_progress)
+        text = read_untagged(options, assembler.tokeniser(), _UNTAGGED_BYTES, show_progress)
         lists += [induce_clusters(text, show_progress), find_alternations(text)]
     return Material(
         replace(sentences, words=lexicon.number_of[sentences.words]),
         lexicon,
         [kind for kind, _ in lists],
-        lexicon.sections | conventions | list_sections(lists),
+        lexicon.sections | assembler.conventions | list_sections(lists),
         commonest_words(lexicon, text),
+        assembler,
     )

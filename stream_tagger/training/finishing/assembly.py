@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._escaping import without_secrets
 from ...formats.registry import ReadingOptions
@@ -30,23 +30,17 @@ class Draft:
 class Assembler:
     """Adds what every kind of model learns alike, which is learned once for all its drafts."""
 
-    def __init__(self, corpus: Corpus, options: TrainingOptions) -> None:
-        self._corpus, self._options = corpus, options
-        self._conventions: dict[str, bytes] | None = None
-        self._lemmas = lru_cache(1)(partial(learn_lemmas, corpus))
+    def __init__(self, corpus: Corpus, lexicon: Lexicon, options: TrainingOptions) -> None:
+        """Learns the tokeniser, for which the lexicon must know all the corpus's words."""
+        self._corpus, self._lexicon, self._options = corpus, lexicon, options
+        self._lemmas = lru_cache(1)(partial(learn_lemmas, corpus))  # drafts may share a lexicon
+        self.conventions = learn_conventions(
+            corpus.surface_sample.sentences(), lexicon.sections, lexicon.known_count, options.seed
+        )
 
-    def conventions(self, lexicon: Lexicon) -> dict[str, bytes]:
-        """Of tokenising. The first lexicon that is given must know all the corpus's words."""
-        if self._conventions is None:
-            sample = self._corpus.surface_sample.sentences()
-            self._conventions = learn_conventions(
-                sample, lexicon.sections, lexicon.known_count, self._options.seed
-            )
-        return self._conventions
-
-    def tokeniser(self, lexicon: Lexicon) -> Tokeniser:
-        sections = lexicon.sections | self.conventions(lexicon)
-        words = vocabulary_of(sections, lexicon.known_count)
+    def tokeniser(self) -> Tokeniser:
+        sections = self._lexicon.sections | self.conventions
+        words = vocabulary_of(sections, self._lexicon.known_count)
         return Tokeniser(sections, words, self._options.newlines)
 
     def encode(self, draft: Draft) -> bytes:
@@ -63,11 +57,18 @@ class Assembler:
             "learned": draft.learned,
             **draft.header,
         }
-        sections = lexicon.sections | self.conventions(lexicon) | draft.sections
+        sections = lexicon.sections | self.conventions | draft.sections
         return layout.encode(header, sections | self._lemmas(lexicon))
 
     def model(self, draft: Draft) -> Model:
         return Model(memoryview(self.encode(draft)), "the new model")
+
+
+class Trained(NamedTuple):
+    """What a trainer returns."""
+
+    draft: Draft
+    assembler: Assembler
 
 
 def _recorded(options: TrainingOptions) -> dict[str, Any]:

@@ -54,7 +54,7 @@ class BaumWelch:
 
     def improved(self, draft: Draft, gold: CorpusCounts) -> Draft:
         """Given the model of the gold counts alone."""
-        tokeniser = self._assembler.tokeniser(draft.lexicon)
+        tokeniser = self._assembler.tokeniser()
         text = read_untagged(self._options, tokeniser, _UNTAGGED_BYTES, self._show_progress)
         numbers = self._word_numbers(text)
         heldout = self._spelled(Sentences.join(gold.heldout_sentences))

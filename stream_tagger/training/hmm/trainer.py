@@ -21,7 +21,7 @@ from ..common.lexicon import Lexicon
 from ..common.options import TrainingOptions
 from ..common.tables import Table, log_scores, packed_weights, quantised, tallied
 from ..corpus.data import Array, Corpus, ShowProgress
-from ..finishing.assembly import Assembler, Draft
+from ..finishing.assembly import Assembler, Draft, Trained
 from . import guessing
 from .baum_welch import BaumWelch, Expected
 from .counts import CorpusCounts, EventCounts, count_corpus
@@ -34,22 +34,18 @@ _ANY = 1e-6  # less than any count
 
 
 def train(
-    corpus: Corpus,
-    paths: Sequence[str],
-    options: TrainingOptions,
-    assembler: Assembler,
-    show_progress: ShowProgress,
-) -> Draft:
+    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+) -> Trained:
     if options.masks:
         _masks([], options)  # refuse a bad one before the long part
     gold = count_corpus(corpus, paths, options, show_progress)
     show_progress("estimating the model", 0.02)
     estimate = partial(_estimate, corpus, options)
     draft = estimate(gold, None)
-    if not options.untagged:
-        return draft
-    learner = BaumWelch(corpus, options, assembler, estimate, show_progress)
-    return learner.improved(draft, gold)
+    assembler = Assembler(corpus, draft.lexicon, options)
+    if options.untagged:
+        draft = BaumWelch(corpus, options, assembler, estimate, show_progress).improved(draft, gold)
+    return Trained(draft, assembler)
 
 
 def _estimate(
@@ -89,12 +85,8 @@ def _estimate(
 
 
 def train_baseline(
-    corpus: Corpus,
-    paths: Sequence[str],
-    options: TrainingOptions,
-    assembler: Assembler,
-    show_progress: ShowProgress,
-) -> Draft:
+    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+) -> Trained:
     """A unigram model in which every word has one possible tag."""
     unigram = TrainingOptions(
         kind="hmm", order=1, smoothing="none", case="keep", emissions="frequency", suffix_length=0
@@ -117,7 +109,7 @@ def train_baseline(
     guesses = guessing.fixed_guess(np.array([default]))
     _add_emissions(draft, lists, meanings, guesses, word_chances, tag_counts, unigram)
     _add_transitions(draft, parts, tags, tag_counts, unigram)
-    return draft
+    return Trained(draft, Assembler(corpus, lexicon, options))
 
 
 def _named(names: Sequence[str], weights: Array) -> dict[str, Any]:

@@ -43,6 +43,7 @@ class Material:
     list_kinds: list[ListKind]
     sections: dict[str, bytes]  # of the lexicon, the tokeniser and the word lists
     commonest: list[bytes]  # the words to fold
+    assembler: Assembler
 
 
 class FeatureTrainer:
@@ -68,10 +69,8 @@ class FeatureTrainer:
     def draft(self, snapshot: Snapshot) -> Draft:
         raise NotImplementedError
 
-    def train(
-        self, assembler: Assembler, score_on_dev: DevScorer | None, show_progress: ShowProgress
-    ) -> Draft:
-        limit = self.options.max_size
+    def train(self, score_on_dev: DevScorer | None, show_progress: ShowProgress) -> Draft:
+        limit, assembler = self.options.max_size, self.material.assembler
         if limit:
             show_progress("measuring the model", 0.1)
             self._room_to_fold = 0
