@@ -1,1 +1,1 @@
-"""Private. A module for each format, behind the interface in base.py and listed in registry.py."""
+"""Private. The formats, behind the interface in common/base.py and listed in registry.py."""

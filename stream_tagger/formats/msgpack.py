@@ -1,6 +1,6 @@
 """MessagePack: a map for each line or document, with the members that JSON Lines has."""
 
-from .common.base import ALL_FIELDS, Format, Reader, Setup, Writer
+from .common.base import ALL_FIELDS, Format, Reader, Setup, Writer, of_batch_alone
 
 
 class Msgpack(Format):
@@ -14,6 +14,7 @@ class Msgpack(Format):
         from .common.loops.records import RecordWriter
 
         prefix = setup.options.field_prefix.encode()
-        return RecordWriter(
+        write = RecordWriter(
             binary=True, documents=reader.has_documents, prefix=prefix, layers=setup.layers
         )
+        return of_batch_alone(write)

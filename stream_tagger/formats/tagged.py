@@ -3,7 +3,7 @@
 from functools import partial
 
 from ..model.tagsets import TAGS
-from .common.base import OTHER_LAYERS, PlainWriter, Reader, Setup
+from .common.base import OTHER_LAYERS, PlainWriter, Reader, Setup, of_batch_alone
 from .common.lines import LineFormat, ScannerReader
 from .common.options import FormatOptions
 
@@ -33,7 +33,7 @@ class Tagged(LineFormat):
     def writer(self, setup: Setup, reader: Reader) -> PlainWriter:
         from .common.loops.lines import TaggedWriter
 
-        return TaggedWriter(setup.options.separator.encode(), setup.layers)
+        return of_batch_alone(TaggedWriter(setup.options.separator.encode(), setup.layers))
 
     def tag_problem(self, tag: str, options: FormatOptions) -> str | None:
         return "holds the separator; give another --separator" if options.separator in tag else None

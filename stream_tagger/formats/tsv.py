@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._errors import InputError
 from ..core.batch import Batch
-from .common.base import PlainWriter, Reader, Record, Setup, first_lines
+from .common.base import Findings, PlainWriter, Reader, Record, Setup, first_lines
 from .common.lines import LineReader, require_tokeniser
 from .common.options import FormatOptions
 from .common.record_fields import distinct_names
@@ -23,6 +23,9 @@ _GROUP_OF_ROWS = re.compile(rb"\S *\n[^\n]+\n\n")
 class _Columns(NamedTuple):
     text: int  # counted from 0
     headings: tuple[str, ...]  # empty if there is no row of them
+
+    def names(self, least_count: int) -> list[str]:
+        return distinct_names([*self.headings, *[""] * (least_count - len(self.headings))])
 
 
 class Tsv(Tagged):
@@ -77,18 +80,18 @@ class Tsv(Tagged):
         write = super().writer(setup, reader)
         heading = f"{setup.options.field_prefix}tagged".encode()
 
-        def write_rows(batch: Batch, first_line: int) -> bytes:
-            sentences = bytes(write(batch, first_line)).split(b"\n")
+        def write_rows(batch: Batch, first_line: int, findings: Findings) -> bytes:
+            sentences = bytes(write(batch, first_line, findings)).split(b"\n")
             starts = batch.record_starts()
             ends = [sentence for sentence, _ in starts[1:]] + [batch.sentence_count]
             cells = {
                 line: b" ".join(sentences[first:end])
                 for (first, line), end in zip(starts, ends, strict=False)
             }
-            if not isinstance(reader, _TsvReader):
+            if not isinstance(findings, _Rows):
                 return b"".join(b"%d\t%b\n" % (first_line + at, cell) for at, cell in cells.items())
             rows = []
-            for at, row in enumerate(reader.lines):
+            for at, row in enumerate(findings.lines):
                 if row.strip():
                     row += b"\t" + cells.get(at, heading)
                 rows.append(row + b"\n")
@@ -137,6 +140,18 @@ def _is_phrase(cell: str) -> bool:
     return len(later) > 1 and 2 * words > len(later)
 
 
+class _Rows(Findings):
+    def __init__(self, columns: _Columns, lines: list[bytes]) -> None:
+        super().__init__(columns.names(columns.text + 1)[columns.text])
+        self._columns = columns
+        self.lines = lines
+        self.rows: list[list[bytes]] = []  # the cells of those that are records
+
+    def records(self) -> list[Record]:
+        names = self._columns.names(max(map(len, self.rows), default=0))
+        return [dict(zip(names, map(bytes.decode, cells), strict=False)) for cells in self.rows]
+
+
 class _TsvReader(LineReader):
     has_documents = True
     may_vary = True
@@ -145,19 +160,12 @@ class _TsvReader(LineReader):
         super().__init__(setup)
         self._tokeniser = require_tokeniser(setup)
         self._columns = setup.header if isinstance(setup.header, _Columns) else _Columns(0, ())
-        self.text_field = self._names(self._columns.text + 1)[self._columns.text]
-        self.lines: list[bytes] = []  # of the last chunk
-        self._rows: list[list[bytes]] = []
 
-    def _names(self, least_count: int) -> list[str]:
-        headings = self._columns.headings
-        return distinct_names([*headings, *[""] * (least_count - len(headings))])
-
-    def scan(self, batch: Batch, data: bytes) -> None:
+    def scan(self, batch: Batch, data: bytes) -> Findings:
         batch.load(b"")
-        self.lines, self._rows = data.splitlines(), []
+        found = _Rows(self._columns, data.splitlines())
         text, headings = self._columns.text, [name.encode() for name in self._columns.headings]
-        for number, line in enumerate(self.lines):
+        for number, line in enumerate(found.lines):
             cells = line.split(b"\t")
             if not line.strip() or (headings and list(map(bytes.strip, cells)) == headings):
                 continue
@@ -171,11 +179,8 @@ class _TsvReader(LineReader):
                 cause = f"the row has no column {text + 1}, in which the text should be"
                 batch.faults.append((number, number, number + 1, cause))
             else:
-                self._rows.append(cells)
+                found.rows.append(cells)
                 self._tokeniser.add_document(
                     batch, cells[text], number, self.setup.options.split_sentences
                 )
-
-    def records(self) -> list[Record]:
-        names = self._names(max(map(len, self._rows), default=0))
-        return [dict(zip(names, map(bytes.decode, cells), strict=False)) for cells in self._rows]
+        return found

@@ -69,11 +69,11 @@ class _BothSides:
                 if not chunk.data.strip():
                     continue
                 reader = stream.format.reader(self._setup._replace(header=stream.header))
-                repairs = reader.read(batch, chunk, stream.encoding)
+                findings = reader.read(batch, chunk, stream.encoding)
                 if statistics:
-                    volume = volume.plus(volume_of(chunk, reader, repairs))
-                    count_repairs(statistics.counts, repairs)
-                    for repair in repairs[: NOTES_KEPT - reported]:
+                    volume = volume.plus(volume_of(chunk, findings))
+                    count_repairs(statistics.counts, findings.repairs)
+                    for repair in findings.repairs[: NOTES_KEPT - reported]:
                         log.warning("%s:%s", shard.label, repair)
                         reported += 1
                 words = np.asarray(batch.words.ids(self.words))

@@ -11,11 +11,11 @@ import pytest
 from support import ROOT, held, made_up_text, outputs, read, run, stats_of, statuses, tags_of, write
 
 TEXT = made_up_text(3000)
-[XML] = re.findall(r"```python\n(.*?)```", read(ROOT / "CONTRIBUTING.md"), re.S)
+[ELEMENTS] = re.findall(r"```python\n(.*?)```", read(ROOT / "CONTRIBUTING.md"), re.S)
 # In: words, each after a byte with its size. Out: tags, and a footer with each chunk's size.
 SIZED = """
 from .._errors import InputError
-from .base import Chunk, Format, Joiner, Reader
+from .common.base import Chunk, Findings, Format, Joiner, Reader
 class Sized(Format):
     name, suffixes, is_binary, compresses_itself = "sized", (".sized",), True, True
     def chunks(self, source, options, tokeniser, eager):
@@ -26,14 +26,14 @@ class Sized(Format):
     def reader(self, setup):
         return WordReader()
     def writer(self, setup, reader):
-        return lambda batch, first_line: "".join(batch.tags.strings()).encode()
+        return lambda batch, *others: "".join(batch.tags.strings()).encode()
     def joiner(self, options):
         return Indexer()
 class WordReader(Reader):
     def read(self, batch, chunk, encoding):
         batch.load(b"")
         batch.add_words([chunk.data.decode()])
-        return []
+        return Findings()
 class Indexer(Joiner):
     can_resume, sizes = False, ()
     def add(self, frame):
@@ -59,37 +59,40 @@ def command_with(name, module, folder):
 
 
 def test_it_is_written_closed_and_read(tmp_path):
-    with_xml = command_with("Xml", XML, tmp_path)
+    with_new = command_with("Elements", ELEMENTS, tmp_path)
     write(tmp_path / "a.txt.zst", TEXT)
-    words = "--output-format", "xml", "--chunk-bytes", "20K", "--workers", 2
-    with_xml("a.txt.zst", "out", *words)
-    written = read(tmp_path / "out/a.xml.zst")
-    assert with_xml("a.txt.zst", *words).out == written
+    words = "--output-format", "elements", "--chunk-bytes", "20K", "--workers", 2
+    with_new("a.txt.zst", "out", *words)
+    written = read(tmp_path / "out/a.elements.zst")
+    assert with_new("a.txt.zst", *words).out == written
     tags = [word.get("tag") for word in ElementTree.fromstring(written).iter("w")]
     assert tags == tags_of(run(stdin=TEXT).out)
 
-    with_xml("out/a.xml.zst", "again", "--chunk-bytes", "20K")
-    assert read(tmp_path / "again/a.xml.zst") == written
+    with_new("out/a.elements.zst", "again", "--chunk-bytes", "20K")
+    assert read(tmp_path / "again/a.elements.zst") == written
     assert stats_of(tmp_path / "again")["accuracy"] == 1
-    with_xml("train", "out/a.xml.zst", "--kind", "hmm", "-o", "my.model")
-    assert "the xml format has no room" in with_xml("a.txt.zst", *words, "--nbest", 2, status=2).err
-    untagged = with_xml("--input-format", "xml", stdin="<s><w>The</w></s>")
+    with_new("train", "out/a.elements.zst", "--kind", "hmm", "-o", "my.model")
+    assert (
+        "the elements format has no room"
+        in with_new("a.txt.zst", *words, "--nbest", 2, status=2).err
+    )
+    untagged = with_new("--input-format", "elements", stdin="<s><w>The</w></s>")
     assert '<w tag="DET">The</w>' in untagged.out
-    write(tmp_path / "bad.xml", "<s/>\n<s>\n")
-    assert "bad.xml:2: this is no <s>" in with_xml("bad.xml", status=1).err
+    write(tmp_path / "bad.elements", "<s/>\n<s>\n")
+    assert "bad.elements:2: this is no <s>" in with_new("bad.elements", status=1).err
 
 
 @pytest.mark.parametrize(("can_resume", "status"), [(True, "resumed"), (False, "tagged")])
 def test_an_interrupted_output_is_closed_once(tmp_path, can_resume, status):
-    with_xml = command_with("Xml", XML + f"    can_resume = {can_resume}\n", tmp_path)
-    words = "--output-format", "xml", "--chunk-bytes", "20K", "--workers", 1
+    with_new = command_with("Elements", ELEMENTS + f"    can_resume = {can_resume}\n", tmp_path)
+    words = "--output-format", "elements", "--chunk-bytes", "20K", "--workers", 1
     write(tmp_path / "a.txt", TEXT + "HALT\n")
-    with held("HALT", tmp_path / "hold", "a.txt", "out", *words, **with_xml.keywords) as job:
+    with held("HALT", tmp_path / "hold", "a.txt", "out", *words, **with_new.keywords) as job:
         job.terminate()
         job.wait(60)
     for folder in ("out", "fresh"):
-        with_xml("a.txt", folder, *words)
-    assert statuses(tmp_path / "out") == {"a.xml": status}
+        with_new("a.txt", folder, *words)
+    assert statuses(tmp_path / "out") == {"a.elements": status}
     assert outputs(tmp_path / "out") == outputs(tmp_path / "fresh")
 
 

@@ -1,6 +1,6 @@
 """What a format provides. Most build on lines.py, and override little."""
 
-from collections.abc import Callable, Collection, Container, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Hashable, Iterator
 from io import BytesIO
 from itertools import islice
 from typing import Any, NamedTuple
@@ -36,6 +36,7 @@ class Setup(NamedTuple):
     fields: frozenset[str] = frozenset()  # that every output has
     gold: frozenset[str] = frozenset()  # the other layers whose gold is wanted
     in_place: bool = False  # the output has the input's format, so it keeps all else that is there
+    copies_fields: bool = False  # as the output's format does
     header: Hashable = None  # what the input's format made of the file's start
     writing: WritingOptions = WritingOptions()
 
@@ -65,7 +66,7 @@ class SurfaceToken(NamedTuple):
 
 
 Record = dict[str, Any]  # the user's own fields, as JSON would have them
-Annotated = tuple[list[str], dict[str, list[str]]]
+Annotated = tuple[list[str], dict[str, list[str]]]  # a sentence's words and gold layers
 
 
 def id_field(names: Container[str]) -> str:
@@ -76,33 +77,40 @@ def id_field(names: Container[str]) -> str:
     return "id"
 
 
-class Reader:
-    """Fills a batch from a chunk, in a worker."""
+class Findings:
+    """What a reader found in one chunk, beside what it put in the batch."""
 
-    has_documents = False  # the user keeps each record's raw text, which may be many sentences
-    # Of the last chunk: the words and gold layers of records whose raw text was tokenised anew.
-    retokenised: Sequence[Annotated] = ()
-    text_field = "text"  # where its records have their text
-    null_texts = 0  # of the last chunk
-    warning: str | None = None  # that its text may be misread, and the way out
-    has_raw_lines = False  # each record is one sentence of raw text
-    may_vary = False  # one chunk's records may have fields or layers that another's lack
+    def __init__(self, text_field: str = "text") -> None:
+        self.text_field = text_field  # where its records have their text
+        self.repairs: list[Repair] = []
+        self.is_altered = False  # the batch's text is not quite the chunk's
+        self.may_hold_results = True  # of an earlier tagging, beside its tags
+        self.null_texts = 0
+        self.warning: str | None = None  # that its text may be misread, and the way out
+        self.retokenised: list[Annotated] = []  # the records whose raw text was tokenised anew
 
-    def read(self, batch: Batch, chunk: Chunk, encoding: str) -> list[Repair]:
-        raise NotImplementedError
-
-    def records(self) -> list[Record] | None:
-        """Those of the last chunk, if they have fields of their own."""
-        return None
+    def records(self) -> list[Record]:
+        """Empty, unless they have fields of their own."""
+        return []
 
     def record_ids(self) -> list[object]:
         """None for one that has none."""
-        return [record.get(id_field(record)) for record in self.records() or ()]
+        return [record.get(id_field(record)) for record in self.records()]
 
     def line_count(self, chunk: Chunk) -> int:
-        """Of the last chunk."""
         is_unfinished = bool(chunk.data) and not chunk.data.endswith(b"\n")
         return count_newlines(chunk.data) + is_unfinished
+
+
+class Reader:
+    """Fills a batch from a chunk, in a worker. It keeps nothing from one chunk to the next."""
+
+    has_documents = False  # the user keeps each record's raw text, which may be many sentences
+    has_raw_lines = False  # each record is one sentence of raw text
+    may_vary = False  # one chunk's records may have fields or layers that another's lack
+
+    def read(self, batch: Batch, chunk: Chunk, encoding: str) -> Findings:
+        raise NotImplementedError
 
 
 class Seam(NamedTuple):
@@ -120,9 +128,15 @@ class Written(NamedTuple):
     seam: Seam | None = None  # None if the chunk has no part in that
 
 
-# Given a tagged batch and the number of its first line. The result is valid until the next call.
-Writer = Callable[[Batch, int], bytes | memoryview | Written]
-PlainWriter = Callable[[Batch, int], bytes | memoryview]
+# Given a tagged batch, the number of its first line, and what its reader found. The result is valid
+# until the next call.
+Writer = Callable[[Batch, int, Findings], bytes | memoryview | Written]
+PlainWriter = Callable[[Batch, int, Findings], bytes | memoryview]
+
+
+def of_batch_alone(write: Callable[[Batch, int], bytes | memoryview]) -> PlainWriter:
+    """For a compiled writer, which needs no findings."""
+    return lambda batch, first_line, findings: write(batch, first_line)
 
 
 class Schemas(NamedTuple):
@@ -172,6 +186,7 @@ class Format:
     compresses_itself = False  # so that no codec is put around it
     is_one_piece = False  # it is of no use before its end, and nothing can follow that
     has_schema = False  # which all the outputs in a folder should share
+    copies_fields = False  # of the input's records, as text
     fields: frozenset[str] = frozenset()  # that it can hold
 
     def check_options(self, options: WritingOptions) -> None:

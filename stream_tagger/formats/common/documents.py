@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ...core.batch import Batch
-from .base import Reader, Record
+from .base import Findings, Reader, Record
 from .json_values import as_string
 
 _ATTRIBUTE = re.compile(r"""([^\s<>=]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")
@@ -34,22 +34,22 @@ def _attributes_in(line: str) -> dict[str, str]:
     return {name: unescape("".join(value)) for name, *value in _ATTRIBUTE.findall(line)}
 
 
-def record_documents(batch: Batch, reader: Reader) -> list[Document]:
+def record_documents(batch: Batch, findings: Findings) -> list[Document]:
     """Each record is one, and its short fields describe it."""
-    starts, records = batch.record_starts(), reader.records() or ()
+    starts, records = batch.record_starts(), findings.records()
     return [
-        Document(sentence, line, _short_fields(record, reader.text_field))
+        Document(sentence, line, _short_fields(record, findings.text_field))
         for (sentence, line), record in zip(starts, records, strict=True)
     ]
 
 
-def document_ids(batch: Batch, reader: Reader) -> list[tuple[int, str]]:
+def document_ids(batch: Batch, reader: Reader, findings: Findings) -> list[tuple[int, str]]:
     """Each one's first sentence, and its id or ""."""
     if not reader.has_documents:
         return [(at, found.get("id", "")) for at, _, found in marked_documents(batch)]
     return [
         (sentence, "" if isinstance(name, dict | list | None) else as_string(name))
-        for (sentence, _), name in zip(batch.record_starts(), reader.record_ids(), strict=True)
+        for (sentence, _), name in zip(batch.record_starts(), findings.record_ids(), strict=True)
     ]
 
 

@@ -8,7 +8,7 @@ from ...core.characters import is_clean
 from ...storage.encodings import problem_in, repaired, without_marks
 from ...storage.source import Source
 from ...text.tokeniser import Tokeniser
-from .base import Chunk, Format, Reader, Repair, Setup
+from .base import Chunk, Findings, Format, Reader, Repair, Setup
 from .chunking import Chunker, Cuts, PatternCuts
 from .long_lines import complaint, dropped_size
 from .options import FormatOptions
@@ -32,38 +32,39 @@ class LineReader(Reader):
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.altered = False  # the last chunk was changed, so it may hold such lines
 
-    def scan(self, batch: Batch, data: bytes) -> None:
+    def scan(self, batch: Batch, data: bytes) -> Findings:
         """Load the batch from valid UTF-8, and list the bad lines in its `faults`."""
         raise NotImplementedError
 
     def without_earlier_results(self, data: bytes) -> bytes:
-        """Of text that was just scanned: less what an earlier tagging added beside its tags."""
+        """Less what an earlier tagging added beside its tags."""
         return data
 
     def lines_lost_with(self, lines: list[bytes], at: int) -> tuple[int, int]:
         """The range of lines that goes when this one does."""
         return at, at + 1
 
-    def read(self, batch: Batch, chunk: Chunk, encoding: str) -> list[Repair]:
+    def read(self, batch: Batch, chunk: Chunk, encoding: str) -> Findings:
         data = chunk.data
         repairs: list[Repair] = []
         if not is_clean(data):
             data = self._clean(without_marks(data), chunk.first_line, encoding, repairs)
-        self.scan(batch, data)
-        if self.setup.in_place and (fresh := self.without_earlier_results(data)) != data:
+        findings = self.scan(batch, data)
+        is_retagged = self.setup.in_place and findings.may_hold_results
+        if is_retagged and (fresh := self.without_earlier_results(data)) != data:
             data = fresh
-            self.scan(batch, data)
+            findings = self.scan(batch, data)
         while batch.faults:
             lines = data.split(b"\n")
             for line, first, end, cause in batch.faults:
                 self._tolerate(cause, chunk.first_line + line, "skip")
                 repairs.append(self._skip(lines, first, end, chunk.first_line + line, cause))
             data = b"\n".join(lines)
-            self.scan(batch, data)
-        self.altered = data is not chunk.data
-        return sorted(repairs, key=lambda repair: repair.line)
+            findings = self.scan(batch, data)
+        findings.is_altered = data is not chunk.data
+        findings.repairs = sorted(repairs, key=lambda repair: repair.line)
+        return findings
 
     def _tolerate(self, cause: str, line: int, ways: str) -> None:
         if self.setup.options.on_error == "fail":
@@ -104,9 +105,10 @@ class ScannerReader(LineReader):
         super().__init__(setup)
         self._scanner = scanner
 
-    def scan(self, batch: Batch, data: bytes) -> None:
+    def scan(self, batch: Batch, data: bytes) -> Findings:
         batch.load(data)
         self._scanner(batch)
+        return Findings()
 
 
 class RawLineReader(ScannerReader):

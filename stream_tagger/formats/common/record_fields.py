@@ -6,7 +6,7 @@ from typing import Any
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...model.tagsets import BATCH_LAYERS, FEATS, TAGS, XPOS
-from .base import CONFIDENCE, Reader, Record, Setup
+from .base import CONFIDENCE, Findings, Record, Setup
 
 ADDED = ("tokens", *BATCH_LAYERS, "offsets", "sentences", "confidence", "alternatives", "paths")
 BETWEEN_PARAGRAPHS = "\n\n"
@@ -129,12 +129,12 @@ class RecordFields:
 
 
 def own_records(
-    batch: Batch, first_line: int, reader: Reader, fields: RecordFields
+    batch: Batch, first_line: int, findings: Findings, fields: RecordFields
 ) -> list[Record]:
     """For an output in another format than theirs."""
     kept = []
-    for (_, line), record in zip(batch.record_starts(), reader.records() or (), strict=True):
-        field = reader.text_field if reader.text_field in record else fields.text_field(record)
+    for (_, line), record in zip(batch.record_starts(), findings.records(), strict=True):
+        field = findings.text_field if findings.text_field in record else fields.text_field(record)
         try:
             replaced = fields.replaced(record, field, with_offsets=True)
             kept.append({name: value for name, value in record.items() if name not in replaced})

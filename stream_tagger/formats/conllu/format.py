@@ -13,6 +13,7 @@ from ..common.base import (
     ALL_FIELDS,
     CONFIDENCE,
     PATHS,
+    Findings,
     Reader,
     Seam,
     Setup,
@@ -93,15 +94,15 @@ class Conllu(LineFormat):
         write = ConlluWriter(setup.in_place, setup.layers, setup.column, names, ranges)
         if not setup.in_place:
 
-            def write_documents(batch: Batch, first_line: int) -> Written:
-                comments, seam = _document_comments(batch, reader)
+            def write_documents(batch: Batch, first_line: int, findings: Findings) -> Written:
+                comments, seam = _document_comments(batch, document_ids(batch, reader, findings))
                 return Written(write(batch, first_line, comments), seam=seam)
 
             return write_documents
         rewrite = without_skipped_lines(write, reader)
         if ranges:
             return rewrite
-        return lambda batch, first_line: without_ranges(bytes(rewrite(batch, first_line)), names)
+        return lambda *given: without_ranges(bytes(rewrite(*given)), names)
 
     def surface_tokens(self, data: bytes, header: Hashable) -> Iterator[list[SurfaceToken]]:
         return surface_tokens(data, _names(header))
@@ -131,9 +132,11 @@ def _check_room(names: tuple[str, ...], setup: Setup) -> None:
             )
 
 
-def _document_comments(batch: Batch, reader: Reader) -> tuple[list[tuple[int, bytes]], Seam | None]:
+def _document_comments(
+    batch: Batch, starts: list[tuple[int, str]]
+) -> tuple[list[tuple[int, bytes]], Seam | None]:
     """A comment belongs to a sentence, so a document without any gets none."""
-    starts, bounds = document_ids(batch, reader), batch.sentence_bounds()
+    bounds = batch.sentence_bounds()
     if not starts:
         return [], Seam(continues=True, heading=b"") if batch.token_count else None
     # Of those that start at one token, only the last has it.
@@ -156,10 +159,14 @@ class _ConlluReader(ColumnReader):
         self._conllu = ConlluScanner(setup.column, setup.gold, self._names)
         super().__init__(setup, self._conllu)
 
+    def scan(self, batch: Batch, data: bytes) -> Findings:
+        findings = super().scan(batch, data)
+        # Searching every chunk for them would add a tenth to a job.
+        findings.may_hold_results = self._conllu.saw_results
+        return findings
+
     def without_earlier_results(self, data: bytes) -> bytes:
         """We put our items last in MISC, but another tool may have added more since."""
-        if not self._conllu.saw_results:  # searching every chunk would add a tenth to a job
-            return data
         data = _PATH_SCORES.sub(SKIPPED, data if data.endswith(b"\n") else data + b"\n")
         if "MISC" not in self._names:
             return data

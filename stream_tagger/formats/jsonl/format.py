@@ -8,7 +8,16 @@ from typing import Any
 from ...core.batch import Batch
 from ...storage.encodings import encodable, without_surrogates
 from ...storage.source import HEAD_BYTES
-from ..common.base import ALL_FIELDS, Annotated, Reader, Record, Setup, Writer, first_lines
+from ..common.base import (
+    ALL_FIELDS,
+    Findings,
+    Reader,
+    Record,
+    Setup,
+    Writer,
+    first_lines,
+    of_batch_alone,
+)
 from ..common.json_values import as_json, is_deeper_than, without_lone_escapes
 from ..common.lines import LineFormat, LineReader
 from ..common.options import FormatOptions
@@ -38,6 +47,7 @@ _OBJECT = re.compile(r'\s*\{\s*"(?:[^"\\]|\\.)*"\s*:')
 class Jsonl(LineFormat):
     name = "jsonl"
     suffixes = (".jsonl", ".ndjson")
+    copies_fields = True
     fields = ALL_FIELDS
 
     def claims(self, suffix: str | None, head: bytes, options: FormatOptions) -> bool:
@@ -64,48 +74,52 @@ class Jsonl(LineFormat):
         write = RecordWriter(
             binary=False, documents=reader.has_documents, prefix=prefix, layers=setup.layers
         )
-        if isinstance(reader, _JsonlReader):
-            return lambda batch, first_line: write(batch, first_line, reader.openings)
         if not reader.has_documents:
-            return write
+            return of_batch_alone(write)
         fields = RecordFields(setup)
 
-        def write_records(batch: Batch, first_line: int) -> memoryview:
-            records = own_records(batch, first_line, reader, fields)
+        def write_records(batch: Batch, first_line: int, findings: Findings) -> memoryview:
+            if isinstance(findings, _Lines):
+                return write(batch, first_line, findings.openings)
+            records = own_records(batch, first_line, findings, fields)
             openings = [as_json(record)[:-1] + ("," if record else "") for record in records]
             return write(batch, first_line, list(map(encodable, openings)))
 
         return write_records
 
 
+class _Lines(Findings):
+    def __init__(self, text_field: str) -> None:
+        super().__init__(text_field)
+        self.lines: list[bytes] = []  # one for each record
+        self.openings: list[bytes] = []  # likewise, if tagging in place
+
+    def records(self) -> list[Record]:
+        return [_EXACT_DECODER.decode(without_lone_escapes(line.decode())) for line in self.lines]
+
+
 class _JsonlReader(LineReader):
     has_documents = True
     may_vary = True
-    retokenised: list[Annotated]
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._fields = RecordFields(setup)
         self._tokeniser = setup.tokeniser
         self._list_items = setup.options.list_items
-        self.text_field = setup.options.text_field or self.text_field
-        self._text_key = encodable(self.text_field)
-        self._lines: list[bytes] = []  # of the last chunk's records
-        self.openings: list[bytes] = []  # likewise, if tagging in place
+        self._text_field = setup.options.text_field or "text"
+        self._text_key = encodable(self._text_field)
 
-    def scan(self, batch: Batch, data: bytes) -> None:
+    def scan(self, batch: Batch, data: bytes) -> Findings:
         batch.load(b"")
-        self._lines, self.openings, self.retokenised = [], [], []
-        self.null_texts, self.warning = 0, None
+        found = _Lines(self._text_field)
         for number, line in enumerate(data.split(b"\n")):
             if line := line.strip():
                 try:
-                    self._add(batch, line, number)
+                    self._add(batch, found, line, number)
                 except (ValueError, RecursionError) as error:
                     batch.faults.append((number, number, number + 1, _cause(error)))
-
-    def records(self) -> list[Record]:
-        return [_EXACT_DECODER.decode(without_lone_escapes(line.decode())) for line in self._lines]
+        return found
 
     def _decoded(self, line: bytes) -> tuple[Record, bytes | None]:
         """The record. If its text comes beside it, as it usually does, its own is empty."""
@@ -116,7 +130,7 @@ class _JsonlReader(LineReader):
                 pass  # only the whole line gives the fault's column
         return _DECODER.decode(line.decode()), None
 
-    def _add(self, batch: Batch, line: bytes, number: int) -> None:
+    def _add(self, batch: Batch, found: _Lines, line: bytes, number: int) -> None:
         if not line.startswith(b"{"):
             raise ValueError("each line of JSON Lines must be one object, in braces")
         (record, text), fields = self._decoded(line), self._fields
@@ -124,13 +138,13 @@ class _JsonlReader(LineReader):
         if may_be_deep and is_deeper_than(_DEEPEST, record):
             raise ValueError(_TOO_DEEP)
         field = fields.text_field(record)
-        value = self._text(record, field)
+        value = self._text(record, field, found)
         tokens: Any = value if isinstance(value, list) else record.get(fields.tokens)
         gold = fields.gold(fields.layers(record, tokens))
-        self._lines.append(line)
+        found.lines.append(line)
         if self.setup.in_place:
             replaced = fields.replaced(record, field, with_offsets=isinstance(value, str))
-            self.openings.append(_opening(line, replaced))
+            found.openings.append(_opening(line, replaced))
         if (gold or isinstance(value, list)) and (b"\\ud" in line or b"\\uD" in line):
             tokens = list(map(without_surrogates, tokens))
             gold = {name: list(map(without_surrogates, values)) for name, values in gold.items()}
@@ -139,13 +153,13 @@ class _JsonlReader(LineReader):
         elif self._tokeniser is not None:
             self._tokeniser.add_document(batch, text or encodable(value), number, True)
             if gold and tokens:
-                self.retokenised.append((tokens, gold))
+                found.retokenised.append((tokens, gold))
         elif value:
             raise ValueError('the record needs "tokens" and "tags", as lists of equal length')
         else:
             batch.add_words([], number)
 
-    def _text(self, record: Record, field: str) -> str | list[str]:
+    def _text(self, record: Record, field: str, found: _Lines) -> str | list[str]:
         """Raw, or as tokens."""
         value = value_at(record, field)
         if isinstance(value, str):
@@ -153,14 +167,14 @@ class _JsonlReader(LineReader):
         if value is MISSING:
             raise ValueError(self._fields.no_text("field"))
         if value is None:
-            self.null_texts += 1
+            found.null_texts += 1
             return ""
         if not is_strings(value):
             raise ValueError(f'field "{field}" is neither a string nor a list of strings')
         if self._list_items == "paragraphs":
             return BETWEEN_PARAGRAPHS.join(value)
-        if not self._list_items and len(self._lines) < LISTS_SEEN and are_paragraphs(value):
-            self.warning = NOT_TOKENS
+        if not self._list_items and len(found.lines) < LISTS_SEEN and are_paragraphs(value):
+            found.warning = NOT_TOKENS
         return list(value)
 
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...model.tagsets import BATCH_LAYERS
-from ..common.base import Chunk, Reader, Record, Repair, Setup, id_field
+from ..common.base import Chunk, Findings, Reader, Record, Repair, Setup, id_field
 from ..common.long_lines import complaint
 from ..common.record_fields import (
     BETWEEN_PARAGRAPHS,
@@ -24,38 +24,13 @@ from .file.schemas import annotation_of
 _NOT_UTF8 = "the text is not valid UTF-8"
 
 
-class TableReader(Reader):
-    has_documents = True
-    table: pa.Table  # of the last chunk
-    declared: pa.Schema  # its columns, as an output is to have them
-
-    def __init__(self, setup: Setup) -> None:
-        self._setup, self._options = setup, setup.options
-        self._fields = RecordFields(setup)
-
-    def read(self, batch: Batch, chunk: Chunk, encoding: str) -> list[Repair]:
-        self.table, self.declared, self.warning = rows_of(chunk)
-        column = self._text_column()
-        self.null_texts = column.null_count
-        column, repairs = self._repaired(column, chunk.first_line)
-        if column.type == texts.TOKEN_LISTS and self._options.list_items == "paragraphs":
-            column = texts.as_paragraphs(column, BETWEEN_PARAGRAPHS)
-        if column.type == texts.TEXTS and self._setup.tokeniser is None:
-            raise InputError('the table needs "tokens" and "tags", as lists of equal length')
-        texts.add_rows(batch, column, self._setup.tokeniser)
-        if column.type == texts.TOKEN_LISTS:
-            self._look_for_paragraphs(column)
-            for layer, lists in self._fields.gold(self._layers(column)).items():
-                texts.add_gold(batch, layer, lists)
-        return repairs
+class TableFindings(Findings):
+    def __init__(self, table: pa.Table, declared: pa.Schema, text_field: str) -> None:
+        super().__init__(text_field)
+        self.table = table
+        self.declared = declared  # its columns, as an output is to have them
 
     def records(self) -> list[Record]:
-        for field in self.declared:
-            if annotation := annotation_of(field):
-                self.warning = (
-                    f'column "{field.name}" holds {type_named_in(annotation)}, '
-                    "which only Parquet output keeps as such"
-                )
         return _as_records(self.table)
 
     def record_ids(self) -> list[object]:
@@ -67,18 +42,43 @@ class TableReader(Reader):
     def line_count(self, chunk: Chunk) -> int:
         return int(self.table.num_rows)
 
-    def _text_column(self) -> pa.Array:
-        names = self.table.column_names
-        self.text_field = self._fields.text_field(names)
-        column = _column_at(self.table, self.text_field)
+
+class TableReader(Reader):
+    has_documents = True
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._options = setup, setup.options
+        self._fields = RecordFields(setup)
+
+    def read(self, batch: Batch, chunk: Chunk, encoding: str) -> Findings:
+        table, declared, warning = rows_of(chunk)
+        found = TableFindings(table, declared, self._fields.text_field(table.column_names))
+        column = self._text_column(table, found.text_field)
+        found.null_texts = column.null_count
+        column, found.repairs = self._repaired(column, chunk.first_line)
+        if column.type == texts.TOKEN_LISTS and self._options.list_items == "paragraphs":
+            column = texts.as_paragraphs(column, BETWEEN_PARAGRAPHS)
+        if column.type == texts.TEXTS and self._setup.tokeniser is None:
+            raise InputError('the table needs "tokens" and "tags", as lists of equal length')
+        texts.add_rows(batch, column, self._setup.tokeniser)
+        if column.type == texts.TOKEN_LISTS:
+            warning = NOT_TOKENS if self._seem_to_be_paragraphs(column) else warning
+            for layer, lists in self._fields.gold(self._layers(table, column)).items():
+                texts.add_gold(batch, layer, lists)
+        found.warning = (_lost_in_text(declared) if self._setup.copies_fields else None) or warning
+        return found
+
+    def _text_column(self, table: pa.Table, text_field: str) -> pa.Array:
+        names = table.column_names
+        column = _column_at(table, text_field)
         is_raw = column is not None and not hasattr(column.type, "value_field")
         if self._setup.tokeniser is None and is_raw and self._fields.tokens in names:
-            column = _column_at(self.table, self._fields.tokens)  # only these can have gold
+            column = _column_at(table, self._fields.tokens)  # only these can have gold
         if column is None:
             raise InputError(f"{self._fields.no_text('column')}; there are {', '.join(names[:30])}")
         if (normalised := texts.normalised(column)) is None:
             raise InputError(
-                f'column "{self.text_field}" is of type {column.type}, '
+                f'column "{text_field}" is of type {column.type}, '
                 "and neither strings nor lists of them"
             )
         return normalised
@@ -103,16 +103,15 @@ class TableReader(Reader):
                 repairs.append(Repair(first_row + at, cause, "skipped", size=size))
         return pa.array(rows, column.type), repairs
 
-    def _look_for_paragraphs(self, lists: pa.Array) -> None:
+    def _seem_to_be_paragraphs(self, lists: pa.Array) -> bool:
         items = texts.items_of(lists[:LISTS_SEEN])[:1000].cast(pa.large_string()).to_pylist()
-        if not self._options.list_items and are_paragraphs(items):
-            self.warning = NOT_TOKENS
+        return not self._options.list_items and are_paragraphs(items)
 
-    def _layers(self, tokens: pa.Array) -> dict[str, pa.Array]:
+    def _layers(self, table: pa.Table, tokens: pa.Array) -> dict[str, pa.Array]:
         """The columns that have a string for each token."""
         layers, lengths = {}, texts.lengths_of(tokens)
         for layer in BATCH_LAYERS:
-            column = _column_at(self.table, self._options.field_prefix + layer)
+            column = _column_at(table, self._options.field_prefix + layer)
             lists = None if column is None else texts.normalised(column)
             if (
                 lists is not None
@@ -121,6 +120,17 @@ class TableReader(Reader):
             ):
                 layers[layer] = lists
         return layers
+
+
+def _lost_in_text(declared: pa.Schema) -> str | None:
+    """A warning of the last column whose type text cannot hold."""
+    for field in reversed(list(declared)):
+        if annotation := annotation_of(field):
+            return (
+                f'column "{field.name}" holds {type_named_in(annotation)}, '
+                "which only Parquet output keeps as such"
+            )
+    return None
 
 
 def _as_records(table: pa.Table) -> list[Record]:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ..._errors import InputError
 from ...core.batch import Batch
-from ..common.base import Reader, Setup
+from ..common.base import Findings, Reader, Setup
 from ..common.record_fields import RecordFields, own_records
 from .arrow.column_types import leaf_count
 from .arrow.json_columns import Cells, cells_of
@@ -18,7 +18,7 @@ from .arrow.results import result_columns, strings
 from .arrow.texts import holds_strings, lengths_of
 from .file import schemas
 from .file.encoding import encoded
-from .reader import TableReader
+from .reader import TableFindings
 
 _STRING_LISTS = pa.list_(pa.field("element", pa.string()))
 
@@ -48,11 +48,11 @@ class RowGroupWriter:
         self._prefix = setup.options.field_prefix
         self._fields = RecordFields(setup)
 
-    def __call__(self, batch: Batch, first_line: int) -> bytes:
-        if isinstance(self._reader, TableReader):
-            own = self._of_table(self._reader, first_line)
+    def __call__(self, batch: Batch, first_line: int, findings: Findings) -> bytes:
+        if isinstance(findings, TableFindings):
+            own = self._of_table(findings, first_line)
         elif self._reader.has_documents:
-            own = self._of_records(batch, first_line)
+            own = self._of_records(batch, first_line, findings)
         else:
             own = self._of_lines(batch, first_line)
         results = result_columns(batch, self._setup.layers, coded=True)
@@ -81,9 +81,9 @@ class RowGroupWriter:
             columns[self._prefix + "text"] = strings(*line_strings(batch))
         return _Own(pa.table(columns).schema, columns.values(), {})
 
-    def _of_records(self, batch: Batch, first_line: int) -> _Own:
-        records = own_records(batch, first_line, self._reader, self._fields)
-        found = cells_of(records) if records else {self._reader.text_field: Cells(0)}
+    def _of_records(self, batch: Batch, first_line: int, findings: Findings) -> _Own:
+        records = own_records(batch, first_line, findings, self._fields)
+        found = cells_of(records) if records else {findings.text_field: Cells(0)}
         fields, leaves = [], 0
         for name, cells in found.items():
             fields.append(schemas.json_field(name, cells.draft_type()))
@@ -93,20 +93,20 @@ class RowGroupWriter:
         arrays = (found[f.name].column(schemas.stored(f).type, len(records)) for f in fields)
         return _Own(pa.schema(fields), arrays, found)
 
-    def _of_table(self, reader: TableReader, first_line: int) -> _Own:
+    def _of_table(self, findings: TableFindings, first_line: int) -> _Own:
         """Less what an earlier tagging added."""
-        table, fields = reader.table, self._fields
+        table, fields = findings.table, self._fields
         named = table.select([name for name in table.column_names if name in fields.ours])
         # One record with the columns' shapes stands for all the rows.
         lengths = _lengths(named[fields.tokens]) if fields.tokens in named.column_names else None
         record = {name: _example(named[name], lengths) for name in named.column_names}
         try:
-            replaced = fields.replaced(record, reader.text_field, with_offsets=True)
+            replaced = fields.replaced(record, findings.text_field, with_offsets=True)
         except ValueError as error:
             raise InputError(str(error), first_line) from None
-        kept = [field for field in reader.declared if field.name not in replaced]
+        kept = [field for field in findings.declared if field.name not in replaced]
         arrays = [table[field.name] for field in kept]
-        return _Own(pa.schema(kept, reader.declared.metadata), arrays, {})
+        return _Own(pa.schema(kept, findings.declared.metadata), arrays, {})
 
 
 def _declared(name: str, column: pa.Array) -> pa.Field:

@@ -3,7 +3,7 @@
 import re
 
 from ...core.batch import Batch
-from ..common.base import Joiner, Reader, Setup, Writer, Written
+from ..common.base import Findings, Joiner, Reader, Setup, Writer, Written
 from ..common.documents import marked_documents, record_documents
 from ..common.options import WritingOptions
 from .format import Vertical
@@ -21,6 +21,7 @@ class Vrt(Vertical):
     name = "vrt"
     suffixes = (".vrt",)
     vagueness = Vertical.vagueness + 1
+    copies_fields = True
 
     def reader(self, setup: Setup) -> Reader:
         return super().reader(setup._replace(in_place=False))
@@ -30,11 +31,11 @@ class Vrt(Vertical):
 
         write = VrtWriter(setup.layers)
 
-        def write_documents(batch: Batch, first_line: int) -> Written:
+        def write_documents(batch: Batch, first_line: int, findings: Findings) -> Written:
             """Each start closes the document before it, which may be in another chunk."""
             name = batch.id_prefix.decode() + batch.input_name
             if reader.has_documents:
-                documents = record_documents(batch, reader)
+                documents = record_documents(batch, findings)
             else:
                 documents = marked_documents(batch)
             starts = [

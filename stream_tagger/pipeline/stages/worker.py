@@ -9,6 +9,7 @@ from ..._errors import InputError
 from ...formats.common.base import (
     Annotated,
     Chunk,
+    Findings,
     Format,
     Reader,
     Repair,
@@ -112,9 +113,9 @@ class Worker:
         started = time.perf_counter()
         batch = self.engine.batch
         self.engine.forget_foreign_labels()
-        repairs = stages.reader.read(batch, chunk, spec.encoding)
+        findings = stages.reader.read(batch, chunk, spec.encoding)
         self.engine.tag(stages.layers)
-        written = stages.write(batch, chunk.first_line)
+        written = stages.write(batch, chunk.first_line, findings)
         data, output_warning, seam = written if isinstance(written, Written) else Written(written)
         frame = stages.compress(data)
         if seam and seam.heading:
@@ -123,21 +124,19 @@ class Worker:
         tokens = batch.token_count
         # Scoring alone, as training does after each epoch, reports the unknown words anyway.
         sample = sample_words(batch, self.engine.lexicon) if spec.output_format else WordSample()
-        if stages.reader.retokenised:
-            counts.add(self._scored(stages.reader.retokenised, stages.layers))
-        count_repairs(counts, repairs)
-        counts.increase("null_texts", stages.reader.null_texts)
+        if findings.retokenised:
+            counts.add(self._scored(findings.retokenised, stages.layers))
+        count_repairs(counts, findings.repairs)
+        counts.increase("null_texts", findings.null_texts)
         return ChunkResult(
             frame=frame,
             counts=counts.pack(),
-            notes=tuple(map(str, repairs[:NOTES_KEPT])),
+            notes=tuple(map(str, findings.repairs[:NOTES_KEPT])),
             tokens=tokens,
             seconds=time.perf_counter() - started,
-            volume=None
-            if self.options.on_error == "fail"
-            else volume_of(chunk, stages.reader, repairs),
+            volume=None if self.options.on_error == "fail" else volume_of(chunk, findings),
             sample=sample,
-            warning=stages.reader.warning,
+            warning=findings.warning,
             output_warning=output_warning,
             seam=seam,
         )
@@ -160,12 +159,13 @@ class Worker:
             fields=self.fields_written(output) if output else frozenset(),
             gold=offered - {TAGS},
             in_place=spec.output_format == spec.input_format,
+            copies_fields=output is not None and output.copies_fields,
             header=spec.header,
             writing=self.options,
         )
         reader = FORMATS[spec.input_format].reader(setup)
         if output is None:
-            return _Stages(reader, layers, lambda batch, first_line: b"", bytes)
+            return _Stages(reader, layers, lambda batch, first_line, findings: b"", bytes)
         write = output.writer(setup, reader)
         return _Stages(reader, layers, write, compressor(spec.codec, self.options.level))
 
@@ -189,10 +189,10 @@ def count_repairs(counts: Counts, repairs: list[Repair]) -> None:
         counts.increase(f"{repair.action}_lines", repair.lines)
 
 
-def volume_of(chunk: Chunk, reader: Reader, repairs: list[Repair]) -> Volume:
-    skipped = [repair for repair in repairs if repair.action == "skipped"]
+def volume_of(chunk: Chunk, findings: Findings) -> Volume:
+    skipped = [repair for repair in findings.repairs if repair.action == "skipped"]
     return Volume(
-        lines=reader.line_count(chunk),
+        lines=findings.line_count(chunk),
         size=text_size(chunk.data) if skipped else len(chunk.data),
         skipped_lines=sum(repair.lines for repair in skipped),
         skipped_size=sum(repair.size for repair in skipped),

@@ -38,7 +38,7 @@ def read_chunks(
                     continue
                 reader = reader or stream.format.reader(setup._replace(header=stream.header))
                 batch.labels.clear()
-                repairs = reader.read(batch, chunk, stream.encoding)
+                repairs = reader.read(batch, chunk, stream.encoding).repairs
                 for repair in repairs:
                     log.warning("%s:%s", shard.label, repair)
                 yield convert(ReadChunk(batch, chunk, stream, bool(repairs)))
