@@ -249,9 +249,9 @@ def tag_files(
     if problems:
         others = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""
         error = StreamTaggerError(problems[0] + others)
-        error.stats = stats
+        error.stats = dict(stats)
         raise error
-    return stats
+    return dict(stats)
 
 
 def train(

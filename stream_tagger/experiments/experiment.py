@@ -1,6 +1,6 @@
 """The experiments: which models each one trains, and the rows of figures that it reports."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, product
 from typing import Any
@@ -11,7 +11,7 @@ from .._options import OptionSet, flag, option
 from ..pipeline.common.options import JobOptions
 from ..pipeline.executors.cpus import usable_cpus
 from ..stats.counts import Counts
-from ..stats.statistics import statistics
+from ..stats.statistics import figures_of
 from ..training.common.options import TrainingOptions
 from .partitions import Collection, Unit, by_category, cut, folds, units
 from .trials import Result, Trial, run_trials
@@ -72,7 +72,7 @@ def _row(setting: dict[str, Any], train_tokens: int, parts: Iterable[Counts]) ->
     counts = Counts()
     for part in parts:
         counts.add(part)
-    stats = statistics(counts, 0)
+    stats: Mapping[str, object] = figures_of(counts, 0)
     figures = {key: stats[key] for key in _FIGURES}
     return {"setting": _shown(setting), "train_tokens": train_tokens, **figures}
 

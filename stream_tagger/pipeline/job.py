@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 
 from ..model.mapped import Model
-from ..stats.statistics import Statistics
+from ..stats.shape import Statistics, Task
 from ..storage.job_folders import state_key
 from ..storage.shards import Shard
 from . import schedule
@@ -13,7 +13,7 @@ from .common.outputs import check_folder, check_formats, output_name_of
 from .common.signals import stoppable
 from .executors.pool import local_executor
 from .quality import gates
-from .quality.approval import Approval, upgrade_last_good
+from .quality.approval import Approval
 from .quality.one_schema import give_one_schema
 from .stages.file_writer import FileWriter
 from .stages.job_statistics import JobStatistics, Watcher
@@ -23,6 +23,7 @@ from .stages.worker import Worker
 from .state.background import committing
 from .state.folder import Folder, open_folder
 from .state.lease import leased, task_suffix
+from .state.legacy import upgrade_last_good
 from .state.plan import Planner, ShardPlan
 
 _PLANNED_AT_ONCE = 2048  # a plan holds a skipped shard's counts
@@ -64,18 +65,12 @@ def tag_to_folder(
         with leased(folder, keys, task):
             tag(ours, statistics, None)
             give_one_schema(ours, folder, options, statistics, tag)
-            stats, limits = statistics.summary(model, options), gates.limits_of(options)
+            summary, limits = statistics.summary(model, options), gates.limits_of(options)
             if task:
-                stats["task"] = {
-                    "index": options.task_index,
-                    "count": options.task_count,
-                    "listing": _listing(shards),
-                    "min_tokens": None if options.accept else options.min_tokens,
-                }
+                summary = {**summary, "task": _as_task(shards, options)}
             if len(ours) < len(shards):  # it is a limit on the whole array, so `merge` judges it
                 limits.pop("min_tokens", None)
-            Approval(folder, options, task).conclude_job(stats, limits)
-    return stats
+            return Approval(folder, options, task).conclude_job(summary, limits)
 
 
 def _tag_here(
@@ -107,10 +102,15 @@ def _share(shards: Sequence[Shard], options: JobOptions) -> Sequence[Shard]:
     return sorted(shards, key=lambda shard: shard.name)[options.task_index :: options.task_count]
 
 
-def _listing(shards: Sequence[Shard]) -> str:
-    """Equal for the tasks of an array only if they all saw the same inputs."""
+def _as_task(shards: Sequence[Shard], options: JobOptions) -> Task:
+    """The listing is equal for the tasks of an array only if they all saw the same inputs."""
     seen = sorted((shard.name, (shard.stamp or [])[:2]) for shard in shards)
-    return hashlib.sha256(ascii(seen).encode()).hexdigest()[:16]
+    return {
+        "index": options.task_index or 0,
+        "count": options.task_count or 1,
+        "listing": hashlib.sha256(ascii(seen).encode()).hexdigest()[:16],
+        "min_tokens": None if options.accept else options.min_tokens,
+    }
 
 
 def _checked_folder(

@@ -18,7 +18,7 @@ from ..model.tagsets import BLANK, LEMMAS, TAGS, batch_layer
 from ..stats.counter import BatchCounter
 from ..stats.counts import Counts
 from ..stats.layers import without_blank_layers
-from ..stats.statistics import Statistics
+from ..stats.shape import Statistics, Summary
 from ..stats.tagmap import TagMap
 from ..storage.shards import Shard
 from ..tagging.annotator import Annotator
@@ -143,11 +143,18 @@ def score_predictions(
         raise StreamTaggerError(f"the tokens differ: the gold files end, but {their_token(done)}")
     for counts in by_shard.values():
         statistics.counts.add(without_blank_layers(counts))
-    stats = statistics.summary(None, options)
-    # Only the other tagger could say which words it knew.
-    stats |= dict.fromkeys(
-        ("known_accuracy", "unknown_rate", "known_confusion", "unknown_confusion")
-    )
-    for scores in (stats["layers"] or {}).values():
-        scores["known_accuracy"] = None
-    return judge_and_save(stats | {"shards": len(gold)}, options)
+    summary = _without_known_words(statistics.summary(None, options))
+    return judge_and_save({**summary, "shards": len(gold)}, options)
+
+
+def _without_known_words(summary: Summary) -> Summary:
+    """Only the other tagger could say which words it knew."""
+    layers = summary["layers"]
+    return {
+        **summary,
+        "known_accuracy": None,
+        "unknown_rate": None,
+        "known_confusion": None,
+        "unknown_confusion": None,
+        "layers": layers and {name: {**layers[name], "known_accuracy": None} for name in layers},
+    }

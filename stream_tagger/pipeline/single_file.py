@@ -11,7 +11,7 @@ from .._log import log
 from ..formats.registry import PLAIN_TEXT, output_named_by
 from ..formats.stream import ShardStream
 from ..model.mapped import Model
-from ..stats.statistics import Statistics
+from ..stats.shape import Statistics
 from ..storage.compression import split_suffix
 from ..storage.files import sync_folder, write_all
 from ..storage.job_folders import state_key

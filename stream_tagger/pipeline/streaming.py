@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from ..model.mapped import Model
-from ..stats.statistics import Statistics, to_json
+from ..stats.shape import Statistics, Summary
+from ..stats.statistics import to_json
 from ..storage.files import save
 from ..storage.shards import Shard
 from .common.options import JobOptions
@@ -54,10 +55,8 @@ def without_folder(
     return judge_and_save(statistics.summary(model, options), options)
 
 
-def judge_and_save(stats: Statistics, options: JobOptions) -> Statistics:
-    stats["gates"] = gates.judge(stats, gates.limits_of(options))
-    if options.accept:
-        gates.accept(stats["gates"])
+def judge_and_save(summary: Summary, options: JobOptions) -> Statistics:
+    stats = gates.judged(summary, gates.judge(summary, gates.limits_of(options)), options.accept)
     if options.stats:
         save(options.stats, to_json(stats))
     return stats

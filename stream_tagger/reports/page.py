@@ -7,18 +7,12 @@ from statistics import median
 
 from ..stats.layers import HEADINGS, TITLES, layer_rows
 from ..stats.metrics import commonest_confusions, distribution_shift, percent
-from ..stats.statistics import Statistics
+from ..stats.shape import Confusion, Statistics, tag_scores_in
 from .markup import Markup, bar, fill, joined, section, style_sheet, table
 from .summary import summary
 
 _SHOWN, _IN_HEAT_MAP, _MOST_ROWS, _EXAMPLES = 20, 24, 200, 6
 _LEAST_TOKENS_TO_JUDGE, _OUTLYING_DEVIATIONS, _LEAST_OUTLYING_GAP = 100, 5, 0.02
-_RATES = {
-    "accuracy": "Accuracy",
-    "known_accuracy": "On known words",
-    "unknown_accuracy": "On unknown words",
-    "unknown_rate": "Unknown rate",
-}
 
 
 def render(stats: Statistics, earlier: Statistics | None = None) -> bytes:
@@ -34,13 +28,28 @@ def render(stats: Statistics, earlier: Statistics | None = None) -> bytes:
     return f"<!doctype html>\n{page}\n".encode("utf-8", "replace")
 
 
-def _headline(stats: Statistics) -> Markup:
-    figures = {name.capitalize(): f"{stats[name]:,}" for name in ("tokens", "sentences", "shards")}
-    figures |= {
-        title: f"{percent(stats[key])}%" for key, title in _RATES.items() if stats[key] is not None
+def _sizes(stats: Statistics) -> dict[str, int]:
+    return {"Tokens": stats["tokens"], "Sentences": stats["sentences"], "Shards": stats["shards"]}
+
+
+def _rates(stats: Statistics) -> dict[str, float]:
+    """Those that the run has."""
+    rates = {
+        "Accuracy": stats["accuracy"],
+        "On known words": stats["known_accuracy"],
+        "On unknown words": stats["unknown_accuracy"],
+        "Unknown rate": stats["unknown_rate"],
     }
-    if stats["accuracy"] is not None:
-        figures["95% interval"] = "–".join(f"{100 * end:.1f}" for end in stats["accuracy_interval"])
+    return {title: rate for title, rate in rates.items() if rate is not None}
+
+
+def _headline(stats: Statistics) -> Markup:
+    figures = {title: f"{size:,}" for title, size in _sizes(stats).items()}
+    figures |= {title: f"{percent(rate)}%" for title, rate in _rates(stats).items()}
+    if scores := tag_scores_in(stats):
+        figures["95% interval"] = "–".join(
+            f"{100 * end:.1f}" for end in scores["accuracy_interval"]
+        )
     return joined(fill("figure", title=title, value=value) for title, value in figures.items())
 
 
@@ -52,15 +61,15 @@ def _against_gold(stats: Statistics) -> Iterator[Markup]:
     if stats["layers"]:
         note = "In per cent. All tags are right when UPOS, XPOS and the universal features are."
         yield section("Layers", note, table(HEADINGS, layer_rows(stats["layers"])), wide=True)
-    if stats["accuracy"] is None:
+    if (found := tag_scores_in(stats)) is None:
         return
-    scores = stats["per_tag"]
-    yield _errors(stats)
+    scores = found["per_tag"]
+    yield _errors(found["confusion"], stats["error_words"])
     yield section(
         "Confusion",
         "Gold tags run down, and the tags given run across. The darker a red cell, the more errors."
         + _first(len(scores), _IN_HEAT_MAP),
-        _heat_map(stats["confusion"], list(scores)[:_IN_HEAT_MAP]),
+        _heat_map(found["confusion"], list(scores)[:_IN_HEAT_MAP]),
         wide=True,
     )
     rows = (
@@ -68,13 +77,13 @@ def _against_gold(stats: Statistics) -> Iterator[Markup]:
         for tag, row in list(scores.items())[:_MOST_ROWS]
     )
     note = "In per cent, commonest tag first." + _first(len(scores), _MOST_ROWS)
-    headings = ["Tag", "Gold", "Precision", "Recall", f"F{stats['beta']:g}"]
+    headings = ["Tag", "Gold", "Precision", "Recall", f"F{found['beta']:g}"]
     yield section("Scores by tag", note, table(headings, rows))
 
 
-def _errors(stats: Statistics) -> Markup:
-    headings, confusion = ["Gold", "Tagged as"], stats["confusion"]
-    if not (words := stats["error_words"]):
+def _errors(confusion: Confusion, words: dict[str, Confusion] | None) -> Markup:
+    headings = ["Gold", "Tagged as"]
+    if not words:
         return _pairs("Commonest errors", "", headings, confusion)
 
     def examples(gold: str, given: str) -> Markup:
@@ -210,24 +219,20 @@ def _points(name: str, before: float, now: float) -> list[str]:
 
 def _changes(stats: Statistics, earlier: Statistics) -> Markup:
     runs = earlier, stats
+    sizes, rates, layers = _sizes(earlier), _rates(earlier), earlier["layers"] or {}
     rows = [
-        [
-            key.capitalize(),
-            f"{earlier[key]:,}",
-            f"{stats[key]:,}",
-            f"{stats[key] - earlier[key]:+,}",
-        ]
-        for key in ("tokens", "sentences", "shards")
+        [title, f"{sizes[title]:,}", f"{now:,}", f"{now - sizes[title]:+,}"]
+        for title, now in _sizes(stats).items()
     ]
     rows += [
-        _points(f"{title}, %", earlier[key], stats[key])
-        for key, title in _RATES.items()
-        if None not in (earlier[key], stats[key])
+        _points(f"{title}, %", rates[title], now)
+        for title, now in _rates(stats).items()
+        if title in rates
     ]
     rows += [
-        _points(f"{TITLES[layer]}, %", earlier["layers"][layer]["accuracy"], now["accuracy"])
+        _points(f"{TITLES[layer]}, %", layers[layer]["accuracy"], now["accuracy"])
         for layer, now in (stats["layers"] or {}).items()
-        if layer in (earlier["layers"] or {})
+        if layer in layers
     ]
     rows.append(["Tokens/s", *(f"{run['run']['tokens_per_second']:,}" for run in runs), ""])
     same = earlier["model"]["hash"] == stats["model"]["hash"]

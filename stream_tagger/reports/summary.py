@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from .._options import flag
-from ..stats.statistics import Statistics
+from ..stats.shape import Statistics, Verdict
 from .markup import Markup, fill, joined
 
 _INPUTS_SHOWN, _SHOWN = 3, 20
@@ -14,7 +14,7 @@ _INPUTS_SHOWN, _SHOWN = 3, 20
 def summary(stats: Statistics) -> Markup:
     outcome, verdict = _verdict(stats)
     facts = (fill("fact", title=title, value=value) for title, value in _facts(stats) if value)
-    failures = [_failure(gate) for gate in stats.get("gates", ()) if not gate["passed"]]
+    failures = [_failure(gate) for gate in stats["gates"] if not gate["passed"]]
     return fill(
         "summary",
         kind=outcome.lower(),
@@ -33,7 +33,7 @@ def _counted(count: int, noun: str) -> str:
 
 def _verdict(stats: Statistics) -> tuple[str, str]:
     """Only a gate can be passed."""
-    gates = stats.get("gates", ())
+    gates = stats["gates"]
     failed = {gate["gate"] for gate in gates if not gate["passed"]}
     unaccepted = {gate["gate"] for gate in gates if not (gate["passed"] or gate.get("accepted"))}
     shards = f"{_counted(stats['shards'], 'shard')} finished"
@@ -57,7 +57,7 @@ def _facts(stats: Statistics) -> Iterator[tuple[str, str]]:
     details = f" ({model['kind']}, hash {model['hash'][:12]})" if model["hash"] else ""
     yield "Model", model["name"] + details
     yield "Options", " ".join(map(_as_typed, stats["options"].items())) or "the defaults"
-    limits = {gate["gate"]: gate["limit"] for gate in stats.get("gates", ())}
+    limits = {gate["gate"]: gate["limit"] for gate in stats["gates"]}
     yield "Gates", " ".join(map(_as_typed, limits.items()))
     states = Counter(row["status"] for row in rows)
     earlier = "".join(
@@ -77,7 +77,7 @@ def _as_typed(option: tuple[str, object]) -> str:
     return f"{flag(name)} {shlex.quote(str(value))}"
 
 
-def _failure(verdict: Statistics) -> str:
+def _failure(verdict: Verdict) -> str:
     text = f"The gate {flag(verdict['gate'])} failed"
     if verdict.get("on") == "new":
         text += " on the new shards"

@@ -6,11 +6,11 @@ that has others, and so can be judged only once the whole file is counted.
 """
 
 from collections import Counter, defaultdict
-from typing import Any
 
 from ..model.tagsets import LEMMA, TAG_LAYERS
 from .counts import Counts
 from .metrics import percent, share
+from .shape import LayerScores
 
 TABLE = "layers"
 OUTCOMES = ("wrong", "right", "blank-wrong", "blank-right")
@@ -55,7 +55,7 @@ def without_blank_layers(counts: Counts) -> Counts:
     return Counts({**counts.tables, TABLE: dict(table)})
 
 
-def layer_scores(counts: Counts) -> dict[str, dict[str, Any]] | None:
+def layer_scores(counts: Counts) -> dict[str, LayerScores] | None:
     """For each layer that has gold."""
     tokens: dict[str, Counter[tuple[bool, bool]]] = defaultdict(Counter)  # by known and right
     for known, outcomes, count in _rows(counts):
@@ -67,22 +67,25 @@ def layer_scores(counts: Counts) -> dict[str, dict[str, Any]] | None:
     return {layer: _scores(tokens[layer]) for layer in TITLES if layer in tokens} or None
 
 
-def layer_rows(scores: dict[str, dict[str, Any]]) -> list[list[str]]:
+def layer_rows(scores: dict[str, LayerScores]) -> list[list[str]]:
     """For a table under HEADINGS."""
-    shares = ("accuracy", "known_accuracy", "unknown_accuracy")
     return [
-        [TITLES[layer], f"{row['gold_tokens']:,}", *(percent(row[name]) for name in shares)]
+        [
+            TITLES[layer],
+            f"{row['gold_tokens']:,}",
+            *map(percent, (row["accuracy"], row["known_accuracy"], row["unknown_accuracy"])),
+        ]
         for layer, row in scores.items()
     ]
 
 
-def _scores(tokens: Counter[tuple[bool, bool]]) -> dict[str, Any]:
+def _scores(tokens: Counter[tuple[bool, bool]]) -> LayerScores:
     def accuracy(*words: bool) -> float | None:
         right = sum(tokens[known, True] for known in words)
         return share(right, right + sum(tokens[known, False] for known in words))
 
     return {
-        "accuracy": accuracy(True, False),
+        "accuracy": accuracy(True, False) or 0.0,
         "known_accuracy": accuracy(True),
         "unknown_accuracy": accuracy(False),
         "gold_tokens": tokens.total(),

@@ -3,11 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
 
 from .counts import Counts
+from .shape import Confusion, SpanScores
 
-Confusion = dict[str, dict[str, int]]
 _Z = 1.959964  # 95% of a normal distribution lies within this many standard deviations
 
 
@@ -30,13 +29,8 @@ def accuracy(*tables: Mapping[str, int]) -> float | None:
     return share(right, total)
 
 
-def headline(counts: Counts) -> dict[str, Any]:
-    return {
-        "sentences": counts.total("sentences"),
-        "tokens": counts.total("tokens"),
-        "unknown_tokens": counts.total("unknown_tokens"),
-        "accuracy": accuracy(counts["known_confusion"], counts["unknown_confusion"]),
-    }
+def overall_accuracy(counts: Counts) -> float | None:
+    return accuracy(counts["known_confusion"], counts["unknown_confusion"])
 
 
 def wilson_interval(rate: float, trials: int) -> list[float]:
@@ -87,12 +81,17 @@ def commonest_confusions(confusion: Confusion) -> list[tuple[str, str, int]]:
     return sorted((cell for cell in cells if cell[0] != cell[1]), key=lambda cell: -cell[2])
 
 
-def span_scores(spans: Confusion) -> dict[str, Any]:
-    def scores(row: Mapping[str, int]) -> dict[str, float]:
+def span_scores(spans: Confusion) -> SpanScores:
+    def scores(row: Mapping[str, int]) -> SpanScores:
         gold, predicted, right = (row.get(name, 0) for name in ("gold", "predicted", "right"))
         found = retrieval(right, predicted, gold)
-        found["f1"] = found.pop("f")
-        return {"gold": gold, "predicted": predicted, **found}
+        return {
+            "gold": gold,
+            "predicted": predicted,
+            "precision": found["precision"],
+            "recall": found["recall"],
+            "f1": found["f"],
+        }
 
     overall = sum(map(Counter, spans.values()), Counter[str]())
     return {**scores(overall), "by_type": {name: scores(row) for name, row in spans.items()}}

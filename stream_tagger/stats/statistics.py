@@ -1,7 +1,7 @@
 """The statistics that a job, `eval` and `merge` all write, and reading them back."""
 
 import json
-from typing import Any
+from typing import TypeVar, cast
 
 from .._errors import StreamTaggerError, reason
 from .._escaping import UNSAFE
@@ -9,45 +9,36 @@ from ..storage.files import as_os_errors, open_binary
 from . import metrics
 from .counts import ERROR_WORDS, UNKNOWN_WORDS, Counts, commonest
 from .layers import layer_scores
+from .shape import AgainstGold, Figures, Statistics
 
-Statistics = dict[str, Any]
+_Value = TypeVar("_Value")
 FORMAT_VERSION = 1
 _UNKNOWN_WORDS_SHOWN = 100
 _FOREIGN_SHARE = 0.3  # of gold tokens with a tag that the model lacks: too many to be rare tags
-_LATER_KEYS = {"layers": None, "null_texts": 0, "error_words": None}  # than the first release
-_WITH_GOLD = (
-    "accuracy",
-    "known_accuracy",
-    "unknown_accuracy",
-    "confusion",
-    "accuracy_interval",
-    "sentence_accuracy",
-    "beta",
-    "macro",
-    "per_tag",
-    "known_confusion",
-    "unknown_confusion",
-    "errors_by_position",
-    "errors_by_length",
-    "error_words",
-    "spans",
-    "analyser",
-    "nbest",
-)
+# What a stored file may lack, as the first release's did.
+_LATER_KEYS: dict[str, object] = {
+    "layers": None,
+    "null_texts": 0,
+    "error_words": None,
+    "empty_shards": [],
+    "gates": [],
+}
 
 
-def statistics(counts: Counts, shards: int, beta: float = 1.0) -> Statistics:
+def figures_of(counts: Counts, shards: int, beta: float = 1.0) -> Figures:
     counts.keep_commonest_words()
     total = counts.total
     return {
         "version": FORMAT_VERSION,
         "shards": shards,
-        **metrics.headline(counts),
+        "sentences": total("sentences"),
+        "tokens": total("tokens"),
+        "unknown_tokens": total("unknown_tokens"),
+        "accuracy": metrics.overall_accuracy(counts),
         "unknown_rate": metrics.share(total("unknown_tokens"), total("tokens")),
         "gold_tokens": total("gold_tokens"),
         "tag_counts": commonest(counts["tags"]),
-        **dict.fromkeys(_WITH_GOLD),
-        **(_against_gold(counts, beta) if total("gold_tokens") else {}),
+        **_against_gold(counts, beta),
         "layers": layer_scores(counts),
         "tag_pairs": counts.nested("pairs"),
         "close_calls": counts.nested("close_calls"),
@@ -63,13 +54,15 @@ def statistics(counts: Counts, shards: int, beta: float = 1.0) -> Statistics:
     }
 
 
-def _against_gold(counts: Counts, beta: float) -> Statistics:
+def _against_gold(counts: Counts, beta: float) -> AgainstGold:
     total, share = counts.total, metrics.share
+    if not total("gold_tokens"):
+        return cast(AgainstGold, dict.fromkeys(AgainstGold.__annotations__))
     known, unknown = counts["known_confusion"], counts["unknown_confusion"]
     confusion = counts.nested("known_confusion", "unknown_confusion")
     accuracy, scores = metrics.accuracy(known, unknown) or 0.0, metrics.per_tag(confusion, beta)
-    found: Statistics = {
-        "accuracy": accuracy,
+    proposals = total("proposed_right"), total("proposed"), total("gold_tokens")
+    return {
         "known_accuracy": metrics.accuracy(known),
         "unknown_accuracy": metrics.accuracy(unknown),
         "confusion": confusion,
@@ -83,21 +76,20 @@ def _against_gold(counts: Counts, beta: float) -> Statistics:
         "errors_by_position": _errors(counts.nested("by_position")),
         "errors_by_length": _errors(counts.nested("by_length")),
         "error_words": _error_words(counts),
+        "spans": metrics.span_scores(counts.nested("spans")) if counts["spans"] else None,
+        "analyser": _analyser_scores(counts) if total("analysed") else None,
+        "nbest": metrics.retrieval(*proposals) if total("proposed") else None,
     }
-    if counts["spans"]:
-        found["spans"] = metrics.span_scores(counts.nested("spans"))
-    if total("analysed"):
-        found["analyser"] = {
-            "recall": share(total("gold_offered"), total("analysed")),
-            "candidates_per_token": share(total("offers"), total("analysed")),
-            "accuracy_when_offered": share(total("right_when_offered"), total("gold_offered")),
-            "lemma_accuracy": share(total("right_lemmas"), total("lemmas")),
-        }
-    if total("proposed"):
-        found["nbest"] = metrics.retrieval(
-            total("proposed_right"), total("proposed"), total("gold_tokens")
-        )
-    return found
+
+
+def _analyser_scores(counts: Counts) -> dict[str, float | None]:
+    total, share = counts.total, metrics.share
+    return {
+        "recall": share(total("gold_offered"), total("analysed")),
+        "candidates_per_token": share(total("offers"), total("analysed")),
+        "accuracy_when_offered": share(total("right_when_offered"), total("gold_offered")),
+        "lemma_accuracy": share(total("right_lemmas"), total("lemmas")),
+    }
 
 
 def _error_words(counts: Counts) -> dict[str, dict[str, dict[str, int]]]:
@@ -108,7 +100,7 @@ def _error_words(counts: Counts) -> dict[str, dict[str, dict[str, int]]]:
     return found
 
 
-def _in_order(by_number: dict[str, Any]) -> dict[str, Any]:
+def _in_order(by_number: dict[str, _Value]) -> dict[str, _Value]:
     return {key: by_number[key] for key in sorted(by_number, key=int)}
 
 
@@ -163,15 +155,7 @@ def read_statistics(path: str) -> Statistics:
             f"{path}: the statistics have format version {version}, newer than this program reads "
             f"({FORMAT_VERSION}); upgrade stream-tagger"
         )
-    wanted = {
-        *statistics(Counts(), 0),
-        "model",
-        "options",
-        "failed",
-        "run",
-        "per_shard",
-        "per_worker",
-    }
+    wanted = Statistics.__required_keys__
     if version is None or wanted - {*_LATER_KEYS, *stats}:
         raise StreamTaggerError(f"{path}: not a statistics file that stream-tag wrote")
-    return {**_LATER_KEYS, **stats}
+    return cast(Statistics, {**_LATER_KEYS, **stats})

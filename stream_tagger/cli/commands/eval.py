@@ -7,7 +7,8 @@ from ...model.mapped import Model
 from ...model.tagsets import ALL_LAYERS, COLUMNS, LEMMA, TAG_LAYERS
 from ...pipeline.common.options import JobOptions
 from ...pipeline.streaming import evaluate
-from ...stats.statistics import Statistics, to_json
+from ...stats.shape import Statistics, tag_scores_in
+from ...stats.statistics import to_json
 from ...storage.files import save
 from ...storage.guard import Files
 from ...storage.shards import find_shards, list_shards
@@ -111,11 +112,12 @@ def run(arguments: Arguments) -> int:
 def _write(stats: Statistics, arguments: Arguments, tables: dict[str, str | None]) -> None:
     from ...reports.spreadsheets import as_csv
 
+    scores = tag_scores_in(stats)
     for table, path in tables.items():
-        if path == "-":
-            sys.stdout.buffer.write(as_csv(stats, table))
-        elif path:
-            save(path, as_csv(stats, table))
+        if scores and path == "-":
+            sys.stdout.buffer.write(as_csv(scores, table))
+        elif scores and path:
+            save(path, as_csv(scores, table))
     if arguments.json:
         sys.stdout.buffer.write(to_json(stats))
     elif "-" not in tables.values():

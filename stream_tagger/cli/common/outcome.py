@@ -4,7 +4,7 @@ from collections import Counter
 
 from ..._log import log
 from ...pipeline.quality import gates
-from ...stats.statistics import Statistics
+from ...stats.shape import Statistics
 from ..main import FAILED, GATE_FAILED
 from .progress import at_most, count, duration, plural
 

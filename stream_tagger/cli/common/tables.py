@@ -10,7 +10,7 @@ from rich.text import Text
 
 from ...stats.layers import HEADINGS, layer_rows
 from ...stats.metrics import commonest_confusions, percent
-from ...stats.statistics import Statistics
+from ...stats.shape import Statistics, TagScores, tag_scores_in
 
 _CONFUSIONS_SHOWN = 10
 
@@ -37,17 +37,17 @@ def _plain(text: str) -> Text:
 
 
 def print_evaluation(stats: Statistics, top: int) -> None:
-    if stats["accuracy"] is None:  # the gold has only the other layers
-        print_table(HEADINGS, layer_rows(stats["layers"]))
+    if (scores := tag_scores_in(stats)) is None:  # the gold has only the other layers
+        print_table(HEADINGS, layer_rows(stats["layers"] or {}))
         return
-    print_table(None, _headline(stats))
+    print_table(None, _headline(stats, scores))
     if stats["layers"]:
         print()
         print_table(HEADINGS, layer_rows(stats["layers"]))
-    _print_tags(stats, top)
+    _print_tags(scores, top)
 
 
-def _print_tags(stats: Statistics, top: int) -> None:
+def _print_tags(stats: TagScores, top: int) -> None:
     names = ("precision", "recall", "f", "specificity", "accuracy")
     scores = list(stats["per_tag"].items())
     rows = [
@@ -80,11 +80,11 @@ def _print_tags(stats: Statistics, top: int) -> None:
         )
 
 
-def _headline(stats: Statistics) -> list[list[str]]:
+def _headline(stats: Statistics, scores: TagScores) -> list[list[str]]:
     def shown(share: float | None) -> str:
         return "-" if share is None else f"{percent(share)}%"
 
-    low, high = map(percent, stats["accuracy_interval"])
+    low, high = map(percent, scores["accuracy_interval"])
     rows = [
         [
             "Accuracy",
@@ -104,15 +104,14 @@ def _headline(stats: Statistics) -> list[list[str]]:
     rows.append(
         ["Whole sentences", shown(stats["sentence_accuracy"]), f"of {stats['sentences']:,}"]
     )
-    for title, key, score in (("Span F1", "spans", "f1"), ("M-best F", "nbest", "f")):
-        if found := stats[key]:
-            rows.append(
-                [
-                    title,
-                    shown(found[score]),
-                    f"precision {shown(found['precision'])}, recall {shown(found['recall'])}",
-                ]
-            )
+
+    def retrieval(title: str, f_score: float, precision: float, recall: float) -> list[str]:
+        return [title, shown(f_score), f"precision {shown(precision)}, recall {shown(recall)}"]
+
+    if spans := stats["spans"]:
+        rows.append(retrieval("Span F1", spans["f1"], spans["precision"], spans["recall"]))
+    if paths := stats["nbest"]:
+        rows.append(retrieval("M-best F", paths["f"], paths["precision"], paths["recall"]))
     if found := stats["analyser"]:
         rows.append(
             [

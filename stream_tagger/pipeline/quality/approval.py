@@ -1,131 +1,106 @@
-"""Decides whether an output folder gets _SUCCESS, and remembers what has passed and failed."""
+"""Judges a run by its gates and its folder's history, and decides whether it gets _SUCCESS."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from enum import Enum, auto
 
 from ..._log import log
 from ..._options import flag
 from ...stats.counts import Counts
-from ...stats.statistics import Statistics, to_json
+from ...stats.shape import ShardRow, Statistics, Summary, Verdict
+from ...stats.statistics import to_json
 from ...storage.files import save
-from ...storage.job_folders import STATE, SUCCESS
+from ...storage.job_folders import SUCCESS
 from ..common.options import JobOptions
-from ..state import records
 from ..state.folder import Folder
+from ..state.history import GateHistory
 from . import gates
 
-_LAST_GOOD, _FAILED_GATES = f"{STATE}/last-good", f"{STATE}/failed-gates"
+
+class Standing(Enum):
+    """Where a run leaves its folder, or its task's part of one."""
+
+    HELD = auto()  # a gate failed: _SUCCESS goes, and the gate and the new shards are remembered
+    INCOMPLETE = auto()  # a shard failed: the history stays as it was
+    APPROVED = auto()  # this is now the last good run
+    RECOVERED = auto()  # approved after it was held, so its tasks' own good runs are out of date
 
 
 class Approval:
     """For a whole job or a merge, or for one task of an array."""
 
     def __init__(self, folder: Folder, options: JobOptions, task: str = "") -> None:
-        self._folder = folder
-        self._options = options
-        self._task = task
-        self._names = [f"{STATE}/{name}" for name in folder.names(STATE) if name[-4:] != ".new"]
-        # A task's share changes with the inputs, so the folder's and the others' past counts too.
-        failed = (name for name in self._names if name.startswith(_FAILED_GATES))
-        self._failures = {name: _read(folder, name) for name in failed}
-        whole = _read(folder, _LAST_GOOD)
-        own = _read(folder, _LAST_GOOD + task) if task else whole
-        self._approved = {*whole.get("shards", ()), *own.get("shards", ())}
-        self._tag_counts: dict[str, Mapping[str, int]] = {}
-        self._history = gates.History(
-            (own or whole).get("tag_counts", {}),
-            self._approved,
-            self._tag_counts_of,
-            [set(batch) for past in self._failures.values() for batch in past.get("batches", ())],
+        self._folder, self._options, self._task = folder, options, task
+        self._history = history = GateHistory(folder, task)
+        self._past = gates.History(
+            history.last_tag_counts, history.approved, self._tag_counts_of, history.batches
         )
+        self._tag_counts: dict[str, Mapping[str, int]] = {}
 
-    def conclude_job(self, stats: Statistics, limits: gates.Limits) -> None:
-        stats["gates"] = gates.judge(stats, limits, self._history)
-        names = [_FAILED_GATES + self._task] if self._task else self._failures
-        dropped = {gate for name in names for gate in self._failed_limits(name)} - limits.keys()
-        if dropped and not stats["failed"] and not gates.complaints(stats):
-            flags = " and ".join(map(flag, sorted(dropped)))
-            stats["warnings"].append(f"{flags} failed here before; running without accepts that")
-            log.warning("%s", stats["warnings"][-1])
-        self._conclude(stats, limits)
+    def conclude_job(self, summary: Summary, limits: gates.Limits) -> Statistics:
+        verdicts, history = gates.judge(summary, limits, self._past), self._history
+        failed_before = history.own_failed_limits if self._task else history.all_failed_gates
+        dropped = sorted(set(failed_before) - limits.keys())
+        if dropped and self._standing(summary, verdicts) is Standing.RECOVERED:
+            flags = " and ".join(map(flag, dropped))
+            warning = f"{flags} failed here before; running without accepts that"
+            log.warning("%s", warning)
+            summary = {**summary, "warnings": [*summary["warnings"], warning]}
+        return self._conclude(summary, verdicts, limits)
 
     def conclude_merge(
-        self, stats: Statistics, earlier: Iterable[gates.Verdict], deferred: gates.Limits
-    ) -> None:
+        self, summary: Summary, earlier: Iterable[Verdict], deferred: gates.Limits
+    ) -> Statistics:
         """Leaving a gate out accepts nothing here, since `merge` is usually run without any."""
         given = gates.limits_of(self._options)
-        limits = {**self._failed_limits(_FAILED_GATES), **deferred, **given}
-        verdicts = gates.judge(stats, limits, self._history)
-        stats["gates"] = gates.with_earlier_failures(verdicts, earlier, given)
-        self._conclude(stats, limits)
+        limits = {**self._history.own_failed_limits, **deferred, **given}
+        verdicts = gates.judge(summary, limits, self._past)
+        return self._conclude(
+            summary, gates.with_earlier_failures(verdicts, earlier, given), limits
+        )
 
-    def _conclude(self, stats: Statistics, limits: gates.Limits) -> None:
-        """Store the statistics, and last of all mark success."""
-        folder, options = self._folder, self._options
-        if options.accept:
-            gates.accept(stats["gates"])
-        folder.confirm_lease()
+    def _standing(self, summary: Summary, verdicts: list[Verdict]) -> Standing:
+        if any(map(gates.is_open, verdicts)):
+            return Standing.HELD
+        if summary["failed"]:
+            return Standing.INCOMPLETE
+        return Standing.RECOVERED if self._history.all_failed_gates else Standing.APPROVED
+
+    def _conclude(
+        self, summary: Summary, verdicts: list[Verdict], limits: gates.Limits
+    ) -> Statistics:
+        """A failure is stored before the statistics and a success after, in case of a crash."""
+        stats = gates.judged(summary, verdicts, self._options.accept)
+        standing = self._standing(stats, stats["gates"])
         contents = {row["content"] for row in stats["per_shard"] if "content" in row}
-        if failed := {verdict["gate"] for verdict in filter(gates.is_open, stats["gates"])}:
-            folder.remove(SUCCESS)
-            standing = {gate: limit for gate, limit in limits.items() if gate in failed}
-            self._store_failures(standing, contents.difference(*self._history.batches))
+        self._folder.confirm_lease()
+        if standing is Standing.HELD:
+            self._hold(stats, limits, contents)
         text = to_json(stats)
-        folder.write(f"_stats{self._task}.json", text)
-        if options.stats:
-            save(options.stats, text)
-        if not (failed or stats["failed"]):
-            self._approve(stats, contents)
+        self._folder.write(f"_stats{self._task}.json", text)
+        if self._options.stats:
+            save(self._options.stats, text)
+        if standing in (Standing.APPROVED, Standing.RECOVERED):
+            self._approve(stats, standing, contents)
+        return stats
 
-    def _approve(self, stats: Statistics, contents: set[str]) -> None:
-        self._approved |= contents
-        if stats["tokens"]:  # an empty night is nothing to compare the next one with
-            last = {"tag_counts": stats["tag_counts"], "shards": sorted(self._approved)}
-            self._folder.write(_LAST_GOOD + self._task, records.pack(last))
-        had_failed = any(map(self._failed_limits, self._failures))
-        if self._failures:
-            self._store_failures({}, set())
+    def _hold(self, stats: Statistics, limits: gates.Limits, contents: set[str]) -> None:
+        failed = {verdict["gate"] for verdict in filter(gates.is_open, stats["gates"])}
+        self._folder.remove(SUCCESS)
+        self._history.store_failure({g: limits[g] for g in limits if g in failed}, contents)
+
+    def _approve(self, stats: Statistics, standing: Standing, contents: set[str]) -> None:
+        # An empty night is nothing to compare the next one with.
+        self._history.store_success(stats["tag_counts"] if stats["tokens"] else None, contents)
         if self._task:
             return
-        # Once a failure is behind the folder, its tasks start from the folder's last good run.
-        of_tasks = (f"{_FAILED_GATES}.task-", *([f"{_LAST_GOOD}.task-"] if had_failed else []))
-        for name in self._names:
-            if name.startswith(of_tasks):
-                self._folder.remove(name)
+        self._history.forget_failures_of_tasks()
+        if standing is Standing.RECOVERED:
+            self._history.forget_good_runs_of_tasks()
         self._folder.write(SUCCESS, b"")
 
-    def _store_failures(self, limits: gates.Limits, new_batch: set[str]) -> None:
-        """A batch is kept until it is approved, since a run may only have left it out."""
-        unapproved = (batch - self._approved for batch in (*self._history.batches, new_batch))
-        batches = sorted({tuple(sorted(batch)) for batch in unapproved if batch})
-        name = _FAILED_GATES + self._task
-        if limits or batches:
-            self._folder.write(name, records.pack({"limits": limits, "batches": batches}))
-        else:
-            self._folder.remove(name)
-
-    def _failed_limits(self, name: str) -> gates.Limits:
-        return dict(self._failures.get(name, {}).get("limits", {}))
-
-    def _tag_counts_of(self, row: gates.Row) -> Mapping[str, int]:
-        key = row.get("record", "")
+    def _tag_counts_of(self, row: ShardRow) -> Mapping[str, int]:
+        key = row.get("record") or ""
         if key not in self._tag_counts:
             record = self._folder.record(key) if key else None
             self._tag_counts[key] = Counts.unpack(record.counts)["tags"] if record else {}
         return self._tag_counts[key]
-
-
-def _read(folder: Folder, name: str) -> dict[str, Any]:
-    return records.unpack(folder.read(name), folder.path(name)) or {}
-
-
-def upgrade_last_good(folder: Folder) -> None:
-    """Format 1 did not list the run's shards. While _SUCCESS stands, the records do."""
-    last = _read(folder, _LAST_GOOD)
-    if not last or last.get("shards") or not folder.stamp(SUCCESS):
-        return
-    keys = [name.removesuffix(".shard") for name in folder.names(STATE) if name.endswith(".shard")]
-    found = map(folder.record, keys)
-    shards = sorted({record.input.content for record in found if record and record.done})
-    if folder.stamp(SUCCESS):  # or another task of the array has begun to change them
-        folder.write(_LAST_GOOD, records.pack({**last, "shards": shards}))

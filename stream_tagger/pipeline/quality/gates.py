@@ -3,28 +3,24 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 from ..._options import flag
 from ...stats.metrics import distribution_shift, wilson_interval
-from ...stats.statistics import Statistics
+from ...stats.shape import ShardRow, Statistics, Summary, Verdict
 from ..common.options import JobOptions
 
 GATES = ("min_accuracy", "max_unknown_rate", "max_tag_shift", "min_tokens")
 Limits = Mapping[str, float]
-Verdict = dict[str, Any]
-Row = dict[str, Any]  # a shard's, in the statistics
 _MOST_BLAMED, _MOST_NAMED = 100, 5
 
 
-@dataclass(frozen=True)
-class History:
+class History(NamedTuple):
     """What an output folder knows beyond the statistics."""
 
     last_tag_counts: Mapping[str, int]  # of the last good run; empty if there was none
     approved: Set[str]  # the `content` of every good run's shards
-    tag_counts_of: Callable[[Row], Mapping[str, int]]
+    tag_counts_of: Callable[[ShardRow], Mapping[str, int]]
     batches: Sequence[Set[str]] = ()  # the `content` that was new to each run that failed a gate
 
 
@@ -41,7 +37,7 @@ def limits_of(options: JobOptions) -> dict[str, float]:
     return {gate: limit for gate in GATES if (limit := getattr(options, gate)) is not None}
 
 
-def judge(stats: Statistics, limits: Limits, history: History = _NO_HISTORY) -> list[Verdict]:
+def judge(stats: Summary, limits: Limits, history: History = _NO_HISTORY) -> list[Verdict]:
     """Each gate's verdict on all shards, and one on the new shards, which the old would hide."""
     rows, last = stats["per_shard"], history.last_tag_counts
     new = [row for row in rows if "content" in row and row["content"] not in history.approved]
@@ -64,7 +60,7 @@ def judge(stats: Statistics, limits: Limits, history: History = _NO_HISTORY) -> 
     return verdicts
 
 
-def _groups(new: list[Row], batches: Sequence[Set[str]]) -> list[list[Row]]:
+def _groups(new: list[ShardRow], batches: Sequence[Set[str]]) -> list[list[ShardRow]]:
     """What is new, together and by the run that first met it: later text must not excuse it."""
     if not batches:
         return [new]
@@ -74,7 +70,7 @@ def _groups(new: list[Row], batches: Sequence[Set[str]]) -> list[list[Row]]:
 
 
 def _judge_new(
-    gate: str, limit: float, groups: list[list[Row]], history: History
+    gate: str, limit: float, groups: list[list[ShardRow]], history: History
 ) -> Verdict | None:
     """The verdict on the worst group."""
     measured = [(found, group) for group in groups if (found := _measure(gate, group, history))]
@@ -96,7 +92,9 @@ def _excess(gate: str, value: float, limit: float) -> float:
     return limit - value if gate.startswith("min_") else value - limit
 
 
-def _verdict(gate: str, limit: float, value: float | None, allowance: float, on: str) -> Verdict:
+def _verdict(
+    gate: str, limit: float, value: float | None, allowance: float, on: Literal["all", "new"]
+) -> Verdict:
     passed = value is not None and _excess(gate, value, limit) <= allowance
     return {
         "gate": gate,
@@ -108,7 +106,7 @@ def _verdict(gate: str, limit: float, value: float | None, allowance: float, on:
     }
 
 
-def _measure(gate: str, rows: Sequence[Row], history: History) -> _Measure | None:
+def _measure(gate: str, rows: Sequence[ShardRow], history: History) -> _Measure | None:
     """None if the gate says nothing about these shards."""
     if gate == "max_unknown_rate" and (tokens := sum(row["tokens"] for row in rows)):
         rate = sum(row["unknown_tokens"] for row in rows) / tokens
@@ -132,7 +130,7 @@ def _chance_shift(tag_counts: Mapping[str, int], tokens: int) -> float:
     return (mean + math.sqrt(math.log(20) / 2)) / math.sqrt(tokens)
 
 
-def _to_blame(verdict: Verdict, rows: Sequence[Row], history: History) -> list[str]:
+def _to_blame(verdict: Verdict, rows: Sequence[ShardRow], history: History) -> list[str]:
     """The shards that are past the limit by themselves, those that weigh most first."""
     weights = {}
     for row in rows:
@@ -151,24 +149,23 @@ def with_earlier_failures(
     for old in earlier:
         gate, on = old["gate"], old.get("on", "all")
         limit = new_limits.get(gate, old["limit"])
-        again = {
-            "shards": [],
-            **old,
-            **_verdict(gate, limit, old["value"], old.get("allowance", 0), on),
-        }
+        anew = _verdict(gate, limit, old["value"], old.get("allowance", 0), on)
+        again: Verdict = {"shards": [], **old, **anew}
         if old["passed"] or again["passed"]:
             continue
-        if not is_open(other := combined.get((gate, on), {"passed": True})):
+        other = combined.get((gate, on))
+        if other is None or not is_open(other):
             combined[gate, on] = again
         elif is_open(again):
             blamed = dict.fromkeys([*other["shards"], *again["shards"]])
-            other["shards"] = list(blamed)[:_MOST_BLAMED]
+            combined[gate, on] = {**other, "shards": list(blamed)[:_MOST_BLAMED]}
     return list(combined.values())
 
 
-def accept(verdicts: list[Verdict]) -> None:
-    for verdict in filter(is_open, verdicts):
-        verdict["accepted"] = True
+def judged(summary: Summary, verdicts: list[Verdict], accept: bool) -> Statistics:
+    if accept:
+        verdicts = [{**each, "accepted": True} if is_open(each) else each for each in verdicts]
+    return {**summary, "gates": verdicts}
 
 
 def is_open(verdict: Verdict) -> bool:

@@ -8,16 +8,18 @@ from ..._errors import StreamTaggerError
 from ..._log import log
 from ...formats.common.base import Schemas
 from ...stats.counts import Counts
-from ...stats.statistics import Statistics, read_statistics, statistics
+from ...stats.shape import Run, RunFacts, Statistics, Summary, Verdict
+from ...stats.statistics import figures_of, read_statistics
 from ...storage.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS
 from ...storage.locations import as_local, is_url
 from ...storage.shards import printable
 from ..common.options import JobOptions
 from ..state.folder import Folder, open_folder
+from ..state.legacy import upgrade_last_good
 from ..state.plan import is_intact
 from ..state.records import Record
 from . import gates
-from .approval import Approval, upgrade_last_good
+from .approval import Approval
 from .one_schema import mismatch_among, schemas_of
 
 
@@ -32,22 +34,22 @@ def merge_in_folder(path: str, options: JobOptions) -> Statistics:
     _statistics_files(folder)  # taking the lock would leave files in a folder that is no job's
     with folder.locked():
         named = _read([path])
-        stats = _sum(named, options.beta)
-        _warn_of_schemas(stats, schemas_of(_intact_outputs(stats, folder), folder))
+        summary = _sum(named, options.beta)
+        summary = _warned_of_schemas(summary, schemas_of(_intact_outputs(summary, folder), folder))
         upgrade_last_good(folder)
-        Approval(folder, options).conclude_merge(stats, _verdicts(named), _deferred(named))
-    return stats
+        return Approval(folder, options).conclude_merge(summary, _verdicts(named), _deferred(named))
 
 
-def _warn_of_schemas(stats: Statistics, outputs: dict[str, Schemas]) -> None:
+def _warned_of_schemas(summary: Summary, outputs: dict[str, Schemas]) -> Summary:
     """No task knows what the others will find in their inputs."""
-    if mismatch := mismatch_among(outputs):
-        warning = f"{mismatch}; run the job once without --task-index, which redoes those that must"
-        stats["warnings"] = sorted({*stats["warnings"], warning})
-        log.warning("%s", warning)
+    if not (mismatch := mismatch_among(outputs)):
+        return summary
+    warning = f"{mismatch}; run the job once without --task-index, which redoes those that must"
+    log.warning("%s", warning)
+    return {**summary, "warnings": sorted({*summary["warnings"], warning})}
 
 
-def _intact_outputs(stats: Statistics, folder: Folder) -> Iterator[tuple[str, Record]]:
+def _intact_outputs(stats: Summary, folder: Folder) -> Iterator[tuple[str, Record]]:
     """With their records. It refuses a damaged one."""
     for name, record in folder.records(row["output"] or "" for row in stats["per_shard"]):
         if not is_intact(folder.path(name), folder.stamp(name), record):
@@ -60,12 +62,10 @@ def _intact_outputs(stats: Statistics, folder: Folder) -> Iterator[tuple[str, Re
 
 def merge(paths: Sequence[str], options: JobOptions) -> Statistics:
     named, given = _read(paths), gates.limits_of(options)
-    stats = _sum(named, options.beta)
-    verdicts = gates.judge(stats, {**_deferred(named), **given})
-    stats["gates"] = gates.with_earlier_failures(verdicts, _verdicts(named), given)
-    if options.accept:
-        gates.accept(stats["gates"])
-    return stats
+    summary = _sum(named, options.beta)
+    verdicts = gates.judge(summary, {**_deferred(named), **given})
+    verdicts = gates.with_earlier_failures(verdicts, _verdicts(named), given)
+    return gates.judged(summary, verdicts, options.accept)
 
 
 def files_in(path: str) -> list[str]:
@@ -88,23 +88,28 @@ def _read(paths: Sequence[str]) -> dict[str, Statistics]:
         found = {name: read_statistics(name) for name in files_in(path)}
         latest = max(found.values(), key=lambda stats: stats["run"]["started"])
         for name, stats in found.items():
-            is_latest = stats.get("task", {}).get("count") == latest.get("task", {}).get("count")
+            is_latest = _task_count(stats) == _task_count(latest)
             if is_latest and stats not in parts.values():  # one file under two names counts once
                 parts[name] = stats
     return parts
 
 
-def _verdicts(parts: dict[str, Statistics]) -> list[gates.Verdict]:
-    return [verdict for stats in parts.values() for verdict in stats.get("gates", ())]
+def _task_count(stats: Statistics) -> int | None:
+    return stats["task"]["count"] if "task" in stats else None
+
+
+def _verdicts(parts: dict[str, Statistics]) -> list[Verdict]:
+    return [verdict for stats in parts.values() for verdict in stats["gates"]]
 
 
 def _deferred(parts: dict[str, Statistics]) -> gates.Limits:
     """The gate that an array's tasks were given, but that only their sum can answer."""
-    least = max(stats.get("task", {}).get("min_tokens") or 0 for stats in parts.values())
+    tasks = (stats["task"] for stats in parts.values() if "task" in stats)
+    least = max((task.get("min_tokens") or 0 for task in tasks), default=0)
     return {"min_tokens": least} if least else {}
 
 
-def _time_taken(runs: Iterable[Statistics]) -> float:
+def _time_taken(runs: Iterable[Run]) -> float:
     """The time during which any of them was running."""
     spans = [(datetime.fromisoformat(run["started"]).timestamp(), run["seconds"]) for run in runs]
     total, covered = 0.0, float("-inf")
@@ -114,7 +119,7 @@ def _time_taken(runs: Iterable[Statistics]) -> float:
     return round(total, 3)
 
 
-def _sum(parts: dict[str, Statistics], beta: float) -> Statistics:
+def _sum(parts: dict[str, Statistics], beta: float) -> Summary:
     _refuse_mixtures(parts)
     _refuse_gaps(parts)
     counts, first = Counts(), next(iter(parts.values()))
@@ -123,14 +128,11 @@ def _sum(parts: dict[str, Statistics], beta: float) -> Statistics:
     shards = [row for stats in parts.values() for row in stats["per_shard"]]
     runs = [stats["run"] for stats in parts.values()]
     seconds, tokens = _time_taken(runs), sum(run["tokens"] for run in runs)
-    return statistics(counts, len(shards), beta) | {
+    facts: RunFacts = {
         "model": first["model"],
         "options": first["options"],
-        "warnings": sorted({text for stats in parts.values() for text in stats["warnings"]}),
         "failed": [row for stats in parts.values() for row in stats["failed"]],
-        "empty_shards": [
-            name for stats in parts.values() for name in stats.get("empty_shards", ())
-        ],
+        "empty_shards": [name for stats in parts.values() for name in stats["empty_shards"]],
         "run": {
             "started": min(run["started"] for run in runs),
             "seconds": seconds,
@@ -144,6 +146,8 @@ def _sum(parts: dict[str, Statistics], beta: float) -> Statistics:
             for row in stats["per_worker"]
         ],
     }
+    warnings = sorted({text for stats in parts.values() for text in stats["warnings"]})
+    return {**figures_of(counts, len(shards), beta), **facts, "warnings": warnings}
 
 
 def _refuse_mixtures(parts: dict[str, Statistics]) -> None:

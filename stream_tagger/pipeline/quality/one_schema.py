@@ -11,12 +11,12 @@ from ..._errors import UsageError
 from ..._log import log
 from ...formats.common.base import Schemas
 from ...formats.parquet.format import Parquet, require_pyarrow
-from ...storage.files import as_os_errors, open_binary
 from ...storage.shards import Shard, list_shards, printable
 from ..common.options import JobOptions
 from ..common.outputs import output_format_of, output_name_of
 from ..stages.job_statistics import JobStatistics
 from ..state.folder import Folder
+from ..state.legacy import unrecorded_schemas
 from ..state.records import Record
 
 Tag = Callable[[Sequence[Shard], JobStatistics, bytes], None]
@@ -74,18 +74,8 @@ def schemas_of(records: Iterable[tuple[str, Record]], folder: Folder) -> dict[st
             found[name] = record.schemas
         elif record.done and name.endswith(Parquet.suffixes):
             with suppress(OSError, UsageError):  # it is in another format, or pyarrow is missing
-                found[name] = _of_earlier_release(folder.path(name))
+                found[name] = unrecorded_schemas(folder.path(name))
     return found
-
-
-def _of_earlier_release(path: str) -> Schemas:
-    """Its records had no schemas."""
-    require_pyarrow()
-    from ...formats.parquet.file.opening import stored_schema
-
-    with open_binary(path) as file, as_os_errors():
-        schema = stored_schema(file)
-    return Schemas(schema, schema)
 
 
 def mismatch_among(outputs: dict[str, Schemas]) -> str | None:

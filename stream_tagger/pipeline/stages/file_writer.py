@@ -11,6 +11,7 @@ from functools import cached_property, partial
 from ..._errors import StreamTaggerError
 from ...formats.stream import ShardStream
 from ...stats.counts import Counts
+from ...stats.shape import ShardStatus
 from ...storage.files import shows_changes, write_all
 from ...storage.job_folders import record_name, state_key
 from ..common.options import JobOptions
@@ -23,6 +24,8 @@ from ..state.records import Extent, Record
 from .shard_writers import OutputWriter
 from .worker import ChunkResult
 
+_STATUS_BY_ACTION: dict[str, ShardStatus] = {"skip": "skipped", "resume": "resumed"}
+
 
 class FileWriter(OutputWriter):
     """The order is data, then record, then name, so a crash at any point loses only time."""
@@ -34,7 +37,7 @@ class FileWriter(OutputWriter):
         self.name = self._name = plan.name
         self.record_key = key = state_key(plan.name)
         self._record_name = record_name(key)
-        self.status = {"skip": "skipped", "resume": "resumed"}.get(plan.action, "tagged")
+        self.status = _STATUS_BY_ACTION.get(plan.action, "tagged")
         self._folder = folder
         self._background = background
         self._record = record = plan.record

@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import TypeVar
 
 from ..._errors import StreamTaggerError
 from ..._log import log
 from ...model.mapped import Model
 from ...stats.counts import Counts
 from ...stats.layers import without_blank_layers
-from ...stats.metrics import headline
-from ...stats.statistics import Statistics, statistics
+from ...stats.metrics import overall_accuracy
+from ...stats.shape import FailedShard, RunFacts, ShardRow, Summary, WorkerRow
+from ...stats.statistics import figures_of
 from ...storage.compression import empty_warning
 from ...storage.shards import Shard, printable
 from ..common.options import JobOptions
@@ -23,6 +24,7 @@ from .shard_writers import ShardWriter
 from .worker import ChunkResult
 
 _LANGUAGE = "language"  # the topic of a warning
+_Row = TypeVar("_Row", ShardRow, FailedShard)
 
 
 @dataclass
@@ -41,10 +43,10 @@ class JobStatistics:
     def __init__(self, shards: Sequence[Shard], watcher: Watcher | None = None) -> None:
         self.progress = Progress(len(shards), sum(shard.size for shard in shards))
         self.counts = Counts()
-        self.shards: list[dict[str, Any]] = []
-        self.failed: list[dict[str, str]] = []
+        self.shards: list[ShardRow] = []
+        self.failed: list[FailedShard] = []
         self.empty: list[str] = []
-        self.workers: dict[str, dict[str, Any]] = {}
+        self.workers: dict[str, WorkerRow] = {}
         self.warnings: dict[str, str] = {}  # by topic
         self.has_schemas = False  # some output has one
         self.sample = WordSample()
@@ -84,9 +86,12 @@ class JobStatistics:
         self.update_progress(shard, 0, size)
 
     def _credit(self, worker: str, chunks: int, tokens: int, seconds: float) -> None:
-        figures = self.workers.setdefault(worker, {"chunks": 0, "tokens": 0, "seconds": 0.0})
-        for name, value in (("chunks", chunks), ("tokens", tokens), ("seconds", seconds)):
-            figures[name] += value
+        row = self.workers.setdefault(
+            worker, WorkerRow(worker=worker, chunks=0, tokens=0, seconds=0.0)
+        )
+        row["chunks"] += chunks
+        row["tokens"] += tokens
+        row["seconds"] += seconds
         self.progress.tokens += tokens
 
     def add_shard(self, writer: ShardWriter) -> None:
@@ -95,15 +100,19 @@ class JobStatistics:
             return
         self.has_schemas |= writer.schemas is not None
         self.notice_losses(writer.shard, writer.read.size, writer.volume)
-        row = {
+        total = writer.counts.total
+        row: ShardRow = {
             "shard": writer.shard.label,
             "source": writer.shard.location,
             "output": writer.name and printable(writer.name),
             "status": writer.status,
             "bytes": writer.read.size,
             "seconds": round(writer.seconds, 4),
-            **headline(writer.counts),
-            "gold_tokens": writer.counts.total("gold_tokens"),
+            "sentences": total("sentences"),
+            "tokens": total("tokens"),
+            "unknown_tokens": total("unknown_tokens"),
+            "accuracy": overall_accuracy(writer.counts),
+            "gold_tokens": total("gold_tokens"),
             "content": writer.read.content,
             "record": writer.record_key,
         }
@@ -128,8 +137,8 @@ class JobStatistics:
         """Take over the statistics that another process kept for one shard."""
         for topic, message in other.warnings.items():
             self.warn(message, topic)
-        for figures in other.workers.values():
-            self._credit(worker, **figures)
+        for work in other.workers.values():
+            self._credit(worker, work["chunks"], work["tokens"], work["seconds"])
         self.sample += other.sample
         self.has_schemas |= other.has_schemas
         if other.empty:
@@ -139,7 +148,7 @@ class JobStatistics:
         for row in other.shards:
             for note in row.get("repairs", ()) if row["status"] != "skipped" else ():
                 log.warning("%s:%s", shard.label, note)
-            self._succeed(shard, other.counts, row | {"shard": shard.label})  # as it is named here
+            self._succeed(shard, other.counts, {**row, "shard": shard.label})  # as it is named here
 
     @contextmanager
     def repeating(self, shards: Sequence[Shard]) -> Iterator["JobStatistics"]:
@@ -166,7 +175,7 @@ class JobStatistics:
         log.error("%s", message)
         self._end_shard(shard, skipped=False)
 
-    def _succeed(self, shard: Shard, counts: Counts, row: dict[str, Any]) -> None:
+    def _succeed(self, shard: Shard, counts: Counts, row: ShardRow) -> None:
         self.counts.add(without_blank_layers(counts))
         self.shards.append(row)
         log.debug("%s: %s, %d tokens", shard.label, row["status"], row["tokens"])
@@ -180,24 +189,23 @@ class JobStatistics:
         del self._unfinished[shard.path]
         self._shard_samples.pop(shard.path, None)
 
-    def _in_order(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def _in_order(self, rows: list[_Row]) -> list[_Row]:
         return sorted(rows, key=lambda row: self._places[row["shard"]])
 
-    def summary(self, model: Model | None, options: JobOptions) -> Statistics:
+    def summary(self, model: Model | None, options: JobOptions) -> Summary:
         seconds = time.time() - self._started
-        found = statistics(self.counts, len(self.shards), options.beta)
+        found = figures_of(self.counts, len(self.shards), options.beta)
         for message in found["warnings"]:
             self.warn(message)
         if warning := self.sample.warning(ENOUGH_OF_A_JOB):
             self.warn(warning, topic=_LANGUAGE)
-        return found | {
+        facts: RunFacts = {
             "model": {
                 "name": printable(model.name) if model else "another tagger",
-                "kind": model and model.kind,
-                "hash": model and model.hash,
+                "kind": model.kind if model else None,
+                "hash": model.hash if model else None,
             },
             "options": options.affecting_results,
-            "warnings": list(self.warnings.values()),
             "failed": self._in_order(self.failed),
             "empty_shards": sorted(self.empty),
             "run": {
@@ -210,9 +218,8 @@ class JobStatistics:
             },
             "per_shard": self._in_order(self.shards),
             "per_worker": [
-                {"worker": name, **figures, "seconds": round(figures["seconds"], 3)}
-                for name, figures in sorted(
-                    self.workers.items(), key=lambda item: (len(item[0]), item[0])
-                )
+                {**self.workers[name], "seconds": round(self.workers[name]["seconds"], 3)}
+                for name in sorted(self.workers, key=lambda name: (len(name), name))
             ],
         }
+        return {**found, **facts, "warnings": list(self.warnings.values())}

@@ -7,6 +7,7 @@ from ..._log import log
 from ...formats.common.base import Joiner, Schemas
 from ...formats.stream import ShardStream
 from ...stats.counts import Counts
+from ...stats.shape import ShardStatus
 from ...storage.compression import compressor
 from ...storage.files import write_all
 from ...storage.shards import Shard, printable
@@ -24,7 +25,7 @@ class ShardWriter:
 
     def __init__(self, shard: Shard, options: JobOptions) -> None:
         self.shard, self._options = shard, options
-        self.status = "tagged"  # or resumed, skipped, failed
+        self.status: ShardStatus = "tagged"
         self.name: str | None = None
         self.record_key: str | None = None  # of its state, in an output folder
         self.error: str | None = None

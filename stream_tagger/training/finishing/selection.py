@@ -26,12 +26,12 @@ def dev_scorer(assembler: Assembler, options: TrainingOptions) -> Callable[[Draf
         if stats["failed"]:
             raise StreamTaggerError(stats["failed"][0]["error"])
         if layers := stats["layers"]:
-            return float(layers.get("all_tags", layers.get("lemma"))["accuracy"])
+            return layers["all_tags" if "all_tags" in layers else "lemma"]["accuracy"]
         if stats["accuracy"] is None:
             raise StreamTaggerError(
                 f"{', '.join(options.dev[:3])}: --dev has no gold tags to score against; "
                 "check --column, --tag-column and --input-format"
             )
-        return float(stats["spans"]["f1"] if stats.get("spans") else stats["accuracy"])
+        return stats["spans"]["f1"] if stats["spans"] else stats["accuracy"]
 
     return score

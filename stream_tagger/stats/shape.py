@@ -1,0 +1,169 @@
+"""The shape of the statistics, as their JSON has it; docs/stored-formats.md explains the keys."""
+
+from typing import Any, Literal, NotRequired, TypedDict, cast
+
+Table = dict[str, int]
+Confusion = dict[str, Table]
+Scores = dict[str, float]  # precision, recall and the like, by name
+ShardStatus = Literal["tagged", "resumed", "skipped", "failed"]
+
+
+class LayerScores(TypedDict):
+    accuracy: float
+    known_accuracy: float | None
+    unknown_accuracy: float | None
+    gold_tokens: int
+
+
+class SpanScores(TypedDict):
+    gold: int
+    predicted: int
+    precision: float
+    recall: float
+    f1: float
+    by_type: NotRequired[dict[str, "SpanScores"]]
+
+
+class UnknownWords(TypedDict):
+    approximate: bool
+    counts: Table
+
+
+class AgainstGold(TypedDict):
+    """All are None without gold tags."""
+
+    known_accuracy: float | None
+    unknown_accuracy: float | None
+    confusion: Confusion | None
+    accuracy_interval: list[float] | None
+    sentence_accuracy: float | None
+    beta: float | None
+    macro: Scores | None
+    per_tag: dict[str, Scores] | None
+    known_confusion: Confusion | None
+    unknown_confusion: Confusion | None
+    errors_by_position: dict[str, Table] | None
+    errors_by_length: dict[str, Table] | None
+    error_words: dict[str, Confusion] | None
+    spans: SpanScores | None
+    analyser: dict[str, float | None] | None
+    nbest: Scores | None
+
+
+class Figures(AgainstGold):
+    """All that follows from counts."""
+
+    version: int
+    shards: int
+    sentences: int
+    tokens: int
+    unknown_tokens: int
+    accuracy: float | None
+    unknown_rate: float | None
+    gold_tokens: int
+    tag_counts: Table
+    layers: dict[str, LayerScores] | None
+    tag_pairs: Confusion
+    close_calls: Confusion
+    sentence_lengths: Table
+    unknown_words: UnknownWords
+    null_texts: int
+    repairs: Table
+    warnings: list[str]
+    counts: dict[str, Table]
+
+
+class TagScores(TypedDict):
+    """Those of the figures that are there whenever the accuracy is."""
+
+    accuracy: float
+    accuracy_interval: list[float]
+    beta: float
+    macro: Scores
+    per_tag: dict[str, Scores]
+    confusion: Confusion
+
+
+def tag_scores_in(figures: Figures) -> TagScores | None:
+    return None if figures["accuracy"] is None else cast(TagScores, figures)
+
+
+class ModelFacts(TypedDict):
+    name: str
+    kind: str | None  # None for another tagger, as is the hash
+    hash: str | None
+
+
+class Run(TypedDict):
+    started: str
+    seconds: float
+    tokens: int
+    tokens_per_second: int
+
+
+class ShardRow(TypedDict):
+    shard: str
+    source: str
+    output: str | None
+    status: ShardStatus
+    bytes: int
+    seconds: float
+    sentences: int
+    tokens: int
+    unknown_tokens: int
+    accuracy: float | None
+    gold_tokens: NotRequired[int]  # the first release stored none of these three
+    content: NotRequired[str]
+    record: NotRequired[str | None]
+    repairs: NotRequired[list[str]]
+
+
+class FailedShard(TypedDict):
+    shard: str
+    error: str
+
+
+class WorkerRow(TypedDict):
+    worker: str
+    chunks: int
+    tokens: int
+    seconds: float
+
+
+class Task(TypedDict):
+    """One of an array's."""
+
+    index: int
+    count: int
+    listing: str  # a hash of all the array's inputs
+    min_tokens: NotRequired[int | None]  # a limit on the whole array, which `merge` judges
+
+
+class RunFacts(TypedDict):
+    model: ModelFacts
+    options: dict[str, Any]
+    failed: list[FailedShard]
+    empty_shards: list[str]
+    run: Run
+    per_shard: list[ShardRow]
+    per_worker: list[WorkerRow]
+    task: NotRequired[Task]
+
+
+class Summary(Figures, RunFacts):
+    """Of a run that has yet to be judged."""
+
+
+class Verdict(TypedDict):
+    gate: str
+    limit: float
+    value: float | None
+    passed: bool
+    on: Literal["all", "new"]  # which shards; the first release stored neither this nor the next
+    allowance: float
+    shards: NotRequired[list[str]]  # to blame, if it failed
+    accepted: NotRequired[bool]
+
+
+class Statistics(Summary):
+    gates: list[Verdict]
