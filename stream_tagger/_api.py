@@ -231,7 +231,7 @@ def tag_files(
     may be a Tagger. If a shard or a gate fails, the other shards finish, and the error that is
     raised has the `.stats`.
     """
-    from .pipeline.common.outputs import files_of
+    from .pipeline.common.outputs import files_of, targets_of
     from .pipeline.job import tag_to_folder
 
     model = None
@@ -240,11 +240,11 @@ def tag_files(
     settings, folder = JobOptions.from_keywords(options), os.fspath(output)
     if settings.dry_run:
         raise UsageError("dry_run is for the command line only")
-    shards = find_shards(_paths(paths), folder)
-    files = files_of(shards, folder, settings)
+    targets = targets_of(find_shards(_paths(paths), folder), settings)
+    files = files_of(targets, folder, settings)
     refuse_losses(files)
     with kept_pipes(files.reread):
-        stats = tag_to_folder(shards, folder, model or Model.load(settings.model), settings)
+        stats = tag_to_folder(targets, folder, model or Model.load(settings.model), settings)
     problems = [row["error"] for row in stats["failed"]] + gates.complaints(stats)
     if problems:
         others = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""

@@ -1,42 +1,23 @@
 """The stream-tag command: picks a subcommand, and turns a failure into a message and a status."""
 
-import importlib
 import os
 import signal
 import sys
 from collections.abc import Sequence
-from types import ModuleType
 
 from .._errors import StreamTaggerError, UsageError, explained
 from .._log import log
 from ..pipeline.common.signals import stoppable
 from .common import messages
+from .common.command import COMMANDS, command_of, parser_of
 from .common.guarding import run_guarded
-
-COMMANDS = {
-    "tag": "tag files, or standard input (the default)",
-    "train": "make a model from annotated files",
-    "eval": "measure a model, or another tagger's output, against gold tags",
-    "models": "list the bundled models",
-    "info": "describe a model",
-    "run": "run a job file",
-    "merge": "combine the statistics of several tasks or jobs",
-    "report": "turn statistics into an HTML page",
-    "experiment": "splits, cross-validation, learning curves, domains and sweeps",
-    "serve": "try models in a browser",
-    "translate": "gloss Italian in English, word by word",
-}
-FAILED, MISUSED, GATE_FAILED = 1, 2, 3
-
-
-def command_module(name: str) -> ModuleType:
-    return importlib.import_module(f"{__package__}.commands.{name}")
+from .common.outcome import FAILED, MISUSED
 
 
 def _names_a_command(words: list[str]) -> bool:
     """`stream-tag models out/` tags a folder of that name, which scripts may rely on."""
     if words[:1] == ["models"] and os.path.exists("models"):
-        flags = command_module("models").parser().flags()
+        flags = parser_of("models").flags()
         return all(word in flags for word in words[1:])
     return bool(words) and words[0] in COMMANDS
 
@@ -47,9 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     is_named = _names_a_command(words)
     try:
         with stoppable():
-            module = command_module(words.pop(0) if is_named else "tag")
-            arguments = module.parser().parse(words)
-            status = run_guarded(module, arguments)
+            name = words.pop(0) if is_named else "tag"
+            status = run_guarded(command_of(name, parser_of(name).parse(words)))
             sys.stdout.flush()
             return status
     except BrokenPipeError:  # the reader has all that it wants, as in `| head`
@@ -75,4 +55,4 @@ def _command_meant(error: Exception, words: list[str]) -> str | None:
 
     if not isinstance(error, StreamTaggerError):
         return None
-    return command_meant(words, command_module("tag").parser().flags(), COMMANDS)
+    return command_meant(words, parser_of("tag").flags(), COMMANDS)

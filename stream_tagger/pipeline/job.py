@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 from ..model.mapped import Model
 from ..stats.shape import Statistics, Task
 from ..storage.job_folders import state_key
-from ..storage.shards import Shard
 from . import schedule
 from .common.options import JobOptions
-from .common.outputs import check_folder, check_formats, output_name_of
+from .common.outputs import Target, check_folder, check_formats, shards_of
 from .common.signals import stoppable
 from .executors.pool import local_executor
 from .quality import gates
@@ -30,28 +29,28 @@ _PLANNED_AT_ONCE = 2048  # a plan holds a skipped shard's counts
 
 
 def plans_for(
-    shards: Sequence[Shard], output: str, model: Model, options: JobOptions
+    targets: Sequence[Target], output: str, model: Model, options: JobOptions
 ) -> Iterator[ShardPlan]:
     """What a job would do, without changing anything."""
-    folder = _checked_folder(shards, output, model, options)
-    return map(Planner(folder, model.hash, options).plan, _share(shards, options))
+    folder = _checked_folder(targets, output, model, options)
+    return map(Planner(folder, model.hash, options).plan, _share(targets, options))
 
 
 def tag_to_folder(
-    shards: Sequence[Shard],
+    targets: Sequence[Target],
     output: str,
     model: Model,
     options: JobOptions,
     watcher: Watcher | None = None,
 ) -> Statistics:
-    folder = _checked_folder(shards, output, model, options)
+    folder = _checked_folder(targets, output, model, options)
     worker = Worker(model, options)  # a bad lexicon or tag map should fail before anything changes
-    ours = _share(shards, options)
-    keys = {state_key(output_name_of(shard, options)) for shard in ours}
-    statistics = JobStatistics(ours, watcher)
+    ours = _share(targets, options)
+    keys = {state_key(target.name) for target in ours}
+    statistics = JobStatistics(shards_of(ours), watcher)
     task = task_suffix(options.task_index, options.task_count)
 
-    def tag(some: Sequence[Shard], statistics: JobStatistics, schema: bytes | None) -> None:
+    def tag(some: Sequence[Target], statistics: JobStatistics, schema: bytes | None) -> None:
         some = schedule.largest_first(some)
         if options.scheduler:
             from .executors.dask import tag_on_cluster
@@ -67,14 +66,14 @@ def tag_to_folder(
             give_one_schema(ours, folder, options, statistics, tag)
             summary, limits = statistics.summary(model, options), gates.limits_of(options)
             if task:
-                summary = {**summary, "task": _as_task(shards, options)}
-            if len(ours) < len(shards):  # it is a limit on the whole array, so `merge` judges it
+                summary = {**summary, "task": _as_task(targets, options)}
+            if len(ours) < len(targets):  # it is a limit on the whole array, so `merge` judges it
                 limits.pop("min_tokens", None)
             return Approval(folder, options, task).conclude_job(summary, limits)
 
 
 def _tag_here(
-    shards: Sequence[Shard],
+    targets: Sequence[Target],
     folder: Folder,
     worker: Worker,
     statistics: JobStatistics,
@@ -83,28 +82,29 @@ def _tag_here(
     planner = Planner(folder, worker.model.hash, worker.options, schema)
     executor = local_executor(worker)
     with committing(folder) as background, Producer(executor, statistics) as producer:
-        for start in range(0, len(shards), _PLANNED_AT_ONCE):
-            plans = list(map(planner.plan, shards[start : start + _PLANNED_AT_ONCE]))
+        for start in range(0, len(targets), _PLANNED_AT_ONCE):
+            plans = list(map(planner.plan, targets[start : start + _PLANNED_AT_ONCE]))
             for plan in plans:
                 for warning in plan.warnings:
                     statistics.warn(warning)
             for group, is_whole in schedule.in_groups(plans, executor.shard_runners):
                 if is_whole:
-                    members = tuple(plan.shard for plan in group)
+                    members = tuple(plan.target for plan in group)
                     producer.hand_over(ShardTask(members, folder.root, folder.lease, group, schema))
                 else:
                     producer.produce(FileWriter(group[0], folder, worker.options, background))
 
 
-def _share(shards: Sequence[Shard], options: JobOptions) -> Sequence[Shard]:
+def _share(targets: Sequence[Target], options: JobOptions) -> Sequence[Target]:
     if not options.task_count:
-        return shards
-    return sorted(shards, key=lambda shard: shard.name)[options.task_index :: options.task_count]
+        return targets
+    by_name = sorted(targets, key=lambda target: target.shard.name)
+    return by_name[options.task_index :: options.task_count]
 
 
-def _as_task(shards: Sequence[Shard], options: JobOptions) -> Task:
+def _as_task(targets: Sequence[Target], options: JobOptions) -> Task:
     """The listing is equal for the tasks of an array only if they all saw the same inputs."""
-    seen = sorted((shard.name, (shard.stamp or [])[:2]) for shard in shards)
+    seen = sorted((shard.name, (shard.stamp or [])[:2]) for shard in shards_of(targets))
     return {
         "index": options.task_index or 0,
         "count": options.task_count or 1,
@@ -114,8 +114,8 @@ def _as_task(shards: Sequence[Shard], options: JobOptions) -> Task:
 
 
 def _checked_folder(
-    shards: Sequence[Shard], output: str, model: Model, options: JobOptions
+    targets: Sequence[Target], output: str, model: Model, options: JobOptions
 ) -> Folder:
     check_folder(output, options)
-    check_formats(shards, model, options)
+    check_formats(targets, model, options)
     return open_folder(output)

@@ -8,6 +8,7 @@ from itertools import takewhile
 
 from ..storage.locations import DESCRIPTORS
 from ..storage.shards import Shard
+from .common.outputs import Target
 from .state.plan import ShardPlan
 
 _MOST_FED = 6  # workers that one producer keeps busy
@@ -16,9 +17,14 @@ _LEAST_WHOLE_BYTES = 1 << 16  # syncing a smaller shard takes longer than taggin
 _GROUP = 64  # such tiny shards, which one worker takes together so that their syncs overlap
 
 
-def largest_first(shards: Iterable[Shard]) -> list[Shard]:
+def largest_first(targets: Iterable[Target]) -> list[Target]:
     """The order of work and of merging, whatever the number of workers. Pipes lead, as given."""
-    return sorted(shards, key=lambda shard: (1, -shard.size, shard.name) if shard.stamp else (0,))
+
+    def place(target: Target) -> tuple[int, int, str]:
+        shard = target.shard
+        return (1, -shard.size, shard.name) if shard.stamp else (0, 0, "")
+
+    return sorted(targets, key=place)
 
 
 def in_groups(

@@ -18,7 +18,7 @@ from ..storage.job_folders import state_key
 from ..storage.locations import DESCRIPTORS, as_local, filesystem, is_url, without_query
 from ..storage.shards import Shard, printable
 from .common.options import JobOptions
-from .common.outputs import check_formats, output_format_of
+from .common.outputs import check_formats, target_of, targets_of
 from .quality import gates
 from .stages.job_statistics import Watcher
 from .stages.shard_writers import OutputWriter
@@ -43,7 +43,7 @@ def options_for_file(shards: list[Shard], path: str, options: JobOptions) -> Job
     name = _name_of(path)
     if not options.output_format and (named := output_named_by(name, shards[0].name)):
         options = replace(options, output_format=named.name)
-    codec, format = split_suffix(name)[1], output_format_of(shards[0], options)
+    codec, format = split_suffix(name)[1], target_of(shards[0], options).format
     if format.compresses_itself and codec != "none":
         raise UsageError(
             f"{printable(path)}: {format.name} compresses itself; drop the last suffix"
@@ -60,7 +60,7 @@ def tag_to_file(
 ) -> Statistics:
     """The file is replaced only if the input is good and every gate passes."""
     options = options_for_file(shards, path, options)
-    check_formats(shards, model, options)
+    check_formats(targets_of(shards, options), model, options)
     suffix, own_suffix = (_inner_suffix(name) for name in (_name_of(path), shards[0].name))
     if not options.output_format and suffix not in ("", PLAIN_TEXT, own_suffix):
         log.warning(

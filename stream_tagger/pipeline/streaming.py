@@ -8,7 +8,7 @@ from ..stats.statistics import to_json
 from ..storage.files import save
 from ..storage.shards import Shard
 from .common.options import JobOptions
-from .common.outputs import check_folder, check_formats, check_stream, output_format_of
+from .common.outputs import Target, check_folder, check_formats, check_stream, shards_of
 from .common.signals import stoppable
 from .executors.pool import local_executor
 from .quality import gates
@@ -27,12 +27,12 @@ def evaluate(
 
 
 def tag_to_stdout(
-    shards: Sequence[Shard], model: Model, options: JobOptions, watcher: Watcher | None = None
+    targets: Sequence[Target], model: Model, options: JobOptions, watcher: Watcher | None = None
 ) -> Statistics:
-    check_formats(shards, model, options)
-    is_shared = len(shards) > 1
-    for shard in shards:
-        check_stream(output_format_of(shard, options), options, is_shared)
+    check_formats(targets, model, options)
+    shards, is_shared = shards_of(targets), len(targets) > 1
+    for target in targets:
+        check_stream(target.format, options, is_shared)
     writers = (
         StdoutWriter(shard, options, at if is_shared else None)
         for at, shard in enumerate(shards, 1)

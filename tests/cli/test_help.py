@@ -6,13 +6,13 @@ import pytest
 from support import run
 
 import stream_tagger
-from stream_tagger.cli.main import COMMANDS, command_module
+from stream_tagger.cli.common.command import COMMANDS, parser_of
 
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_is_short_and_opens_with_examples(command, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
-    parser = command_module(command).parser()
+    parser = parser_of(command)
     brief = parser.brief_help()
     before, _, after = brief.partition("examples:\n")
     assert "options:" not in before and "stream-tag" in after.splitlines()[0]

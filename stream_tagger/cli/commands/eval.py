@@ -12,9 +12,11 @@ from ...stats.statistics import to_json
 from ...storage.files import save
 from ...storage.guard import Files
 from ...storage.shards import find_shards, list_shards
-from ..common.arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
+from ..common.arguments import Arguments, Parser, options_from
+from ..common.command import Command, IsMade
 from ..common.outcome import status_of
 from ..common.progress import Display
+from ..common.step_checks import checked_model
 
 
 def parser() -> Parser:
@@ -59,12 +61,54 @@ def parser() -> Parser:
     return parser
 
 
-def files(arguments: Arguments) -> Files:
-    options = options_from(arguments, JobOptions)
-    sources = [*known_inputs(arguments), *filter(None, [arguments.predicted])]
-    written = [options.stats, *_tables(arguments).values()]
-    shards, read = list_shards(sources).shards, options.files()
-    return Files(shards, read, written, sources=sources, to_stdout=True, reread=read)
+class EvalCommand(Command):
+    def files(self) -> Files:
+        arguments = self.arguments
+        options = options_from(arguments, JobOptions)
+        sources = [*self.inputs.known(), *filter(None, [arguments.predicted])]
+        written = [options.stats, *_tables(arguments).values()]
+        shards, read = list_shards(sources).shards, options.files()
+        return Files(shards, read, written, sources=sources, to_stdout=True, reread=read)
+
+    def run(self) -> int:
+        arguments = self.arguments
+        self._check()
+        options, tables = options_from(arguments, JobOptions), _tables(arguments)
+        paths = self.inputs.complete()
+        shards, model = find_shards(paths), Model.load(options.model)
+        if arguments.predicted:
+            from ...pipeline.predicted import score_predictions
+
+            layers = (arguments.column,) if arguments.column else model.layers
+            if arguments.column == ALL_LAYERS:
+                layers = (*TAG_LAYERS, LEMMA)
+            stats = score_predictions(shards, find_shards([arguments.predicted]), layers, options)
+        else:
+            with Display() as display:
+                stats = evaluate(shards, model, options, display.job)
+        if stats["accuracy"] is not None or (stats["layers"] and not any(tables.values())):
+            _write(stats, arguments, tables)
+        elif not stats["failed"]:
+            raise StreamTaggerError(
+                f"{paths[0]}: no gold tags to score against; check --input-format, --tag-column, "
+                f"and that the model's column ({model.column}) is filled"
+            )
+        return status_of(stats)
+
+    def _check(self) -> None:
+        arguments = self.arguments
+        if not self.inputs.complete():
+            raise UsageError("name the gold files, as in: stream-tag eval test.conllu")
+        if arguments.column and not arguments.predicted:
+            raise UsageError("--column applies only to --predicted; a model knows its own column")
+        if list(_tables(arguments).values()).count("-") + arguments.json > 1:
+            raise UsageError(
+                "only one of --json, --csv and --confusion-csv can have standard output"
+            )
+
+    def check_step(self, is_made: IsMade) -> None:
+        checked_model(options_from(self.arguments, JobOptions), is_made)
+        self._check()
 
 
 def _tables(arguments: Arguments) -> dict[str, str | None]:
@@ -73,40 +117,6 @@ def _tables(arguments: Arguments) -> dict[str, str | None]:
         if path != "-" and not path.lower().endswith(".csv"):  # it may be a gold file
             raise UsageError(f"{path}: a table's name must end in .csv; or put the option last")
     return tables
-
-
-def check(arguments: Arguments) -> None:
-    if not arguments.inputs + listed_inputs(arguments):
-        raise UsageError("name the gold files, as in: stream-tag eval test.conllu")
-    if arguments.column and not arguments.predicted:
-        raise UsageError("--column applies only to --predicted; a model knows its own column")
-    if list(_tables(arguments).values()).count("-") + arguments.json > 1:
-        raise UsageError("only one of --json, --csv and --confusion-csv can have standard output")
-
-
-def run(arguments: Arguments) -> int:
-    check(arguments)
-    options, tables = options_from(arguments, JobOptions), _tables(arguments)
-    paths = arguments.inputs + listed_inputs(arguments)
-    shards, model = find_shards(paths), Model.load(options.model)
-    if arguments.predicted:
-        from ...pipeline.predicted import score_predictions
-
-        layers = (arguments.column,) if arguments.column else model.layers
-        if arguments.column == ALL_LAYERS:
-            layers = (*TAG_LAYERS, LEMMA)
-        stats = score_predictions(shards, find_shards([arguments.predicted]), layers, options)
-    else:
-        with Display() as display:
-            stats = evaluate(shards, model, options, display.job)
-    if stats["accuracy"] is not None or (stats["layers"] and not any(tables.values())):
-        _write(stats, arguments, tables)
-    elif not stats["failed"]:
-        raise StreamTaggerError(
-            f"{paths[0]}: no gold tags to score against; check --input-format, --tag-column, "
-            f"and that the model's column ({model.column}) is filled"
-        )
-    return status_of(stats)
 
 
 def _write(stats: Statistics, arguments: Arguments, tables: dict[str, str | None]) -> None:

@@ -14,7 +14,8 @@ from ...storage.files import save
 from ...storage.guard import Files
 from ...storage.shards import list_shards
 from ...training.common.options import TrainingOptions
-from ..common.arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
+from ..common.arguments import Parser, options_from
+from ..common.command import Command
 from ..common.progress import Display
 from ..common.tables import print_table
 from .train import training_options
@@ -64,48 +65,50 @@ def parser() -> Parser:
     return parser
 
 
-def files(arguments: Arguments) -> Files:
-    design = options_from(arguments, ExperimentOptions)
-    settings = varied_options(
-        design, training_options(arguments), options_from(arguments, JobOptions)
-    )
-    for_training, read = [], []
-    for _, (training, scoring) in settings:
-        for_training += training.files()
-        read += scoring.files()
-    sources = [*known_inputs(arguments), *design.test, *for_training]
-    shards = list_shards(dict.fromkeys(sources)).shards
-    written = [arguments.output, arguments.plot]
-    return Files(shards, read, written, sources=sources, reread=[*for_training, *read])
+class ExperimentCommand(Command):
+    def files(self) -> Files:
+        arguments = self.arguments
+        design = options_from(arguments, ExperimentOptions)
+        settings = varied_options(
+            design, training_options(arguments), options_from(arguments, JobOptions)
+        )
+        for_training, read = [], []
+        for _, (training, scoring) in settings:
+            for_training += training.files()
+            read += scoring.files()
+        sources = [*self.inputs.known(), *design.test, *for_training]
+        shards = list_shards(dict.fromkeys(sources)).shards
+        written = [arguments.output, arguments.plot]
+        return Files(shards, read, written, sources=sources, reread=[*for_training, *read])
 
-
-def run(arguments: Arguments) -> int:
-    design = options_from(arguments, ExperimentOptions)
-    paths = arguments.inputs + listed_inputs(arguments)
-    if not paths:
-        raise UsageError("name a corpus, as in: stream-tag experiment crossval train.conllu")
-    image_format = arguments.plot and plots.plot_format(arguments.plot)
-    experiment = Experiment(
-        arguments.name,
-        paths,
-        design,
-        training_options(arguments),
-        options_from(arguments, JobOptions),
-    )
-    with Display() as display:
-        result = experiment.run(display.show)
-    text = json.dumps(result, indent=1)
-    if arguments.json:
-        print(text)
-    elif arguments.name == "domains":
-        _print_matrices(result["rows"])
-    else:
-        _print_rows(result["rows"])
-    if arguments.output:
-        save(arguments.output, f"{text}\n".encode())
-    if arguments.plot:
-        save(arguments.plot, plots.draw(result, image_format))
-    return 0
+    def run(self) -> int:
+        arguments = self.arguments
+        design = options_from(arguments, ExperimentOptions)
+        paths = self.inputs.complete()
+        if not paths:
+            raise UsageError("name a corpus, as in: stream-tag experiment crossval train.conllu")
+        image_format = arguments.plot and plots.plot_format(arguments.plot)
+        experiment = Experiment(
+            arguments.name,
+            paths,
+            design,
+            training_options(arguments),
+            options_from(arguments, JobOptions),
+        )
+        with Display() as display:
+            result = experiment.run(display.show)
+        text = json.dumps(result, indent=1)
+        if arguments.json:
+            print(text)
+        elif arguments.name == "domains":
+            _print_matrices(result["rows"])
+        else:
+            _print_rows(result["rows"])
+        if arguments.output:
+            save(arguments.output, f"{text}\n".encode())
+        if arguments.plot:
+            save(arguments.plot, plots.draw(result, image_format))
+        return 0
 
 
 def _other_layers(rows: list[Row]) -> dict[str, list[float | None]]:

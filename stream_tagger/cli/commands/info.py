@@ -7,7 +7,8 @@ from ...model.catalogue import DEFAULT_MODEL, bundled_names, path_of
 from ...model.layout import PREFIX
 from ...model.mapped import Model
 from ...storage.guard import Files
-from ..common.arguments import Arguments, Parser
+from ..common.arguments import Parser
+from ..common.command import Command
 from ..common.progress import at_most
 from ..common.tables import print_table
 
@@ -39,59 +40,60 @@ def parser() -> Parser:
     return parser
 
 
-def files(arguments: Arguments) -> Files:
-    return Files(read=[path_of(arguments.name or arguments.model or DEFAULT_MODEL)])
+class InfoCommand(Command):
+    def files(self) -> Files:
+        return Files(read=[path_of(self.arguments.name or self.arguments.model or DEFAULT_MODEL)])
 
-
-def run(arguments: Arguments) -> int:
-    name = arguments.name or arguments.model
-    model = Model.load(name or DEFAULT_MODEL)
-    facts = {
-        "name": model.name,
-        "bytes": len(model.data),
-        "format_version": PREFIX.unpack_from(model.data)[1],
-        **{fact: model.header[fact] for fact in _FACTS},
-        "tags": model.tags,
-        "layers": list(model.layers),
-        "joint_tags": len(model.joint_tags),
-        "temperature": model.temperature,
-        "card": model.header.get("card"),
-    }
-    if arguments.json:
-        print(json.dumps(facts, indent=1))
+    def run(self) -> int:
+        arguments = self.arguments
+        name = arguments.name or arguments.model
+        model = Model.load(name or DEFAULT_MODEL)
+        facts = {
+            "name": model.name,
+            "bytes": len(model.data),
+            "format_version": PREFIX.unpack_from(model.data)[1],
+            **{fact: model.header[fact] for fact in _FACTS},
+            "tags": model.tags,
+            "layers": list(model.layers),
+            "joint_tags": len(model.joint_tags),
+            "temperature": model.temperature,
+            "card": model.header.get("card"),
+        }
+        if arguments.json:
+            print(json.dumps(facts, indent=1))
+            return 0
+        tags = sorted(model.tags)
+        rows = [
+            [
+                "Model",
+                f"{model.name} ({len(model.data) / 1e6:.1f} MB, format {facts['format_version']})",
+            ],
+            ["Kind", model.kind],
+            ["Layers", f"{', '.join(model.layers)}; {len(model.joint_tags):,} joint tags"]
+            if len(model.layers) > 1
+            else ["Column", model.column],
+            [
+                f"Tags ({len(tags):,})",
+                " ".join(at_most(_TAGS_SHOWN, tags)),
+            ],
+            [
+                "Trained on",
+                f"{facts['tokens']:,} tokens, {facts['sentences']:,} sentences, "
+                f"{facts['known_words']:,} different words",
+            ],
+            ["Options", _shown(facts["options"])],
+            *(
+                [f"Learned {key.replace('_', ' ')}", _shown(value)]
+                for key, value in facts["learned"].items()
+            ),
+            ["Temperature", f"{model.temperature:g}" if model.temperature != 1 else ""],
+            *_card_rows(facts["card"]),
+            ["Credit", facts["credit"]],
+            ["Hash", model.hash],
+            ["Bundled models", "" if name else ", ".join(bundled_names())],
+        ]
+        print_table(None, [row for row in rows if row[1]])
         return 0
-    tags = sorted(model.tags)
-    rows = [
-        [
-            "Model",
-            f"{model.name} ({len(model.data) / 1e6:.1f} MB, format {facts['format_version']})",
-        ],
-        ["Kind", model.kind],
-        ["Layers", f"{', '.join(model.layers)}; {len(model.joint_tags):,} joint tags"]
-        if len(model.layers) > 1
-        else ["Column", model.column],
-        [
-            f"Tags ({len(tags):,})",
-            " ".join(at_most(_TAGS_SHOWN, tags)),
-        ],
-        [
-            "Trained on",
-            f"{facts['tokens']:,} tokens, {facts['sentences']:,} sentences, "
-            f"{facts['known_words']:,} different words",
-        ],
-        ["Options", _shown(facts["options"])],
-        *(
-            [f"Learned {key.replace('_', ' ')}", _shown(value)]
-            for key, value in facts["learned"].items()
-        ),
-        ["Temperature", f"{model.temperature:g}" if model.temperature != 1 else ""],
-        *_card_rows(facts["card"]),
-        ["Credit", facts["credit"]],
-        ["Hash", model.hash],
-        ["Bundled models", "" if name else ", ".join(bundled_names())],
-    ]
-    print_table(None, [row for row in rows if row[1]])
-    return 0
 
 
 def _card_rows(card: dict[str, Any] | None) -> list[list[str]]:

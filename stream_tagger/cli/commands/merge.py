@@ -11,7 +11,8 @@ from ...stats.statistics import to_json
 from ...storage.files import save
 from ...storage.guard import Files
 from ...storage.job_folders import STATISTICS
-from ..common.arguments import Arguments, Parser, known_inputs, listed_inputs, options_from
+from ..common.arguments import Parser, options_from
+from ..common.command import Command, IsMade
 from ..common.outcome import status_of
 from ..common.progress import plural
 
@@ -33,49 +34,56 @@ def parser() -> Parser:
     return parser
 
 
-def files(arguments: Arguments) -> Files:
-    read, paths = [], known_inputs(arguments)
-    for path in paths:
-        with suppress(StreamTaggerError):  # which `run` reports
-            read += merging.files_in(path)
-    return Files(read=read, written=[arguments.output], folder=_own_folder(paths), to_stdout=True)
+class MergeCommand(Command):
+    def files(self) -> Files:
+        read, paths = [], self.inputs.known()
+        for path in paths:
+            with suppress(StreamTaggerError):  # which `run` reports
+                read += merging.files_in(path)
+        return Files(
+            read=read, written=[self.arguments.output], folder=_own_folder(paths), to_stdout=True
+        )
+
+    def run(self) -> int:
+        arguments = self.arguments
+        self._check()
+        options = options_from(arguments, JobOptions)
+        paths = self.inputs.complete()
+        where = arguments.output
+        if folder := _own_folder(paths):
+            stats = merging.merge_in_folder(folder, options)
+            where = where or f"{folder.rstrip('/')}/{STATISTICS}"
+        elif options.max_tag_shift is not None:
+            raise UsageError(_NEEDS_A_FOLDER)
+        else:
+            stats = merging.merge(paths, options)
+        if arguments.output:
+            save(arguments.output, to_json(stats))
+        if where:
+            log.info(
+                "Merged %s and %s into %s",
+                plural(stats["shards"], "shard"),
+                plural(stats["tokens"], "token"),
+                where,
+            )
+        else:
+            sys.stdout.buffer.write(to_json(stats))
+        return status_of(stats)
+
+    def _check(self) -> None:
+        paths = self.inputs.complete()
+        if not paths:
+            raise UsageError("name an output folder, as in: stream-tag merge out/")
+        # In a job file, an earlier step may have yet to make the folder.
+        could_be_a_folder = len(paths) == 1 and (
+            _own_folder(paths) or not paths[0].endswith(".json")
+        )
+        if self.arguments.max_tag_shift is not None and not could_be_a_folder:
+            raise UsageError(_NEEDS_A_FOLDER)
+
+    def check_step(self, is_made: IsMade) -> None:
+        self._check()
 
 
 def _own_folder(paths: list[str]) -> str | None:
     return paths[0] if len(paths) == 1 and merging.is_folder(paths[0]) else None
-
-
-def check(arguments: Arguments) -> None:
-    paths = arguments.inputs + listed_inputs(arguments)
-    if not paths:
-        raise UsageError("name an output folder, as in: stream-tag merge out/")
-    # In a job file, an earlier step may have yet to make the folder.
-    could_be_a_folder = len(paths) == 1 and (_own_folder(paths) or not paths[0].endswith(".json"))
-    if arguments.max_tag_shift is not None and not could_be_a_folder:
-        raise UsageError(_NEEDS_A_FOLDER)
-
-
-def run(arguments: Arguments) -> int:
-    check(arguments)
-    options = options_from(arguments, JobOptions)
-    paths = arguments.inputs + listed_inputs(arguments)
-    where = arguments.output
-    if folder := _own_folder(paths):
-        stats = merging.merge_in_folder(folder, options)
-        where = where or f"{folder.rstrip('/')}/{STATISTICS}"
-    elif options.max_tag_shift is not None:
-        raise UsageError(_NEEDS_A_FOLDER)
-    else:
-        stats = merging.merge(paths, options)
-    if arguments.output:
-        save(arguments.output, to_json(stats))
-    if where:
-        log.info(
-            "Merged %s and %s into %s",
-            plural(stats["shards"], "shard"),
-            plural(stats["tokens"], "token"),
-            where,
-        )
-    else:
-        sys.stdout.buffer.write(to_json(stats))
-    return status_of(stats)

@@ -11,6 +11,7 @@ from ...storage.guard import Files
 from ...storage.job_folders import STATISTICS
 from ...storage.locations import as_local
 from ..common.arguments import Arguments, Parser
+from ..common.command import Command, IsMade
 
 
 def parser() -> Parser:
@@ -27,32 +28,39 @@ def parser() -> Parser:
     return parser
 
 
-def files(arguments: Arguments) -> Files:
-    return Files(read=_paths(arguments), written=[arguments.output])
+class ReportCommand(Command):
+    def files(self) -> Files:
+        return Files(read=_paths(self.arguments), written=[self.arguments.output])
+
+    def run(self) -> int:
+        arguments = self.arguments
+        self._check()
+        paths = _paths(arguments)
+        runs = list(map(read_statistics, paths))
+        try:
+            page = render(*runs)
+        except (TypeError, ValueError, KeyError, AttributeError) as error:
+            raise StreamTaggerError(
+                f"{' or '.join(paths)}: damaged statistics ({error!r})"
+            ) from error
+        save(arguments.output, page)
+        log.info("Wrote %s", arguments.output)
+        return 0
+
+    def _check(self) -> None:
+        if len(self.arguments.inputs) != 1:
+            raise UsageError("name one statistics file; stream-tag merge combines several")
+
+    def check_step(self, is_made: IsMade) -> None:
+        if (compare := self.arguments.compare) and not is_made(compare):
+            read_statistics(_statistics_path(compare))
+        self._check()
 
 
-def statistics_path(path: str) -> str:
+def _statistics_path(path: str) -> str:
     path = as_local(path)
     return os.path.join(path, STATISTICS) if os.path.isdir(path) else path
 
 
 def _paths(arguments: Arguments) -> list[str]:
-    return list(map(statistics_path, filter(None, (*arguments.inputs, arguments.compare))))
-
-
-def check(arguments: Arguments) -> None:
-    if len(arguments.inputs) != 1:
-        raise UsageError("name one statistics file; stream-tag merge combines several")
-
-
-def run(arguments: Arguments) -> int:
-    check(arguments)
-    paths = _paths(arguments)
-    runs = list(map(read_statistics, paths))
-    try:
-        page = render(*runs)
-    except (TypeError, ValueError, KeyError, AttributeError) as error:
-        raise StreamTaggerError(f"{' or '.join(paths)}: damaged statistics ({error!r})") from error
-    save(arguments.output, page)
-    log.info("Wrote %s", arguments.output)
-    return 0
+    return list(map(_statistics_path, filter(None, (*arguments.inputs, arguments.compare))))

@@ -10,7 +10,8 @@ from ..._log import log
 from ..._options import size
 from ...model.catalogue import DEFAULT_MODEL, bundled_names, path_of
 from ...storage.guard import Files
-from ..common.arguments import Arguments, Parser
+from ..common.arguments import Parser
+from ..common.command import Command
 
 
 def parser() -> Parser:
@@ -34,40 +35,43 @@ def parser() -> Parser:
     return parser
 
 
-def files(arguments: Arguments) -> Files:
-    return Files(read=list(map(path_of, arguments.model or bundled_names())))
+class ServeCommand(Command):
+    def files(self) -> Files:
+        return Files(read=list(map(path_of, self.arguments.model or bundled_names())))
 
+    def run(self) -> int:
+        arguments = self.arguments
+        waitress, _ = import_extra("waitress", "web"), import_extra("flask", "web")
+        from ...apps.web import create_app
 
-def run(arguments: Arguments) -> int:
-    waitress, _ = import_extra("waitress", "web"), import_extra("flask", "web")
-    from ...apps.web import create_app
-
-    paths = dict.fromkeys(arguments.model or [DEFAULT_MODEL, *bundled_names()])
-    taggers = {os.path.basename(path).removesuffix(".model"): Tagger.load(path) for path in paths}
-    if len(taggers) < len(paths):
-        raise UsageError("two models have the same file name; rename one")
-    if not 0 <= arguments.port < 1 << 16:
-        raise UsageError("--port must be from 0 to 65535")
-    host, limit = arguments.host, arguments.max_request_bytes
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        listener = socket.create_server((host, arguments.port), family=family)
-    except OSError as error:
-        raise StreamTaggerError(
-            f"cannot listen on {host}:{arguments.port}: {reason(error)}; try another --port"
-        ) from error
-    address, port = listener.getsockname()[:2]
-    is_local = ipaddress.ip_address(address).is_loopback
-    app = create_app(taggers, limit, {host.lower(), address} if is_local else None)
-    # A request that is somewhat too large gets the app's own message; a huge one is not even read.
-    server = waitress.create_server(
-        app, sockets=[listener], max_request_body_size=2 * limit + (1 << 20)
-    )
-    log.info(
-        "Serving %s at http://%s:%d/ (Ctrl-C ends)",
-        ", ".join(taggers),
-        f"[{host}]" if ":" in host else host,
-        port,
-    )
-    server.run()
-    return 0
+        paths = dict.fromkeys(arguments.model or [DEFAULT_MODEL, *bundled_names()])
+        taggers = {
+            os.path.basename(path).removesuffix(".model"): Tagger.load(path) for path in paths
+        }
+        if len(taggers) < len(paths):
+            raise UsageError("two models have the same file name; rename one")
+        if not 0 <= arguments.port < 1 << 16:
+            raise UsageError("--port must be from 0 to 65535")
+        host, limit = arguments.host, arguments.max_request_bytes
+        try:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            listener = socket.create_server((host, arguments.port), family=family)
+        except OSError as error:
+            raise StreamTaggerError(
+                f"cannot listen on {host}:{arguments.port}: {reason(error)}; try another --port"
+            ) from error
+        address, port = listener.getsockname()[:2]
+        is_local = ipaddress.ip_address(address).is_loopback
+        app = create_app(taggers, limit, {host.lower(), address} if is_local else None)
+        # A request that is somewhat too large gets the app's message; a huge one is not even read.
+        server = waitress.create_server(
+            app, sockets=[listener], max_request_body_size=2 * limit + (1 << 20)
+        )
+        log.info(
+            "Serving %s at http://%s:%d/ (Ctrl-C ends)",
+            ", ".join(taggers),
+            f"[{host}]" if ":" in host else host,
+            port,
+        )
+        server.run()
+        return 0

@@ -3,6 +3,8 @@
 import os
 from collections import Counter
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 from ..._errors import UsageError, import_extra
 from ..._escaping import visible
@@ -11,16 +13,23 @@ from ..._version import __version__
 from ...formats.registry import looks_like_a_file
 from ...model.mapped import Model
 from ...pipeline.common.options import JobOptions
-from ...pipeline.common.outputs import check_folder, check_formats, check_level, files_of
+from ...pipeline.common.outputs import (
+    Target,
+    check_folder,
+    check_formats,
+    check_level,
+    files_of,
+    targets_of,
+)
 from ...pipeline.streaming import tag_to_stdout
 from ...storage.guard import Files
 from ...storage.locations import as_local
-from ...storage.shards import Shard, list_shards, printable
+from ...storage.shards import Listing, Shard, list_shards, printable
 from ..common import messages
-from ..common.arguments import Arguments, Parser, listed_inputs, options_from
+from ..common.arguments import Arguments, Parser, options_from
+from ..common.command import COMMANDS, Command, IsMade
 from ..common.outcome import status_of, summarise
 from ..common.progress import Display
-from ..main import COMMANDS
 
 
 def parser() -> Parser:
@@ -60,69 +69,94 @@ def parser() -> Parser:
     return parser
 
 
-def files(arguments: Arguments) -> Files:
-    if arguments.version:
-        return Files()
-    options = options_from(arguments, JobOptions)
-    inputs, folder = _inputs_and_folder(arguments)
-    inputs += listed_inputs(arguments, must_be_readable=False)
-    arguments.listing = list_shards(inputs, folder)  # kept, since listing a store is slow
-    found = files_of(arguments.listing.shards, folder, options)
-    to_file = _output_file(arguments)
-    return replace(
-        found,
-        written=[*found.written, to_file],
-        sources=inputs,
-        to_stdout=folder is None and to_file is None,
-    )
+class _Places(NamedTuple):
+    """With neither a folder nor a file, it writes to standard output."""
+
+    inputs: list[str]
+    folder: str | None
+    file: str | None
 
 
-def check(arguments: Arguments, model: Model | None) -> None:
-    """What `run` would refuse at its start. The model is None if it has yet to be trained."""
-    options, folder = options_from(arguments, JobOptions), _inputs_and_folder(arguments)[1]
-    if (path := _output_file(arguments)) is not None:
-        from ...pipeline.single_file import options_for_file
+class TagCommand(Command):
+    @cached_property
+    def _options(self) -> JobOptions:
+        return options_from(self.arguments, JobOptions)
 
-        options = replace(options, dry_run=False)  # a job file's dry run only lists such a step
-        if arguments.listing.shards:
-            options = options_for_file(arguments.listing.shards, path, options)
-    check_folder(folder, options)
-    check_formats(arguments.listing.shards, model, options)
-    check_level(arguments.listing.shards if folder else [], options)
-    if options.scheduler:
-        import_extra("distributed", "cluster")
+    @cached_property
+    def _places(self) -> _Places:
+        return _places_in(self.arguments)
 
+    @cached_property
+    def _sources(self) -> list[str]:
+        return self._places.inputs + self.inputs.listed(must_be_readable=False)
 
-def run(arguments: Arguments) -> int:
-    if arguments.version:
-        print(f"stream-tagger {__version__}")
-        return 0
-    options = options_from(arguments, JobOptions)
-    inputs, folder = _inputs_and_folder(arguments)
-    inputs += listed_inputs(arguments)
-    shards = arguments.listing.complete()
-    if not shards:
-        log.warning("there are no files in %s", ", ".join(inputs[:3]) or arguments.files_from)
-    model = Model.load(options.model)
-    if (path := _output_file(arguments)) is not None:
-        return _to_file(shards, path, model, options)
-    if folder is None:
-        return _to_stdout(shards, model, options)
-    if looks_like_a_file(folder):
-        log.warning(
-            "%s is a folder of outputs; to write one file of that name, use --output-file",
-            printable(folder),
+    @cached_property
+    def _listing(self) -> Listing:
+        """Kept, since listing a store is slow."""
+        return list_shards(self._sources, self._places.folder)
+
+    @cached_property
+    def _targets(self) -> list[Target]:
+        return targets_of(self._listing.shards, self._options)
+
+    def files(self) -> Files:
+        if self.arguments.version:
+            return Files()
+        options, (_, folder, file) = self._options, self._places
+        found = files_of(self._targets, folder, options)
+        return replace(
+            found,
+            written=[*found.written, file],
+            sources=self._sources,
+            to_stdout=folder is None and file is None,
         )
-    if options.dry_run:
-        return _describe_plan(shards, folder, model, options)
-    return _to_folder(shards, folder, model, options)
+
+    def run(self) -> int:
+        if self.arguments.version:
+            print(f"stream-tagger {__version__}")
+            return 0
+        options, (named, folder, file) = self._options, self._places
+        inputs = named + self.inputs.listed()
+        shards = self._listing.complete()
+        if not shards:
+            log.warning("there are no files in %s", ", ".join(inputs[:3]) or self.inputs.list_file)
+        model = Model.load(options.model)
+        if file is not None:
+            return _to_file(shards, file, model, options)
+        if folder is None:
+            return _to_stdout(self._targets, model, options)
+        if looks_like_a_file(folder):
+            log.warning(
+                "%s is a folder of outputs; to write one file of that name, use --output-file",
+                printable(folder),
+            )
+        if options.dry_run:
+            return _describe_plan(self._targets, folder, model, options)
+        return _to_folder(self._targets, folder, model, options)
+
+    def check_step(self, is_made: IsMade) -> None:
+        from ...pipeline.single_file import options_for_file
+        from ..common.step_checks import checked_model
+
+        options, (_, folder, file), targets = self._options, self._places, self._targets
+        model = checked_model(options, is_made)
+        if file is not None:
+            options = replace(options, dry_run=False)  # a job file's dry run only lists such a step
+            if shards := self._listing.shards:
+                options = options_for_file(shards, file, options)
+                targets = targets_of(shards, options)
+        check_folder(folder, options)
+        check_formats(targets, model, options)
+        check_level(targets if folder else [], options)
+        if options.scheduler:
+            import_extra("distributed", "cluster")
 
 
-def _to_folder(shards: list[Shard], folder: str, model: Model, options: JobOptions) -> int:
+def _to_folder(targets: list[Target], folder: str, model: Model, options: JobOptions) -> int:
     from ...pipeline.job import tag_to_folder  # which a pipe's first answer need not wait for
 
     with Display() as display:
-        stats = tag_to_folder(shards, folder, model, options, display.job)
+        stats = tag_to_folder(targets, folder, model, options, display.job)
     summarise(stats, printable(folder))
     return status_of(stats)
 
@@ -137,12 +171,7 @@ def _to_file(shards: list[Shard], path: str, model: Model, options: JobOptions) 
     return status
 
 
-def _output_file(arguments: Arguments) -> str | None:
-    return None if arguments.output_file == "-" else arguments.output_file
-
-
-def _inputs_and_folder(arguments: Arguments) -> tuple[list[str], str | None]:
-    """The folder is None for standard output, and for --output-file."""
+def _places_in(arguments: Arguments) -> _Places:
     inputs, folder = list(arguments.inputs), arguments.output
     if arguments.output_file is not None:
         if folder is not None:
@@ -159,24 +188,25 @@ def _inputs_and_folder(arguments: Arguments) -> tuple[list[str], str | None]:
         raise UsageError(f"name an output folder too, as in: stream-tag {inputs[0]} out/")
     if not inputs and not arguments.files_from:
         inputs = ["-"]
-    return inputs, None if folder == "-" else folder
+    file = arguments.output_file
+    return _Places(inputs, None if folder == "-" else folder, None if file == "-" else file)
 
 
-def _to_stdout(shards: list[Shard], model: Model, options: JobOptions) -> int:
+def _to_stdout(targets: list[Target], model: Model, options: JobOptions) -> int:
     to_terminal = os.isatty(1)
-    if os.isatty(0) and [shard.path for shard in shards] == ["-"]:
+    if os.isatty(0) and [target.shard.path for target in targets] == ["-"]:
         log.info("Type a sentence a line; Ctrl-D ends. For everything else: stream-tag --help")
     with Display(bar_allowed=not to_terminal) as display:
-        stats = tag_to_stdout(shards, model, options, display.job)
+        stats = tag_to_stdout(targets, model, options, display.job)
     summarise(stats, None, file_only=not (display.shown or messages.verbose()))
     return status_of(stats)
 
 
-def _describe_plan(shards: list[Shard], folder: str, model: Model, options: JobOptions) -> int:
+def _describe_plan(targets: list[Target], folder: str, model: Model, options: JobOptions) -> int:
     from ...pipeline.job import plans_for
 
     actions = Counter[str]()
-    for plan in plans_for(shards, folder, model, options):
+    for plan in plans_for(targets, folder, model, options):
         actions[plan.action] += 1
         target = printable(f"{folder.rstrip('/')}/{plan.name}")
         print(visible(f"{plan.action:<6} {plan.shard.label} -> {target} ({plan.why})"))

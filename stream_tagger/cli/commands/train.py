@@ -1,13 +1,18 @@
 """stream-tag train"""
 
 import time
+from dataclasses import replace
+from itertools import filterfalse
 
 from ..._errors import UsageError
 from ..._log import log
+from ...stats.tagmap import TagMap
 from ...storage.guard import Files
+from ...storage.shards import find_shards
 from ...training.common.options import TrainingOptions
 from ...training.trainer import check_output, files_of, train_to_file
-from ..common.arguments import Arguments, Parser, given, known_inputs, listed_inputs, options_from
+from ..common.arguments import Arguments, Parser, given, options_from
+from ..common.command import Command, IsMade
 from ..common.progress import Display, duration, plural
 
 
@@ -42,30 +47,41 @@ def training_options(arguments: Arguments) -> TrainingOptions:
     return options
 
 
-def files(arguments: Arguments) -> Files:
-    return files_of(known_inputs(arguments), arguments.output, training_options(arguments))
+class TrainCommand(Command):
+    def files(self) -> Files:
+        return files_of(
+            self.inputs.known(), self.arguments.output, training_options(self.arguments)
+        )
 
+    def run(self) -> int:
+        arguments = self.arguments
+        self._check()
+        options, started = training_options(arguments), time.monotonic()
+        paths = self.inputs.complete()
+        with Display() as display:
+            model = train_to_file(paths, arguments.output, options, display.show)
+        log.info(
+            "Trained %s (%s, %s, %.1f MB) on %s in %s",
+            arguments.output,
+            model.kind,
+            plural(len(model.joint_tags), "tag")
+            + (f" for {', '.join(model.layers)}" if len(model.layers) > 1 else ""),
+            len(model.data) / 1e6,
+            plural(model.header["tokens"], "token"),
+            duration(time.monotonic() - started),
+        )
+        return 0
 
-def check(arguments: Arguments) -> None:
-    if not arguments.inputs + listed_inputs(arguments):
-        raise UsageError("name a corpus, as in: stream-tag train train.conllu -o my.model")
-    check_output(arguments.output)
+    def _check(self) -> None:
+        if not self.inputs.complete():
+            raise UsageError("name a corpus, as in: stream-tag train train.conllu -o my.model")
+        check_output(self.arguments.output)
 
+    def check_options(self) -> None:
+        training_options(self.arguments)
 
-def run(arguments: Arguments) -> int:
-    check(arguments)
-    options, started = training_options(arguments), time.monotonic()
-    paths = arguments.inputs + listed_inputs(arguments)
-    with Display() as display:
-        model = train_to_file(paths, arguments.output, options, display.show)
-    log.info(
-        "Trained %s (%s, %s, %.1f MB) on %s in %s",
-        arguments.output,
-        model.kind,
-        plural(len(model.joint_tags), "tag")
-        + (f" for {', '.join(model.layers)}" if len(model.layers) > 1 else ""),
-        len(model.data) / 1e6,
-        plural(model.header["tokens"], "token"),
-        duration(time.monotonic() - started),
-    )
-    return 0
+    def check_step(self, is_made: IsMade) -> None:
+        options = training_options(self.arguments)
+        TagMap(options.tag_map)
+        find_shards(filterfalse(is_made, replace(options, tag_map=None).files()))
+        self._check()

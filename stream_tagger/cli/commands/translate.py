@@ -6,7 +6,8 @@ from ...apps.translator import Translator
 from ...formats.tables import text_lines
 from ...model.catalogue import path_of
 from ...storage.guard import Files
-from ..common.arguments import Arguments, Parser
+from ..common.arguments import Parser
+from ..common.command import Command
 
 
 def parser() -> Parser:
@@ -29,15 +30,17 @@ def parser() -> Parser:
     return parser
 
 
-def files(arguments: Arguments) -> Files:
-    tables = [arguments.dictionary, arguments.multiwords, arguments.persons]
-    return Files(read=["-", path_of(arguments.model), *tables], to_stdout=True)
+class TranslateCommand(Command):
+    def files(self) -> Files:
+        arguments = self.arguments
+        tables = [arguments.dictionary, arguments.multiwords, arguments.persons]
+        return Files(read=["-", path_of(arguments.model), *tables], to_stdout=True)
 
-
-def run(arguments: Arguments) -> int:
-    tagger = Tagger.load(arguments.model)
-    glossary = Glossary(tagger, arguments.dictionary, arguments.multiwords, arguments.persons)
-    translator = Translator(tagger, glossary)
-    for _, line in text_lines("-"):
-        print(translator.translate(line), flush=True)
-    return 0
+    def run(self) -> int:
+        arguments = self.arguments
+        tagger = Tagger.load(arguments.model)
+        glossary = Glossary(tagger, arguments.dictionary, arguments.multiwords, arguments.persons)
+        translator = Translator(tagger, glossary)
+        for _, line in text_lines("-"):
+            print(translator.translate(line), flush=True)
+        return 0

@@ -4,9 +4,8 @@ import argparse
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
-from ..._errors import StreamTaggerError, UsageError, suggestion
+from ..._errors import UsageError, suggestion
 from ..._options import OptionSet, flag, size
-from ...formats.tables import table_lines
 
 AnyOptions = TypeVar("AnyOptions", bound=OptionSet)
 Arguments = argparse.Namespace
@@ -110,21 +109,3 @@ def given(arguments: Arguments, options: type[OptionSet]) -> dict[str, Any]:
 
 def options_from(arguments: Arguments, options: type[AnyOptions]) -> AnyOptions:
     return options.from_keywords(given(arguments, options))
-
-
-def listed_inputs(arguments: Arguments, must_be_readable: bool = True) -> list[str]:
-    """The paths in the --files-from file. It is read once, since it may be a pipe."""
-    if arguments.files_from and not hasattr(arguments, "listed"):
-        try:
-            arguments.listed = [line for _, line in table_lines(arguments.files_from)]
-        except StreamTaggerError as error:
-            arguments.listed = error
-    listed = getattr(arguments, "listed", [])
-    if isinstance(listed, StreamTaggerError) and must_be_readable:
-        raise listed
-    return listed if isinstance(listed, list) else []
-
-
-def known_inputs(arguments: Arguments) -> list[str]:
-    """For the guard. A bad list is reported later, when the log is open."""
-    return [*arguments.inputs, *listed_inputs(arguments, must_be_readable=False)]

@@ -1,4 +1,4 @@
-"""Reads a job file into steps, each with the arguments that its command line would give."""
+"""Reads a job file into steps, each with the command that its command line would give."""
 
 import os
 import tomllib
@@ -8,17 +8,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._errors import StreamTaggerError, UsageError, reason, suggestion
-from ...pipeline.common.options import JobOptions
-from ..main import command_module
-from .arguments import Arguments, Parser, options_from
+from .arguments import Parser
+from .command import Command, command_of, parser_of
 
 _STEPS = ("tag", "train", "eval", "merge", "report")
 
 
 @dataclass(frozen=True)
 class Step:
-    command: str
-    arguments: Arguments
+    name: str
+    command: Command
     dry_run: bool
     place: str  # in the job file, for messages
 
@@ -47,7 +46,7 @@ def read_steps(path: str, overrides: dict[str, Any]) -> list[Step]:
             command = table.get("command", shared.get("command", "tag"))
             if command not in _STEPS:
                 raise UsageError(f"the command must be one of {', '.join(_STEPS)}, not {command!r}")
-            step_parser: Parser = command_module(command).parser()
+            step_parser = parser_of(command)
             flags = {name[2:] for name in step_parser.flags() if name.startswith("--")}
             keys = (flags - {"help", "help-all", "version"}) | {"command", "inputs"}
             offered |= keys | {"dry-run"}
@@ -81,7 +80,7 @@ def _refuse_others(table: dict[str, Any], keys: set[str]) -> None:
             raise UsageError(f"there is no key {key}{suggestion(key, sorted(keys))}")
 
 
-def _parsed(command: str, step_parser: Parser, values: dict[str, Any]) -> Arguments:
+def _parsed(command: str, step_parser: Parser, values: dict[str, Any]) -> Command:
     words, inputs = [], []
     if "inputs" not in values and "files-from" not in values:
         raise UsageError('say what to read, as in inputs = ["in/"]')
@@ -100,9 +99,6 @@ def _parsed(command: str, step_parser: Parser, values: dict[str, Any]) -> Argume
                 words.append(
                     f"--{key}" if item is True else f"--{key}={os.path.expanduser(str(item))}"
                 )
-    step = step_parser.parse([*words, "--", *inputs])
-    if command == "train":
-        command_module(command).training_options(step)
-    else:
-        options_from(step, JobOptions)
+    step = command_of(command, step_parser.parse([*words, "--", *inputs]))
+    step.check_options()
     return step

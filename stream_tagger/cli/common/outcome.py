@@ -5,8 +5,9 @@ from collections import Counter
 from ..._log import log
 from ...pipeline.quality import gates
 from ...stats.shape import Statistics
-from ..main import FAILED, GATE_FAILED
 from .progress import at_most, count, duration, plural
+
+FAILED, MISUSED, GATE_FAILED = 1, 2, 3
 
 
 def summarise(stats: Statistics, where: str | None, file_only: bool = False) -> None:

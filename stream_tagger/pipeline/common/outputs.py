@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from ..._errors import InputError, UsageError
 from ..._options import flag
@@ -23,24 +24,31 @@ _NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
 _MUST_BE_WRITTEN = {PATHS: "--nbest", CONFIDENCE: "--confidence"}
 
 
+class Target(NamedTuple):
+    """A shard and its output, which must be known before it is opened: so by its name alone."""
+
+    shard: Shard
+    format: Format
+    name: str  # in an output folder
+
+
 def output_format_for(input_format: Format, options: JobOptions) -> Format:
     return FORMATS[options.output_format] if options.output_format else usual_output(input_format)
 
 
-def _named_format(shard: Shard, options: JobOptions) -> Format:
-    """An output's name must be known before its input is opened."""
-    return declared_format(shard.name, options) or DEFAULT_FORMAT
+def target_of(shard: Shard, options: JobOptions) -> Target:
+    named = declared_format(shard.name, options) or DEFAULT_FORMAT
+    wanted = output_format_for(named, options)
+    new_format = None if wanted is usual_output(named) else wanted
+    return Target(shard, wanted, output_name(shard.name, new_format, codec_for(wanted, options)))
 
 
-def output_format_of(shard: Shard, options: JobOptions) -> Format:
-    """As far as its name tells."""
-    return output_format_for(_named_format(shard, options), options)
+def targets_of(shards: Sequence[Shard], options: JobOptions) -> list[Target]:
+    return [target_of(shard, options) for shard in shards]
 
 
-def output_name_of(shard: Shard, options: JobOptions) -> str:
-    wanted = output_format_of(shard, options)
-    usual = usual_output(_named_format(shard, options))
-    return output_name(shard.name, None if wanted is usual else wanted, codec_for(wanted, options))
+def shards_of(targets: Sequence[Target]) -> list[Shard]:
+    return [target.shard for target in targets]
 
 
 def codec_for(format: Format, options: JobOptions) -> str | None:
@@ -48,10 +56,10 @@ def codec_for(format: Format, options: JobOptions) -> str | None:
     return "none" if format.compresses_itself else options.compression
 
 
-def files_of(shards: Sequence[Shard], output: str | None, options: JobOptions) -> Files:
-    outputs = [output_name_of(shard, options) for shard in shards] if output else []
+def files_of(targets: Sequence[Target], output: str | None, options: JobOptions) -> Files:
+    outputs = [target.name for target in targets] if output else []
     read = options.files()
-    return Files(shards, read, [options.stats], output or None, outputs, reread=read)
+    return Files(shards_of(targets), read, [options.stats], output or None, outputs, reread=read)
 
 
 def check_folder(output: str | None, options: JobOptions) -> None:
@@ -73,11 +81,11 @@ def check_stream(format: Format, options: JobOptions, is_shared: bool) -> None:
         raise UsageError(f"{format.name} files cannot follow each other; name an output folder")
 
 
-def check_formats(shards: Sequence[Shard], model: Model | None, options: JobOptions) -> None:
+def check_formats(targets: Sequence[Target], model: Model | None, options: JobOptions) -> None:
     """The model is None where it has yet to be trained."""
     by_format = defaultdict(list)
-    for shard in shards:
-        by_format[output_format_of(shard, options).name].append(shard)
+    for target in targets:
+        by_format[target.format.name].append(target.shard)
     for format in FORMATS.values():
         if format.name == options.output_format:
             check_format(format, model, options)
@@ -127,10 +135,10 @@ def _problem(format: Format, model: Model | None, options: JobOptions) -> str | 
     return None
 
 
-def check_level(shards: Sequence[Shard], options: JobOptions) -> None:
+def check_level(targets: Sequence[Target], options: JobOptions) -> None:
     """Against the compression that the shards' names promise."""
     if options.level is not None and not options.compression:
-        around = (s for s in shards if not output_format_of(s, options).compresses_itself)
+        around = (target.shard for target in targets if not target.format.compresses_itself)
         for codec in sorted({split_suffix(shard.name)[1] for shard in around}):
             if problem := level_problem(codec, options.level):
                 raise UsageError(problem)

@@ -17,6 +17,7 @@ from ...storage.locations import DESCRIPTORS, absolute
 from ...storage.pipes import is_pipe
 from ...storage.shards import Shard
 from ..common.options import TABLE_SUFFIXES, JobOptions
+from ..common.outputs import Target
 from ..common.signals import uninterrupted
 from ..stages.job_statistics import JobStatistics
 from ..stages.shard_task import ShardTask
@@ -34,7 +35,7 @@ _BEFORE_A_WARNING = 3
 
 
 def tag_on_cluster(
-    shards: Sequence[Shard],
+    targets: Sequence[Target],
     folder: Folder,
     model: Model,
     options: JobOptions,
@@ -42,7 +43,7 @@ def tag_on_cluster(
     schema: bytes | None,
 ) -> None:
     distributed = import_extra("distributed", "cluster")
-    for path in [*(shard.path for shard in shards), *options.tables()]:
+    for path in [*(target.shard.path for target in targets), *options.tables()]:
         if is_pipe(path) or path.startswith(DESCRIPTORS):
             raise UsageError(
                 f"{Shard(path, '').label}: a cluster's workers cannot read a pipe on this machine"
@@ -54,16 +55,17 @@ def tag_on_cluster(
     }
     packed, root = packed_job(model, replace(options, **tables)), absolute(folder.root)
     with _without_dasks_log(), _Cluster(distributed, options, packed).joined() as cluster:
-        for start in range(0, len(shards), _TASKS_AHEAD):
-            group = shards[start : start + _TASKS_AHEAD]
+        for start in range(0, len(targets), _TASKS_AHEAD):
+            group = targets[start : start + _TASKS_AHEAD]
             tasks = [
-                ShardTask(
-                    (replace(shard, path=absolute(shard.path)),), root, folder.lease, (), schema
-                )
-                for shard in group
+                ShardTask((_absolute(each),), root, folder.lease, (), schema) for each in group
             ]
-            for shard, future in zip(group, cluster.submit(tasks), strict=True):
-                cluster.collect(future, shard, statistics)
+            for target, future in zip(group, cluster.submit(tasks), strict=True):
+                cluster.collect(future, target.shard, statistics)
+
+
+def _absolute(target: Target) -> Target:
+    return target._replace(shard=replace(target.shard, path=absolute(target.shard.path)))
 
 
 @contextmanager

@@ -11,31 +11,31 @@ from ..._errors import UsageError
 from ..._log import log
 from ...formats.common.base import Schemas
 from ...formats.parquet.format import Parquet, require_pyarrow
-from ...storage.shards import Shard, list_shards, printable
+from ...storage.shards import list_shards, printable
 from ..common.options import JobOptions
-from ..common.outputs import output_format_of, output_name_of
+from ..common.outputs import Target, shards_of
 from ..stages.job_statistics import JobStatistics
 from ..state.folder import Folder
 from ..state.legacy import unrecorded_schemas
 from ..state.records import Record
 
-Tag = Callable[[Sequence[Shard], JobStatistics, bytes], None]
+Tag = Callable[[Sequence[Target], JobStatistics, bytes], None]
 
 
 def give_one_schema(
-    shards: Sequence[Shard],
+    targets: Sequence[Target],
     folder: Folder,
     options: JobOptions,
     statistics: JobStatistics,
     tag: Tag,
 ) -> None:
-    if not (statistics.has_schemas or any(output_format_of(s, options).has_schema for s in shards)):
+    if not (statistics.has_schemas or any(target.format.has_schema for target in targets)):
         return
     from ...formats.parquet.file import schemas
 
     finished = {row["shard"] for row in statistics.shards}
-    ours = {output_name_of(shard, options): shard for shard in shards if shard.label in finished}
-    repeatable = {name: shard for name, shard in ours.items() if shard.stamp}
+    ours = {target.name: target for target in targets if target.shard.label in finished}
+    repeatable = {name: target for name, target in ours.items() if target.shard.stamp}
     is_task = (options.task_count or 1) > 1
     present = [] if is_task else [output.name for output in list_shards([folder.root]).shards]
     outputs = schemas_of(folder.records({*ours, *present}), folder)
@@ -59,7 +59,7 @@ def give_one_schema(
     names = [name for name in outputs if name in repeatable and outputs[name].written in unfit]
     if redone := [repeatable[name] for name in names]:
         log.info("Tagging %d of the shards again, so that all outputs have one schema", len(redone))
-        with statistics.repeating(redone) as again:
+        with statistics.repeating(shards_of(redone)) as again:
             tag(redone, again, schemas.packed(common))
         outputs |= schemas_of(folder.records(names), folder)
     if mismatch := mismatch_among(outputs):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from ...storage.shards import Shard
+from ..common.outputs import Target, shards_of
 from ..state.background import committing
 from ..state.folder import Lease, open_folder
 from ..state.plan import Planner, ShardPlan
@@ -17,14 +18,18 @@ from .worker import Worker
 
 @dataclass(frozen=True)
 class ShardTask:
-    shards: tuple[Shard, ...]
+    targets: tuple[Target, ...]
     output: str
     lease: Lease | None
     plans: tuple[ShardPlan, ...] = ()  # a cluster's workers make their own, as they have the files
     schema: bytes | None = None  # see Planner
 
+    @property
+    def shards(self) -> list[Shard]:
+        return shards_of(self.targets)
+
     def one_by_one(self) -> list["ShardTask"]:
-        return [replace(self, shards=(shard,), plans=()) for shard in self.shards]
+        return [replace(self, targets=(target,), plans=()) for target in self.targets]
 
     def run(self, worker: Worker, on_progress: OnProgress) -> list[JobStatistics]:
         def watch(progress: Progress) -> None:
@@ -32,11 +37,13 @@ class ShardTask:
 
         folder, results = open_folder(self.output, self.lease), []
         planner = Planner(folder, worker.model.hash, worker.options, self.schema)
-        with committing(folder, gathers=len(self.shards) > 1) as background:
-            for shard, plan in zip_longest(self.shards, self.plans):
+        with committing(folder, gathers=len(self.targets) > 1) as background:
+            for target, plan in zip_longest(self.targets, self.plans):
                 if plan is None or not plan.still_holds(folder):
-                    plan = planner.plan(shard)
-                statistics = JobStatistics([shard], watch if len(self.shards) == 1 else None)
+                    plan = planner.plan(target)
+                statistics = JobStatistics(
+                    [target.shard], watch if len(self.targets) == 1 else None
+                )
                 for warning in plan.warnings:
                     statistics.warn(warning)
                 with Producer(InlineExecutor(worker), statistics) as producer:

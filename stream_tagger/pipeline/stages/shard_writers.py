@@ -4,7 +4,7 @@ from functools import cached_property
 
 from ..._errors import StreamTaggerError, reason
 from ..._log import log
-from ...formats.common.base import Joiner, Schemas
+from ...formats.common.base import Format, Joiner, Schemas
 from ...formats.stream import ShardStream
 from ...stats.counts import Counts
 from ...stats.shape import ShardStatus
@@ -83,10 +83,7 @@ class OutputWriter(ShardWriter):
 
     def open(self, stream: ShardStream) -> ChunkSpec:
         format = output_format_for(stream.format, self._options)
-        format.check_options(self._options)
-        self._joiner = format.joiner(self._options)
-        if self._wanted_schema:
-            self._joiner.widen(self._wanted_schema)
+        self._take_format(format)
         self._codec = codec_for(format, self._options) or self._usual_codec(stream)
         return ChunkSpec(
             stream.format.name,
@@ -97,6 +94,12 @@ class OutputWriter(ShardWriter):
             printable(self.shard.name),
             self._id_prefix,
         )
+
+    def _take_format(self, format: Format) -> None:
+        format.check_options(self._options)
+        self._joiner = format.joiner(self._options)
+        if self._wanted_schema:
+            self._joiner.widen(self._wanted_schema)
 
     def add(self, result: ChunkResult, read: Extent) -> None:
         if result.seam:
@@ -127,11 +130,10 @@ class StdoutWriter(OutputWriter):
         super().__init__(shard, options, b"%d-" % place if place else b"")
         self._is_shared = place is not None
 
-    def open(self, stream: ShardStream) -> ChunkSpec:
-        format = output_format_for(stream.format, self._options)
+    def _take_format(self, format: Format) -> None:
         check_stream(format, self._options, self._is_shared)
         self.eager = not format.is_one_piece
-        return super().open(stream)
+        super()._take_format(format)
 
     def _usual_codec(self, stream: ShardStream) -> str:
         return "none"

@@ -8,7 +8,7 @@ from ...storage.files import Stamp, measure, shows_changes, vouches_for_content
 from ...storage.job_folders import record_name, state_key
 from ...storage.shards import Shard, printable
 from ..common.options import JobOptions
-from ..common.outputs import output_name_of
+from ..common.outputs import Target
 from .folder import Folder
 from .parts import is_abandoned
 from .records import RULES, Extent, Record
@@ -16,8 +16,7 @@ from .records import RULES, Extent, Record
 
 @dataclass(slots=True)
 class ShardPlan:
-    shard: Shard
-    name: str  # of the output, in its folder
+    target: Target
     action: Literal["tag", "resume", "skip", "refuse"]
     why: str
     record: Record  # of the work that stands
@@ -28,6 +27,14 @@ class ShardPlan:
     stored: bytes | None = None  # the record that the plan rests on
     unfinished: bool = False  # by that record
     schema: bytes | None = None  # that the output is to have
+
+    @property
+    def shard(self) -> Shard:
+        return self.target.shard
+
+    @property
+    def name(self) -> str:
+        return self.target.name
 
     def still_holds(self, folder: Folder) -> bool:
         """False once the folder has changed for this shard, as when a worker died on it."""
@@ -47,21 +54,21 @@ class Planner:
         self._folder, self._options, self._schema = folder, options, schema
         self._model, self._settings = model_hash, options.affecting_results
 
-    def plan(self, shard: Shard) -> ShardPlan:
-        folder, name = self._folder, output_name_of(shard, self._options)
-        key, target = state_key(name), printable(folder.path(name))
+    def plan(self, target: Target) -> ShardPlan:
+        folder, shard, name = self._folder, target.shard, target.name
+        key, label = state_key(name), printable(folder.path(name))
         stored = folder.read(record_name(key))
         old = Record.unpack(stored, folder.path(record_name(key)))
         present = folder.stamp(name)
         ours = present is not None and (old.owns_output if old else stored is not None)
         fresh = Record(self._model, self._settings, owns_output=ours, source=shard.location)
-        plan = ShardPlan(shard, name, "tag", "new", fresh, present=present, stored=stored)
+        plan = ShardPlan(target, "tag", "new", fresh, present=present, stored=stored)
         if old and not old.done:
             plan.unfinished = True
             plan.parts = folder.parts(key)
         if present and not ours and not self._options.force:
             plan.action = "refuse"
-            plan.why = f"{target} was not written by this job; move it away, or use --force"
+            plan.why = f"{label} was not written by this job; move it away, or use --force"
         elif self._schema:
             plan.why, plan.schema = "its columns differ from the other outputs'", self._schema
         elif self._options.force:
@@ -72,10 +79,10 @@ class Planner:
             plan.why = "its state is damaged"
         if present and plan.action == "tag":
             if not ours:
-                plan.warnings.append(f"{target} was not written by this job; replacing it")
+                plan.warnings.append(f"{label} was not written by this job; replacing it")
             elif old and old.source not in (None, shard.location):
                 plan.warnings.append(
-                    f"{target} was made from {old.source}; replacing it with that of {shard.label}"
+                    f"{label} was made from {old.source}; replacing it with that of {shard.label}"
                 )
         return plan
 

@@ -11,10 +11,10 @@ from stream_tagger.cli.main import main
 from stream_tagger.pipeline.state.plan import Planner
 from stream_tagger.pipeline.stages.worker import Worker
 from stream_tagger.storage.job_folders import record_name, state_key
-def noted(self, shard, plan=Planner.plan):
+def noted(self, target, plan=Planner.plan):
     with open("plans", "a") as file:
-        print(shard.name, file=file)
-    return plan(self, shard)
+        print(target.shard.name, file=file)
+    return plan(self, target)
 def dying(self, chunk, spec, process=Worker.process):
     if b"DIE" in chunk.data and not os.path.exists("died"):
         open("died", "w").close()
