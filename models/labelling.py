@@ -3,9 +3,7 @@
 import json
 import random
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from functools import cache
-from multiprocessing import get_context
+from functools import cache, partial
 from pathlib import Path
 
 import torch
@@ -14,6 +12,8 @@ from teacher import Teacher, Words
 from verb_swaps import Sentence, swapped
 
 from stream_tagger import tag_files
+from stream_tagger.pipeline.executors.cpus import usable_cpus
+from stream_tagger.pipeline.executors.parallel import in_processes
 
 # Thousands of tokens from each file. Informal text is nearest to what people tag, and scarce.
 QUOTAS = {
@@ -79,18 +79,20 @@ def _most_doubtful(tagged: Path, tokens: int) -> list[Words]:
 
 def label(teacher: Path, sentences: dict[str, list[Words]]) -> dict[str, list[Sentence]]:
     """On all cores."""
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        tasks = {
-            name: [
-                pool.submit(_labelled, teacher, chosen[start : start + _SENTENCES_A_TASK])
-                for start in range(0, len(chosen), _SENTENCES_A_TASK)
-            ]
-            for name, chosen in sentences.items()
-        }
-        labelled = {}
-        for name, parts in tasks.items():
-            labelled[name] = [sentence for part in parts for sentence in part.result()]
-            print(f"Labelled {name}", file=sys.stderr)
+    tasks = [
+        (name, chosen[start : start + _SENTENCES_A_TASK])
+        for name, chosen in sentences.items()
+        for start in range(0, len(chosen), _SENTENCES_A_TASK)
+    ]
+
+    def show(done: int) -> None:
+        print(f"Labelled {done} of {len(tasks)} parts", file=sys.stderr)
+
+    parts = [part for _, part in tasks]
+    results = in_processes(partial(_labelled, teacher), parts, usable_cpus(), show, "spawn")
+    labelled: dict[str, list[Sentence]] = {name: [] for name in sentences}
+    for (name, _), result in zip(tasks, results, strict=True):
+        labelled[name] += result
     return labelled
 
 

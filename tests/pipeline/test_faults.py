@@ -8,12 +8,12 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
 
 import psutil
 import pytest
 from support import (
     COMMAND,
+    gone,
     held,
     made_up_text,
     outputs,
@@ -41,14 +41,6 @@ def held_up(job, folder, output="0.txt.zst"):
     return held(
         text[len(text) * 3 // 4 :][:200], folder / "_hold", *job.words, "-o", folder, *words
     )
-
-
-def gone(processes):
-    def alive(process):
-        with suppress(psutil.NoSuchProcess):
-            return process.status() != psutil.STATUS_ZOMBIE
-
-    return not any(map(alive, processes))
 
 
 SHARED_AND_WHOLE = pytest.mark.parametrize("output", ["0.txt.zst", "1.txt.zst"])

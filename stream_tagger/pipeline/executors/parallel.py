@@ -1,0 +1,85 @@
+"""Calls one function on many items in processes. Unlike a Pool, it notices when one dies."""
+
+import signal
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import multiprocess
+from multiprocess.connection import wait
+
+from ..._errors import StreamTaggerError
+from ...storage import pipes
+from ..common.signals import STOPPING
+from .process import START_METHOD
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def in_processes(
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    workers: int,
+    on_result: Callable[[int], None],
+    start_method: str = START_METHOD,
+) -> list[Result]:
+    """In the items' order. `on_result` is told how many are done. The first error ends them all."""
+    for path in pipes.copies:  # now, or the workers would each read a part
+        pipes.copy_of(path)
+    context = multiprocess.get_context(start_method)
+    processes: dict[Any, Any] = {}  # by our end of each one's connection
+    try:
+        for _ in range(min(workers, len(items))):
+            ours, theirs = context.Pipe()
+            inherited = [*processes, ours] if start_method == "fork" else []
+            process = context.Process(target=_serve, args=(theirs, inherited, work, pipes.copies))
+            process.start()
+            processes[ours] = process
+            theirs.close()
+        return _deal(list(processes), items, on_result)
+    finally:
+        for connection, process in processes.items():
+            process.kill()
+            process.join()
+            connection.close()
+
+
+def _deal(idle: list[Any], items: Sequence[object], on_result: Callable[[int], None]) -> list[Any]:
+    waiting, results = deque(range(len(items))), dict[int, Any]()
+    busy: dict[Any, int] = {}
+    while waiting or busy:
+        try:
+            while idle and waiting:
+                connection = idle.pop()
+                busy[connection] = waiting.popleft()
+                connection.send(items[busy[connection]])
+            connection = wait(busy)[0]
+            outcome = connection.recv()
+        except (EOFError, ConnectionError) as error:
+            raise StreamTaggerError("a worker died; try fewer --workers") from error
+        if isinstance(outcome, Exception):
+            raise outcome
+        results[busy.pop(connection)] = outcome
+        idle.append(connection)
+        on_result(len(results))
+    return [results[place] for place in range(len(items))]
+
+
+def _serve(
+    connection: Any, inherited: list[Any], work: Callable[[Any], object], copies: dict[str, str]
+) -> None:
+    for parents_end in inherited:  # or the parent's death would go unnoticed
+        parents_end.close()
+    pipes.copies.update(copies)
+    for number in STOPPING:
+        signal.signal(number, signal.SIG_DFL)
+    with suppress(EOFError, ConnectionError):
+        while True:
+            item = connection.recv()
+            try:
+                outcome = work(item)
+            except Exception as error:
+                outcome = error
+            connection.send(outcome)
