@@ -12,6 +12,7 @@ from stream_tagger.pipeline.state import records
 
 STORED = ROOT / "tests/release-1"
 SECOND = ROOT / "tests/release-2"  # model file 4, job state 3, statistics 1
+FROZEN = ROOT / "tests/frozen"
 # As that release pickled them: a Tagger of crf.model, and its Token for "Hello".
 PICKLED_TAGGER = (
     b"\x80\x04\x95\xa1\x00\x00\x00\x00\x00\x00\x00\x8c\x12stream_tagger._api\x94\x8c\x06"
@@ -39,6 +40,20 @@ def test_the_second_releases_models_tag_as_they_did(name):
     words = "--split-sentences", "--output-format", "jsonl", "--nbest", 2, "--confidence"
     tagged = run("text.txt", "--model", f"{name}.model", *words, cwd=SECOND).out
     assert tagged == (SECOND / f"{name}.jsonl").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "model",
+    sorted(ROOT.glob("tests/release-*/*.model")),
+    ids=lambda path: "/".join(path.parts[-2:]),
+)
+def test_pages_of_text_have_the_tokens_sentences_and_tags_that_they_had(model):
+    """As the second release gave them, faults included. Edit a line only to correct a fault."""
+    pages = FROZEN / "prose.txt", FROZEN / "messages.txt"
+    fields = ("--fields", "upos,xpos,lemma") if model.stem == "joint" else ()
+    tagged = run(*pages, "-", "--split-sentences", "--model", model, *fields).out
+    frozen = FROZEN / model.parent.name / f"{model.stem}.tagged"
+    assert tagged.splitlines() == frozen.read_text("utf-8").splitlines()
 
 
 def test_the_second_releases_job_keeps_its_work_and_its_failed_gate(tmp_path):
