@@ -3,7 +3,8 @@
 import ast
 import re
 import sys
-from graphlib import TopologicalSorter
+from collections import Counter, defaultdict
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 from support import ROOT, run, write
@@ -26,11 +27,13 @@ def import_statements(path):
     return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
 
 
+def sources(package):
+    return [path for suffix in ("py", "pyi", "pyx", "pxd") for path in package.rglob(f"*.{suffix}")]
+
+
 def import_graph(package):
     """For each module, those that it imports: lazily, for types, and by cimport too."""
-    paths = [
-        path for suffix in ("py", "pyi", "pyx", "pxd") for path in package.rglob(f"*.{suffix}")
-    ]
+    paths = sources(package)
     parts = {path: path.relative_to(package.parent).with_suffix("").parts for path in paths}
     names = {path: ".".join(parts[path]).removesuffix(".__init__") for path in paths}
     graph = {name: set() for name in names.values()}
@@ -63,6 +66,49 @@ def test_no_modules_import_each_other():
     graph = import_graph(PACKAGE)
     assert "stream_tagger.core.batch" in graph["stream_tagger.tagging.search"]
     TopologicalSorter(graph).prepare()
+
+
+def folder_graph(package):
+    """For each folder, the others that its own modules import."""
+
+    def folder_of(module):
+        is_folder = (package.parent / module.replace(".", "/")).is_dir()
+        return module if is_folder else module.rpartition(".")[0]
+
+    graph = defaultdict(set)
+    for module, imported in import_graph(package).items():
+        graph[folder_of(module)].update(map(folder_of, imported))
+    graph.pop(package.name, None)  # its modules lie above and below the packages, as LAYERS says
+    return {folder: others - {folder} for folder, others in graph.items()}
+
+
+def test_no_folders_import_each_other():
+    graph = folder_graph(PACKAGE)
+    assert "stream_tagger.training.crf.features" in graph["stream_tagger.training.crf.joint"]
+    TopologicalSorter(graph).prepare()
+
+
+@pytest.mark.parametrize(
+    "modules",
+    [
+        {"a/one.py": "from ..b.two import x", "b/three.pxd": "from ..a.four cimport x"},
+        {"a/one.py": "from ..five import x", "six.py": "from .a import four"},
+    ],
+    ids=["siblings", "a folder and its parent"],
+)
+def test_the_check_sees_a_cycle_that_no_module_is_in(tmp_path, modules):
+    package = tmp_path / "stream_tagger"
+    for name, text in {"b/two.py": "", "a/four.py": "", "five.py": "", **modules}.items():
+        write(package / "text" / name, text)
+    TopologicalSorter(import_graph(package)).prepare()
+    with pytest.raises(CycleError):
+        TopologicalSorter(folder_graph(package)).prepare()
+
+
+def test_a_folder_has_few_enough_modules_for_its_listing_to_explain_it():
+    modules = {path.with_suffix("") for path in sources(PACKAGE) if path.stem != "__init__"}
+    sizes = Counter(module.parent for module in modules)
+    assert {folder: size for folder, size in sizes.items() if size > 16} == {}
 
 
 @pytest.mark.parametrize(
