@@ -44,3 +44,12 @@ def test_links_lead_somewhere():
     for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page, target)
+
+
+@pytest.mark.parametrize("page", ["docs/architecture.md", "CONTRIBUTING.md"])
+def test_the_source_files_that_are_named_exist(page):
+    folders = [ROOT / name for name in ("stream_tagger", "tests", "tools", "models")]
+    files = [str(path) for folder in folders for path in folder.rglob("*.p*")]
+    named = set(re.findall(r"`([\w/]+\.(?:py|pyx|pxd))`", (ROOT / page).read_text("utf-8")))
+    missing = {name for name in named if not any(file.endswith(f"/{name}") for file in files)}
+    assert len(named) > 10 and missing <= {"elements.py"}  # which is the example

@@ -1,1 +1,1 @@
-"""Private. Argument parsing and display; a module a command, imported lazily."""
+"""Private. The command line: its arguments, commands and display."""

@@ -11,7 +11,7 @@ from ..storage.shards import Shard
 from .common.outputs import Target
 from .state.plan import ShardPlan
 
-_MOST_FED = 6  # workers that one producer keeps busy
+_MOST_FED = 6  # workers that one producer keeps busy; a cautious guess from its share of the time
 _SHARING_COST = 1.15  # for the producer's own time, and the copies
 _LEAST_WHOLE_BYTES = 1 << 16  # syncing a smaller shard takes longer than tagging it
 _GROUP = 64  # such tiny shards, which one worker takes together so that their syncs overlap

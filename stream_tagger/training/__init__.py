@@ -1,1 +1,1 @@
-"""Private. A module for each kind of model, and what they share."""
+"""Private. A folder for each kind of model, and what they share."""

@@ -51,7 +51,7 @@ cdef class JointLearner:
     cdef object arrays
 
     def __init__(self, examples, parts, BlockWeights weights, Choices lattice, settings):
-        """The arguments are described in examples.py, parts.py and learning.py."""
+        """The arguments are described in examples.py, parts.py and common/learning.py."""
         self.arrays = examples, parts
         self.weights, self.lattice = weights, lattice
         self.bounds = <const u32*>start_of(examples.bounds)
