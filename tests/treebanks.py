@@ -1,6 +1,7 @@
 """Tiny treebanks in a short notation, for what a tokeniser can learn. All are model-labelled."""
 
 import random
+import re
 
 # "a|b" are two tokens without a space; "ab=a+b" is a multiword token; "a:lemma:TAG" is a word.
 CLITICS = [
@@ -107,3 +108,15 @@ def french(words, seed):
 
 def german(words, seed):
     return _sentences(GERMAN, words, seed)
+
+
+def filled(patterns, count, seed=0):
+    """Each pattern so many times, with a new made-up word for each {w}, and a number for {n}."""
+    chance = random.Random(seed)
+
+    def fill(place):
+        return _made_up(chance, ["ba", "co"]) if place[1] == "w" else str(chance.randint(1, 30))
+
+    sentences = [re.sub(r"\{(w|n)\}", fill, pattern) for pattern in patterns * count]
+    chance.shuffle(sentences)
+    return sentences
