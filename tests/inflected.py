@@ -61,3 +61,20 @@ def rows_of(text):
     """Form, lemma, UPOS, XPOS and FEATS of each word in CoNLL-U."""
     lines = (line.split("\t") for line in text.split("\n"))
     return [line[1:6] for line in lines if line[0].isdigit()]
+
+
+def stems(count, seed=0):
+    """All different."""
+    chance, found = random.Random(seed), {}
+    while len(found) < count:
+        found[_stem(chance)] = None
+    return list(found)
+
+
+def pairs(lines):
+    """Sentences for `train`, from lines such as "the/D saw/N"."""
+    return [[tuple(token.split("/")) for token in line.split()] for line in lines]
+
+
+# Beside these sentences, any tags are a large set, which gets a joint model.
+MANY_TAGS = [f"w{number}/T{number}" for number in range(65)]
