@@ -1,6 +1,5 @@
 """Files on a local disk or behind a URL: stamps, reading, and durable writing."""
 
-import hashlib
 import os
 import select
 import stat
@@ -76,6 +75,8 @@ def http_stamp(url: str, file: "Description") -> Stamp:
     stamp: Stamp = [file.size or 0, file.version]
     query = url.partition("?")[2]
     if query:  # it may choose the file; 32 bits of a hash give nothing away
+        import hashlib  # see state_key
+
         stamp.append(hashlib.sha256(os.fsencode(query)).hexdigest()[:8])
     return stamp if file.settled else [*stamp, unique_word()]
 

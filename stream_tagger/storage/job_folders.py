@@ -1,6 +1,5 @@
 """The names of a job's own files, and how its output folder is recognised."""
 
-import hashlib
 import os
 import re
 from contextlib import suppress
@@ -25,6 +24,8 @@ def is_data(name: str) -> bool:
 
 def state_key(output_name: str) -> str:
     """Starts the names of an output's record and of its part files."""
+    import hashlib  # it loads OpenSSL, which a pipe's first answer need not wait for
+
     return hashlib.sha256(os.fsencode(output_name)).hexdigest()[:32]
 
 

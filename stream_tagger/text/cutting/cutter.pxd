@@ -27,8 +27,8 @@ cdef class Cutter:
 
     cdef int cut(self, const u8* text, Buffer spans, const Sieve* sieve, Tokens* tokens) except -1 nogil
     cdef int cut_stretch(self, const Span* spans, size_t count) except -1 nogil
-    cdef bint is_ordinary(self, Span span) noexcept nogil
-    cdef int add_ordinary(self, Span span) except -1 nogil
-    cdef int add_remembered(self, const Pending* pending) except -1 nogil
+    cdef inline bint is_ordinary(self, Span span) noexcept nogil
+    cdef inline int add_ordinary(self, Span span) except -1 nogil
+    cdef inline int add_remembered(self, const Pending* pending) except -1 nogil
     cdef int add_decided(self, const Pending* pending) except -1 nogil
-    cdef int add_token(self, Span token, bint is_doubtful) except -1 nogil
+    cdef inline int add_token(self, Span token, bint is_doubtful) except -1 nogil
