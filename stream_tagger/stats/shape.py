@@ -159,8 +159,8 @@ class Verdict(TypedDict):
     limit: float
     value: float | None
     passed: bool
-    on: Literal["all", "new"]  # which shards; the first release stored neither this nor the next
-    allowance: float
+    on: NotRequired[Literal["all", "new"]]  # which shards; the first release had none
+    allowance: NotRequired[float]  # likewise
     shards: NotRequired[list[str]]  # to blame, if it failed
     accepted: NotRequired[bool]
 

@@ -15,7 +15,7 @@ _Value = TypeVar("_Value")
 FORMAT_VERSION = 1
 _UNKNOWN_WORDS_SHOWN = 100
 _FOREIGN_SHARE = 0.3  # of gold tokens with a tag that the model lacks: too many to be rare tags
-# What a stored file may lack, as the first release's did.
+# What a stored file may lack. Most came after the first release.
 _LATER_KEYS: dict[str, object] = {
     "layers": None,
     "null_texts": 0,

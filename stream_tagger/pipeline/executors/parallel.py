@@ -1,10 +1,12 @@
 """Calls one function on many items in processes. Unlike a Pool, it notices when one dies."""
 
+import pickle
 import signal
+import traceback
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import multiprocess
 from multiprocess.connection import wait
@@ -16,6 +18,15 @@ from .process import START_METHOD
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+
+class _Failure(NamedTuple):
+    error: Exception
+    trace: str  # which pickling would lose
+
+
+class _WorkerTraceback(Exception):
+    """Lets --verbose show where a worker failed."""
 
 
 def in_processes(
@@ -54,17 +65,22 @@ def _deal(idle: list[Any], items: Sequence[object], on_result: Callable[[int], N
             while idle and waiting:
                 connection = idle.pop()
                 busy[connection] = waiting.popleft()
-                connection.send(items[busy[connection]])
+                _send(connection, items[busy[connection]])
             connection = wait(busy)[0]
-            outcome = connection.recv()
+            outcome = pickle.loads(connection.recv_bytes())
         except (EOFError, ConnectionError) as error:
             raise StreamTaggerError("a worker died; try fewer --workers") from error
-        if isinstance(outcome, Exception):
-            raise outcome
+        if isinstance(outcome, _Failure):
+            raise outcome.error from _WorkerTraceback(outcome.trace)
         results[busy.pop(connection)] = outcome
         idle.append(connection)
         on_result(len(results))
     return [results[place] for place in range(len(items))]
+
+
+def _send(connection: Any, value: object) -> None:
+    """The connection's own `send` uses dill, which is several times slower."""
+    connection.send_bytes(pickle.dumps(value))
 
 
 def _serve(
@@ -77,9 +93,9 @@ def _serve(
         signal.signal(number, signal.SIG_DFL)
     with suppress(EOFError, ConnectionError):
         while True:
-            item = connection.recv()
+            item = pickle.loads(connection.recv_bytes())
             try:
                 outcome = work(item)
             except Exception as error:
-                outcome = error
-            connection.send(outcome)
+                outcome = _Failure(error, traceback.format_exc())
+            _send(connection, outcome)

@@ -21,8 +21,8 @@ class Standing(Enum):
 
     HELD = auto()  # a gate failed: _SUCCESS goes, and the gate and the new shards are remembered
     INCOMPLETE = auto()  # a shard failed: the history stays as it was
-    APPROVED = auto()  # this is now the last good run
-    RECOVERED = auto()  # approved after it was held, so its tasks' own good runs are out of date
+    APPROVED = auto()  # this is now the last good run, unless it is empty
+    RECOVERED = auto()  # approved after the folder, or any task in it, was held
 
 
 class Approval:

@@ -3,7 +3,7 @@ from ...core.base cimport pair, u64
 from ...core.memory cimport Buffer, put, put_byte
 
 cdef enum:
-    MOST_FEATURES = 32
+    MOST_FEATURES = 32  # it is part of the keys under which models store weights, so it cannot change
     PROPOSAL = 0  # every decision's first feature, in which training starts with some trust
 
 

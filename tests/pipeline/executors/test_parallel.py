@@ -38,6 +38,12 @@ def test_a_failure_ends_the_other_workers(failure, error, said):
     assert psutil.Process().children() == before
 
 
+def test_an_error_comes_with_the_workers_traceback():
+    with pytest.raises(ValueError) as raised:
+        in_processes(slept, [-1], 1, print)
+    assert "in slept" in str(raised.value.__cause__)
+
+
 def test_workers_do_not_outlive_a_killed_parent():
     script = (
         "import time\n"
