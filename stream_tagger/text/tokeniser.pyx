@@ -15,6 +15,9 @@ from .cutting.cutter cimport Cutter
 from .multiwords cimport Multiwords
 from .sentences.splitter cimport Splitter
 
+cdef enum:
+    ENORMOUS_BLOCK = 1 << 20  # tokens
+
 NEWLINES = {"auto": AUTO, "break": BREAK, "space": SPACE}
 
 
@@ -99,7 +102,11 @@ cdef class Tokeniser:
         split_at_spaces(batch.text.data, block, self.spans)
         # A pass that joins spans, or segments them, belongs here: spans in, and spans out.
         self.cutter.cut(batch.text.data, self.spans, &self.multiwords.sieve, &tokens)
-        return self.multiwords.split(batch, &tokens)
+        self.multiwords.split(batch, &tokens)
+        if tokens.count > ENORMOUS_BLOCK:  # tagging it will need the memory
+            self.spans.zeroed(0)
+            self.cutter.tokens.zeroed(0)
+        return 0
 
     cdef size_t add_sentences(self, Batch batch, Span block, size_t covered, size_t line,
                               bint prose) except? 0 nogil:

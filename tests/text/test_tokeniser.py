@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import GOLD, gold_sentences, run, words_of
+from support import GOLD, gold_sentences, run, sentences_in, words_of
 
 from stream_tagger import Tagger, train
 
@@ -76,3 +76,9 @@ def test_offsets_rebuild_the_input(tagger, text):
         assert token.start >= end and not text[end : token.start].replace("\u200b", "").strip()
         end = token.end
     assert not text[end:].replace("\u200b", "").strip()
+
+
+def test_the_line_after_an_enormous_one_is_cut_as_usual():
+    """The passes give up their buffers after such a block."""
+    enormous, following = sentences_in(stdin="go, " * 600_000 + "\nDon't stop.\n")
+    assert enormous.split() == ["go", ","] * 600_000 and following == "Do n't stop ."
