@@ -50,11 +50,8 @@ class RunCommand(Command):
 
     def files(self) -> Files:
         """Also guards each step's files, since a log serves every step from its own on."""
-        steps, job, own_log = (
-            self._steps,
-            os.path.abspath(self.arguments.job),
-            self.arguments.log_file,
-        )
+        steps, job = self._steps, os.path.abspath(self.arguments.job)
+        own_log = self.arguments.log_file
         logs: list[str | None] = [absolute(own_log)] if own_log else []
         with chdir(os.path.dirname(job)):
             found = []
@@ -67,10 +64,9 @@ class RunCommand(Command):
                     for log_file in dict.fromkeys(logs or [None]):
                         refuse_losses(replace(files, log=log_file))
                     _spare_other_steps(files, [other for other in found if other is not files])
-            reread = [path for each in found for path in each.reread]
-            return Files(
-                read=[job], reread=[path if path == "-" else absolute(path) for path in reread]
-            )
+            paths = [path for each in found for path in each.reread]
+            reread = [path if path == "-" else absolute(path) for path in paths]
+        return Files(read=[job], reread=reread)
 
     def run(self) -> int:
         steps, job = self._steps, os.path.abspath(self.arguments.job)
