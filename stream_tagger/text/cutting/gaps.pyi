@@ -3,7 +3,6 @@ from ...core.weights import Weights
 from ..common.vocabulary import Vocabulary
 
 FEATURES: int
-PROPOSAL_KEYS: tuple[int, int]
 
 class Gaps:
     def __init__(self, words: Vocabulary, weights: Weights | None = None) -> None: ...

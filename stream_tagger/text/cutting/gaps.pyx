@@ -8,7 +8,7 @@ from ...core.batch cimport Batch
 from ...core.characters cimport split_at_spaces
 from ...core.memory cimport Buffer
 from ...core.weights cimport sum_of_weights
-from ..common.decisions cimport PROPOSAL, feature_key, put_example
+from ..common.decisions cimport put_example
 from ..common.vocabulary cimport is_known
 from .features cimport GAP_FEATURES, describe_gap
 from .firm_rules cimport apply_firm_rules
@@ -17,7 +17,6 @@ from .pieces cimport Piece, follower_of
 from .rules cimport AS_BEFORE, CUT, NO_RULE, is_firm
 
 FEATURES = GAP_FEATURES
-PROPOSAL_KEYS = feature_key(PROPOSAL, 0, False), feature_key(PROPOSAL, 0, True)
 
 
 cdef class Gaps(Pieces):

@@ -10,7 +10,7 @@ from ...core.batch cimport word_count
 from ...core.layers cimport spans_in
 from ...core.memory cimport Buffer
 from ...core.weights cimport sum_of_weights
-from ..common.decisions cimport PROPOSAL, feature_key, put_example
+from ..common.decisions cimport put_example
 from .endings cimport next_ending
 from .features cimport ENDING_FEATURES, describe_ending
 from .proposals cimport apply_rule
@@ -20,7 +20,6 @@ cdef enum:
     CAUTION = 192  # 1.5 nats, before a break that the rule does not propose: edited text has few
 
 FEATURES = ENDING_FEATURES
-PROPOSAL_KEYS = feature_key(PROPOSAL, 0, False), feature_key(PROPOSAL, 0, True)
 
 
 @cython.final

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...formats.common.base import SurfaceToken
+from ...text.common.decisions import PROPOSAL_KEYS
 from ..common.learner import Learner
 from ..common.learning import LearningSettings, TrainedWeights, TrainingSet
 from ..common.tables import packed_weights, quantised
@@ -22,7 +23,6 @@ _NO, _YES = 0, 1  # the classifier's two tags
 class Decision(NamedTuple):
     section: str  # of a model, that has its weights
     features: int
-    proposal_keys: tuple[int, int]  # the features that say that the rule proposes no, and yes
     firm_rules: Collection[int]
 
     def examples_in(self, data: bytes) -> Array:
@@ -46,7 +46,7 @@ def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> 
     """The sections of a table whose weights add up to more than zero for a yes."""
     places = decision.examples_in(b"".join(examples))
     places = places[~np.isin(places["rule"], list(decision.firm_rules))]
-    proposal_keys = np.array(decision.proposal_keys, np.uint64)
+    proposal_keys = np.array(PROPOSAL_KEYS, np.uint64)
     keys, numbers = np.unique(np.append(proposal_keys, places["keys"]), return_inverse=True)
     gold = places["answer"].astype(np.int32)
     numbers += 1  # feature 0 stands for none

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from ...core.batch import Batch
 from ...core.words import Words
 from ...text.common.vocabulary import Vocabulary
-from ...text.cutting.gaps import FEATURES, PROPOSAL_KEYS, Gaps
+from ...text.cutting.gaps import FEATURES, Gaps
 from ...text.cutting.rules import FIRM_RULES
 from .decisions import Decision, Sentence, joined, learn_decision
 
-GAPS = Decision("gaps", FEATURES, PROPOSAL_KEYS, FIRM_RULES)
+GAPS = Decision("gaps", FEATURES, FIRM_RULES)
 
 
 def learn_gaps(sample: list[Sentence], words: Vocabulary, seed: int) -> dict[str, bytes]:

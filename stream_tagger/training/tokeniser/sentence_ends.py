@@ -6,11 +6,11 @@ from ...core.batch import Batch
 from ...core.words import Words
 from ...text.common.vocabulary import Vocabulary
 from ...text.sentences.rules import FIRM_RULES
-from ...text.sentences.splitter import FEATURES, PROPOSAL_KEYS, Splitter
+from ...text.sentences.splitter import FEATURES, Splitter
 from ...text.tokeniser import Tokeniser
 from .decisions import Decision, Sentence, joined, learn_decision
 
-SENTENCE_ENDS = Decision("breaks", FEATURES, PROPOSAL_KEYS, FIRM_RULES)
+SENTENCE_ENDS = Decision("breaks", FEATURES, FIRM_RULES)
 
 
 def learn_sentence_ends(

@@ -1,0 +1,1 @@
+PROPOSAL_KEYS: tuple[int, int]
