@@ -92,25 +92,26 @@ class Tagger:
         return (tags for held in batches for tags in self._tag_batch(held))
 
     def tag_text(
-        self, text: str, *, confidence: bool = False, newlines: str = "auto"
+        self, text: str, *, confidence: bool = False, newlines: str = "auto", join_hyphens: bool = False
     ) -> list[Token]:
         """Split raw text into sentences and words, and tag them."""
-        return self._tag_texts([_checked_text(text)], confidence, newlines)[0]
+        tokeniser = self._tokeniser(newlines, join_hyphens)
+        return self._tag_texts([_checked_text(text)], confidence, tokeniser)[0]
 
     def pipe_text(
-        self, texts: Iterable[str], *, confidence: bool = False, newlines: str = "auto"
+        self, texts: Iterable[str], *, confidence: bool = False, newlines: str = "auto", join_hyphens: bool = False
     ) -> Iterator[list[Token]]:
         """Each raw text's tokens, lazily, reading a few thousand tokens ahead."""
         if isinstance(texts, str | bytes):
             raise TypeError("pipe_text takes many texts; for one string use tag_text")
-        self._tokeniser(newlines)  # a bad value should fail now, and not at the first text
+        self._tokeniser(newlines, join_hyphens)  # a bad value should fail now, not at the first text
         return (
             tokens
             for held in _in_batches(map(_checked_text, texts), _BATCH_CHARACTERS)
-            for tokens in self._tag_texts(held, confidence, newlines)
+            for tokens in self._tag_texts(held, confidence, self._tokeniser(newlines, join_hyphens))
         )
 
-    def tag_arrow(self, column: Any, *, confidence: bool = False, newlines: str = "auto") -> Any:
+    def tag_arrow(self, column: Any, *, confidence: bool = False, newlines: str = "auto", join_hyphens: bool = False) -> Any:
         """For an Arrow column of texts or of lists of tokens: a struct array with a row for each.
 
         Its fields are lists, as in a Parquet output. This needs the extra `parquet`.
@@ -118,7 +119,7 @@ class Tagger:
         require_pyarrow()
         from .formats.parquet.arrow.structs import tagged_structs
 
-        return tagged_structs(column, self._engine(confidence), self._tokeniser(newlines))
+        return tagged_structs(column, self._engine(confidence), self._tokeniser(newlines, join_hyphens))
 
     def annotate(self, tokens: Sequence[str], *, confidence: bool = False) -> list[Token]:
         """Tokens for a sentence that is already split. Offsets are as if spaces joined it."""
@@ -127,8 +128,8 @@ class Tagger:
         engine.batch.add_words(_checked(tokens))
         return self._tagged(engine)[0]
 
-    def _tag_texts(self, texts: list[str], confidence: bool, newlines: str) -> list[list[Token]]:
-        engine, tokeniser = self._engine(confidence), self._tokeniser(newlines)
+    def _tag_texts(self, texts: list[str], confidence: bool, tokeniser: Tokeniser) -> list[list[Token]]:
+        engine = self._engine(confidence)
         engine.batch.load(b"")
         for text in texts:
             tokeniser.add_document(engine.batch, encodable(text), 0, True)
@@ -184,13 +185,14 @@ class Tagger:
             engines[name] = Engine(self._model, confidence=bool(confidence))
         return engines[name]
 
-    def _tokeniser(self, newlines: str) -> Tokeniser:
+    def _tokeniser(self, newlines: str, join_hyphens: bool) -> Tokeniser:
         if newlines not in NEWLINES:
             raise UsageError(f"newlines must be one of {', '.join(NEWLINES)}, not {newlines!r}")
         tokenisers: dict[str, Tokeniser] = vars(self._local)
-        if newlines not in tokenisers:
-            tokenisers[newlines] = self._model.tokeniser(newlines)
-        return tokenisers[newlines]
+        name = f"{newlines} joined" if join_hyphens else newlines
+        if name not in tokenisers:
+            tokenisers[name] = self._model.tokeniser(newlines, join_hyphens=bool(join_hyphens))
+        return tokenisers[name]
 
 
 def _in_batches(items: Iterable[_Item], least_size: int) -> Iterator[list[_Item]]:

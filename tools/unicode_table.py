@@ -7,6 +7,7 @@ The folder is an unpacked UCD.zip, or Debian's package unicode-data.
 
 import sys
 import textwrap
+import zlib
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
@@ -45,6 +46,9 @@ class Character(NamedTuple):
     is_decimal: bool
     is_upper: bool
     is_lower: bool
+    is_invisible: bool
+    extends_grapheme: bool
+    script: int
     to_lower: int
     to_upper: int
 
@@ -69,6 +73,14 @@ def by_value(path: Path) -> dict[str, set[int]]:
     return points
 
 
+def numbered_scripts(scripts: dict[str, set[int]]) -> dict[int, int]:
+    """Models store the numbers, so they come from the names, and no new script can shift them."""
+    numbers = {name: zlib.crc32(name.encode()) % 0xFFFF + 1 for name in scripts}
+    if len(set(numbers.values())) < len(numbers):
+        raise SystemExit("two scripts have the same number")
+    return {point: numbers[name] for name, points in scripts.items() for point in points}
+
+
 class Database:
     def __init__(self, folder: Path) -> None:
         if f"DerivedAge-{VERSION}.txt" not in (folder / "DerivedAge.txt").read_text("utf-8"):
@@ -91,6 +103,11 @@ class Database:
         self.emoji = pictographs | breaks["Regional_Indicator"]
         scripts = by_value(folder / "Scripts.txt")
         self.of_no_one_script = scripts["Common"] | scripts["Latin"]
+        self.script = numbered_scripts(scripts)
+        graphemes = by_value(folder / "auxiliary/GraphemeBreakProperty.txt")
+        self.extending_graphemes = graphemes["Extend"] | graphemes["SpacingMark"]
+        # The others, such as joiners and variation selectors, change how their neighbours look.
+        self.invisible = core["Default_Ignorable_Code_Point"] & (breaks["Format"] | enclosing)
         syllables = by_value(folder / "HangulSyllableType.txt")
         self.hangul_endings = syllables["V"] | syllables["T"]
         rows = rows_of(folder / "UnicodeData.txt")
@@ -108,8 +125,9 @@ class Database:
         is_alphabetic = is_seen and category[0] == "L"
         is_decimal = is_seen and category == "Nd"
         shape_kind = self._shape_kind(point, is_alphabetic, is_decimal)
+        kind = self._kind(point, category) or shape_kind
         return Character(
-            kind=self._kind(point, category) or shape_kind,
+            kind=kind,
             shape_kind=shape_kind,
             stays_in_word=(
                 category[0] == "P"
@@ -122,6 +140,9 @@ class Database:
             is_decimal=is_decimal,
             is_upper=is_seen and point in self.upper,
             is_lower=is_seen and point in self.lower,
+            is_invisible=point in self.invisible,
+            extends_grapheme=kind == "MARK" or point in self.extending_graphemes,
+            script=self.script.get(point, 0) if kind == "LETTER" else 0,
             to_lower=self.to_lower.get(point, point) - point if is_seen else 0,
             to_upper=self.to_upper.get(point, point) - point if is_seen else 0,
         )

@@ -14,6 +14,9 @@ typedef struct {
     uint8_t is_currency;
     uint8_t is_sign;       /* any other symbol outside ASCII that is no punctuation or accent */
     uint8_t is_alphabetic, is_decimal, is_upper, is_lower;
+    uint8_t is_invisible;  /* such as the soft hyphen, and the marks of direction */
+    uint8_t extends_grapheme;
+    uint16_t script;       /* of a letter; 0 for anything else */
     int32_t to_lower, to_upper; /* to add to the code point */
 } Character;
 

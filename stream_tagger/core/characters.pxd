@@ -1,12 +1,13 @@
 from libc.string cimport memcpy
 
-from .base cimport Span, i32, u8, u32
+from .base cimport Span, i32, u8, u16, u32
 from .memory cimport Buffer, reserve
 
 cdef extern from "sixteen_bytes.h" nogil:
     bint is_short_ascii(const u8* word, size_t size)
     bint is_short_ascii_word(const u8* word, size_t size)
     bint is_short_and_plain(const u8* word, size_t size)
+    bint may_hold_invisible(const u8* text, size_t size)
     bint is_short_json_text(const u8* word, size_t size)
     void lower_ascii(u8* target, const u8* word)
 
@@ -21,6 +22,8 @@ cdef extern from "character.h":
     ctypedef struct Character:
         u8 kind, shape_kind
         bint stays_in_word, is_currency, is_sign, is_alphabetic, is_decimal, is_upper, is_lower
+        bint is_invisible, extends_grapheme
+        u16 script
         i32 to_lower, to_upper
 
 ctypedef int Kind
@@ -85,6 +88,19 @@ cdef inline u32 to_lower(u32 point) noexcept nogil:
 
 cdef inline u32 to_upper(u32 point) noexcept nogil:
     return point + character(point).to_upper
+
+
+cdef inline size_t write_point(u8* target, u32 point) noexcept nogil:
+    """Returns its size."""
+    if point < 0x80:
+        target[0] = point
+        return 1
+    cdef int size = 2 + (point >= 0x800) + (point >= 0x10000), at
+    for at in range(size - 1, 0, -1):
+        target[at] = 0x80 | point & 63
+        point >>= 6
+    target[0] = (0xF00 >> size) | point
+    return size
 
 
 cdef inline bint continues(u8 byte) noexcept nogil:

@@ -34,19 +34,6 @@ for code in range(COMMON_POINTS):
 COMMON = common_table
 
 
-cdef inline size_t write_point(u8* target, u32 point) noexcept nogil:
-    """Returns its size."""
-    if point < 0x80:
-        target[0] = point
-        return 1
-    cdef int size = 2 + (point >= 0x800) + (point >= 0x10000), at
-    for at in range(size - 1, 0, -1):
-        target[at] = 0x80 | point & 63
-        point >>= 6
-    target[0] = (0xF00 >> size) | point
-    return size
-
-
 cdef int put_point(Buffer out, u32 point) except -1 nogil:
     out.size += write_point(<u8*>room_after(out, 4), point)
     return 0
@@ -186,8 +173,13 @@ cdef int split_at_spaces(const u8* text, Span line, Buffer spans) except -1 nogi
     return 0
 
 
+def script_of(str letter):
+    """A number for its script, or 0 if it is no letter."""
+    return character(ord(letter)).script
+
+
 def forms(bytes word):
-    """The plain and the lower-cased plain form of a word."""
+    """The plain and the lower-cased plain form of a word, before any model's own spelling."""
     cdef Buffer padded = Buffer(), plain = Buffer(), lower = Buffer()
     put(padded, <const char*>word, len(word))
     plain_form(padded.data, padded.size, plain)

@@ -42,6 +42,13 @@ static inline int is_short_and_plain(const uint8_t *word, size_t size) {
     return none_among(special | in_range(bytes, 0xCA, 0xCD) | in_range(bytes, 0xD2, 0xFF), size);
 }
 
+/* Whether any of up to 16 bytes could start an invisible character of the first plane. */
+static inline int may_hold_invisible(const uint8_t *text, size_t size) {
+    Bytes bytes = load_bytes(text);
+    Bytes leads = (Bytes)((bytes == 0xC2) | (bytes == 0xD8) | (bytes == 0xEF));
+    return !none_among(leads | in_range(bytes, 0xE1, 0xE2), size);
+}
+
 static inline int is_short_json_text(const uint8_t *word, size_t size) {
     Bytes bytes = load_bytes(word);
     return none_among((Bytes)((bytes < 32) | (bytes == '"') | (bytes == '\\')), size);

@@ -13,6 +13,7 @@ from .common.options import FormatOptions
 
 _LEAST_PATIENCE = 1 << 20
 _LINES_SEEN = 100
+_BROKEN = re.compile(r"[^\W\d_][-\u00ad\u2010\u2e17¬]")
 _INNER_END = re.compile(r"""[.!?](?<=[^\W\dA-Z_]{3}.)["”’)]? +["“‘(]?(\w)""")
 
 
@@ -28,14 +29,18 @@ class Text(LineFormat):
                 "JSON Lines has an object a line, as jq -c '.[]' writes them"
             )
         if options.split_sentences:
-            return None
-        if options.newlines == "space":
-            return "--newlines space changes nothing in text without --split-sentences"
-        if not (_are_paragraphs(lines) or _are_wrapped(lines)):
+            if options.join_hyphens or not _have_broken_words(lines):
+                return None
+            return f"{source.shard.label} has words that a line end breaks; --join-hyphens joins them"
+        if options.newlines == "space" or options.join_hyphens:
+            given = "--join-hyphens" if options.join_hyphens else "--newlines space"
+            return f"{given} changes nothing in text without --split-sentences"
+        if not (_are_paragraphs(lines) or _are_wrapped(lines) or _have_broken_words(lines)):
             return None
         return (
             f"{source.shard.label} looks like running prose, but each line is read as one "
             "sentence; --split-sentences finds its sentences"
+            + (", and --join-hyphens joins its broken words" if _have_broken_words(lines) else "")
         )
 
     def cuts(self, options: FormatOptions, tokeniser: Tokeniser | None) -> Cuts:
@@ -55,6 +60,11 @@ def _is_one_json_value(lines: list[str]) -> bool:
 def _are_paragraphs(lines: list[str]) -> bool:
     inner_ends = sum(start.isupper() for line in lines for start in _INNER_END.findall(line))
     return inner_ends >= max(2, len(lines) / 2)
+
+
+def _have_broken_words(lines: list[str]) -> bool:
+    breaks = (after[0].islower() and _BROKEN.search(line[-2:]) for line, after in pairwise(lines))
+    return sum(map(bool, breaks)) >= max(1, len(lines) // 40)
 
 
 def _are_wrapped(lines: list[str]) -> bool:
@@ -80,7 +90,7 @@ class _ProseCuts(Cuts):
         """Without a tokeniser, only blank lines end sentences."""
         super().__init__(options)
         self._tokeniser = tokeniser
-        self._every_line_ends = options.newlines == "break"
+        self._every_line_ends = options.newlines == "break" and not options.join_hyphens
         self._patience = min(max(self.target, _LEAST_PATIENCE), options.max_line_bytes)
         self._start_chunk()
 

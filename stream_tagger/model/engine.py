@@ -1,9 +1,10 @@
 """A model at work: the mutable half, which owns a batch and all the buffers that tag it."""
 
 from collections.abc import Collection
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..core.batch import Batch
+from ..core.spelling import Spelling
 from ..core.words import Words
 from ..tagging.analyser import Analyser
 from ..tagging.annotator import Annotator
@@ -27,23 +28,24 @@ class Engine:
         newlines: str = "auto",
         abbreviations: Collection[str] = (),
         temperature: float | None = None,
+        join_hyphens: bool = False,
     ) -> None:
-        self._model = model
         self._tags = [tag.encode() for tag in model.tags]
         self.batch = Batch(Words(self._tags))
         self._decoder = model.decoder(search, nbest, confidence, temperature)
         self._analyser = analyser
-        self._newlines, self._abbreviations = newlines, abbreviations
+        self._new_tokeniser = partial(model.tokeniser, newlines, abbreviations, join_hyphens)
         self._table = ReadingTable(model.joint_tags, model.tag_layers, self.batch)
         self._annotator = Annotator(self.batch, model.lemmatiser())
         self.lexicon = Words.mapped(model.sections, "lexicon")
+        self.spelling = Spelling(model.sections)
         no_word = OTHER if model.column.startswith("upos") else BLANK
         self._blanks = Blanks(self.batch, self.lexicon, no_word.encode())
         self.tag_names = [*model.tags, no_word]  # by label, while no input adds others
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
-        return self._model.tokeniser(self._newlines, self._abbreviations)
+        return self._new_tokeniser()
 
     def tag(self, written: Collection[str] = BATCH_LAYERS) -> None:
         """Give the batch, as it stands, its tags, these layers, and whatever else was asked for.

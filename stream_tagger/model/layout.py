@@ -8,7 +8,7 @@ from typing import Any
 import msgpack
 
 MAGIC = b"\x89STAGGER"
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 PREFIX = struct.Struct("<8sIII")  # magic, version, CRC-32 of all after the prefix, header size
 ALIGNMENT = 64
 

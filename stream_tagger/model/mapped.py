@@ -112,9 +112,9 @@ class Model:
         temperature = temperature or self.temperature
         return Decoder(self.scorer(), search, margin, beam, paths, confidence, temperature)
 
-    def tokeniser(self, newlines: str = "auto", abbreviations: Iterable[str] = ()) -> Tokeniser:
+    def tokeniser(self, newlines: str = "auto", abbreviations: Iterable[str] = (), join_hyphens: bool = False) -> Tokeniser:
         words = vocabulary_of(self.sections, self.header["known_words"], abbreviations)
-        return Tokeniser(self.sections, words, newlines)
+        return Tokeniser(self.sections, words, newlines, join_hyphens)
 
     def lemmatiser(self) -> Lemmatiser | None:
         return Lemmatiser(self.sections, len(self.joint_tags)) if LEMMA in self.layers else None

@@ -2,6 +2,7 @@ from typing import TypeAlias
 
 from ..core.batch import Batch
 from ..core.memory import Array
+from ..core.spelling import Spelling
 from ..core.words import Words
 
 _Cells: TypeAlias = list[tuple[int, int, int]]
@@ -9,7 +10,7 @@ _Cells: TypeAlias = list[tuple[int, int, int]]
 def count_tags(batch: Batch) -> tuple[list[int], int]: ...
 def count_lengths(batch: Batch) -> dict[int, int]: ...
 def count_words(
-    batch: Batch, lexicon: Words, step: int, commonest: int
+    batch: Batch, lexicon: Words, spelling: Spelling, step: int, commonest: int
 ) -> tuple[int, int, int]: ...
 def count_neighbours(batch: Batch) -> tuple[_Cells, _Cells]: ...
 

@@ -6,11 +6,12 @@ from libc.string cimport memcpy, memset
 
 from ..core.base cimport Span, exactly, i32, i64, items, prefetch, require, u8, u32, u64
 from ..core.batch cimport Batch, Sentence, sentences_of
-from ..core.characters cimport character, lower_form, next_point, plain_form
+from ..core.characters cimport character, next_point
 from ..core.layers cimport (
     CountLayer, counts_in, flags_in, label_count, labels_in, push_count, spans_in,
 )
 from ..core.memory cimport Buffer, reserve
+from ..core.spelling cimport Spelling
 from ..core.tally cimport Entry, Tally, value_of
 from ..core.words cimport Words, find
 
@@ -68,7 +69,7 @@ def count_lengths(Batch batch):
     return {length: count for length, _, count in cells_of(lengths)}
 
 
-def count_words(Batch batch, Words lexicon, size_t step, i32 commonest):
+def count_words(Batch batch, Words lexicon, Spelling spelling, size_t step, i32 commonest):
     """Of every so many tokens: the words of letters, those unknown in any case, and the commonest."""
     cdef Buffer plain = Buffer(), lower = Buffer()
     cdef size_t token = 0, at, words = 0, unknown = 0, common = 0
@@ -82,8 +83,8 @@ def count_words(Batch batch, Words lexicon, size_t step, i32 commonest):
         while is_alphabetic and at < word.end:
             is_alphabetic = character(next_point(batch.text.data, &at)).is_alphabetic
         if is_alphabetic:
-            plain_form(batch.text.data + word.start, word.end - word.start, plain)
-            lower_form(plain.data, plain.size, lower)
+            spelling.plain(batch.text.data + word.start, word.end - word.start, plain)
+            spelling.lower(plain.data, plain.size, lower)
             rank = find(lexicon, lower.data, lower.size)
             words += 1
             unknown += rank < 0 and find(lexicon, plain.data, plain.size) < 0

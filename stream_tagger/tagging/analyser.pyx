@@ -1,9 +1,10 @@
 """A morphological lexicon: the (lemma, tag) pairs that each word form may have."""
 from ..core.base cimport Span, i32, u32
 from ..core.batch cimport Batch, push_analysis
-from ..core.characters cimport lower_form, plain_form
+from ..core.characters cimport plain_form
 from ..core.layers cimport counts_in, is_present, label_count, push_count, spans_in
 from ..core.memory cimport Buffer, extend
+from ..core.spelling cimport Spelling
 from ..core.words cimport Words, find, size_of, text_of
 
 cdef struct Entry:
@@ -17,10 +18,12 @@ cdef struct Chain:  # a form's entries
 
 
 cdef class Analyser:
+    cdef Spelling spelling
     cdef Words forms, strings
     cdef Buffer chains, entries, plain, lower
 
-    def __init__(self):
+    def __init__(self, Spelling spelling=None):
+        self.spelling = spelling or Spelling({})
         self.forms, self.strings = Words(), Words()
         self.chains, self.entries = Buffer(), Buffer()
         self.plain, self.lower = Buffer(), Buffer()
@@ -65,12 +68,19 @@ cdef class Analyser:
                     counts_in(batch.analysis_counts)[token] = label_count(batch.analysis_tags) - first
 
     cdef i32 form_of(self, Batch batch, Span word) except -2 nogil:
-        """The word as it stands, or else in lower case; -1 if neither is listed."""
+        """The word as it stands, or else in lower case; then so in the model's spelling; or -1."""
         plain_form(batch.text.data + word.start, word.end - word.start, self.plain)
+        cdef i32 form = self.form_in_any_case()
+        if form >= 0:
+            return form
+        self.spelling.plain(batch.text.data + word.start, word.end - word.start, self.plain)
+        return self.form_in_any_case()
+
+    cdef i32 form_in_any_case(self) except -2 nogil:
         cdef i32 form = find(self.forms, self.plain.data, self.plain.size)
         if form >= 0:
             return form
-        lower_form(self.plain.data, self.plain.size, self.lower)
+        self.spelling.lower(self.plain.data, self.plain.size, self.lower)
         return find(self.forms, self.lower.data, self.lower.size)
 
     cdef int copy_entries(self, Batch batch, i32 number) except -1 nogil:

@@ -1,12 +1,16 @@
-"""Ready-made tokens that are empty or all white space. They are no words, so no model sees them."""
+"""Tokens that are no words, so that no model sees them.
+
+They are ready-made ones that are empty or all white space, and the tags of markup in raw text.
+"""
 from libc.string cimport memcpy, memset
 
 from ..core.base cimport Span, i32, u8, u32
-from ..core.batch cimport ALTERNATIVES, Alternative, Batch, Sentence, sentences_of
+from ..core.batch cimport ALTERNATIVES, Alternative, Batch, Sentence, is_raw, sentences_of
 from ..core.characters cimport plain_form, space_size
 from ..core.layers cimport (
     CountLayer, LabelLayer, Layer, counts_in, flags_in, floats_in, is_present, push_count, spans_in,
 )
+from ..core.markup cimport is_tag
 from ..core.memory cimport Buffer, put, reserve
 from ..core.words cimport Words, find
 
@@ -71,13 +75,17 @@ cdef class Blanks:
         cdef const u8* text = self.batch.text.data
         cdef size_t token
         cdef Span word
+        cdef Sentence sentence
         self.tokens.size = 0
-        for token in range(self.batch.token_count):
-            word = spans_in(self.batch.words)[token]
-            if is_blank(text, word):
-                plain_form(text + word.start, word.end - word.start, self.plain)
-                if find(self.lexicon, self.plain.data, self.plain.size) < 0:
+        for sentence in sentences_of(self.batch)[:self.batch.sentence_count]:
+            for token in range(sentence.first, sentence.end):
+                word = spans_in(self.batch.words)[token]
+                if is_tag(text, word) and is_raw(&sentence):
                     push_count(self.tokens, token)
+                elif is_blank(text, word):
+                    plain_form(text + word.start, word.end - word.start, self.plain)
+                    if find(self.lexicon, self.plain.data, self.plain.size) < 0:
+                        push_count(self.tokens, token)
         return self.count() > 0
 
     cdef void close_up(self, Layer layer) noexcept nogil:

@@ -1,5 +1,6 @@
 from ..core.base cimport i32, mix, u8, u32, u64
 from ..core.memory cimport Buffer
+from ..core.spelling cimport Spelling
 from ..core.weights cimport Weights
 from ..core.words cimport Words
 
@@ -29,6 +30,7 @@ cdef struct Template:
 
 
 cdef class FeatureExtractor:
+    cdef Spelling spelling
     cdef Words lexicon
     cdef const u32* classes  # two a word: of the exact form (0 if unseen), of the lower-cased one
     cdef Weights lists  # word, list -> row of list_attributes

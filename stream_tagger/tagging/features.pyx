@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from ..core.base cimport Row, exactly, items, pair, prefetch, require
 from ..core.characters cimport (
-    DIGIT, LETTER, Kind, character, is_lower, is_upper, lower_form, next_point, plain_form, step_back,
+    DIGIT, LETTER, Kind, character, is_lower, is_upper, lower_form, next_point, step_back,
 )
 from ..core.memory cimport extend, put, put_byte
 from ..core.weights cimport expect_row, row_of, weight_in
@@ -38,7 +38,7 @@ cdef inline u32 hash_of(const u8* text, size_t size) noexcept nogil:
 
 cdef class FeatureExtractor:
     def __init__(self, sections, size_t list_count):
-        self.arrays = sections
+        self.arrays, self.spelling = sections, Spelling(sections)
         self.lexicon = Words.mapped(sections, "lexicon")
         self.classes = <const u32*>exactly(sections["classes"], 2 * sizeof(u32), self.lexicon.count)
         self.lists = Weights(sections, "lists", LISTS)
@@ -75,10 +75,10 @@ cdef class FeatureExtractor:
         cdef i32 found
         cdef u32 exact_class = 0
         memset(attributes, 0, ATTRIBUTES * sizeof(u32))
-        plain_form(word, size, self.plain)
+        self.spelling.plain(word, size, self.plain)
         if self.plain.size > LONGEST_WORD:
             self.plain.size = step_back(self.plain.data, LONGEST_WORD)
-        lower_form(self.plain.data, self.plain.size, self.lower)
+        self.spelling.lower(self.plain.data, self.plain.size, self.lower)
         word, size = self.lower.data, self.lower.size
         cdef Key exact = key_of(self.plain.data, self.plain.size), lower = key_of(word, size)
         self.lower_id = find_key(self.lexicon, &lower, word)

@@ -1,6 +1,7 @@
 from ..core.base cimport Span, i16, i32, u8, u16, u32
 from ..core.lists cimport Lists, list_at
 from ..core.memory cimport Buffer
+from ..core.spelling cimport Spelling
 from ..core.words cimport Words
 
 cdef enum:
@@ -21,6 +22,7 @@ cdef struct Guess:  # followed by two arrays of `limit` TagScores: inside a sent
 
 
 cdef class Guesser:
+    cdef Spelling spelling
     cdef Words lexicon, affixes
     cdef Lists lists  # of TagScore: for each lexicon entry, then for each affix, then the last resort
     cdef const i32* meanings  # for each lexicon entry, the one whose list serves it, or -1

@@ -3,7 +3,7 @@ from libc.string cimport memchr, memcpy
 
 from ..core.base cimport exactly, i64, require
 from ..core.characters cimport (
-    character, first_point, is_lower, is_upper, lower_form, next_point, plain_form, step_back,
+    character, first_point, is_lower, is_upper, next_point, step_back,
 )
 from .lattice cimport SCALE, log_add
 from ..core.memory cimport put, put_byte, reserve
@@ -51,7 +51,7 @@ def affix_keys(bytes word):
 cdef class Guesser:
     def __init__(self, sections, size_t tag_count, settings):
         cdef size_t at
-        self.arrays, self.tag_count = sections, tag_count
+        self.arrays, self.tag_count, self.spelling = sections, tag_count, Spelling(sections)
         self.lexicon, self.affixes = Words.mapped(sections, "lexicon"), Words.mapped(sections, "clues")
         self.lists = Lists(sections, "options", sizeof(TagScore))
         require(self.lists.count == self.lexicon.count + self.affixes.count + 1,
@@ -84,13 +84,13 @@ cdef class Guesser:
         cdef i32 suffix, prefix = -1, shape = -1, lower
         cdef u8 key[16]
         cdef int opening
-        plain_form(word, size, self.plain)
+        self.spelling.plain(word, size, self.plain)
         guess.word = find(self.lexicon, self.plain.data, self.plain.size)
         if guess.word >= 0:
             guess.word = self.meanings[guess.word]
         if guess.word >= 0:
             return 0
-        lower_form(self.plain.data, self.plain.size, self.lower)
+        self.spelling.lower(self.plain.data, self.plain.size, self.lower)
         lower = find(self.lexicon, self.lower.data, self.lower.size)
         if lower >= 0 and not list_of(self, lower).count:
             lower = -1

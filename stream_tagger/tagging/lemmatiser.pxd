@@ -1,6 +1,7 @@
 from ..core.base cimport Span, i32, u8, u16, u32, u64
 from ..core.lists cimport Lists
 from ..core.memory cimport Buffer
+from ..core.spelling cimport Spelling
 from ..core.words cimport Words
 
 cdef enum:
@@ -23,6 +24,7 @@ cdef struct Ballot:
 
 
 cdef class Lemmatiser:
+    cdef Spelling spelling
     cdef Words lexicon, lemmas, edits
     cdef Lists listed  # for each word of the lexicon, its lemmas
     cdef Lists votes

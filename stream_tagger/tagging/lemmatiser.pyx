@@ -8,9 +8,7 @@ which prefix to replace, and with the word's case it chooses the lemma's.
 from libc.string cimport memchr, memcmp
 
 from ..core.base cimport Span, exactly, items, prefetch, require
-from ..core.characters cimport (
-    continues, lower_form, next_point, plain_form, put_point, step_back, to_upper,
-)
+from ..core.characters cimport continues, next_point, put_point, step_back
 from ..core.lists cimport list_at, list_for
 from ..core.memory cimport put
 from ..core.words cimport find, key_of, size_of, text_of
@@ -85,7 +83,7 @@ cdef class Lemmatiser:
     def __init__(self, sections, size_t tag_count):
         cdef size_t at, rule_count
         cdef Listed listed
-        self.arrays = sections
+        self.arrays, self.spelling = sections, Spelling(sections)
         self.lexicon = Words.mapped(sections, "lexicon")
         self.lemmas = Words.mapped(sections, "lemmas")
         self.edits = Words.mapped(sections, "edits")
@@ -123,8 +121,8 @@ cdef class Lemmatiser:
         self.lemma.size = 0
         if not 0 < size <= LONGEST_WORD:
             return put(self.lemma, word, size)
-        plain_form(word, size, self.plain)
-        lower_form(self.plain.data, self.plain.size, self.lower)
+        cdef bint lost_accents = self.spelling.plain(word, size, self.plain)
+        self.spelling.lower(self.plain.data, self.plain.size, self.lower)
         cdef i32 listed = self.listed_lemma(tag)
         if listed >= 0:
             return put(self.lemma, text_of(self.lemmas, listed), size_of(self.lemmas, listed))
@@ -134,7 +132,10 @@ cdef class Lemmatiser:
         ballot.count = 1  # rule 0 changes nothing
         ballot.rules[0], ballot.totals[0] = 0, 1
         self.count_votes(tag, &ballot)
-        return self.elect(&ballot, tag)
+        self.elect(&ballot, tag)
+        if lost_accents and find(self.lemmas, self.lemma.data, self.lemma.size) < 0:
+            self.spelling.restore_accents(word, size, self.lemma)
+        return 0
 
     cdef i32 listed_lemma(self, size_t tag) noexcept nogil:
         """For the word as it stands, or else in lower case; -1 if there is none."""
@@ -253,6 +254,6 @@ cdef class Lemmatiser:
         self.trial.size = 0
         put(self.trial, text_of(self.edits, self.prefix.add), size_of(self.edits, self.prefix.add))
         if casing == CAPITALISED and not self.trial.size:
-            put_point(self.trial, to_upper(next_point(stem, &start)))
+            put_point(self.trial, self.spelling.capital(next_point(stem, &start)))
         put(self.trial, stem + start, end - min(start, end))
         return put(self.trial, text_of(self.edits, rule.add), size_of(self.edits, rule.add))

@@ -2,13 +2,14 @@ from ..core.base cimport i32, u8, u32, u64
 from ..core.batch cimport Batch
 from ..core.memory cimport Buffer
 from ..core.words cimport Words
+from .legacy_hosts cimport LegacyHosts
 from .stand_ins cimport StandIns
 
 
 cdef class WordCache:
     cdef Words lexicon
     cdef StandIns stand_ins
-    cdef Words short_hosts  # of clitics, after the commonest host, which stands in for them
+    cdef LegacyHosts hosts
     cdef Buffer plain
     cdef size_t known_count  # ids below this occurred in the training data in that exact form
     cdef const u8* stored  # profiles in the model, for ids below stored_count

@@ -4,10 +4,11 @@ Common words have theirs in the model. The others are computed, and kept under a
 bounded cache. Its entries are replaced in a ring, where one that was used gets a second chance.
 """
 from ..core.base cimport Span, prefetch, u64
-from ..core.characters cimport lower_form, plain_form
+from ..core.characters cimport plain_form
 from ..core.layers cimport flags_in, spans_in
 from ..core.memory cimport reserve
 from ..core.words cimport COMMON_SHARE, Key, Slot, find, find_key, id_if_short, key_of, size_of, text_of
+from .legacy_hosts cimport HOST
 from .stand_ins cimport CURRENCY, NO_SYMBOL, Symbol, stand_ins_among, symbol_in
 
 cdef enum:
@@ -18,7 +19,6 @@ cdef enum:
     SETS = 1 << 16
     ENTRY_MASK = MOST_ENTRIES - 1  # a way of the index has a mark above its entry's number
     CACHE_LINE = 64
-    LONGEST_SHORT_HOST = 4
 
 cdef struct Owner:  # of an entry
     u64 hash
@@ -55,7 +55,7 @@ cdef class WordCache:
         self.entry_size = <size_t>aligned(<u8*>profile_size)
         self.entry_count = min(<size_t>MOST_ENTRIES, CACHE_BYTES // self.entry_size)
         self.stand_ins = stand_ins_among(self.lexicon, known_count // COMMON_SHARE)
-        self.short_hosts = Words(bytes(sections.get("hosts.short", b"")).split())
+        self.hosts = LegacyHosts(sections, self.lexicon)
         self.plain = Buffer()
         self.profile_memory = Buffer()
         self.id_memory = Buffer()
@@ -114,6 +114,9 @@ cdef class WordCache:
             profiles[at] = stored + word_id * stride
             misses[missing] = at
             missing += word_id >= stored_count
+        if self.hosts.stand_in >= 0:
+            for at in misses[:missing]:
+                self.hosts.mark(batch, first + at, keys + at, ids + at)
         if self.others is not None:
             missing = self.find_others(batch, first, misses, missing)
         if self.has_unfilled_entries:  # the last look-up ran out of memory
@@ -203,23 +206,20 @@ cdef class WordCache:
 
     cdef int describe(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil:
         """Compute the word's profile, or that of its stand-in."""
-        cdef i32 stand_in = self.stand_in(word, size) if word_id < 0 and size else -1
+        cdef i32 stand_in = -1
+        if word_id < 0 and size:
+            stand_in = self.hosts.stand_in if word_id == HOST else self.stand_in(word, size)
         if stand_in >= 0:
             word_id = stand_in
             word, size = text_of(self.lexicon, word_id), size_of(self.lexicon, word_id)
         return self.compute(word, size, word_id, profile)
 
     cdef i32 stand_in(self, const u8* word, size_t size) except -2 nogil:
-        """For an unknown symbol, or a host too short to look like a verb, as in "Dam me lo"; or -1."""
-        cdef Symbol symbol
-        cdef i32 found = -1
-        if not c"a" <= word[0] | 32 <= c"z":
-            plain_form(word, size, self.plain)
-            symbol = symbol_in(self.plain.data, self.plain.size)
-            if symbol != NO_SYMBOL:
-                found = self.stand_ins.currency if symbol == CURRENCY else self.stand_ins.pictograph
-        elif self.short_hosts.count and size <= LONGEST_SHORT_HOST:
-            lower_form(word, size, self.plain)
-            if find(self.short_hosts, self.plain.data, self.plain.size) > 0:
-                found = find(self.lexicon, text_of(self.short_hosts, 0), size_of(self.short_hosts, 0))
-        return found if found >= 0 and find(self.lexicon, self.plain.data, self.plain.size) < 0 else -1
+        """For an unknown symbol; or -1."""
+        if c"a" <= word[0] | 32 <= c"z":
+            return -1
+        plain_form(word, size, self.plain)
+        cdef Symbol symbol = symbol_in(self.plain.data, self.plain.size)
+        if symbol == NO_SYMBOL or find(self.lexicon, self.plain.data, self.plain.size) >= 0:
+            return -1
+        return self.stand_ins.currency if symbol == CURRENCY else self.stand_ins.pictograph

@@ -6,25 +6,30 @@ from libc.string cimport memchr
 
 from ..core.base cimport Span, u8, u32
 from ..core.characters cimport (
-    DIGIT, LETTER, first_character, first_point, is_lower, is_upper, kind_of, next_point, space_size,
-    step_back,
+    DIGIT, LETTER, character, first_character, first_point, is_lower, is_upper, kind_of, next_point,
+    space_size, step_back,
 )
 from ..core.batch cimport points_between
 from ..core.spans cimport is_document_line, position_of
-from .common.marks cimport ELLIPSIS, is_closing, is_stop
-from .common.vocabulary cimport ABBREVIATION, Vocabulary, is_abbreviation
+from .common.hyphens cimport hyphen_before
+from .common.marks cimport ELLIPSIS, has_mark, is_closing
+from .common.vocabulary cimport ABBREVIATION, FUNCTION_WORDS, Vocabulary, is_abbreviation, is_segmented
 
 cdef enum Newlines:
     AUTO
     BREAK
     SPACE
 
+cdef struct LineEnds:  # how the user wants them read
+    Newlines newlines
+    bint joins_hyphens
+
 cdef enum:  # characters
     NARROWEST = 30  # that anyone wraps prose to
     WIDEST = 140
     FULL_LINE = 50
+    UNSPACED_WORD = 10  # at most, where the next space says nothing of a word's length
     LINE_SEEN = 1024  # bytes of each line that can matter
-    FUNCTION_WORDS = 60  # the commonest
 
 cdef enum LineEnd:
     NO_STOP
@@ -34,14 +39,14 @@ cdef enum LineEnd:
     FALSE_STOP  # as after a title or an initial
 
 
-cdef inline size_t block_end(Vocabulary words, Newlines newlines, const u8* text, Span rest,
+cdef inline size_t block_end(Vocabulary words, LineEnds ends, const u8* text, Span rest,
                              size_t* lines) except? 0 nogil:
     """Of the first block in the rest of a text. Also counts its lines."""
     cdef Span line = first_line(text, rest), following
     lines[0] = 1
     while line.end < rest.end:
         following = first_line(text, Span(line.end + 1, rest.end))
-        if ends_block(words, newlines, text, line, following):
+        if ends_block(words, ends, text, line, following):
             break
         line = following
         lines[0] += 1
@@ -53,10 +58,15 @@ cdef inline Span first_line(const u8* text, Span rest) noexcept nogil:
     return Span(rest.start, rest.end if newline == NULL else newline - text)
 
 
-cdef inline int ends_block(Vocabulary words, Newlines newlines, const u8* text, Span line,
+cdef inline int ends_block(Vocabulary words, LineEnds ends, const u8* text, Span line,
                            Span following) except -1 nogil:
+    cdef Span hyphen = hyphen_before(text, line) if ends.joins_hyphens else Span(0, 0)
     line, following = without_spaces(text, line), without_spaces(text, following)
-    if newlines == BREAK or line.start == line.end or following.start == following.end:
+    if line.start == line.end or following.start == following.end:
+        return True
+    if hyphen.start < hyphen.end and kind_of(first_point(text + following.start)) == LETTER:
+        return False
+    if ends.newlines == BREAK:
         return True
     if is_document_line(text, line) or is_document_line(text, following):
         return True
@@ -64,7 +74,7 @@ cdef inline int ends_block(Vocabulary words, Newlines newlines, const u8* text, 
     cdef bint goes_on = is_lower(first_character(text, following))
     if ending == FULL_STOP or (ending == WEAK_STOP and not goes_on):
         return True
-    if newlines == SPACE:
+    if ends.newlines == SPACE:
         return False
     cdef size_t length = length_in(text, line), next_length = length_in(text, following)
     if max(length, next_length) > WIDEST and (length > WIDEST or not goes_on):
@@ -95,7 +105,10 @@ cdef inline int stands_alone(Vocabulary words, const u8* text, Span line, Span f
     if is_unfinished and not (text[line.end - 1] == c"," and length < NARROWEST // 2):
         return False
     # Wrapping would have left the next word on this line, had there been room.
-    if length + 1 + length_in(text, first) <= max(next_length, <size_t>NARROWEST):
+    cdef size_t needed = length_in(text, first)
+    if is_segmented(words, character(first_point(text + first.start)).script):
+        needed = min(needed, <size_t>UNSPACED_WORD)
+    if length + 1 + needed <= max(next_length, <size_t>NARROWEST):
         return not opens_in_lower_case or 2 * length < next_length
     if is_list_item(text, line) and length < FULL_LINE:
         return True
@@ -111,7 +124,7 @@ cdef inline int how_it_ends(Vocabulary words, const u8* text, Span line) except 
         at = step_back(text, at)
     cdef u32 mark = first_point(text + at)
     cdef bint is_closed = step_back(text, word.end) > at
-    if not is_stop(mark):
+    if not has_mark(&words.stops, mark):
         return NO_STOP
     if is_closed or mark == ELLIPSIS or (at > word.start and text[at - 1] == c"."):
         return WEAK_STOP
@@ -170,9 +183,16 @@ cdef inline Span last_span(const u8* text, Span line) noexcept nogil:
     return Span(at, line.end)
 
 
+cdef inline bint is_unseen(const u8* text) noexcept nogil:
+    return space_size(text) or character(first_point(text)).is_invisible
+
+
 cdef inline Span without_spaces(const u8* text, Span line) noexcept nogil:
-    while line.start < line.end and space_size(text + line.start):
-        line.start += space_size(text + line.start)
-    while line.start < line.end and space_size(text + step_back(text, line.end)):
+    """Or invisible marks."""
+    cdef size_t at = line.start
+    while at < line.end and is_unseen(text + at):
+        next_point(text, &at)
+    line.start = at
+    while line.start < line.end and is_unseen(text + step_back(text, line.end)):
         line.end = step_back(text, line.end)
     return line

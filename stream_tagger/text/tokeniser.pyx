@@ -3,16 +3,18 @@ cimport cython
 from libc.string cimport memchr
 
 from ..core.base cimport Span
-from ..core.batch cimport Batch, line_at, pass_document_line, source_of
-from ..core.characters cimport split_at_spaces
+from ..core.batch cimport Batch, line_at, pass_document_line, source_of, word_count
 from ..core.layers cimport push_flag, push_span, span_count, spans_in
 from ..core.memory cimport Buffer, put
 from ..core.weights cimport Weights
-from .blocks cimport AUTO, BREAK, SPACE, Newlines, block_end, ends_block
+from .blocks cimport AUTO, BREAK, SPACE, LineEnds, block_end, ends_block
+from .cleaning cimport Cleaner
 from .common.tokens cimport Tokens
 from .common.vocabulary cimport Vocabulary
 from .cutting.cutter cimport Cutter
-from .multiwords cimport Multiwords
+from .multiwords.splitter cimport Multiwords
+from .segmenting.joiner cimport Joiner
+from .segmenting.spans cimport SpanFinder
 from .sentences.splitter cimport Splitter
 
 cdef enum:
@@ -21,22 +23,38 @@ cdef enum:
 NEWLINES = {"auto": AUTO, "break": BREAK, "space": SPACE}
 
 
+cdef Multiwords multiwords_of(sections, Vocabulary words):
+    if words.is_legacy:
+        from .multiwords.legacy_clitics import LegacyClitics
+        return LegacyClitics(sections, words)
+    if "readings.cells" in sections:
+        from .multiwords.ranked import RankedReadings
+        return RankedReadings(sections, words)
+    return Multiwords(words.spelling)
+
+
 @cython.final
 cdef class Tokeniser:
-    cdef Vocabulary words
-    cdef Newlines newlines
-    cdef Buffer spans
+    cdef readonly Vocabulary words
+    cdef LineEnds line_ends
+    cdef Cleaner cleaner
+    cdef SpanFinder finder
     cdef Cutter cutter
+    cdef Joiner joiner  # or None
     cdef Multiwords multiwords
     cdef Splitter splitter
+    cdef Buffer sentence_ends  # size_t: the token after each sentence of the block in hand
 
-    def __init__(self, sections, Vocabulary words, str newlines="auto"):
-        self.words, self.newlines = words, NEWLINES[newlines]
-        self.spans = Buffer()
+    def __init__(self, sections, Vocabulary words, str newlines="auto", bint join_hyphens=False):
+        self.words, self.line_ends = words, LineEnds(NEWLINES[newlines], join_hyphens)
+        self.cleaner = Cleaner(words, join_hyphens)
+        self.finder = SpanFinder(sections, words)
         self.cutter = Cutter(sections, words)
-        self.multiwords = Multiwords(sections, words.lexicon)
+        self.joiner = Joiner(words, sections) if "joins.cells" in sections else None
+        self.multiwords = multiwords_of(sections, words)
         self.splitter = Splitter(
             words, Weights(sections, "breaks", 1) if "breaks.cells" in sections else None)
+        self.sentence_ends = Buffer()
 
     def scan_lines(self, Batch batch):
         """Each line is a sentence."""
@@ -46,7 +64,7 @@ cdef class Tokeniser:
             while start < batch.size:
                 line = line_at(batch, start)
                 if not pass_document_line(batch, line, number):
-                    self.add_words(batch, line)
+                    self.add_words(batch, line, False)
                     batch.end_sentence(number, line)
                     batch.records += 1
                 start = line.end + 1
@@ -60,7 +78,7 @@ cdef class Tokeniser:
             while start < batch.size:
                 block.start = start
                 block.end = block_end(
-                    self.words, self.newlines, batch.text.data, Span(start, batch.size - 1), &lines)
+                    self.words, self.line_ends, batch.text.data, Span(start, batch.size - 1), &lines)
                 if lines > 1 or not pass_document_line(batch, block, number):
                     self.add_sentences(batch, block, start, number, True)
                 start = block.end + 1
@@ -72,7 +90,7 @@ cdef class Tokeniser:
         put(text, <const char*>line, len(line))
         put(text, <const char*>following, len(following))
         return bool(ends_block(
-            self.words, self.newlines, text.data, Span(0, len(line)), Span(len(line), text.size)))
+            self.words, self.line_ends, text.data, Span(0, len(line)), Span(len(line), text.size)))
 
     def add_document(self, Batch batch, bytes text, size_t line, bint split):
         """Add one record from valid UTF-8, as one sentence or, if `split`, as many."""
@@ -86,45 +104,57 @@ cdef class Tokeniser:
         block.start = covered = document.start
         while split and block.start < document.end:
             block.end = block_end(
-                self.words, self.newlines, batch.text.data, Span(block.start, document.end), &lines)
+                self.words, self.line_ends, batch.text.data, Span(block.start, document.end), &lines)
             covered = self.add_sentences(batch, block, covered, line, False)
             block.start = block.end + 1
         if not split:
-            self.add_words(batch, document)
+            self.add_words(batch, document, False)
         if batch.sentence_count == sentences:
             batch.end_sentence(line, document)
         batch.records += 1
 
-    cdef int add_words(self, Batch batch, Span block) except -1 nogil:
-        """Every pass but the last. Each takes all that the one before it made of the block."""
+    cdef int add_words(self, Batch batch, Span block, bint finds_sentences) except -1 nogil:
+        """Each pass takes all that the one before it made of the block."""
+        cdef size_t first = word_count(batch)
         cdef Tokens tokens
-        self.spans.size = 0
-        split_at_spaces(batch.text.data, block, self.spans)
-        # A pass that joins spans, or segments them, belongs here: spans in, and spans out.
-        self.cutter.cut(batch.text.data, self.spans, &self.multiwords.sieve, &tokens)
+        cdef bint is_copy = self.cleaner.clean(batch, &block)
+        self.finder.find(batch, block)
+        self.cutter.cut(batch.text.data, self.finder.spans, &self.multiwords.sieve, &tokens)
+        if self.joiner is not None:
+            self.joiner.join(batch, &tokens)
         self.multiwords.split(batch, &tokens)
-        if tokens.count > ENORMOUS_BLOCK:  # tagging it will need the memory
-            self.spans.zeroed(0)
-            self.cutter.tokens.zeroed(0)
+        if finds_sentences:
+            self.splitter.find_ends(batch, first, self.sentence_ends)
+        if is_copy:
+            self.cleaner.restore(batch, first)
+        if tokens.count > ENORMOUS_BLOCK:
+            self.free_buffers()  # tagging it will need the memory
+        return 0
+
+    cdef int free_buffers(self) except -1 nogil:
+        self.finder.spans.zeroed(0)
+        self.cutter.tokens.zeroed(0)
+        if self.finder.segmenter is not None:
+            self.finder.segmenter.free()
+        if self.joiner is not None:
+            self.joiner.free()
         return 0
 
     cdef size_t add_sentences(self, Batch batch, Span block, size_t covered, size_t line,
                               bint prose) except? 0 nogil:
-        """Every pass. Returns where the last sentence ends.
+        """Returns where the last sentence ends.
 
         Outside prose each source starts where the one before ended, at `covered`, so that offsets
         in a document count from its start.
         """
         cdef size_t end, at = block.start
-        self.add_words(batch, block)
-        self.splitter.open_tokens(batch)
-        while batch.token_count < self.splitter.block.end:
+        self.add_words(batch, block, True)
+        for end in (<size_t*>self.sentence_ends.data)[:self.sentence_ends.size // sizeof(size_t)]:
             if prose:
                 covered = source_of(batch, batch.token_count).start
                 while at < covered:
                     line += batch.text.data[at] == c"\n"
                     at += 1
-            end = self.splitter.sentence_end(batch.token_count)
             batch.words.size = end * sizeof(Span)
             batch.end_sentence(line, Span(covered, source_of(batch, end - 1).end))
             batch.records += prose

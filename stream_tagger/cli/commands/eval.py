@@ -1,8 +1,12 @@
 """stream-tag eval"""
 
+import json
 import sys
+from collections.abc import Sequence
 
 from ..._errors import StreamTaggerError, UsageError
+from ..._log import log
+from ..._options import flag
 from ...model.mapped import Model
 from ...model.tagsets import ALL_LAYERS, COLUMNS, LEMMA, TAG_LAYERS
 from ...pipeline.common.options import JobOptions
@@ -11,12 +15,17 @@ from ...stats.shape import Statistics, tag_scores_in
 from ...stats.statistics import to_json
 from ...storage.files import save
 from ...storage.guard import Files
-from ...storage.shards import find_shards, list_shards
+from ...storage.shards import Shard, find_shards, list_shards
 from ..common.arguments import Arguments, Parser, options_from
 from ..common.command import Command, IsMade
-from ..common.outcome import status_of
+from ..common.outcome import GATE_FAILED, status_of
 from ..common.progress import Display
 from ..common.step_checks import checked_model
+
+_ONLY_ON_GOLD_TOKENS = (
+    *("csv", "confusion_csv", "column", "stats", "tag_map", "ignore_tags", "mask"),
+    *("max_unknown_rate", "min_tokens"),
+)
 
 
 def parser() -> Parser:
@@ -25,10 +34,12 @@ def parser() -> Parser:
         "[options] GOLD...",
         "Measures a model, or another tagger's output, against gold tags.",
         """stream-tag eval samples/gold.conllu
+        stream-tag eval --model my.model --raw-text test.conllu
         stream-tag eval --model en-xpos test.conllu --json > scores.json
         stream-tag eval test.conllu --predicted theirs.conllu""",
         main_options={
             "--model NAME_OR_PATH": "default: en-upos",
+            "--raw-text": "score from the running text, as udeval does",
             "--predicted FILE": "score these tags instead of a model's",
             "--json": "print all the statistics as JSON",
             "--stats PATH": "write them here, for stream-tag report",
@@ -39,6 +50,11 @@ def parser() -> Parser:
     )
     parser.add_inputs("GOLD", "annotated files, folders, quoted globs or URLs")
     parser.add_argument("--json", action="store_true", help="print all the statistics as JSON")
+    parser.add_argument(
+        "--raw-text",
+        action="store_true",
+        help="score from CoNLL-U's running text, as udeval does: words, sentences and each layer",
+    )
     for name, what in (("--csv", "each tag's scores"), ("--confusion-csv", "the confusion matrix")):
         parser.add_argument(
             name,
@@ -76,6 +92,8 @@ class EvalCommand(Command):
         options, tables = options_from(arguments, JobOptions), _tables(arguments)
         paths = self.inputs.complete()
         shards, model = find_shards(paths), Model.load(options.model)
+        if arguments.raw_text:
+            return _score_raw_text(shards, model, arguments, options)
         if arguments.predicted:
             from ...pipeline.predicted import score_predictions
 
@@ -105,10 +123,36 @@ class EvalCommand(Command):
             raise UsageError(
                 "only one of --json, --csv and --confusion-csv can have standard output"
             )
+        for name in _ONLY_ON_GOLD_TOKENS if arguments.raw_text else ():
+            if getattr(arguments, name, None) is not None:
+                raise UsageError(f"{flag(name)} applies to gold tokens, and not to --raw-text")
 
     def check_step(self, is_made: IsMade) -> None:
         checked_model(options_from(self.arguments, JobOptions), is_made)
         self._check()
+
+
+def _score_raw_text(
+    shards: Sequence[Shard], model: Model, arguments: Arguments, options: JobOptions
+) -> int:
+    """--min-accuracy is of the first layer's F1."""
+    from ...pipeline.raw_text import score_raw_predictions, score_raw_text
+    from ..common.tables import print_raw_text_scores
+
+    if arguments.predicted:
+        scores = score_raw_predictions(shards, find_shards([arguments.predicted]), options)
+    else:
+        scores = score_raw_text(shards, model, options)
+    figures = {name: matches.figures() for name, matches in scores.items()}
+    if arguments.json:
+        print(json.dumps(figures, indent=2))
+    else:
+        print_raw_text_scores(scores)
+    first = next(name for name in ("upos", "xpos", "ufeats") if name in figures)
+    if figures[first]["f1"] < (options.min_accuracy or 0):
+        log.error("the F1 of %s is %.4f, below --min-accuracy", first.upper(), figures[first]["f1"])
+        return GATE_FAILED
+    return 0
 
 
 def _tables(arguments: Arguments) -> dict[str, str | None]:

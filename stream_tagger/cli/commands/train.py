@@ -4,8 +4,10 @@ import time
 from dataclasses import replace
 from itertools import filterfalse
 
-from ..._errors import UsageError
+from ..._errors import StreamTaggerError, UsageError
 from ..._log import log
+from ...formats.registry import ReadingOptions
+from ...model.mapped import Model
 from ...stats.tagmap import TagMap
 from ...storage.guard import Files
 from ...storage.shards import find_shards
@@ -28,7 +30,7 @@ def parser() -> Parser:
             "-o MODEL": "the file to write",
             "--column all": "learn UPOS, XPOS, FEATS and lemmas (default: upos)",
             "--untagged INPUT": "also learn from this plain text; repeatable",
-            "--dev FILE": "keep the best epoch on this, and calibrate confidence",
+            "--dev FILE": "keep the best epoch on this, calibrate, and score from raw text",
             "--kind KIND": "crf (default), memm, hmm or baseline",
             "--epochs N": "passes over the data (default: 15)",
             "--max-size SIZE": "of the model, as in 12M",
@@ -45,6 +47,26 @@ def training_options(arguments: Arguments) -> TrainingOptions:
     options = options_from(arguments, TrainingOptions)
     options.check_given(list(given(arguments, TrainingOptions)))
     return options
+
+
+def _report_raw_text(model: Model, options: TrainingOptions) -> None:
+    """A score on gold tokens says nothing of how well the model finds words and sentences."""
+    from ...pipeline.common.options import JobOptions
+    from ...pipeline.raw_text import NoTreebank, score_raw_text
+    from ...stats.alignment import RAW_TEXT_TITLES
+
+    reading = JobOptions(**{name: getattr(options, name) for name in ReadingOptions.specs()})
+    try:
+        scores = score_raw_text(find_shards(options.dev), model, reading)
+    except NoTreebank:
+        return
+    except StreamTaggerError as error:  # the model is trained and saved all the same
+        log.warning("--dev is not scored from raw text: %s", error)
+        return
+    if options.tag_map:  # the gold's tags are not the model's
+        scores = {name: scores[name] for name in ("sentences", "words")}
+    figures = (f"{RAW_TEXT_TITLES[name]} {m.figures()['f1']:.2%}" for name, m in scores.items())
+    log.info("F1 on --dev from raw text: %s", ", ".join(figures))
 
 
 class TrainCommand(Command):
@@ -70,6 +92,8 @@ class TrainCommand(Command):
             plural(model.header["tokens"], "token"),
             duration(time.monotonic() - started),
         )
+        if options.dev:
+            _report_raw_text(model, options)
         return 0
 
     def _check(self) -> None:

@@ -1,13 +1,14 @@
 """Prints results as tables on standard output."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ...stats.alignment import RAW_TEXT_TITLES, Matches
 from ...stats.layers import HEADINGS, layer_rows
 from ...stats.metrics import commonest_confusions, percent
 from ...stats.shape import Statistics, TagScores, tag_scores_in
@@ -123,3 +124,15 @@ def _headline(stats: Statistics, scores: TagScores) -> list[list[str]]:
         rows.append(["Right if offered", shown(found["accuracy_when_offered"])])
         rows.append(["Lemmas", shown(found["lemma_accuracy"])])
     return rows
+
+
+def print_raw_text_scores(scores: Mapping[str, Matches]) -> None:
+    rows = (
+        [
+            RAW_TEXT_TITLES[name],
+            *(percent(matches.figures()[share]) for share in ("precision", "recall", "f1")),
+            f"{matches.gold:,}",
+        ]
+        for name, matches in scores.items()
+    )
+    print_table(["From raw text", "Precision", "Recall", "F1", "Gold"], rows)

@@ -54,15 +54,21 @@ class Repair(NamedTuple):
         return f"{self.line}: {self.cause.partition(' (')[0]}; {self.action}"
 
 
+class SurfaceWord(NamedTuple):
+    form: str
+    lemma: str
+    upos: str
+    xpos: str
+    feats: str
+
+
 class SurfaceToken(NamedTuple):
     """A token as the raw text had it, and the words that it stands for."""
 
     text: str
-    words: list[str]
+    words: tuple[SurfaceWord, ...]
     space_after: bool
     opens_paragraph: bool
-    lemma: str  # of its first word, as is the tag
-    tag: str
 
 
 Record = dict[str, Any]  # the user's own fields, as JSON would have them

@@ -22,6 +22,8 @@ class FormatOptions(OptionSet):
     newlines: str = option(
         "auto", "whether a single one ends a sentence of prose; auto: after headings and items",
         "input", choices=tuple(NEWLINES))
+    join_hyphens: bool = option(
+        False, "join words that a line end has broken, in running prose", "input")
     separator: str = option("/", "between word and tag in the tagged format", "input", metavar="S")
     word_column: int = option(1, "of vertical input", "input", least=1, most=1000)
     tag_column: int = option(

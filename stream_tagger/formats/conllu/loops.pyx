@@ -9,6 +9,7 @@ from ...core.characters cimport space_size
 from ...core.layers cimport flags_in, floats_in, is_present, push_span, spans_in
 from ...core.memory cimport put, put_byte, put_text
 from ...core.spans cimport position_of, starts_with, trimmed
+from ...text.common.hyphens cimport hyphen_before
 from ..common.loops.columns cimport (
     CLOSES, INSIDE, ColumnScanner, ColumnWriter, copy_to, is_underscore, shares_source, touches_next,
 )
@@ -63,6 +64,10 @@ cdef inline size_t number_at(const u8* text, size_t* at) noexcept nogil:
 
 cdef inline bint is_joined(Batch batch, const Sentence* sentence, size_t token) noexcept nogil:
     return token < sentence.end and is_present(batch.joined) and flags_in(batch.joined)[token]
+
+
+cdef inline bint is_in_range(Batch batch, const Sentence* sentence, size_t token) noexcept nogil:
+    return is_joined(batch, sentence, token) or is_joined(batch, sentence, token + 1)
 
 
 cdef class ConlluScanner(ColumnScanner):
@@ -222,13 +227,23 @@ cdef class ConlluWriter(ColumnWriter):
     cdef int lay_out_text(self, const Sentence* sentence) except -1 nogil:
         cdef size_t token
         for token in range(sentence.first, sentence.end):
-            if not self.ranges:
+            if not (self.ranges and is_in_range(self.batch, sentence, token)):
                 put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
             elif not shares_source(self.batch, sentence, token):
-                put_span(self.sheet, self.batch, source_of(self.batch, token), TIDY)
+                self.put_unbroken(source_of(self.batch, token))
             if token + 1 < sentence.end and not self.has_no_space(sentence, token):
                 put_byte(self.sheet, c" ")
         return put_byte(self.sheet, c"\n")
+
+    cdef int put_unbroken(self, Span source) except -1 nogil:
+        """A multiword token's, which has a line end in it only where --join-hyphens took that out."""
+        cdef const u8* text = self.batch.text.data
+        cdef size_t newline
+        while (newline := position_of(text, source, c"\n")) < source.end:
+            put(self.sheet, text + source.start,
+                hyphen_before(text, Span(source.start, newline)).start - source.start)
+            source.start = trimmed(text, Span(newline + 1, source.end)).start
+        return put_span(self.sheet, self.batch, source, TIDY)
 
     cdef int lay_out_multiword(self, const Sentence* sentence, size_t first, size_t end) except -1 nogil:
         """A range such as 3-4, which alone says whether a space follows, and then its words."""
@@ -237,7 +252,9 @@ cdef class ConlluWriter(ColumnWriter):
         put_number(self.sheet, first - sentence.first + 1)
         put_byte(self.sheet, c"-")
         put_number(self.sheet, end - sentence.first)
-        self.lay_out_fields(form, touches_next(self.batch, sentence, end - 1))
+        put_byte(self.sheet, c"\t")
+        self.put_unbroken(form)
+        self.lay_out_blanks(touches_next(self.batch, sentence, end - 1))
         put_byte(self.sheet, c"\n")
         for token in range(first, end):
             self.lay_out_word(sentence, token, False)
@@ -248,7 +265,9 @@ cdef class ConlluWriter(ColumnWriter):
         put_number(self.sheet, token - sentence.first + 1)
         if self.is_direct:
             return self.lay_out_values(token, no_space)
-        cdef size_t field = self.lay_out_fields(spans_in(self.batch.words)[token], no_space)
+        put_byte(self.sheet, c"\t")
+        put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
+        cdef size_t field = self.lay_out_blanks(no_space)
         if self.column != UPOS_AND_FEATS:  # which is never patched in one place
             field += EMPTY_COLUMN_BYTES * (self.column - LEMMA)
         return self.end_line(start, Span(field, field + 1))
@@ -278,10 +297,8 @@ cdef class ConlluWriter(ColumnWriter):
             return NO_SPACES
         return TIDY
 
-    cdef size_t lay_out_fields(self, Span form, bint no_space) except 0 nogil:
-        """All that follows the ID. Returns where the LEMMA column starts."""
-        put_byte(self.sheet, c"\t")
-        put_span(self.sheet, self.batch, form, TIDY)
+    cdef size_t lay_out_blanks(self, bint no_space) except 0 nogil:
+        """All that follows the FORM. Returns where the LEMMA column starts."""
         cdef size_t lemma = self.sheet.size + 1
         put_text(self.sheet, "\t_\t_\t_\t_\t_\t_\t_\t")
         put_text(self.sheet, b"SpaceAfter=No" if no_space else b"_")

@@ -1,12 +1,14 @@
 """CoNLL-U's multiword ranges: the tokens that they make of words, and doing without them."""
 
 import re
+import sys
 from collections.abc import Iterator
 
-from ..common.base import SurfaceToken
+from ..common.base import SurfaceToken, SurfaceWord
 
 Row = dict[str, str]  # by the columns' names
 
+_WORD_COLUMNS = [name.upper() for name in SurfaceWord._fields]
 _NO_SPACE = "SpaceAfter=No"
 _SENTENCE = re.compile(r"(?:.*\S.*\n?)+")
 _RANGE = re.compile(r"(\d{1,9})-(\d{1,9})")
@@ -29,17 +31,19 @@ def _tokens(lines: list[str], names: tuple[str, ...]) -> Iterator[tuple[Row, lis
         at += 1 + count
 
 
+def _word(row: Row) -> SurfaceWord:
+    return SurfaceWord(*(sys.intern(row.get(name, "_")) for name in _WORD_COLUMNS))
+
+
 def surface_tokens(data: bytes, names: tuple[str, ...]) -> Iterator[list[SurfaceToken]]:
     for block in _SENTENCE.findall(data.decode("utf-8-sig")):
         opens_paragraph = re.search(r"(?m)^# new(?:par|doc)", block) is not None
         sentence = [
             SurfaceToken(
                 text=token["FORM"],
-                words=[word["FORM"] for word in words],
+                words=tuple(map(_word, words)),
                 space_after=_NO_SPACE not in token.get("MISC", ""),
                 opens_paragraph=opens_paragraph,
-                lemma=words[0].get("LEMMA", "_"),
-                tag=words[0].get("UPOS", "_"),
             )
             for token, words in _tokens(block.split("\n"), names)
             if words

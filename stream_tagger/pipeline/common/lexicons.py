@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..._errors import StreamTaggerError
 from ...core.characters import forms
+from ...core.spelling import Spelling
 from ...formats.tables import table_lines
 from ...model.mapped import Model
 from ...model.readings import tag_test
@@ -46,7 +47,7 @@ class _Column:
 
 def read_lexicon(path: str, model: Model | None) -> Lexicon:
     """Each line is a form, then pairs of lemma and tag; or of tag and lemma, in the whole file."""
-    analyser = Analyser()
+    analyser = Analyser(Spelling(model.sections) if model else None)
     is_known = lru_cache(_TAGS_COUNTED)(tag_test(model)) if model else lambda tag: False
     firsts, seconds = _Column(is_known), _Column(is_known)
     for number, line in table_lines(path):

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...core.batch import Batch
-from ...core.words import Words
+from ...model.engine import Engine
 from ...stats.counting import count_words
 
 ENOUGH_OF_A_SHARD, ENOUGH_OF_A_JOB = 100, 4  # words to judge by
@@ -40,5 +39,6 @@ class WordSample:
         )
 
 
-def sample_words(batch: Batch, lexicon: Words) -> WordSample:
-    return WordSample(*count_words(batch, lexicon, 1 + batch.token_count // _SAMPLE, _COMMONEST))
+def sample_words(engine: Engine) -> WordSample:
+    step = 1 + engine.batch.token_count // _SAMPLE
+    return WordSample(*count_words(engine.batch, engine.lexicon, engine.spelling, step, _COMMONEST))

@@ -86,6 +86,7 @@ class Worker:
             lexicon.analyser if lexicon else None,
             options.newlines,
             abbreviations,
+            join_hyphens=options.join_hyphens,
         )
         self._tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
         self._stages: dict[ChunkSpec, _Stages] = {}
@@ -123,7 +124,7 @@ class Worker:
         counts = self._counter.count(batch)
         tokens = batch.token_count
         # Scoring alone, as training does after each epoch, reports the unknown words anyway.
-        sample = sample_words(batch, self.engine.lexicon) if spec.output_format else WordSample()
+        sample = sample_words(self.engine) if spec.output_format else WordSample()
         if findings.retokenised:
             counts.add(self._scored(findings.retokenised, stages.layers))
         count_repairs(counts, findings.repairs)

@@ -22,3 +22,8 @@ cdef inline int put_example(Buffer examples, const u64* keys, size_t count, int 
     put_byte(examples, rule)
     put_byte(examples, proposal)
     return put_byte(examples, answer)
+
+
+cdef inline u64 firm_among(rules, possible, names) except? 0:
+    """A bit for each rule that a model takes as firm. Without `names`, all are that possibly are."""
+    return sum([1 << rule for rule in (possible if names is None else {rules[name] for name in names})])

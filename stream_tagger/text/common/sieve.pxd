@@ -1,4 +1,5 @@
-# Tells at a glance that a word is no multiword token, so that the passes can leave it alone.
+# Tells at a glance that a word is one piece, and none that an older model could split. A newer one
+# leaves the sieve empty.
 from ...core.base cimport require, u8, u32
 from ...core.characters cimport (
     LETTER, character, is_short_and_plain, is_short_ascii, is_short_ascii_word, kind_of, next_point,

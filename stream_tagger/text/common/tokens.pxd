@@ -7,7 +7,7 @@ from ...core.memory cimport Buffer, extend
 cdef struct Tokens:
     const Span* spans
     size_t count
-    const u32* doubtful  # the places of the few that the sieve caught, in order
+    const u32* doubtful  # the places of the few that an older model's sieve caught, in order
     size_t doubtful_count
 
 

@@ -1,6 +1,11 @@
 from enum import IntEnum
+from typing import Any
 
+from ...core.memory import Sections
+from ...core.spelling import Spelling
 from ...core.words import Words
+
+SCRIPT_LIMIT: int
 
 class Usage(IntEnum):
     ORDINARY = 0
@@ -11,8 +16,14 @@ class Usage(IntEnum):
     ELISION = 5
     EXTENSION = 6
     AFFIX = 7
+    ENCLITIC = 8
+    REPORTING = 9
+
+def word_hash(word: bytes) -> int: ...
 
 class Vocabulary:
+    spelling: Spelling
+    conventions: Any
     def __init__(
-        self, lexicon: Words, known_count: int, usages: dict[str, int], detaches_stops: bool
+        self, sections: Sections, lexicon: Words, known_count: int, conventions: Any
     ) -> None: ...

@@ -1,18 +1,37 @@
 """What the tokeniser knows of words: how common they are, and how the listed ones are used."""
-from ...core.base cimport prefetch
-from ...core.characters cimport lower_ascii, lower_form, plain_form
+from ...core.base cimport prefetch, require
+from ...core.characters cimport lower_ascii, step_back
 from ...core.memory cimport put_byte
+from ...core.weights cimport sum_of_weights
 from ...core.words cimport COMMON_SHARE, find, key_of, size_of, text_of
+from .marks cimport add_marks
 from .word_filter cimport add_to_filter
 
 cdef enum:
     LONGEST_WORD = 256
 
+SCRIPT_LIMIT = MOST_SCRIPTS
+
+
+def word_hash(bytes word):
+    cdef bytes padded = word + bytes(16)
+    return key_of(padded, len(word)).hash
+
 
 cdef class Vocabulary:
-    def __init__(self, Words lexicon, size_t known_count, dict usages, bint detaches_stops):
-        """The lexicon starts with the known words, commonest first. `usages` has plain forms."""
-        self.lexicon, self.known_count, self.detaches_stops = lexicon, known_count, detaches_stops
+    def __init__(self, sections, Words lexicon, size_t known_count, conventions):
+        """The lexicon starts with the known words, commonest first."""
+        cdef dict usages = conventions.usages
+        self.lexicon, self.known_count, self.conventions = lexicon, known_count, conventions
+        self.spelling = Spelling(sections)
+        self.detaches_stops, self.is_legacy = conventions.detaches_stops, conventions.is_legacy
+        add_marks(&self.stops, conventions.stops)
+        for script in conventions.scripts:
+            require(self.script_count < MOST_SCRIPTS and script > 0, "the scripts are malformed")
+            self.scripts[self.script_count] = script
+            self.script_count += 1
+        if "usual_tags.cells" in sections:
+            self.usual_tags = Weights(sections, "usual_tags", 1)
         self.listed = Words([word.encode() for word in usages])
         self.usages = Buffer()
         for word_id, usage in enumerate(usages.values()):
@@ -55,15 +74,27 @@ cdef class Vocabulary:
         """0 for the commonest word, and -1 for one that the lexicon lacks."""
         if word.end - word.start > LONGEST_WORD:
             return -1
-        plain_form(text + word.start, word.end - word.start, self.plain)
+        self.spelling.plain(text + word.start, word.end - word.start, self.plain)
         return find(self.lexicon, self.plain.data, self.plain.size)
 
     cdef i32 lower_rank(self, const u8* text, Span word) except -2 nogil:
         if word.end - word.start > LONGEST_WORD:
             return -1
-        plain_form(text + word.start, word.end - word.start, self.plain)
-        lower_form(self.plain.data, self.plain.size, self.lower)
+        self.spelling.plain(text + word.start, word.end - word.start, self.plain)
+        self.spelling.lower(self.plain.data, self.plain.size, self.lower)
         return find(self.lexicon, self.lower.data, self.lower.size)
+
+    cdef u64 lower_hash(self, const u8* text, Span word) except? 0 nogil:
+        """Leaves the word in `plain` and `lower`; of a very long one, only its end."""
+        if word.end - word.start > LONGEST_WORD:
+            word.start = step_back(text, word.end - LONGEST_WORD + 1)
+        self.spelling.plain(text + word.start, word.end - word.start, self.plain)
+        self.spelling.lower(self.plain.data, self.plain.size, self.lower)
+        return key_of(self.lower.data, self.lower.size).hash
+
+    cdef int usual_tag(self, u64 lower_hash) noexcept nogil:
+        """A number for the word's commonest UPOS; 0 if the treebank has it once at most."""
+        return sum_of_weights(self.usual_tags, &lower_hash, 1) if self.usual_tags is not None else 0
 
     cdef int is_common(self, const u8* text, Span word) except -1 nogil:
         """In lower case."""
@@ -77,10 +108,10 @@ cdef class Vocabulary:
         """Of the word as it stands, or else in lower case."""
         cdef i32 found = -1
         if word.end - word.start <= LONGEST_WORD:
-            plain_form(text + word.start, word.end - word.start, self.plain)
+            self.spelling.plain(text + word.start, word.end - word.start, self.plain)
             found = find(self.listed, self.plain.data, self.plain.size)
             if found < 0:
-                lower_form(self.plain.data, self.plain.size, self.lower)
+                self.spelling.lower(self.plain.data, self.plain.size, self.lower)
                 found = find(self.listed, self.lower.data, self.lower.size)
         return self.usages.data[found] if found >= 0 else ORDINARY
 

@@ -1,4 +1,4 @@
-from ...core.base cimport Span, i32, u8, u32
+from ...core.base cimport Span, i32, u8, u32, u64
 from ...core.weights cimport Weights
 from ..common.vocabulary cimport Vocabulary
 from .pieces cimport Pieces
@@ -7,6 +7,7 @@ from .pieces cimport Pieces
 cdef class Gaps(Pieces):
     cdef Vocabulary words
     cdef Weights weights
+    cdef u64 firm_rules  # a bit for each
     cdef i32 horizon  # the words of a lower rank are known
     cdef bint whole_is_known
 

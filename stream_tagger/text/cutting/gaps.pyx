@@ -5,24 +5,33 @@ of a classifier whose other weights are learned from the model's training corpus
 """
 from ...core.base cimport u64
 from ...core.batch cimport Batch
-from ...core.characters cimport split_at_spaces
 from ...core.memory cimport Buffer
 from ...core.weights cimport sum_of_weights
-from ..common.decisions cimport put_example
+from ..common.decisions cimport firm_among, put_example
 from ..common.vocabulary cimport is_known
+from ..segmenting.spans cimport SpanFinder
 from .features cimport GAP_FEATURES, describe_gap
 from .firm_rules cimport apply_firm_rules
 from .general_rules cimport apply_general_rule
 from .pieces cimport Piece, follower_of
-from .rules cimport AS_BEFORE, CUT, NO_RULE, is_firm
+from .rules cimport AS_BEFORE, CUT, KEEP, NO_RULE
+
+from .rules import FIRM_RULES, GapRule
 
 FEATURES = GAP_FEATURES
+
+
+cdef inline void resolve(Piece* piece) noexcept nogil:
+    """Once the gap before is decided."""
+    if piece.proposal == AS_BEFORE:
+        piece.proposal = CUT if piece[-1].is_cut else KEEP
 
 
 cdef class Gaps(Pieces):
     def __init__(self, Vocabulary words, Weights weights=None):
         """Without weights it only gives examples."""
-        self.words, self.weights = words, weights
+        self.words, self.weights, self.spelling = words, weights, words.spelling
+        self.firm_rules = firm_among(GapRule, FIRM_RULES, words.conventions.firm_gap_rules)
         # Training knows all its own words, so it pretends that the rarer half is new.
         self.horizon = words.lexicon.count if weights is not None else words.known_count // 2
 
@@ -46,22 +55,21 @@ cdef class Gaps(Pieces):
         self.apply_rules(text, span, follower)
         for index in range(1, self.count):
             piece = self.items + index
-            if not is_firm(piece.rule):
+            resolve(piece)
+            if self.firm_rules >> piece.rule & 1:
+                piece.is_cut = piece.proposal == CUT
+            else:
                 describe_gap(self, self.words, piece, self.whole_is_known, keys)
                 piece.is_cut = sum_of_weights(self.weights, keys, GAP_FEATURES) > 0
-            elif piece.proposal == AS_BEFORE:
-                piece.is_cut = piece[-1].is_cut
-            else:
-                piece.is_cut = piece.proposal == CUT
         return 0
 
-    def examples(self, Batch batch, set cuts):
+    def examples(self, Batch batch, SpanFinder finder, set cuts):
         """One for each gap in the batch's text. `cuts` holds the bytes at which tokens start."""
-        cdef Buffer spans = Buffer(), examples = Buffer()
+        cdef Buffer spans = finder.spans, examples = Buffer()
         cdef const u8* text = batch.text.data
         cdef u64 keys[GAP_FEATURES]
-        cdef const Piece* piece
-        split_at_spaces(text, Span(0, batch.size), spans)
+        cdef Piece* piece
+        finder.find(batch, Span(0, batch.size))
         cdef const Span* span = <Span*>spans.data
         cdef const Span* end = <Span*>(spans.data + spans.size)
         cdef Py_ssize_t index
@@ -69,8 +77,9 @@ cdef class Gaps(Pieces):
             self.apply_rules(text, span[0], follower_of(text, span, end))
             for index in range(1, self.count):
                 piece = self.items + index
+                resolve(piece)
+                piece.is_cut = piece.start in cuts
                 describe_gap(self, self.words, piece, self.whole_is_known, keys)
-                put_example(
-                    examples, keys, GAP_FEATURES, piece.rule, piece.proposal, piece.start in cuts)
+                put_example(examples, keys, GAP_FEATURES, piece.rule, piece.proposal, piece.is_cut)
             span += 1
         return examples.content()

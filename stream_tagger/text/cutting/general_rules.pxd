@@ -6,7 +6,7 @@ from .pieces cimport (
     is_alphanumeric, is_number, is_symbol, is_word, propose,
 )
 from .rules cimport (
-    CUT, EXCLAMATION, HANDLE, INNER_SYMBOL, KEEP, KNOWN_SPAN, LAST_STOP, LETTERS_AND_DIGITS,
+    CUT, EXCLAMATION, INNER_SYMBOL, KEEP, KNOWN_SPAN, LAST_STOP, LETTERS_AND_DIGITS,
     OUTER_SYMBOL, REPEATED_SYMBOL, STOP_AFTER_LETTER, STOP_AFTER_WORD,
 )
 
@@ -32,8 +32,6 @@ cdef inline int apply_general_rule(Pieces pieces, Vocabulary words, Piece* right
         propose(right, REPEATED_SYMBOL, KEEP if left.shape - SYMBOLS in b".!?-=*_~+`'" else CUT)
     elif left.shape - SYMBOLS in b"!?" and right.shape - SYMBOLS in b"!?":
         propose(right, EXCLAMATION, KEEP)
-    elif left.shape - SYMBOLS in b"@#" and is_word(right.shape) and left == pieces.items:
-        propose(right, HANDLE, KEEP)
     elif is_inner_symbol(left) or is_inner_symbol(right):
         propose(right, INNER_SYMBOL, KEEP)
     else:

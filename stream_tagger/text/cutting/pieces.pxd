@@ -1,6 +1,7 @@
 from ...core.base cimport Span, u8, u32, u64
 from ...core.characters cimport first_character
 from ...core.memory cimport Buffer
+from ...core.spelling cimport Spelling
 from .rules cimport KEEP, GapRule, Proposal
 
 cdef enum:
@@ -40,6 +41,7 @@ cdef u32 follower_class(u32 point) noexcept nogil
 
 
 cdef class Pieces:
+    cdef Spelling spelling
     cdef Buffer memory, plain, lower
     cdef Piece* items  # MARGIN pieces before and after them may be read
     cdef Py_ssize_t count

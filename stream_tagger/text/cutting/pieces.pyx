@@ -2,8 +2,9 @@
 from ...core.base cimport pair
 from ...core.characters cimport (
     DIGIT, EMOJI, EMOJI_STYLE, LETTER, MARK, NO_BREAK_SPACE, Kind, character, first_point, is_upper,
-    kind_of, lower_form, may_be_apostrophe, next_character, plain_form, plain_point,
+    kind_of, may_be_apostrophe, next_character, plain_point,
 )
+from ...core.markup cimport tag_end
 from ...core.memory cimport extend
 from ...core.words cimport key_of
 from ..common.wholes cimport address_end, emoticon_end
@@ -65,7 +66,7 @@ cdef class Pieces:
                 and is_word((<Piece*>(self.memory.data + self.memory.size))[-1].shape)):
             point = c"'"
         if kind > DIGIT:
-            probe = emoticon_end(text, start, end)
+            probe = emoticon_end(text, start, end) or tag_end(text, start, end)
         else:
             probe = address_end(text, start, end) if addresses and point < 128 else 0
         if probe:
@@ -106,8 +107,8 @@ cdef class Pieces:
             elif kind != EMOJI:
                 shape = hash = symbol_shape(point)
             if kind <= DIGIT:
-                plain_form(text + start, at - start, self.plain)
-                lower_form(self.plain.data, self.plain.size, self.lower)
+                self.spelling.plain(text + start, at - start, self.plain)
+                self.spelling.lower(self.plain.data, self.plain.size, self.lower)
                 hash = key_of(self.lower.data, self.lower.size).hash
         (<Piece*>extend(self.memory, sizeof(Piece)))[0] = Piece(
             start=start, end=at, shape=shape, hash=hash, capitals=capitals, rule=NO_RULE,

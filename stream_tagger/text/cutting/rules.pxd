@@ -7,21 +7,29 @@ cpdef enum Proposal:  # for the gap between a piece and the one before it
     NO_PROPOSAL
 
 cpdef enum GapRule:
-    # Firm: what these propose is done. Most are in firm_rules.pxd, and the rest in stop_rules.pxd.
+    # Firm: what these propose is done, unless the treebank plainly disagrees. Most are in
+    # firm_rules.pxd, and the rest in stop_rules.pxd.
     DRAWING  # "-->"
-    BESIDE_WHOLE  # an address, an emoticon or an emoji
+    BESIDE_WHOLE  # an address, a tag of markup, an emoticon or an emoji
     PRICE  # "$5"
     BOTH_OR_NEITHER  # the second gap of "well-known" and of "3.5"
+    IN_NUMBER  # "3.5" and "3,000"
     CODE  # "Q1"
     YEAR  # "'90s"
     ELIDED_WORD  # "'em"
     OPENING_QUOTE
     CLOSING_QUOTE
     HYPHENATED_WORD  # "-t-il"
+    LISTED_ENCLITIC  # "veux-tu"
+    HANDLE  # "@ann" and "#news"
+    DASH  # "so--a"
+    MARK_AFTER_WORD  # "I!"
+    MARK_IN_WORD  # "Leser:innen"
     LEADING_STOP  # ".25"
     LISTED_ABBREVIATION
     NOT_BEFORE_NUMBER  # "No. We"
     INITIAL  # "J. Smith"
+    DOTTED_LETTERS  # "U.S.C."
     FILE_OR_DOMAIN
     MISSING_SPACE  # "late.We"
     # General, in general_rules.pxd: one speaks where no firm rule did, and the classifier decides.
@@ -32,11 +40,10 @@ cpdef enum GapRule:
     LETTERS_AND_DIGITS
     REPEATED_SYMBOL
     EXCLAMATION  # "?!"
-    HANDLE  # "@ann" and "#news"
     INNER_SYMBOL  # "o'clock" and "3,000"
     OUTER_SYMBOL
     NO_RULE
 
 
-cdef inline bint is_firm(GapRule rule) noexcept nogil:
+cdef inline bint may_be_firm(GapRule rule) noexcept nogil:
     return rule < LAST_STOP

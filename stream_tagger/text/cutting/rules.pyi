@@ -1,1 +1,3 @@
-FIRM_RULES: frozenset[int]
+from enum import IntEnum
+
+FIRM_RULES: frozenset[IntEnum]

@@ -1,3 +1,3 @@
 """Shows training the rules that speak about a gap."""
 
-FIRM_RULES = frozenset(rule for rule in GapRule if is_firm(rule))
+FIRM_RULES = frozenset(rule for rule in GapRule if may_be_firm(rule))

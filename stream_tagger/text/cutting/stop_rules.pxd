@@ -1,6 +1,7 @@
 # The firm rules about full stops.
 from ...core.base cimport Span, u32
 from ...core.characters cimport NO_BREAK_SPACE
+from ..common.marks cimport EN_DASH
 from ..common.vocabulary cimport BEFORE_NUMBER, EXTENSION, Vocabulary, is_abbreviation
 from ..common.wholes cimport url_end
 from .pieces cimport (
@@ -9,20 +10,24 @@ from .pieces cimport (
     is_symbol, is_word, keep_together, propose,
 )
 from .rules cimport (
-    CUT, FILE_OR_DOMAIN, INITIAL, KEEP, LEADING_STOP, LISTED_ABBREVIATION, MISSING_SPACE, NO_RULE,
-    NOT_BEFORE_NUMBER,
+    CUT, DOTTED_LETTERS, FILE_OR_DOMAIN, INITIAL, KEEP, LEADING_STOP, LISTED_ABBREVIATION, MISSING_SPACE,
+    NO_RULE, NOT_BEFORE_NUMBER,
 )
 
 cdef enum:
     LONGEST_ABBREVIATION = 12  # pieces
     LONGEST_UNLISTED_EXTENSION = 8  # bytes
+    LONG_WORD = 6  # bytes; too long for an abbreviation
 
 
 cdef inline int settle_stop(Pieces pieces, Vocabulary words, Piece* stop,
                             bint whole_is_known) except -1 nogil:
     if stop == pieces.items or is_symbol(stop - 1, c"("):
         return settle_leading_stop(pieces, words, stop)
-    if stop.rule != NO_RULE or settle_abbreviation(pieces, words, stop) or whole_is_known:
+    if stop.rule != NO_RULE:
+        return 0
+    cdef bint is_listed = settle_abbreviation(pieces, words, stop)
+    if settle_dotted_letters(words, stop) or is_listed or whole_is_known:
         return 0
     if settle_initial(words, stop) or settle_file_or_domain(pieces, words, stop):
         return 0
@@ -74,6 +79,24 @@ cdef inline int settle_abbreviation(Pieces pieces, Vocabulary words, Piece* stop
     return True
 
 
+cdef inline bint is_dotted_letter(const Piece* letter) noexcept nogil:
+    return letter.shape in (SMALL_LETTER, CAPITAL_LETTER) and is_symbol(letter + 1, c".") and not (
+        is_alphanumeric(letter[-1].shape) or is_symbol(letter - 1, c"'"))
+
+
+cdef inline bint settle_dotted_letters(Vocabulary words, Piece* stop) noexcept nogil:
+    """Whether two or more end with this full stop. At the text's end, it may be the sentence's."""
+    cdef Piece* first = stop + 1
+    while is_dotted_letter(first - 2):
+        first -= 2
+    if stop - first < 3 or words.detaches_stops:
+        return False
+    keep_together(first, stop - 1, DOTTED_LETTERS)
+    if stop.rule == NO_RULE and stop[1].shape > NEXT_SPAN:
+        propose(stop, DOTTED_LETTERS, KEEP)
+    return True
+
+
 cdef inline bint settle_initial(Vocabulary words, Piece* stop) noexcept nogil:
     """Whether it follows a single letter, as in "J. Smith" and "W.H.S."."""
     if words.detaches_stops or stop[-1].shape not in (SMALL_LETTER, CAPITAL_LETTER):
@@ -122,6 +145,15 @@ cdef inline int settle_file_or_domain(Pieces pieces, Vocabulary words, Piece* st
     return True
 
 
+cdef inline bint is_footnote(const Piece* number) noexcept nogil:
+    """Small numbers, as in "12", "12,13" or "12-14", and then a space and a capital."""
+    while DIGITS <= number.shape < DIGITS + 3:
+        if number[1].shape - SYMBOLS not in (c",", c"-", EN_DASH):
+            return number[1].shape == NEXT_SPAN + CAPITAL_FOLLOWER
+        number += 2
+    return False
+
+
 cdef inline int settle_missing_space(Pieces pieces, Vocabulary words, Piece* stop) except -1 nogil:
     """A sentence's full stop before the next sentence, "late.We", or before a footnote's number."""
     cdef const Piece* left = stop - 1
@@ -134,8 +166,8 @@ cdef inline int settle_missing_space(Pieces pieces, Vocabulary words, Piece* sto
     elif right.shape == CAPITAL_LETTER or right.shape == SMALL_WORD:
         is_end = left.shape == SMALL_WORD and not is_symbol(right + 1, c".") and (
             words.is_common(pieces.text, extent(left, left)))
-    elif DIGITS <= right.shape < DIGITS + 3 and right[1].shape == NEXT_SPAN + CAPITAL_FOLLOWER:
-        is_end = left.shape == SMALL_WORD and words.is_common(pieces.text, extent(left, left))
+    elif left.shape == SMALL_WORD and is_footnote(right):
+        is_end = left.end - left.start >= LONG_WORD or words.is_common(pieces.text, extent(left, left))
     if is_end:
         propose(stop, MISSING_SPACE, CUT)
         propose(right, MISSING_SPACE, CUT)

@@ -3,24 +3,45 @@ from ...core.base cimport Span, bytes_between, first_bytes, load64, u8
 from ...core.characters cimport (
     EMOJI, NO_BREAK_SPACE, first_character, kind_of, next_character, plain_point,
 )
+from ...core.markup cimport is_tag
+from ..common.marks cimport Marks, is_terminal
 from ..common.vocabulary cimport Vocabulary
 from ..common.wholes cimport emoticon_end
+
+cdef enum:
+    MOST_TAGS = 8
 
 cdef struct Block:
     const u8* text
     const Span* tokens  # the batch's, of which the block has the last
+    const u8* joined  # for each, whether it continues a multiword token
     size_t end
+    const Marks* stops
+
+
+cdef inline bint is_stop(const Block* block, size_t token) noexcept nogil:
+    return is_terminal(block.stops, block.text, block.tokens[token])
+
+
+cdef inline size_t next_word(const Block* block, size_t token) noexcept nogil:
+    """The token after this one, past a few tags."""
+    cdef size_t last = min(token + MOST_TAGS, block.end - 1)
+    token += 1
+    while token < last and is_tag(block.text, block.tokens[token]):
+        token += 1
+    return token
 
 
 cdef inline bint touches(const Block* block, size_t token) noexcept nogil:
-    """Whether no space parts it from the next."""
+    """Whether no space parts it from the next. A tag is as a space."""
     return token + 1 < block.end and block.tokens[token].end >= block.tokens[token + 1].start and (
-        first_character(block.text, block.tokens[token]) != NO_BREAK_SPACE)
+        first_character(block.text, block.tokens[token]) != NO_BREAK_SPACE
+        and not is_tag(block.text, block.tokens[token]))
 
 
 cdef inline int is_before_starter(Vocabulary words, const Block* block, size_t token) except -1 nogil:
     """Looks past an opening quote. The "A" of "J. A. Smith" starts nothing."""
-    token += 1
+    token = next_word(block, token)
     if touches(block, token) and plain_point(first_character(block.text, block.tokens[token])) in b"\"'":
         token += 1
     return words.is_starter(block.text, block.tokens[token]) and not (

@@ -1,56 +1,87 @@
 # Finds the places where a sentence may end.
 from ...core.base cimport Span, u8, u32
-from ...core.characters cimport NO_BREAK_SPACE, first_character, is_lower
-from ..common.marks cimport is_closer, is_terminal
+from ...core.characters cimport (
+    NO_BREAK_SPACE, first_character, first_point, is_lower, next_point, step_back,
+)
+from ...core.markup cimport is_tag
+from ..common.marks cimport EN_DASH, Marks, has_mark, is_closer
 from ..common.vocabulary cimport Vocabulary
 from ..common.word_filter cimport may_hold
-from .block cimport Block, is_before_starter, is_face, is_one, is_small_number, touches
-from .rules cimport EndRule
+from .block cimport (
+    Block, is_before_starter, is_face, is_one, is_small_number, is_stop, next_word, touches,
+)
+from .rules cimport ANYWHERE, AT_SPACES, BEFORE_CAPITALS, BEFORE_STARTERS, EndRule, Unmarked
 
 cdef enum:
     LONGEST_FOOTNOTE = 4  # tokens between its brackets
+
+cdef struct Offers:  # where a model looks for an end, beside the stops
+    Marks marks
+    Unmarked unmarked
+    bint skips_plain_words  # nothing is offered after a small letter or a comma, and before another
 
 cdef struct Ending:  # the place after a run of tokens, where a sentence may end
     size_t start  # of the sentence
     size_t mark  # the run's first token, which is the punctuation if there is any
     size_t last
+    size_t next  # the first word after it
     bint has_footnote
+    bint has_other_mark
     EndRule rule  # the one that spoke about it
     bint proposes_end
 
 
-cdef inline int next_ending(Vocabulary words, const Block* block, Ending* ending) except -1 nogil:
+cdef inline int next_ending(Vocabulary words, const Offers* offers, const Block* block,
+                            Ending* ending) except -1 nogil:
     """Move on from its mark to the next place worth a look; false at the block's end."""
     cdef const u8* text = block.text
     cdef const Span* tokens = block.tokens
     cdef size_t token
     cdef u8 last, following
-    cdef bint after_word
+    cdef bint after_word, skips = offers.skips_plain_words
     for token in range(ending.mark, block.end - 1 if block.end else 0):
         last, following = text[tokens[token].end - 1], text[tokens[token + 1].start]
         after_word = (<u8>(last - c"a") < 26) | (last == c",")
-        if after_word & ((<u8>(following - c"a") < 26) | (following == c",") & (
+        if skips & after_word & ((<u8>(following - c"a") < 26) | (following == c",") & (
                 tokens[token].end == tokens[token + 1].start)):
             continue  # the usual case, which takes one branch
         ending.mark = ending.last = token
         ending.has_footnote = False
-        if last == c"." or is_terminal(text, tokens[token]):
+        ending.has_other_mark = has_mark(
+            &offers.marks, first_point(text + step_back(text, tokens[token].end)))
+        if last == c"." or ending.has_other_mark or is_stop(block, token):
             take_trailers(block, ending)
-            return ending.last + 1 < block.end
-        if after_word and c"A" <= following <= c"Z" and not may_hold(
-                &words.starters, text + tokens[token + 1].start,
-                tokens[token + 1].end - tokens[token + 1].start):
-            continue  # a name, most likely
-        if touches(block, token) or is_lower(first_character(text, tokens[token + 1])):
+            if ending.last + 1 == block.end:
+                return False
+        elif not is_offered_unmarked(words, offers.unmarked, block, token, after_word):
             continue
-        if not after_word or is_before_starter(words, block, token) or (
-                c"0" <= following <= c"9" and tokens[token + 1].end - tokens[token + 1].start > 7):
-            return True  # after a word, only a starter or a date may open a sentence
+        ending.next = next_word(block, ending.last)
+        return True
     return False
 
 
+cdef inline int is_offered_unmarked(Vocabulary words, Unmarked unmarked, const Block* block, size_t token,
+                                    bint after_word) except -1 nogil:
+    cdef const u8* text = block.text
+    cdef Span following = block.tokens[token + 1]
+    cdef u8 opening = text[following.start]
+    if unmarked <= BEFORE_STARTERS and after_word and c"A" <= opening <= c"Z" and not may_hold(
+            &words.starters, text + following.start, following.end - following.start):
+        return False  # a name, most likely
+    if is_tag(text, block.tokens[token]) or block.joined[token + 1]:
+        return False
+    if unmarked == ANYWHERE or touches(block, token):
+        return unmarked == ANYWHERE
+    if unmarked == AT_SPACES or is_lower(first_character(text, following)):
+        return unmarked == AT_SPACES
+    if unmarked != BEFORE_STARTERS:
+        return unmarked == BEFORE_CAPITALS or is_face(text, block.tokens[token])
+    return not after_word or is_before_starter(words, block, token) or (
+        c"0" <= opening <= c"9" and following.end - following.start > 7)  # a date
+
+
 cdef inline void take_trailers(const Block* block, Ending* ending) noexcept nogil:
-    """More punctuation, closing quotes, footnote marks and emoji stay with their sentence."""
+    """More punctuation, closing quotes, footnote marks, emoji and closing tags stay with their sentence."""
     cdef Span token
     cdef size_t size
     while ending.last + 1 < block.end:
@@ -61,8 +92,11 @@ cdef inline void take_trailers(const Block* block, Ending* ending) noexcept nogi
             size = touches(block, ending.last) or not (
                 touches(block, ending.last + 1) or block.text[token.start] in b"\"'"
                 or first_character(block.text, token) in (0xAB, 0x201C))
+        elif not size and is_tag(block.text, token):
+            size = c"/" in (block.text[token.start + 1], block.text[token.end - 2]) or (
+                block.tokens[ending.last].end == token.start)
         elif not size:
-            size = is_terminal(block.text, token) or is_face(block.text, token) or (
+            size = is_stop(block, ending.last + 1) or is_face(block.text, token) or (
                 first_character(block.text, token) == NO_BREAK_SPACE)
         if not size:
             break
@@ -83,10 +117,31 @@ cdef inline size_t footnote_size(const Block* block, size_t first) noexcept nogi
         return 0
     if not is_attached:
         return 0
-    return is_superscript(first_character(text, block.tokens[first])) or (
-        is_small_number(text, block.tokens[first], 3) and not touches(block, first)
-        and block.tokens[first - 1].end - block.tokens[first - 1].start == 1 and first > 1
-        and touches(block, first - 2) and is_ascii_letter(text[block.tokens[first - 2].end - 1]))
+    if is_superscript(first_character(text, block.tokens[first])):
+        return 1
+    if not (block.tokens[first - 1].end - block.tokens[first - 1].start == 1 and first > 1
+            and touches(block, first - 2) and is_ascii_letter(text[block.tokens[first - 2].end - 1])):
+        return 0
+    last = first
+    while touches(block, last) and last < first + 2 * LONGEST_FOOTNOTE:
+        last += 1
+    return last + 1 - first if not touches(block, last) and are_small_numbers(
+        text, Span(block.tokens[first].start, block.tokens[last].end)) else 0
+
+
+cdef inline bint are_small_numbers(const u8* text, Span span) noexcept nogil:
+    """Such as 12, or 12,13 or 12-14."""
+    cdef size_t at = span.start, digits = 0
+    cdef u32 point
+    while at < span.end:
+        point = next_point(text, &at)
+        if c"0" <= point <= c"9" and digits < 3:
+            digits += 1
+        elif point in (c",", c"-", EN_DASH) and digits:
+            digits = 0
+        else:
+            return False
+    return digits > 0
 
 
 cdef inline bint is_reference(const Block* block, size_t first, size_t last) noexcept nogil:

@@ -3,16 +3,18 @@
 # Trained weights depend on these: add one, but never edit one.
 from ...core.base cimport Span, bytes_between, first_bytes, load64, pair, u8, u32, u64
 from ...core.characters cimport (
-    DIGIT, EMOJI, LETTER, character, first_character, is_upper, kind_of, next_character, plain_point,
+    DIGIT, EMOJI, LETTER, character, first_character, first_point, is_upper, kind_of, next_character,
+    plain_point, step_back,
 )
 from ...core.words cimport key_of
 from ..common.decisions cimport PROPOSAL, set_feature
 from ..common.vocabulary cimport Vocabulary
-from .block cimport Block, is_before_starter, is_one, is_one_character
+from .block cimport Block, is_before_starter, is_one, is_one_character, touches
 from .endings cimport Ending
 
 cdef enum:
     SHAPE_RUNS = 5
+    LOOK_BACK = 40  # tokens
 
 cdef enum:  # SHAPES are the mark's and the next token's; SECOND is the token after that
     SHAPES = PROPOSAL + 1
@@ -30,12 +32,28 @@ cdef enum:  # SHAPES are the mark's and the next token's; SECOND is the token af
     SHAPE_BEFORE
     SECOND_SHAPE
     OPENER
+    LEGACY_FEATURES  # older models have only those above
+    # LEFT is the word before the mark, or the last word where there is no mark.
+    SHAPES_AND_SPACE = LEGACY_FEATURES
+    LEFT_LAST_LETTERS  # one to three
+    LEFT_LETTER_AND_NEXT_SHAPE = LEFT_LAST_LETTERS + 3
+    NEXT_LAST_LETTER
+    NEXT_FIRST_LETTER
+    LEFT_TAG
+    NEXT_TAG
+    TAGS
+    TAGS_BEFORE
+    TAGS_AFTER
+    LEFT_AND_NEXT_TAG
+    NEXT_AND_LEFT_TAG
+    NEXT_CASE
+    OPEN_QUOTE
     ENDING_FEATURES
 
 
 cdef inline int describe_ending(Vocabulary words, const Block* block, const Ending* ending,
                                 u64* keys) except -1 nogil:
-    cdef size_t mark = ending.mark, right = ending.last + 1, size = right - ending.start
+    cdef size_t mark = ending.mark, right = ending.next, size = right - ending.start
     cdef u64 proposal = ending.proposes_end
     cdef u64 last_shape = shape_of(block, ending, ending.last)
     cdef u64 mark_shape = pair(
@@ -65,7 +83,69 @@ cdef inline int describe_ending(Vocabulary words, const Block* block, const Endi
     set_feature(keys, SHAPE_BEFORE, before, mark_shape)
     set_feature(keys, SECOND_SHAPE, second, after_and_proposal)
     set_feature(keys, OPENER, opener, after_and_proposal)
+    if not words.is_legacy:
+        set_feature(keys, SHAPES_AND_SPACE, touches(block, ending.last), shapes)
+        set_feature(keys, OPEN_QUOTE, left_open(block, ending), pair(mark_shape, proposal))
+        describe_words(words, block, ending, mark_form, after, keys)
     return 0
+
+
+cdef inline int describe_words(Vocabulary words, const Block* block, const Ending* ending, u64 mark,
+                               u64 next_shape, u64* keys) except -1 nogil:
+    """The endings and the usual tags of those on each side."""
+    cdef size_t left = ending.mark, letters, at
+    cdef const u8* text = block.text
+    if kind_of(first_character(text, block.tokens[left])) <= DIGIT or left == ending.start:
+        mark = 0
+    else:
+        left -= 1
+    cdef Span word = block.tokens[left], following = block.tokens[ending.next]
+    cdef u64 left_hash = words.lower_hash(text, word), next_hash = words.lower_hash(text, following)
+    cdef u64 left_tag = words.usual_tag(left_hash), next_tag = words.usual_tag(next_hash)
+    cdef u64 earlier_tag = tag_of(words, block, ending, left - 1)
+    cdef u64 second_tag = tag_of(words, block, ending, ending.next + 1)
+    cdef u64 place = pair(mark, is_upper(first_character(text, following)))
+    at = word.end
+    for letters in range(3):
+        at = step_back(text, at) if at > word.start else at
+        set_feature(keys, LEFT_LAST_LETTERS + letters, mark, key_of(text + at, word.end - at).hash)
+    set_feature(keys, LEFT_LETTER_AND_NEXT_SHAPE, last_letter(text, word), pair(mark, next_shape))
+    set_feature(keys, NEXT_LAST_LETTER, last_letter(text, following), place)
+    set_feature(keys, NEXT_FIRST_LETTER, first_character(text, following), mark)
+    set_feature(keys, LEFT_TAG, left_tag, place)
+    set_feature(keys, NEXT_TAG, next_tag, place)
+    set_feature(keys, TAGS, pair(left_tag, next_tag), place)
+    set_feature(keys, TAGS_BEFORE, pair(earlier_tag, left_tag), place)
+    set_feature(keys, TAGS_AFTER, pair(next_tag, second_tag), place)
+    set_feature(keys, LEFT_AND_NEXT_TAG, left_hash, pair(mark, next_tag))
+    set_feature(keys, NEXT_AND_LEFT_TAG, next_hash, pair(mark, left_tag))
+    set_feature(keys, NEXT_CASE, words.is_common(text, following) + 2 * words.is_usually_lower(
+        text, following), pair(place, shape_of(block, ending, ending.next + 1)))
+    return 0
+
+
+cdef inline int tag_of(Vocabulary words, const Block* block, const Ending* ending,
+                       size_t token) except -2 nogil:
+    if not ending.start <= token < block.end:
+        return -1
+    return words.usual_tag(words.lower_hash(block.text, block.tokens[token]))
+
+
+cdef inline u32 last_letter(const u8* text, Span word) noexcept nogil:
+    return first_point(text + step_back(text, word.end))
+
+
+cdef inline int left_open(const Block* block, const Ending* ending) noexcept nogil:
+    """A bit for whether the sentence's last tokens leave a quotation open, and one for a bracket."""
+    cdef size_t token
+    cdef int quotes = 0, brackets = 0
+    cdef u32 point
+    for token in range(max(ending.start + LOOK_BACK, ending.last) - LOOK_BACK, ending.last + 1):
+        point = plain_point(first_point(block.text + block.tokens[token].start))
+        quotes ^= point in (c'"', 0xAB, 0xBB, 0x300C, 0x300D) or is_one(
+            block.text, block.tokens[token], c"'")
+        brackets += (point in b"([") - (point in b")]")
+    return quotes + 2 * (brackets > 0)
 
 
 cdef inline u32 shape_of(const Block* block, const Ending* ending, size_t token) noexcept nogil:

@@ -5,19 +5,19 @@ is one feature of a classifier that is learned from a treebank.
 """
 cimport cython
 
-from ...core.base cimport u64
+from ...core.base cimport require
 from ...core.batch cimport word_count
-from ...core.layers cimport spans_in
-from ...core.memory cimport Buffer
+from ...core.layers cimport flags_in, spans_in
+from ...core.memory cimport extend
 from ...core.weights cimport sum_of_weights
-from ..common.decisions cimport put_example
+from ..common.decisions cimport firm_among, put_example
+from ..common.marks cimport add_marks
 from .endings cimport next_ending
-from .features cimport ENDING_FEATURES, describe_ending
+from .features cimport ENDING_FEATURES, LEGACY_FEATURES, describe_ending
 from .proposals cimport apply_rule
-from .rules cimport is_firm
+from .rules cimport ANYWHERE, AT_SPACES, NO_STOP
 
-cdef enum:
-    CAUTION = 192  # 1.5 nats, before a break that the rule does not propose: edited text has few
+from .rules import FIRM_RULES, EndRule
 
 FEATURES = ENDING_FEATURES
 
@@ -26,17 +26,33 @@ FEATURES = ENDING_FEATURES
 cdef class Splitter:
     def __init__(self, Vocabulary words, Weights weights=None):
         """Without weights, every proposal is taken."""
+        conventions = words.conventions
+        require(0 <= conventions.unmarked_ends <= ANYWHERE, "the sentence ends are malformed")
         self.words, self.weights = words, weights
+        self.firm_rules = firm_among(EndRule, FIRM_RULES, conventions.firm_end_rules)
+        self.caution, self.offers.unmarked = conventions.caution, conventions.unmarked_ends
+        add_marks(&self.offers.marks, conventions.other_marks)
+        self.offers.skips_plain_words = (
+            self.offers.unmarked < AT_SPACES and "," not in conventions.other_marks)
 
     cdef void open_tokens(self, Batch batch) noexcept nogil:
         """The block ends with the batch's last word."""
-        self.block = Block(text=batch.text.data, tokens=spans_in(batch.sources), end=word_count(batch))
+        self.block = Block(text=batch.text.data, tokens=spans_in(batch.sources), end=word_count(batch),
+                           joined=flags_in(batch.joined), stops=&self.words.stops)
+
+    cdef int find_ends(self, Batch batch, size_t first, Buffer ends) except -1 nogil:
+        """Set `ends` to the token after each sentence of the block that starts with this one."""
+        self.open_tokens(batch)
+        ends.size = 0
+        while first < self.block.end:
+            first = self.sentence_end(first)
+            (<size_t*>extend(ends, sizeof(size_t)))[0] = first
+        return 0
 
     cdef size_t sentence_end(self, size_t start) except? 0 nogil:
-        """The token after the sentence that starts with this one."""
         cdef Ending ending
         ending.start = ending.mark = start
-        while next_ending(self.words, &self.block, &ending):
+        while next_ending(self.words, &self.offers, &self.block, &ending):
             if self.ends_sentence(&ending):
                 return ending.last + 1
             ending.mark = ending.last + 1
@@ -44,12 +60,14 @@ cdef class Splitter:
 
     cdef int ends_sentence(self, Ending* ending) except -1 nogil:
         cdef u64 keys[ENDING_FEATURES]
+        cdef bint is_legacy = self.words.is_legacy
         apply_rule(self.words, &self.block, ending)
-        if is_firm(ending.rule) or self.weights is None:
+        if self.firm_rules >> ending.rule & 1 or self.weights is None:
             return ending.proposes_end
         describe_ending(self.words, &self.block, ending, keys)
-        return sum_of_weights(self.weights, keys, ENDING_FEATURES) > (
-            0 if ending.proposes_end else CAUTION)
+        cdef bint is_doubted = not ending.proposes_end and (is_legacy or ending.rule == NO_STOP)
+        return sum_of_weights(self.weights, keys, LEGACY_FEATURES if is_legacy else ENDING_FEATURES) > (
+            self.caution if is_doubted else 0)
 
     def examples(self, Batch batch, set ends):
         """One for each place in a batch of one block. `ends` holds the bytes at which sentences end."""
@@ -59,7 +77,7 @@ cdef class Splitter:
         cdef size_t token, passed = 0
         ending.start = ending.mark = 0
         self.open_tokens(batch)
-        while next_ending(self.words, &self.block, &ending):
+        while next_ending(self.words, &self.offers, &self.block, &ending):
             for token in range(passed, ending.mark):
                 if self.block.tokens[token].end in ends:
                     ending.start = token + 1

@@ -5,8 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from ...core.characters import forms
+from ...core.spelling import Spelling
 from ...core.words import Words
 from ..corpus.data import Array
+from .spelling import learn_spelling
 
 
 class Lexicon:
@@ -17,9 +19,12 @@ class Lexicon:
         order = np.argsort(-counts, kind="stable").tolist()
         self.known_count = int(np.count_nonzero(counts >= min(least, counts.max())))
         self.known_counts = counts[order[: self.known_count]]
+        known = [seen[word] for word in order[: self.known_count]]
+        self._spelling_sections = learn_spelling(zip(known, self.known_counts.tolist(), strict=True))
+        self.spelling = Spelling(self._spelling_sections)
         self.words = Words()
         self._forms: list[tuple[int, int]] = []
-        numbers = self._add([seen[word] for word in order[: self.known_count]])
+        numbers = self._add(known)
         with_forms = len(self.words)
         numbers += self._add([seen[word] for word in order[self.known_count :]])
         self._stored_count = len(self.words) if stores_all else with_forms
@@ -29,7 +34,7 @@ class Lexicon:
     def _add(self, words: list[bytes]) -> list[int]:
         numbers = list(map(self.words.add, words))
         while len(self._forms) < len(self.words):
-            plain, lower = forms(self.words[len(self._forms)])
+            plain, lower = self.spelling.forms(self.words[len(self._forms)])
             self._forms.append((self.words.add(plain), self.words.add(lower)))
         return numbers
 
@@ -38,4 +43,5 @@ class Lexicon:
 
     @cached_property
     def sections(self) -> dict[str, bytes]:
-        return Words(self.words[word] for word in range(len(self))).sections("lexicon")
+        stored = Words(self.words[word] for word in range(len(self)))
+        return stored.sections("lexicon") | self._spelling_sections

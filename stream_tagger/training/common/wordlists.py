@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._errors import StreamTaggerError, UsageError
 from ...core.characters import forms
+from ...core.spelling import Spelling
 from ...formats.tables import table_lines
 from ...tagging.features import MOST_LISTS, word_key
 from .options import TrainingOptions
@@ -73,6 +74,12 @@ def read_word_lists(options: TrainingOptions) -> list[WordList]:
         kind = ListKind.TREE if all(map(_BITS.fullmatch, set(classes.values()))) else ListKind.FLAT
         lists.append(WordList(kind, {word: _levels(name, kind) for word, name in classes.items()}))
     return lists
+
+
+def respelled(words: WordList, spelling: Spelling) -> WordList:
+    """Of several words with one plain form, that which is spelled so counts."""
+    classes = {spelling.forms(word)[0]: levels for word, levels in words.classes.items()}
+    return words._replace(classes={word: words.classes.get(word, classes[word]) for word in classes})
 
 
 def list_sections(lists: list[WordList]) -> dict[str, bytes]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import InputError, StreamTaggerError
+from ..._log import log
 from ...core.batch import Batch
 from ...core.words import Words
 from ...formats.common.base import Format, Setup
@@ -22,6 +23,7 @@ from .surface import SurfaceSample
 Array = NDArray[Any]
 ShowProgress = Callable[[str, float], None]  # what training is doing, and the share that is done
 LemmaCounts = dict[tuple[int, int, str], float]  # by the numbers of a word and a tag, and a lemma
+UNTAGGED = -1
 ONCE = 1 - 1e-6  # a sum of weights that counts as one occurrence, despite rounding
 
 
@@ -96,6 +98,7 @@ class Corpus:
         self.weights: dict[str, float] = {}  # by a shard's location; 1 for any other
         self.has_treebank = False
         self.sentence_count = self.token_count = 0
+        self._untagged_count = self._first_untagged = 0  # of the shard in hand; the second is a line
 
     @property
     def tags(self) -> list[str]:
@@ -137,7 +140,15 @@ class Corpus:
 
     def read_shard(self, shard: Shard) -> Iterator[Sentences]:
         setup = Setup(self._reading, self._column or "upos", gold=self.gold)
-        return read_chunks(shard, self._reading, setup, self._sentences)
+        self._untagged_count = self._first_untagged = 0
+        yield from read_chunks(shard, self._reading, setup, self._sentences)
+        if self._untagged_count:
+            log.warning(
+                "%s: left out %s without a tag; the first is in line %d",
+                shard.label,
+                f"{self._untagged_count:,} word{'s' * (self._untagged_count > 1)}",
+                self._first_untagged,
+            )
 
     def _sentences(self, read: ReadChunk) -> Sentences:
         batch, stream = read.batch, read.stream
@@ -152,19 +163,34 @@ class Corpus:
             line = read.chunk.first_line + batch.line_of(error.token)
             raise InputError(error.cause, line) from None
         lengths = sentence_lengths(batch)
+        if (tags == UNTAGGED).any():
+            self._leave_out(read, tags == UNTAGGED)
+            lengths = np.add.reduceat(tags != UNTAGGED, bounds_of(lengths)[:-1], dtype=np.int64)
+            words, tags, lengths = words[tags != UNTAGGED], tags[tags != UNTAGGED], lengths[lengths > 0]
         self.sentence_count += len(lengths)
         self.token_count += len(words)
         return Sentences(words, tags, bounds_of(lengths), np.full(len(lengths), weight))
 
+    def _leave_out(self, read: ReadChunk, is_untagged: Array) -> None:
+        """A treebank may well leave a few words blank. Otherwise the column is probably wrong."""
+        line = read.chunk.first_line + read.batch.line_of(int(is_untagged.argmax()))
+        are_few = read.stream.format.is_treebank and 2 * is_untagged.sum() < len(is_untagged)
+        if is_untagged.all() or not (are_few or self._reading.on_error == "skip"):
+            raise InputError(NO_TAG, line)
+        self._first_untagged = self._first_untagged or line
+        self._untagged_count += int(is_untagged.sum())
+
     def _number_tags(self, batch: Batch, words: Array, format: Format) -> Array:
-        if (untagged := batch.first_without_gold()) is not None:
-            raise BadToken(untagged, NO_TAG)
+        if not batch.gold_tags.present:
+            return np.full(len(words), UNTAGGED)
         labels = np.asarray(batch.gold_tags.numbers())
-        numbers = np.zeros(len(batch.labels), np.int64)
+        numbers = np.full(len(batch.labels) + 1, UNTAGGED, np.int64)  # the last is for label -1
         used, firsts, counts = np.unique(labels, return_index=True, return_counts=True)
         for token, label, count in sorted(
             zip(firsts.tolist(), used.tolist(), counts.tolist(), strict=True)
         ):
+            if label < 0:
+                continue
             tag = checked_tag(self._map(batch.labels[label].decode()), token)
             numbers[label] = self._tag_numbers.setdefault(tag, len(self._tag_numbers))
             if len(self._tag_numbers) > MOST_TAGS:

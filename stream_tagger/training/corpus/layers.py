@@ -27,10 +27,11 @@ from ...model.tagsets import (
 from ...storage.shards import Shard
 from .columns import MOST_TAGS, NO_TAG, BadToken, checked_tag, refuse_unique, too_many
 from .completion import completed
-from .data import Array, Corpus, LemmaCounts, Sentences
+from .data import UNTAGGED, Array, Corpus, LemmaCounts, Sentences
 
 _NO_LEMMA = ("", BLANK, "<unknown>")  # the last is TreeTagger's
 _LONG_WITHOUT_FEATURES = 500  # tokens in a row
+_NEARLY_ALL = 0.9
 _CONTROLS = re.compile(r"[\x00-\x1f]")
 
 
@@ -132,6 +133,7 @@ class LayeredCorpus(Corpus):
         sentences = Sentences.join(super().read_shard(shard))
         used, where = np.unique(sentences.tags, return_inverse=True)
         found = [self.labellings[number] for number in used.tolist()]
+        found = _without_gaps(found, np.bincount(where, minlength=len(found)).tolist())
         if all(item.feats in ("", BLANK) for item in found):
             found = [item._replace(feats="") for item in found]
         _warn_of_joined_files(shard, np.array([item.feats != BLANK for item in found], bool)[where])
@@ -160,7 +162,7 @@ class LayeredCorpus(Corpus):
         columns = np.zeros((len(layers), len(words)), np.int64)
         for column, layer in zip(columns, layers, strict=True):
             column[:] = layer.ids(strings) if layer.present else 0
-        # A sentence with no XPOS at all lacks the layer; a single "_" among others is a value.
+        # A sentence with no XPOS at all lacks the layer; for a "_" among others, see _without_gaps.
         lengths = np.diff(batch.sentence_bounds())
         sentence = np.repeat(np.arange(len(lengths)), lengths)
         columns[1] *= np.bincount(sentence, columns[1] > 1, len(lengths))[sentence] > 0
@@ -169,12 +171,12 @@ class LayeredCorpus(Corpus):
         for kind in np.argsort(firsts).tolist():
             token = int(firsts[kind])
             values = (strings[number].decode() for number in columns[:, token].tolist())
-            numbers[kind] = self._number(self._cleaned(Labelling(*values), token))
+            raw = Labelling(*values)
+            is_tagged = raw.upos or raw.xpos not in ("", BLANK)
+            numbers[kind] = self._number(self._cleaned(raw, token)) if is_tagged else UNTAGGED
         return numbers[where.ravel()]
 
     def _cleaned(self, raw: Labelling, token: int) -> Labelling:
-        if not raw.upos and raw.xpos in ("", BLANK):
-            raise BadToken(token, NO_TAG)
         lemma = _CONTROLS.sub(" ", raw.lemma).strip()
         found = Labelling(
             upos=raw.upos and self._map(raw.upos),
@@ -188,6 +190,19 @@ class LayeredCorpus(Corpus):
                 if len(values) > MOST_TAGS:
                     raise BadToken(token, too_many(self._name_of(layer)))
         return found
+
+
+def _without_gaps(found: list[Labelling], counts: list[int]) -> list[Labelling]:
+    """An XPOS of "_" was left out, unless nearly all the words with that UPOS have it."""
+    words, blanks = Counter[str](), Counter[str]()
+    for item, count in zip(found, counts, strict=True):
+        words[item.upos] += count * bool(item.xpos)
+        blanks[item.upos] += count * (item.xpos == BLANK)
+    gapped = {upos for upos in words if blanks[upos] < _NEARLY_ALL * words[upos]}
+    return [
+        item._replace(xpos="") if item.xpos == BLANK and item.upos in gapped else item
+        for item in found
+    ]
 
 
 def _warn_of_joined_files(shard: Shard, has_features: Array) -> None:

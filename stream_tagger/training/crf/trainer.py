@@ -12,7 +12,7 @@ import numpy as np
 from ...tagging.scorers.folded import MOST_FOLDED_TAGS
 from ..common.lexicon import Lexicon
 from ..common.options import TrainingOptions
-from ..common.wordlists import list_sections, read_word_lists
+from ..common.wordlists import list_sections, read_word_lists, respelled
 from ..corpus.data import ONCE, Corpus, Sentences, ShowProgress
 from ..finishing.assembly import Assembler, Trained
 from ..finishing.selection import dev_scorer
@@ -45,6 +45,7 @@ def _material(
     lists = read_word_lists(options)
     sentences = Sentences.join(corpus.read(paths))
     lexicon = Lexicon(corpus.words, np.bincount(sentences.words, sentences.token_weights), ONCE)
+    lists = [respelled(words, lexicon.spelling) for words in lists]
     show_progress("learning how the corpus is tokenised", 0.01)
     assembler = Assembler(corpus, lexicon, options)
     text = None

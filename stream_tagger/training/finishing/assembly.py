@@ -41,7 +41,7 @@ class Assembler:
     def tokeniser(self) -> Tokeniser:
         sections = self._lexicon.sections | self.conventions
         words = vocabulary_of(sections, self._lexicon.known_count)
-        return Tokeniser(sections, words, self._options.newlines)
+        return Tokeniser(sections, words, self._options.newlines, self._options.join_hyphens)
 
     def encode(self, draft: Draft) -> bytes:
         corpus, options, lexicon = self._corpus, self._options, draft.lexicon

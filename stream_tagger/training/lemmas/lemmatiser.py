@@ -90,7 +90,8 @@ def _examples(by_form: _FormCounts, lexicon: Lexicon, lemmas: Words) -> Iterator
     for (form, tag, lemma), count in _commonest_first(by_form):
         plain = lexicon.words[form].decode()
         if (form, tag) not in done and count <= most and 0 < len(plain) <= _LONGEST_WORD:
-            plain_lemma, lower_lemma = forms(lemmas[lemma])
+            plain_lemma = forms(lemmas[lemma])[0]  # it may have vowel signs that no word has
+            lower_lemma = lexicon.spelling.in_lower_case(plain_lemma)
             lower = lexicon.words[lexicon.lower[form]].decode()
             yield _Example(plain, lower, tag, plain_lemma.decode(), lower_lemma.decode())
         done.add((form, tag))

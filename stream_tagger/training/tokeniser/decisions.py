@@ -1,6 +1,7 @@
 """Learns the weights of a yes-or-no decision, starting from trust in a general rule."""
 
 from collections.abc import Collection, Iterable
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,6 @@ from ..common.learning import LearningSettings, TrainedWeights, TrainingSet
 from ..common.tables import packed_weights, quantised
 from ..corpus.data import Array
 
-Sentence = list[SurfaceToken]
-
 _RULE_WEIGHT = 1.5  # nats of trust in the rule, before any evidence
 _EPOCHS = 10
 _SETTINGS = LearningSettings(rate=0.1, damping=0.1, margin=30, tolerance=0.002, dropout=0.2)
@@ -23,7 +22,9 @@ _NO, _YES = 0, 1  # the classifier's two tags
 class Decision(NamedTuple):
     section: str  # of a model, that has its weights
     features: int
-    firm_rules: Collection[int]
+    firm_rules: Collection[IntEnum]  # unless the treebank disagrees
+    least_wrong: int  # places, and their share of a rule's, for it to be firm no more
+    least_share_wrong: float
 
     def examples_in(self, data: bytes) -> Array:
         """Each has its features' keys, the rule that spoke, its proposal, and the right answer."""
@@ -31,21 +32,26 @@ class Decision(NamedTuple):
         return np.frombuffer(data, np.dtype([("keys", np.uint64, self.features), *flags]))
 
 
-def joined(parts: Iterable[tuple[str, bool]]) -> tuple[bytes, set[int]]:
-    """The text of parts that may have a space after them, and the bytes at which they end."""
-    text, ends = bytearray(), set()
-    for part, space_after in parts:
-        text += part.encode()
-        ends.add(len(text))
-        if space_after:
-            text += b" "
-    return bytes(text), ends
+class Learned(NamedTuple):
+    sections: dict[str, bytes]  # of a table whose weights add up to more than zero for a yes
+    firm_rules: list[str]
 
 
-def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> dict[str, bytes]:
-    """The sections of a table whose weights add up to more than zero for a yes."""
+def _firm_rules(decision: Decision, places: Array) -> list[IntEnum]:
+    """Those about which the treebank is silent, or with which it does not plainly disagree."""
+    firm = []
+    for rule in sorted(decision.firm_rules):
+        spoken = places[places["rule"] == rule]
+        wrong = np.count_nonzero(spoken["proposal"] != spoken["answer"])
+        if wrong < max(decision.least_wrong, decision.least_share_wrong * len(spoken)):
+            firm.append(rule)
+    return firm
+
+
+def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> Learned:
     places = decision.examples_in(b"".join(examples))
-    places = places[~np.isin(places["rule"], list(decision.firm_rules))]
+    firm = _firm_rules(decision, places)
+    places = places[~np.isin(places["rule"], firm)]
     proposal_keys = np.array(PROPOSAL_KEYS, np.uint64)
     keys, numbers = np.unique(np.append(proposal_keys, places["keys"]), return_inverse=True)
     gold = places["answer"].astype(np.int32)
@@ -63,4 +69,5 @@ def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> 
     for epoch in range(_EPOCHS):
         learner.learn(random.permutation(len(gold)).astype(np.uint32), seed + epoch)
     for_yes = quantised(weights.values[1:, _YES] - weights.values[1:, _NO])
-    return packed_weights(decision.section, keys, np.zeros(len(keys)), for_yes, 1)
+    table = packed_weights(decision.section, keys, np.zeros(len(keys)), for_yes, 1)
+    return Learned(table, [rule.name for rule in firm])

@@ -7,20 +7,22 @@ from ...core.words import Words
 from ...text.common.vocabulary import Vocabulary
 from ...text.cutting.gaps import FEATURES, Gaps
 from ...text.cutting.rules import FIRM_RULES
-from .decisions import Decision, Sentence, joined, learn_decision
+from ...text.segmenting.spans import SpanFinder
+from .decisions import Decision, Learned, learn_decision
+from .sample import Sentence, joined
 
-GAPS = Decision("gaps", FEATURES, FIRM_RULES)
-
-
-def learn_gaps(sample: list[Sentence], words: Vocabulary, seed: int) -> dict[str, bytes]:
-    return learn_decision(GAPS, _examples(sample, words), seed)
+GAPS = Decision("gaps", FEATURES, FIRM_RULES, least_wrong=8, least_share_wrong=0.2)
 
 
-def _examples(sample: list[Sentence], words: Vocabulary) -> Iterator[bytes]:
+def learn_gaps(sample: list[Sentence], finder: SpanFinder, words: Vocabulary, seed: int) -> Learned:
+    return learn_decision(GAPS, _examples(sample, finder, words), seed)
+
+
+def _examples(sample: list[Sentence], finder: SpanFinder, words: Vocabulary) -> Iterator[bytes]:
     gaps, batch = Gaps(words), Batch(Words())
     for text, cuts in map(joined, _renderings(sample)):
         batch.load(text)
-        yield gaps.examples(batch, cuts)
+        yield gaps.examples(batch, finder, cuts)
 
 
 def _renderings(sample: list[Sentence]) -> Iterator[list[tuple[str, bool]]]:
@@ -29,4 +31,4 @@ def _renderings(sample: list[Sentence]) -> Iterator[list[tuple[str, bool]]]:
         raw = [(token.text, token.space_after) for token in sentence]
         yield raw
         yield [*raw[:-1], (raw[-1][0], True), (following[0].text[:1], True)]
-        yield [(word, True) for token in sentence for word in token.words]
+        yield [(word.form, True) for token in sentence for word in token.words]

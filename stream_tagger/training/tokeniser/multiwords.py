@@ -1,78 +1,189 @@
-"""Learns a treebank's multiword tokens, and the endings that mark unseen ones."""
+"""Learns to rank the readings of a token, by a softmax over those that the rules give."""
 
+import zlib
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
 
+import msgpack
 import numpy as np
 
-from ...core.characters import forms
-from ...core.words import Words
+from ...core.weights import Weights
 from ...formats.common.base import SurfaceToken
 from ...text.common.languages import Language
-from .clitics import Readings, Stem, learn_clitics
+from ...text.common.vocabulary import Vocabulary, word_hash
+from ...text.multiwords.readings import (
+    EVIDENCE_COLUMNS,
+    FEATURES,
+    HABIT_KEYS,
+    Evidence,
+    Habit,
+    Readings,
+    reading_key,
+)
+from ..common.tables import packed_weights, quantised
+from ..corpus.data import Array, bounds_of
+from .multiword_rules import Analysis, Reading, analysed, rules_of
+from .ranking import Candidates, RankingSettings, fitted
+from .sample import Sentence, folds_of
 
-_ENDING_LENGTHS = range(2, 8)
-_LEAST_TYPES, _LEAST_SHARE = 4, 0.7  # of the tokens with an ending, that must lose it
-_MOST_SLIPS = 2  # times that a writer may have left out an apostrophe, as in "travelers"
+_SETTINGS = RankingSettings(epochs=8, rate=0.15, damping=0.1, dropout=0.2, cost=0.5)
+_TRUST = {Habit.SOMETIMES: 2.0, Habit.MOSTLY: 3.0, Habit.ALWAYS: 4.0}  # nats, before any evidence
+_LEAST_WEIGHT = 0.02
+_MOST_LETTERS_MORE = 2
+_TAGS = 32  # that a cell of evidence has room for
+_EVIDENCE = "readings.evidence"
 
 
-def _lower(word: str) -> str:
-    return forms(word.encode())[1].decode()
+class _Use(NamedTuple):
+    """A token as the treebank once or often has it."""
+
+    token: str
+    words: Reading
+    lemmas: tuple[str, ...]
+    tags: tuple[int, ...]
 
 
-def learn_multiwords(tokens: Sequence[SurfaceToken], language: Language) -> dict[str, bytes]:
-    usual = _usual_readings(tokens)
-    listed = {word.replace("+", ""): tuple(word.split("+")) for word in language["contractions"]}
-    if any(usual.get(text) == words for text, words in listed.items()):
-        usual = listed | usual
-    table, actions = Words(), {}
-    for text, words in usual.items():
-        if len(words) > 1:
-            entry = table.add(text.encode())
-            actions[entry] = table.add("\t".join(words).encode())
-    for ending, cut in _endings(usual).items():
-        actions[table.add(b"\t" + ending.encode())] = cut
-    array = np.array([actions.get(entry, -1) for entry in range(len(table))], np.int32)
-    first_words = {(t.words[0], t.lemma, t.tag, len(t.words) > 1) for t in tokens if t.words}
-    stems = {
-        Stem(_lower(word), _lower(lemma), tag, is_host) for word, lemma, tag, is_host in first_words
-    }
+def learn_multiwords(
+    sample: list[Sentence], words: Vocabulary, language: Language, seed: int
+) -> dict[str, bytes]:
+    """Each fold is read with the others' rules and counts, as a new text will be."""
+    if all(len(token.words) == 1 for sentence in sample for token in sentence):
+        return {}
+    lower = cache(lambda word: words.spelling.forms(word.encode())[1].decode())
+    tags = Counter(word.upos for s in sample for token in s for word in token.words).most_common()
+    numbers = {tag: min(number, _TAGS - 1) for number, (tag, _) in enumerate(tags, 1)}
+    folds = [[token for sentence in fold for token in sentence] for fold in folds_of(sample)]
+    uses = [[_use_of(token, lower, numbers) for token in fold] for fold in folds]
+    counts = Counter(use for fold in uses for use in fold)
+    counts.update(_listed(counts, language))
+    analyses = analysed({(use.token, use.words) for use in counts if len(use.words) > 1})
+    examples = []
+    for tokens, fold in zip(folds, uses, strict=True):
+        others = _Counted(counts - Counter(fold), analyses)
+        evidence = Weights(others.evidence(), _EVIDENCE, EVIDENCE_COLUMNS)
+        examples.append(
+            Readings(words, others.rules, evidence).examples(
+                [token.text.encode() for token in tokens],
+                ["\t".join(use.words).encode() for use in fold],
+            )
+        )
+    everything = _Counted(counts, analyses)
+    keys, rights, sizes = map(b"".join, zip(*examples, strict=True))
     return {
-        **table.sections("multiwords"),
-        "multiwords.actions": array.tobytes(),
-        **learn_clitics(usual, sorted(stems), language),
+        "readings.rules": msgpack.packb(everything.rules),
+        **everything.evidence(),
+        **_weights(np.frombuffer(keys, np.uint64), rights, np.frombuffer(sizes, np.uint32), seed),
     }
 
 
-def _usual_readings(tokens: Sequence[SurfaceToken]) -> Readings:
-    readings: dict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
-    for (text, words), count in Counter((t.text, tuple(t.words)) for t in tokens).items():
-        if words and text.strip():
-            readings[_lower(text)][tuple(map(_lower, words))] += count
-    usual = {}
-    for text, counts in readings.items():
-        words, count = counts.most_common(1)[0]
-        is_slip = count <= _MOST_SLIPS and len(text) > 4 and words == (text[:-1], text[-1])
-        usual[text] = (text,) if is_slip and text.isalpha() else words
-    return usual
+def _use_of(token: SurfaceToken, lower: Callable[[str], str], numbers: Mapping[str, int]) -> _Use:
+    """An abbreviation is left as it is, though a treebank may spell out "z." as "zu dem"."""
+    text, forms = lower(token.text), tuple(lower(word.form) for word in token.words)
+    is_abbreviation = text.endswith(".") and "".join(forms) != text
+    if len(forms) == 1 or is_abbreviation or any(part.split() != [part] for part in (text, *forms)):
+        forms = (text,)
+    words = token.words[: len(forms)]
+    lemmas = tuple(lower(word.lemma) for word in words)
+    return _Use(text, forms, lemmas, tuple(numbers[word.upos] for word in words))
 
 
-def _endings(usual: Readings) -> dict[str, int]:
-    """Those with an apostrophe or the like, after which most tokens lose as many characters."""
-    cuts: dict[str, Counter[int]] = defaultdict(Counter)
-    for text, words in usual.items():
-        cut = len(words[1]) if len(words) == 2 and "".join(words) == text else 0
-        for length in _ENDING_LENGTHS:
-            if length < len(text) and not text[-length:].isalpha():
-                cuts[text[-length:]][cut if cut <= length else 0] += 1
-    endings = {}
-    for ending, counts in cuts.items():
-        cut, count = counts.most_common(1)[0]
-        if count >= max(_LEAST_TYPES, _LEAST_SHARE * counts.total()):
-            endings[ending] = cut
-    # One that cuts nothing matters only where it overrules a shorter one, as "0's" does "'s".
-    return {
-        ending: cut
-        for ending, cut in endings.items()
-        if cut or any(endings.get(ending[start:]) for start in range(1, len(ending)))
+def _listed(counts: Counter[_Use], language: Language) -> Iterator[_Use]:
+    """The package's, where the treebank splits such a last word from others."""
+    last_words = {
+        use.words[-1] for use in counts if len(use.words) > 1 and "".join(use.words) == use.token
     }
+    seen = {use.token for use in counts}
+    listed = [tuple(entry.split("+")) for entry in language["multiword tokens"]]
+    for words in listed if last_words & {words[-1] for words in listed} else ():
+        if "".join(words) not in seen:
+            yield from [_Use("".join(words), words, words, (0,) * len(words))] * 3
+
+
+def _grade(count: int) -> int:
+    """1, 2, 3 to 5, 6 to 15, and more."""
+    return (count > 0) + (count > 1) + (count > 2) + (count > 5) + (count > 15)
+
+
+@cache
+def _hash(text: str) -> int:
+    return word_hash(text.encode())
+
+
+class _Counted:
+    """What some of the treebank says of tokens, words and stems."""
+
+    def __init__(self, uses: Counter[_Use], analyses: Mapping[tuple[str, Reading], Analysis]) -> None:
+        self._whole, self._words, self._stems = Counter[str](), Counter[str](), Counter[str]()
+        self._split, self._tagged = Counter[tuple[str, Reading]](), Counter[tuple[str, int]]()
+        self._lemmas = Counter[tuple[str, int]]()
+        for (token, words, lemmas, tags), count in uses.items():
+            if len(words) == 1:
+                self._whole[token] += count
+            else:
+                self._split[token, words] += count
+                self._stems[analyses[token, words].stem] += count
+            for word, lemma, tag in zip(words, lemmas, tags, strict=True):
+                self._words[word] += count
+                self._tagged[word, tag] += count
+                self._lemmas[lemma, tag] += count
+        self.rules = rules_of(self._split, analyses, self._words)
+
+    def evidence(self) -> dict[str, bytes]:
+        multiwords = Counter[str]()
+        for (token, _), count in self._split.items():
+            multiwords[token] += count
+        tags = {word: tag for (word, tag), _ in reversed(self._tagged.most_common())}
+        graded = {
+            Evidence.AS_WORD: self._words,
+            Evidence.AS_STEM: self._stems,
+            Evidence.AS_WHOLE_TOKEN: self._whole,
+            Evidence.AS_MULTIWORD: multiwords,
+        }
+        cells = [
+            (_hash(word), column, _grade(count))
+            for column, counts in graded.items()
+            for word, count in counts.items()
+        ]
+        cells += [(_hash(word), Evidence.TAG, tag) for word, tag in tags.items()]
+        cells += [(_hash(start), Evidence.LONGER_WORD, v) for start, v in self._starts().items()]
+        cells += [(key, Evidence.HABIT, habit) for key, habit in self._habits(multiwords)]
+        keys, columns, values = np.array(cells, np.uint64).reshape(-1, 3).T
+        return packed_weights(_EVIDENCE, keys, columns, values.astype(np.int16), EVIDENCE_COLUMNS)
+
+    def _starts(self) -> dict[str, int]:
+        """Of words that are a little longer: the tag and the rest of the nearest, a lemma first."""
+        starts: dict[str, int] = {}
+        ranked = [*self._lemmas.most_common(), *self._tagged.most_common()]
+        for size in range(1, _MOST_LETTERS_MORE + 1):
+            for (word, tag), _ in ranked:
+                if len(word) > size + 1 and word[:-size] not in starts:
+                    starts[word[:-size]] = tag + _TAGS * (zlib.crc32(word[-size:].encode()) % 1000)
+        return starts
+
+    def _habits(self, multiwords: Counter[str]) -> Iterator[tuple[int, int]]:
+        """Of each reading of the tokens that are ever split."""
+        whole = {(token, (token,)): self._whole[token] for token in multiwords}
+        for (token, words), count in {**self._split, **whole}.items():
+            total = multiwords[token] + self._whole[token]
+            habit = Habit.SOMETIMES + (2 * count > total) + (count == total)
+            if count:
+                key = reading_key(_hash(token), _hash("\t".join(words)))
+                yield key, habit + Habit.HABITS * _grade(count)
+
+
+def _weights(keys: Array, rights: bytes, sizes: Array, seed: int) -> dict[str, bytes]:
+    trusted = np.array([HABIT_KEYS[habit] for habit in _TRUST], np.uint64)
+    distinct, numbers = np.unique(np.append(trusted, keys), return_inverse=True)
+    initial = np.zeros(len(distinct))
+    initial[numbers[: len(trusted)]] = list(_TRUST.values())
+    candidates = Candidates(
+        features=numbers[len(trusted) :].astype(np.uint32),
+        feature_bounds=np.arange(0, len(keys) + 1, FEATURES, dtype=np.uint32),
+        candidate_bounds=bounds_of(sizes).astype(np.uint32),
+        is_right=np.frombuffer(rights, np.uint8),
+    )
+    weights = fitted(candidates, initial, _SETTINGS, seed)
+    kept = np.abs(weights) >= _LEAST_WEIGHT
+    return packed_weights("readings", distinct[kept], np.zeros(kept.sum()), quantised(weights[kept]), 1)

@@ -1,39 +1,94 @@
 """Learns where a treebank's sentences end, from its paragraphs as the earlier passes cut them."""
 
+from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
 
 from ...core.batch import Batch
 from ...core.words import Words
-from ...text.common.vocabulary import Vocabulary
-from ...text.sentences.rules import FIRM_RULES
+from ...text.common.conventions import Conventions
+from ...text.segmenting.joiner import side_for
+from ...text.sentences.rules import FIRM_RULES, Unmarked
 from ...text.sentences.splitter import FEATURES, Splitter
 from ...text.tokeniser import Tokeniser
-from .decisions import Decision, Sentence, joined, learn_decision
+from .decisions import Decision, Learned, learn_decision
+from .sample import Sentence, joined
 
-SENTENCE_ENDS = Decision("breaks", FEATURES, FIRM_RULES)
+SENTENCE_ENDS = Decision("breaks", FEATURES, FIRM_RULES, least_wrong=4, least_share_wrong=0.1)
+_LEAST_ENDS, _LEAST_SHARE_OF_MARK = 3, 0.05  # of a mark's uses, that end a sentence
+_CLOSERS = "\"')]»«”“’」』"
+_FEW, _MANY = 0.02, 0.1  # of the ends
+_SHARE_WITHOUT_CAUTION = 0.25
 
 
-def learn_sentence_ends(
-    sample: list[Sentence], words: Vocabulary, tokeniser: Tokeniser, seed: int
-) -> dict[str, bytes]:
-    return learn_decision(SENTENCE_ENDS, _examples(sample, words, tokeniser), seed)
+def with_sentence_ends(conventions: Conventions, sample: list[Sentence]) -> Conventions:
+    """With the marks and the other places at which the treebank's sentences may end."""
+    ends = [pair for paragraph in _paragraphs(sample) for pair in pairwise(paragraph)]
+    uses = Counter(token.text[-1] for sentence in sample for token in sentence)
+    marks = Counter(_last_mark(sentence) for sentence, _ in ends)
+    others = [
+        mark
+        for mark, count in marks.items()
+        if mark and mark not in conventions.stops
+        if count >= max(_LEAST_ENDS, _LEAST_SHARE_OF_MARK * uses[mark])
+    ]
+    places = Counter(
+        _place_between(sentence, following) for sentence, following in ends if not _last_mark(sentence)
+    )
+    share = places.total() / max(len(ends), 1)
+    unmarked = Unmarked.BEFORE_STARTERS if share >= _FEW else Unmarked.NOWHERE
+    for place in (Unmarked.BEFORE_CAPITALS, Unmarked.AT_SPACES, Unmarked.ANYWHERE):
+        if places[place] >= max(_LEAST_ENDS, _MANY * len(ends)):
+            unmarked = place
+    return conventions._replace(
+        other_marks="".join(sorted(others)),
+        unmarked_ends=int(unmarked),
+        caution=round(conventions.caution * max(1 - share / _SHARE_WITHOUT_CAUTION, 0)),
+    )
 
 
-def _examples(sample: list[Sentence], words: Vocabulary, tokeniser: Tokeniser) -> Iterator[bytes]:
-    splitter, batch = Splitter(words), Batch(Words())
+def _last_mark(sentence: Sentence) -> str:
+    """Before the closing quotes and brackets that touch it; empty if it ends with a word."""
+    last = sentence[-1].text[-1]
+    for token in reversed(sentence[:-1]):
+        if last not in _CLOSERS or token.space_after or not _is_mark(token.text[-1]):
+            break
+        last = token.text[-1]
+    return last if _is_mark(last) else ""
+
+
+def _is_mark(character: str) -> bool:
+    return side_for(character) == side_for(".")
+
+
+def _place_between(sentence: Sentence, following: Sentence) -> Unmarked:
+    if not sentence[-1].space_after:
+        return Unmarked.ANYWHERE
+    return Unmarked.AT_SPACES if following[0].text[0].islower() else Unmarked.BEFORE_CAPITALS
+
+
+def learn_sentence_ends(sample: list[Sentence], tokeniser: Tokeniser, seed: int) -> Learned:
+    return learn_decision(SENTENCE_ENDS, _examples(sample, tokeniser), seed)
+
+
+def _examples(sample: list[Sentence], tokeniser: Tokeniser) -> Iterator[bytes]:
+    """Where the treebank mostly has no space between sentences, users' text may have one."""
+    splitter, batch = Splitter(tokeniser.words), Batch(Words())
+    is_unspaced = 2 * sum(sentence[-1].space_after for sentence in sample) < len(sample)
     for paragraph in _paragraphs(sample):
-        text, ends = joined((sentence, True) for sentence in paragraph)
-        batch.load(b"")
-        tokeniser.add_document(batch, text, 0, False)
-        yield splitter.examples(batch, ends)
+        texts = [joined((token.text, token.space_after) for token in s)[0] for s in paragraph]
+        for is_spaced in (False, True) if is_unspaced else (False,):
+            text, ends = joined(
+                (text.decode().rstrip(), is_spaced or text.endswith(b" ")) for text in texts
+            )
+            batch.load(b"")
+            tokeniser.add_document(batch, text, 0, False)
+            yield splitter.examples(batch, ends)
 
 
-def _paragraphs(sample: list[Sentence]) -> Iterator[list[str]]:
-    paragraph: list[str] = []
-    for sentence in sample:
-        if sentence[0].opens_paragraph:
-            yield paragraph
-            paragraph = []
-        text, _ = joined((token.text, token.space_after) for token in sentence)
-        paragraph.append(text.decode().rstrip())
-    yield paragraph
+def _paragraphs(sample: list[Sentence]) -> list[list[Sentence]]:
+    """A comment that opens one before most sentences says nothing of paragraphs."""
+    starts = [at for at, sentence in enumerate(sample) if at and sentence[0].opens_paragraph]
+    bounds = [0, *(starts if 2 * len(starts) < len(sample) else []), len(sample)]
+    return [sample[start:end] for start, end in pairwise(bounds)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import StreamTaggerError
-from ...core.characters import forms
+from ...core.spelling import Spelling
 from ...core.words import Words
 from ...formats.common.base import Setup
 from ...storage.shards import find_shards
@@ -44,11 +44,12 @@ class UntaggedText:
     words: Words
     counts: Array  # of each word
     passages: list[tuple[Array, Array]]  # the tokens of each, and its sentences' lengths
+    spelling: Spelling
 
     @cached_property
     def lower_cased(self) -> LowerCased:
         lowers = Words()
-        numbers = [lowers.add(forms(self.words[word])[1]) for word in range(len(self.words))]
+        numbers = [lowers.add(self.spelling.forms(self.words[word])[1]) for word in range(len(self.words))]
         counts = np.bincount(numbers, self.counts)
         order = np.argsort(-counts, kind="stable")
         words = [lowers[word].decode() for word in order.tolist()]
@@ -72,7 +73,7 @@ def read_untagged(
             size = sum(passage.size for passage in kept)
     if not tokens:
         raise StreamTaggerError(f"{', '.join(options.untagged[:3])}: the untagged text is empty")
-    return _joined(kept)
+    return _joined(kept, tokeniser.words.spelling)
 
 
 def _passages(options: TrainingOptions, tokeniser: Tokeniser) -> Iterator[Passage]:
@@ -91,7 +92,7 @@ def _passage(read: ReadChunk) -> Passage:
     return Passage([words[word] for word in range(len(words))], tokens, lengths)
 
 
-def _joined(passages: list[Passage]) -> UntaggedText:
+def _joined(passages: list[Passage], spelling: Spelling) -> UntaggedText:
     """Empties the list as it goes."""
     words, renumbered = Words(), []
     passages.reverse()
@@ -102,4 +103,4 @@ def _joined(passages: list[Passage]) -> UntaggedText:
     counts = np.zeros(len(words), np.int64)
     for tokens, _ in renumbered:
         np.add.at(counts, tokens, 1)
-    return UntaggedText(words, counts, renumbered)
+    return UntaggedText(words, counts, renumbered, spelling)

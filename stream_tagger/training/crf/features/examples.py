@@ -127,8 +127,8 @@ def _spelled(cased_words: Array, lexicon: Lexicon) -> tuple[list[bytes], Array]:
     for word, case in zip(*(part.tolist() for part in np.divmod(distinct, _CASES)), strict=True):
         text, plain = lexicon.words[word], lexicon.plain[word]
         if case:
-            recased = text.decode().lower() if case == 1 else text.decode().upper()
-            text = forms(recased.encode())[0]
+            recase = lexicon.spelling.in_lower_case if case == 1 else lexicon.spelling.in_capitals
+            text = lexicon.spelling.forms(recase(text))[0]
             plain = lexicon.words.index(text)
         texts.append(text)
         plains.append(plain)

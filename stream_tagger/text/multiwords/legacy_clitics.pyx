@@ -1,21 +1,21 @@
-"""The pass that makes words of tokens, and splits those that are several.
+"""Splits multiword tokens as models in format 4 or earlier do.
 
 Those that training saw are listed. A new one needs evidence: an ending with an apostrophe, a clitic
 after a hyphen, or a clitic after a form that is known to take it.
 """
-from libc.string cimport memcpy, memset, strlen
+cimport cython
+from libc.string cimport memcpy
 
-from ..core.base cimport exactly, require, u32
-from ..core.characters cimport (
-    MARK, first_character, first_point, is_short_ascii_word, is_upper, kind_of, ligature_letters,
-    lower_form, next_character, next_point, plain_form, put_point, step_back, to_upper,
-)
-from ..core.layers cimport push_flag, push_span
-from ..core.memory cimport extend, put, put_byte
-from ..core.spans cimport position_of
-from ..core.words cimport find, size_of, text_of
-from .common.sieve cimport catch_ending, catch_token, is_simple
-from .common.tokens cimport put_spans
+from ...core.base cimport Span, exactly, i32, require, u8, u64
+from ...core.batch cimport Batch
+from ...core.characters cimport first_point, is_short_ascii_word, is_upper, step_back
+from ...core.memory cimport put, put_byte
+from ...core.spans cimport position_of
+from ...core.words cimport Words, find, size_of, text_of
+from ..common.sieve cimport catch_ending, catch_token, is_simple
+from ..common.tokens cimport Tokens
+from ..common.vocabulary cimport Vocabulary
+from .splitter cimport Multiwords, add_whole_tokens, add_word, length_of
 
 cdef enum:
     LONGEST_ENDING = 7  # characters
@@ -25,19 +25,24 @@ cdef enum:
     HOST_ENDING = 3  # bytes, by which a host of LONG_HOST bytes may be known
     LONG_HOST = 7
 
-MOST_CLITIC_FORMS, HOST_ENDING_BYTES = MOST_CLITICS, HOST_ENDING
 
+@cython.final
+cdef class LegacyClitics(Multiwords):
+    cdef Words lexicon
+    cdef Words listed  # "della", its words "di\tla", and endings such as "\tn't"
+    cdef const i32* actions  # for a token the id of its words; for an ending the characters to cut
+    cdef Words clitics, clitic_words  # "selo" and "se\tlo"; "-se" and "se"
+    cdef Words hosts
+    cdef const u64* host_clitics  # for each host, a bit for each clitic that it takes
+    cdef object arrays
 
-cdef class Multiwords:
-    def __init__(self, sections, Words lexicon):
+    def __init__(self, sections, Vocabulary words):
         cdef size_t entry
-        self.arrays, self.lexicon = sections, lexicon
+        super().__init__(words.spelling)
+        self.arrays, self.lexicon = sections, words.lexicon
         self.listed = Words.mapped(sections, "multiwords")
         self.actions = <const i32*>exactly(
             sections["multiwords.actions"], sizeof(i32), self.listed.count)
-        self.plain = Buffer()
-        self.lower = Buffer()
-        self.scratch = Buffer()
         for entry in range(self.listed.count):
             text = self.listed[entry].decode()
             if text.startswith("\t"):
@@ -72,7 +77,6 @@ cdef class Multiwords:
         return 0
 
     cdef int split(self, Batch batch, const Tokens* tokens) except -1 nogil:
-        """Add the words of a block's tokens to the batch."""
         cdef size_t at, place, done = 0
         for at in range(tokens.doubtful_count):
             place = tokens.doubtful[at]
@@ -87,8 +91,8 @@ cdef class Multiwords:
         cdef i32 entry, cut
         if size > LONGEST_MULTIWORD or is_simple(&self.sieve, text + token.start, size):
             return add_word(batch, token, token, False)
-        plain_form(text + token.start, size, self.plain)
-        lower_form(self.plain.data, self.plain.size, self.lower)
+        self.spelling.plain(text + token.start, size, self.plain)
+        self.spelling.lower(self.plain.data, self.plain.size, self.lower)
         entry = find(self.listed, self.lower.data, self.lower.size)
         if entry >= 0 and self.actions[entry] >= 0:
             entry = self.actions[entry]
@@ -100,7 +104,7 @@ cdef class Multiwords:
         if self.add_clitics(batch, token):
             return 0
         cut = self.ending_to_cut()
-        at = after_characters(text, token, length_of(self.lower.data, self.lower.size) - cut)
+        at = self.after_characters(text, token, length_of(self.lower.data, self.lower.size) - cut)
         if cut <= 0 or not token.start < at < token.end:
             return add_word(batch, token, token, False)
         if position_of(self.lower.data, Span(0, self.lower.size - cut), c"'") < self.lower.size - cut:
@@ -162,54 +166,10 @@ cdef class Multiwords:
         return cut
 
     cdef int add_words(self, Batch batch, Span token, const u8* words, size_t size) except -1 nogil:
-        """Cut the user's characters if these words, with tabs between, spell the token in `lower`."""
-        cdef size_t at = 0, end
-        cdef Span word = Span(token.start, token.start)
-        if not spells(words, size, self.lower.data, self.lower.size):
-            return self.add_respelled(batch, token, words, size)
-        while at < size:
-            end = position_of(words, Span(at, size), c"\t")
-            word.start = word.end
-            word.end = token.end if end == size else after_characters(
-                batch.text.data, Span(word.start, token.end), length_of(words + at, end - at))
-            if word.start < word.end:
-                add_word(batch, word, word, word.start > token.start)
-            at = end + 1
-        return 0
-
-    cdef int add_respelled(self, Batch batch, Span token, const u8* words, size_t size) except -1 nogil:
-        """Write the words, with the capitals of the token in `plain`."""
-        cdef size_t at = 0, end, probe
-        cdef Span word
-        cdef bint capital = is_upper(first_point(self.plain.data))
-        cdef bint capitals = capital and is_upper(
-            first_point(self.plain.data + step_back(self.plain.data, self.plain.size)))
-        while at < size:
-            end = position_of(words, Span(at, size), c"\t")
-            probe = at
-            if at < end:
-                self.plain.size = 0
-                while probe < end and (capitals or (capital and probe == 0)):
-                    put_point(self.plain, to_upper(next_point(words, &probe)))
-                put(self.plain, words + probe, end - min(probe, end))
-                batch.store(self.plain.data, self.plain.size, &word)
-                add_word(batch, word, token, at > 0)
-            at = end + 1
-        return 0
-
-
-cdef inline int add_word(Batch batch, Span word, Span source, bint joined) except -1 nogil:
-    push_span(batch.words, word)
-    push_span(batch.sources, source)
-    return push_flag(batch.joined, joined)
-
-
-cdef inline int add_whole_tokens(Batch batch, const Span* tokens, size_t count) except -1 nogil:
-    if count:
-        put_spans(batch.words, tokens, count)
-        put_spans(batch.sources, tokens, count)
-        memset(extend(batch.joined, count), False, count)
-    return 0
+        """These have tabs between, and may spell the token in `lower`."""
+        if spells(words, size, self.lower.data, self.lower.size):
+            return self.add_cut(batch, token, words, size)
+        return self.add_respelled(batch, token, words, size)
 
 
 cdef bint spells(const u8* words, size_t size, const u8* token, size_t token_size) noexcept nogil:
@@ -220,25 +180,3 @@ cdef bint spells(const u8* words, size_t size, const u8* token, size_t token_siz
                 return False
             matched += 1
     return matched == token_size
-
-
-cdef Py_ssize_t length_of(const u8* plain, size_t size) noexcept nogil:
-    """In characters, without their marks."""
-    cdef size_t at = 0
-    cdef Py_ssize_t length = 0
-    while at < size:
-        length += kind_of(next_point(plain, &at)) != MARK
-    return length
-
-
-cdef size_t after_characters(const u8* text, Span span, Py_ssize_t count) noexcept nogil:
-    """Step past so many characters of the span's plain form, and their marks."""
-    cdef size_t at = span.start
-    cdef u32 point
-    while at < span.end and (count > 0 or kind_of(first_character(text, Span(at, span.end))) == MARK):
-        point = next_character(text, &at, span.end)
-        if ligature_letters(point) != NULL:
-            count -= strlen(ligature_letters(point))
-        else:
-            count -= kind_of(point) != MARK
-    return at

@@ -1,0 +1,8 @@
+from ...core.batch import Batch
+from ...core.memory import Sections
+from ..common.vocabulary import Vocabulary
+from .windows import Windows
+
+class Segmenter(Windows):
+    def __init__(self, words: Vocabulary, sections: Sections | None = None) -> None: ...
+    def load(self, batch: Batch) -> None: ...
