@@ -92,26 +92,45 @@ class Tagger:
         return (tags for held in batches for tags in self._tag_batch(held))
 
     def tag_text(
-        self, text: str, *, confidence: bool = False, newlines: str = "auto", join_hyphens: bool = False
+        self,
+        text: str,
+        *,
+        confidence: bool = False,
+        newlines: str = "auto",
+        join_hyphens: bool = False,
     ) -> list[Token]:
         """Split raw text into sentences and words, and tag them."""
         tokeniser = self._tokeniser(newlines, join_hyphens)
         return self._tag_texts([_checked_text(text)], confidence, tokeniser)[0]
 
     def pipe_text(
-        self, texts: Iterable[str], *, confidence: bool = False, newlines: str = "auto", join_hyphens: bool = False
+        self,
+        texts: Iterable[str],
+        *,
+        confidence: bool = False,
+        newlines: str = "auto",
+        join_hyphens: bool = False,
     ) -> Iterator[list[Token]]:
         """Each raw text's tokens, lazily, reading a few thousand tokens ahead."""
         if isinstance(texts, str | bytes):
             raise TypeError("pipe_text takes many texts; for one string use tag_text")
-        self._tokeniser(newlines, join_hyphens)  # a bad value should fail now, not at the first text
+        self._tokeniser(
+            newlines, join_hyphens
+        )  # a bad value should fail now, not at the first text
         return (
             tokens
             for held in _in_batches(map(_checked_text, texts), _BATCH_CHARACTERS)
             for tokens in self._tag_texts(held, confidence, self._tokeniser(newlines, join_hyphens))
         )
 
-    def tag_arrow(self, column: Any, *, confidence: bool = False, newlines: str = "auto", join_hyphens: bool = False) -> Any:
+    def tag_arrow(
+        self,
+        column: Any,
+        *,
+        confidence: bool = False,
+        newlines: str = "auto",
+        join_hyphens: bool = False,
+    ) -> Any:
         """For an Arrow column of texts or of lists of tokens: a struct array with a row for each.
 
         Its fields are lists, as in a Parquet output. This needs the extra `parquet`.
@@ -119,7 +138,9 @@ class Tagger:
         require_pyarrow()
         from .formats.parquet.arrow.structs import tagged_structs
 
-        return tagged_structs(column, self._engine(confidence), self._tokeniser(newlines, join_hyphens))
+        return tagged_structs(
+            column, self._engine(confidence), self._tokeniser(newlines, join_hyphens)
+        )
 
     def annotate(self, tokens: Sequence[str], *, confidence: bool = False) -> list[Token]:
         """Tokens for a sentence that is already split. Offsets are as if spaces joined it."""
@@ -128,7 +149,9 @@ class Tagger:
         engine.batch.add_words(_checked(tokens))
         return self._tagged(engine)[0]
 
-    def _tag_texts(self, texts: list[str], confidence: bool, tokeniser: Tokeniser) -> list[list[Token]]:
+    def _tag_texts(
+        self, texts: list[str], confidence: bool, tokeniser: Tokeniser
+    ) -> list[list[Token]]:
         engine = self._engine(confidence)
         engine.batch.load(b"")
         for text in texts:

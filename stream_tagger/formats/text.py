@@ -31,7 +31,9 @@ class Text(LineFormat):
         if options.split_sentences:
             if options.join_hyphens or not _have_broken_words(lines):
                 return None
-            return f"{source.shard.label} has words that a line end breaks; --join-hyphens joins them"
+            return (
+                f"{source.shard.label} has words that a line end breaks; --join-hyphens joins them"
+            )
         if options.newlines == "space" or options.join_hyphens:
             given = "--join-hyphens" if options.join_hyphens else "--newlines space"
             return f"{given} changes nothing in text without --split-sentences"

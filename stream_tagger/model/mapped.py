@@ -112,7 +112,9 @@ class Model:
         temperature = temperature or self.temperature
         return Decoder(self.scorer(), search, margin, beam, paths, confidence, temperature)
 
-    def tokeniser(self, newlines: str = "auto", abbreviations: Iterable[str] = (), join_hyphens: bool = False) -> Tokeniser:
+    def tokeniser(
+        self, newlines: str = "auto", abbreviations: Iterable[str] = (), join_hyphens: bool = False
+    ) -> Tokeniser:
         words = vocabulary_of(self.sections, self.header["known_words"], abbreviations)
         return Tokeniser(self.sections, words, newlines, join_hyphens)
 

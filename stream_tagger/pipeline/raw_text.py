@@ -31,7 +31,9 @@ class NoTreebank(StreamTaggerError):
     pass
 
 
-def score_raw_text(shards: Sequence[Shard], model: Model, options: JobOptions) -> dict[str, Matches]:
+def score_raw_text(
+    shards: Sequence[Shard], model: Model, options: JobOptions
+) -> dict[str, Matches]:
     """Tokens, sentences and words, and the layers that the model has."""
     worker = Worker(model, replace(options, split_sentences=True))
     totals: dict[str, Matches] = defaultdict(Matches)
@@ -101,6 +103,8 @@ def _sentences_of(shard: Shard, options: JobOptions) -> Sentences:
         reader = stream.format.reader(Setup(options, "upos", header=stream.header))
         for chunk in filter(None, stream.chunks()):
             for repair in reader.read(batch, chunk, stream.encoding).repairs:
-                raise NoTreebank(f"{shard.label}:{repair.line}: {repair.cause}, so its raw text is lost")
+                raise NoTreebank(
+                    f"{shard.label}:{repair.line}: {repair.cause}, so its raw text is lost"
+                )
             sentences += stream.format.surface_tokens(chunk.data, stream.header)
     return sentences

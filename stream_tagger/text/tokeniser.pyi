@@ -7,7 +7,11 @@ NEWLINES: dict[str, int]
 class Tokeniser:
     words: Vocabulary
     def __init__(
-        self, sections: Sections, words: Vocabulary, newlines: str = "auto", join_hyphens: bool = False
+        self,
+        sections: Sections,
+        words: Vocabulary,
+        newlines: str = "auto",
+        join_hyphens: bool = False,
     ) -> None: ...
     def scan_lines(self, batch: Batch) -> None: ...
     def scan_prose(self, batch: Batch) -> None: ...

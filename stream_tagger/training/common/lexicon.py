@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.characters import forms
 from ...core.spelling import Spelling
 from ...core.words import Words
 from ..corpus.data import Array
@@ -20,7 +19,9 @@ class Lexicon:
         self.known_count = int(np.count_nonzero(counts >= min(least, counts.max())))
         self.known_counts = counts[order[: self.known_count]]
         known = [seen[word] for word in order[: self.known_count]]
-        self._spelling_sections = learn_spelling(zip(known, self.known_counts.tolist(), strict=True))
+        self._spelling_sections = learn_spelling(
+            zip(known, self.known_counts.tolist(), strict=True)
+        )
         self.spelling = Spelling(self._spelling_sections)
         self.words = Words()
         self._forms: list[tuple[int, int]] = []

@@ -47,7 +47,9 @@ def learn_spelling(counted: Iterable[tuple[bytes, float]]) -> dict[str, bytes]:
     for space in _SPACES if counts.keys() & set(" " + _SPACES) else ():
         entries[space] = _Entry(Change.TWIN, ord(" "))
     _pair_cases(words, sorted(counts), entries)
-    table = (ENTRY.pack(ord(character), *astuple(entries[character])) for character in sorted(entries))
+    table = (
+        ENTRY.pack(ord(character), *astuple(entries[character])) for character in sorted(entries)
+    )
     return {SECTION: b"".join(table)}
 
 
@@ -65,7 +67,9 @@ def _optional_marks() -> list[str]:
 def _accented_letters() -> dict[str, str]:
     """Each with its base and its accents."""
     parts = {c: unicodedata.normalize("NFD", c) for c in map(chr, range(_LAST_WITH_ACCENTS))}
-    return {c: d for c, d in parts.items() if script_of(c) and d[1:] and all(map(_is_accent, d[1:]))}
+    return {
+        c: d for c, d in parts.items() if script_of(c) and d[1:] and all(map(_is_accent, d[1:]))
+    }
 
 
 def _with_other_accents(counts: Mapping[str, float]) -> Iterator[tuple[str, str]]:

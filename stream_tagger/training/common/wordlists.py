@@ -79,7 +79,9 @@ def read_word_lists(options: TrainingOptions) -> list[WordList]:
 def respelled(words: WordList, spelling: Spelling) -> WordList:
     """Of several words with one plain form, that which is spelled so counts."""
     classes = {spelling.forms(word)[0]: levels for word, levels in words.classes.items()}
-    return words._replace(classes={word: words.classes.get(word, classes[word]) for word in classes})
+    return words._replace(
+        classes={word: words.classes.get(word, classes[word]) for word in classes}
+    )
 
 
 def list_sections(lists: list[WordList]) -> dict[str, bytes]:

@@ -98,7 +98,9 @@ class Corpus:
         self.weights: dict[str, float] = {}  # by a shard's location; 1 for any other
         self.has_treebank = False
         self.sentence_count = self.token_count = 0
-        self._untagged_count = self._first_untagged = 0  # of the shard in hand; the second is a line
+        self._untagged_count = self._first_untagged = (
+            0  # of the shard in hand; the second is a line
+        )
 
     @property
     def tags(self) -> list[str]:
@@ -166,7 +168,11 @@ class Corpus:
         if (tags == UNTAGGED).any():
             self._leave_out(read, tags == UNTAGGED)
             lengths = np.add.reduceat(tags != UNTAGGED, bounds_of(lengths)[:-1], dtype=np.int64)
-            words, tags, lengths = words[tags != UNTAGGED], tags[tags != UNTAGGED], lengths[lengths > 0]
+            words, tags, lengths = (
+                words[tags != UNTAGGED],
+                tags[tags != UNTAGGED],
+                lengths[lengths > 0],
+            )
         self.sentence_count += len(lengths)
         self.token_count += len(words)
         return Sentences(words, tags, bounds_of(lengths), np.full(len(lengths), weight))

@@ -25,7 +25,7 @@ from ...model.tagsets import (
     sorted_features,
 )
 from ...storage.shards import Shard
-from .columns import MOST_TAGS, NO_TAG, BadToken, checked_tag, refuse_unique, too_many
+from .columns import MOST_TAGS, BadToken, checked_tag, refuse_unique, too_many
 from .completion import completed
 from .data import UNTAGGED, Array, Corpus, LemmaCounts, Sentences
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formats.common.base import SurfaceToken
 from ...text.common.decisions import PROPOSAL_KEYS
 from ..common.learner import Learner
 from ..common.learning import LearningSettings, TrainedWeights, TrainingSet

@@ -43,7 +43,9 @@ def analysed(readings: Collection[tuple[str, Reading]]) -> dict[tuple[str, Readi
     counts = Counter(word for _, words in readings for word in set(words))
     return {
         (token, words): _analysis(
-            token, words, min(range(len(words)), key=lambda at: (counts[words[at]], -len(words[at])))
+            token,
+            words,
+            min(range(len(words)), key=lambda at: (counts[words[at]], -len(words[at]))),
         )
         for token, words in readings
     }
@@ -94,7 +96,9 @@ def rules_of(
         for rule, count in seen.items()
         if count >= _LEAST_SHARE * _matches(rule, from_edge[Side(rule.side)])
     }
-    general.update(_infixes(seen, [(token, analyses[token, words]) for token, words in counts], known))
+    general.update(
+        _infixes(seen, [(token, analyses[token, words]) for token, words in counts], known)
+    )
     listed = []
     for (token, words), count in counts.items():
         rules = analyses[token, words].rules

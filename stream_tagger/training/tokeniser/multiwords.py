@@ -1,8 +1,8 @@
 """Learns to rank the readings of a token, by a softmax over those that the rules give."""
 
 import zlib
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -114,7 +114,9 @@ def _hash(text: str) -> int:
 class _Counted:
     """What some of the treebank says of tokens, words and stems."""
 
-    def __init__(self, uses: Counter[_Use], analyses: Mapping[tuple[str, Reading], Analysis]) -> None:
+    def __init__(
+        self, uses: Counter[_Use], analyses: Mapping[tuple[str, Reading], Analysis]
+    ) -> None:
         self._whole, self._words, self._stems = Counter[str](), Counter[str](), Counter[str]()
         self._split, self._tagged = Counter[tuple[str, Reading]](), Counter[tuple[str, int]]()
         self._lemmas = Counter[tuple[str, int]]()
@@ -186,4 +188,6 @@ def _weights(keys: Array, rights: bytes, sizes: Array, seed: int) -> dict[str, b
     )
     weights = fitted(candidates, initial, _SETTINGS, seed)
     kept = np.abs(weights) >= _LEAST_WEIGHT
-    return packed_weights("readings", distinct[kept], np.zeros(kept.sum()), quantised(weights[kept]), 1)
+    return packed_weights(
+        "readings", distinct[kept], np.zeros(kept.sum()), quantised(weights[kept]), 1
+    )

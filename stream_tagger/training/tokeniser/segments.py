@@ -92,7 +92,9 @@ def _learn(
         load(text)
         units = np.frombuffer(windows.unit_bytes(), _UNIT)
         starts_word = np.isin(units["start"], edges)
-        entries.append(np.frombuffer(windows.dictionary_keys(starts_word), np.uint64).reshape(-1, 2))
+        entries.append(
+            np.frombuffer(windows.dictionary_keys(starts_word), np.uint64).reshape(-1, 2)
+        )
         answers.append(starts_word[units["is_open"] > 0])
     rows, features, counts = Words(), [], []
     for fold, (text, _) in enumerate(folds):

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 from ...core.batch import Batch
 from ...core.words import Words
@@ -34,7 +33,9 @@ def with_sentence_ends(conventions: Conventions, sample: list[Sentence]) -> Conv
         if count >= max(_LEAST_ENDS, _LEAST_SHARE_OF_MARK * uses[mark])
     ]
     places = Counter(
-        _place_between(sentence, following) for sentence, following in ends if not _last_mark(sentence)
+        _place_between(sentence, following)
+        for sentence, following in ends
+        if not _last_mark(sentence)
     )
     share = places.total() / max(len(ends), 1)
     unmarked = Unmarked.BEFORE_STARTERS if share >= _FEW else Unmarked.NOWHERE

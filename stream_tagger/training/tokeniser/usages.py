@@ -87,7 +87,9 @@ def _enclitics(sample: list[Sentence], language: Language) -> set[str]:
         if not before.space_after and before.text[-1].isalpha()
         if _AFTER_HYPHENS.fullmatch(token.text)
     }
-    usual = [tag for tag, count in Counter(tags.values()).most_common(1) if count >= _LEAST_ENCLITICS]
+    usual = [
+        tag for tag, count in Counter(tags.values()).most_common(1) if count >= _LEAST_ENCLITICS
+    ]
     if not usual:
         return set()
     found = {*tags, *language["enclitics"]}

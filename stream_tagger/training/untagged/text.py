@@ -49,7 +49,9 @@ class UntaggedText:
     @cached_property
     def lower_cased(self) -> LowerCased:
         lowers = Words()
-        numbers = [lowers.add(self.spelling.forms(self.words[word])[1]) for word in range(len(self.words))]
+        numbers = [
+            lowers.add(self.spelling.forms(self.words[word])[1]) for word in range(len(self.words))
+        ]
         counts = np.bincount(numbers, self.counts)
         order = np.argsort(-counts, kind="stable")
         words = [lowers[word].decode() for word in order.tolist()]

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.characters import forms
 from ....tagging.features import ATTRIBUTE_NUMBERS, feature_keys, history_keys
 from ...common.lexicon import Lexicon
 from ...common.templates import Template, spans_words
