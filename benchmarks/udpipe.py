@@ -1,4 +1,4 @@
-"""UDPipe 1 with lemmas and features.
+"""UDPipe 1: with lemmas and features, or with its tokeniser and UPOS alone.
 
 As a program, it prints its tokens a CPU second: python -m benchmarks.udpipe MODEL TOKENS.zst
 """
@@ -13,8 +13,17 @@ from ufal import udpipe
 
 from .peers import SECONDS
 
+# The options of its tokeniser, its tagger and its parser. More epochs would make it no slower.
+EVERY_LAYER = "none", "iterations=10", "none"
+WORDS_AND_UPOS = (
+    "epochs=10",
+    "iterations=10;use_lemma=0;provide_lemma=0;use_xpostag=0;provide_xpostag=0;"
+    "use_feats=0;provide_feats=0",
+    "none",
+)
 
-def prepared(cache: Path, treebank: Path) -> Path:
+
+def prepared(cache: Path, treebank: Path, options: tuple[str, str, str] = EVERY_LAYER) -> Path:
     """Its model for this treebank, trained unless the cache has it."""
     model = cache / f"UDPipe-1-{treebank.parent.name}.bin"
     if not model.exists():
@@ -23,7 +32,6 @@ def prepared(cache: Path, treebank: Path) -> Path:
         reader.setText(treebank.read_text("utf-8"))
         while reader.nextSentence(sentence := udpipe.Sentence()):
             sentences.append(sentence)
-        options = "none", "iterations=10", "none"  # for its tokeniser, tagger and parser
         model.write_bytes(
             udpipe.Trainer.train("morphodita_parsito", sentences, udpipe.Sentences(), *options)
         )

@@ -17,9 +17,11 @@ cpdef enum Usage:  # of a listed word; models store these numbers
     AFFIX = 7  # with its hyphen
     ENCLITIC = 8  # with the hyphen in front of it, where it is cut off
     REPORTING = 9  # a verb such as "asked"
+    CONJUNCTION = 10  # a coordinating one
 
 cdef enum:
     MOST_SCRIPTS = 8
+    VERBS = 1  # the usual tag of auxiliaries too; the others have higher numbers
     FUNCTION_WORDS = 60  # the commonest
 
 

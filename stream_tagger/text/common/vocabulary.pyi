@@ -6,6 +6,7 @@ from ...core.spelling import Spelling
 from ...core.words import Words
 
 SCRIPT_LIMIT: int
+VERB_TAG: int
 
 class Usage(IntEnum):
     ORDINARY = 0
@@ -18,6 +19,7 @@ class Usage(IntEnum):
     AFFIX = 7
     ENCLITIC = 8
     REPORTING = 9
+    CONJUNCTION = 10
 
 def word_hash(word: bytes) -> int: ...
 

@@ -10,7 +10,7 @@ from .word_filter cimport add_to_filter
 cdef enum:
     LONGEST_WORD = 256
 
-SCRIPT_LIMIT = MOST_SCRIPTS
+SCRIPT_LIMIT, VERB_TAG = MOST_SCRIPTS, VERBS
 
 
 def word_hash(bytes word):

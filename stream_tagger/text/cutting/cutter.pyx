@@ -59,7 +59,7 @@ cdef class Cutter:
             other = others + at
             other.is_ordinary = self.is_ordinary(other.span[0])
             if not other.is_ordinary:
-                other.follower = follower_of(text, other.span, self.end)
+                other.follower = follower_of(self.words, text, other.span, self.end)
                 other.key = cuts_key(text, other.span[0], other.follower)
                 other.slot = slot_of(self.memo, &other.key)
                 prefetch(other.slot)

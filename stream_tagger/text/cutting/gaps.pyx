@@ -74,7 +74,7 @@ cdef class Gaps(Pieces):
         cdef const Span* end = <Span*>(spans.data + spans.size)
         cdef Py_ssize_t index
         while span < end:
-            self.apply_rules(text, span[0], follower_of(text, span, end))
+            self.apply_rules(text, span[0], follower_of(self.words, text, span, end))
             for index in range(1, self.count):
                 piece = self.items + index
                 resolve(piece)

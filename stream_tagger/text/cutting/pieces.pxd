@@ -2,6 +2,7 @@ from ...core.base cimport Span, u8, u32, u64
 from ...core.characters cimport first_character
 from ...core.memory cimport Buffer
 from ...core.spelling cimport Spelling
+from ..common.vocabulary cimport CONJUNCTION, Vocabulary
 from .rules cimport KEEP, GapRule, Proposal
 
 cdef enum:
@@ -24,6 +25,7 @@ cdef enum Follower:  # the class of the next span's first character, unless that
     SMALL_FOLLOWER = 1
     DIGIT_FOLLOWER = 2
     CAPITAL_FOLLOWER = 3
+    CONJUNCTION_FOLLOWER = 4  # only after a hyphen, as in "pre- and post-war"
 
 cdef struct Piece:
     u32 start
@@ -72,9 +74,14 @@ cdef inline Span extent(const Piece* first, const Piece* last) noexcept nogil:
     return Span(first.start, last.end)
 
 
-cdef inline u32 follower_of(const u8* text, const Span* span, const Span* end) noexcept nogil:
+cdef inline int follower_of(Vocabulary words, const u8* text, const Span* span,
+                            const Span* end) except -1 nogil:
     """The class of what opens the next of a block's spans, which stop at `end`."""
-    return follower_class(first_character(text, span[1])) if span + 1 < end else NO_FOLLOWER
+    if span + 1 == end:
+        return NO_FOLLOWER
+    if text[span.end - 1] == c"-" and words.usage(text, span[1]) == CONJUNCTION:
+        return CONJUNCTION_FOLLOWER
+    return follower_class(first_character(text, span[1]))
 
 
 cdef inline void propose(Piece* piece, GapRule rule, Proposal proposal) noexcept nogil:

@@ -22,6 +22,7 @@ cdef struct Rule:  # rule 0 matches nothing, and changes nothing
     u32 family  # by which features know it
     u32 next  # of those that match the same, or 0
     bint spells  # its words are what it matches
+    bint adds_words
 
 cdef struct Reading:  # a rule for a whole token stands as the suffix
     u32 prefix

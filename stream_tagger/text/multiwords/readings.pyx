@@ -92,7 +92,8 @@ cdef class Readings:
         self.replacements, self.matched = Words(), Words()
         self.plain, self.lower, self.key, self.spelled = Buffer(), Buffer(), Buffer(), Buffer()
         self.replacements.append(<const u8*>b"", 0)
-        (<Rule*>extend(self.rules, sizeof(Rule)))[0] = Rule(size=0, family=0, next=0, spells=True)
+        (<Rule*>extend(self.rules, sizeof(Rule)))[0] = Rule(
+            size=0, family=0, next=0, spells=True, adds_words=False)
         for side, text, replacement, family in rules:
             matched, written = text.encode(), replacement.encode()
             require(PREFIX <= side <= TOKEN and len(matched) > 0 and len(replacement.split()) > 0
@@ -103,7 +104,7 @@ cdef class Readings:
                 (<u32*>extend(self.first_rules, sizeof(u32)))[0] = 0
             (<Rule*>extend(self.rules, sizeof(Rule)))[0] = Rule(
                 size=len(matched), family=family, next=(<u32*>self.first_rules.data)[entry],
-                spells=replacement.replace("\t", "") == text)
+                spells=replacement.replace("\t", "") == text, adds_words="\t" in replacement)
             (<u32*>self.first_rules.data)[entry] = self.replacements.append(written, len(written))
             self.longest[side] = max(self.longest[side], len(matched))
 
@@ -131,7 +132,9 @@ cdef class Readings:
         for prefix in prefixes[:prefix_count]:
             for suffix in suffixes[:suffix_count]:
                 stem = self.stem_of(Reading(prefix, suffix))
-                if (prefix or suffix) and stem.start < stem.end and self.count < MOST_READINGS and (
+                if not (rule_at(self, prefix).adds_words or rule_at(self, suffix).adds_words):
+                    continue  # to mend a stem alone would change the user's word
+                if stem.start < stem.end and self.count < MOST_READINGS and (
                         kind_of(first_point(self.lower.data + stem.start)) != MARK):
                     self.found[self.count] = Reading(prefix, suffix)
                     self.count += 1

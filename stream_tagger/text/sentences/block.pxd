@@ -1,7 +1,7 @@
 # A block's tokens, and what the rules and features ask about one.
 from ...core.base cimport Span, bytes_between, first_bytes, load64, u8
 from ...core.characters cimport (
-    EMOJI, NO_BREAK_SPACE, first_character, kind_of, next_character, plain_point,
+    DIGIT, EMOJI, NO_BREAK_SPACE, first_character, kind_of, next_character, plain_point,
 )
 from ...core.markup cimport is_tag
 from ..common.marks cimport Marks, is_terminal
@@ -15,12 +15,18 @@ cdef struct Block:
     const u8* text
     const Span* tokens  # the batch's, of which the block has the last
     const u8* joined  # for each, whether it continues a multiword token
+    size_t start
     size_t end
     const Marks* stops
 
 
 cdef inline bint is_stop(const Block* block, size_t token) noexcept nogil:
     return is_terminal(block.stops, block.text, block.tokens[token])
+
+
+cdef inline bint is_word(const Block* block, size_t token) noexcept nogil:
+    """Or a number."""
+    return kind_of(first_character(block.text, block.tokens[token])) <= DIGIT
 
 
 cdef inline size_t next_word(const Block* block, size_t token) noexcept nogil:

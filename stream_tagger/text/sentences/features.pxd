@@ -8,13 +8,14 @@ from ...core.characters cimport (
 )
 from ...core.words cimport key_of
 from ..common.decisions cimport PROPOSAL, set_feature
-from ..common.vocabulary cimport Vocabulary
-from .block cimport Block, is_before_starter, is_one, is_one_character, touches
+from ..common.vocabulary cimport VERBS, Vocabulary
+from .block cimport Block, is_before_starter, is_one, is_one_character, is_stop, is_word, touches
 from .endings cimport Ending
 
 cdef enum:
     SHAPE_RUNS = 5
     LOOK_BACK = 40  # tokens
+    CLAUSE = 20  # tokens on each side, among which a verb is sought
 
 cdef enum:  # SHAPES are the mark's and the next token's; SECOND is the token after that
     SHAPES = PROPOSAL + 1
@@ -48,6 +49,10 @@ cdef enum:  # SHAPES are the mark's and the next token's; SECOND is the token af
     NEXT_AND_LEFT_TAG
     NEXT_CASE
     OPEN_QUOTE
+    MARK_AND_LAST_END
+    NEXT_PAUSE
+    VERB_AND_LENGTH
+    VERBS_AROUND
     ENDING_FEATURES
 
 
@@ -86,19 +91,18 @@ cdef inline int describe_ending(Vocabulary words, const Block* block, const Endi
     if not words.is_legacy:
         set_feature(keys, SHAPES_AND_SPACE, touches(block, ending.last), shapes)
         set_feature(keys, OPEN_QUOTE, left_open(block, ending), pair(mark_shape, proposal))
+        if is_word(block, mark):
+            mark_form = 0
         describe_words(words, block, ending, mark_form, after, keys)
+        describe_clauses(words, block, ending, mark_form, length, keys)
     return 0
 
 
 cdef inline int describe_words(Vocabulary words, const Block* block, const Ending* ending, u64 mark,
                                u64 next_shape, u64* keys) except -1 nogil:
     """The endings and the usual tags of those on each side."""
-    cdef size_t left = ending.mark, letters, at
+    cdef size_t left = ending.mark - (mark != 0 and ending.mark > ending.start), letters, at
     cdef const u8* text = block.text
-    if kind_of(first_character(text, block.tokens[left])) <= DIGIT or left == ending.start:
-        mark = 0
-    else:
-        left -= 1
     cdef Span word = block.tokens[left], following = block.tokens[ending.next]
     cdef u64 left_hash = words.lower_hash(text, word), next_hash = words.lower_hash(text, following)
     cdef u64 left_tag = words.usual_tag(left_hash), next_tag = words.usual_tag(next_hash)
@@ -122,6 +126,36 @@ cdef inline int describe_words(Vocabulary words, const Block* block, const Endin
     set_feature(keys, NEXT_CASE, words.is_common(text, following) + 2 * words.is_usually_lower(
         text, following), pair(place, shape_of(block, ending, ending.next + 1)))
     return 0
+
+
+cdef inline int describe_clauses(Vocabulary words, const Block* block, const Ending* ending, u64 mark,
+                                 u64 length, u64* keys) except -1 nogil:
+    """Headings and the items of a list lack verbs, and end as their neighbours do."""
+    cdef size_t pause = ending.next, limit = min(block.end, ending.next + CLAUSE)
+    cdef u64 last_end = 0, verbs = 0
+    if ending.start > block.start:
+        last_end = 1 if is_word(block, ending.start - 1) else first_character(
+            block.text, block.tokens[ending.start - 1])
+    while pause < limit and not (is_stop(block, pause) or block.text[block.tokens[pause].start] in b":;"):
+        pause += 1
+    if not (ending.proposes_end and is_one(block.text, block.tokens[ending.mark], c".")):  # for speed
+        verbs = 4 + has_verb(words, block, max(ending.start + CLAUSE, ending.next) - CLAUSE, ending.next)
+        verbs += 2 * has_verb(words, block, ending.next, pause)
+    cdef size_t size = pause - ending.next
+    set_feature(keys, MARK_AND_LAST_END, last_end, mark)
+    set_feature(keys, NEXT_PAUSE, form_of(block, ending, pause) if pause < limit else 0,
+                pair(mark, (size > 1) + (size > 3) + (size > 8)))
+    set_feature(keys, VERB_AND_LENGTH, pair(verbs & ~2, length), mark)
+    set_feature(keys, VERBS_AROUND, verbs, mark)
+    return 0
+
+
+cdef inline int has_verb(Vocabulary words, const Block* block, size_t first, size_t end) except -1 nogil:
+    cdef Span token
+    for token in block.tokens[first:end]:
+        if words.usual_tag(words.lower_hash(block.text, token)) == VERBS:
+            return True
+    return False
 
 
 cdef inline int tag_of(Vocabulary words, const Block* block, const Ending* ending,

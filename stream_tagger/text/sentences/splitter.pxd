@@ -18,7 +18,7 @@ cdef class Splitter:
     cdef i32 caution
     cdef Block block  # in hand
 
-    cdef void open_tokens(self, Batch batch) noexcept nogil
+    cdef void open_tokens(self, Batch batch, size_t first) noexcept nogil
     cdef int find_ends(self, Batch batch, size_t first, Buffer ends) except -1 nogil
     cdef size_t sentence_end(self, size_t start) except? 0 nogil
     cdef int ends_sentence(self, Ending* ending) except -1 nogil

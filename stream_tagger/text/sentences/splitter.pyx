@@ -15,7 +15,7 @@ from ..common.marks cimport add_marks
 from .endings cimport next_ending
 from .features cimport ENDING_FEATURES, LEGACY_FEATURES, describe_ending
 from .proposals cimport apply_rule
-from .rules cimport ANYWHERE, AT_SPACES, NO_STOP
+from .rules cimport ANYWHERE, AT_SPACES
 
 from .rules import FIRM_RULES, EndRule
 
@@ -35,14 +35,14 @@ cdef class Splitter:
         self.offers.skips_plain_words = (
             self.offers.unmarked < AT_SPACES and "," not in conventions.other_marks)
 
-    cdef void open_tokens(self, Batch batch) noexcept nogil:
+    cdef void open_tokens(self, Batch batch, size_t first) noexcept nogil:
         """The block ends with the batch's last word."""
-        self.block = Block(text=batch.text.data, tokens=spans_in(batch.sources), end=word_count(batch),
-                           joined=flags_in(batch.joined), stops=&self.words.stops)
+        self.block = Block(text=batch.text.data, tokens=spans_in(batch.sources), start=first,
+                           end=word_count(batch), joined=flags_in(batch.joined), stops=&self.words.stops)
 
     cdef int find_ends(self, Batch batch, size_t first, Buffer ends) except -1 nogil:
         """Set `ends` to the token after each sentence of the block that starts with this one."""
-        self.open_tokens(batch)
+        self.open_tokens(batch, first)
         ends.size = 0
         while first < self.block.end:
             first = self.sentence_end(first)
@@ -60,14 +60,12 @@ cdef class Splitter:
 
     cdef int ends_sentence(self, Ending* ending) except -1 nogil:
         cdef u64 keys[ENDING_FEATURES]
-        cdef bint is_legacy = self.words.is_legacy
+        cdef size_t features = LEGACY_FEATURES if self.words.is_legacy else ENDING_FEATURES
         apply_rule(self.words, &self.block, ending)
         if self.firm_rules >> ending.rule & 1 or self.weights is None:
             return ending.proposes_end
         describe_ending(self.words, &self.block, ending, keys)
-        cdef bint is_doubted = not ending.proposes_end and (is_legacy or ending.rule == NO_STOP)
-        return sum_of_weights(self.weights, keys, LEGACY_FEATURES if is_legacy else ENDING_FEATURES) > (
-            self.caution if is_doubted else 0)
+        return sum_of_weights(self.weights, keys, features) > (0 if ending.proposes_end else self.caution)
 
     def examples(self, Batch batch, set ends):
         """One for each place in a batch of one block. `ends` holds the bytes at which sentences end."""
@@ -76,7 +74,7 @@ cdef class Splitter:
         cdef Ending ending
         cdef size_t token, passed = 0
         ending.start = ending.mark = 0
-        self.open_tokens(batch)
+        self.open_tokens(batch, 0)
         while next_ending(self.words, &self.offers, &self.block, &ending):
             for token in range(passed, ending.mark):
                 if self.block.tokens[token].end in ends:

@@ -14,7 +14,7 @@ from ...text.tokeniser import Tokeniser
 from .decisions import Decision, Learned, learn_decision
 from .sample import Sentence, joined
 
-SENTENCE_ENDS = Decision("breaks", FEATURES, FIRM_RULES, least_wrong=4, least_share_wrong=0.1)
+SENTENCE_ENDS = Decision("breaks", FEATURES, FIRM_RULES, least_wrong=4, least_share_wrong=0.1, trust=3)
 _LEAST_ENDS, _LEAST_SHARE_OF_MARK = 3, 0.05  # of a mark's uses, that end a sentence
 _CLOSERS = "\"')]»«”“’」』"
 _FEW, _MANY = 0.02, 0.1  # of the ends
@@ -74,18 +74,40 @@ def learn_sentence_ends(sample: list[Sentence], tokeniser: Tokeniser, seed: int)
 
 
 def _examples(sample: list[Sentence], tokeniser: Tokeniser) -> Iterator[bytes]:
-    """Where the treebank mostly has no space between sentences, users' text may have one."""
     splitter, batch = Splitter(tokeniser.words), Batch(Words())
+    for text, ends in map(joined, _renderings(sample)):
+        batch.load(b"")
+        tokeniser.add_document(batch, text, 0, False)
+        yield splitter.examples(batch, ends)
+
+
+def _renderings(sample: list[Sentence]) -> Iterator[list[tuple[str, bool]]]:
+    """Where the treebank mostly has no space between sentences, users' text may have one."""
     is_unspaced = 2 * sum(sentence[-1].space_after for sentence in sample) < len(sample)
     for paragraph in _paragraphs(sample):
-        texts = [joined((token.text, token.space_after) for token in s)[0] for s in paragraph]
-        for is_spaced in (False, True) if is_unspaced else (False,):
-            text, ends = joined(
-                (text.decode().rstrip(), is_spaced or text.endswith(b" ")) for text in texts
-            )
-            batch.load(b"")
-            tokeniser.add_document(batch, text, 0, False)
-            yield splitter.examples(batch, ends)
+        yield [(_text_of(sentence), sentence[-1].space_after) for sentence in paragraph]
+        if is_unspaced:
+            yield [(_text_of(sentence), True) for sentence in paragraph]
+    for sentence in sample:
+        if (titled := _with_titles(sentence)) != sentence:
+            yield [(_text_of(titled), False)]
+
+
+def _text_of(sentence: Sentence) -> str:
+    return "".join(token.text + " " * token.space_after for token in sentence).rstrip()
+
+
+def _with_titles(sentence: Sentence) -> Sentence:
+    """With a capital on each article before a name, as in "read The Times".
+
+    Treebanks of news put titles in quotes, and so would teach that such a capital starts a sentence.
+    """
+    titled = list(sentence)
+    for at, (token, following) in enumerate(pairwise(sentence[1:]), 1):
+        is_article = token.words[0].upos == "DET" and token.text.islower()
+        if is_article and sentence[at - 1].text.isalpha() and following.text.istitle():
+            titled[at] = token._replace(text=token.text.capitalize())
+    return titled
 
 
 def _paragraphs(sample: list[Sentence]) -> list[list[Sentence]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.spelling import Spelling
 from ...text.common.languages import Language
-from ...text.common.vocabulary import Usage, word_hash
+from ...text.common.vocabulary import VERB_TAG, Usage, word_hash
 from ..common.tables import packed_weights
 from .sample import Sentence, commonest_of
 
@@ -36,9 +36,11 @@ def learn_usages(sample: list[Sentence], language: Language) -> tuple[dict[str, 
                 (detached if is_detached else attached)[word] += 1
                 before_numbers[word] += following.text[0].isdecimal()
     detaches_stops = detached.total() > attached.total()
+    tags = commonest_of(Counter((t.text.lower(), t.words[0].upos) for s in sample for t in s))
     usages: dict[str, int] = {
+        **{word: Usage.CONJUNCTION for word, tag in tags.items() if tag == "CCONJ"},
         **dict.fromkeys(_reporting_verbs(sample, counts), Usage.REPORTING),
-        **dict.fromkeys(_enclitics(sample, language), Usage.ENCLITIC),
+        **dict.fromkeys(_enclitics(sample, tags, language), Usage.ENCLITIC),
         **_starters(sample, counts),
     }
     for word, count in (detached if detaches_stops else attached).items():
@@ -78,7 +80,7 @@ def _reporting_verbs(sample: list[Sentence], counts: Counter[str]) -> list[str]:
     ]
 
 
-def _enclitics(sample: list[Sentence], language: Language) -> set[str]:
+def _enclitics(sample: list[Sentence], usual_tags: dict[str, str], language: Language) -> set[str]:
     """Those that the treebank cuts off with their hyphen, as "-il"; and others of their kind."""
     tags = {
         token.text.lower(): token.words[0].upos
@@ -94,10 +96,9 @@ def _enclitics(sample: list[Sentence], language: Language) -> set[str]:
         return set()
     found = {*tags, *language["enclitics"]}
     if usual == ["PRON"]:
-        words = commonest_of(Counter((t.text.lower(), t.words[0].upos) for s in sample for t in s))
         found |= {
             f"-{word}"
-            for word, tag in words.items()
+            for word, tag in usual_tags.items()
             if tag == "PRON" and word.isalpha() and len(word) <= _LONGEST_ENCLITIC
         }
     links = {word.rpartition("-")[0] for word in tags}  # as the "-t" of "-t-il"
@@ -114,5 +115,7 @@ def learn_usual_tags(sample: list[Sentence], spelling: Spelling) -> dict[str, by
         counts[lower] += count
     usual = {word: tag for word, tag in commonest_of(tagged).items() if counts[word] > 1}
     keys = np.array([word_hash(word.encode()) for word in usual], np.uint64)
-    numbers = 1 + np.unique(list(usual.values()), return_inverse=True)[1]
+    tags = list(usual.values())
+    numbers = VERB_TAG + 1 + np.unique(tags, return_inverse=True)[1]
+    numbers[np.isin(tags, ["VERB", "AUX"])] = VERB_TAG
     return packed_weights("usual_tags", keys, np.zeros(len(keys)), numbers, 1)
