@@ -14,8 +14,8 @@ cpdef enum Side:  # of a token, that a rule matches; models store these numbers
 cdef enum:
     LONGEST_TOKEN = 128  # bytes
     MOST_READINGS = 64
-    OWN_FEATURES = 26
-    CONTEXT_FEATURES = 7
+    OWN_FEATURES = 30
+    CONTEXT_FEATURES = 8
 
 cdef struct Rule:  # rule 0 matches nothing, and changes nothing
     u32 size  # of what it matches
@@ -32,6 +32,7 @@ cdef struct Neighbour:  # all zero at a sentence's edge
     u32 hash
     u32 tag
     u32 last  # character
+    bint beside_capital  # the token itself starts with one
 
 
 @cython.final

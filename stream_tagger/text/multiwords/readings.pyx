@@ -9,7 +9,9 @@ cimport cython
 from libc.string cimport memcmp
 
 from ...core.base cimport Row, pair, require
-from ...core.characters cimport MARK, continues, first_point, is_upper, kind_of, next_point, step_back
+from ...core.characters cimport (
+    MARK, continues, first_point, is_lower, is_upper, kind_of, next_point, step_back,
+)
 from ...core.memory cimport extend, put, put_byte
 from ...core.spans cimport position_of
 from ...core.weights cimport row_of, weight_in
@@ -47,6 +49,8 @@ cdef enum:  # unless a name says otherwise, each is joined with the prefix or th
     ONLY_STEM_GRADE
     ONLY_STEM_NEARLY_KNOWN
     ONLY_STEM_LENGTH
+    ONLY_STEM_TAG
+    ONLY_NEAR_WORD
     PREFIX_AND_TAG
     SUFFIX_AND_TAG
     PREFIX_AND_NEAR_WORD
@@ -55,8 +59,9 @@ cdef enum:  # unless a name says otherwise, each is joined with the prefix or th
     PREFIX_AND_LENGTH
     SUFFIX_AND_LENGTH
     PREFIX_AND_FIRST  # one to three letters
-    SUFFIX_AND_LAST = PREFIX_AND_FIRST + 3  # one to four
-    PREFIX_AND_LAST = SUFFIX_AND_LAST + 4  # one or two
+    ONLY_LAST = PREFIX_AND_FIRST + 3  # one to four
+    SUFFIX_AND_LAST = ONLY_LAST + 4  # one or two
+    PREFIX_AND_LAST = SUFFIX_AND_LAST + 2  # likewise
     SUFFIX_AND_FIRST = PREFIX_AND_LAST + 2
 
 cdef enum:  # of the context
@@ -67,11 +72,13 @@ cdef enum:  # of the context
     RULES_AND_WORD_AFTER
     RULES_AND_TAG_AFTER
     RULES_AND_TAGS_AROUND
+    ONLY_INNER_CAPITAL
 
 FEATURES = OWN_FEATURES + CONTEXT_FEATURES
 EVIDENCE_COLUMNS = HABIT + 1
 LONGEST = LONGEST_TOKEN
 HABIT_KEYS = {habit: feature_key(ONLY_HABIT, 0, habit) for habit in range(ALWAYS + 1)}
+NEW_WHOLE_KEY = feature_key(HABIT_AND_GRADE, 0, NEW_TOKEN)
 
 
 def reading_key(u64 token_hash, u64 words_hash):
@@ -113,7 +120,7 @@ cdef class Readings:
         return self.words.spelling.lower(self.plain.data, self.plain.size, self.lower)
 
     cdef int find(self) except -1 nogil:
-        """The readings of the token in hand. A stem has a character at least, and no space."""
+        """The readings of the token in hand."""
         cdef u32 prefixes[MOST_RULES_AT_EDGE]
         cdef u32 suffixes[MOST_RULES_AT_EDGE]
         cdef size_t size = self.lower.size, prefix_count, suffix_count
@@ -134,8 +141,7 @@ cdef class Readings:
                 stem = self.stem_of(Reading(prefix, suffix))
                 if not (rule_at(self, prefix).adds_words or rule_at(self, suffix).adds_words):
                     continue  # to mend a stem alone would change the user's word
-                if stem.start < stem.end and self.count < MOST_READINGS and (
-                        kind_of(first_point(self.lower.data + stem.start)) != MARK):
+                if self.count < MOST_READINGS and may_be_stem(self.lower.data, stem):
                     self.found[self.count] = Reading(prefix, suffix)
                     self.count += 1
         return 0
@@ -211,12 +217,13 @@ cdef class Readings:
         cdef u64 hash
         for side in range(2):
             other = at + 2 * side - 1
-            sides[side] = Neighbour(0, 0, 0)
+            sides[side] = Neighbour(0, 0, 0, False)
             if other < count and not is_terminal(&self.words.stops, text, tokens[other]):
                 hash = self.words.lower_hash(text, tokens[other])
                 sides[side] = Neighbour(
                     hash=hash, tag=1 + self.words.usual_tag(hash),
-                    last=first_point(text + step_back(text, tokens[other].end)))
+                    last=first_point(text + step_back(text, tokens[other].end)),
+                    beside_capital=is_upper(first_point(text + tokens[at].start)))
         return 0
 
     cdef void describe_context(self, Reading reading, const Neighbour* sides, u64* keys) noexcept nogil:
@@ -231,6 +238,9 @@ cdef class Readings:
         values[RULES_AND_WORD_AFTER] = pair(rules, sides[1].hash)
         values[RULES_AND_TAG_AFTER] = pair(rules, sides[1].tag or sides[1].last)
         values[RULES_AND_TAGS_AROUND] = pair(rules, <u64>sides[0].tag << 32 | sides[1].tag)
+        values[ONLY_INNER_CAPITAL] = pair(
+            (reading.prefix > 0) + 2 * (reading.suffix > 0),
+            sides[0].beside_capital and is_lower(sides[0].last))
         for feature in range(CONTEXT_FEATURES):
             keys[feature] = feature_key(OWN_FEATURES, feature, values[feature])
 
@@ -265,6 +275,12 @@ cdef class Readings:
         return keys.content(), rights.content(), counts.content()
 
 
+cdef inline bint may_be_stem(const u8* text, Span stem) noexcept nogil:
+    """An abbreviation's full stop is none."""
+    return stem.start < stem.end and kind_of(first_point(text + stem.start)) != MARK and not (
+        stem.start + 1 == stem.end and text[stem.start] == c".")
+
+
 cdef bint has_space(const u8* text, size_t size) noexcept nogil:
     cdef size_t at
     for at in range(size):
@@ -292,6 +308,8 @@ cdef void describe_stem(Weights evidence, const u8* text, Span stem, u64 prefix,
     set_feature(keys, ONLY_STEM_GRADE, sides, weight_in(row, AS_WORD) << 8 | weight_in(row, AS_STEM))
     set_feature(keys, ONLY_STEM_NEARLY_KNOWN, sides, pair(tag > 0, (near + 31) // 32))
     set_feature(keys, ONLY_STEM_LENGTH, sides, pair(tag > 0, length))
+    set_feature(keys, ONLY_STEM_TAG, sides, tag)
+    set_feature(keys, ONLY_NEAR_WORD, sides, 0 if tag else 1 + near)
     set_feature(keys, PREFIX_AND_TAG, tag, prefix)
     set_feature(keys, SUFFIX_AND_TAG, tag, suffix)
     set_feature(keys, PREFIX_AND_NEAR_WORD, 0 if tag else 1 + near, prefix)
@@ -311,7 +329,7 @@ cdef void describe_stem(Weights evidence, const u8* text, Span stem, u64 prefix,
     for letters in range(4):
         at = step_back(text, at) if at > stem.start else at
         hash = hash_of(text, at, stem.end)
-        # The longer endings are of hosts, whichever suffix they take.
-        set_feature(keys, SUFFIX_AND_LAST + letters, suffix if letters < 2 else suffix > 0, hash)
+        set_feature(keys, ONLY_LAST + letters, suffix > 0, hash)
         if letters < 2:
+            set_feature(keys, SUFFIX_AND_LAST + letters, suffix, hash)
             set_feature(keys, PREFIX_AND_LAST + letters, prefix, hash)

@@ -12,13 +12,14 @@ from ...text.multiwords.readings import Side
 
 Reading = tuple[str, ...]  # a token's words, in the plain spelling and in lower case
 
-_LEAST_SHARE = 0.01  # of the tokens that a rule matches, that must take it
+_LEAST_SHARES = {0: 0.01, 1: 0.5, 2: 0.5}  # of the tokens, by the stem's letters in their edge
 _LEAST_INFIXES = 2
 _MOST_MENDED = 2  # letters at a stem's end
 _LONGEST_TAIL = 5
 _LISTED = 1  # the family of the rules for whole tokens that are too rare to have their own
 _OFTEN = 5
 _AROUND_CLITICS = re.compile(r"(-.+)-(\w+)")
+_PAIR = re.compile(r"\t([^\t]+)\t([^\t]+)")
 
 
 class Rule(NamedTuple):
@@ -33,9 +34,13 @@ class Analysis(NamedTuple):
     rules: tuple[Rule, ...]  # none if the token does not hold its stem
 
 
+def _family(name: str) -> int:
+    return zlib.crc32(name.encode()) | 2
+
+
 def _rule(side: Side, matched: str, replacement: str, family: str = "") -> Rule:
     name = family or f"{side:d}{matched}\t{replacement}"
-    return Rule(int(side), matched, replacement, zlib.crc32(name.encode()) | 2)
+    return Rule(int(side), matched, replacement, _family(name))
 
 
 def analysed(readings: Collection[tuple[str, Reading]]) -> dict[tuple[str, Reading], Analysis]:
@@ -69,8 +74,10 @@ def _analysis(token: str, words: Reading, at: int) -> Analysis:
 def _suffix_rules(suffix: str, ending: str) -> list[Rule]:
     """A clitic may stand inside its word: "far-se-á" is "fará" and "se"."""
     parts = _AROUND_CLITICS.fullmatch(suffix)
-    is_infix = parts is not None and ending.startswith(parts[2] + "\t")
-    return [_rule(Side.SUFFIX, suffix, ending, "infix" if is_infix else "")] if suffix else []
+    family = "infix" if parts is not None and ending.startswith(parts[2] + "\t") else ""
+    if (pair := _PAIR.fullmatch(ending)) and "".join(pair.groups()) == suffix:
+        family = "pair"
+    return [_rule(Side.SUFFIX, suffix, ending, family)] if suffix else []
 
 
 def _around_clitics(token: str, words: Reading, stem: str) -> Analysis:
@@ -89,16 +96,9 @@ def rules_of(
 ) -> list[Rule]:
     """Those that any token may take, and one for each reading that those do not give."""
     seen = Counter(rule for reading in counts for rule in analyses[reading].rules)
-    tokens = sorted({*known, *(token for token, _ in counts)})
-    from_edge = {Side.PREFIX: tokens, Side.SUFFIX: sorted(token[::-1] for token in tokens)}
-    general = {
-        rule
-        for rule, count in seen.items()
-        if count >= _LEAST_SHARE * _matches(rule, from_edge[Side(rule.side)])
-    }
-    general.update(
-        _infixes(seen, [(token, analyses[token, words]) for token, words in counts], known)
-    )
+    by_token = [(token, analyses[token, words]) for token, words in counts]
+    general = _general_rules(by_token, known)
+    general |= {*_recombined(general), *_infixes(seen, by_token, known)}
     listed = []
     for (token, words), count in counts.items():
         rules = analyses[token, words].rules
@@ -108,17 +108,44 @@ def rules_of(
     return sorted([*general, *listed])
 
 
-def _matches(rule: Rule, tokens: list[str]) -> int:
-    """These are in order, and spelled from the rule's edge."""
-    edge = rule.matched if rule.side == Side.PREFIX else rule.matched[::-1]
+def _general_rules(analyses: list[tuple[str, Analysis]], known: Collection[str]) -> set[Rule]:
+    """Those that many of the tokens with their edge take, or most with a longer edge."""
+    tokens = sorted({*known, *(token for token, _ in analyses)})
+    from_edge = {Side.PREFIX: tokens, Side.SUFFIX: sorted(token[::-1] for token in tokens)}
+    takers = Counter[tuple[Rule, int, str]]()
+    for token, analysis in analyses:
+        for rule in analysis.rules:
+            spelled = token if rule.side == Side.PREFIX else token[::-1]
+            for letters in _LEAST_SHARES:
+                takers[rule, letters, spelled[: len(rule.matched) + letters]] += 1
+    return {
+        rule
+        for (rule, letters, edge), count in takers.items()
+        if count >= _LEAST_SHARES[letters] * _starting(edge, from_edge[Side(rule.side)])
+        if count > 1 or not letters
+    }
+
+
+def _starting(edge: str, tokens: list[str]) -> int:
+    """How many of these, which are in order, start so."""
     return bisect_left(tokens, edge + chr(sys.maxunicode)) - bisect_left(tokens, edge)
+
+
+def _recombined(rules: Collection[Rule]) -> set[Rule]:
+    """Two clitics in a row: any that is seen first, with any that is seen second."""
+    pairs = [rule.replacement.split() for rule in rules if rule.family == _family("pair")]
+    return {
+        _rule(Side.SUFFIX, first + second, f"\t{first}\t{second}", "pair")
+        for first in {first for first, _ in pairs}
+        for second in {second for _, second in pairs}
+    }
 
 
 def _infixes(
     seen: Counter[Rule], analyses: list[tuple[str, Analysis]], known: Collection[str]
 ) -> Iterator[Rule]:
-    """Any clitics that follow a hyphen, before any ending that the hosts of infixes are seen with."""
-    family = _rule(Side.SUFFIX, "", "", "infix").family
+    """Any clitics that follow a hyphen, before any ending that the hosts of infixes have."""
+    family = _family("infix")
     cores = {
         token.removesuffix(rule.matched)
         for token, analysis in analyses

@@ -10,13 +10,14 @@ import msgpack
 import numpy as np
 
 from ...core.weights import Weights
-from ...formats.common.base import SurfaceToken
+from ...formats.common.base import SurfaceToken, SurfaceWord
 from ...text.common.languages import Language
 from ...text.common.vocabulary import Vocabulary, word_hash
 from ...text.multiwords.readings import (
     EVIDENCE_COLUMNS,
     FEATURES,
     HABIT_KEYS,
+    NEW_WHOLE_KEY,
     Evidence,
     Habit,
     Readings,
@@ -30,10 +31,14 @@ from .sample import Sentence, folds_of
 
 _SETTINGS = RankingSettings(epochs=8, rate=0.15, damping=0.1, dropout=0.2, cost=0.5)
 _TRUST = {Habit.SOMETIMES: 2.0, Habit.MOSTLY: 3.0, Habit.ALWAYS: 4.0}  # nats, before any evidence
+# Where few kinds of token are split, other genres have more that only look so, such as "portale".
+_CAUTION, _SHARE_WITHOUT_CAUTION = 1.25, 0.15  # nats, for a new token whole
 _LEAST_WEIGHT = 0.02
 _MOST_LETTERS_MORE = 2
 _TAGS = 32  # that a cell of evidence has room for
 _EVIDENCE = "readings.evidence"
+
+_Examples = tuple[bytes, bytes, bytes]  # as Readings gives them
 
 
 class _Use(NamedTuple):
@@ -55,9 +60,10 @@ def learn_multiwords(
     tags = Counter(word.upos for s in sample for token in s for word in token.words).most_common()
     numbers = {tag: min(number, _TAGS - 1) for number, (tag, _) in enumerate(tags, 1)}
     folds = [[token for sentence in fold for token in sentence] for fold in folds_of(sample)]
+    for at, token in enumerate(_listed(sample, language)):
+        folds[at % len(folds)].append(token)
     uses = [[_use_of(token, lower, numbers) for token in fold] for fold in folds]
     counts = Counter(use for fold in uses for use in fold)
-    counts.update(_listed(counts, language))
     analyses = analysed({(use.token, use.words) for use in counts if len(use.words) > 1})
     examples = []
     for tokens, fold in zip(folds, uses, strict=True):
@@ -70,11 +76,11 @@ def learn_multiwords(
             )
         )
     everything = _Counted(counts, analyses)
-    keys, rights, sizes = map(b"".join, zip(*examples, strict=True))
+    caution = _CAUTION * max(1 - len(analyses) / len(counts) / _SHARE_WITHOUT_CAUTION, 0)
     return {
         "readings.rules": msgpack.packb(everything.rules),
         **everything.evidence(),
-        **_weights(np.frombuffer(keys, np.uint64), rights, np.frombuffer(sizes, np.uint32), seed),
+        **_weights(examples, caution, seed),
     }
 
 
@@ -86,19 +92,23 @@ def _use_of(token: SurfaceToken, lower: Callable[[str], str], numbers: Mapping[s
         forms = (text,)
     words = token.words[: len(forms)]
     lemmas = tuple(lower(word.lemma) for word in words)
-    return _Use(text, forms, lemmas, tuple(numbers[word.upos] for word in words))
+    return _Use(text, forms, lemmas, tuple(numbers.get(word.upos, 0) for word in words))
 
 
-def _listed(counts: Counter[_Use], language: Language) -> Iterator[_Use]:
-    """The package's, where the treebank splits such a last word from others."""
+def _listed(sample: list[Sentence], language: Language) -> Iterator[SurfaceToken]:
+    """The package's examples, where the treebank splits such a last word from others."""
+    tokens = [token for sentence in sample for token in sentence]
     last_words = {
-        use.words[-1] for use in counts if len(use.words) > 1 and "".join(use.words) == use.token
+        token.words[-1].form.lower()
+        for token in tokens
+        if len(token.words) > 1 and "".join(word.form for word in token.words) == token.text
     }
-    seen = {use.token for use in counts}
-    listed = [tuple(entry.split("+")) for entry in language["multiword tokens"]]
-    for words in listed if last_words & {words[-1] for words in listed} else ():
-        if "".join(words) not in seen:
-            yield from [_Use("".join(words), words, words, (0,) * len(words))] * 3
+    seen = {token.text.lower() for token in tokens}
+    listed = [entry.split("+") for entry in language["multiword tokens"]]
+    for forms in listed if last_words & {forms[-1] for forms in listed} else ():
+        if "".join(forms) not in seen:
+            words = tuple(SurfaceWord(form, form, "", "", "") for form in forms)
+            yield SurfaceToken("".join(forms), words, space_after=True, opens_paragraph=False)
 
 
 def _grade(count: int) -> int:
@@ -175,7 +185,9 @@ class _Counted:
                 yield key, habit + Habit.HABITS * _grade(count)
 
 
-def _weights(keys: Array, rights: bytes, sizes: Array, seed: int) -> dict[str, bytes]:
+def _weights(examples: list[_Examples], caution: float, seed: int) -> dict[str, bytes]:
+    features, rights, counts = map(b"".join, zip(*examples, strict=True))
+    keys, sizes = np.frombuffer(features, np.uint64), np.frombuffer(counts, np.uint32)
     trusted = np.array([HABIT_KEYS[habit] for habit in _TRUST], np.uint64)
     distinct, numbers = np.unique(np.append(trusted, keys), return_inverse=True)
     initial = np.zeros(len(distinct))
@@ -187,6 +199,7 @@ def _weights(keys: Array, rights: bytes, sizes: Array, seed: int) -> dict[str, b
         is_right=np.frombuffer(rights, np.uint8),
     )
     weights = fitted(candidates, initial, _SETTINGS, seed)
+    weights[distinct == NEW_WHOLE_KEY] += caution
     kept = np.abs(weights) >= _LEAST_WEIGHT
     return packed_weights(
         "readings", distinct[kept], np.zeros(kept.sum()), quantised(weights[kept]), 1

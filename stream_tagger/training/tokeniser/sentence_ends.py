@@ -14,7 +14,9 @@ from ...text.tokeniser import Tokeniser
 from .decisions import Decision, Learned, learn_decision
 from .sample import Sentence, joined
 
-SENTENCE_ENDS = Decision("breaks", FEATURES, FIRM_RULES, least_wrong=4, least_share_wrong=0.1, trust=3)
+SENTENCE_ENDS = Decision(
+    "breaks", FEATURES, FIRM_RULES, least_wrong=4, least_share_wrong=0.1, trust=3
+)
 _LEAST_ENDS, _LEAST_SHARE_OF_MARK = 3, 0.05  # of a mark's uses, that end a sentence
 _CLOSERS = "\"')]»«”“’」』"
 _FEW, _MANY = 0.02, 0.1  # of the ends
