@@ -3,12 +3,12 @@ from ...core.base cimport pair, u64
 from ...core.memory cimport Buffer, put, put_byte
 
 cdef enum:
-    MOST_FEATURES = 32  # it is part of the keys under which models store weights, so it cannot change
+    STRIDE = 32  # it is part of the keys under which models store weights, so it cannot change
     PROPOSAL = 0  # every decision's first feature, in which training starts with some trust
 
 
 cdef inline u64 feature_key(u64 feature, u64 first, u64 second) noexcept nogil:
-    return pair(feature + MOST_FEATURES * first, second)
+    return pair(feature + STRIDE * first, second)
 
 
 cdef inline void set_feature(u64* keys, int feature, u64 first, u64 second) noexcept nogil:

@@ -2,8 +2,13 @@
 from ...core.base cimport pair, u32, u64
 from ..common.decisions cimport PROPOSAL, feature_key, set_feature
 from ..common.vocabulary cimport AFFIX, Vocabulary
-from .pieces cimport Piece, Pieces, extent, is_alphanumeric, is_symbol, is_word
+from .pieces cimport (
+    DIGITS, NEXT_SPAN, SMALL_WORD, SYMBOLS, Piece, Pieces, extent, is_alphanumeric, is_symbol, is_word,
+)
 from .rules cimport CUT
+
+cdef enum:
+    LONGEST_BRACKETS = 6  # pieces
 
 cdef enum:  # unless a name says otherwise, each also has the shapes on both sides of the gap
     SHAPES_AND_PROPOSAL = PROPOSAL + 1
@@ -26,12 +31,20 @@ cdef enum:  # unless a name says otherwise, each also has the shapes on both sid
     WORD_KIND_AND_SHAPE_AFTER
     ONLY_REPETITION
     ONLY_AFFIX
+    COMMON_FEATURES
+    # Only newer models have these, and only beside a symbol whose use does not hang on the word, as
+    # that of a full stop or an apostrophe does. CLASSES are coarser than shapes: "5%" teaches "100%".
+    CLASSES = COMMON_FEATURES
+    CLASSES_AND_CLASS_BEFORE
+    CLASSES_AND_CLASS_AFTER
+    SYMBOL_BETWEEN_WORDS
+    ONLY_OPENING_BRACKET
     GAP_FEATURES
 
 
 cdef inline int describe_gap(Pieces pieces, Vocabulary words, const Piece* right, bint whole_is_known,
                              u64* keys) except -1 nogil:
-    """The one before this piece."""
+    """The one before this piece. Returns how many features it has."""
     cdef const Piece* left = right - 1
     cdef u64 proposes_cut = right.proposal == CUT
     cdef u64 shapes = <u64>left.shape << 32 | right.shape
@@ -59,6 +72,32 @@ cdef inline int describe_gap(Pieces pieces, Vocabulary words, const Piece* right
     set_feature(keys, WORD_KIND_AND_SHAPE_AFTER, kind, after)
     set_feature(keys, ONLY_REPETITION, 0, repetition(left, right))
     set_feature(keys, ONLY_AFFIX, 0, 2 if joins_affix(pieces, words, right) else proposes_cut)
+    cdef const Piece* symbol = right if is_alphanumeric(left.shape) else left
+    if words.is_legacy or is_alphanumeric(symbol.shape) or symbol.shape - SYMBOLS in b".'":
+        return COMMON_FEATURES
+    cdef u64 classes = class_of(left) << 32 | class_of(right)
+    cdef u64 sides = is_alphanumeric(symbol[-1].shape) + 2 * is_alphanumeric(symbol[1].shape)
+    set_feature(keys, CLASSES, 0, classes)
+    set_feature(keys, CLASSES_AND_CLASS_BEFORE, class_of(left - 1), classes)
+    set_feature(keys, CLASSES_AND_CLASS_AFTER, class_of(right + 1), classes)
+    set_feature(keys, SYMBOL_BETWEEN_WORDS, sides + 4 * (symbol == left), class_of(symbol))
+    set_feature(keys, ONLY_OPENING_BRACKET, proposes_cut, opening_bracket(pieces, right))
+    return GAP_FEATURES
+
+
+cdef inline u64 class_of(const Piece* piece) noexcept nogil:
+    if is_alphanumeric(piece.shape):
+        return SMALL_WORD if is_word(piece.shape) else DIGITS
+    return min(piece.shape, <u32>NEXT_SPAN)
+
+
+cdef inline int opening_bracket(Pieces pieces, const Piece* right) noexcept nogil:
+    """Inside brackets that open in this span: 1 if the opening one stays in a word, or else 2."""
+    cdef const Piece* piece = right - 1
+    while piece >= pieces.items and right - piece <= LONGEST_BRACKETS and not is_symbol(piece, c")"):
+        if is_symbol(piece, c"("):
+            return 1 + (piece.is_cut if piece + 1 == right else piece[1].is_cut)
+        piece -= 1
     return 0
 
 

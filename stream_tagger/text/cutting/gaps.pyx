@@ -3,6 +3,8 @@
 A rule speaks about each gap. If it is firm, that settles it. Otherwise its proposal is one feature
 of a classifier whose other weights are learned from the model's training corpus.
 """
+from libc.string cimport memset
+
 from ...core.base cimport u64
 from ...core.batch cimport Batch
 from ...core.memory cimport Buffer
@@ -52,6 +54,7 @@ cdef class Gaps(Pieces):
         cdef u64 keys[GAP_FEATURES]
         cdef Piece* piece
         cdef Py_ssize_t index
+        cdef size_t features
         self.apply_rules(text, span, follower)
         for index in range(1, self.count):
             piece = self.items + index
@@ -59,8 +62,8 @@ cdef class Gaps(Pieces):
             if self.firm_rules >> piece.rule & 1:
                 piece.is_cut = piece.proposal == CUT
             else:
-                describe_gap(self, self.words, piece, self.whole_is_known, keys)
-                piece.is_cut = sum_of_weights(self.weights, keys, GAP_FEATURES) > 0
+                features = describe_gap(self, self.words, piece, self.whole_is_known, keys)
+                piece.is_cut = sum_of_weights(self.weights, keys, features) > 0
         return 0
 
     def examples(self, Batch batch, SpanFinder finder, set cuts):
@@ -79,6 +82,7 @@ cdef class Gaps(Pieces):
                 piece = self.items + index
                 resolve(piece)
                 piece.is_cut = piece.start in cuts
+                memset(keys, 0, sizeof(keys))
                 describe_gap(self, self.words, piece, self.whole_is_known, keys)
                 put_example(examples, keys, GAP_FEATURES, piece.rule, piece.proposal, piece.is_cut)
             span += 1

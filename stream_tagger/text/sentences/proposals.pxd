@@ -1,6 +1,7 @@
 # Which rule speaks about a place where a sentence may end, and what it proposes.
 from ...core.base cimport Span, i32, u8, u32
-from ...core.characters cimport DIGIT, first_character, is_lower, is_upper, kind_of, plain_point
+from ...core.batch cimport points_between
+from ...core.characters cimport DIGIT, LETTER, first_character, is_lower, is_upper, kind_of, plain_point
 from ..common.marks cimport ELLIPSIS, EN_DASH, is_closer, is_wide_stop
 from ..common.vocabulary cimport (
     ABBREVIATION, FUNCTION_WORDS, REPORTING, TITLE, Vocabulary, is_abbreviation,
@@ -16,6 +17,7 @@ from .rules cimport (
 cdef enum:
     LONGEST_NAME = 3  # tokens
     LONGEST_CITATION = 8  # tokens in brackets, before its year
+    LONGEST_ABBREVIATION = 7  # characters, of one that is not listed
     FAR_RARER = 4  # times the rank
 
 
@@ -59,8 +61,17 @@ cdef inline int apply_rule(Vocabulary words, const Block* block, Ending* ending)
         return propose(ending, BEFORE_LOWER_CASE, ends=False)
     if is_lower(opening) and not words.is_legacy and is_upper(
             first_character(text, block.tokens[ending.start])):
-        return propose(ending, CAPITAL_MISSING, ends=False)
+        return propose(
+            ending, CAPITAL_MISSING, ends=is_full_stop and is_whole_word(words, block, ending.mark - 1))
     return propose(ending, PLAIN_STOP, ends=True)
+
+
+cdef inline int is_whole_word(Vocabulary words, const Block* block, size_t token) except -1 nogil:
+    """Rather than an abbreviation that the model never saw."""
+    cdef Span word = block.tokens[token]
+    cdef size_t length = points_between(block.text, word.start, word.end)
+    return kind_of(first_character(block.text, word)) == LETTER and (
+        length > LONGEST_ABBREVIATION or (length > 2 and words.is_common(block.text, word)))
 
 
 cdef inline bint is_before_dash_and_verb(const Block* block, const Ending* ending) noexcept nogil:

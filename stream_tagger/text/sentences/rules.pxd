@@ -13,7 +13,7 @@ cpdef enum EndRule:
     SCRIPT_STOP  # such as the danda, which has no other use
     MISSING_SPACE  # "late.We"
     BEFORE_STARTER
-    CAPITAL_MISSING  # after a sentence that had one
+    CAPITAL_MISSING  # after a sentence that had one; only a whole word's full stop ends it
     # General: the classifier decides.
     NO_STOP
     OTHER_MARK  # at which the treebank ends some sentences

@@ -54,7 +54,7 @@ def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> 
     proposal_keys = np.array(PROPOSAL_KEYS, np.uint64)
     keys, numbers = np.unique(np.append(proposal_keys, places["keys"]), return_inverse=True)
     gold = places["answer"].astype(np.int32)
-    numbers += 1  # feature 0 stands for none
+    numbers = np.where(keys[numbers] > 0, numbers + 1, 0)  # a key or a feature of 0 stands for none
     training_set = TrainingSet(
         features=numbers[len(proposal_keys) :].astype(np.uint32).reshape(-1, decision.features),
         gold=gold,
