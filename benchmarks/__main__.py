@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import accuracy, awkward, layers, learning, profile, scale, speed
+from . import accuracy, awkward, languages, layers, learning, profile, scale, scripts, speed
 
 PARTS = {
     "speed": speed,
@@ -13,6 +13,8 @@ PARTS = {
     "awkward": awkward,
     "accuracy": accuracy,
     "layers": layers,
+    "languages": languages,
+    "scripts": scripts,
     "learning": learning,
 }
 

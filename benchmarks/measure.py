@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 import psutil
 
@@ -103,6 +104,10 @@ def job(output: Path, *words: object, workers: int = 1) -> list[object]:
 
 def tokens_in(output: Path) -> int:
     return json.loads((output / "_stats.json").read_text("utf-8"))["tokens"]
+
+
+def with_range(values: list[float], digits: int) -> list[str]:
+    return [f"{median(values):,.{digits}f}", f"{min(values):,.{digits}f}–{max(values):,.{digits}f}"]
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -8,7 +8,7 @@ from statistics import median
 from . import peers
 from .accuracy import evaluate
 from .corpora import corpus
-from .measure import first_answer, job, peak_memory, print_table
+from .measure import first_answer, job, peak_memory, print_table, with_range
 from .race import (
     CONFIDENCE,
     EVERY_LAYER,
@@ -29,10 +29,6 @@ _OURS = "stream-tagger, bundled"
 def _ratios(race: Race, name: str, other: str) -> list[float]:
     """Of their speeds, in each round."""
     return [ours / theirs for ours, theirs in zip(race.rates[name], race.rates[other], strict=True)]
-
-
-def _with_range(values: list[float], digits: int) -> list[str]:
-    return [f"{median(values):,.{digits}f}", f"{min(values):,.{digits}f}–{max(values):,.{digits}f}"]
 
 
 def _taggers(race: Race) -> Iterator[tuple[str, str, float, list[object]]]:
@@ -65,7 +61,7 @@ def _print_variations(race: Race) -> None:
     def row(name: str) -> list[str]:
         size = race.bytes_a_token.get(name)
         millions = [rate / 1e6 for rate in race.rates[name]]
-        return [name, *_with_range(millions, 2), f"{size:.1f}" if size else ""]
+        return [name, *with_range(millions, 2), f"{size:.1f}" if size else ""]
 
     on_two = [TWO_JOBS, *race.parent_shares]
     others = {*on_two, *race.peers, *EVERY_LAYER, *EVERY_LAYER.values(), EWT_ALONE}
@@ -86,7 +82,7 @@ def _print_every_layer(race: Race) -> None:
             [
                 name,
                 *(f"{median(race.rates[each]):,.0f}" for each in (name, peer)),
-                *_with_range(_ratios(race, name, peer), 0),
+                *with_range(_ratios(race, name, peer), 0),
             ]
             for name, peer in EVERY_LAYER.items()
         ),
@@ -101,7 +97,7 @@ def _print_costs(race: Race) -> None:
         (CONFIDENCE, VERTICAL),
         (TWO_WORKERS, TWO_JOBS),
     )
-    rows = ([name, other, *_with_range(_ratios(race, other, name), 2)] for name, other in pairs)
+    rows = ([name, other, *with_range(_ratios(race, other, name), 2)] for name, other in pairs)
     print_table("Times", ["The time of", "Over that of", "Ratio", "Range"], rows)
     share = peers.feature_share(race.peers["CRFsuite"][0], race.sentences[:5000])
     rows = [["Python's feature extraction, in CRFsuite's time", f"{share:.0%}"]]

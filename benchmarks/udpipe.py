@@ -1,6 +1,7 @@
 """UDPipe 1: with lemmas and features, or with its tokeniser and UPOS alone.
 
 As a program, it prints its tokens a CPU second: python -m benchmarks.udpipe MODEL TOKENS.zst
+With raw text, and `tokenize` after it, it prints its characters a CPU second.
 """
 
 import sys
@@ -49,17 +50,17 @@ def retagged(path: Path, treebank: Path) -> str:
     return _pipeline(model, "conllu").process(treebank.read_text("utf-8"))
 
 
-def _rate(path: str, source: str) -> float:
-    """It gets the words ready-made, and only its own work is timed."""
+def _rate(path: str, source: str, input_format: str = "horizontal") -> float:
+    """Only its own work is timed. It gets the words ready-made, unless the format is `tokenize`."""
     model = udpipe.Model.load(path)
-    pipeline, tokens, seconds = _pipeline(model, "horizontal"), 0, 0.0
+    pipeline, done, seconds = _pipeline(model, input_format), 0, 0.0
     with zstandard.open(source, "rt", encoding="utf-8") as lines:
         while seconds < SECONDS and (text := "".join(islice(lines, 200))):
             started = time.process_time()
             pipeline.process(text)
             seconds += time.process_time() - started
-            tokens += len(text.split())
-    return tokens / seconds
+            done += len(text if input_format == "tokenize" else text.split())
+    return done / seconds
 
 
 if __name__ == "__main__":

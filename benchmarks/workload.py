@@ -13,8 +13,8 @@ BYTES_A_TOKEN = 5  # near enough to size a workload; a rate uses the job's own c
 _DOCUMENT = 2500  # it has lines until it is this long
 
 
-def _documents(language: str) -> Iterator[bytes]:
-    for path in sorted(corpus(f"untagged/{language}").glob("*.zst")):
+def _documents(language: str, names: str) -> Iterator[bytes]:
+    for path in sorted(corpus(f"untagged/{language}").glob(f"{names}.zst")):
         document = b""
         with zstandard.open(path) as file:
             for line in file.read().splitlines(keepends=True):
@@ -25,8 +25,8 @@ def _documents(language: str) -> Iterator[bytes]:
 
 
 class Workload:
-    def __init__(self, language: str = "en") -> None:
-        self._documents = list(_documents(language))
+    def __init__(self, language: str = "en", names: str = "*") -> None:
+        self._documents = list(_documents(language, names))
 
     def _forever(self) -> Iterator[bytes]:
         chance = random.Random(0)

@@ -17,7 +17,7 @@ MAGIC = b"\x89STSTATE"
 FORMAT_VERSION = 4
 # Raise this when the same model and options come to cut chunks, tokens or sentences elsewhere, or
 # to write them in another way.
-RULES = 3
+RULES = 4
 PREFIX = struct.Struct("<8sII")  # magic, version, CRC-32 of the msgpack map that follows
 
 

@@ -5,6 +5,7 @@ from ...core.characters cimport next_character, plain_point
 cdef enum:
     EN_DASH = 0x2013
     ELLIPSIS = 0x2026
+    WIDE_FULL_STOP = 0x3002
     MARKED_POINTS = 0x20000  # no later character is punctuation
 
 cdef struct Marks:  # a set of them
@@ -25,13 +26,14 @@ cdef inline bint has_mark(const Marks* marks, u32 point) noexcept nogil:
 
 cdef inline bint is_wide_stop(u32 point) noexcept nogil:
     """Of the scripts that put no space after a sentence."""
-    return point in (0x3002, 0xFF01, 0xFF1F)
+    return point in (WIDE_FULL_STOP, 0xFF01, 0xFF1F)
 
 
 cdef inline bint is_closing(u32 point) noexcept nogil:
     """The last two close a run of text in another direction."""
     return plain_point(point) in (
-        c"'", c'"', c")", c"]", 0xAB, 0xBB, 0x300D, 0x300F, 0xFF09, 0x202C, 0x2069)
+        c"'", c'"', c")", c"]", 0xAB, 0xBB, 0x3009, 0x300B, 0x300D, 0x300F, 0x3011, 0x3015, 0xFF09,
+        0x202C, 0x2069)
 
 
 cdef inline bint is_terminal(const Marks* stops, const u8* text, Span token) noexcept nogil:

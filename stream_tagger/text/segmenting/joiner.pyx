@@ -11,7 +11,7 @@ from ...core.characters cimport (
 from ...core.layers cimport span_count, spans_in
 from ...core.memory cimport reserve
 from ..common.marks cimport is_terminal
-from .windows cimport EDGE, Unit, add_unit
+from .windows cimport CLOSED, EDGE, OPEN, Unit, add_unit
 
 cdef enum:  # the kinds of units
     SMALL_WORD = EDGE + 1
@@ -74,7 +74,7 @@ cdef class Joiner(Windows):
         self.score()
         cdef Span* joined = <Span*>reserve(self.joined, tokens.count * sizeof(Span))
         for at in range(tokens.count):
-            if self.units[at].is_open and self.scores[at] <= 0:
+            if self.units[at].gap == OPEN and self.scores[at] <= 0:
                 joined[count - 1].end = tokens.spans[at].end
             else:
                 joined[count] = tokens.spans[at]
@@ -97,9 +97,9 @@ cdef class Joiner(Windows):
         cdef Unit unit
         self.open()
         for at in range(count):
-            unit = Unit(hash=EDGE, start=tokens[at].start, kind=EDGE, is_open=False)
+            unit = Unit(hash=EDGE, start=tokens[at].start, kind=EDGE, gap=CLOSED)
             if not is_terminal(&self.words.stops, text, tokens[at]):
                 unit.hash, unit.kind = self.words.lower_hash(text, tokens[at]), unit_kind(text, tokens[at])
-                unit.is_open = at and self.may_join(text, tokens + at)
+                unit.gap = OPEN if at and self.may_join(text, tokens + at) else CLOSED
             add_unit(self, unit)
         return self.close()

@@ -8,15 +8,15 @@ cimport cython
 from ...core.base cimport pair
 from ...core.batch cimport Batch
 from ...core.characters cimport (
-    DIGIT, LETTER, Character, character, next_character, plain_point, split_at_spaces,
+    DIGIT, LETTER, Character, character, first_point, next_character, plain_point, split_at_spaces,
 )
 from ...core.markup cimport tag_end
 from ...core.memory cimport reserve
 from ...core.spelling cimport has_entry
-from ..common.marks cimport has_mark
+from ..common.marks cimport has_mark, is_wide_stop
 from ..common.vocabulary cimport is_segmented
 from ..common.wholes cimport address_end, in_name
-from .windows cimport EDGE, Unit, add_unit
+from .windows cimport CLOSED, CUT, EDGE, OPEN, Unit, add_unit
 
 cdef enum:
     LONGEST_URL = 512  # bytes that are kept from being segmented
@@ -53,6 +53,13 @@ cdef inline bint opens(int side, int other) noexcept nogil:
     return side & OPENS_TO_ALL or (side & OPENS_TO_LETTERS and other & JOINS_LETTERS)
 
 
+cdef inline bint stands_apart(const u8* text, const Unit* unit, const Unit* neighbour) noexcept nogil:
+    """Treebanks have too few addresses to teach it, and some have no wide stops."""
+    if unit.kind == WHOLE:
+        return text[neighbour.start] >= 128
+    return unit.kind == STOP and neighbour.kind != STOP and is_wide_stop(first_point(text + unit.start))
+
+
 @cython.final
 cdef class Segmenter(Windows):
     def __init__(self, Vocabulary words, sections=None):
@@ -74,7 +81,7 @@ cdef class Segmenter(Windows):
         cdef u32* edges = <u32*>reserve(spans, (self.count + 1) * sizeof(Span))
         for at in range(self.count):  # starts and ends alternate, as a Span has them
             is_space = self.units[at].kind == EDGE
-            is_cut = self.units[at].is_open & (self.scores[at] > 0)
+            is_cut = self.units[at].gap + (self.scores[at] > 0) >= CUT
             edges[count] = edges[count + 1] = self.units[at].start
             count += 2 * is_cut + is_space + after_space
             after_space = is_space
@@ -86,7 +93,7 @@ cdef class Segmenter(Windows):
         self.open()
         for span in (<Span*>spans.data)[:spans.size // sizeof(Span)]:
             self.add_graphemes(text, span)
-            add_unit(self, Unit(hash=EDGE, start=span.end, kind=EDGE, is_open=False))
+            add_unit(self, Unit(hash=EDGE, start=span.end, kind=EDGE, gap=CLOSED))
         return self.close()
 
     cdef int add_graphemes(self, const u8* text, Span span) except -1 nogil:
@@ -108,7 +115,12 @@ cdef class Segmenter(Windows):
                 side = self.describe(point, &unit)
                 if not side and (last_side & OPENS_TO_ALL or last_side == OPENS_TO_LETTERS):
                     side = OPENS_TO_LETTERS  # or a full stop before a year would open a fraction
-            unit.is_open = last != NULL and (opens(side, last_side) or opens(last_side, side))
+            if last == NULL:
+                unit.gap = CLOSED
+            elif stands_apart(text, &unit, last) or stands_apart(text, last, &unit):
+                unit.gap = CUT
+            else:
+                unit.gap = OPEN if opens(side, last_side) or opens(last_side, side) else CLOSED
             add_unit(self, unit)
             last, last_side = <Unit*>(self.memory.data + self.memory.size) - 1, side
         return 0

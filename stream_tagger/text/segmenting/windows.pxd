@@ -7,11 +7,16 @@ cdef enum:
     REACH = 3  # units on each side of a gap
     EDGE = 1  # the hash and the kind of a space, and of what lies outside the text
 
+cpdef enum Gap:
+    CLOSED = 0  # left to another pass
+    OPEN = 1  # to be decided
+    CUT = 2
+
 cdef struct Unit:  # a grapheme, or a token
     u32 hash
     u32 start  # in the text
     u32 kind
-    u32 is_open  # the gap before it is to be decided
+    u32 gap  # before it
 
 cdef struct Longest:  # of the known words at a gap
     u8 ending

@@ -1,3 +1,5 @@
+from enum import IntEnum
+
 from numpy.typing import ArrayLike
 
 from ...core.weights import Weights
@@ -5,6 +7,11 @@ from ...core.words import Words
 
 COLUMNS: int
 WORD_START: int
+
+class Gap(IntEnum):
+    CLOSED = 0
+    OPEN = 1
+    CUT = 2
 
 class Windows:
     def unit_bytes(self) -> bytes: ...

@@ -82,14 +82,14 @@ cdef class Windows:
         cdef size_t _
         self.memory.size = 0
         for _ in range(REACH):
-            add_unit(self, Unit(hash=EDGE, start=0, kind=EDGE, is_open=False))
+            add_unit(self, Unit(hash=EDGE, start=0, kind=EDGE, gap=CLOSED))
         return 0
 
     cdef int close(self) except -1 nogil:
         cdef size_t _
         self.count = self.memory.size // sizeof(Unit) - REACH
         for _ in range(REACH + LONGEST_NGRAM):
-            add_unit(self, Unit(hash=EDGE, start=0, kind=EDGE, is_open=False))
+            add_unit(self, Unit(hash=EDGE, start=0, kind=EDGE, gap=CLOSED))
         self.units = <Unit*>self.memory.data + REACH
         return 0
 
@@ -165,7 +165,7 @@ cdef class Windows:
     cdef int note(self, u64 key, size_t column, Py_ssize_t gap) except -1 nogil:
         cdef u64[3] padded = [key, 0, 0]
         cdef u32[2] example = [gap, column]
-        if 0 <= gap < <Py_ssize_t>self.count and self.units[gap].is_open:
+        if 0 <= gap < <Py_ssize_t>self.count and self.units[gap].gap == OPEN:
             example[1] += 2 * REACH * self.rows.intern(<u8*>padded, sizeof(u64))
             put(self.found, example, sizeof(example))
         return 0

@@ -1,10 +1,11 @@
 # Finds the places where a sentence may end.
 from ...core.base cimport Span, u8, u32
 from ...core.characters cimport (
-    NO_BREAK_SPACE, first_character, first_point, is_lower, next_point, step_back,
+    LETTER, NO_BREAK_SPACE, first_character, first_point, is_lower, is_upper, kind_of, next_point,
+    step_back,
 )
 from ...core.markup cimport is_tag
-from ..common.marks cimport EN_DASH, Marks, has_mark, is_closer
+from ..common.marks cimport EN_DASH, Marks, has_mark, is_closer, is_wide_stop
 from ..common.vocabulary cimport Vocabulary
 from ..common.word_filter cimport may_hold
 from .block cimport (
@@ -14,6 +15,7 @@ from .rules cimport ANYWHERE, AT_SPACES, BEFORE_CAPITALS, BEFORE_STARTERS, EndRu
 
 cdef enum:
     LONGEST_FOOTNOTE = 4  # tokens between its brackets
+    LONGEST_QUOTATION = 256  # tokens
 
 cdef struct Offers:  # where a model looks for an end, beside the stops
     Marks marks
@@ -89,6 +91,8 @@ cdef inline void take_trailers(const Block* block, Ending* ending) noexcept nogi
         size = footnote_size(block, ending.last + 1)
         ending.has_footnote |= size > 0
         if not size and is_closer(block.text, token):
+            if opens_unspaced_quotation(block, ending):
+                break
             size = touches(block, ending.last) or not (
                 touches(block, ending.last + 1) or block.text[token.start] in b"\"'"
                 or first_character(block.text, token) in (0xAB, 0x201C))
@@ -101,6 +105,24 @@ cdef inline void take_trailers(const Block* block, Ending* ending) noexcept nogi
         if not size:
             break
         ending.last += size
+
+
+cdef inline bint opens_unspaced_quotation(const Block* block, const Ending* ending) noexcept nogil:
+    """Whether the quote after it does, in a script where no space shows to which side it belongs."""
+    cdef size_t quote = ending.last + 1, token
+    cdef u32 point = first_character(block.text, block.tokens[quote]), following
+    cdef bint is_open = False
+    if not touches(block, quote):
+        return False
+    following = first_character(block.text, block.tokens[quote + 1])
+    if not (is_wide_stop(first_character(block.text, block.tokens[ending.mark])) or (
+            kind_of(following) == LETTER and not is_lower(following) and not is_upper(following))):
+        return False
+    if point != c'"':
+        return point in (0x2018, 0x201C)
+    for token in range(max(ending.start + LONGEST_QUOTATION, quote) - LONGEST_QUOTATION, quote):
+        is_open ^= is_one(block.text, block.tokens[token], c'"')
+    return not is_open
 
 
 cdef inline size_t footnote_size(const Block* block, size_t first) noexcept nogil:

@@ -53,6 +53,8 @@ cdef enum:  # SHAPES are the mark's and the next token's; SECOND is the token af
     NEXT_PAUSE
     VERB_AND_LENGTH
     VERBS_AROUND
+    AROUND_NEXT_PAUSE
+    LONG_SENTENCE
     ENDING_FEATURES
 
 
@@ -147,6 +149,9 @@ cdef inline int describe_clauses(Vocabulary words, const Block* block, const End
                 pair(mark, (size > 1) + (size > 3) + (size > 8)))
     set_feature(keys, VERB_AND_LENGTH, pair(verbs & ~2, length), mark)
     set_feature(keys, VERBS_AROUND, verbs, mark)
+    set_feature(keys, AROUND_NEXT_PAUSE, form_of(block, ending, pause - 1) if pause < limit else 0,
+                pair(mark, shape_of(block, ending, pause + 1)))
+    set_feature(keys, LONG_SENTENCE, min((ending.next - ending.start) // 5, <size_t>8), mark)
     return 0
 
 

@@ -1,10 +1,12 @@
 # Which rule speaks about a place where a sentence may end, and what it proposes.
 from ...core.base cimport Span, i32, u8, u32
 from ...core.batch cimport points_between
-from ...core.characters cimport DIGIT, LETTER, first_character, is_lower, is_upper, kind_of, plain_point
-from ..common.marks cimport ELLIPSIS, EN_DASH, is_closer, is_wide_stop
+from ...core.characters cimport (
+    DIGIT, LETTER, character, first_character, is_lower, is_upper, kind_of, plain_point,
+)
+from ..common.marks cimport ELLIPSIS, EN_DASH, WIDE_FULL_STOP, is_closer, is_wide_stop
 from ..common.vocabulary cimport (
-    ABBREVIATION, FUNCTION_WORDS, REPORTING, TITLE, Vocabulary, is_abbreviation,
+    ABBREVIATION, FUNCTION_WORDS, REPORTING, TITLE, Vocabulary, is_abbreviation, is_segmented,
 )
 from .block cimport Block, is_before_starter, is_face, is_one, is_one_character, is_stop, touches
 from .endings cimport Ending
@@ -45,11 +47,13 @@ cdef inline int apply_rule(Vocabulary words, const Block* block, Ending* ending)
     if is_full_stop and apply_rule_of_word(words, block, ending):
         return True
     if is_wide_stop(first_character(text, mark)):
-        return propose(ending, WIDE_STOP, ends=True)
+        return propose(ending, WIDE_STOP if words.is_legacy or (
+            ending.mark == ending.last and first_character(text, mark) == WIDE_FULL_STOP
+        ) else PLAIN_STOP, ends=True)
     if text[mark.start] >= 128 and first_character(text, mark) != ELLIPSIS and (
             ending.mark == ending.last or touches(block, ending.last)) and not is_lower(opening):
         return propose(ending, SCRIPT_STOP, ends=True)
-    if touches(block, ending.last):
+    if touches(block, ending.last) and not is_among_unspaced_words(words, block, ending):
         return propose(ending, MISSING_SPACE, ends=is_between_words(words, block, ending, is_full_stop))
     if is_upper(opening) and ending.has_footnote:
         return propose(ending, FOOTNOTE, ends=True)
@@ -64,6 +68,14 @@ cdef inline int apply_rule(Vocabulary words, const Block* block, Ending* ending)
         return propose(
             ending, CAPITAL_MISSING, ends=is_full_stop and is_whole_word(words, block, ending.mark - 1))
     return propose(ending, PLAIN_STOP, ends=True)
+
+
+cdef inline bint is_among_unspaced_words(Vocabulary words, const Block* block,
+                                         const Ending* ending) noexcept nogil:
+    """Where no space is to be expected after a stop."""
+    cdef Span before = block.tokens[max(ending.mark, ending.start + 1) - 1]
+    return is_segmented(words, character(first_character(block.text, before)).script) or is_segmented(
+        words, character(first_character(block.text, block.tokens[ending.next])).script)
 
 
 cdef inline int is_whole_word(Vocabulary words, const Block* block, size_t token) except -1 nogil:

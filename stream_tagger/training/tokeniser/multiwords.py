@@ -24,7 +24,7 @@ from ...text.multiwords.readings import (
     reading_key,
 )
 from ..common.tables import packed_weights, quantised
-from ..corpus.data import Array, bounds_of
+from ..corpus.data import bounds_of
 from .multiword_rules import Analysis, Reading, analysed, rules_of
 from .ranking import Candidates, RankingSettings, fitted
 from .sample import Sentence, folds_of

@@ -13,7 +13,7 @@ from ...core.words import Words
 from ...text.common.vocabulary import SCRIPT_LIMIT, Vocabulary
 from ...text.segmenting.joiner import Joiner, side_for
 from ...text.segmenting.segmenter import Segmenter
-from ...text.segmenting.windows import COLUMNS, WORD_START, Windows
+from ...text.segmenting.windows import COLUMNS, WORD_START, Gap, Windows
 from ...text.tokeniser import Tokeniser
 from ..common.tables import packed_weights, quantised
 from ..corpus.data import Array, bounds_of
@@ -24,7 +24,7 @@ _LEAST_CUTS, _LEAST_SHARE_CUT = 3, 0.005  # of a script's tokens, that the next 
 _LEAST_JOINS, _LEAST_SHARE_JOINED = 2, 0.005  # of the spaces between two kinds of characters
 _SETTINGS = RankingSettings(epochs=10, rate=0.1, damping=0.01, dropout=0, cost=2)
 _LEAST_WEIGHT = 0.02  # nats
-_UNIT = np.dtype([(name, np.uint32) for name in ("hash", "start", "kind", "is_open")])
+_UNIT = np.dtype([(name, np.uint32) for name in ("hash", "start", "kind", "gap")])
 
 
 def segmented_scripts(sample: list[Sentence]) -> list[int]:
@@ -95,7 +95,7 @@ def _learn(
         entries.append(
             np.frombuffer(windows.dictionary_keys(starts_word), np.uint64).reshape(-1, 2)
         )
-        answers.append(starts_word[units["is_open"] > 0])
+        answers.append(starts_word[units["gap"] == Gap.OPEN])
     rows, features, counts = Words(), [], []
     for fold, (text, _) in enumerate(folds):
         load(text)

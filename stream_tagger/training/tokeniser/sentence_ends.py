@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from ...core.batch import Batch
 from ...core.words import Words
 from ...text.common.conventions import Conventions
@@ -20,7 +22,8 @@ SENTENCE_ENDS = Decision(
 _LEAST_ENDS, _LEAST_SHARE_OF_MARK = 3, 0.05  # of a mark's uses, that end a sentence
 _CLOSERS = "\"')]»«”“’」』"
 _FEW, _MANY = 0.02, 0.1  # of the ends
-_SHARE_WITHOUT_CAUTION = 0.25
+# Where hardly any end is marked, few are clear either, and caution would leave whole pages as one.
+_SHARES_UNMARKED, _CAUTION = (0, 0.25, 1), (1, 0, -1)
 
 
 def with_sentence_ends(conventions: Conventions, sample: list[Sentence]) -> Conventions:
@@ -47,7 +50,7 @@ def with_sentence_ends(conventions: Conventions, sample: list[Sentence]) -> Conv
     return conventions._replace(
         other_marks="".join(sorted(others)),
         unmarked_ends=int(unmarked),
-        caution=round(conventions.caution * max(1 - share / _SHARE_WITHOUT_CAUTION, 0)),
+        caution=round(conventions.caution * np.interp(share, _SHARES_UNMARKED, _CAUTION)),
     )
 
 
