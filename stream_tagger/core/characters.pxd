@@ -7,6 +7,7 @@ cdef extern from "sixteen_bytes.h" nogil:
     bint is_short_ascii(const u8* word, size_t size)
     bint is_short_ascii_word(const u8* word, size_t size)
     bint is_short_and_plain(const u8* word, size_t size)
+    bint is_short_and_unspaced(const u8* word, size_t size)
     bint may_hold_invisible(const u8* text, size_t size)
     bint is_short_json_text(const u8* word, size_t size)
     void lower_ascii(u8* target, const u8* word)

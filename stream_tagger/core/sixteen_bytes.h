@@ -49,6 +49,13 @@ static inline int may_hold_invisible(const uint8_t *text, size_t size) {
     return !none_among(leads | in_range(bytes, 0xE1, 0xE2), size);
 }
 
+/* Surely without white space or a control character, and not empty. */
+static inline int is_short_and_unspaced(const uint8_t *word, size_t size) {
+    Bytes bytes = load_bytes(word);
+    Bytes leads = (Bytes)((bytes <= ' ') | (bytes == 0xC2));
+    return none_among(leads | in_range(bytes, 0xE1, 0xE3), size) & (size > 0);
+}
+
 static inline int is_short_json_text(const uint8_t *word, size_t size) {
     Bytes bytes = load_bytes(word);
     return none_among((Bytes)((bytes < 32) | (bytes == '"') | (bytes == '\\')), size);

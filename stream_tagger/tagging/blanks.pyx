@@ -2,7 +2,7 @@
 
 They are ready-made ones that are empty or all white space, and the tags of markup in raw text.
 """
-from libc.string cimport memcpy, memset
+from libc.string cimport memmove, memset
 
 from ..core.base cimport Span, i32, u8, u32
 from ..core.batch cimport ALTERNATIVES, Alternative, Batch, Sentence, is_raw, sentences_of
@@ -80,6 +80,8 @@ cdef class Blanks:
         for sentence in sentences_of(self.batch)[:self.batch.sentence_count]:
             for token in range(sentence.first, sentence.end):
                 word = spans_in(self.batch.words)[token]
+                if (<u8>(text[word.start] - 33) < 95) & (text[word.start] != c"<") & (word.start < word.end):
+                    continue  # the usual case, which takes one branch
                 if is_tag(text, word) and is_raw(&sentence):
                     push_count(self.tokens, token)
                 elif is_blank(text, word):
@@ -89,13 +91,18 @@ cdef class Blanks:
         return self.count() > 0
 
     cdef void close_up(self, Layer layer) noexcept nogil:
-        cdef size_t token, passed = 0, size = layer.item_size
-        for token in range(self.token_count):
-            if passed < self.count() and counts_in(self.tokens)[passed] == token:
-                passed += 1
-            elif passed:
-                memcpy(layer.data + (token - passed) * size, layer.data + token * size, size)
-        layer.size -= passed * size
+        cdef size_t passed, size = layer.item_size
+        cdef Span run
+        for passed in range(1, self.count() + 1):
+            run = self.words_after(passed)
+            memmove(layer.data + (run.start - passed) * size, layer.data + run.start * size,
+                    (run.end - run.start) * size)
+        layer.size -= self.count() * size
+
+    cdef inline Span words_after(self, size_t passed) noexcept nogil:
+        """The tokens between so many of them and the next."""
+        cdef const u32* tokens = counts_in(self.tokens)
+        return Span(tokens[passed - 1] + 1, tokens[passed] if passed < self.count() else self.token_count)
 
     cdef void renumber_sentences(self) noexcept nogil:
         cdef size_t index, passed = 0
@@ -110,13 +117,13 @@ cdef class Blanks:
     cdef u8* open_up(self, Buffer buffer, size_t size) except NULL:
         """Move each word's `size` bytes to its place in the whole batch."""
         cdef u8* data = <u8*>reserve(buffer, self.token_count * size)
-        cdef size_t token = self.token_count, before = self.count()
-        while before:
-            token -= 1
-            if counts_in(self.tokens)[before - 1] == token:
-                before -= 1
-            else:
-                memcpy(data + token * size, data + (token - before) * size, size)
+        cdef size_t passed = self.count()
+        cdef Span run
+        while passed:
+            run = self.words_after(passed)
+            memmove(data + run.start * size, data + (run.start - passed) * size,
+                    (run.end - run.start) * size)
+            passed -= 1
         buffer.size = self.token_count * size
         return data
 

@@ -6,7 +6,7 @@ cimport cython
 
 import msgpack
 
-from ...core.base cimport Span, i32, u8, u32, u64
+from ...core.base cimport Span, i32, prefetch, u8, u32, u64
 from ...core.batch cimport Batch
 from ...core.characters cimport is_short_ascii_word, next_point
 from ...core.memory cimport Buffer, reserve
@@ -39,6 +39,10 @@ cdef struct Choice:
 
 cdef inline size_t letter_pair(const u8* letters) noexcept nogil:
     return (letters[0] & 31) << 5 | letters[1] & 31
+
+
+cdef inline u64 memo_key(const u8* text, Span token) noexcept nogil:
+    return key_of(text + token.start, token.end - token.start).hash | 1
 
 
 @cython.final
@@ -90,6 +94,8 @@ cdef class RankedReadings(Multiwords):
             places[count] = at
             count += self.is_doubtful(text + spans[at].start, spans[at].end - spans[at].start)
         for at in places[:count]:
+            prefetch(self.slot_of(memo_key(text, spans[at])))
+        for at in places[:count]:
             self.choose(batch.text.data, tokens, at, &reading)
             if reading.prefix or reading.suffix:
                 add_whole_tokens(batch, spans + done, at - done)
@@ -97,11 +103,14 @@ cdef class RankedReadings(Multiwords):
                 done = at + 1
         return add_whole_tokens(batch, spans + done, tokens.count - done)
 
+    cdef inline Choice* slot_of(self, u64 key) noexcept nogil:
+        return <Choice*>self.memo.data + (key >> 1) % MEMO_SLOTS
+
     cdef inline int choose(self, const u8* text, const Tokens* tokens, size_t at,
                            Reading* chosen) except -1 nogil:
         cdef Span token = tokens.spans[at]
-        cdef u64 key = key_of(text + token.start, token.end - token.start).hash | 1
-        cdef Choice* choice = <Choice*>self.memo.data + (key >> 1) % MEMO_SLOTS
+        cdef u64 key = memo_key(text, token)
+        cdef Choice* choice = self.slot_of(key)
         cdef Neighbour sides[2]
         if choice.key != key:
             choice.key = 0

@@ -163,7 +163,7 @@ cdef class Readings:
                 count += 1
         return count
 
-    cdef u32 first_rule(self, Side side, size_t start, size_t end) except? 0 nogil:
+    cdef i32 first_rule(self, Side side, size_t start, size_t end) except -1 nogil:
         self.key.size = 0
         put_byte(self.key, side)
         put(self.key, self.lower.data + start, end - start)

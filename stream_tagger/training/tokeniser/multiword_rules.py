@@ -12,7 +12,7 @@ from ...text.multiwords.readings import Side
 
 Reading = tuple[str, ...]  # a token's words, in the plain spelling and in lower case
 
-_LEAST_SHARES = {0: 0.01, 1: 0.5, 2: 0.5}  # of the tokens, by the stem's letters in their edge
+_LEAST_SHARES = {0: 0.05, 1: 0.5, 2: 0.5}  # of the tokens, by the stem's letters in their edge
 _LEAST_INFIXES = 2
 _MOST_MENDED = 2  # letters at a stem's end
 _LONGEST_TAIL = 5
@@ -44,16 +44,16 @@ def _rule(side: Side, matched: str, replacement: str, family: str = "") -> Rule:
 
 
 def analysed(readings: Collection[tuple[str, Reading]]) -> dict[tuple[str, Reading], Analysis]:
-    """The stem is the word that the fewest multiword tokens have, and of those the longest."""
+    """The stem is the word that the fewest multiword tokens have, and of those the longest.
+
+    A word that starts with a mark, such as "'re", is a clitic however rare it is.
+    """
     counts = Counter(word for _, words in readings for word in set(words))
-    return {
-        (token, words): _analysis(
-            token,
-            words,
-            min(range(len(words)), key=lambda at: (counts[words[at]], -len(words[at]))),
-        )
-        for token, words in readings
-    }
+
+    def stem_among(words: Reading) -> int:
+        return words.index(min(words, key=lambda w: (not w[0].isalnum(), counts[w], -len(w))))
+
+    return {(token, words): _analysis(token, words, stem_among(words)) for token, words in readings}
 
 
 def _analysis(token: str, words: Reading, at: int) -> Analysis:

@@ -5,7 +5,9 @@ from libc.string cimport memcpy
 
 from ....core.base cimport PADDING, Span, i64, lowest_bit, u8, u32, u64
 from ....core.batch cimport Batch
-from ....core.characters cimport entity_at, next_point, put_point, put_tidy, space_size
+from ....core.characters cimport (
+    entity_at, is_short_and_unspaced, next_point, put_point, put_tidy, space_size,
+)
 from ....core.memory cimport Buffer, extend, put_byte, put_text, room_after
 from ....core.spans cimport starts_with, trimmed
 
@@ -92,9 +94,11 @@ cdef inline int put_escaped(Buffer out, const u8* text, size_t size, Escape esca
 
 
 cdef inline int put_span(Buffer out, Batch batch, Span span, Escape escape) except -1 nogil:
-    if not batch.spaced and escape < SGML:
-        return put_short(out, batch.text.data + span.start, span.end - span.start)
-    return put_escaped(out, batch.text.data + span.start, span.end - span.start, escape)
+    cdef const u8* text = batch.text.data + span.start
+    cdef size_t size = span.end - span.start
+    if escape < SGML and (not batch.spaced or is_short_and_unspaced(text, size)):
+        return put_short(out, text, size)
+    return put_escaped(out, text, size, escape)
 
 
 cdef inline u64 digits_of(u64 first, u64 second) noexcept nogil:

@@ -5,7 +5,7 @@ from ....core.base cimport Span, i32, u8, u32
 from ....core.batch cimport (
     Batch, Sentence, is_raw, line_at, no_source, pass_document_line, sentences_of, word_count,
 )
-from ....core.characters cimport split_at_spaces
+from ....core.characters cimport is_short_and_unspaced, split_at_spaces
 from ....core.layers cimport labels_in, push_label, spans_in
 from ....core.memory cimport Buffer, put, put_byte, reserve
 from ....core.spans cimport is_document_line
@@ -130,12 +130,13 @@ cdef class TaggedWriter:
         cdef u8* start = <u8*>reserve(self.out, self.out.size + most)
         cdef u8* out = start + self.out.size
         for token in range(sentence.first, sentence.end):
-            if spaced:  # escaping never outgrows the room made above
-                self.out.size = out - start
+            size = words[token].end - words[token].start
+            if spaced and not is_short_and_unspaced(text + words[token].start, size):
+                self.out.size = out - start  # escaping never outgrows the room made above
                 put_span(self.out, batch, words[token], NO_SPACES)
                 out = start + self.out.size
             else:
-                out = copy_short(out, text + words[token].start, words[token].end - words[token].start)
+                out = copy_short(out, text + words[token].start, size)
             tag = tags[token]
             size = offsets[tag + 1] - offsets[tag] - 4
             out = copy_short(out, endings + offsets[tag], size)
