@@ -12,8 +12,8 @@ from .block cimport Block, is_before_starter, is_face, is_one, is_one_character,
 from .endings cimport Ending
 from .rules cimport (
     ABBREVIATION_OR_INITIAL, AFTER_TITLE, BEFORE_COMMA, BEFORE_LOWER_CASE, BEFORE_STARTER,
-    CAPITAL_MISSING, DIALOGUE_TAG, FOOTNOTE, LIST_LABEL, MISSING_SPACE, NO_STOP, NUMBERED_ABBREVIATION,
-    OTHER_MARK, PLAIN_STOP, SCRIPT_STOP, STOP_IN_TOKEN, WIDE_STOP, EndRule,
+    BETWEEN_WORDS, CAPITAL_MISSING, DIALOGUE_TAG, FOOTNOTE, LIST_LABEL, MISSING_SPACE, NO_STOP,
+    NUMBERED_ABBREVIATION, OTHER_MARK, PLAIN_STOP, SCRIPT_STOP, STOP_IN_TOKEN, WIDE_STOP, EndRule,
 )
 
 cdef enum:
@@ -59,6 +59,10 @@ cdef inline int apply_rule(Vocabulary words, const Block* block, Ending* ending)
         return propose(ending, FOOTNOTE, ends=True)
     if is_upper(opening) and is_full_stop and is_before_starter(words, block, ending.last):
         return propose(ending, BEFORE_STARTER, ends=True)
+    if (is_upper(opening) and ending.mark == ending.last > ending.start and is_one(text, mark, c".")
+            and not words.is_legacy and is_lower(first_character(text, block.tokens[ending.mark - 1]))
+            and is_whole_word(words, block, ending.mark - 1)):
+        return propose(ending, BETWEEN_WORDS, ends=True)
     # People do start sentences in lower case, but hardly after "..." or a closing quote.
     if is_lower(opening) and not (ending.mark == ending.last and (
             is_full_stop or text[mark.start] in b"!?")):

@@ -13,6 +13,7 @@ cpdef enum EndRule:
     SCRIPT_STOP  # such as the danda, which has no other use
     MISSING_SPACE  # "late.We"
     BEFORE_STARTER
+    BETWEEN_WORDS  # a full stop after a whole word, and before a capital
     CAPITAL_MISSING  # after a sentence that had one; only a whole word's full stop ends it
     # General: the classifier decides.
     NO_STOP
