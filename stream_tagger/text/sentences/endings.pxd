@@ -1,21 +1,20 @@
 # Finds the places where a sentence may end.
 from ...core.base cimport Span, u8, u32
 from ...core.characters cimport (
-    LETTER, NO_BREAK_SPACE, first_character, first_point, is_lower, is_upper, kind_of, next_point,
-    step_back,
+    NO_BREAK_SPACE, first_character, first_point, is_lower, next_point, step_back,
 )
 from ...core.markup cimport is_tag
-from ..common.marks cimport EN_DASH, Marks, has_mark, is_closer, is_wide_stop
+from ..common.marks cimport EN_DASH, Marks, has_mark, is_closer
 from ..common.vocabulary cimport Vocabulary
 from ..common.word_filter cimport may_hold
 from .block cimport (
     Block, is_before_starter, is_face, is_one, is_small_number, is_stop, next_word, touches,
 )
+from .quotes cimport closes_sentence
 from .rules cimport ANYWHERE, AT_SPACES, BEFORE_CAPITALS, BEFORE_STARTERS, EndRule, Unmarked
 
 cdef enum:
     LONGEST_FOOTNOTE = 4  # tokens between its brackets
-    LONGEST_QUOTATION = 256  # tokens
 
 cdef struct Offers:  # where a model looks for an end, beside the stops
     Marks marks
@@ -52,7 +51,7 @@ cdef inline int next_ending(Vocabulary words, const Offers* offers, const Block*
         ending.has_other_mark = has_mark(
             &offers.marks, first_point(text + step_back(text, tokens[token].end)))
         if last == c"." or ending.has_other_mark or is_stop(block, token):
-            take_trailers(block, ending)
+            take_trailers(words, block, ending)
             if ending.last + 1 == block.end:
                 return False
         elif not is_offered_unmarked(words, offers.unmarked, block, token, after_word):
@@ -82,7 +81,7 @@ cdef inline int is_offered_unmarked(Vocabulary words, Unmarked unmarked, const B
         c"0" <= opening <= c"9" and following.end - following.start > 7)  # a date
 
 
-cdef inline void take_trailers(const Block* block, Ending* ending) noexcept nogil:
+cdef inline void take_trailers(Vocabulary words, const Block* block, Ending* ending) noexcept nogil:
     """More punctuation, closing quotes, footnote marks, emoji and closing tags stay with their sentence."""
     cdef Span token
     cdef size_t size
@@ -91,11 +90,7 @@ cdef inline void take_trailers(const Block* block, Ending* ending) noexcept nogi
         size = footnote_size(block, ending.last + 1)
         ending.has_footnote |= size > 0
         if not size and is_closer(block.text, token):
-            if opens_unspaced_quotation(block, ending):
-                break
-            size = touches(block, ending.last) or not (
-                touches(block, ending.last + 1) or block.text[token.start] in b"\"'"
-                or first_character(block.text, token) in (0xAB, 0x201C))
+            size = closes_sentence(words, block, ending.mark, ending.last + 1)
         elif not size and is_tag(block.text, token):
             size = c"/" in (block.text[token.start + 1], block.text[token.end - 2]) or (
                 block.tokens[ending.last].end == token.start)
@@ -105,24 +100,6 @@ cdef inline void take_trailers(const Block* block, Ending* ending) noexcept nogi
         if not size:
             break
         ending.last += size
-
-
-cdef inline bint opens_unspaced_quotation(const Block* block, const Ending* ending) noexcept nogil:
-    """Whether the quote after it does, in a script where no space shows to which side it belongs."""
-    cdef size_t quote = ending.last + 1, token
-    cdef u32 point = first_character(block.text, block.tokens[quote]), following
-    cdef bint is_open = False
-    if not touches(block, quote):
-        return False
-    following = first_character(block.text, block.tokens[quote + 1])
-    if not (is_wide_stop(first_character(block.text, block.tokens[ending.mark])) or (
-            kind_of(following) == LETTER and not is_lower(following) and not is_upper(following))):
-        return False
-    if point != c'"':
-        return point in (0x2018, 0x201C)
-    for token in range(max(ending.start + LONGEST_QUOTATION, quote) - LONGEST_QUOTATION, quote):
-        is_open ^= is_one(block.text, block.tokens[token], c'"')
-    return not is_open
 
 
 cdef inline size_t footnote_size(const Block* block, size_t first) noexcept nogil:
