@@ -114,9 +114,7 @@ class Tagger:
         """Each raw text's tokens, lazily, reading a few thousand tokens ahead."""
         if isinstance(texts, str | bytes):
             raise TypeError("pipe_text takes many texts; for one string use tag_text")
-        self._tokeniser(
-            newlines, join_hyphens
-        )  # a bad value should fail now, not at the first text
+        self._tokeniser(newlines, join_hyphens)  # a bad value fails now, not at the first text
         return (
             tokens
             for held in _in_batches(map(_checked_text, texts), _BATCH_CHARACTERS)

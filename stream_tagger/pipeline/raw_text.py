@@ -8,7 +8,8 @@ from .._errors import InputError, StreamTaggerError
 from ..core.batch import Batch
 from ..core.words import Words
 from ..formats.common.base import Chunk, Setup, SurfaceToken
-from ..formats.registry import FORMATS
+from ..formats.conllu.format import Conllu
+from ..formats.registry import DEFAULT_FORMAT
 from ..formats.stream import ShardStream
 from ..model.mapped import Model
 from ..stats.alignment import Matches, Segmentation, compared
@@ -41,10 +42,12 @@ def score_raw_text(
         gold = _read_treebank([shard], options)
         chunk = Chunk(_running_text(gold).encode(), 1)
         try:
-            written = worker.process(chunk, ChunkSpec("text", "utf-8", "conllu")).frame
+            written = worker.process(
+                chunk, ChunkSpec(DEFAULT_FORMAT.name, "utf-8", Conllu.name)
+            ).frame
         except InputError as error:
             raise StreamTaggerError(f"{shard.label}: in its running text, {error.cause}") from error
-        found = list(FORMATS["conllu"].surface_tokens(written, None))
+        found = list(Conllu().surface_tokens(written, None))
         for name, matches in _compared(gold, found, shard).items():
             totals[name] += matches
     layers = {layer for name in model.layers for layer in name.split("+")}
@@ -66,8 +69,8 @@ def _compared(gold: Sentences, found: Sentences, shard: Shard) -> dict[str, Matc
         shorter = min(len(ours.characters), len(theirs.characters))
         at = next((at for at, (left, right) in pairs if left != right), shorter)
         raise StreamTaggerError(
-            f"{shard.label}: the tagged text has {theirs.characters[at : at + 20]!r} where the gold "
-            f"has {ours.characters[at : at + 20]!r}, so the two cannot be aligned"
+            f"{shard.label}: the tagged text has {theirs.characters[at : at + 20]!r} where the "
+            f"gold has {ours.characters[at : at + 20]!r}, so the two cannot be aligned"
         )
     return compared(ours, theirs)
 

@@ -75,12 +75,14 @@ cdef class Blanks:
         cdef const u8* text = self.batch.text.data
         cdef size_t token
         cdef Span word
+        cdef u8 first
         cdef Sentence sentence
         self.tokens.size = 0
         for sentence in sentences_of(self.batch)[:self.batch.sentence_count]:
             for token in range(sentence.first, sentence.end):
                 word = spans_in(self.batch.words)[token]
-                if (<u8>(text[word.start] - 33) < 95) & (text[word.start] != c"<") & (word.start < word.end):
+                first = text[word.start]
+                if (<u8>(first - 33) < 95) & (first != c"<") & (word.start < word.end):
                     continue  # the usual case, which takes one branch
                 if is_tag(text, word) and is_raw(&sentence):
                     push_count(self.tokens, token)
@@ -102,7 +104,8 @@ cdef class Blanks:
     cdef inline Span words_after(self, size_t passed) noexcept nogil:
         """The tokens between so many of them and the next."""
         cdef const u32* tokens = counts_in(self.tokens)
-        return Span(tokens[passed - 1] + 1, tokens[passed] if passed < self.count() else self.token_count)
+        cdef size_t end = tokens[passed] if passed < self.count() else self.token_count
+        return Span(tokens[passed - 1] + 1, end)
 
     cdef void renumber_sentences(self) noexcept nogil:
         cdef size_t index, passed = 0

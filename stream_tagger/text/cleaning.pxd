@@ -25,4 +25,5 @@ cdef class Cleaner:
     cdef int are_two_words(self, const u8* text, Span left, Span right) except -1 nogil
     cdef int opens_another_compound(self, const u8* text, Span word, size_t end) except -1 nogil
     cdef void restore(self, Batch batch, size_t first) noexcept nogil
+    cdef inline size_t in_original(self, size_t place, size_t passed) noexcept nogil
     cdef size_t removals_before(self, size_t place) noexcept nogil

@@ -139,8 +139,8 @@ cdef class Cleaner:
         cdef size_t at = word.end + 1
         while at < min(end, <size_t>word.end + LONG_COMPOUND) and is_in_word(text + at):
             next_point(text, &at)
-        return 0 <= self.words.rank(text, word) < CONJUNCTIONS and at < end and text[word.end] == c" " and (
-            text[at] == c"-" or at >= word.end + LONG_COMPOUND)
+        return 0 <= self.words.rank(text, word) < CONJUNCTIONS and at < end and (
+            text[word.end] == c" " and (text[at] == c"-" or at >= word.end + LONG_COMPOUND))
 
     cdef void restore(self, Batch batch, size_t first) noexcept nogil:
         """Point the tokens from this one on at the original. A joined word stays in the copy."""
@@ -162,11 +162,15 @@ cdef class Cleaner:
                     removals[inside].place == place.end and not removals[inside].is_break)):
                 is_as_written &= not removals[inside].is_break
                 inside += 1
-            source = Span(self.original.start + place.start + (removals[before - 1].shift if before else 0),
-                          self.original.start + place.end + (removals[inside - 1].shift if inside else 0))
+            source = Span(self.in_original(place.start, before), self.in_original(place.end, inside))
             spans_in(batch.sources)[token] = source
             if is_as_written:
                 word[0] = source
+
+    cdef inline size_t in_original(self, size_t place, size_t passed) noexcept nogil:
+        """Of a place in the copy, after so many removals."""
+        cdef const Removal* removals = <Removal*>self.removals.data
+        return self.original.start + place + (removals[passed - 1].shift if passed else 0)
 
     cdef size_t removals_before(self, size_t place) noexcept nogil:
         cdef size_t low = 0, high = self.removals.size // sizeof(Removal), middle

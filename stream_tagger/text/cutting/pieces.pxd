@@ -16,7 +16,7 @@ cdef enum:  # shapes; a symbol's shape is its own code point plus SYMBOLS
     CAPITALISED_WORD
     CAPITALS
     DIGITS  # plus the number of digits, up to four more
-    WHOLE = DIGITS + 5  # an address, emoticon or emoji
+    WHOLE = DIGITS + 5  # an address, a tag, an emoticon, an emoji or a mark of direction
     SYMBOLS = 32
     NEXT_SPAN = 0x200000  # plus the follower's class
 

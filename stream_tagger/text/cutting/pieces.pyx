@@ -104,7 +104,7 @@ cdef class Pieces:
                 shape = DIGITS + min(length, <size_t>5) - 1
             elif point == NO_BREAK_SPACE:
                 hash = point
-            elif kind != EMOJI:
+            elif kind != EMOJI and not character(point).is_invisible:
                 shape = hash = symbol_shape(point)
             if kind <= DIGIT:
                 self.spelling.plain(text + start, at - start, self.plain)

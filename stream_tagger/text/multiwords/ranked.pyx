@@ -128,7 +128,7 @@ cdef class RankedReadings(Multiwords):
         cdef i32 score, best = -(1 << 30), second = best - CLOSE
         cdef Reading reading
         self.readings.take(text, token)
-        self.readings.find()
+        self.readings.find_all()
         choice.best, choice.lead = self.readings.found[0], CLOSE
         if self.readings.count == 1:
             return 0
@@ -155,7 +155,8 @@ cdef class RankedReadings(Multiwords):
         stem = Span(self.in_plain(stem.start), self.in_plain(stem.end))
         self.readings.spell(reading, self.plain.data + stem.start, stem.end - min(stem.start, stem.end))
         cdef const u8* words = self.readings.spelled.data
-        if rule_at(self.readings, reading.prefix).spells and rule_at(self.readings, reading.suffix).spells:
+        if rule_at(self.readings, reading.prefix).spells and (
+                rule_at(self.readings, reading.suffix).spells):
             return self.add_cut(batch, token, words, self.readings.spelled.size)
         return self.add_respelled(batch, token, words, self.readings.spelled.size)
 

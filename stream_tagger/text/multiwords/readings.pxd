@@ -50,7 +50,7 @@ cdef class Readings:
     cdef size_t count
 
     cdef int take(self, const u8* text, Span token) except -1 nogil
-    cdef int find(self) except -1 nogil
+    cdef int find_all(self) except -1 nogil
     cdef size_t rules_at(self, Side side, u32* found) except? 0 nogil
     cdef i32 first_rule(self, Side side, size_t start, size_t end) except -1 nogil
     cdef Span stem_of(self, Reading reading) noexcept nogil

@@ -119,7 +119,7 @@ cdef class Readings:
         self.words.spelling.plain(text + token.start, token.end - token.start, self.plain)
         return self.words.spelling.lower(self.plain.data, self.plain.size, self.lower)
 
-    cdef int find(self) except -1 nogil:
+    cdef int find_all(self) except -1 nogil:
         """The readings of the token in hand."""
         cdef u32 prefixes[MOST_RULES_AT_EDGE]
         cdef u32 suffixes[MOST_RULES_AT_EDGE]
@@ -261,7 +261,7 @@ cdef class Readings:
             (<Span*>extend(spans, sizeof(Span)))[0] = Span(text.size - len(token), text.size)
         for at, answer in enumerate(answers):
             self.take(text.data, (<Span*>spans.data)[at])
-            self.find()
+            self.find_all()
             if self.count == 1:
                 continue
             self.neighbours(text.data, <Span*>spans.data, at, len(tokens), sides)

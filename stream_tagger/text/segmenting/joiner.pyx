@@ -99,7 +99,8 @@ cdef class Joiner(Windows):
         for at in range(count):
             unit = Unit(hash=EDGE, start=tokens[at].start, kind=EDGE, gap=CLOSED)
             if not is_terminal(&self.words.stops, text, tokens[at]):
-                unit.hash, unit.kind = self.words.lower_hash(text, tokens[at]), unit_kind(text, tokens[at])
+                unit.hash = self.words.lower_hash(text, tokens[at])
+                unit.kind = unit_kind(text, tokens[at])
                 unit.gap = OPEN if at and self.may_join(text, tokens + at) else CLOSED
             add_unit(self, unit)
         return self.close()

@@ -53,7 +53,8 @@ cdef inline int add_row(Windows windows, u64 key, Py_ssize_t start, size_t lengt
     return 0
 
 
-cdef inline int add_word_row(Windows windows, u64 key, Py_ssize_t first, Py_ssize_t length) except -1 nogil:
+cdef inline int add_word_row(Windows windows, u64 key, Py_ssize_t first,
+                             Py_ssize_t length) except -1 nogil:
     cdef Py_ssize_t gap
     if windows.weights is None:
         for gap in range(length + 1):
@@ -156,7 +157,8 @@ cdef class Windows:
     cdef inline int add_longest_words(self, Py_ssize_t gap) except -1 nogil:
         """Once all the words that start before the gap, or at it, are found."""
         cdef Longest longest = self.longest[gap]
-        cdef u64 key = pair(LONGEST_WORDS, longest.ending << 16 | longest.starting << 8 | longest.spanning)
+        cdef u64 key = pair(
+            LONGEST_WORDS, longest.ending << 16 | longest.starting << 8 | longest.spanning)
         if self.weights is None:
             return self.note(key, 0, gap)
         self.scores[gap] += weight_in(row_of(self.weights, key), 0)

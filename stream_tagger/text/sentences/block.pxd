@@ -1,5 +1,5 @@
 # A block's tokens, and what the rules and features ask about one.
-from ...core.base cimport Span, bytes_between, first_bytes, load64, u8
+from ...core.base cimport Span, bytes_between, first_bytes, load64, u8, u32, u64
 from ...core.characters cimport (
     DIGIT, EMOJI, NO_BREAK_SPACE, first_character, kind_of, next_character, plain_point,
 )
@@ -10,6 +10,12 @@ from ..common.wholes cimport emoticon_end
 
 cdef enum:
     MOST_TAGS = 8
+    RECENT = 64  # tokens
+
+cdef struct Entry:  # what the vocabulary says of a token
+    u64 lower_hash
+    u32 token  # plus one
+    u32 usual_tag
 
 cdef struct Block:
     const u8* text
@@ -18,6 +24,7 @@ cdef struct Block:
     size_t start
     size_t end
     const Marks* stops
+    Entry* recent  # since each of a run of places asks about the same neighbours
 
 
 cdef inline bint is_stop(const Block* block, size_t token) noexcept nogil:
@@ -27,6 +34,15 @@ cdef inline bint is_stop(const Block* block, size_t token) noexcept nogil:
 cdef inline bint is_word(const Block* block, size_t token) noexcept nogil:
     """Or a number."""
     return kind_of(first_character(block.text, block.tokens[token])) <= DIGIT
+
+
+cdef inline const Entry* entry_of(Vocabulary words, const Block* block, size_t token) except NULL nogil:
+    cdef Entry* entry = block.recent + token % RECENT
+    cdef u64 hash
+    if entry.token != token + 1:
+        hash = words.lower_hash(block.text, block.tokens[token])
+        entry[0] = Entry(lower_hash=hash, token=token + 1, usual_tag=words.usual_tag(hash))
+    return entry
 
 
 cdef inline size_t next_word(const Block* block, size_t token) noexcept nogil:

@@ -61,8 +61,8 @@ cdef inline int next_ending(Vocabulary words, const Offers* offers, const Block*
     return False
 
 
-cdef inline int is_offered_unmarked(Vocabulary words, Unmarked unmarked, const Block* block, size_t token,
-                                    bint after_word) except -1 nogil:
+cdef inline int is_offered_unmarked(Vocabulary words, Unmarked unmarked, const Block* block,
+                                    size_t token, bint after_word) except -1 nogil:
     cdef const u8* text = block.text
     cdef Span following = block.tokens[token + 1]
     cdef u8 opening = text[following.start]
@@ -82,7 +82,7 @@ cdef inline int is_offered_unmarked(Vocabulary words, Unmarked unmarked, const B
 
 
 cdef inline void take_trailers(Vocabulary words, const Block* block, Ending* ending) noexcept nogil:
-    """More punctuation, closing quotes, footnote marks, emoji and closing tags stay with their sentence."""
+    """More stops, closing quotes, footnote marks, emoji and closing tags stay with their sentence."""
     cdef Span token
     cdef size_t size
     while ending.last + 1 < block.end:

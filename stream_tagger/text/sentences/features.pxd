@@ -9,7 +9,9 @@ from ...core.characters cimport (
 from ...core.words cimport key_of
 from ..common.decisions cimport PROPOSAL, set_feature
 from ..common.vocabulary cimport VERBS, Vocabulary
-from .block cimport Block, is_before_starter, is_one, is_one_character, is_stop, is_word, touches
+from .block cimport (
+    Block, entry_of, is_before_starter, is_one, is_one_character, is_stop, is_word, touches,
+)
 from .endings cimport Ending
 
 cdef enum:
@@ -106,8 +108,10 @@ cdef inline int describe_words(Vocabulary words, const Block* block, const Endin
     cdef size_t left = ending.mark - (mark != 0 and ending.mark > ending.start), letters, at
     cdef const u8* text = block.text
     cdef Span word = block.tokens[left], following = block.tokens[ending.next]
-    cdef u64 left_hash = words.lower_hash(text, word), next_hash = words.lower_hash(text, following)
-    cdef u64 left_tag = words.usual_tag(left_hash), next_tag = words.usual_tag(next_hash)
+    cdef u64 left_hash = entry_of(words, block, left).lower_hash
+    cdef u64 next_hash = entry_of(words, block, ending.next).lower_hash
+    cdef u64 left_tag = tag_of(words, block, ending, left)
+    cdef u64 next_tag = tag_of(words, block, ending, ending.next)
     cdef u64 earlier_tag = tag_of(words, block, ending, left - 1)
     cdef u64 second_tag = tag_of(words, block, ending, ending.next + 1)
     cdef u64 place = pair(mark, is_upper(first_character(text, following)))
@@ -138,7 +142,8 @@ cdef inline int describe_clauses(Vocabulary words, const Block* block, const End
     if ending.start > block.start:
         last_end = 1 if is_word(block, ending.start - 1) else first_character(
             block.text, block.tokens[ending.start - 1])
-    while pause < limit and not (is_stop(block, pause) or block.text[block.tokens[pause].start] in b":;"):
+    while pause < limit and not (
+            is_stop(block, pause) or block.text[block.tokens[pause].start] in b":;"):
         pause += 1
     if not (ending.proposes_end and is_one(block.text, block.tokens[ending.mark], c".")):  # for speed
         verbs = 4 + has_verb(words, block, max(ending.start + CLAUSE, ending.next) - CLAUSE, ending.next)
@@ -156,9 +161,9 @@ cdef inline int describe_clauses(Vocabulary words, const Block* block, const End
 
 
 cdef inline int has_verb(Vocabulary words, const Block* block, size_t first, size_t end) except -1 nogil:
-    cdef Span token
-    for token in block.tokens[first:end]:
-        if words.usual_tag(words.lower_hash(block.text, token)) == VERBS:
+    cdef size_t token
+    for token in range(first, end):
+        if entry_of(words, block, token).usual_tag == VERBS:
             return True
     return False
 
@@ -167,7 +172,7 @@ cdef inline int tag_of(Vocabulary words, const Block* block, const Ending* endin
                        size_t token) except -2 nogil:
     if not ending.start <= token < block.end:
         return -1
-    return words.usual_tag(words.lower_hash(block.text, block.tokens[token]))
+    return entry_of(words, block, token).usual_tag
 
 
 cdef inline u32 last_letter(const u8* text, Span word) noexcept nogil:

@@ -5,7 +5,7 @@ from ...core.batch cimport Batch
 from ...core.memory cimport Buffer
 from ...core.weights cimport Weights
 from ..common.vocabulary cimport Vocabulary
-from .block cimport Block
+from .block cimport RECENT, Block, Entry
 from .endings cimport Ending, Offers
 
 
@@ -17,6 +17,7 @@ cdef class Splitter:
     cdef u64 firm_rules  # a bit for each
     cdef i32 caution
     cdef Block block  # in hand
+    cdef Entry recent[RECENT]
 
     cdef void open_tokens(self, Batch batch, size_t first) noexcept nogil
     cdef int find_ends(self, Batch batch, size_t first, Buffer ends) except -1 nogil

@@ -4,6 +4,7 @@ A rule speaks about each place where one may. If it is firm, that settles it. Ot
 is one feature of a classifier that is learned from a treebank.
 """
 cimport cython
+from libc.string cimport memset
 
 from ...core.base cimport require
 from ...core.batch cimport word_count
@@ -37,8 +38,10 @@ cdef class Splitter:
 
     cdef void open_tokens(self, Batch batch, size_t first) noexcept nogil:
         """The block ends with the batch's last word."""
-        self.block = Block(text=batch.text.data, tokens=spans_in(batch.sources), start=first,
-                           end=word_count(batch), joined=flags_in(batch.joined), stops=&self.words.stops)
+        self.block = Block(
+            text=batch.text.data, tokens=spans_in(batch.sources), start=first, end=word_count(batch),
+            joined=flags_in(batch.joined), stops=&self.words.stops,
+            recent=<Entry*>memset(self.recent, 0, sizeof(self.recent)))
 
     cdef int find_ends(self, Batch batch, size_t first, Buffer ends) except -1 nogil:
         """Set `ends` to the token after each sentence of the block that starts with this one."""
@@ -65,7 +68,7 @@ cdef class Splitter:
         if self.firm_rules >> ending.rule & 1 or self.weights is None:
             return ending.proposes_end
         describe_ending(self.words, &self.block, ending, keys)
-        return sum_of_weights(self.weights, keys, features) > (0 if ending.proposes_end else self.caution)
+        return sum_of_weights(self.weights, keys, features) > self.caution * (not ending.proposes_end)
 
     def examples(self, Batch batch, set ends):
         """One for each place in a batch of one block. `ends` holds the bytes at which sentences end."""

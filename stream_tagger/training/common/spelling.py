@@ -73,7 +73,7 @@ def _accented_letters() -> dict[str, str]:
 
 
 def _with_other_accents(counts: Mapping[str, float]) -> Iterator[tuple[str, str]]:
-    """The letters with an accent that no letter of their script has here, and what is left of them."""
+    """Letters with an accent that none of their script has here, and what is left of them."""
     scripts: dict[int, float] = defaultdict(float)
     for character, count in counts.items():
         scripts[script_of(character)] += count
@@ -92,7 +92,7 @@ def _with_other_accents(counts: Mapping[str, float]) -> Iterator[tuple[str, str]
 def _pair_cases(
     words: Mapping[str, float], characters: list[str], entries: dict[str, _Entry]
 ) -> None:
-    """Where several small letters share a capital, as i and ı do, or σ and ς."""
+    """Where several small letters share a capital, as the dotted and the dotless i do."""
     smalls = defaultdict(list)
     for letter in characters:
         if letter.islower() and letter not in _TWINS and len(letter.upper()) == 1:

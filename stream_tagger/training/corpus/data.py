@@ -98,9 +98,8 @@ class Corpus:
         self.weights: dict[str, float] = {}  # by a shard's location; 1 for any other
         self.has_treebank = False
         self.sentence_count = self.token_count = 0
-        self._untagged_count = self._first_untagged = (
-            0  # of the shard in hand; the second is a line
-        )
+        self._untagged_count = 0  # in the shard in hand
+        self._first_untagged = 0  # its line
 
     @property
     def tags(self) -> list[str]:
@@ -165,14 +164,10 @@ class Corpus:
             line = read.chunk.first_line + batch.line_of(error.token)
             raise InputError(error.cause, line) from None
         lengths = sentence_lengths(batch)
-        if (tags == UNTAGGED).any():
-            self._leave_out(read, tags == UNTAGGED)
-            lengths = np.add.reduceat(tags != UNTAGGED, bounds_of(lengths)[:-1], dtype=np.int64)
-            words, tags, lengths = (
-                words[tags != UNTAGGED],
-                tags[tags != UNTAGGED],
-                lengths[lengths > 0],
-            )
+        if not (kept := tags != UNTAGGED).all():
+            self._leave_out(read, ~kept)
+            lengths = np.add.reduceat(kept, bounds_of(lengths)[:-1], dtype=np.int64)
+            words, tags, lengths = words[kept], tags[kept], lengths[lengths > 0]
         self.sentence_count += len(lengths)
         self.token_count += len(words)
         return Sentences(words, tags, bounds_of(lengths), np.full(len(lengths), weight))

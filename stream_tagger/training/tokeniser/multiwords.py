@@ -176,8 +176,8 @@ class _Counted:
 
     def _habits(self, multiwords: Counter[str]) -> Iterator[tuple[int, int]]:
         """Of each reading of the tokens that are ever split."""
-        whole = {(token, (token,)): self._whole[token] for token in multiwords}
-        for (token, words), count in {**self._split, **whole}.items():
+        whole = [((token, (token,)), self._whole[token]) for token in multiwords]
+        for (token, words), count in (*self._split.items(), *whole):
             total = multiwords[token] + self._whole[token]
             habit = Habit.SOMETIMES + (2 * count > total) + (count == total)
             if count:

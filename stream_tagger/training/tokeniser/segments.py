@@ -104,7 +104,7 @@ def _learn(
         gaps, cells = np.frombuffer(found, np.uint32).reshape(-1, 2).T
         features.append(cells[np.argsort(gaps, kind="stable")])
         counts.append(np.unique(gaps, return_counts=True)[1])
-    candidates = _cut_or_not(*map(np.concatenate, (features, counts, answers)))
+    candidates = _cut_or_not(*(np.concatenate(parts) for parts in (features, counts, answers)))
     weights = fitted(candidates, np.zeros(len(rows) * COLUMNS), _SETTINGS, seed)
     keys = np.frombuffer(rows.sections("")[".text"], np.uint64, len(rows))
     [kept] = np.nonzero(np.abs(weights) >= _LEAST_WEIGHT)

@@ -105,7 +105,7 @@ def _text_of(sentence: Sentence) -> str:
 def _with_titles(sentence: Sentence) -> Sentence:
     """With a capital on each article before a name, as in "read The Times".
 
-    Treebanks of news put titles in quotes, and so would teach that such a capital starts a sentence.
+    Treebanks of news quote their titles, and so would teach that such a capital starts a sentence.
     """
     titled = list(sentence)
     for at, (token, following) in enumerate(pairwise(sentence[1:]), 1):

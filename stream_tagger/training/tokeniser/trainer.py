@@ -21,7 +21,7 @@ from .usages import learn_usages, learn_usual_tags
 def learn_conventions(
     sample: list[Sentence], lexicon: Mapping[str, Any], known_count: int, seed: int
 ) -> dict[str, bytes]:
-    """`lexicon` has its sections, and no others. Each pass learns from what the earlier ones make."""
+    """`lexicon` has only its own sections. Each pass learns from what the earlier ones make."""
     sample = [tokens for s in sample if (tokens := [token for token in s if token.text.strip()])]
     language, spelling = language_of(Words.mapped(lexicon, "lexicon")), Spelling(lexicon)
     usages, detaches_stops = learn_usages(sample, language)
