@@ -11,10 +11,20 @@ import pyarrow.parquet as pq
 import pytest
 from model_support import MANY_TAGS, convert, random_corpus, trained
 from support import GOLD, ROOT, write
-from treebanks import CLITICS, treebank
+from treebanks import (
+    CLITICS,
+    HAN,
+    THAI,
+    raw_text,
+    treebank,
+    unspaced,
+    with_prefixes,
+    with_spaces_in_words,
+)
 
 from stream_tagger import StreamTaggerError
 from stream_tagger._errors import InputError
+from stream_tagger.core.words import Words
 from stream_tagger.formats.common.base import Chunk
 from stream_tagger.formats.parquet.chunks import Rows, packed
 from stream_tagger.formats.parquet.file.loops import RowLengths, longest_value
@@ -72,6 +82,19 @@ SPLINTERS = [
             "\\ud800",
             "x" * 300,
             ". A",
+            "\u00ad",
+            "\u200e",
+            "\u202a",
+            "-\n",
+            "¬\n ",
+            "<br />",
+            '<a href="',
+            '。"',
+            ' " ',
+            "ſ",
+            "\u0e48",
+            "\u202f",
+            "-lhe-ei",
         )
     ),
 ]
@@ -163,7 +186,55 @@ def test_scanners(format, tmp_path):
     assert written > ROUNDS / 20
 
 
-@pytest.mark.parametrize("kind", ["crf", "memm", "hmm", "sparse", "joint", "layered", "clitics"])
+# A treebank that needs every pass of the tokeniser, and a spelling of its own.
+EVERY_PASS = [
+    *unspaced(HAN, 40, 0),
+    *unspaced(THAI, 40, 0, end=""),
+    *with_spaces_in_words(40, 0),
+    *with_prefixes(40, 0),
+    *CLITICS,
+    "Işık ışık İki iki Σοφίας σοφίας far-se-á=fará+se dar-se-á=dará+se darei|;",
+]
+
+
+# As format 4 stores them; the releases' small models have none.
+LEGACY_CLITICS = {
+    "clitics": b"lo\nse\tlo\n-se",
+    **Words([b"cantar", b"dam", b"-ndo"]).sections("hosts"),
+    "hosts.short": b"The dam",
+    "hosts.clitics": (3).to_bytes(8, "little") * 3,
+}
+
+
+def model_with_every_pass(folder, **options):
+    data = write(folder / "a.conllu", treebank(EVERY_PASS))
+    model = Model(memoryview(build_model([str(data)], TrainingOptions(**options))), "passes")
+    assert {"segments.cells", "joins.cells", "readings.cells"} <= model.sections.keys()
+    return model
+
+
+def test_the_passes_of_a_new_model(tmp_path):
+    chance, model = random.Random(0), model_with_every_pass(tmp_path, column="all", epochs=1)
+    seed = "\n".join(map(raw_text, chance.sample(EVERY_PASS, len(EVERY_PASS)))).encode()
+    settings = [
+        JobOptions(on_error="replace", split_sentences=is_prose, join_hyphens=joins)
+        for is_prose in (False, True)
+        for joins in (False, True)
+    ]
+    tokens = 0
+    for turn in range(5 * ROUNDS):
+        if turn % 100 == 0:
+            workers = [Worker(model, options) for options in settings]
+        spec = ChunkSpec("text", "utf-8", chance.choice(["conllu", "jsonl", "tagged", "vrt"]))
+        result = chance.choice(workers).process(Chunk(mangled(seed, chance), 1), spec)
+        result.frame.decode()
+        tokens += result.tokens
+    assert tokens > 20 * ROUNDS
+
+
+@pytest.mark.parametrize(
+    "kind", ["crf", "memm", "hmm", "sparse", "joint", "layered", "legacy", "passes"]
+)
 def test_the_model_loader(kind, tmp_path, monkeypatch):
     """The checksum is made anew, so that only the checks on sizes and indices stand in the way."""
     chance, outcomes = random.Random(kind), []
@@ -176,17 +247,18 @@ def test_the_model_loader(kind, tmp_path, monkeypatch):
         data = write(tmp_path / "a.conllu", inflected.conllu(inflected.sentences(100)))
         options = TrainingOptions(column="all", epochs=1)
         model = Model(memoryview(build_model([str(data)], options)), kind)
-    elif kind == "clitics":
-        data = write(tmp_path / "a.conllu", treebank(CLITICS))
-        model = Model(memoryview(build_model([str(data)], TrainingOptions(kind="baseline"))), kind)
+    elif kind == "legacy":
+        header, sections = layout.decode(Model.load(ROOT / "tests/release-2/layers.model").data)
+        model = Model(memoryview(layout.encode(header, {**sections, **LEGACY_CLITICS})), kind)
+    elif kind == "passes":
+        model = model_with_every_pass(tmp_path, kind="baseline")
     else:
         extra = {"direction": "both", "unknown": "affix"} if kind == "hmm" else {"epochs": 1}
         model = Model(
             memoryview(build_model([str(GOLD)], TrainingOptions(kind=kind, **extra))), kind
         )
-    text = Chunk(
-        "The ab zork's don't Cab 12 é.\nferry\nKu nebadevilu dogulom . Cantarlo dá-se\n".encode(), 1
-    )
+    words = "The ab zork's don't Cab 12 é.\nferry\nKu nebadevilu dogulom . Cantarlo dá-se Damlo\n"
+    text = Chunk((words + " ".join(map(raw_text, EVERY_PASS[::20]))).encode(), 1)
     for _ in range(ROUNDS):
         header, sections = layout.decode(model.data)
         name = chance.choice(sorted(sections))

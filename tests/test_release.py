@@ -48,7 +48,7 @@ def test_the_second_releases_models_tag_as_they_did(name):
     ids=lambda path: "/".join(path.parts[-2:]),
 )
 def test_pages_of_text_have_the_tokens_sentences_and_tags_that_they_had(model):
-    """As the second release gave them, faults included. Edit a line only to correct a fault."""
+    """As the second release gave them, but for corrected faults. Edit a line only for those."""
     pages = FROZEN / "prose.txt", FROZEN / "messages.txt"
     fields = ("--fields", "upos,xpos,lemma") if model.stem == "joint" else ()
     tagged = run(*pages, "-", "--split-sentences", "--model", model, *fields).out

@@ -4,6 +4,7 @@ import random
 import re
 
 # "a|b" are two tokens without a space; "ab=a+b" is a multiword token; "a:lemma:TAG" is a word.
+# A "~" is a space inside a word, and a "|" at its end leaves none after a sentence.
 CLITICS = [
     *(
         f"vuole {verb}r{clitic}={verb}r:{verb}re:VERB+{clitic}"
@@ -21,8 +22,8 @@ def treebank(sentences):
     for sentence in sentences:
         number = 1
         for group in sentence.split():
-            tokens = group.split("|")
-            for at, token in enumerate(tokens, 1):
+            tokens = group.replace("~", " ").split("|")
+            for at, token in enumerate(filter(None, tokens), 1):
                 misc = "_" if at == len(tokens) else "SpaceAfter=No"
                 form, _, words = token.partition("=")
                 if words:
@@ -120,3 +121,51 @@ def filled(patterns, count, seed=0):
     sentences = [re.sub(r"\{(w|n)\}", fill, pattern) for pattern in patterns * count]
     chance.shuffle(sentences)
     return sentences
+
+
+def raw_text(sentence):
+    return re.sub(r"[=:][^ |]+|\|", "", sentence).replace("~", " ")
+
+
+def words_of(sentence):
+    tokens = (token.rpartition("=")[2] for token in re.findall(r"[^ |]+", sentence))
+    return [word.split(":")[0].replace("~", " ") for token in tokens for word in token.split("+")]
+
+
+def _zipf(words, count, seed):
+    """Lists of them, in which many are rare."""
+    chance, weights = random.Random(seed), [1 / (rank + 5) for rank in range(len(words))]
+    return [chance.choices(words, weights, k=chance.randint(4, 12)) for _ in range(count)]
+
+
+def _vocabulary(letters, count, lengths, between=""):
+    chance = random.Random(count)
+    return [between.join(chance.choices(letters, k=chance.choice(lengths))) for _ in range(count)]
+
+
+HAN = [chr(0x4E00 + at) for at in range(500)]
+THAI = [base + mark for base in "กขคงจชดตนบปมยรลวสห" for mark in ("", "\u0e34", "\u0e48", "\u0e33")]
+
+
+def unspaced(letters, count, seed, end="。"):
+    words = _vocabulary(letters, 900, (1, 2, 2, 2, 3) if letters is HAN else (2, 3, 3, 4))
+    return ["|".join([*sentence, end, ""]) for sentence in _zipf(words, count, seed)]
+
+
+def with_spaces_in_words(count, seed):
+    rhymes = "a", "ên", "ình", "ọc", "ươu", "ai", "o", "ăm"
+    syllables = [first + rhyme for first in "bcdghlmnstvx" for rhyme in rhymes]
+    words = _vocabulary(syllables, 300, (2,), "~") + syllables[:20]
+    return [" ".join(sentence) + "|." for sentence in _zipf(words[::-1], count, seed)]
+
+
+def with_prefixes(count, seed):
+    """As Hebrew has them. Some stems start with the same letters."""
+    chance = random.Random(seed)
+
+    def token(stem):
+        prefixes = chance.choice(["", "", "ו", "ה", "ב", "ו+ה", "ו+ב"])
+        return f"{prefixes.replace('+', '')}{stem}={prefixes}+{stem}" if prefixes else stem
+
+    stems = _vocabulary("אבגדהוזחטיכלמנסעפצקרשת", 900, (3, 4, 4, 5))
+    return [" ".join(map(token, sentence)) + "|." for sentence in _zipf(stems, count, seed)]

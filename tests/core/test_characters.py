@@ -53,13 +53,13 @@ def test_every_symbol_leaves_a_number_and_every_mark_stays(tagger):
 def test_features_are_those_of_the_first_release():
     """The digest is that release's, on Python 3.11, for the first two planes.
 
-    The acute accent and the ligatures are left out, since they now stand for plain characters.
+    The acute accent, the ligatures and the long s are left out: they stand for plain characters.
     """
     model = Model.load(ROOT / "tests/release-1/crf.model")
     words = [
-        character.encode() for character in CHARACTERS[:0x1F7FF] if character not in "´ﬀﬁﬂﬃﬄﬅﬆ"
+        character.encode() for character in CHARACTERS[:0x1F7FF] if character not in "´ﬀﬁﬂﬃﬄﬅﬆſ"
     ]
     digest = hashlib.sha256(FeatureExtractor(model.sections, 0).attributes(words))
     for word in words:
         digest.update(b"".join([*affix_keys(word), forms(word)[1]]))
-    assert digest.hexdigest()[:16] == "f50ffe0ad59664ea"
+    assert digest.hexdigest()[:16] == "060873ce9ea5cff1"

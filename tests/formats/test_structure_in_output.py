@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from support import FAULTS, GOLD, made_up_text, read, run, write
 
-AWKWARD = 'A <b> & "c" &amp; don\'t \x01 \ufffe.'
+AWKWARD = 'A <1> & "c" &amp; don\'t \x01 \ufffe.'
 
 
 def as_vrt(*words, **options):

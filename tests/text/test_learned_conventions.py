@@ -1,120 +1,11 @@
 """What the tokeniser learns from a treebank, as freshly trained models show it."""
 
-from itertools import groupby
-
 import pytest
-from support import write
-from treebanks import CLITICS, filled, treebank
+from support import FAULTS, read
+from treebanks import filled
 
-from stream_tagger import train
-
-# A model gets the package's lists for a language only if it knows that language's commonest words.
-ITALIAN, PORTUGUESE, ENGLISH = "dice che il mare di sera|.", "diz que não de noite|.", "the of and"
-
-
-@pytest.fixture
-def learn(tmp_path):
-    """Gives a function from raw text to its words, with " / " between sentences."""
-
-    def learn(*paragraphs, light=()):
-        text = "".join("# newpar\n" + treebank(sentences) for sentences in paragraphs)
-        paths, weight = [write(tmp_path / "a.conllu", text)], ()
-        if light:
-            paths.append(write(tmp_path / "light.conllu", treebank(light)))
-            weight = f"{paths[1]}=0.5"
-        tagger = train(paths, tmp_path / "m", kind="baseline", weight=weight)
-
-        def cut(text):
-            sentences = groupby(tagger.tag_text(text), lambda token: token.sentence)
-            return " / ".join(" ".join(token.text for token in tokens) for _, tokens in sentences)
-
-        return cut
-
-    return learn
-
-
-def verbs(lemmas):
-    """In a form that takes no clitic, so that only their lemmas can make hosts."""
-    return " ".join(f"{lemma[:-2]}va:{lemma}:VERB" for lemma in lemmas.split())
-
-
-def test_italian_imperatives_are_made_from_lemmas(learn):
-    data = [*CLITICS, verbs("prendere aiutare guardare")]
-    cut = learn([*data, ITALIAN])
-    assert cut("prendilo aiutami guardatelo") == "prendi lo aiuta mi guardate lo"
-    assert cut("portale portati amalo") == "portale portati amalo"
-    assert learn(data)("prendilo guardatelo") == "prendilo guardatelo"
-
-
-def test_a_form_of_another_verb_is_no_imperative(learn):
-    data = [*CLITICS, ITALIAN, verbs("segnare")]
-    assert learn(data)("segnala") == "segna la"
-    assert learn([*data, verbs("segnalare")])("segnala segnami") == "segnala segna mi"
-
-
-def test_short_hosts_are_added_where_italian_clitics_are_split(learn):
-    assert learn([*CLITICS, ITALIAN])("Dammi dimmelo gommi") == "Dam mi dim me lo gommi"
-    assert learn([ITALIAN])("dammi dillo") == learn(CLITICS)("dammi dillo") == "dammi dillo"
-
-
-def test_the_listed_clitics_join_those_of_the_treebank(learn):
-    assert learn([*CLITICS, PORTUGUESE])("abriu-lhe") == "abriu lhe"
-    assert learn([PORTUGUESE])("abriu-lhe") == learn(CLITICS)("abriu-lhe") == "abriu-lhe"
-
-
-def test_a_telling_ending_marks_a_host_that_was_never_seen(learn):
-    gerunds = [f"{stem}ndolo={stem}ndo+lo" for stem in ("porta", "ama", "vede", "dice")]
-    cut = learn(gerunds)
-    assert cut("scrivendolo") == "scrivendo lo"
-    assert cut("mondolo Mirandolo scrivettolo") == "mondolo Mirandolo scrivettolo"
-    assert learn(gerunds[:3])("scrivendolo") == "scrivendolo"
-    assert learn([*gerunds, "il girandolo e il tarandolo"])("scrivendolo") == "scrivendolo"
-
-
-def test_two_clitics_may_follow_any_form_of_a_verb(learn):
-    assert learn(CLITICS)("cantasene cantane maresene") == "canta se ne cantane maresene"
-
-
-def test_the_halves_of_clitic_pairs_recombine(learn):
-    assert learn([*CLITICS, "portarmelo=portar:portare:VERB+me+lo"])("amarmene") == "amar me ne"
-    assert learn(CLITICS)("amarmene") == "amarmene"
-
-
-def test_a_clitic_that_often_ends_a_whole_word_is_left_on_new_hosts(learn):
-    whole = [verbs("spare compare appare scompare"), "sparsi comparsi apparsi scomparsi"]
-    assert learn(CLITICS)("cantarsi") == "cantar si"
-    assert learn([*CLITICS, *whole])("cantarsi cantarlo") == "cantarsi cantar lo"
-
-
-def test_a_hyphen_marks_a_clitic_only_if_it_mostly_does(learn):
-    assert learn([*CLITICS, "ba-se"])("abriu-se") == "abriu se"
-    assert learn([*CLITICS, "ba-se co-se ma-se"])("abriu-se") == "abriu-se"
-
-
-def test_one_contraction_without_its_apostrophe_brings_the_others(learn):
-    assert learn([ENGLISH, "we dont=do+nt"])("isnt theyre pint") == "is nt they re pint"
-    assert learn([ENGLISH, "we dont"])("isnt") == learn(["we dont=do+nt"])("isnt") == "isnt"
-
-
-def test_a_missing_apostrophe_is_a_slip_unless_it_is_common(learn):
-    slip = "the sailors=sailor+s boat"
-    assert learn([slip] * 2)("sailors") == "sailors"
-    assert learn([slip] * 3)("sailors") == "sailor s"
-    assert learn(["hes=he+s here"])("hes") == "he s"
-
-
-def possessives(count):
-    return [f"{word}'s={word}+'s" for word in filled(["{w}"], count)]
-
-
-def test_an_ending_with_an_apostrophe_is_cut_from_new_words(learn):
-    assert learn(possessives(8))("zebra's o'clock") == "zebra 's o'clock"
-    assert learn(possessives(3))("zebra's") == "zebra's"
-
-
-def test_a_longer_ending_overrules_a_shorter(learn):
-    cut = learn([*possessives(20), "1960's 1970's 1980's 1990's"])
-    assert cut("1950's zebra's") == "1950's zebra 's"
+from stream_tagger import Tagger
+from stream_tagger.text.common import languages
 
 
 def test_a_word_before_a_stop_is_an_abbreviation_if_it_seldom_lacks_one(learn):
@@ -202,7 +93,8 @@ def test_the_end_of_a_paragraph_teaches_no_break(learn):
     sentences = filled(["Kapitola {w}|, strana {n}"], 60)
     text = "Kapitola o , strana 12 Kapitola u"
     assert learn(sentences)(text) == "Kapitola o , strana 12 / Kapitola u"
-    assert learn(*([sentence] for sentence in sentences))(text) == text
+    paragraphs = ([*filled(["Ona {w}|."], 2), sentence] for sentence in sentences)
+    assert learn(*paragraphs)(text) == text
 
 
 def test_a_light_treebank_teaches_only_where_the_others_are_small(learn):
@@ -211,3 +103,50 @@ def test_a_light_treebank_teaches_only_where_the_others_are_small(learn):
     assert (
         learn(filled(["{w} {w} {w} {w}|."], 10), light=light)("zum zig-zag") == "zu dem zig - zag"
     )
+
+
+def test_a_rule_gives_way_where_the_treebank_plainly_disagrees(learn):
+    """As Maltese does, whose article keeps its hyphen."""
+    cut = learn(filled(["Il-|{w} tal-|{w} jara l-|{w}|."], 60))
+    assert cut("Il-ħlas tal-bank jara l-karozza.") == "Il- ħlas tal- bank jara l- karozza ."
+    assert learn(filled(["Ona {w} {n}$ spi|."], 60))("Ma 40$ doma.") == "Ma 40$ doma ."
+    assert learn(filled(["Ona {w} {n}$ spi|."], 1))("Ma 40$ doma.") == "Ma 40 $ doma ."
+
+
+def test_a_rule_stays_firm_where_the_treebank_is_silent(learn):
+    cut = learn(filled(["{w}|-|{w} {w}|/|{w}|:|{w} {n}|{w}|."], 60))
+    assert cut("@ann12 #Euro2020 https://a.org/b-c") == "@ann12 #Euro2020 https://a.org/b-c"
+
+
+def test_what_is_learned_of_a_symbol_holds_for_longer_numbers(learn):
+    cut = learn(filled(["Ona {n}% {w} (|{w}|)|, {w}(e)|."], 60))
+    assert cut("Ma 1500% (doma), vorm(s).") == "Ma 1500% ( doma ) , vorm(s) ."
+
+
+def test_a_hyphen_before_a_conjunction_may_stay_on_its_word(learn):
+    cut = learn(filled(["Die {w}- en:en:CCONJ {w} en:en:CCONJ {w}|- {w} is|."], 60))
+    assert cut("Die kus- en see en land- dit is.") == "Die kus- en see en land - dit is ."
+
+
+def test_a_word_with_an_ending_after_a_mark_is_one_token(learn):
+    cut = learn(filled(["Er {w}|: {w} {w}|."], 60))
+    assert cut(read(FAULTS / "de-inclusive.txt")) == "Viele Leser:innen und Autor*innen kamen ."
+    assert cut("Er sah Student_innen.") == "Er sah Student_innen ."
+
+
+def test_pronouns_are_cut_from_a_verb_as_the_treebank_cuts_them(learn):
+    french = ["Il {w} les {w} et dans {w}|.", "{w}|-t|-il:il:PRON {w}-{w} ?"]
+    french += [f"{{w}}|-{word}:{word}:PRON {{w}} ?" for word in ("elle", "on", "vous")]
+    cut = learn([*filled(french, 20), "Le rendez-vous est ici|."])
+    assert cut(read(FAULTS / "fr-inversion.txt")) == (
+        "Mange -t -il ici ? / Partira -t -elle demain ? / Que veux -tu ?"
+    )
+    assert cut("Donne-le-moi au rendez-vous.") == "Donne -le -moi au rendez-vous ."
+
+
+def test_a_stored_model_does_not_read_the_packages_lists(learn, monkeypatch):
+    cut = learn(["Part of the sea and land|."] * 3)
+    monkeypatch.setattr(languages, "_read", None)
+    tokens = Tagger.load(cut.path).tag_text("Ask Dr. Lee for a.pdf now. Go!")
+    assert [(token.text, token.sentence) for token in tokens[1:6:3]] == [("Dr.", 0), ("a.pdf", 0)]
+    assert tokens[-1].sentence == 1

@@ -1,19 +1,19 @@
 """Training sees which rule spoke at each place, and what it proposed."""
 
-from collections import defaultdict
-
 import pytest
 
 from stream_tagger.core.batch import Batch
 from stream_tagger.core.words import Words
-from stream_tagger.text.common.vocabulary import Usage, Vocabulary
+from stream_tagger.text.common.conventions import Conventions, vocabulary_of
+from stream_tagger.text.common.languages import listed_stops
+from stream_tagger.text.common.vocabulary import Usage
 from stream_tagger.text.cutting.gaps import Gaps
 from stream_tagger.text.cutting.rules import GapRule, Proposal
+from stream_tagger.text.segmenting.spans import SpanFinder
 from stream_tagger.text.sentences.rules import EndRule
 from stream_tagger.text.sentences.splitter import Splitter
 from stream_tagger.text.tokeniser import Tokeniser
 from stream_tagger.training.tokeniser.gaps import GAPS, learn_gaps
-from stream_tagger.training.tokeniser.multiwords import learn_multiwords
 from stream_tagger.training.tokeniser.sentence_ends import SENTENCE_ENDS
 
 COMMON = ["we", "late", "-il", "and/or", "ca."]
@@ -24,13 +24,21 @@ USAGES = {
     "'em": Usage.ELISION,
     ".pdf": Usage.EXTENSION,
     "The": Usage.STARTER,
+    "-tu": Usage.ENCLITIC,
+    "asked": Usage.REPORTING,
 }
 # A text, and for each of its gaps the rule and its proposal.
 GAP_CASES = {
     "->": "DRAWING KEEP",
     "hi:)": "BESIDE_WHOLE CUT",
     "$5": "PRICE CUT",
-    "3.5": "INNER_SYMBOL KEEP, BOTH_OR_NEITHER AS_BEFORE",
+    "3-5": "INNER_SYMBOL KEEP, BOTH_OR_NEITHER KEEP",
+    "3.5": "IN_NUMBER KEEP, IN_NUMBER KEEP",
+    "veux-tu": "LISTED_ENCLITIC CUT, LISTED_ENCLITIC KEEP",
+    "so--we": "OUTER_SYMBOL CUT, REPEATED_SYMBOL KEEP, DASH CUT",
+    "so!": "MARK_AFTER_WORD CUT",
+    "Leser:innen": "MARK_IN_WORD KEEP, MARK_IN_WORD KEEP",
+    "U.S. law": "DOTTED_LETTERS KEEP, DOTTED_LETTERS KEEP, DOTTED_LETTERS KEEP",
     "Q1": "CODE KEEP",
     "'90": "YEAR KEEP",
     "'em": "ELIDED_WORD KEEP",
@@ -45,7 +53,7 @@ GAP_CASES = {
     "late.": "LAST_STOP CUT",
     "J. and": "STOP_AFTER_LETTER KEEP",
     "ca. five late. We": "STOP_AFTER_WORD KEEP, STOP_AFTER_WORD CUT",
-    "and/or": "KNOWN_SPAN KEEP, BOTH_OR_NEITHER AS_BEFORE",
+    "and/or": "KNOWN_SPAN KEEP, BOTH_OR_NEITHER KEEP",
     "5km": "LETTERS_AND_DIGITS KEEP",
     "!! ))": "REPEATED_SYMBOL KEEP, REPEATED_SYMBOL CUT",
     "?!": "EXCLAMATION KEEP",
@@ -66,21 +74,28 @@ END_CASES = {
     "late The": "NO_STOP on",
     "so ca. five": "STOP_IN_TOKEN on",
     "so... we": "BEFORE_LOWER_CASE on",
-    "late. We": "PLAIN_STOP end",
+    "so. We": "PLAIN_STOP end",
+    "late. We": "BETWEEN_WORDS end",
+    'so?" Li asked': "DIALOGUE_TAG on",
+    "गई।वह": "SCRIPT_STOP end",
+    "Bus tägl. so": "CAPITAL_MISSING on",
+    "Bus late. so": "CAPITAL_MISSING end",
+    "so; we": "OTHER_MARK on",
 }
 
 
 @pytest.fixture(scope="module")
 def words():
     lexicon = Words([word.encode() for word in [*COMMON, *map(str, range(1000))]])
-    return Vocabulary(lexicon, len(lexicon), USAGES, False)
+    conventions = Conventions(USAGES, listed_stops(), other_marks=";")
+    return vocabulary_of(lexicon.sections("lexicon") | conventions.sections(), len(lexicon))
 
 
 @pytest.mark.parametrize(("text", "said"), GAP_CASES.items())
 def test_each_gap_has_a_rule_and_a_proposal(words, text, said):
     batch = Batch(Words())
     batch.load(text.encode())
-    gaps = GAPS.examples_in(Gaps(words).examples(batch, set()))
+    gaps = GAPS.examples_in(Gaps(words).examples(batch, SpanFinder({}, words), set()))
     names = [f"{GapRule(gap['rule']).name} {Proposal(gap['proposal']).name}" for gap in gaps]
     assert ", ".join(names) == said
 
@@ -88,7 +103,7 @@ def test_each_gap_has_a_rule_and_a_proposal(words, text, said):
 @pytest.mark.parametrize(("text", "said"), END_CASES.items())
 def test_each_place_where_a_sentence_may_end_has_them_too(words, text, said):
     batch = Batch(Words())
-    untrained = learn_multiwords([], defaultdict(list)) | learn_gaps([], words, seed=0)
+    untrained = learn_gaps([], SpanFinder({}, words), words, seed=0).sections
     Tokeniser(untrained, words).add_document(batch, text.encode(), 0, False)
     [place] = SENTENCE_ENDS.examples_in(Splitter(words).examples(batch, set()))
     assert f"{EndRule(place['rule']).name} {'end' if place['proposal'] else 'on'}" == said

@@ -30,6 +30,11 @@ def with_bars(tagger, text, **options):
         ("italian-abbreviations.txt", "it-upos", 1),
         ("missed-breaks.txt", "en-upos", 7),
         ("inner-full-stop.txt", "en-upos", 4),
+        ("dialogue-tag.txt", "en", 1),
+        ("dash-dialogue-pt.txt", "pt", 1),
+        ("legal.txt", "en", 2),
+        ("biomedical.txt", "en", 4),
+        ("en-invisible.txt", "en", 2),
     ],
 )
 def test_sentences_in_a_file(name, model, count):
@@ -47,6 +52,10 @@ def test_sentences_in_a_file(name, model, count):
         "1. Open it.| 2. Close it.| IV. Results are in.",
         "It was over.&nbsp;|He left Mr.&nbsp;Ash at No.&nbsp;5.&nbsp;&nbsp;|She stayed.",
         "it was late.|we left",
+        '"Stop!" Mr. Ash shouted.| "Why?" Anna Lee asked.| "Go!"| The man left.',
+        "It binds vitamin D.| Levels fell in mice.3-5| Results differ, says John B. Watson.",
+        "<p>A fine film.</p>|<p>I liked it.<br><br>|We left.</p>",
+        "他走了。|“你好！”|我没有回答。",
         "We left!|Then he came?|No.",
         "Apples, pears, etc.| They rot.| It is 5 p.m. in Leeds.",
         "I love it! 😍| We will be back. :)| Thanks.",
@@ -63,6 +72,10 @@ def test_sentences_in_a_file(name, model, count):
 )
 def test_english(tagger, marked):
     assert with_bars(tagger, marked.replace("|", "")) == marked
+
+
+def test_an_initial_keeps_its_full_stop():
+    assert sentences_in("--model", "en", stdin="John B. Watson came") == ["John B. Watson came"]
 
 
 def test_italian():

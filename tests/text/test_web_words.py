@@ -5,8 +5,8 @@ import re
 import unicodedata
 
 import pytest
-from support import FAULTS, corpus, read, run, write
-from treebanks import CLITICS, french, german, treebank
+from support import FAULTS, read, run, write
+from treebanks import french, german, treebank
 
 from stream_tagger import Tagger, train
 
@@ -46,6 +46,9 @@ def check_cuts(tagger, marked):
         "The ofﬁce|'s door is|n′t shut",
         "Prof. Lee cited Smith v. Jones|, see Fig. 3 and p.|12 of J. K. Ash|'s .25 rule",
         "Ask Mr.|Smith about W.H.S. now",
+        "Thanks @walker123 (|@a1b2|) for #Euro2020 and #2late|, our #|1 fan",
+        "Under 42 U.S.C. and 29 C.F.R.|, A.C. Milan met F.P. Ramsey",
+        "So am I|! It was a surprise|,|--|a real one|. Not I|?",
     ],
 )
 def test_english(tagger, marked):
@@ -118,13 +121,6 @@ def test_a_verb_and_its_clitics(italian):
     assert tags[:3] == tags[6:9] == tags[10:13] == ["VERB", "PRON", "PRON"]
 
 
-def test_hosts_are_learned_from_lemmas(tmp_path):
-    tagger = train(write(tmp_path / "a.conllu", treebank(CLITICS)), tmp_path / "m", kind="baseline")
-    check_cuts(tagger, "cantar|lo cantar|se|ne marlo perlo ballarlo")
-    tokens = tagger.tag_text("Abriu-se guarda-sol")
-    assert [(t.text, t.start, t.end) for t in tokens[:2]] == [("Abriu", 0, 8), ("se", 0, 8)]
-
-
 @pytest.mark.parametrize("language", [french, german])
 def test_elision_and_contractions_are_learned(tmp_path, language):
     data = write(tmp_path / "a.conllu", treebank(language(30_000, seed=0)))
@@ -135,15 +131,3 @@ def test_elision_and_contractions_are_learned(tmp_path, language):
         words = re.sub(r"[^ |]+=|[+|]", " ", sentence).lower().split()
         right += [word.lower() for word in words_in(tagger, text)] == words
     assert right >= 0.99 * len(sentences)
-
-
-@pytest.mark.parametrize(
-    ("name", "least_words", "least_sentences"),
-    [("en_ewt", 99.2, 88), ("pt_bosque", 99.6, 88), ("it_partut", 99.5, 90)],
-)
-def test_raw_text_of_development_data(tmp_path, name, least_words, least_sentences):
-    from benchmarks.raw_text import scores
-
-    train(corpus(f"{name}/train.conllu"), tmp_path / "m", kind="baseline")
-    found = scores(tmp_path / "m", corpus(f"{name}/dev.conllu"), as_paragraphs=True)
-    assert found["Words"] >= least_words and found["Sentences"] >= least_sentences

@@ -31,7 +31,7 @@ def test_new_words_get_every_layer(layered):
     assert min(scores["unknown_accuracy"] for scores in stats["layers"].values()) > 0.98
     facts = json.loads(run("info", "--json", layered.model).out)
     assert facts["layers"] == ["upos", "xpos", "feats", "lemma"] and facts["joint_tags"] > 64
-    assert facts["format_version"] == 4
+    assert facts["format_version"] == 5
     assert sorted(facts["tags"]) == ["ADJ", "ADP", "NOUN", "PUNCT", "VERB"]
 
 
@@ -160,13 +160,12 @@ def test_a_column_of_lemmas_is_not_taken_for_tags(tmp_path):
         train(write(tmp_path / "a.vert", text.replace(".\t.\n", ".\t.\n\n")), tmp_path / "m")
 
 
-def test_a_token_without_any_tag_is_named(tmp_path):
+def test_a_token_without_any_tag_is_named_and_left_out(tmp_path, caplog):
     data = sentences(3)
     data[1][0][UPOS] = data[1][0][XPOS] = "_"
-    with pytest.raises(
-        StreamTaggerError, match=rf"0.conllu:{len(data[0]) + 2}: a token has no tag"
-    ):
-        learn(tmp_path, conllu(data))
+    learn(tmp_path, conllu(data))
+    assert f"left out 1 word without a tag; the first is in line {len(data[0]) + 2}" in caplog.text
+    assert Model.load(tmp_path / "m").header["tokens"] == sum(map(len, data)) - 1
 
 
 @pytest.mark.parametrize(

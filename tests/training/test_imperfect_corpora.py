@@ -2,7 +2,7 @@
 
 import pytest
 from inflected import FEATS, LEMMA, XPOS, conllu, sentences, stems
-from support import write
+from support import FAULTS, run, write
 
 from stream_tagger import StreamTaggerError, Token, train
 
@@ -71,3 +71,14 @@ def test_a_tag_map_merges_the_tags_that_are_learned(tmp_path, column):
     table = write(tmp_path / "map", "ADJ NOUN\n")
     tagger = train(data, tmp_path / "m", column=column, tag_map=table, epochs=1)
     assert sorted(tagger.tags) == ["ADP", "NOUN", "PUNCT", "VERB"]
+
+
+@pytest.mark.parametrize("column", ["upos", "all"])
+def test_a_word_without_a_tag_is_left_out_and_counted(tmp_path, column):
+    said = run("train", FAULTS / "blank-upos.conllu", "--column", column, "-o", tmp_path / "m").err
+    assert "left out 1 word without a tag; the first is in line 5" in said and "5 tokens" in said
+
+
+def test_a_blank_xpos_is_no_tag(tmp_path):
+    tagger = train(FAULTS / "blank-xpos.conllu", tmp_path / "m", column="all")
+    assert tagger.annotate(["The", "tide", "turns"])[0].xpos == "DT"

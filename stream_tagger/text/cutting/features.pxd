@@ -3,7 +3,8 @@ from ...core.base cimport pair, u32, u64
 from ..common.decisions cimport PROPOSAL, feature_key, set_feature
 from ..common.vocabulary cimport AFFIX, Vocabulary
 from .pieces cimport (
-    DIGITS, NEXT_SPAN, SMALL_WORD, SYMBOLS, Piece, Pieces, extent, is_alphanumeric, is_symbol, is_word,
+    DIGITS, NEXT_SPAN, SMALL_WORD, SYMBOLS, Piece, Pieces, extent, is_alphanumeric, is_number, is_symbol,
+    is_word,
 )
 from .rules cimport CUT
 
@@ -70,7 +71,8 @@ cdef inline int describe_gap(Pieces pieces, Vocabulary words, const Piece* right
     set_feature(keys, KNOWN_SPAN_AND_SHAPE_AFTER, proposes_cut + 2 * whole_is_known, after)
     set_feature(keys, WORD_KIND, kind, shapes)
     set_feature(keys, WORD_KIND_AND_SHAPE_AFTER, kind, after)
-    set_feature(keys, ONLY_REPETITION, 0, repetition(left, right))
+    set_feature(
+        keys, ONLY_REPETITION, is_number(left.shape) and not words.is_legacy, repetition(left, right))
     set_feature(keys, ONLY_AFFIX, 0, 2 if joins_affix(pieces, words, right) else proposes_cut)
     cdef const Piece* symbol = right if is_alphanumeric(left.shape) else left
     if words.is_legacy or is_alphanumeric(symbol.shape) or symbol.shape - SYMBOLS in b".'":

@@ -44,7 +44,7 @@ cdef inline int apply_firm_rules(Pieces pieces, Vocabulary words, bint whole_is_
             settle_mark_after_word(pieces, words, piece)
         elif piece.shape - SYMBOLS in b"@#" and not is_alphanumeric(piece[-1].shape):
             settle_handle(piece)
-        elif piece.shape - SYMBOLS in b":*" and not words.is_legacy:
+        elif piece.shape - SYMBOLS in b":*_" and not words.is_legacy:
             settle_mark_in_word(pieces, piece)
     return 0
 

@@ -82,7 +82,7 @@ cdef class Gaps(Pieces):
                 piece = self.items + index
                 resolve(piece)
                 piece.is_cut = piece.start in cuts
-                memset(keys, 0, sizeof(keys))
+                memset(keys, 255, sizeof(keys))  # for the features that it lacks
                 describe_gap(self, self.words, piece, self.whole_is_known, keys)
                 put_example(examples, keys, GAP_FEATURES, piece.rule, piece.proposal, piece.is_cut)
             span += 1

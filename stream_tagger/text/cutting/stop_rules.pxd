@@ -65,7 +65,7 @@ cdef inline int settle_abbreviation(Pieces pieces, Vocabulary words, Piece* stop
     cdef u32 past_space = stop[2].shape if following == WHOLE and (
         stop[1].hash == NO_BREAK_SPACE) else following
     if usage == BEFORE_NUMBER and not (is_number(past_space) or following == NEXT_SPAN + DIGIT_FOLLOWER):
-        if following == NEXT_SPAN + CAPITAL_FOLLOWER:
+        if following == NEXT_SPAN + CAPITAL_FOLLOWER and first.shape != CAPITAL_LETTER:  # an initial
             propose(stop, NOT_BEFORE_NUMBER, CUT)
         return False
     if is_word(following) and stop[1].capitals == 0:  # as in "co.uk" and "sig.ra"
@@ -92,7 +92,7 @@ cdef inline bint settle_dotted_letters(Vocabulary words, Piece* stop) noexcept n
     if stop - first < 3 or words.detaches_stops:
         return False
     keep_together(first, stop - 1, DOTTED_LETTERS)
-    if stop.rule == NO_RULE and stop[1].shape > NEXT_SPAN:
+    if stop.rule == NO_RULE and (stop[1].shape > NEXT_SPAN or stop[1].shape - SYMBOLS in b",;:"):
         propose(stop, DOTTED_LETTERS, KEEP)
     return True
 

@@ -4,6 +4,7 @@ from ...core.characters cimport (
     NO_BREAK_SPACE, first_character, first_point, is_lower, next_point, step_back,
 )
 from ...core.markup cimport is_tag
+from ...core.spans cimport starts_with
 from ..common.marks cimport EN_DASH, Marks, has_mark, is_closer
 from ..common.vocabulary cimport Vocabulary
 from ..common.word_filter cimport may_hold
@@ -49,7 +50,8 @@ cdef inline int next_ending(Vocabulary words, const Offers* offers, const Block*
         ending.mark = ending.last = token
         ending.has_footnote = False
         ending.has_other_mark = has_mark(
-            &offers.marks, first_point(text + step_back(text, tokens[token].end)))
+            &offers.marks, first_point(text + step_back(text, tokens[token].end))
+        ) and not is_tag(text, tokens[token])
         if last == c"." or ending.has_other_mark or is_stop(block, token):
             take_trailers(words, block, ending)
             if ending.last + 1 == block.end:
@@ -93,7 +95,7 @@ cdef inline void take_trailers(Vocabulary words, const Block* block, Ending* end
             size = closes_sentence(words, block, ending.mark, ending.last + 1)
         elif not size and is_tag(block.text, token):
             size = c"/" in (block.text[token.start + 1], block.text[token.end - 2]) or (
-                block.tokens[ending.last].end == token.start)
+                starts_with(block.text, token, "<br>"))
         elif not size:
             size = is_stop(block, ending.last + 1) or is_face(block.text, token) or (
                 first_character(block.text, token) == NO_BREAK_SPACE)

@@ -2,7 +2,8 @@
 from ...core.base cimport Span, i32, u8, u32
 from ...core.batch cimport points_between
 from ...core.characters cimport (
-    DIGIT, LETTER, character, first_character, is_lower, is_upper, kind_of, plain_point,
+    DIGIT, LETTER, character, first_character, first_point, is_lower, is_upper, kind_of, plain_point,
+    step_back,
 )
 from ..common.marks cimport ELLIPSIS, EN_DASH, WIDE_FULL_STOP, is_closer, is_wide_stop
 from ..common.vocabulary cimport (
@@ -20,6 +21,7 @@ cdef enum:
     LONGEST_NAME = 3  # tokens
     LONGEST_CITATION = 8  # tokens in brackets, before its year
     LONGEST_ABBREVIATION = 7  # characters, of one that is not listed
+    SHORT_WORD = 3  # characters
     FAR_RARER = 4  # times the rank
 
 
@@ -146,7 +148,8 @@ cdef inline int apply_rule_of_word(Vocabulary words, const Block* block, Ending*
     if is_abbreviation(usage) and (
             kind_of(opening) == DIGIT or c"0" <= text[tokens[ending.mark + 1].start] <= c"9"):
         return propose(ending, NUMBERED_ABBREVIATION, ends=False)
-    if is_bare and kind_of(opening) == DIGIT and is_in_brackets(block, ending):
+    if is_bare and kind_of(opening) == DIGIT and (
+            is_in_brackets(block, ending) or is_new_and_short(words, text, bare)):
         return propose(ending, NUMBERED_ABBREVIATION, ends=False)
     if ending.has_footnote and is_upper(opening):
         return propose(ending, FOOTNOTE, ends=True)
@@ -158,6 +161,13 @@ cdef inline int apply_rule_of_word(Vocabulary words, const Block* block, Ending*
     if first == ending.mark:
         return propose(ending, STOP_IN_TOKEN, ends=is_before_starter(words, block, ending.last))
     return False
+
+
+cdef inline int is_new_and_short(Vocabulary words, const u8* text, Span word) except -1 nogil:
+    """As is the "Nru" of "Nru. 60"."""
+    return (not words.is_legacy and is_lower(first_point(text + step_back(text, word.end)))
+            and points_between(text, word.start, word.end) <= SHORT_WORD
+            and words.lower_rank(text, word) < 0 and words.rank(text, word) < 0)
 
 
 cdef inline bint is_in_brackets(const Block* block, const Ending* ending) noexcept nogil:

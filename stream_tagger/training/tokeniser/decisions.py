@@ -12,6 +12,7 @@ from ..common.learning import LearningSettings, TrainedWeights, TrainingSet
 from ..common.tables import packed_weights, quantised
 from ..corpus.data import Array
 
+_NO_KEY = np.iinfo(np.uint64).max
 _EPOCHS = 10
 _SETTINGS = LearningSettings(rate=0.15, damping=0.1, margin=30, tolerance=0.002, dropout=0.1)
 _NO, _YES = 0, 1  # the classifier's two tags
@@ -54,7 +55,7 @@ def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> 
     proposal_keys = np.array(PROPOSAL_KEYS, np.uint64)
     keys, numbers = np.unique(np.append(proposal_keys, places["keys"]), return_inverse=True)
     gold = places["answer"].astype(np.int32)
-    numbers = np.where(keys[numbers] > 0, numbers + 1, 0)  # a key or a feature of 0 stands for none
+    numbers = np.where(keys[numbers] == _NO_KEY, 0, numbers + 1)  # feature 0 stands for none
     training_set = TrainingSet(
         features=numbers[len(proposal_keys) :].astype(np.uint32).reshape(-1, decision.features),
         gold=gold,
