@@ -109,6 +109,7 @@ def test_a_rule_gives_way_where_the_treebank_plainly_disagrees(learn):
     """As Maltese does, whose article keeps its hyphen."""
     cut = learn(filled(["Il-|{w} tal-|{w} jara l-|{w}|."], 60))
     assert cut("Il-ħlas tal-bank jara l-karozza.") == "Il- ħlas tal- bank jara l- karozza ."
+    assert learn(filled(["Hu T{w}' u jara|."], 60))("Hu Terġa' u jara.") == "Hu Terġa' u jara ."
     assert learn(filled(["Ona {w} {n}$ spi|."], 60))("Ma 40$ doma.") == "Ma 40$ doma ."
     assert learn(filled(["Ona {w} {n}$ spi|."], 1))("Ma 40$ doma.") == "Ma 40 $ doma ."
 

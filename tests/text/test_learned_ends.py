@@ -61,6 +61,11 @@ def test_only_a_whole_word_ends_a_sentence_before_lower_case(learn):
     assert cut("ona spi. potom ji.") == "ona spi . / potom ji ."
 
 
+def test_a_short_new_word_before_a_number_is_an_abbreviation(learn):
+    cut = learn([*PROSE, "Ona spi|."])
+    assert cut("Ona ma Nru. 60 spi. 70 jich ma.") == "Ona ma Nru . 60 spi . / 70 jich ma ."
+
+
 def test_a_quote_between_spaces_closes_an_open_quotation_or_opens_one(learn):
     text = 'Ona spi. " Ona ji. Ona jde. " Ona ma.'
     assert learn(PROSE)(text) == 'Ona spi . / " Ona ji . / Ona jde . " / Ona ma .'

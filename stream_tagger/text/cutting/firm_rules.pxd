@@ -1,7 +1,7 @@
 # The rules that settle a gap, because treebanks have too few examples to teach it.
 from ...core.base cimport i32
 from ...core.characters cimport first_point, is_lower
-from ..common.vocabulary cimport ELISION, ENCLITIC, FUNCTION_WORDS, Vocabulary
+from ..common.vocabulary cimport ELISION, ENCLITIC, FUNCTION_WORDS, Vocabulary, is_known
 from .pieces cimport (
     CAPITAL_LETTER, CAPITALISED_WORD, DIGITS, SMALL_LETTER, SYMBOLS, WHOLE, Piece, Pieces, extent,
     is_alphanumeric, is_number, is_symbol, is_word, keep_together, propose,
@@ -18,7 +18,8 @@ cdef enum:
     FAR_COMMONER = 20  # times the rank
 
 
-cdef inline int apply_firm_rules(Pieces pieces, Vocabulary words, bint whole_is_known) except -1 nogil:
+cdef inline int apply_firm_rules(Pieces pieces, Vocabulary words, bint whole_is_known,
+                                 i32 horizon) except -1 nogil:
     """Those that know words overrule those that see only shapes."""
     cdef Piece* piece
     cdef Py_ssize_t index
@@ -34,7 +35,7 @@ cdef inline int apply_firm_rules(Pieces pieces, Vocabulary words, bint whole_is_
         elif is_symbol(piece, c"'") and not is_alphanumeric(piece[-1].shape):
             settle_opening_quote(pieces, words, piece)
         elif is_symbol(piece, c"'") and not is_alphanumeric(piece[1].shape):
-            settle_closing_quote(pieces, words, piece)
+            settle_closing_quote(pieces, words, piece, horizon)
         elif is_symbol(piece, c"-") and piece[1].rule == BOTH_OR_NEITHER:
             settle_hyphenated_word(pieces, words, piece)
             settle_enclitic(pieces, words, piece)
@@ -111,10 +112,11 @@ cdef inline int settle_opening_quote(Pieces pieces, Vocabulary words, Piece* quo
     return 0
 
 
-cdef inline int settle_closing_quote(Pieces pieces, Vocabulary words, Piece* quote) except -1 nogil:
+cdef inline int settle_closing_quote(Pieces pieces, Vocabulary words, Piece* quote,
+                                     i32 horizon) except -1 nogil:
     """After a whole word or a name it marks no elision. After an "s" it may be a possessive."""
     if (pieces.text[quote.start - 1] | 32 != c"s"
-            and words.rank(pieces.text, extent(quote - 1, quote)) < 0
+            and not is_known(words, pieces.text, extent(quote - 1, quote), horizon)
             and (quote[-1].capitals or words.rank(pieces.text, extent(quote - 1, quote - 1)) >= 0)):
         propose(quote, CLOSING_QUOTE, CUT)
     return 0

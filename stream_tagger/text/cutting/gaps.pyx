@@ -42,7 +42,7 @@ cdef class Gaps(Pieces):
         cdef Py_ssize_t index
         self.cut_up(text, span, follower)
         self.whole_is_known = self.count > 1 and is_known(self.words, text, span, self.horizon)
-        apply_firm_rules(self, self.words, self.whole_is_known)
+        apply_firm_rules(self, self.words, self.whole_is_known, self.horizon)
         for index in range(1, self.count):
             if self.items[index].rule == NO_RULE:
                 apply_general_rule(

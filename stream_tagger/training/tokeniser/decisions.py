@@ -12,6 +12,7 @@ from ..common.learning import LearningSettings, TrainedWeights, TrainingSet
 from ..common.tables import packed_weights, quantised
 from ..corpus.data import Array
 
+_RULE_WEIGHT = 3  # nats of trust in the rule, before any evidence
 _NO_KEY = np.iinfo(np.uint64).max
 _EPOCHS = 10
 _SETTINGS = LearningSettings(rate=0.15, damping=0.1, margin=30, tolerance=0.002, dropout=0.1)
@@ -24,7 +25,6 @@ class Decision(NamedTuple):
     firm_rules: Collection[IntEnum]  # unless the treebank disagrees
     least_wrong: int  # places, and their share of a rule's, for it to be firm no more
     least_share_wrong: float
-    trust: float  # nats, in any other rule's proposal before there is evidence
 
     def examples_in(self, data: bytes) -> Array:
         """Each has its features' keys, the rule that spoke, its proposal, and the right answer."""
@@ -63,7 +63,7 @@ def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> 
     )
     weights = TrainedWeights(len(keys) + 1, 2, with_transitions=False)
     for proposal in (_NO, _YES):
-        weights.values[numbers[proposal], proposal] = decision.trust
+        weights.values[numbers[proposal], proposal] = _RULE_WEIGHT
     learner = Learner(training_set, weights, _SETTINGS)
     random = np.random.default_rng(seed)
     for epoch in range(_EPOCHS):

@@ -11,7 +11,7 @@ from ...text.segmenting.spans import SpanFinder
 from .decisions import Decision, Learned, learn_decision
 from .sample import Sentence, joined
 
-GAPS = Decision("gaps", FEATURES, FIRM_RULES, least_wrong=8, least_share_wrong=0.2, trust=3)
+GAPS = Decision("gaps", FEATURES, FIRM_RULES, least_wrong=8, least_share_wrong=0.2)
 
 
 def learn_gaps(sample: list[Sentence], finder: SpanFinder, words: Vocabulary, seed: int) -> Learned:

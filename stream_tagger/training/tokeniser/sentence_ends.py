@@ -16,14 +16,13 @@ from ...text.tokeniser import Tokeniser
 from .decisions import Decision, Learned, learn_decision
 from .sample import Sentence, joined
 
-SENTENCE_ENDS = Decision(
-    "breaks", FEATURES, FIRM_RULES, least_wrong=4, least_share_wrong=0.1, trust=3
-)
+SENTENCE_ENDS = Decision("breaks", FEATURES, FIRM_RULES, least_wrong=4, least_share_wrong=0.1)
 _LEAST_ENDS, _LEAST_SHARE_OF_MARK = 3, 0.05  # of a mark's uses, that end a sentence
 _CLOSERS = "\"')]»«”“’」』"
 _FEW, _MANY = 0.02, 0.1  # of the ends
-# Where hardly any end is marked, few are clear either, and caution would leave whole pages as one.
-_SHARES_UNMARKED, _CAUTION = (0, 0.25, 1), (1, 0, -1)
+# Caution suits edited text, whose sentences have a stop and a capital. Where hardly any end is
+# marked, few are clear either, and it would leave whole pages as one sentence.
+_SHARES, _CAUTION = (0, 0.25, 1), (1, 0, -1)
 
 
 def with_sentence_ends(conventions: Conventions, sample: list[Sentence]) -> Conventions:
@@ -47,10 +46,14 @@ def with_sentence_ends(conventions: Conventions, sample: list[Sentence]) -> Conv
     for place in (Unmarked.BEFORE_CAPITALS, Unmarked.AT_SPACES, Unmarked.ANYWHERE):
         if places[place] >= max(_LEAST_ENDS, _MANY * len(ends)):
             unmarked = place
+    in_lower_case = sum(following[0].text[0].islower() for _, following in ends) / max(len(ends), 1)
+    caution = min(
+        np.interp(share, _SHARES, _CAUTION), np.interp(in_lower_case, _SHARES[:2], _CAUTION[:2])
+    )
     return conventions._replace(
         other_marks="".join(sorted(others)),
         unmarked_ends=int(unmarked),
-        caution=round(conventions.caution * np.interp(share, _SHARES_UNMARKED, _CAUTION)),
+        caution=round(conventions.caution * caution),
     )
 
 
