@@ -115,19 +115,10 @@ def _family(scratch: Path) -> Iterator[list[str]]:
         ]
 
 
-def _raw_text(scratch: Path) -> Iterator[list[str]]:
-    for name, part in (
-        ("en_ewt", "test"),
-        ("en_gum", "dev"),
-        ("pt_bosque", "test"),
-        ("it_partut", "test"),
-    ):
-        model: object = "en-upos"
-        if not name.startswith("en"):
-            model = scratch / "own.model"
-            train(corpus(f"{name}/train.conllu"), scratch / "own.model")
+def _raw_text() -> Iterator[list[str]]:
+    for name, part in (("en_ewt", "test"), ("en_gum", "dev")):
         lines, prose = (
-            scores(model, corpus(f"{name}/{part}.conllu"), way) for way in (False, True)
+            scores("en-upos", corpus(f"{name}/{part}.conllu"), way) for way in (False, True)
         )
         figures = lines["Words"], lines["UPOS"], prose["Words"], prose["Sentences"]
         yield [f"{name} {part}", *(f"{figure:.2f}" for figure in figures)]
@@ -167,7 +158,7 @@ def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
     print_table(
         "From raw text, F1",
         ["Data", "Words, by lines", "UPOS, by lines", "Words, from paragraphs", "Sentences"],
-        _raw_text(scratch),
+        _raw_text(),
     )
     bands = [f"{low} to {high}" for low, high in BANDS]
     print_table("Confidence → right (tokens)", ["Model", "Data", *bands], _calibrations())

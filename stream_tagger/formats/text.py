@@ -15,6 +15,7 @@ _LEAST_PATIENCE = 1 << 20
 _LINES_SEEN = 100
 _BROKEN = re.compile(r"[^\W\d_][-\u00ad\u2010\u2e17¬]")
 _INNER_END = re.compile(r"""[.!?](?<=[^\W\dA-Z_]{3}.)["”’)]? +["“‘(]?(\w)""")
+_CASELESS_END = re.compile(r"[。।؟۔።։] ?[^\W\d_]")  # these marks have no other use
 
 
 class Text(LineFormat):
@@ -61,6 +62,7 @@ def _is_one_json_value(lines: list[str]) -> bool:
 
 def _are_paragraphs(lines: list[str]) -> bool:
     inner_ends = sum(start.isupper() for line in lines for start in _INNER_END.findall(line))
+    inner_ends += sum(len(_CASELESS_END.findall(line)) for line in lines)
     return inner_ends >= max(2, len(lines) / 2)
 
 

@@ -178,3 +178,7 @@ def test_prose_that_is_read_by_lines_gets_one_hint(tmp_path, text, is_prose):
     paths = [write(tmp_path / name, text) for name in ("a.txt", "b.txt")]
     assert run(*paths, "-o", "-").err.count("--split-sentences") == is_prose
     assert not run(*paths, "-o", "-", "--split-sentences").err
+
+
+def test_so_does_prose_without_capitals():
+    assert "--split-sentences" in run(stdin="他走了。我没有回答。雨停了。").err

@@ -14,6 +14,7 @@ Reading = tuple[str, ...]  # a token's words, in the plain spelling and in lower
 
 _LEAST_SHARES = {0: 0.05, 1: 0.5, 2: 0.5}  # of the tokens, by the stem's letters in their edge
 _LEAST_INFIXES = 2
+_MOST_RECOMBINED = 16
 _MOST_MENDED = 2  # letters at a stem's end
 _LONGEST_TAIL = 5
 _LISTED = 1  # the family of the rules for whole tokens that are too rare to have their own
@@ -132,12 +133,13 @@ def _starting(edge: str, tokens: list[str]) -> int:
 
 
 def _recombined(rules: Collection[Rule]) -> set[Rule]:
-    """Two clitics in a row: any that is seen first, with any that is seen second."""
-    pairs = [rule.replacement.split() for rule in rules if rule.family == _family("pair")]
+    """Two clitics in a row: any that is often first, with any that is often second."""
+    pairs = [rule.replacement.split() for rule in sorted(rules) if rule.family == _family("pair")]
+    firsts, seconds = (Counter(pair[at] for pair in pairs) for at in (0, 1))
     return {
         _rule(Side.SUFFIX, first + second, f"\t{first}\t{second}", "pair")
-        for first in {first for first, _ in pairs}
-        for second in {second for _, second in pairs}
+        for first, _ in firsts.most_common(_MOST_RECOMBINED)
+        for second, _ in seconds.most_common(_MOST_RECOMBINED)
     }
 
 
