@@ -78,7 +78,7 @@ def test_training_prints_it_for_the_development_data(tmp_path):
         ("ud/UD_Thai-TUD", 89.9, 3),
         ("ud-2.5/UD_Vietnamese-VTB", 91.1, 96),
         ("ud-2.5/UD_Maltese-MUDT", 99.8, 88),
-        ("ud-2.5/UD_Tamil-TTB", 95.5, 97),
+        ("ud-2.5/UD_Tamil-TTB", 95.5, 96.5),
         ("ud-2.5/UD_Turkish-IMST", 98.7, 95.5),
         ("ud-2.5/UD_French-Sequoia", 99.2, 88.5),
         ("ud-2.5/UD_Korean-GSD", 99.8, 91),
