@@ -4,7 +4,6 @@ import argparse
 import sys
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import english_lists
 from recipes import LABELLED_WEIGHTS, RECIPES, Recipe, Treebank
@@ -12,15 +11,13 @@ from recipes import LABELLED_WEIGHTS, RECIPES, Recipe, Treebank
 from stream_tagger import train
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
-from stream_tagger.pipeline.common.options import JobOptions
-from stream_tagger.pipeline.streaming import evaluate
 from stream_tagger.storage.files import save
-from stream_tagger.storage.shards import find_shards
 from stream_tagger.tagging.lattice import SCORE_SCALE
 from stream_tagger.training.common.options import TrainingOptions
 from stream_tagger.training.corpus.data import Corpus
 from stream_tagger.training.finishing.calibration import calibrate
 from stream_tagger.training.tokeniser.trainer import learn_conventions
+from stream_tagger.treebanks.card import accuracy_on
 
 HERE = Path(__file__).parent
 _COLUMNS = {"xpos": 4, "feats": 5}  # of CoNLL-U
@@ -53,7 +50,7 @@ class Builder:
             "data": recipe.data,
             "note": recipe.note,
             "tested_on": f"{recipe.test} test",
-            "accuracy": _accuracy(model, self._corpora / recipe.test / "test.conllu"),
+            "accuracy": accuracy_on([str(self._corpora / recipe.test / "test.conllu")], model),
         }
         save(str(path), model.rewritten(temperature=temperature, card=card))
 
@@ -138,12 +135,6 @@ def _retokenised(model: Model, treebank: Path) -> Model:
 
 def _temperature(model: Model, dev: Path) -> float:
     return calibrate(model, TrainingOptions(dev=(str(dev),)))
-
-
-def _accuracy(model: Model, test: Path) -> dict[str, Any]:
-    stats = evaluate(find_shards([str(test)]), model, JobOptions(workers=1))
-    layers = stats["layers"] or {model.column: stats}
-    return {layer: round(scores["accuracy"], 4) for layer, scores in layers.items()}
 
 
 def main() -> None:

@@ -2,18 +2,18 @@
 
 import os
 import threading
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import ExitStack
 from dataclasses import dataclass, field, fields
 from itertools import accumulate, chain, islice, zip_longest
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgpack
 
 from ._errors import StreamTaggerError, UsageError
 from .formats.common.loops.records import RecordWriter
 from .formats.parquet.format import require_pyarrow
-from .model.catalogue import DEFAULT_MODEL
+from .model.catalogue import DEFAULT_MODEL, path_of
 from .model.engine import Engine
 from .model.mapped import Model
 from .model.tagsets import FEATS, LEMMAS, TAGS, XPOS
@@ -24,6 +24,9 @@ from .storage.guard import refuse_losses
 from .storage.pipes import kept_pipes
 from .storage.shards import find_shards
 from .text.tokeniser import NEWLINES, Tokeniser
+
+if TYPE_CHECKING:
+    from .training.common.options import TrainingOptions
 
 StrPath = str | os.PathLike[str]
 Sentences = Iterable[Iterable[Any]]
@@ -64,7 +67,7 @@ class Tagger:
 
     @classmethod
     def load(cls, model: StrPath = DEFAULT_MODEL) -> "Tagger":
-        """Open a bundled model by its name, or a model file."""
+        """Open a bundled or an installed model by its name, or a model file."""
         return cls(Model.load(model))
 
     @property
@@ -251,8 +254,8 @@ def tag_files(
     """Tag files, folders or globs into a folder, as the command does, and return the statistics.
 
     Options are the command's, with underscores: `workers=16, output_format="conllu"`. The `model`
-    may be a Tagger. If a shard or a gate fails, the other shards finish, and the error that is
-    raised has the `.stats`.
+    may be a Tagger, and `models` a list, or a dict by language. If a shard or a gate fails, the
+    other shards finish, and the error that is raised has the `.stats`.
     """
     from .pipeline.common.outputs import files_of, targets_of
     from .pipeline.job import tag_to_folder
@@ -260,6 +263,8 @@ def tag_files(
     model = None
     if isinstance(tagger := options.get("model"), Tagger):
         model, options["model"] = tagger._model, tagger._model.path
+    if options.get("models") is not None:
+        options["models"] = _model_choices(options["models"])
     settings, folder = JobOptions.from_keywords(options), os.fspath(output)
     if settings.dry_run:
         raise UsageError("dry_run is for the command line only")
@@ -267,7 +272,7 @@ def tag_files(
     files = files_of(targets, folder, settings)
     refuse_losses(files)
     with kept_pipes(files.reread):
-        stats = tag_to_folder(targets, folder, model or Model.load(settings.model), settings)
+        stats = tag_to_folder(targets, folder, model or settings.load_model(), settings)
     problems = [row["error"] for row in stats["failed"]] + gates.complaints(stats)
     if problems:
         others = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""
@@ -275,6 +280,20 @@ def tag_files(
         error.stats = dict(stats)
         raise error
     return dict(stats)
+
+
+def _model_choices(models: Any) -> Any:
+    """As the command line has them."""
+
+    def named(model: Any) -> Any:
+        if not isinstance(model, Tagger):
+            return os.fspath(model) if isinstance(model, os.PathLike) else model
+        name, path = model._model.name, model._model.path
+        return name if path_of(name) == path else path
+
+    if isinstance(models, Mapping):
+        return [f"{language}={named(model)}" for language, model in models.items()]
+    return list(map(named, models)) if isinstance(models, list | tuple) else named(models)
 
 
 def train(
@@ -286,15 +305,10 @@ def train(
     Options are those of `stream-tag train`, with underscores: `kind="hmm", column="xpos"`.
     `dev` and `heldout` may be sentences too.
     """
-    from .training.common.options import TrainingOptions
     from .training.trainer import files_of, train_to_file
 
     with ExitStack() as files:
-        for name in ("dev", "heldout"):
-            if options.get(name) is not None:
-                options[name] = _corpus_files(options[name], name, files, options)
-        settings = TrainingOptions.from_keywords(options)
-        settings.check_given([name for name, value in options.items() if value is not None])
+        settings = _training_options(options, files)
         sources, target = _corpus_files(paths, "sentences", files, options), os.fspath(output)
         if not sources:
             raise StreamTaggerError("the corpus is empty")
@@ -303,6 +317,38 @@ def train(
         with kept_pipes(involved.reread):
             train_to_file(sources, target, settings)
     return Tagger.load(os.path.abspath(output))
+
+
+def install(
+    name: str, source: StrPath | None = None, *, force: bool = False, **options: Any
+) -> Tagger:
+    """Fetch a language's treebank and train on it, unless that is done, and return its model.
+
+    The name is one such as "de", "German" or "de-hdt". The source is a folder with an unpacked
+    release, or a URL that stands in for the host. Options are those of `train`.
+    """
+    from .treebanks.installation import Installation, chosen_treebank
+
+    with ExitStack() as files:
+        settings = _training_options(options, files)
+        place = None if source is None else os.fspath(source)
+        installation = Installation(chosen_treebank(name), place, settings)
+        refuse_losses(involved := installation.files())
+        with kept_pipes(involved.reread):
+            if force or not installation.installed_model():
+                installation.run()
+    return Tagger.load(installation.path)
+
+
+def _training_options(options: dict[str, Any], files: ExitStack) -> "TrainingOptions":
+    from .training.common.options import TrainingOptions
+
+    for name in ("dev", "heldout"):
+        if options.get(name) is not None:
+            options[name] = _corpus_files(options[name], name, files, options)
+    settings = TrainingOptions.from_keywords(options)
+    settings.check_given([name for name, value in options.items() if value is not None])
+    return settings
 
 
 def _corpus_files(corpus: Any, name: str, files: ExitStack, options: dict[str, Any]) -> list[str]:

@@ -103,7 +103,7 @@ def convert(worker, path, output_format, **reading):
     writer.output = bytearray()
     with ShardStream(shard, options) as stream:
         spec = writer.open(stream)
-        for chunk in filter(None, stream.chunks(tokeniser=worker.engine.tokeniser)):
+        for chunk in filter(None, stream.chunks(tokeniser=worker.tagging.tokeniser)):
             writer.add(worker.process(chunk, spec), Extent())
     writer.finish(Extent())
     return bytes(writer.output)

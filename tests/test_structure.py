@@ -12,8 +12,8 @@ from support import ROOT, run, write
 PACKAGE = ROOT / "stream_tagger"
 # From the top. "" is the package's own __init__, which is the public API.
 LAYERS = [
-    *("__main__", "cli", "apps", "", "_api", "experiments", "reports", "training", "pipeline"),
-    *("stats", "formats", "storage", "model", "tagging", "text", "core"),
+    *("__main__", "cli", "apps", "", "_api", "experiments", "reports", "treebanks"),
+    *("training", "pipeline", "stats", "formats", "storage", "model", "tagging", "text", "core"),
     *("_options", "_log", "_errors", "_escaping", "_version"),
 ]
 

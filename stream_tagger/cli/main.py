@@ -19,6 +19,10 @@ def _names_a_command(words: list[str]) -> bool:
     if words[:1] == ["models"] and os.path.exists("models"):
         flags = parser_of("models").flags()
         return all(word in flags for word in words[1:])
+    if words[:1] == ["install"] and os.path.exists("install"):
+        from ..model.treebanks import treebank_named
+
+        return any(word in ("-h", "--help") or treebank_named(word) for word in words[1:])
     return bool(words) and words[0] in COMMANDS
 
 
@@ -44,9 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         raise
     except Exception as error:
         meant = None if is_named else _command_meant(error, words)
-        log.error("%s", meant or explained(error), exc_info=messages.verbose() and not meant)
-        for line in "\n".join(getattr(error, "__notes__", ())).splitlines():
-            log.info("%s", line)
+        messages.report(error, meant or explained(error), with_traceback=not meant)
         return MISUSED if isinstance(error, UsageError) else FAILED
 
 

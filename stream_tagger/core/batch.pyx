@@ -103,6 +103,11 @@ cdef class Batch:
         self.end_sentence(line, no_source())
         self.records += 1
 
+    def add_empty_text(self, size_t line):
+        """Add a record of raw text without words, which takes no tokeniser."""
+        self.end_sentence(line, Span(0, 0))
+        self.records += 1
+
     cdef int add_gold(self, SpanLayer layer, values) except -1:
         cdef Span span
         if values is not None:

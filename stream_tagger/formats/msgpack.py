@@ -1,6 +1,6 @@
 """MessagePack: a map for each line or document, with the members that JSON Lines has."""
 
-from .common.base import ALL_FIELDS, Format, Reader, Setup, Writer, of_batch_alone
+from .common.base import ALL_FIELDS, MODEL, Format, Reader, Setup, Writer
 
 
 class Msgpack(Format):
@@ -8,7 +8,7 @@ class Msgpack(Format):
     suffixes = (".msgpack",)
     is_input = False
     is_binary = True
-    fields = ALL_FIELDS
+    fields = ALL_FIELDS | {MODEL}
 
     def writer(self, setup: Setup, reader: Reader) -> Writer:
         from .common.loops.records import RecordWriter
@@ -17,4 +17,4 @@ class Msgpack(Format):
         write = RecordWriter(
             binary=True, documents=reader.has_documents, prefix=prefix, layers=setup.layers
         )
-        return of_batch_alone(write)
+        return lambda batch, first_line, found: write(batch, first_line, None, found.routes.models)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from .._errors import InputError
 from ..core.batch import Batch
-from .common.base import Findings, PlainWriter, Reader, Record, Setup, first_lines
+from ..storage.encodings import encodable
+from .common.base import MODEL, Findings, PlainWriter, Reader, Record, Setup, first_lines
 from .common.lines import LineReader, require_tokeniser
 from .common.options import FormatOptions
 from .common.record_fields import distinct_names
@@ -27,11 +28,22 @@ class _Columns(NamedTuple):
     def names(self, least_count: int) -> list[str]:
         return distinct_names([*self.headings, *[""] * (least_count - len(self.headings))])
 
+    def named(self, name: str) -> int:
+        """The column of --language-field: by its heading, or else by its number."""
+        headings = [heading.strip('"') for heading in self.headings]
+        if name in headings:
+            return headings.index(name)
+        if re.fullmatch("[1-9][0-9]{0,3}", name):
+            return int(name) - 1
+        raise InputError(f'no column is headed "{name}"; --language-field also takes a number', 1)
+
 
 class Tsv(Tagged):
     name = "tsv"
     suffixes = (".tsv",)
     vagueness = 1
+    has_records = True
+    fields = Tagged.fields | {MODEL}
 
     def claims(self, suffix: str | None, head: bytes, options: FormatOptions) -> bool:
         if options.text_column:
@@ -78,7 +90,8 @@ class Tsv(Tagged):
 
     def writer(self, setup: Setup, reader: Reader) -> PlainWriter:
         write = super().writer(setup, reader)
-        heading = f"{setup.options.field_prefix}tagged".encode()
+        added = [MODEL, "tagged"] if MODEL in setup.fields else ["tagged"]
+        heading = "\t".join(setup.options.field_prefix + name for name in added).encode()
 
         def write_rows(batch: Batch, first_line: int, findings: Findings) -> bytes:
             sentences = bytes(write(batch, first_line, findings)).split(b"\n")
@@ -88,6 +101,8 @@ class Tsv(Tagged):
                 line: b" ".join(sentences[first:end])
                 for (first, line), end in zip(starts, ends, strict=False)
             }
+            for line, model in zip(cells, findings.routes.models, strict=False):
+                cells[line] = b"%b\t%b" % (encodable(model or ""), cells[line])
             if not isinstance(findings, _Rows):
                 return b"".join(b"%d\t%b\n" % (first_line + at, cell) for at, cell in cells.items())
             rows = []
@@ -147,6 +162,10 @@ class _Rows(Findings):
         self.lines = lines
         self.rows: list[list[bytes]] = []  # the cells of those that are records
 
+    @property
+    def documents(self) -> int:
+        return len(self.rows)
+
     def records(self) -> list[Record]:
         names = self._columns.names(max(map(len, self.rows), default=0))
         return [dict(zip(names, map(bytes.decode, cells), strict=False)) for cells in self.rows]
@@ -158,8 +177,11 @@ class _TsvReader(LineReader):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._tokeniser = require_tokeniser(setup)
+        self._router = setup.router
+        self._tokeniser = None if setup.router else require_tokeniser(setup)
         self._columns = setup.header if isinstance(setup.header, _Columns) else _Columns(0, ())
+        field = setup.router and setup.router.language_field
+        self._language_column = self._columns.named(field) if field else None
 
     def scan(self, batch: Batch, data: bytes) -> Findings:
         batch.load(b"")
@@ -180,7 +202,14 @@ class _TsvReader(LineReader):
                 batch.faults.append((number, number, number + 1, cause))
             else:
                 found.rows.append(cells)
-                self._tokeniser.add_document(
-                    batch, cells[text], number, self.setup.options.split_sentences
-                )
+                self._add_text(batch, found, cells, number)
         return found
+
+    def _add_text(self, batch: Batch, found: _Rows, cells: list[bytes], line: int) -> None:
+        text, split = cells[self._columns.text], self.setup.options.split_sentences
+        if self._tokeniser:
+            self._tokeniser.add_document(batch, text, line, split)
+        elif self._router:
+            at = self._language_column
+            language = cells[at] if at is not None and at < len(cells) else None
+            self._router.add_text(batch, found.routes, text, language, line, split)

@@ -2,7 +2,8 @@
 
 import mmap
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from .._errors import StreamTaggerError, reason
@@ -12,6 +13,7 @@ from ..tagging.lattice import Scorer
 from ..tagging.lemmatiser import Lemmatiser
 from ..tagging.scorers.registry import SCORERS
 from ..text.common.conventions import vocabulary_of
+from ..text.guessing.word_lists import WordList, word_list_of
 from ..text.tokeniser import Tokeniser
 from . import layout
 from .catalogue import bundled_names, locate
@@ -85,6 +87,12 @@ class Model:
             raise StreamTaggerError(f"{path}: the model was replaced while it was in use")
         return model
 
+    def opener(self, carries_data: bool) -> Callable[[], "Model"]:
+        """For another process, which needs the data if it is on another machine."""
+        if carries_data:
+            return partial(_from_bytes, bytes(self.data), self.name)
+        return partial(Model.unchanged, self.path, self.hash)
+
     def rewritten(self, **facts: Any) -> bytes:
         """Its file, with these in the header."""
         return layout.encode(self.header | facts, self.sections)
@@ -118,8 +126,15 @@ class Model:
         words = vocabulary_of(self.sections, self.header["known_words"], abbreviations)
         return Tokeniser(self.sections, words, newlines, join_hyphens)
 
+    def word_list(self) -> WordList:
+        return word_list_of(self.sections, self.header["known_words"], self.header["tokens"])
+
     def lemmatiser(self) -> Lemmatiser | None:
         return Lemmatiser(self.sections, len(self.joint_tags)) if LEMMA in self.layers else None
+
+
+def _from_bytes(data: bytes, name: str) -> Model:
+    return Model(memoryview(data), name)
 
 
 def _reopen(name: str, expected_hash: str) -> Model:

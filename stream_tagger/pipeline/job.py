@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 
-from ..model.mapped import Model
+from ..model.model_set import Models
 from ..stats.shape import Statistics, Task
 from ..storage.job_folders import state_key
 from . import schedule
@@ -29,7 +29,7 @@ _PLANNED_AT_ONCE = 2048  # a plan holds a skipped shard's counts
 
 
 def plans_for(
-    targets: Sequence[Target], output: str, model: Model, options: JobOptions
+    targets: Sequence[Target], output: str, model: Models, options: JobOptions
 ) -> Iterator[ShardPlan]:
     """What a job would do, without changing anything."""
     folder = _checked_folder(targets, output, model, options)
@@ -39,7 +39,7 @@ def plans_for(
 def tag_to_folder(
     targets: Sequence[Target],
     output: str,
-    model: Model,
+    model: Models,
     options: JobOptions,
     watcher: Watcher | None = None,
 ) -> Statistics:
@@ -114,7 +114,7 @@ def _as_task(targets: Sequence[Target], options: JobOptions) -> Task:
 
 
 def _checked_folder(
-    targets: Sequence[Target], output: str, model: Model, options: JobOptions
+    targets: Sequence[Target], output: str, model: Models, options: JobOptions
 ) -> Folder:
     check_folder(output, options)
     check_formats(targets, model, options)

@@ -33,9 +33,12 @@ class NoTreebank(StreamTaggerError):
 
 
 def score_raw_text(
-    shards: Sequence[Shard], model: Model, options: JobOptions
+    shards: Sequence[Shard], model: Model, options: JobOptions, has_own_tags: bool = True
 ) -> dict[str, Matches]:
-    """Tokens, sentences and words, and the layers that the model has."""
+    """Tokens, sentences and words, and the layers that the model has.
+
+    One that learned a tag map's classes does not have the treebank's own tags.
+    """
     worker = Worker(model, replace(options, split_sentences=True))
     totals: dict[str, Matches] = defaultdict(Matches)
     for shard in shards:
@@ -50,7 +53,7 @@ def score_raw_text(
         found = list(Conllu().surface_tokens(written, None))
         for name, matches in _compared(gold, found, shard).items():
             totals[name] += matches
-    layers = {layer for name in model.layers for layer in name.split("+")}
+    layers = {layer for name in model.layers for layer in name.split("+") if has_own_tags}
     return {name: totals[name] for name in totals if _NEEDED_LAYERS.get(name, set()) <= layers}
 
 

@@ -10,7 +10,7 @@ from .._errors import UsageError
 from .._log import log
 from ..formats.registry import PLAIN_TEXT, output_named_by
 from ..formats.stream import ShardStream
-from ..model.mapped import Model
+from ..model.model_set import Models
 from ..stats.shape import Statistics
 from ..storage.compression import split_suffix
 from ..storage.files import sync_folder, write_all
@@ -56,7 +56,7 @@ def options_for_file(shards: list[Shard], path: str, options: JobOptions) -> Job
 
 
 def tag_to_file(
-    shards: list[Shard], path: str, model: Model, options: JobOptions, watcher: Watcher | None
+    shards: list[Shard], path: str, model: Models, options: JobOptions, watcher: Watcher | None
 ) -> Statistics:
     """The file is replaced only if the input is good and every gate passes."""
     options = options_for_file(shards, path, options)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from ..model.mapped import Model
+from ..model.model_set import Models
 from ..stats.shape import Statistics, Summary
 from ..stats.statistics import to_json
 from ..storage.files import save
@@ -19,7 +19,7 @@ from .stages.worker import Worker
 
 
 def evaluate(
-    shards: Sequence[Shard], model: Model, options: JobOptions, watcher: Watcher | None = None
+    shards: Sequence[Shard], model: Models, options: JobOptions, watcher: Watcher | None = None
 ) -> Statistics:
     return without_folder(
         (ShardWriter(shard, options) for shard in shards), shards, model, options, watcher
@@ -27,7 +27,7 @@ def evaluate(
 
 
 def tag_to_stdout(
-    targets: Sequence[Target], model: Model, options: JobOptions, watcher: Watcher | None = None
+    targets: Sequence[Target], model: Models, options: JobOptions, watcher: Watcher | None = None
 ) -> Statistics:
     check_formats(targets, model, options)
     shards, is_shared = shards_of(targets), len(targets) > 1
@@ -43,7 +43,7 @@ def tag_to_stdout(
 def without_folder(
     writers: Iterable[ShardWriter],
     shards: Sequence[Shard],
-    model: Model,
+    model: Models,
     options: JobOptions,
     watcher: Watcher | None,
 ) -> Statistics:

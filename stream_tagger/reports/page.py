@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from statistics import median
 
+from ..stats.languages import rows_in
 from ..stats.layers import HEADINGS, TITLES, layer_rows
 from ..stats.metrics import commonest_confusions, distribution_shift, percent
-from ..stats.shape import Confusion, Statistics, tag_scores_in
+from ..stats.shape import Confusion, ShardRow, Statistics, TextFigures, tag_scores_in
+from .languages import language_heading, languages_table
 from .markup import Markup, bar, fill, joined, section, style_sheet, table
 from .summary import summary
 
@@ -16,8 +18,13 @@ _LEAST_TOKENS_TO_JUDGE, _OUTLYING_DEVIATIONS, _LEAST_OUTLYING_GAP = 100, 5, 0.02
 
 
 def render(stats: Statistics, earlier: Statistics | None = None) -> bytes:
-    sections = [_changes(stats, earlier), _moved_tags(stats, earlier)] if earlier else []
-    sections += [*_shards(stats), *_against_gold(stats), *_without_gold(stats), _throughput(stats)]
+    sections = [_changes(stats, earlier)] if earlier else []
+    if stats["models"]:
+        sections += [languages_table(stats), *_shards(stats), *_by_language(stats, earlier)]
+    else:
+        sections += [_moved_tags(stats, earlier)] if earlier else []
+        sections += [*_shards(stats), *_against_gold(stats), *_without_gold(stats)]
+    sections.append(_throughput(stats))
     page = fill(
         "page",
         style=style_sheet(),
@@ -26,6 +33,16 @@ def render(stats: Statistics, earlier: Statistics | None = None) -> bytes:
         sections=joined(sections),
     )
     return f"<!doctype html>\n{page}\n".encode("utf-8", "replace")
+
+
+def _by_language(stats: Statistics, earlier: Statistics | None) -> Iterator[Markup]:
+    """Their tags and words would mean little together."""
+    for language, figures in stats["languages"].items():
+        yield language_heading(language, stats)
+        if earlier and language in earlier["languages"]:
+            yield _moved_tags(figures, earlier["languages"][language])
+        yield from _against_gold(figures)
+        yield from _without_gold(figures)
 
 
 def _sizes(stats: Statistics) -> dict[str, int]:
@@ -57,7 +74,7 @@ def _first(total: int, shown: int) -> str:
     return f" The first {shown} of {total:,} are shown." if total > shown else ""
 
 
-def _against_gold(stats: Statistics) -> Iterator[Markup]:
+def _against_gold(stats: TextFigures) -> Iterator[Markup]:
     if stats["layers"]:
         note = "In per cent. All tags are right when UPOS, XPOS and the universal features are."
         yield section("Layers", note, table(HEADINGS, layer_rows(stats["layers"])), wide=True)
@@ -154,7 +171,7 @@ def _pairs(
     return section(title, note, content, wide=examples is not None)
 
 
-def _without_gold(stats: Statistics) -> Iterator[Markup]:
+def _without_gold(stats: TextFigures) -> Iterator[Markup]:
     tags, words = stats["tag_counts"], stats["unknown_words"]["counts"]
     most = max(tags.values(), default=1)
     rows = [[tag, bar(n / most, f"{n / stats['tokens']:.1%}"), f"{n:,}"] for tag, n in tags.items()]
@@ -189,15 +206,18 @@ def _shards(stats: Statistics) -> Iterator[Markup]:
         rows = ([row["shard"], row["error"]] for row in failed[:_MOST_ROWS])
         note = "No figure on this page counts them." + _first(len(failed), _MOST_ROWS)
         yield section("Failed shards", note, table(["Shard", "Error"], rows, left=2), wide=True)
-    if odd := list(_outliers(stats)):
+    odd = [] if stats["models"] else list(_outliers(stats["per_shard"], ""))
+    for language in stats["languages"]:
+        odd += _outliers(rows_in(language, stats["per_shard"]), f", in {language}")
+    if odd:
         note = "They lie far from the other shards." + _first(len(odd), _MOST_ROWS)
         headings = ["Shard", "Measure", "This shard", "Median"]
         yield section("Outlying shards", note, table(headings, odd[:_MOST_ROWS], left=2), wide=True)
 
 
-def _outliers(stats: Statistics) -> Iterator[list[str]]:
+def _outliers(rows: list[ShardRow], where: str) -> Iterator[list[str]]:
     """By the median absolute deviation, which the outliers themselves cannot inflate."""
-    judged = [row for row in stats["per_shard"] if row["tokens"] >= _LEAST_TOKENS_TO_JUDGE]
+    judged = [row for row in rows if row["tokens"] >= _LEAST_TOKENS_TO_JUDGE]
     for title, values in {
         "unknown words": {row["shard"]: row["unknown_tokens"] / row["tokens"] for row in judged},
         "accuracy": {
@@ -210,7 +230,7 @@ def _outliers(stats: Statistics) -> Iterator[list[str]]:
         usual = median(abs(value - middle) for value in values.values())
         for name, value in sorted(values.items(), key=lambda item: -abs(item[1] - middle)):
             if abs(value - middle) > max(_OUTLYING_DEVIATIONS * usual, _LEAST_OUTLYING_GAP):
-                yield [name, title, f"{value:.1%}", f"{middle:.1%}"]
+                yield [name, title + where, f"{value:.1%}", f"{middle:.1%}"]
 
 
 def _points(name: str, before: float, now: float) -> list[str]:
@@ -249,7 +269,7 @@ def _changes(stats: Statistics, earlier: Statistics) -> Markup:
     return section("What changed", note, table(["", "Before", "Now", "Change"], rows))
 
 
-def _moved_tags(stats: Statistics, earlier: Statistics) -> Markup:
+def _moved_tags(stats: TextFigures, earlier: TextFigures) -> Markup:
     runs = earlier, stats
     shares = {
         tag: [run["tag_counts"].get(tag, 0) / max(run["tokens"], 1) for run in runs]

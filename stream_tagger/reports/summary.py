@@ -55,7 +55,7 @@ def _facts(stats: Statistics) -> Iterator[tuple[str, str]]:
     others = f" and {len(names) - _INPUTS_SHOWN:,} more" if len(names) > _INPUTS_SHOWN else ""
     yield "Input", ", ".join(names[:_INPUTS_SHOWN]) + others
     details = f" ({model['kind']}, hash {model['hash'][:12]})" if model["hash"] else ""
-    yield "Model", model["name"] + details
+    yield "Models" if stats["models"] else "Model", model["name"] + details
     yield "Options", " ".join(map(_as_typed, stats["options"].items())) or "the defaults"
     limits = {gate["gate"]: gate["limit"] for gate in stats["gates"]}
     yield "Gates", " ".join(map(_as_typed, limits.items()))
@@ -79,6 +79,8 @@ def _as_typed(option: tuple[str, object]) -> str:
 
 def _failure(verdict: Verdict) -> str:
     text = f"The gate {flag(verdict['gate'])} failed"
+    if "language" in verdict:
+        text += f" for {verdict['language']}"
     if verdict.get("on") == "new":
         text += " on the new shards"
     if verdict["value"] is not None:

@@ -8,7 +8,9 @@ import msgpack
 
 UNKNOWN_WORDS = "unknown_words"
 ERROR_WORDS = "error_words"  # by gold tag, given tag and word
-WORDS_KEPT = 250  # of each of those two tables, which would otherwise grow with the text
+UNTAGGED_LANGUAGES = "untagged_languages"  # as --language-field gave them
+WORDS_KEPT = 250  # of each of those three tables, which would otherwise grow with the text
+_OF_LANGUAGE = "@"  # as in "tags@it", which "tags" includes
 # These describe the text and the tags given. All others compare those with gold tags.
 _TABLES_WITHOUT_GOLD = {"tags", "pairs", "close_calls", "lengths", UNKNOWN_WORDS}
 _TOTALS_WITHOUT_GOLD = {"tokens", "sentences", "unknown_tokens", "null_texts"}
@@ -55,6 +57,23 @@ class Counts:
                     table[key] = count
         self.keep_commonest_words(4 * WORDS_KEPT, tolerated=8 * WORDS_KEPT)
 
+    def add_language(self, language: str, other: "Counts") -> None:
+        """To the whole, and to that language's own tables."""
+        own = {name + _OF_LANGUAGE + language: table for name, table in other.tables.items()}
+        self.add(Counts(other.tables | own))
+
+    def by_language(self) -> dict[str, "Counts"]:
+        found: dict[str, Counts] = {}
+        for name, table in self.tables.items():
+            kind, _, language = name.partition(_OF_LANGUAGE)
+            if language:
+                found.setdefault(language, Counts()).tables[kind] = table
+        return dict(sorted(found.items()))
+
+    def names_of(self, *kinds: str) -> list[str]:
+        """Those tables of the whole and of each language, as far as it has them."""
+        return [name for name in self.tables if name.partition(_OF_LANGUAGE)[0] in kinds]
+
     def against_gold(self) -> "Counts":
         """Only what compares the tags with gold ones."""
         tables = {
@@ -68,7 +87,7 @@ class Counts:
         return Counts(tables)
 
     def keep_commonest_words(self, limit: int = WORDS_KEPT, tolerated: int = 0) -> None:
-        for name in (UNKNOWN_WORDS, ERROR_WORDS):
+        for name in self.names_of(UNKNOWN_WORDS, ERROR_WORDS, UNTAGGED_LANGUAGES):
             if len(self[name]) > max(limit, tolerated):
                 ranked = sorted(self[name].items(), key=itemgetter(1), reverse=True)
                 self.tables[name] = dict(ranked[:limit])  # among equals, the first seen

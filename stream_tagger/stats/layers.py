@@ -33,9 +33,9 @@ def key_of(known: bool, outcomes: dict[str, str]) -> str:
     return f"{'known' if known else 'unknown'}\t{listed}"
 
 
-def _rows(counts: Counts) -> list[tuple[bool, dict[str, str], int]]:
+def _rows(table: dict[str, int]) -> list[tuple[bool, dict[str, str], int]]:
     rows = []
-    for key, count in counts[TABLE].items():
+    for key, count in table.items():
         word, _, listed = key.partition("\t")
         rows.append((word == "known", dict(item.split("=") for item in listed.split()), count))
     return rows
@@ -45,20 +45,24 @@ def without_blank_layers(counts: Counts) -> Counts:
     """Of a whole file: its counts, less the layers in which it has nothing but "_"."""
     if not counts[TABLE]:
         return counts
-    rows, table = _rows(counts), Counter[str]()
+    return Counts(counts.tables | {name: _filled(counts[name]) for name in counts.names_of(TABLE)})
+
+
+def _filled(table: dict[str, int]) -> dict[str, int]:
+    rows, filled = _rows(table), Counter[str]()
     given = {
         layer for _, outcomes, _ in rows for layer in outcomes if outcomes[layer] in OUTCOMES[:2]
     }
     for known, outcomes, count in rows:
         kept = {layer: outcome for layer, outcome in outcomes.items() if layer in given}
-        table[key_of(known, kept)] += count
-    return Counts({**counts.tables, TABLE: dict(table)})
+        filled[key_of(known, kept)] += count
+    return dict(filled)
 
 
 def layer_scores(counts: Counts) -> dict[str, LayerScores] | None:
     """For each layer that has gold."""
     tokens: dict[str, Counter[tuple[bool, bool]]] = defaultdict(Counter)  # by known and right
-    for known, outcomes, count in _rows(counts):
+    for known, outcomes, count in _rows(counts[TABLE]):
         right = {layer: outcome.endswith("right") for layer, outcome in outcomes.items()}
         if of_tags := [right[layer] for layer in TAG_LAYERS if layer in right]:
             right["all_tags"] = all(of_tags)

@@ -50,11 +50,10 @@ class AgainstGold(TypedDict):
     nbest: Scores | None
 
 
-class Figures(AgainstGold):
-    """All that follows from counts."""
+class TextFigures(AgainstGold):
+    """Of all the text, or of one language's."""
 
-    version: int
-    shards: int
+    documents: int  # records, if the input has such
     sentences: int
     tokens: int
     unknown_tokens: int
@@ -67,6 +66,17 @@ class Figures(AgainstGold):
     close_calls: Confusion
     sentence_lengths: Table
     unknown_words: UnknownWords
+
+
+class Figures(TextFigures):
+    """All that follows from counts."""
+
+    version: int
+    shards: int
+    languages: dict[str, TextFigures]  # empty, with one model
+    foreign_documents: int
+    untagged_documents: int
+    untagged_languages: Table
     null_texts: int
     repairs: Table
     warnings: list[str]
@@ -84,7 +94,7 @@ class TagScores(TypedDict):
     confusion: Confusion
 
 
-def tag_scores_in(figures: Figures) -> TagScores | None:
+def tag_scores_in(figures: TextFigures) -> TagScores | None:
     return None if figures["accuracy"] is None else cast(TagScores, figures)
 
 
@@ -101,21 +111,25 @@ class Run(TypedDict):
     tokens_per_second: int
 
 
-class ShardRow(TypedDict):
+class ShardFigures(TypedDict):
+    sentences: int
+    tokens: int
+    unknown_tokens: int
+    accuracy: float | None
+    gold_tokens: NotRequired[int]  # the first release stored none
+
+
+class ShardRow(ShardFigures):
     shard: str
     source: str
     output: str | None
     status: ShardStatus
     bytes: int
     seconds: float
-    sentences: int
-    tokens: int
-    unknown_tokens: int
-    accuracy: float | None
-    gold_tokens: NotRequired[int]  # the first release stored none of these three
-    content: NotRequired[str]
+    content: NotRequired[str]  # the first release stored neither of these two
     record: NotRequired[str | None]
     repairs: NotRequired[list[str]]
+    languages: NotRequired[dict[str, ShardFigures]]
 
 
 class FailedShard(TypedDict):
@@ -141,6 +155,7 @@ class Task(TypedDict):
 
 class RunFacts(TypedDict):
     model: ModelFacts
+    models: dict[str, ModelFacts]  # by language; empty, with one model
     options: dict[str, Any]
     failed: list[FailedShard]
     empty_shards: list[str]
@@ -161,6 +176,7 @@ class Verdict(TypedDict):
     passed: bool
     on: NotRequired[Literal["all", "new"]]  # which shards; the first release had none
     allowance: NotRequired[float]  # likewise
+    language: NotRequired[str]  # that it is about, in a job with several models
     shards: NotRequired[list[str]]  # to blame, if it failed
     accepted: NotRequired[bool]
 

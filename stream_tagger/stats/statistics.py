@@ -7,9 +7,9 @@ from .._errors import StreamTaggerError, reason
 from .._escaping import UNSAFE
 from ..storage.files import as_os_errors, open_binary
 from . import metrics
-from .counts import ERROR_WORDS, UNKNOWN_WORDS, Counts, commonest
+from .counts import ERROR_WORDS, UNKNOWN_WORDS, UNTAGGED_LANGUAGES, Counts, commonest
 from .layers import layer_scores
-from .shape import AgainstGold, Figures, Statistics
+from .shape import AgainstGold, Figures, Statistics, TextFigures
 
 _Value = TypeVar("_Value")
 FORMAT_VERSION = 1
@@ -22,6 +22,12 @@ _LATER_KEYS: dict[str, object] = {
     "error_words": None,
     "empty_shards": [],
     "gates": [],
+    "documents": 0,
+    "foreign_documents": 0,
+    "untagged_documents": 0,
+    "untagged_languages": {},
+    "languages": {},
+    "models": {},
 }
 
 
@@ -31,6 +37,24 @@ def figures_of(counts: Counts, shards: int, beta: float = 1.0) -> Figures:
     return {
         "version": FORMAT_VERSION,
         "shards": shards,
+        **_text_figures(counts, beta),
+        "languages": {
+            language: _text_figures(own, beta) for language, own in counts.by_language().items()
+        },
+        "foreign_documents": total("foreign_documents"),
+        "untagged_documents": total("untagged_documents"),
+        "untagged_languages": commonest(counts[UNTAGGED_LANGUAGES]),
+        "null_texts": total("null_texts"),
+        "repairs": {name: total(name) for name in ("skipped_lines", "replaced_lines")},
+        "warnings": _warnings(counts),
+        "counts": {name: dict(sorted(counts[name].items())) for name in sorted(counts.tables)},
+    }
+
+
+def _text_figures(counts: Counts, beta: float) -> TextFigures:
+    total = counts.total
+    return {
+        "documents": total("documents"),
         "sentences": total("sentences"),
         "tokens": total("tokens"),
         "unknown_tokens": total("unknown_tokens"),
@@ -47,10 +71,6 @@ def figures_of(counts: Counts, shards: int, beta: float = 1.0) -> Figures:
             "approximate": True,
             "counts": commonest(counts[UNKNOWN_WORDS], _UNKNOWN_WORDS_SHOWN),
         },
-        "null_texts": total("null_texts"),
-        "repairs": {name: total(name) for name in ("skipped_lines", "replaced_lines")},
-        "warnings": _warnings(counts),
-        "counts": {name: dict(sorted(counts[name].items())) for name in sorted(counts.tables)},
     }
 
 

@@ -75,8 +75,8 @@ def describe(url: str) -> Description:
 
 
 class Download(io.RawIOBase):
-    def __init__(self, url: str) -> None:
-        self._url = url
+    def __init__(self, url: str, sends_configured_headers: bool = True) -> None:
+        self._url, self._sends_configured_headers = url, sends_configured_headers
         self._response: HTTPResponse | None = None
         self._range: _Range | None = None  # of that response, if it has only a part of the file
         self._file: Description | None = None  # as the first answer described it
@@ -142,7 +142,9 @@ class Download(io.RawIOBase):
         headers = {}
         if self._offset and self._validator:
             headers = {"Range": f"bytes={self._offset}-", "If-Range": self._validator}
-        self._response = response = request(self._url, "GET", headers)
+        self._response = response = request(
+            self._url, "GET", headers, self._sends_configured_headers
+        )
         found = _description(response)
         self._range = None if response.status == 200 else _range_of(response.headers)
         if response.status == 416:  # there is nothing after our last byte

@@ -147,7 +147,7 @@ def sync_folder(path: str) -> None:
 
 
 def replace_file(
-    path: str, data: bytes, scratch: str | None = None, syncs_name: bool = True
+    path: str, data: bytes | bytearray, scratch: str | None = None, syncs_name: bool = True
 ) -> None:
     """Put the data under this name whole and synced, or not at all."""
     if is_url(path):
@@ -161,7 +161,7 @@ def replace_file(
             stream.write(data)
         return
     folder, name = os.path.split(path)
-    scratch = scratch or os.path.join(folder, f".{name}.{os.getpid()}.tmp")
+    scratch = scratch or os.path.join(folder, f".{name}.{unique_word()}.tmp")
     try:
         with open(scratch, "wb") as file:
             file.write(data)

@@ -4,17 +4,25 @@ import base64
 import errno
 import netrc
 import os
+import ssl
 from calendar import timegm
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
-from http.client import HTTPException, HTTPResponse
+from http.client import HTTPException, HTTPResponse, HTTPSConnection
 from importlib.util import find_spec
 from string import punctuation
 from time import sleep, time
 from typing import Any
 from urllib.error import HTTPError, URLError
 from urllib.parse import quote, unquote, urlsplit
-from urllib.request import HTTPRedirectHandler, Request, build_opener
+from urllib.request import (
+    HTTPRedirectHandler,
+    HTTPSHandler,
+    ProxyHandler,
+    Request,
+    build_opener,
+    getproxies,
+)
 
 from .._errors import import_extra, reason
 from .._log import AT_ONCE, log
@@ -24,6 +32,7 @@ _PAUSES = (0.0, 0.5, 1.0, 2.0, 4.0)  # before each new try that follows one with
 _LONGEST_WAIT = 120  # seconds, whatever Retry-After says
 _BUSY = (202, 408, 429, 500, 502, 503, 504)  # 202 says that the file is not ready yet
 _USUAL_PORTS = {"http": 80, "https": 443}
+_CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 
 
 class RefusalError(OSError):
@@ -56,16 +65,26 @@ class Tries:
         sleep(pause)
 
 
-def request(url: str, method: str, headers: dict[str, str]) -> HTTPResponse:
+def request(
+    url: str, method: str, headers: dict[str, str], sends_configured_headers: bool = True
+) -> HTTPResponse:
     """The answer is 200 or 206; or 416, if a range was asked for."""
     try:
-        response = _open(url, method, headers)
+        response = _open(
+            url, method, headers, configured_headers(url) if sends_configured_headers else {}
+        )
     except HTTPError as error:
         if error.code == 416 and "Range" in headers:
             return error  # type: ignore[return-value]  # it passes all on to its response
         error.close()
         raise status_error(error.code, str(error.reason), error.headers) from None
     except URLError as error:
+        if isinstance(error.reason, ssl.SSLCertVerificationError):
+            raise RefusalError(
+                0,
+                f"its certificate is not trusted ({error.reason.verify_message}); if your network "
+                "has certificates of its own, name their file in SSL_CERT_FILE",
+            ) from None
         cause = reason(error.reason) if isinstance(error.reason, OSError) else error.reason
         raise OSError(0, f"cannot connect: {cause}") from None
     except ValueError as error:
@@ -109,11 +128,10 @@ def origin_of(url: str) -> tuple[str, str | None, int | None]:
     return parts.scheme, parts.hostname, parts.port or _USUAL_PORTS.get(parts.scheme)
 
 
-def _open(url: str, method: str, headers: dict[str, str]) -> HTTPResponse:
+def _open(url: str, method: str, headers: dict[str, str], private: dict[str, str]) -> HTTPResponse:
     parts = urlsplit(url)
     if not parts.hostname or parts.port == 0:
         raise ValueError("it names no server")
-    private = configured_headers(url)
     user, _, host = parts.netloc.rpartition("@")
     if user:
         name, _, password = user.partition(":")
@@ -123,8 +141,34 @@ def _open(url: str, method: str, headers: dict[str, str]) -> HTTPResponse:
     first = Request(address, headers={"User-Agent": "stream-tagger", **headers}, method=method)
     for name, value in private.items():
         first.add_unredirected_header(name, value)
-    response: HTTPResponse = build_opener(_Redirects).open(first, timeout=_TIMEOUT)
+    opener = build_opener(_Redirects, ProxyHandler(_proxies()), _Https)
+    response: HTTPResponse = opener.open(first, timeout=_TIMEOUT)
     return response
+
+
+def _proxies() -> dict[str, str]:
+    """urllib reads ALL_PROXY, but does not use it. It cannot speak to a SOCKS proxy."""
+    proxies = getproxies()
+    if "all" in proxies and not proxies["all"].startswith("socks"):
+        return dict.fromkeys(_USUAL_PORTS, proxies["all"]) | proxies
+    return proxies
+
+
+class _Https(HTTPSHandler):
+    def https_open(self, request: Request) -> HTTPResponse:
+        return self.do_open(HTTPSConnection, request, context=_trusting_the_users_certificates())
+
+
+def _trusting_the_users_certificates() -> ssl.SSLContext:
+    """OpenSSL reads SSL_CERT_FILE and SSL_CERT_DIR by itself."""
+    context = ssl.create_default_context()
+    for variable in _CERTIFICATE_VARIABLES:
+        if path := os.environ.get(variable):
+            try:
+                context.load_verify_locations(*((None, path) if os.path.isdir(path) else (path,)))
+            except OSError as error:
+                raise RefusalError(0, f"{variable}: cannot read {path}: {reason(error)}") from None
+    return context
 
 
 class _Redirects(HTTPRedirectHandler):

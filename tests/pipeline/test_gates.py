@@ -11,6 +11,7 @@ from support import GOLD, ROOT, made_up_text, run, stats_of, write
 
 from stream_tagger import StreamTaggerError, tag_files
 from stream_tagger.pipeline.quality import gates
+from stream_tagger.stats.counts import Counts
 
 FRENCH = "Les enfants jouaient tranquillement derrière notre vieille maison .\n" * 40
 NEW_WORD = "1\tzorbling\t_\tSYM\t_\t_\t_\t_\t_\t_\n\n"  # and wrongly tagged
@@ -233,13 +234,14 @@ def test_chance_alone_seldom_fails_the_gate_on_new_shards(tokens):
         "accuracy": None,
         "unknown_rate": 0,
         "tokens": 1,
+        "languages": {},
     }
 
     def failures(weights):
         total = 0
         for _ in range(100):
             sample = Counter(chance.choices(list(last), weights, k=tokens))
-            history = gates.History(last, {"old"}, lambda row, sample=sample: sample)
+            history = gates.History(last, {"old"}, lambda row, tags=sample: Counts({"tags": tags}))
             total += not gates.judge(stats, {"max_tag_shift": 0.0}, history)[1]["passed"]
         return total
 

@@ -8,6 +8,7 @@ from ...model.layout import PREFIX
 from ...model.mapped import Model
 from ...storage.guard import Files
 from ..common.arguments import Parser
+from ..common.cards import card_rows
 from ..common.command import Command
 from ..common.progress import at_most
 from ..common.tables import print_table
@@ -87,24 +88,13 @@ class InfoCommand(Command):
                 for key, value in facts["learned"].items()
             ),
             ["Temperature", f"{model.temperature:g}" if model.temperature != 1 else ""],
-            *_card_rows(facts["card"]),
+            *card_rows(facts["card"]),
             ["Credit", facts["credit"]],
             ["Hash", model.hash],
             ["Bundled models", "" if name else ", ".join(bundled_names())],
         ]
         print_table(None, [row for row in rows if row[1]])
         return 0
-
-
-def _card_rows(card: dict[str, Any] | None) -> list[list[str]]:
-    if not card:
-        return []
-    figures = ", ".join(f"{layer} {score:.2%}" for layer, score in card["accuracy"].items())
-    return [
-        ["Language", card["language"]],
-        ["Accuracy", f"{figures}; on {card['tested_on']}"],
-        ["Limits", card["note"]],
-    ]
 
 
 def _shown(value: Any) -> str:

@@ -12,7 +12,7 @@ from ...storage.guard import Files, refuse_losses
 from ...storage.locations import absolute, canonical
 from ...storage.shards import list_shards, printable
 from ..common import messages
-from ..common.arguments import Parser
+from ..common.arguments import Parser, options_from
 from ..common.command import Command
 from ..common.guarding import files_of, run_guarded
 from ..common.job_file import Step, blaming, read_steps
@@ -106,7 +106,8 @@ def _run_step(step: Step, earlier: list[Step], job: str) -> int:
 
 def _is_made(path: str, steps: list[Step]) -> bool:
     keys = "output", "output_file", "stats"
-    outputs = (getattr(step.command.arguments, key, None) for step in steps for key in keys)
+    outputs = [getattr(step.command.arguments, key, None) for step in steps for key in keys]
+    outputs += [path for step in steps for path in step.command.models_made()]
     return any(f"{canonical(path)}/".startswith(f"{canonical(o)}/") for o in outputs if o)
 
 
@@ -115,5 +116,5 @@ def _can_be_planned(step: Step, earlier: list[Step]) -> bool:
     arguments = step.command.arguments
     if step.name != "tag" or arguments.output_file:
         return False
-    needed = [*arguments.inputs, *filter(None, [arguments.model])]
+    needed = [*arguments.inputs, *options_from(arguments, JobOptions).model_files()]
     return not any(_is_made(path, earlier) and list_shards([path]).error for path in needed)

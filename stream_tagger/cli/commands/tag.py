@@ -11,7 +11,7 @@ from ..._escaping import visible
 from ..._log import log
 from ..._version import __version__
 from ...formats.registry import looks_like_a_file
-from ...model.mapped import Model
+from ...model.model_set import Models
 from ...pipeline.common.options import JobOptions
 from ...pipeline.common.outputs import (
     Target,
@@ -44,6 +44,7 @@ def parser() -> Parser:
         stream-tag --model en --split-sentences book.txt --output-file book.conllu""",
         main_options={
             "--model NAME_OR_PATH": "default: en-upos; en, cs, it and pt have every layer",
+            "--models en,it": "for records in several languages; see --language-field",
             "--split-sentences": "the text is prose, and not a sentence a line",
             "--text-field NAME": "where JSON or Parquet has the text (default: text)",
             "--output-file PATH": "for one input; its name gives format and compression",
@@ -120,7 +121,7 @@ class TagCommand(Command):
         shards = self._listing.complete()
         if not shards:
             log.warning("there are no files in %s", ", ".join(inputs[:3]) or self.inputs.list_file)
-        model = Model.load(options.model)
+        model = options.load_model()
         if file is not None:
             return _to_file(shards, file, model, options)
         if folder is None:
@@ -152,7 +153,7 @@ class TagCommand(Command):
             import_extra("distributed", "cluster")
 
 
-def _to_folder(targets: list[Target], folder: str, model: Model, options: JobOptions) -> int:
+def _to_folder(targets: list[Target], folder: str, model: Models, options: JobOptions) -> int:
     from ...pipeline.job import tag_to_folder  # which a pipe's first answer need not wait for
 
     with Display() as display:
@@ -161,7 +162,7 @@ def _to_folder(targets: list[Target], folder: str, model: Model, options: JobOpt
     return status_of(stats)
 
 
-def _to_file(shards: list[Shard], path: str, model: Model, options: JobOptions) -> int:
+def _to_file(shards: list[Shard], path: str, model: Models, options: JobOptions) -> int:
     from ...pipeline.single_file import tag_to_file
 
     with Display() as display:
@@ -192,7 +193,7 @@ def _places_in(arguments: Arguments) -> _Places:
     return _Places(inputs, None if folder == "-" else folder, None if file == "-" else file)
 
 
-def _to_stdout(targets: list[Target], model: Model, options: JobOptions) -> int:
+def _to_stdout(targets: list[Target], model: Models, options: JobOptions) -> int:
     to_terminal = os.isatty(1)
     if os.isatty(0) and [target.shard.path for target in targets] == ["-"]:
         log.info("Type a sentence a line; Ctrl-D ends. For everything else: stream-tag --help")
@@ -202,7 +203,7 @@ def _to_stdout(targets: list[Target], model: Model, options: JobOptions) -> int:
     return status_of(stats)
 
 
-def _describe_plan(targets: list[Target], folder: str, model: Model, options: JobOptions) -> int:
+def _describe_plan(targets: list[Target], folder: str, model: Models, options: JobOptions) -> int:
     from ...pipeline.job import plans_for
 
     actions = Counter[str]()

@@ -14,6 +14,7 @@ from ...storage.shards import find_shards
 from ...training.common.options import TrainingOptions
 from ...training.trainer import check_output, files_of, train_to_file
 from ..common.arguments import Arguments, Parser, given, options_from
+from ..common.cards import raw_text_figures
 from ..common.command import Command, IsMade
 from ..common.progress import Display, duration, plural
 
@@ -53,20 +54,17 @@ def _report_raw_text(model: Model, options: TrainingOptions) -> None:
     """A score on gold tokens says nothing of how well the model finds words and sentences."""
     from ...pipeline.common.options import JobOptions
     from ...pipeline.raw_text import NoTreebank, score_raw_text
-    from ...stats.alignment import RAW_TEXT_TITLES
 
     reading = JobOptions(**{name: getattr(options, name) for name in ReadingOptions.specs()})
     try:
-        scores = score_raw_text(find_shards(options.dev), model, reading)
+        scores = score_raw_text(find_shards(options.dev), model, reading, not options.tag_map)
     except NoTreebank:
         return
     except StreamTaggerError as error:  # the model is trained and saved all the same
         log.warning("--dev is not scored from raw text: %s", error)
         return
-    if options.tag_map:  # the gold's tags are not the model's
-        scores = {name: scores[name] for name in ("sentences", "words")}
-    figures = (f"{RAW_TEXT_TITLES[name]} {m.figures()['f1']:.2%}" for name, m in scores.items())
-    log.info("F1 on --dev from raw text: %s", ", ".join(figures))
+    figures = {name: matches.figures()["f1"] for name, matches in scores.items()}
+    log.info("F1 on --dev from raw text: %s", raw_text_figures(figures))
 
 
 class TrainCommand(Command):

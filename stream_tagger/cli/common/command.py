@@ -12,9 +12,10 @@ from .inputs import Inputs
 
 COMMANDS = {
     "tag": "tag files, or standard input (the default)",
+    "install": "get the model for a language",
     "train": "make a model from annotated files",
     "eval": "measure a model, or another tagger's output, against gold tags",
-    "models": "list the bundled models",
+    "models": "list the models here, and those to install",
     "info": "describe a model",
     "run": "run a job file",
     "merge": "combine the statistics of several tasks or jobs",
@@ -43,6 +44,10 @@ class Command:
 
     def run(self) -> int:
         raise NotImplementedError
+
+    def models_made(self) -> list[str]:
+        """The paths of any that it stores under names of its own choice."""
+        return []
 
     def check_options(self) -> None:
         """Of a job file's step, as it is read."""

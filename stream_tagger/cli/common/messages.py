@@ -22,7 +22,8 @@ class _Terminal(logging.Handler):
         if sys.stderr is None or getattr(record, "file_only", False):
             return
         kind = record.levelname.lower()
-        prefix = f"stream-tag: {kind}: " if record.levelno > logging.INFO else ""
+        is_marked = record.levelno > logging.INFO and not getattr(record, "continues", False)
+        prefix = f"stream-tag: {kind}: " if is_marked else ""
         try:  # sys.stderr is looked up each time, since a progress bar stands in for it
             sys.stderr.write(f"{prefix}{self.format(record)}\n")
             sys.stderr.flush()
@@ -74,6 +75,13 @@ def open_log_file(arguments: Namespace) -> None:
         raise StreamTaggerError(f"{path}: cannot write the log: {reason(error)}") from error
     handler.setFormatter(_Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
     log.addHandler(handler)
+
+
+def report(error: Exception, message: str, with_traceback: bool = True) -> None:
+    """With the error's notes, which say the way out, and so are shown even with --quiet."""
+    log.error("%s", message, exc_info=verbose() and with_traceback)
+    for line in "\n".join(getattr(error, "__notes__", ())).splitlines():
+        log.error("%s", line, extra={"continues": True})
 
 
 def verbose() -> bool:

@@ -35,6 +35,10 @@ def summarise(stats: Statistics, where: str | None, file_only: bool = False) -> 
         if run["tokens"] != stats["tokens"]:  # some were tagged earlier, or their shard failed
             parts[0] = f"All finished shards: {plural(stats['tokens'], 'token')}, {parts[0]}"
         log.info("%s", comma(parts), extra={"file_only": file_only})
+        for language, own in stats["languages"].items():
+            sizes = plural(own["documents"], "document"), plural(own["tokens"], "token")
+            line = f"  {language}: {comma([*sizes])}, {own['unknown_rate'] or 0:.1%} unknown words"
+            log.info("%s", line, extra={"file_only": file_only})
 
 
 def comma(parts: list[str]) -> str:

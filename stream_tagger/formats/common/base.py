@@ -12,9 +12,11 @@ from ...model.tagsets import FEATS, LEMMAS, TAGS, XPOS
 from ...storage.source import Source
 from ...text.tokeniser import Tokeniser
 from .options import FormatOptions, WritingOptions
+from .routing import Router, Routes
 
 # The fields that tagging may add beside the tags are these, and the other layers.
 CONFIDENCE, PATHS = "confidence", "paths"
+MODEL = "model"  # of a record, where a job has several
 OTHER_LAYERS = frozenset({XPOS, FEATS, LEMMAS})
 ALL_FIELDS = OTHER_LAYERS | {CONFIDENCE, PATHS}
 
@@ -39,6 +41,11 @@ class Setup(NamedTuple):
     copies_fields: bool = False  # as the output's format does
     header: Hashable = None  # what the input's format made of the file's start
     writing: WritingOptions = WritingOptions()
+    router: Router | None = None  # in place of the tokeniser, where a job has several models
+
+    @property
+    def reads_raw_text(self) -> bool:
+        return self.tokeniser is not None or self.router is not None
 
 
 class Repair(NamedTuple):
@@ -93,7 +100,13 @@ class Findings:
         self.may_hold_results = True  # of an earlier tagging, beside its tags
         self.null_texts = 0
         self.warning: str | None = None  # that its text may be misread, and the way out
-        self.retokenised: list[Annotated] = []  # the records whose raw text was tokenised anew
+        self.retokenised: dict[int, Annotated] = {}  # the records whose text was tokenised anew
+        self.routes = Routes()
+
+    @property
+    def documents(self) -> int:
+        """How many records it has, if those are documents."""
+        return 0
 
     def records(self) -> list[Record]:
         """Empty, unless they have fields of their own."""
@@ -185,6 +198,7 @@ class Format:
     # As an input.
     is_input = True
     vagueness = 0  # of the formats that recognise a file, the least vague is taken
+    has_records = False  # that are documents, each of which may have a language of its own
     is_treebank = False  # it has UD's columns, and `surface_tokens`
 
     # As an output.

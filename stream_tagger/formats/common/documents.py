@@ -34,13 +34,19 @@ def _attributes_in(line: str) -> dict[str, str]:
     return {name: unescape("".join(value)) for name, *value in _ATTRIBUTE.findall(line)}
 
 
-def record_documents(batch: Batch, findings: Findings) -> list[Document]:
-    """Each record is one, and its short fields describe it."""
+def record_documents(batch: Batch, findings: Findings, model_field: str) -> list[Document]:
+    """Each record is one. Its short fields describe it, as does its model among several."""
     starts, records = batch.record_starts(), findings.records()
-    return [
+    documents = [
         Document(sentence, line, _short_fields(record, findings.text_field))
         for (sentence, line), record in zip(starts, records, strict=True)
     ]
+    for (_, _, attributes), model in zip(documents, findings.routes.models, strict=False):
+        name = model_field
+        while name in attributes:  # the record's own
+            name += "_"
+        attributes[name] = model or ""
+    return documents
 
 
 def document_ids(batch: Batch, reader: Reader, findings: Findings) -> list[tuple[int, str]]:

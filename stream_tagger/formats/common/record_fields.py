@@ -1,14 +1,24 @@
 """The fields of a record: where its text is, which hold gold, and which ours may replace."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...model.tagsets import BATCH_LAYERS, FEATS, TAGS, XPOS
-from .base import CONFIDENCE, Findings, Record, Setup
+from .base import CONFIDENCE, MODEL, Findings, Record, Setup
 
-ADDED = ("tokens", *BATCH_LAYERS, "offsets", "sentences", "confidence", "alternatives", "paths")
+ADDED = (
+    "tokens",
+    *BATCH_LAYERS,
+    "offsets",
+    "sentences",
+    "confidence",
+    "alternatives",
+    "paths",
+    MODEL,
+)
 BETWEEN_PARAGRAPHS = "\n\n"
 MISSING: Any = object()
 LISTS_SEEN = 20  # of a chunk, for whether they hold tokens
@@ -63,7 +73,7 @@ class RecordFields:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._prefix = setup.options.field_prefix
-        self.tokens = self._prefix + "tokens"
+        self.tokens, self._model = self._prefix + "tokens", self._prefix + MODEL
         self.ours = {self._prefix + name for name in ADDED}
         self._layer_keys = [(name, self._prefix + name) for name in BATCH_LAYERS]
         self._always_written = {"tokens", *setup.fields}
@@ -108,15 +118,22 @@ class RecordFields:
         is_tagged = TAGS in layers or (bool(layers) and self._has_our_offsets(record, tokens))
         written = {*self._always_written, *(("offsets", "sentences") if with_offsets else ())}
         replaced = present & {self._prefix + name for name in written}
+        has_our_model = is_tagged and self._has_our_model(record, tokens)
         for name in sorted(replaced):
-            if not (is_tagged or (name == field == self.tokens and not isinstance(value, str))):
+            is_ours = has_our_model if name == self._model else is_tagged
+            if not (is_ours or (name == field == self.tokens and not isinstance(value, str))):
                 raise ValueError(
                     f'the record has its own "{name}" field; keep it with --field-prefix pos_'
                 )
         for name in present if is_tagged else ():
             if _is_earlier_result(name.removeprefix(self._prefix), record[name], len(tokens)):
                 replaced.add(name)
-        return replaced
+        return replaced | {self._model} if has_our_model else replaced
+
+    def _has_our_model(self, record: Record, tokens: list[str]) -> bool:
+        """Many corpora have a "model" of their own. Only ours stands among our fields."""
+        follows_tokens = self._model in record and (self.tokens, self._model) in pairwise(record)
+        return follows_tokens and self._has_our_offsets(record, tokens)
 
     def _has_our_offsets(self, record: Record, tokens: list[str]) -> bool:
         """Without tags, only these show that a record's layers are not the user's own."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterator
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 
 from ..._errors import InputError
 from ...core.batch import Batch
@@ -12,6 +12,7 @@ from ...text.tokeniser import Tokeniser
 from ..common.base import (
     ALL_FIELDS,
     CONFIDENCE,
+    MODEL,
     PATHS,
     Findings,
     Reader,
@@ -48,7 +49,7 @@ class Conllu(LineFormat):
     name = "conllu"
     suffixes = (".conllu", ".conllup")
     is_treebank = True
-    fields = ALL_FIELDS
+    fields = ALL_FIELDS | {MODEL}
 
     def claims(self, suffix: str | None, head: bytes, options: FormatOptions) -> bool:
         return suffix is None and _is_plainly_conllu(first_lines(head))
@@ -95,7 +96,13 @@ class Conllu(LineFormat):
         if not setup.in_place:
 
             def write_documents(batch: Batch, first_line: int, findings: Findings) -> Written:
-                comments, seam = _document_comments(batch, document_ids(batch, reader, findings))
+                starts = [
+                    (sentence, _newdoc(name, batch) + _model_comment(model))
+                    for (sentence, name), model in zip_longest(
+                        document_ids(batch, reader, findings), findings.routes.models
+                    )
+                ]
+                comments, seam = _document_comments(batch, starts)
                 return Written(write(batch, first_line, comments), seam=seam)
 
             return write_documents
@@ -133,22 +140,26 @@ def _check_room(names: tuple[str, ...], setup: Setup) -> None:
 
 
 def _document_comments(
-    batch: Batch, starts: list[tuple[int, str]]
+    batch: Batch, starts: list[tuple[int, bytes]]
 ) -> tuple[list[tuple[int, bytes]], Seam | None]:
     """A comment belongs to a sentence, so a document without any gets none."""
     bounds = batch.sentence_bounds()
     if not starts:
         return [], Seam(continues=True, heading=b"") if batch.token_count else None
     # Of those that start at one token, only the last has it.
-    by_token = {bounds[sentence]: (sentence, name) for sentence, name in starts}
-    comments = {token: (at, _newdoc(name, batch)) for token, (at, name) in by_token.items()}
+    comments = {bounds[sentence]: (sentence, text) for sentence, text in starts}
+    continues = 0 not in comments
     _, heading = comments.pop(batch.token_count, (0, b""))
-    return list(comments.values()), Seam(continues=0 not in by_token, heading=heading)
+    return list(comments.values()), Seam(continues, heading)
 
 
 def _newdoc(name: str, batch: Batch) -> bytes:
     name = "_".join(name.replace("\0", " ").split())
     return b"# newdoc id = %b%b\n" % (batch.id_prefix, encodable(name)) if name else b"# newdoc\n"
+
+
+def _model_comment(model: str | None) -> bytes:
+    return b"# model = %b\n" % encodable(model) if model else b""
 
 
 class _ConlluReader(ColumnReader):

@@ -10,6 +10,7 @@ from ...storage.encodings import encodable, without_surrogates
 from ...storage.source import HEAD_BYTES
 from ..common.base import (
     ALL_FIELDS,
+    MODEL,
     Findings,
     Reader,
     Record,
@@ -48,7 +49,8 @@ class Jsonl(LineFormat):
     name = "jsonl"
     suffixes = (".jsonl", ".ndjson")
     copies_fields = True
-    fields = ALL_FIELDS
+    has_records = True
+    fields = ALL_FIELDS | {MODEL}
 
     def claims(self, suffix: str | None, head: bytes, options: FormatOptions) -> bool:
         if suffix is None and options.text_field:
@@ -80,10 +82,10 @@ class Jsonl(LineFormat):
 
         def write_records(batch: Batch, first_line: int, findings: Findings) -> memoryview:
             if isinstance(findings, _Lines):
-                return write(batch, first_line, findings.openings)
+                return write(batch, first_line, findings.openings, findings.routes.models)
             records = own_records(batch, first_line, findings, fields)
             openings = [as_json(record)[:-1] + ("," if record else "") for record in records]
-            return write(batch, first_line, list(map(encodable, openings)))
+            return write(batch, first_line, list(map(encodable, openings)), findings.routes.models)
 
         return write_records
 
@@ -93,6 +95,10 @@ class _Lines(Findings):
         super().__init__(text_field)
         self.lines: list[bytes] = []  # one for each record
         self.openings: list[bytes] = []  # likewise, if tagging in place
+
+    @property
+    def documents(self) -> int:
+        return len(self.lines)
 
     def records(self) -> list[Record]:
         return [_EXACT_DECODER.decode(without_lone_escapes(line.decode())) for line in self.lines]
@@ -105,7 +111,8 @@ class _JsonlReader(LineReader):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._fields = RecordFields(setup)
-        self._tokeniser = setup.tokeniser
+        self._tokeniser, self._router = setup.tokeniser, setup.router
+        self._reads_raw_text = setup.reads_raw_text
         self._list_items = setup.options.list_items
         self._text_field = setup.options.text_field or "text"
         self._text_key = encodable(self._text_field)
@@ -123,7 +130,7 @@ class _JsonlReader(LineReader):
 
     def _decoded(self, line: bytes) -> tuple[Record, bytes | None]:
         """The record. If its text comes beside it, as it usually does, its own is empty."""
-        if self._tokeniser is not None and (lifted := lifted_text(line, self._text_key)):
+        if self._reads_raw_text and (lifted := lifted_text(line, self._text_key)):
             try:
                 return _DECODER.decode(lifted[0].decode()), lifted[1]
             except ValueError:
@@ -148,16 +155,30 @@ class _JsonlReader(LineReader):
         if (gold or isinstance(value, list)) and (b"\\ud" in line or b"\\uD" in line):
             tokens = list(map(without_surrogates, tokens))
             gold = {name: list(map(without_surrogates, values)) for name, values in gold.items()}
-        if isinstance(value, list) or (gold and self._tokeniser is None):
+        if isinstance(value, list) or (gold and not self._reads_raw_text):
             batch.add_words(tokens, number, **gold)
-        elif self._tokeniser is not None:
-            self._tokeniser.add_document(batch, text or encodable(value), number, True)
+            if self._router:
+                joined = encodable(" ".join(tokens))
+                self._router.route_tokens(found.routes, joined, self._language(record))
+        elif self._reads_raw_text:
+            raw = text or encodable(value)
+            if self._tokeniser:
+                self._tokeniser.add_document(batch, raw, number, True)
+            elif self._router:
+                self._router.add_text(
+                    batch, found.routes, raw, self._language(record), number, True
+                )
             if gold and tokens:
-                found.retokenised.append((tokens, gold))
+                found.retokenised[len(found.lines) - 1] = tokens, gold
         elif value:
             raise ValueError('the record needs "tokens" and "tags", as lists of equal length')
         else:
             batch.add_words([], number)
+
+    def _language(self, record: Record) -> object:
+        field = self._router and self._router.language_field
+        value = value_at(record, field) if field else None
+        return None if value is MISSING else value
 
     def _text(self, record: Record, field: str, found: _Lines) -> str | list[str]:
         """Raw, or as tokens."""

@@ -6,7 +6,17 @@ from collections.abc import Iterator
 from ..._errors import UsageError, import_extra
 from ...storage.source import Source
 from ...text.tokeniser import Tokeniser
-from ..common.base import CONFIDENCE, OTHER_LAYERS, Chunk, Format, Joiner, Reader, Setup, Writer
+from ..common.base import (
+    CONFIDENCE,
+    MODEL,
+    OTHER_LAYERS,
+    Chunk,
+    Format,
+    Joiner,
+    Reader,
+    Setup,
+    Writer,
+)
 from ..common.options import FormatOptions, WritingOptions
 
 _OLDEST_PYARROW = (19, 0, 1)  # 19.0.0 takes most files of later versions for damaged
@@ -30,7 +40,8 @@ class Parquet(Format):
     compresses_itself = True
     is_one_piece = True
     has_schema = True
-    fields = OTHER_LAYERS | {CONFIDENCE}
+    has_records = True
+    fields = OTHER_LAYERS | {CONFIDENCE, MODEL}
 
     def check_options(self, options: WritingOptions) -> None:
         require_pyarrow()

@@ -30,6 +30,10 @@ class TableFindings(Findings):
         self.table = table
         self.declared = declared  # its columns, as an output is to have them
 
+    @property
+    def documents(self) -> int:
+        return int(self.table.num_rows)
+
     def records(self) -> list[Record]:
         return _as_records(self.table)
 
@@ -40,7 +44,7 @@ class TableFindings(Findings):
         return [record[name] for record in _as_records(self.table.select([name]))]
 
     def line_count(self, chunk: Chunk) -> int:
-        return int(self.table.num_rows)
+        return self.documents
 
 
 class TableReader(Reader):
@@ -58,9 +62,13 @@ class TableReader(Reader):
         column, found.repairs = self._repaired(column, chunk.first_line)
         if column.type == texts.TOKEN_LISTS and self._options.list_items == "paragraphs":
             column = texts.as_paragraphs(column, BETWEEN_PARAGRAPHS)
-        if column.type == texts.TEXTS and self._setup.tokeniser is None:
+        if column.type == texts.TEXTS and not self._setup.reads_raw_text:
             raise InputError('the table needs "tokens" and "tags", as lists of equal length')
-        texts.add_rows(batch, column, self._setup.tokeniser)
+        if router := self._setup.router:
+            languages = _languages(table, router.language_field)
+            texts.add_routed_rows(batch, column, router, found.routes, languages)
+        else:
+            texts.add_rows(batch, column, self._setup.tokeniser)
         if column.type == texts.TOKEN_LISTS:
             warning = NOT_TOKENS if self._seem_to_be_paragraphs(column) else warning
             for layer, lists in self._fields.gold(self._layers(table, column)).items():
@@ -72,7 +80,7 @@ class TableReader(Reader):
         names = table.column_names
         column = _column_at(table, text_field)
         is_raw = column is not None and not hasattr(column.type, "value_field")
-        if self._setup.tokeniser is None and is_raw and self._fields.tokens in names:
+        if not self._setup.reads_raw_text and is_raw and self._fields.tokens in names:
             column = _column_at(table, self._fields.tokens)  # only these can have gold
         if column is None:
             raise InputError(f"{self._fields.no_text('column')}; there are {', '.join(names[:30])}")
@@ -120,6 +128,18 @@ class TableReader(Reader):
             ):
                 layers[layer] = lists
         return layers
+
+
+def _languages(table: pa.Table, field: str | None) -> list[object]:
+    """For each row."""
+    if field is None:
+        return [None] * int(table.num_rows)
+    if (column := _column_at(table, field)) is None:
+        names = ", ".join(table.column_names[:30])
+        raise InputError(f'no column "{field}" (see --language-field); there are {names}')
+    if (strings := texts.normalised(column)) is None:
+        raise InputError(f'column "{field}" is of type {column.type}, which names no language')
+    return list(strings.to_pylist())
 
 
 def _lost_in_text(declared: pa.Schema) -> str | None:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ..._errors import InputError
 from ...core.batch import Batch
-from ..common.base import Findings, Reader, Setup
+from ..common.base import MODEL, Findings, Reader, Setup
 from ..common.record_fields import RecordFields, own_records
 from .arrow.column_types import leaf_count
 from .arrow.json_columns import Cells, cells_of
@@ -56,6 +56,9 @@ class RowGroupWriter:
         else:
             own = self._of_lines(batch, first_line)
         results = result_columns(batch, self._setup.layers, coded=True)
+        if MODEL in self._setup.fields:  # second, as in JSON
+            models = pa.array(findings.routes.models, pa.string())
+            results = {"tokens": results["tokens"], MODEL: models, **results}
         ours = [_declared(self._prefix + name, column) for name, column in results.items()]
         _refuse_namesakes(own, ours, batch, first_line)
         schema, rows = pa.schema([*own.schema, *ours], own.schema.metadata), len(results["tokens"])
@@ -111,7 +114,7 @@ class RowGroupWriter:
 
 def _declared(name: str, column: pa.Array) -> pa.Field:
     """Readers are told of strings, where we have dictionaries."""
-    is_coded = pa.types.is_dictionary(column.type.value_type)
+    is_coded = pa.types.is_list(column.type) and pa.types.is_dictionary(column.type.value_type)
     return pa.field(name, _STRING_LISTS if is_coded else column.type)
 
 

@@ -3,7 +3,7 @@
 import re
 
 from ...core.batch import Batch
-from ..common.base import Findings, Joiner, Reader, Setup, Writer, Written
+from ..common.base import MODEL, Findings, Joiner, Reader, Setup, Writer, Written
 from ..common.documents import marked_documents, record_documents
 from ..common.options import WritingOptions
 from .format import Vertical
@@ -22,6 +22,7 @@ class Vrt(Vertical):
     suffixes = (".vrt",)
     vagueness = Vertical.vagueness + 1
     copies_fields = True
+    fields = Vertical.fields | {MODEL}
 
     def reader(self, setup: Setup) -> Reader:
         return super().reader(setup._replace(in_place=False))
@@ -35,7 +36,7 @@ class Vrt(Vertical):
             """Each start closes the document before it, which may be in another chunk."""
             name = batch.id_prefix.decode() + batch.input_name
             if reader.has_documents:
-                documents = record_documents(batch, findings)
+                documents = record_documents(batch, findings, setup.options.field_prefix + MODEL)
             else:
                 documents = marked_documents(batch)
             starts = [

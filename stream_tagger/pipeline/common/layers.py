@@ -2,12 +2,12 @@
 
 from ..._errors import UsageError
 from ...formats.common.base import Format
-from ...model.mapped import Model
+from ...model.model_set import Models
 from ...model.tagsets import BATCH_LAYERS, LEMMA, LEMMAS, TAGS
 from .options import JobOptions
 
 
-def layers_on_offer(model: Model, options: JobOptions) -> dict[str, str]:
+def layers_on_offer(model: Models, options: JobOptions) -> dict[str, str]:
     """By the names that --fields has for them."""
     offered = {layer: layer for layer in model.tag_layers} | {model.column: TAGS}
     if LEMMA in model.layers or options.lexicon:
@@ -15,7 +15,7 @@ def layers_on_offer(model: Model, options: JobOptions) -> dict[str, str]:
     return offered
 
 
-def asked_layers(model: Model, options: JobOptions) -> tuple[str, ...]:
+def asked_layers(model: Models, options: JobOptions) -> tuple[str, ...]:
     """Those that --fields names, if it is given."""
     offered = layers_on_offer(model, options)
     names = options.fields.split(",") if options.fields else []
@@ -28,7 +28,7 @@ def asked_layers(model: Model, options: JobOptions) -> tuple[str, ...]:
     return tuple(offered[name] for name in names)
 
 
-def written_layers(model: Model, options: JobOptions, format: Format) -> tuple[str, ...]:
+def written_layers(model: Models, options: JobOptions, format: Format) -> tuple[str, ...]:
     """Any model may have lemmas to write, since an input's own analyses may give them."""
     possible = {*layers_on_offer(model, options).values(), LEMMAS}
     available = tuple(layer for layer in BATCH_LAYERS if layer in possible)

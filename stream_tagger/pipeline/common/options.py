@@ -6,10 +6,12 @@ from typing import Any
 
 from ..._errors import StreamTaggerError, UsageError, reason, suggestion
 from ..._options import option
-from ...formats.common.base import CONFIDENCE, PATHS
+from ...formats.common.base import CONFIDENCE, MODEL, PATHS
 from ...formats.common.options import WritingOptions
 from ...formats.registry import OUTPUT_FORMATS, ReadingOptions
 from ...model.catalogue import DEFAULT_MODEL, path_of
+from ...model.mapped import Model
+from ...model.model_set import Models, ModelSet, choices_in
 from ...model.tagsets import COLUMNS, LEMMA
 from ...stats.tagmap import parse_mask, table_path
 from ...storage.compression import CODECS
@@ -35,7 +37,14 @@ def parse_fields(text: str) -> list[str]:
 class JobOptions(WritingOptions, ReadingOptions):
     # fmt: off
     model: str = option(
-        DEFAULT_MODEL, "a bundled model's name, or a file", "model", metavar="NAME_OR_PATH")
+        DEFAULT_MODEL, "a model's name, or a file", "model", metavar="NAME_OR_PATH")
+    models: tuple[str, ...] = option(
+        (), "for records in several languages: each goes to its own, as in en,it,de=my.model",
+        "languages", metavar="NAMES")
+    language_field: str | None = option(
+        None, "that gives each record's language, as in meta.lang (default: judge by the words)",
+        "languages", metavar="NAME")
+
     search: str = option(
         "beam", "beam is Viterbi with pruning", "tagging", choices=("beam", "exact", "greedy"))
     nbest: int = option(
@@ -100,6 +109,7 @@ class JobOptions(WritingOptions, ReadingOptions):
         if isinstance(given, list | tuple):  # as a Python caller may well give them
             object.__setattr__(self, "fields", ",".join(map(str, given)))
         super().__post_init__()
+        self._check_models()
         parse_mask(self.mask or "all")
         if (self.task_index is None) != (self.task_count is None):
             raise UsageError("--task-index and --task-count go together")
@@ -115,8 +125,29 @@ class JobOptions(WritingOptions, ReadingOptions):
         if self.level is not None and self.level not in levels:
             raise UsageError(f"--level must be from {levels[0]} to {levels[-1]}")
 
+    def _check_models(self) -> None:
+        if not choices_in(self.models):
+            if self.language_field is not None:
+                raise UsageError("--language-field chooses among --models, so name those")
+        elif self.model != DEFAULT_MODEL:
+            raise UsageError("--model names one model, and --models several; give one of them")
+        elif self.lexicon:
+            raise UsageError("a --lexicon is for one language, so it cannot go with --models")
+
     def files(self) -> list[str]:
-        return [path_of(self.model), *self.tables()]
+        return [*map(path_of, self._model_names()), *self.tables()]
+
+    def _model_names(self) -> list[str]:
+        return [choice.model for choice in choices_in(self.models)] or [self.model]
+
+    def model_files(self) -> list[str]:
+        """Where a model may turn up that has yet to be trained or installed."""
+        return [place for name in self._model_names() for place in (name, path_of(name))]
+
+    def load_model(self) -> Models:
+        if self.models:
+            return ModelSet.load(choices_in(self.models), self.language_field is not None)
+        return Model.load(self.model)
 
     def tables(self) -> list[str]:
         named = [(getattr(self, name), suffix) for name, suffix in TABLE_SUFFIXES.items()]
@@ -125,7 +156,7 @@ class JobOptions(WritingOptions, ReadingOptions):
     @property
     def extra_fields(self) -> frozenset[str]:
         """What is asked for beside the layers."""
-        asked = {CONFIDENCE: self.confidence, PATHS: self.nbest}
+        asked = {CONFIDENCE: self.confidence, PATHS: self.nbest, MODEL: self.models}
         return frozenset(field for field, value in asked.items() if value)
 
     @cached_property
@@ -133,6 +164,8 @@ class JobOptions(WritingOptions, ReadingOptions):
         """What a shard's output and counts depend on. A table counts by its content."""
         specs, groups = self.specs(), ("input", "tagging", "output", "scoring")
         found = {key: value for key, value in self.changed().items() if specs[key].group in groups}
+        if self.language_field is not None:  # the models themselves count by their hash
+            found["language_field"] = self.language_field
         for name in found.keys() & TABLE_SUFFIXES.keys():
             path = table_path(found[name], TABLE_SUFFIXES[name])
             try:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ..._errors import InputError, UsageError
 from ..._options import flag
-from ...formats.common.base import CONFIDENCE, PATHS, Format
+from ...formats.common.base import CONFIDENCE, MODEL, PATHS, Format
 from ...formats.registry import DEFAULT_FORMAT, FORMATS, declared_format, output_name, usual_output
 from ...formats.stream import ShardStream
-from ...model.mapped import Model
+from ...model.model_set import Models
 from ...model.tagsets import TAGS
 from ...storage.compression import level_problem, split_suffix
 from ...storage.guard import Files
@@ -21,7 +21,7 @@ from .layers import asked_layers, layers_on_offer, written_layers
 from .options import JobOptions
 
 _NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
-_MUST_BE_WRITTEN = {PATHS: "--nbest", CONFIDENCE: "--confidence"}
+_MUST_BE_WRITTEN = {PATHS: "--nbest", CONFIDENCE: "--confidence", MODEL: "--models"}
 
 
 class Target(NamedTuple):
@@ -81,11 +81,14 @@ def check_stream(format: Format, options: JobOptions, is_shared: bool) -> None:
         raise UsageError(f"{format.name} files cannot follow each other; name an output folder")
 
 
-def check_formats(targets: Sequence[Target], model: Model | None, options: JobOptions) -> None:
+def check_formats(targets: Sequence[Target], model: Models | None, options: JobOptions) -> None:
     """The model is None where it has yet to be trained."""
     by_format = defaultdict(list)
     for target in targets:
-        by_format[target.format.name].append(target.shard)
+        if options.models and not _is_named_for_records(target.shard, options):
+            _refuse_plain_text(target.shard, options)
+        else:
+            by_format[target.format.name].append(target.shard)
     for format in FORMATS.values():
         if format.name == options.output_format:
             check_format(format, model, options)
@@ -95,19 +98,43 @@ def check_formats(targets: Sequence[Target], model: Model | None, options: JobOp
                 check_format(format, model, options)
 
 
+def _is_named_for_records(shard: Shard, options: JobOptions) -> bool:
+    return (declared_format(shard.name, options) or DEFAULT_FORMAT).has_records
+
+
+def _refuse_plain_text(shard: Shard, options: JobOptions) -> None:
+    if (format := _format_by_content(shard, options)) and (problem := records_problem(format)):
+        raise UsageError(f"{shard.label}: {problem}")
+
+
+def records_problem(format: Format) -> str | None:
+    if format.has_records:
+        return None
+    return (
+        f"--models takes records, as in JSON Lines, Parquet or a table, and this is read as "
+        f"{format.name}; for that, choose one --model"
+    )
+
+
+def _format_by_content(shard: Shard, options: JobOptions) -> Format | None:
+    """None for a pipe, which is judged when it is read, and for what cannot be read."""
+    if shard.stamp and not shard.path.startswith(DESCRIPTORS):
+        with suppress(InputError), ShardStream(shard, options) as stream:
+            return stream.format
+    return None
+
+
 def _may_be_others(shards: list[Shard], format: Format, options: JobOptions) -> bool:
-    """Whether their content may give them all another output. A pipe is judged when it is read."""
+    """Whether their content may give them all another output."""
     for shard in shards:
         if declared_format(shard.name, options):
             return False
-        if shard.stamp and not shard.path.startswith(DESCRIPTORS):
-            with suppress(InputError), ShardStream(shard, options) as stream:
-                if usual_output(stream.format) is format:
-                    return False
+        if (found := _format_by_content(shard, options)) and usual_output(found) is format:
+            return False
     return True
 
 
-def check_format(format: Format, model: Model | None, options: JobOptions) -> None:
+def check_format(format: Format, model: Models | None, options: JobOptions) -> None:
     format.check_options(options)
     if problem := _problem(format, model, options):
         *others, last = (
@@ -118,7 +145,7 @@ def check_format(format: Format, model: Model | None, options: JobOptions) -> No
         raise UsageError(f"{problem} choose --output-format {', '.join(others)} or {last}")
 
 
-def _problem(format: Format, model: Model | None, options: JobOptions) -> str | None:
+def _problem(format: Format, model: Models | None, options: JobOptions) -> str | None:
     """The start of a message, which the advice to choose another format ends."""
     for field, option in _MUST_BE_WRITTEN.items():
         if field in options.extra_fields - format.fields:

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..._errors import StreamTaggerError, UsageError, import_extra
 from ..._log import log
-from ...model.mapped import Model
+from ...model.model_set import Models
 from ...stats.tagmap import table_path
 from ...storage.locations import DESCRIPTORS, absolute
 from ...storage.pipes import is_pipe
@@ -37,7 +37,7 @@ _BEFORE_A_WARNING = 3
 def tag_on_cluster(
     targets: Sequence[Target],
     folder: Folder,
-    model: Model,
+    model: Models,
     options: JobOptions,
     statistics: JobStatistics,
     schema: bytes | None,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..._errors import StreamTaggerError
-from ...model.mapped import Model
+from ...model.model_set import Models
 from ..common.options import JobOptions
 from ..stages.shard_task import ShardTask
 from ..stages.worker import Worker
@@ -15,15 +15,15 @@ from .build import build_name
 BUILD = build_name()
 
 
-def packed_job(model: Model, options: JobOptions) -> bytes:
-    return pickle.dumps((bytes(model.data), model.name, options))
+def packed_job(model: Models, options: JobOptions) -> bytes:
+    return pickle.dumps((model.opener(carries_data=True), options))
 
 
 class JobOnWorker:
     """One job's model and options on one of the cluster's workers. Each thread has a Worker."""
 
     def __init__(self, packed: bytes) -> None:
-        self._data, self._name, self._options = pickle.loads(packed)
+        self._open_model, self._options = pickle.loads(packed)
         self._local, self._stopped = threading.local(), False
         self._running: set[object] = set()
 
@@ -41,9 +41,7 @@ class JobOnWorker:
         with self._counted():
             self._unless_stopped(0, 0)
             if not hasattr(self._local, "worker"):
-                self._local.worker = Worker(
-                    Model(memoryview(self._data), self._name), self._options
-                )
+                self._local.worker = Worker(self._open_model(), self._options)
             [statistics] = task.run(self._local.worker, self._unless_stopped)
             return pickle.dumps(statistics)
 

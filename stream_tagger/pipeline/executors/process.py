@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from ..._errors import InputError, StreamTaggerError, explained
 from ..._log import AT_ONCE, log
 from ...formats.common.base import Chunk
-from ...model.mapped import Model
+from ...model.model_set import Models
 from ...storage import pipes
 from ...storage.files import nameless_file
 from ...storage.zstd_frames import text_of
@@ -75,19 +75,17 @@ def _detach(duplicate: Any) -> _Inherited:
 class _Recipe(NamedTuple):
     """What a spawned process makes its Worker of."""
 
-    model_path: str
-    model_hash: str
+    open_model: Callable[[], Models]
     options: JobOptions
     copies: dict[str, str]
 
     @classmethod
     def of(cls, worker: Worker) -> "_Recipe":
-        model = worker.model
-        return cls(model.path, model.hash, worker.options, pipes.copies)
+        return cls(worker.model.opener(carries_data=False), worker.options, pipes.copies)
 
     def worker(self) -> Worker:
         pipes.copies.update(self.copies)
-        return Worker(Model.unchanged(self.model_path, self.model_hash), self.options)
+        return Worker(self.open_model(), self.options)
 
 
 class _ChunkRequest(NamedTuple):

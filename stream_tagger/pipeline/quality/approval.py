@@ -1,6 +1,6 @@
 """Judges a run by its gates and its folder's history, and decides whether it gets _SUCCESS."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from enum import Enum, auto
 
 from ..._log import log
@@ -12,7 +12,7 @@ from ...storage.files import save
 from ...storage.job_folders import SUCCESS
 from ..common.options import JobOptions
 from ..state.folder import Folder
-from ..state.history import GateHistory
+from ..state.history import GateHistory, LastGood
 from . import gates
 
 
@@ -32,9 +32,13 @@ class Approval:
         self._folder, self._options, self._task = folder, options, task
         self._history = history = GateHistory(folder, task)
         self._past = gates.History(
-            history.last_tag_counts, history.approved, self._tag_counts_of, history.batches
+            history.last.tag_counts,
+            history.approved,
+            self._tag_counts_of,
+            history.batches,
+            history.last.languages,
         )
-        self._tag_counts: dict[str, Mapping[str, int]] = {}
+        self._tag_counts: dict[str, Counts] = {}
 
     def conclude_job(self, summary: Summary, limits: gates.Limits) -> Statistics:
         verdicts, history = gates.judge(summary, limits, self._past), self._history
@@ -90,7 +94,7 @@ class Approval:
 
     def _approve(self, stats: Statistics, standing: Standing, contents: set[str]) -> None:
         # An empty night is nothing to compare the next one with.
-        self._history.store_success(stats["tag_counts"] if stats["tokens"] else None, contents)
+        self._history.store_success(_last_good(stats) if stats["tokens"] else None, contents)
         if self._task:
             return
         self._history.forget_failures_of_tasks()
@@ -98,9 +102,18 @@ class Approval:
             self._history.forget_good_runs_of_tasks()
         self._folder.write(SUCCESS, b"")
 
-    def _tag_counts_of(self, row: ShardRow) -> Mapping[str, int]:
+    def _tag_counts_of(self, row: ShardRow) -> Counts:
+        """Only those are kept, of the whole shard and of each language."""
         key = row.get("record") or ""
         if key not in self._tag_counts:
             record = self._folder.record(key) if key else None
-            self._tag_counts[key] = Counts.unpack(record.counts)["tags"] if record else {}
+            counts = Counts.unpack(record.counts) if record else Counts()
+            self._tag_counts[key] = Counts({name: counts[name] for name in counts.names_of("tags")})
         return self._tag_counts[key]
+
+
+def _last_good(stats: Statistics) -> LastGood:
+    languages = {
+        name: own["tag_counts"] for name, own in stats["languages"].items() if own["tokens"]
+    }
+    return LastGood(stats["tag_counts"], languages=languages)

@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Literal, NamedTuple
 
 from ..._options import flag
+from ...stats.counts import Counts
+from ...stats.languages import rows_in
 from ...stats.metrics import distribution_shift, wilson_interval
-from ...stats.shape import ShardRow, Statistics, Summary, Verdict
+from ...stats.shape import ShardRow, Statistics, Summary, TextFigures, Verdict
 from ..common.options import JobOptions
 
 GATES = ("min_accuracy", "max_unknown_rate", "max_tag_shift", "min_tokens")
@@ -20,11 +22,18 @@ class History(NamedTuple):
 
     last_tag_counts: Mapping[str, int]  # of the last good run; empty if there was none
     approved: Set[str]  # the `content` of every good run's shards
-    tag_counts_of: Callable[[ShardRow], Mapping[str, int]]
+    counts_of: Callable[[ShardRow], Counts]
     batches: Sequence[Set[str]] = ()  # the `content` that was new to each run that failed a gate
+    last_languages: Mapping[str, Mapping[str, int]] = {}  # the last good tag counts of each
+
+    def of_language(self, language: str) -> "History":
+        return self._replace(
+            last_tag_counts=self.last_languages.get(language, {}),
+            counts_of=lambda row: self.counts_of(row).by_language().get(language, Counts()),
+        )
 
 
-_NO_HISTORY = History({}, frozenset(), lambda row: {})
+_NO_HISTORY = History({}, frozenset(), lambda row: Counts())
 
 
 class _Measure(NamedTuple):
@@ -38,21 +47,52 @@ def limits_of(options: JobOptions) -> dict[str, float]:
 
 
 def judge(stats: Summary, limits: Limits, history: History = _NO_HISTORY) -> list[Verdict]:
+    """With several models each language is judged apart, or a large one would hide the others.
+
+    The whole is judged only by a gate that says nothing of any language.
+    """
+    verdicts: list[Verdict] = []
+    for language, figures in stats["languages"].items():
+        own = {gate: limits[gate] for gate in limits if _has_a_say(gate, figures)}
+        rows = rows_in(language, stats["per_shard"])
+        found = _judge(figures, rows, own, history.of_language(language), allows_for_chance=True)
+        verdicts += [{**verdict, "language": language} for verdict in found]
+    spoken = {verdict["gate"] for verdict in verdicts}
+    others = {gate: limits[gate] for gate in limits if gate not in spoken}
+    return verdicts + _judge(stats, stats["per_shard"], others, history, allows_for_chance=False)
+
+
+def _has_a_say(gate: str, figures: TextFigures) -> bool:
+    return gate != "min_tokens" and _tokens_for(gate, figures) > 0
+
+
+def _tokens_for(gate: str, figures: TextFigures) -> int:
+    return figures["gold_tokens"] if gate == "min_accuracy" else figures["tokens"]
+
+
+def _judge(
+    figures: TextFigures,
+    rows: list[ShardRow],
+    limits: Limits,
+    history: History,
+    allows_for_chance: bool,
+) -> list[Verdict]:
     """Each gate's verdict on all shards, and one on the new shards, which the old would hide."""
-    rows, last = stats["per_shard"], history.last_tag_counts
-    new = [row for row in rows if "content" in row and row["content"] not in history.approved]
+    last, verdicts = history.last_tag_counts, []
     values = {
-        "min_accuracy": stats["accuracy"],
-        "max_unknown_rate": stats["unknown_rate"] or 0.0,
-        "max_tag_shift": distribution_shift(last, stats["tag_counts"]) if last else 0.0,
-        "min_tokens": stats["tokens"],
+        "min_accuracy": figures["accuracy"],
+        "max_unknown_rate": figures["unknown_rate"] or 0.0,
+        "max_tag_shift": distribution_shift(last, figures["tag_counts"]) if last else 0.0,
+        "min_tokens": figures["tokens"],
     }
-    verdicts = [
-        _verdict(gate, limits[gate], values[gate], 0.0, "all") for gate in GATES if gate in limits
-    ]
-    for verdict in verdicts:
+    for gate in filter(limits.__contains__, GATES):
+        value, allowance = values[gate], 0.0
+        if allows_for_chance:
+            allowance = _allowance(gate, value or 0.0, _tokens_for(gate, figures), last)
+        verdicts.append(verdict := _verdict(gate, limits[gate], value, allowance, "all"))
         if not verdict["passed"]:
             verdict["shards"] = _to_blame(verdict, rows, history)
+    new = [row for row in rows if "content" in row and row["content"] not in history.approved]
     groups = [group for group in _groups(new, history.batches) if 0 < len(group) < len(rows)]
     for gate in filter(limits.__contains__, GATES):
         if on_new := _judge_new(gate, limits[gate], groups, history):
@@ -108,19 +148,28 @@ def _verdict(
 
 def _measure(gate: str, rows: Sequence[ShardRow], history: History) -> _Measure | None:
     """None if the gate says nothing about these shards."""
+    last = history.last_tag_counts
     if gate == "max_unknown_rate" and (tokens := sum(row["tokens"] for row in rows)):
-        rate = sum(row["unknown_tokens"] for row in rows) / tokens
-        return _Measure(rate, tokens, rate - wilson_interval(rate, tokens)[0])
-    if gate == "min_accuracy" and (tokens := sum(row.get("gold_tokens", 0) for row in rows)):
-        rate = sum((row["accuracy"] or 0) * row.get("gold_tokens", 0) for row in rows) / tokens
-        return _Measure(rate, tokens, wilson_interval(rate, tokens)[1] - rate)
-    if gate == "max_tag_shift" and (last := history.last_tag_counts):
+        value = sum(row["unknown_tokens"] for row in rows) / tokens
+    elif gate == "min_accuracy" and (tokens := sum(row.get("gold_tokens", 0) for row in rows)):
+        value = sum((row["accuracy"] or 0) * row.get("gold_tokens", 0) for row in rows) / tokens
+    elif gate == "max_tag_shift" and last:
         tags = Counter[str]()
         for row in rows:
-            tags.update(history.tag_counts_of(row))
-        if tokens := tags.total():
-            return _Measure(distribution_shift(last, tags), tokens, _chance_shift(last, tokens))
-    return None
+            tags.update(history.counts_of(row)["tags"])
+        if not (tokens := tags.total()):
+            return None
+        value = distribution_shift(last, tags)
+    else:
+        return None
+    return _Measure(value, tokens, _allowance(gate, value, tokens, last))
+
+
+def _allowance(gate: str, value: float, tokens: int, last_tag_counts: Mapping[str, int]) -> float:
+    if gate == "max_tag_shift":
+        return _chance_shift(last_tag_counts, tokens) if last_tag_counts else 0.0
+    low, high = wilson_interval(value, tokens)
+    return high - value if gate == "min_accuracy" else value - low
 
 
 def _chance_shift(tag_counts: Mapping[str, int], tokens: int) -> float:
@@ -145,7 +194,7 @@ def with_earlier_failures(
     verdicts: list[Verdict], earlier: Iterable[Verdict], new_limits: Limits
 ) -> list[Verdict]:
     """A sum must not hide that one of its parts failed. Only a limit that it meets excuses it."""
-    combined = {(verdict["gate"], verdict["on"]): verdict for verdict in verdicts}
+    combined = {_subject(verdict): verdict for verdict in verdicts}
     for old in earlier:
         gate, on = old["gate"], old.get("on", "all")
         limit = new_limits.get(gate, old["limit"])
@@ -153,13 +202,17 @@ def with_earlier_failures(
         again: Verdict = {"shards": [], **old, **anew}
         if old["passed"] or again["passed"]:
             continue
-        other = combined.get((gate, on))
+        other = combined.get(_subject(old))
         if other is None or not is_open(other):
-            combined[gate, on] = again
+            combined[_subject(old)] = again
         elif is_open(again):
             blamed = dict.fromkeys([*other["shards"], *again["shards"]])
-            combined[gate, on] = {**other, "shards": list(blamed)[:_MOST_BLAMED]}
+            combined[_subject(old)] = {**other, "shards": list(blamed)[:_MOST_BLAMED]}
     return list(combined.values())
+
+
+def _subject(verdict: Verdict) -> tuple[str, str, str | None]:
+    return verdict["gate"], verdict.get("on", "all"), verdict.get("language")
 
 
 def judged(summary: Summary, verdicts: list[Verdict], accept: bool) -> Statistics:
@@ -179,7 +232,9 @@ def complaints(stats: Statistics) -> list[str]:
 
 
 def describe(verdict: Verdict) -> str:
-    text, value = f"the gate {flag(verdict['gate'])} {verdict['limit']} failed: ", verdict["value"]
+    where = f" for {verdict['language']}" if "language" in verdict else ""
+    text = f"the gate {flag(verdict['gate'])} {verdict['limit']} failed{where}: "
+    value = verdict["value"]
     if value is None:
         return text + "the input has no gold tags"
     if verdict["gate"] == "min_tokens":

@@ -130,6 +130,7 @@ def _sum(parts: dict[str, Statistics], beta: float) -> Summary:
     seconds, tokens = _time_taken(runs), sum(run["tokens"] for run in runs)
     facts: RunFacts = {
         "model": first["model"],
+        "models": first["models"],
         "options": first["options"],
         "failed": [row for stats in parts.values() for row in stats["failed"]],
         "empty_shards": [name for stats in parts.values() for name in stats["empty_shards"]],

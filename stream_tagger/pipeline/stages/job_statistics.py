@@ -9,17 +9,23 @@ from typing import TypeVar
 
 from ..._errors import StreamTaggerError
 from ..._log import log
-from ...model.mapped import Model
+from ...model.model_set import Member, Models, ModelSet
 from ...stats.counts import Counts
+from ...stats.languages import shard_figures
 from ...stats.layers import without_blank_layers
-from ...stats.metrics import overall_accuracy
-from ...stats.shape import FailedShard, RunFacts, ShardRow, Summary, WorkerRow
+from ...stats.shape import FailedShard, ModelFacts, RunFacts, ShardRow, Summary, WorkerRow
 from ...stats.statistics import figures_of
 from ...storage.compression import empty_warning
 from ...storage.shards import Shard, printable
 from ..common.options import JobOptions
 from ..state.records import Volume
-from .language_check import ENOUGH_OF_A_JOB, ENOUGH_OF_A_SHARD, WordSample
+from .language_check import (
+    ENOUGH_OF_A_JOB,
+    ENOUGH_OF_A_SHARD,
+    WordSample,
+    foreign_warning,
+    routing_warnings,
+)
 from .shard_writers import ShardWriter
 from .worker import ChunkResult
 
@@ -100,7 +106,6 @@ class JobStatistics:
             return
         self.has_schemas |= writer.schemas is not None
         self.notice_losses(writer.shard, writer.read.size, writer.volume)
-        total = writer.counts.total
         row: ShardRow = {
             "shard": writer.shard.label,
             "source": writer.shard.location,
@@ -108,16 +113,14 @@ class JobStatistics:
             "status": writer.status,
             "bytes": writer.read.size,
             "seconds": round(writer.seconds, 4),
-            "sentences": total("sentences"),
-            "tokens": total("tokens"),
-            "unknown_tokens": total("unknown_tokens"),
-            "accuracy": overall_accuracy(writer.counts),
-            "gold_tokens": total("gold_tokens"),
+            **shard_figures(writer.counts),  # type: ignore[typeddict-item]  # its optional keys
             "content": writer.read.content,
             "record": writer.record_key,
         }
         if writer.notes:
             row["repairs"] = writer.notes
+        if languages := writer.counts.by_language():
+            row["languages"] = {name: shard_figures(own) for name, own in languages.items()}
         self._succeed(writer.shard, writer.counts, row)
 
     def notice_losses(self, shard: Shard, bytes_read: int, volume: Volume) -> None:
@@ -192,19 +195,19 @@ class JobStatistics:
     def _in_order(self, rows: list[_Row]) -> list[_Row]:
         return sorted(rows, key=lambda row: self._places[row["shard"]])
 
-    def summary(self, model: Model | None, options: JobOptions) -> Summary:
+    def summary(self, model: Models | None, options: JobOptions) -> Summary:
         seconds = time.time() - self._started
         found = figures_of(self.counts, len(self.shards), options.beta)
         for message in found["warnings"]:
             self.warn(message)
-        if warning := self.sample.warning(ENOUGH_OF_A_JOB):
+        if warning := foreign_warning(self.counts) or self.sample.warning(ENOUGH_OF_A_JOB):
             self.warn(warning, topic=_LANGUAGE)
+        for warning in routing_warnings(self.counts, options.language_field):
+            self.warn(warning)
+        members = model.members if isinstance(model, ModelSet) else ()
         facts: RunFacts = {
-            "model": {
-                "name": printable(model.name) if model else "another tagger",
-                "kind": model.kind if model else None,
-                "hash": model.hash if model else None,
-            },
+            "model": _facts_of(model),
+            "models": {member.language: _facts_of(member) for member in members},
             "options": options.affecting_results,
             "failed": self._in_order(self.failed),
             "empty_shards": sorted(self.empty),
@@ -223,3 +226,10 @@ class JobStatistics:
             ],
         }
         return {**found, **facts, "warnings": list(self.warnings.values())}
+
+
+def _facts_of(model: Models | Member | None) -> ModelFacts:
+    if model is None:
+        return {"name": "another tagger", "kind": None, "hash": None}
+    name = model.source if isinstance(model, Member) else model.name
+    return {"name": printable(name), "kind": model.kind, "hash": model.hash}

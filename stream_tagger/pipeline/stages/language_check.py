@@ -1,15 +1,22 @@
-"""Notices text that seems not to be in the model's language, from a sample of its words."""
+"""Notices text that seems not to be in the model's language: whole shards, and documents."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
+from ...core.batch import Batch
 from ...model.engine import Engine
+from ...model.mapped import Model
 from ...stats.counting import count_words
+from ...stats.counts import UNTAGGED_LANGUAGES, Counts, commonest
+from ...text.guessing.guesser import Guesser, doubtful_records
 
 ENOUGH_OF_A_SHARD, ENOUGH_OF_A_JOB = 100, 4  # words to judge by
 _SAMPLE = 200  # tokens of a chunk
 _COMMONEST = 200  # a language's own text is about two fifths these, and another's a tenth
 _MANY_UNKNOWN, _FEW_COMMON = 0.3, 0.15
 _ENOUGH_FOR_A_COMMON_ONE = 6  # words
+_LANGUAGES_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -35,10 +42,52 @@ class WordSample:
             return None
         return (
             f"about {unknown:.0%} of the words are unknown to the model, so the text may be in "
-            "another language; see stream-tag models, and choose one with --model"
+            "another language; see stream-tag models, and choose one with --model "
+            "(or, for records in several, with --models)"
         )
 
 
 def sample_words(engine: Engine) -> WordSample:
     step = 1 + engine.batch.token_count // _SAMPLE
     return WordSample(*count_words(engine.batch, engine.lexicon, engine.spelling, step, _COMMONEST))
+
+
+class ForeignDocuments:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def count(self, batch: Batch) -> int:
+        """Of a tagged batch. Most of its own language's are not looked at."""
+        return sum(self._guesser.is_foreign(batch, *tokens) for tokens in doubtful_records(batch))
+
+    @cached_property
+    def _guesser(self) -> Guesser:
+        return Guesser([self._model.word_list()])
+
+
+def foreign_warning(counts: Counts) -> str | None:
+    if not (foreign := counts.total("foreign_documents")):
+        return None
+    return (
+        f"{_share(foreign, counts)} plainly in another language than the model's, and so "
+        "wrongly tagged; give each language its own model, as with --models en,it"
+    )
+
+
+def routing_warnings(counts: Counts, language_field: str | None) -> Iterator[str]:
+    if unsaid := counts.total("documents_without_language"):
+        yield (
+            f'{_share(unsaid, counts)} without a language in "{language_field}" '
+            "(see --language-field), and so judged by the words"
+        )
+    if untagged := counts.total("untagged_documents"):
+        said = commonest(counts[UNTAGGED_LANGUAGES], _LANGUAGES_NAMED).items()
+        named = ", ".join(f"{count:,} {language}" for language, count in said)
+        yield (
+            f"{_share(untagged, counts)} for none of the models, and so left untagged"
+            f"{f' ({named})' if named else ''}; stream-tag install adds languages for --models"
+        )
+
+
+def _share(count: int, counts: Counts) -> str:
+    return f"{count:,} of {counts.total('documents'):,} documents {'is' if count == 1 else 'are'}"

@@ -10,7 +10,7 @@ from ...model.tagsets import LEMMAS
 from ...storage.compression import Reading
 from ...storage.shards import Shard
 from ...storage.zstd_frames import Helpers, read_with_helpers
-from ..common.outputs import check_format
+from ..common.outputs import check_format, records_problem
 from ..common.signals import uninterrupted
 from ..state.records import Extent
 from .collector import (
@@ -37,8 +37,8 @@ class Producer:
         self._statistics = statistics
         self._checked: set[str] = set()
         self._collector = Collector(executor, statistics)
-        if executor.worker.warning:
-            statistics.warn(executor.worker.warning)
+        if warning := executor.worker.tagging.warning:
+            statistics.warn(warning)
 
     def __enter__(self) -> "Producer":
         return self
@@ -91,12 +91,14 @@ class Producer:
         return answer
 
     def _produce_chunks(self, stream: ShardStream, writer: ShardWriter) -> None:
+        if self._options.models and (problem := records_problem(stream.format)):
+            raise InputError(problem)
         spec = writer.open(stream)
         self._check_output(spec)
         self._warn_of_format(stream, spec)
         is_only_shard = self._statistics.progress.shards == 1
         already_written = writer.chunks
-        for chunk in stream.chunks(writer.eager, self._executor.worker.engine.tokeniser):
+        for chunk in stream.chunks(writer.eager, self._executor.worker.tagging.tokeniser):
             if chunk is None:  # the input has paused, so whoever feeds it may be waiting
                 self._collector.collect_all()
             elif already_written:

@@ -1,13 +1,12 @@
 """The worker: a chunk of bytes in, a compressed frame and its counts out."""
 
 import time
-from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import NamedTuple
 
 from ..._errors import InputError
 from ...formats.common.base import (
-    Annotated,
     Chunk,
     Findings,
     Format,
@@ -20,19 +19,19 @@ from ...formats.common.base import (
 )
 from ...formats.common.long_lines import text_size
 from ...formats.registry import FORMATS
-from ...model.engine import Engine
 from ...model.mapped import Model
+from ...model.model_set import Models
 from ...model.tagsets import BATCH_LAYERS, TAGS
-from ...stats.counter import BatchCounter
 from ...stats.counts import Counts
 from ...stats.tagmap import TagMap
 from ...storage.compression import compressor
-from ...tagging.search import SentenceTooLong
 from ..common.layers import layers_on_offer, written_layers
-from ..common.lexicons import read_abbreviations, read_lexicon
+from ..common.lexicons import read_abbreviations
 from ..common.options import JobOptions
 from ..state.records import Volume
-from .language_check import WordSample, sample_words
+from .language_check import WordSample
+from .routed_tagging import RoutedTagging
+from .tagging import Tagging, UntaggableLine
 
 NOTES_KEPT = 20
 _STAGES_KEPT = 16  # each has buffers, and every file may have a header of its own
@@ -73,22 +72,16 @@ class _Stages(NamedTuple):
 class Worker:
     """Serves one thread."""
 
-    def __init__(self, model: Model, options: JobOptions) -> None:
+    def __init__(self, model: Models, options: JobOptions) -> None:
         self.model, self.options = model, options
-        lexicon = read_lexicon(options.lexicon, model) if options.lexicon else None
-        self.warning = lexicon.warning if lexicon else None  # of the options, for the whole job
         abbreviations = read_abbreviations(options.abbreviations) if options.abbreviations else ()
-        self.engine = Engine(
-            model,
-            options.search,
-            options.nbest,
-            options.confidence,
-            lexicon.analyser if lexicon else None,
-            options.newlines,
-            abbreviations,
-            join_hyphens=options.join_hyphens,
-        )
-        self._tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
+        tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
+        start = partial(Tagging, options=options, abbreviations=abbreviations, tag_map=tag_map)
+        self.tagging: Tagging | RoutedTagging
+        if isinstance(model, Model):
+            self.tagging = start(model)
+        else:
+            self.tagging = RoutedTagging(model, options, start)
         self._stages: dict[ChunkSpec, _Stages] = {}
 
     def process(self, chunk: Chunk, spec: ChunkSpec) -> ChunkResult:
@@ -99,12 +92,11 @@ class Worker:
                 if len(self._stages) >= _STAGES_KEPT:
                     self._stages.clear()
                 self._stages[kind] = self._stages_for(kind)
-            batch = self.engine.batch
+            batch = self.tagging.batch
             batch.input_name, batch.id_prefix = spec.input_name, spec.id_prefix
             return self._process(chunk, spec, self._stages[kind])
-        except SentenceTooLong as error:
-            cause, token = error.args
-            raise InputError(cause, chunk.first_line + batch.line_of(token)) from None
+        except UntaggableLine as error:
+            raise InputError(error.cause, chunk.first_line + error.line) from None
         except MemoryError as error:
             detail = f" ({error})" if str(error) else ""
             cause = f"out of memory in the text from here{detail}"
@@ -112,21 +104,18 @@ class Worker:
 
     def _process(self, chunk: Chunk, spec: ChunkSpec, stages: _Stages) -> ChunkResult:
         started = time.perf_counter()
-        batch = self.engine.batch
-        self.engine.forget_foreign_labels()
+        tagging, batch = self.tagging, self.tagging.batch
+        tagging.start_chunk()
         findings = stages.reader.read(batch, chunk, spec.encoding)
-        self.engine.tag(stages.layers)
+        tagging.tag(stages.layers, findings)
         written = stages.write(batch, chunk.first_line, findings)
         data, output_warning, seam = written if isinstance(written, Written) else Written(written)
         frame = stages.compress(data)
         if seam and seam.heading:
             seam = seam._replace(heading=stages.compress(seam.heading))
-        counts = self._counter.count(batch)
         tokens = batch.token_count
         # Scoring alone, as training does after each epoch, reports the unknown words anyway.
-        sample = sample_words(self.engine) if spec.output_format else WordSample()
-        if findings.retokenised:
-            counts.add(self._scored(findings.retokenised, stages.layers))
+        counts, sample = tagging.count(stages.layers, findings, spec.output_format is not None)
         count_repairs(counts, findings.repairs)
         counts.increase("null_texts", findings.null_texts)
         return ChunkResult(
@@ -155,7 +144,8 @@ class Worker:
         setup = Setup(
             self.options,
             self.model.column,
-            tokeniser=self.engine.tokeniser if output else None,
+            tokeniser=self.tagging.tokeniser if output else None,
+            router=self.tagging.router,
             layers=layers,
             fields=self.fields_written(output) if output else frozenset(),
             gold=offered - {TAGS},
@@ -169,20 +159,6 @@ class Worker:
             return _Stages(reader, layers, lambda batch, first_line, findings: b"", bytes)
         write = output.writer(setup, reader)
         return _Stages(reader, layers, write, compressor(spec.codec, self.options.level))
-
-    @cached_property
-    def _counter(self) -> BatchCounter:
-        layers = self.model.layers if len(self.model.layers) > 1 else ()
-        return BatchCounter(self.model.tags, self._tag_map, not self.options.brief_stats, layers)
-
-    def _scored(self, sentences: Sequence[Annotated], layers: tuple[str, ...]) -> Counts:
-        """Gold tags belong to their own tokens, so those are tagged too, just as `eval` does."""
-        batch = self.engine.batch
-        batch.load(b"")
-        for words, gold in sentences:
-            batch.add_words(words, 0, **gold)
-        self.engine.tag(layers)
-        return self._counter.count(batch).against_gold()
 
 
 def count_repairs(counts: Counts, repairs: list[Repair]) -> None:

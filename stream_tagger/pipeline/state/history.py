@@ -14,6 +14,7 @@ _OF_A_TASK = ".task-"
 class LastGood(NamedTuple):
     tag_counts: Mapping[str, int]
     shards: Sequence[str] = ()  # the `content` of its shards, and of every earlier good run's
+    languages: Mapping[str, Mapping[str, int]] = {}  # each one's, from the last run that had it
 
 
 class _Failure(NamedTuple):
@@ -54,18 +55,20 @@ class GateHistory:
         self.batches = [set(batch) for past in failures.values() for batch in past.batches]
         whole = read_last_good(folder) or LastGood({})
         own = (read_last_good(folder, task) if task else None) or whole
-        self.last_tag_counts = own.tag_counts
+        self.last = own
         self.approved = {*whole.shards, *own.shards}
 
     def store_failure(self, limits: Mapping[str, float], contents: set[str]) -> None:
         new_batch = contents.difference(*self.batches)
         self._store_failures(limits, [*self.batches, new_batch], self.approved)
 
-    def store_success(self, tag_counts: Mapping[str, int] | None, contents: set[str]) -> None:
-        """Without tag counts, the last good run stays the one that it was."""
+    def store_success(self, run: LastGood | None, contents: set[str]) -> None:
+        """Without a run, the last good run stays the one that it was."""
         approved = self.approved | contents
-        if tag_counts is not None:
-            write_last_good(self._folder, LastGood(tag_counts, sorted(approved)), self._task)
+        if run is not None:
+            languages = {**self.last.languages, **run.languages}
+            last = LastGood(run.tag_counts, sorted(approved), languages)
+            write_last_good(self._folder, last, self._task)
         if self._has_failures:
             self._store_failures({}, self.batches, approved)
 

@@ -30,15 +30,18 @@ class Conventions(NamedTuple):
         return {_SECTION: msgpack.packb(self._replace(usages=usages)._asdict())}
 
 
+def conventions_of(sections: Mapping[str, Any], lexicon: Words) -> Conventions:
+    if _SECTION in sections:
+        return Conventions(**msgpack.unpackb(sections[_SECTION]))
+    return _legacy_conventions(sections, lexicon)
+
+
 def vocabulary_of(
     sections: Mapping[str, Any], known_count: int, abbreviations: Iterable[str] = ()
 ) -> Vocabulary:
     """With the user's abbreviations."""
     lexicon, spelling = Words.mapped(sections, "lexicon"), Spelling(sections)
-    if _SECTION in sections:
-        conventions = Conventions(**msgpack.unpackb(sections[_SECTION]))
-    else:
-        conventions = _legacy_conventions(sections, lexicon)
+    conventions = conventions_of(sections, lexicon)
     usages = dict(conventions.usages)
     for word in abbreviations:
         plain = spelling.forms(word.encode())[0].decode().removesuffix(".") + "."

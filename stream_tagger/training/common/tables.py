@@ -150,7 +150,7 @@ def packed_index(name: str, keys: Array, *numbers: Array) -> dict[str, bytes]:
 
 def packed_lists(name: str, rows: Array, items: Array, count: int) -> dict[str, bytes]:
     """List i holds the items whose row is i. The rows must be in order."""
-    starts = np.searchsorted(rows, np.arange(count + 1)).astype(np.uint32)
+    starts = np.searchsorted(rows, np.arange(count + 1, dtype=rows.dtype)).astype(np.uint32)
     return {name: items.tobytes(), f"{name}.starts": starts.tobytes()}
 
 

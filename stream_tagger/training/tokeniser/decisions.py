@@ -48,22 +48,31 @@ def _firm_rules(decision: Decision, places: Array) -> list[IntEnum]:
     return firm
 
 
+def _numbered(rows: Array, other_keys: Array) -> tuple[Array, Array]:
+    """All the keys in order, and the rows' as numbers from 1; 0 stands for none.
+
+    A column at a time, since a script without sentence marks has a row for every gap.
+    """
+    keys = np.unique(np.concatenate([other_keys, *map(np.unique, rows.T)]))
+    numbers = np.zeros(rows.shape, np.uint32)
+    for at, column in enumerate(rows.T):
+        numbers[:, at] = np.where(column == _NO_KEY, 0, np.searchsorted(keys, column) + 1)
+    return keys, numbers
+
+
 def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> Learned:
     places = decision.examples_in(b"".join(examples))
     firm = _firm_rules(decision, places)
     places = places[~np.isin(places["rule"], firm)]
     proposal_keys = np.array(PROPOSAL_KEYS, np.uint64)
-    keys, numbers = np.unique(np.append(proposal_keys, places["keys"]), return_inverse=True)
+    keys, features = _numbered(places["keys"], proposal_keys)
     gold = places["answer"].astype(np.int32)
-    numbers = np.where(keys[numbers] == _NO_KEY, 0, numbers + 1)  # feature 0 stands for none
     training_set = TrainingSet(
-        features=numbers[len(proposal_keys) :].astype(np.uint32).reshape(-1, decision.features),
-        gold=gold,
-        bounds=np.arange(len(gold) + 1, dtype=np.uint32),
+        features=features, gold=gold, bounds=np.arange(len(gold) + 1, dtype=np.uint32)
     )
     weights = TrainedWeights(len(keys) + 1, 2, with_transitions=False)
     for proposal in (_NO, _YES):
-        weights.values[numbers[proposal], proposal] = _RULE_WEIGHT
+        weights.values[np.searchsorted(keys, proposal_keys[proposal]) + 1, proposal] = _RULE_WEIGHT
     learner = Learner(training_set, weights, _SETTINGS)
     random = np.random.default_rng(seed)
     for epoch in range(_EPOCHS):

@@ -13,6 +13,7 @@ from ...core.weights import Weights
 from ...formats.common.base import SurfaceToken, SurfaceWord
 from ...text.common.languages import Language
 from ...text.common.vocabulary import Vocabulary, word_hash
+from ...text.guessing.word_lists import MOST_WORDS, multiword_sections
 from ...text.multiwords.readings import (
     EVIDENCE_COLUMNS,
     FEATURES,
@@ -81,7 +82,17 @@ def learn_multiwords(
         "readings.rules": msgpack.packb(everything.rules),
         **everything.evidence(),
         **_weights(examples, caution, seed),
+        **multiword_sections(_ranked_multiwords(counts)),
     }
+
+
+def _ranked_multiwords(counts: Counter[_Use]) -> list[tuple[int, bytes]]:
+    tokens = Counter[str]()
+    for use, count in counts.items():
+        tokens[use.token] += count
+    multiwords = {use.token for use in counts if len(use.words) > 1}
+    ranked = enumerate(token for token, _ in tokens.most_common(MOST_WORDS))
+    return [(rank, token.encode()) for rank, token in ranked if token in multiwords]
 
 
 def _use_of(token: SurfaceToken, lower: Callable[[str], str], numbers: Mapping[str, int]) -> _Use:

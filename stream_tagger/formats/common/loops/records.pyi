@@ -7,5 +7,9 @@ class RecordWriter:
         self, binary: bool, documents: bool, prefix: bytes = b"", layers: Iterable[str] = ...
     ) -> None: ...
     def __call__(
-        self, batch: Batch, first_line: int, openings: list[bytes] | None = None
+        self,
+        batch: Batch,
+        first_line: int,
+        openings: list[bytes] | None = None,
+        models: list[str | None] | None = None,
     ) -> memoryview: ...

@@ -45,6 +45,9 @@ cdef class Encoder:
     cdef void end_record(self) noexcept nogil:
         self.out.data[self.out.size - 1] = c"\n"
 
+    cdef int null(self) except -1 nogil:
+        return put_text(self.out, b"null,")
+
     cdef int integer(self, u64 value) except -1 nogil:
         put_number(self.out, value)
         return put_byte(self.out, c",")
@@ -133,6 +136,9 @@ cdef class MsgpackEncoder(Encoder):
     cdef void end_record(self) noexcept nogil:
         pass
 
+    cdef int null(self) except -1 nogil:
+        return put_byte(self.out, 0xC0)
+
     cdef int integer(self, u64 value) except -1 nogil:
         if value < 128:
             return put_byte(self.out, value)
@@ -194,13 +200,17 @@ cdef class RecordWriter:
         self.fields = Fields(layers)
         self.name = Buffer()
 
-    def __call__(self, Batch batch, size_t first_line, list openings=None):
-        """`openings` holds each record's own JSON, up to where our members go."""
+    def __call__(self, Batch batch, size_t first_line, list openings=None, list models=None):
+        """`openings` holds each record's own JSON, up to where our members go.
+
+        `models` names each one's model, where a job has several.
+        """
         cdef const Sentence* sentences = sentences_of(batch)
         cdef size_t first = 0, end
         cdef bytes opening
         cdef bint raw
         require(openings is None or len(openings) == batch.records, "a record has no opening")
+        require(not models or len(models) == batch.records, "a record has no model")
         self.batch = batch
         self.fields.bind(batch)
         self.encoder.out.size = 0
@@ -210,7 +220,7 @@ cdef class RecordWriter:
                 end += 1
             raw = is_raw(sentences + first)
             if openings is None:
-                self.encoder.open(member_count(batch, self.fields, raw), True)
+                self.encoder.open(member_count(batch, self.fields, raw) + bool(models), True)
                 self.key("line")
                 self.encoder.integer(first_line + sentences[first].line)
             else:
@@ -219,7 +229,10 @@ cdef class RecordWriter:
             if raw and not self.documents:
                 self.key("text")
                 self.span(sentences[first].source)
-            self.put_tokens(sentences[first].first, sentences[end - 1].end)
+            self.put_words(sentences[first].first, sentences[end - 1].end)
+            if models:
+                self.put_model(models[sentences[first].record])
+            self.put_layers(sentences[first].first, sentences[end - 1].end)
             if raw:
                 self.put_offsets(sentences + first, end - first)
             if batch.path_limit:
@@ -260,12 +273,23 @@ cdef class RecordWriter:
                 self.encoder.strings(field.text, values, GROUP)
         return self.encoder.strings(field.text, values, count % GROUP)
 
-    cdef int put_tokens(self, size_t first, size_t end) except -1:
-        cdef const Field* field
-        cdef size_t token, at
+    cdef int put_words(self, size_t first, size_t end) except -1:
         self.open_list("tokens", end - first)
         self.encoder.strings(self.batch.text.data, spans_in(self.batch.words) + first, end - first)
-        self.encoder.close(False)
+        return self.encoder.close(False)
+
+    cdef int put_model(self, str name) except -1:
+        self.key("model")
+        if name is None:
+            return self.encoder.null()
+        self.name.size = 0
+        encoded = name.encode("utf-8", "replace")
+        put(self.name, <const char*>encoded, len(encoded))
+        return self.encoder.string(self.name.data, self.name.size)
+
+    cdef int put_layers(self, size_t first, size_t end) except -1:
+        cdef const Field* field
+        cdef size_t token, at
         for at in range(self.fields.count):
             field = self.fields.items + at
             self.open_list(KEYS[field.kind], end - first)

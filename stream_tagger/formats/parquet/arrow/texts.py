@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from ....core.batch import Batch
 from ....text.tokeniser import Tokeniser
+from ...common.routing import Router, Routes
 from . import loops
 
 _STRINGS = (
@@ -99,6 +100,20 @@ def add_rows(batch: Batch, column: pa.Array, tokeniser: Tokeniser | None) -> Non
     assert tokeniser is not None
     for row, text in enumerate(column.to_pylist()):
         tokeniser.add_document(batch, text or b"", row, True)
+
+
+def add_routed_rows(
+    batch: Batch, column: pa.Array, router: Router, routes: Routes, languages: list[object]
+) -> None:
+    """Likewise, where a job has several models."""
+    if column.type == TOKEN_LISTS:
+        add_rows(batch, column, None)
+        for text, language in zip(as_paragraphs(column, " ").to_pylist(), languages, strict=True):
+            router.route_tokens(routes, text or b"", language)
+        return
+    batch.load(b"")
+    for row, (text, language) in enumerate(zip(column.to_pylist(), languages, strict=True)):
+        router.add_text(batch, routes, text or b"", language, row, True)
 
 
 def add_gold(batch: Batch, layer: str, lists: pa.Array) -> None:

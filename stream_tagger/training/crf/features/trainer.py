@@ -107,6 +107,7 @@ class FeatureTrainer:
                 message += f", {100 * score:.2f} on dev"
                 if score > best_score:
                     best, best_score = (snapshot, epoch), score
+                del snapshot  # it is large, and so will the next one be
             show_progress(message, 0.1 + 0.8 * (number + epoch / epochs) / runs)
         return best or (self.snapshot(), epochs)
 

@@ -13,6 +13,7 @@ from ..features.examples import NEVER_SEEN, Copies, Features, Variant, number_fe
 from .templates import JointTemplates
 
 _BLOCK = SHAPE["block"]
+_BLOCKS_AT_ONCE = 1 << 16
 _RARE = 30  # tokens, up to which a word may pass for a new one
 _MOST_COMBINATIONS = 1 << 20  # in training, to bound its memory
 
@@ -74,18 +75,22 @@ class JointExamples:
         blocks = np.frombuffer(data, np.float32).reshape(-1, 2, _BLOCK)[:, 0]
         place_of = np.zeros(len(blocks), np.int64)
         place_of[block_numbers] = np.arange(len(block_numbers))
-        cells = Table.of(blocks, least)
-        places = place_of[cells.rows]
+        of_words, of_combinations = [], []
+        for start in range(0, len(blocks), _BLOCKS_AT_ONCE):
+            cells = Table.of(blocks[start : start + _BLOCKS_AT_ONCE], least)
+            cells = replace(cells, rows=place_of[start + cells.rows])
+            is_word = cells.rows < self._first_combination
+            of_words.append(_by_feature(cells.where(is_word), self._word_blocks))
+            others = cells.where(~is_word).shifted(-self._first_combination)
+            of_combinations.append(_by_feature(others, self._combination_blocks))
+        return Table.stack(*of_words), Table.stack(*of_combinations)
 
-        def table(chosen: Array, first: int, row_blocks: int) -> Table:
-            rows, block = np.divmod(places[chosen] - first, row_blocks)
-            return Table(rows, block * _BLOCK + cells.columns[chosen], cells.values[chosen])
 
-        of_words = places < self._first_combination
-        return (
-            table(of_words, 0, self._word_blocks),
-            table(~of_words, self._first_combination, self._combination_blocks),
-        )
+def _by_feature(cells: Table, row_blocks: int) -> Table:
+    """From cells by their block's place. A large treebank has tens of millions of them."""
+    rows, block = np.divmod(cells.rows, row_blocks)
+    columns = block * _BLOCK + cells.columns
+    return Table(rows.astype(np.int32), columns.astype(np.int16), cells.values)
 
 
 def _with_new_words(copies: Copies) -> tuple[Copies, Array]:

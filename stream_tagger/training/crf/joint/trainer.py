@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,6 +49,7 @@ _MOST_COMBINATIONS = 30_000
 _DENSE_COST = 1 / 16  # of adding a cell of a dense row, beside one of a sparse row
 _DENSE_BYTES = 1 << 20
 _FOLDED_BYTES = 3 << 20
+_SORTED_PARTS = 16
 
 
 class JointTrainer(FeatureTrainer):
@@ -122,15 +124,15 @@ class JointTrainer(FeatureTrainer):
 
     def draft(self, snapshot: Snapshot) -> Draft:
         of_words, of_combinations = snapshot.weights
-        of_words = of_words.where(np.abs(of_words.values) >= _LEAST_WEIGHT)
+        is_kept = np.abs(of_words.values) >= _LEAST_WEIGHT
         sections = {
             **self._base.sections,
-            **self._word_rows(of_words),
+            **self._word_rows(of_words.where(is_kept)),
             **self._combination_rows(of_combinations),
             "transitions": self.stored_transitions(snapshot, self._forbidden),
         }
         sections |= self.folded(JointScorer, self._base.header, sections, _FOLDED_BYTES)
-        learned = {"weights": len(of_words.values), "parts": self._parts.own_count}
+        learned = {"weights": int(is_kept.sum()), "parts": self._parts.own_count}
         return replace(self._base, sections=sections, learned=learned)
 
     def _word_rows(self, weights: Table) -> dict[str, bytes]:
@@ -138,14 +140,13 @@ class JointTrainer(FeatureTrainer):
         sizes = np.bincount(weights.rows, minlength=len(self._examples.word_keys))
         savings = self._examples.word_counts * np.maximum(sizes - _DENSE_COST * self._width, 0)
         order = np.lexsort((-sizes, -savings))
-        rows = np.argsort(order)[weights.rows]
-        cells = Table.summed(rows, weights.columns, weights.values)
+        weights = replace(weights, rows=np.argsort(order).astype(np.int32)[weights.rows])
         dense_count = min(int(np.count_nonzero(savings)), _DENSE_BYTES // self._width)
-        dense = cells.where(cells.rows < dense_count).dense(dense_count, self._width)
+        dense = weights.where(weights.rows < dense_count).dense(dense_count, self._width)
         keys = self._examples.word_keys[order[: np.count_nonzero(sizes)]]
         return {
             "dense_rows": _as_bytes(dense, SHAPE["own_scale"]).tobytes(),
-            **keyed_lists("rows", keys, *_sparse_cells(cells.where(cells.rows >= dense_count))),
+            **keyed_lists("rows", keys, *_sparse_rows(weights, dense_count, len(order))),
         }
 
     def _combination_rows(self, weights: Table) -> dict[str, bytes]:
@@ -163,15 +164,25 @@ class JointTrainer(FeatureTrainer):
         }
 
 
+def _sparse_rows(weights: Table, first: int, end: int) -> tuple[Array, Array]:
+    """The cells of these rows, in order. Sorting them all at once would take too much memory."""
+    parts = []
+    for low, high in pairwise(np.linspace(first, end, _SORTED_PARTS + 1, dtype=np.int64).tolist()):
+        part = weights.where((low <= weights.rows) & (weights.rows < high))
+        parts.append(_sparse_cells(part.where(np.lexsort((part.columns, part.rows)))))
+    rows, cells = map(np.concatenate, zip(*parts, strict=True))
+    return rows, cells
+
+
 def _sparse_cells(weights: Table) -> tuple[Array, Array]:
     """Their rows, and a weight and its column in each int16. A large weight takes two cells."""
     largest = (1 << 15 - SHAPE["column_bits"]) - 1
-    whole = np.rint(weights.values * SHAPE["context_scale"]).astype(np.int64)
+    whole = np.rint(weights.values * SHAPE["context_scale"]).astype(np.int16)
     first = np.clip(whole, -largest, largest)
     halves = np.stack([first, np.clip(whole - first, -largest, largest)], axis=1)
-    cells, half = np.nonzero(halves)
-    packed = halves[cells, half] << SHAPE["column_bits"] | weights.columns[cells]
-    return weights.rows[cells], packed.astype(np.int16)
+    packed = halves << SHAPE["column_bits"] | weights.columns.astype(np.int16)[:, None]
+    is_used = halves != 0
+    return np.broadcast_to(weights.rows[:, None], halves.shape)[is_used], packed[is_used]
 
 
 def _as_bytes(nats: Array, scale: int) -> Array:

@@ -1,0 +1,1 @@
+"""Guesses which model a document is for, from nothing but the models' own words."""

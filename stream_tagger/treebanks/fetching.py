@@ -1,0 +1,81 @@
+"""Downloads a treebank's pinned files, and keeps those that have the right hash."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from shlex import quote
+
+from .._errors import InputError, StreamTaggerError, reason
+from ..model.treebanks import Treebank
+from ..storage.compression import decompressed
+from ..storage.download import Download
+from ..training.corpus.data import ShowProgress
+from .parts import Parts, blob_hash
+from .store import downloads_of, store
+
+HOST = "https://raw.githubusercontent.com/UniversalDependencies"
+_PIECE = 1 << 18
+_LARGEST = 400 << 20  # a file is held in memory until it is checked; the host allows 100 MB
+
+
+def address_of(name: str, treebank: Treebank, mirror: str | None) -> str:
+    base, mark, query = (mirror or HOST).partition("?")
+    return f"{base.rstrip('/')}/{treebank.repository}/{treebank.commit}/{name}{mark}{query}"
+
+
+def not_yet_fetched(treebank: Treebank) -> list[str]:
+    """A kept file is checked each time, since the catalogue or the disk may have changed it."""
+
+    def is_kept(name: str) -> bool:
+        with suppress(OSError), open(os.path.join(downloads_of(treebank), name), "rb") as file:
+            return blob_hash(file.read()) == treebank.files[name]
+        return False
+
+    return [name for name in treebank.files if not is_kept(name)]
+
+
+def fetch(
+    names: list[str], treebank: Treebank, mirror: str | None, show_progress: ShowProgress
+) -> Parts:
+    for number, name in enumerate(names):
+        address, data = address_of(name, treebank, mirror), bytearray()
+        try:
+            for piece in _pieces(address, is_named_by_user=mirror is not None):
+                data += piece
+                if len(data) > _LARGEST:
+                    raise OSError(0, "the answer is far too long to be the file")
+                show_progress(f"fetching {name}: {len(data) / 1e6:.1f} MB", number / len(names))
+            _check(data, treebank.files[name])
+        except (OSError, InputError) as error:
+            cause = reason(error) if isinstance(error, OSError) else error.cause
+            raise _failure(f"{address}: {cause}", treebank, mirror) from error
+        store(os.path.join(downloads_of(treebank), name), data)
+    return Parts(downloads_of(treebank), treebank.files)
+
+
+def _pieces(address: str, is_named_by_user: bool) -> Iterator[bytes]:
+    """The user's headers may hold a token that is meant for another server."""
+    with Download(address, sends_configured_headers=is_named_by_user) as download:
+        pieces = iter(lambda: download.read(_PIECE), b"")
+        yield from decompressed(pieces, "")[1]  # a proxy may compress it unasked
+
+
+def _check(data: bytearray, wanted: str) -> None:
+    if (found := blob_hash(data)) == wanted:
+        return
+    if data[:4096].lstrip().startswith(b"<"):
+        cause = "the answer is a web page, such as a network's login page"
+    else:
+        cause = f"the {len(data):,} bytes that came are cut short, or of another file"
+    raise OSError(0, f"{cause}, and is not used (its hash is {found}, and not {wanted})")
+
+
+def _failure(message: str, treebank: Treebank, mirror: str | None) -> StreamTaggerError:
+    error = StreamTaggerError(message)
+    addresses = "".join(f"\n  {address_of(name, treebank, mirror)}" for name in treebank.files)
+    error.add_note(
+        "The same command continues from here. Without a network, get these files elsewhere:"
+        f"{addresses}\nPut them in FOLDER/{treebank.repository}/, or unpack a release of Universal "
+        f"Dependencies there, and run:\n  stream-tag install {quote(treebank.name)} --from FOLDER"
+    )
+    return error

@@ -1,0 +1,65 @@
+"""Finds a treebank in a folder that holds an unpacked release."""
+
+import os
+from glob import escape, glob
+
+from .._errors import StreamTaggerError, reason
+from ..model.treebanks import Treebank
+from .parts import PART, Parts, blob_hash, named
+
+
+def paths_in(place: str, treebank: Treebank) -> list[str]:
+    """The place may also be the treebank's own folder, or the one above an unpacked release."""
+    start = next(iter(treebank.files)).partition("-ud-")[0]
+    for folder in (treebank.repository, "", f"*/{treebank.repository}"):
+        paths = sorted(glob(os.path.join(escape(place), folder, f"{start}-ud-*")))
+        if paths := [path for path in paths if PART.fullmatch(os.path.basename(path))]:
+            if len(folders := sorted(set(map(os.path.dirname, paths)))) > 1:
+                raise StreamTaggerError(f"--from: choose one of {', '.join(folders)}")
+            return paths
+    return []
+
+
+def parts_in(place: str, treebank: Treebank) -> Parts:
+    if not os.path.isdir(place):
+        cause = "unpack it first" if os.path.exists(place) else "there is no such folder"
+        raise StreamTaggerError(f"{place}: --from takes a folder or a URL; {cause}")
+    paths = paths_in(place, treebank)
+    folder = os.path.dirname(paths[0]) if paths else os.path.join(place, treebank.repository)
+    names = _without_repeats(list(map(os.path.basename, paths)))
+    hashes = {name: _checked_hash(os.path.join(folder, name), treebank) for name in names}
+    if missing := _missing(hashes, treebank):
+        raise StreamTaggerError(f"{folder}: cannot find {', '.join(missing)}")
+    return Parts(folder, hashes)
+
+
+def _without_repeats(names: list[str]) -> list[str]:
+    """A joined train part holds all that its pieces do."""
+    train = named("train", names)
+    joined = [name for name in train if name.endswith("-train.conllu")]
+    return [*(joined or train), *named("dev", names), *named("test", names)]
+
+
+def _missing(hashes: dict[str, str], treebank: Treebank) -> list[str]:
+    """Another release may have other pieces, but the pinned one's must all be there."""
+    missing = []
+    for part in ("train", "test"):
+        if all(hashes[name] == treebank.files.get(name) for name in named(part, hashes)):
+            missing += [name for name in named(part, treebank.files) if name not in hashes]
+    return missing
+
+
+def _checked_hash(path: str, treebank: Treebank) -> str:
+    """Only its shape shows that a file which is not the pinned one is whole."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read()
+    except OSError as error:
+        raise StreamTaggerError(f"{path}: cannot read: {reason(error)}") from error
+    if (found := blob_hash(data)) != treebank.files.get(os.path.basename(path)):
+        if data[:4096].lstrip().startswith(b"<"):
+            raise StreamTaggerError(f"{path}:1: this is a web page, and no treebank; get it again")
+        if not data.endswith(b"\n"):
+            line = data.count(b"\n") + 1
+            raise StreamTaggerError(f"{path}:{line}: the file is cut short; get it again")
+    return found
