@@ -4,7 +4,19 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import accuracy, awkward, languages, layers, learning, profile, scale, scripts, speed
+from . import (
+    accuracy,
+    awkward,
+    install,
+    languages,
+    layers,
+    learning,
+    mixed,
+    profile,
+    scale,
+    scripts,
+    speed,
+)
 
 PARTS = {
     "speed": speed,
@@ -16,6 +28,8 @@ PARTS = {
     "languages": languages,
     "scripts": scripts,
     "learning": learning,
+    "install": install,
+    "mixed": mixed,
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

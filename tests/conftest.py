@@ -14,6 +14,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_installed_models(tmp_path_factory):
+    """The tests must not see or touch the user's own."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("STREAM_TAGGER_MODELS", str(tmp_path_factory.mktemp("installed")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def tagger():
     return Tagger.load()

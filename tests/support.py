@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import shutil
 import subprocess
 import sys
 import time
@@ -68,6 +69,17 @@ def held(text, hold, *words, **options):
         finally:
             hold.unlink()
         process.said = process.communicate(timeout=120)[1].decode()
+
+
+def with_private_mounts(script, *words, command=COMMAND):
+    """Runs a shell script, in which "$@" is the command, where it may mount what it likes."""
+    unshare = ["unshare", "--map-root-user", "--mount"]
+    if (
+        not shutil.which("unshare")
+        or subprocess.run([*unshare, "true"], capture_output=True).returncode
+    ):
+        pytest.skip("this system has no mount namespaces")
+    return run(*words, command=[*unshare, "sh", "-ec", script, "sh", *command])
 
 
 def evaluate(*words, **options):

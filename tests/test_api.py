@@ -17,7 +17,14 @@ SENTENCES = [line.split() for line in made_up_text(3000).splitlines()]
 
 
 def test_the_public_names():
-    assert dir(stream_tagger) == ["StreamTaggerError", "Tagger", "Token", "tag_files", "train"]
+    assert dir(stream_tagger) == [
+        "StreamTaggerError",
+        "Tagger",
+        "Token",
+        "install",
+        "tag_files",
+        "train",
+    ]
 
 
 def test_every_way_agrees_with_the_command(tagger):

@@ -29,7 +29,7 @@ from stream_tagger.formats.common.base import Chunk
 from stream_tagger.formats.parquet.chunks import Rows, packed
 from stream_tagger.formats.parquet.file.loops import RowLengths, longest_value
 from stream_tagger.formats.parquet.format import Parquet
-from stream_tagger.formats.registry import INPUT_FORMATS, OUTPUT_FORMATS
+from stream_tagger.formats.registry import FORMATS, INPUT_FORMATS, OUTPUT_FORMATS
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
 from stream_tagger.pipeline.common.options import JobOptions
@@ -165,6 +165,10 @@ def test_scanners(format, tmp_path):
         (layered, JobOptions(on_error="replace", nbest=2, confidence=True, lexicon=str(lexicon))),
         (layered, JobOptions(on_error="skip", fields="lemma,feats", tag_column=3, lemma_column=2)),
     ]
+    if FORMATS[format].has_records:
+        for more in ({}, {"nbest": 2, "confidence": True}):
+            routed = JobOptions(models=("en-upos,it",), on_error="replace", **more)
+            settings.append((routed.load_model(), routed))
     written = 0
     for turn in range(ROUNDS):
         if turn % 100 == 0:  # new buffers are small, so an overrun soon leaves them

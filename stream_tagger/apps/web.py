@@ -43,7 +43,9 @@ def create_app(taggers: Mapping[str, Tagger], max_bytes: int, own_names: Set[str
 
     @app.get("/api/models")
     def models() -> Response:
-        return jsonify(models=list(taggers))
+        cards = {name: tagger._model.header.get("card", {}) for name, tagger in taggers.items()}
+        languages = {name: card.get("language") for name, card in cards.items()}
+        return jsonify(models=list(taggers), languages=languages)
 
     def asked() -> tuple[str, str]:
         """The model's name, and the text."""

@@ -60,7 +60,7 @@ class Installation:
             return None
         made_of = model.header.get(_MADE_OF, {})
         # A model from a folder stands when that has gone, since there may be no network.
-        files = self.treebank.files if self._mirror else made_of.get("files")
+        files = self.treebank.files if self._mirror else made_of.get("files", {})
         if self._folder and unpacked.paths_in(self._folder, self.treebank):
             files = self._unpacked.hashes
         return model if made_of == self._made_of(files) else None
@@ -91,7 +91,9 @@ class Installation:
         return recipe.fingerprint(self._options)
 
     def _made_of(self, files: dict[str, str]) -> dict[str, object]:
-        return {"catalogue": self.treebank.files, "files": files, "options": self._fingerprint}
+        """In order, so that the same files give the same model from any source."""
+        pinned, used = (dict(sorted(hashes.items())) for hashes in (self.treebank.files, files))
+        return {"catalogue": pinned, "files": used, "options": self._fingerprint}
 
     def _announce(self) -> None:
         treebank = self.treebank

@@ -4,12 +4,13 @@ import http.client
 import json
 import math
 import re
+import shutil
 import sys
 from itertools import combinations, starmap
 
 import pytest
 from servers import running
-from support import GOLD, MARKUP, run, start
+from support import GOLD, MARKUP, ROOT, run, start
 
 pytestmark = pytest.mark.system
 
@@ -72,6 +73,22 @@ def test_the_legend_and_the_download(page, port):
     words = "--model", "en", "--input-format", "jsonl", "--output-format", "conllu"
     assert download.value.suggested_filename == "tagged.conllu"
     assert download.value.path().read_text() == run(*words, stdin=json.dumps({"text": text})).out
+
+
+def test_the_page_names_the_languages_and_offers_installed_models(page, tmp_path, monkeypatch):
+    from playwright.sync_api import expect
+
+    shutil.copy(ROOT / "models/it.model", tmp_path / "it-isdt.model")
+    shutil.copy(ROOT / "tests/release-1/hmm.model", tmp_path / "mine.model")
+    monkeypatch.setenv("STREAM_TAGGER_MODELS", str(tmp_path))
+    with running("serve", "--port", 0) as process:
+        page.goto(re.search(r"http://\S+", process.stderr.readline().decode())[0])
+        options = page.locator("option")
+        expect(options.first).to_have_text("English (en-upos)")
+        assert options.all_inner_texts()[-3:] == ["Portuguese (pt)", "Italian (it-isdt)", "mine"]
+        page.get_by_label("Model").select_option("it-isdt")
+        page.get_by_label("Text").fill("Le case")
+        expect(page.locator(".lemma")).to_have_text(["il", "casa"])
 
 
 def post(port, body, address="127.0.0.1", **headers):

@@ -12,7 +12,6 @@ import time
 import psutil
 import pytest
 from support import (
-    COMMAND,
     gone,
     held,
     made_up_text,
@@ -23,6 +22,7 @@ from support import (
     stats_of,
     statuses,
     wait_until,
+    with_private_mounts,
     write,
 )
 
@@ -143,17 +143,6 @@ def test_a_file_size_limit(long_job, tmp_path):
 
     assert "cannot write" in run(*long_job.words, "-o", tmp_path, status=1, preexec_fn=limit).err
     finish(long_job, tmp_path)
-
-
-def with_private_mounts(script, *words):
-    """Runs a shell script, in which "$@" is the command, where it may mount what it likes."""
-    unshare = ["unshare", "--map-root-user", "--mount"]
-    if (
-        not shutil.which("unshare")
-        or subprocess.run([*unshare, "true"], capture_output=True).returncode
-    ):
-        pytest.skip("this system has no mount namespaces")
-    return run(*words, command=[*unshare, "sh", "-ec", script, "sh", *COMMAND])
 
 
 @pytest.mark.parametrize(

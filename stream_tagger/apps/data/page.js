@@ -83,6 +83,7 @@ function show(tokens, message, failed) {
   for (const token of tokens) {
     (sentences[token.sentence] ??= make("div", "sentence")).append(card(token, colours.get(token.tag)));
   }
+  for (const sentence of sentences) sentence.dir = "auto";
   result.replaceChildren(...sentences);
   legend.replaceChildren(...legendOf(colours));
   download.disabled = !tokens.length;
@@ -125,8 +126,8 @@ form.addEventListener("input", () => {
 });
 download.addEventListener("click", () => save().catch((error) => show([], error.message, true)));
 ask("api/models").then((response) => response.json()).then(
-  ({ models }) => {
-    model.append(...models.map((name) => new Option(name, name)));
+  ({ models, languages }) => {
+    model.append(...models.map((name) => new Option(languages[name] ? `${languages[name]} (${name})` : name, name)));
     tag();
   },
   (error) => show([], error.message, true),

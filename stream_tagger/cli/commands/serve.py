@@ -1,14 +1,14 @@
 """stream-tag serve"""
 
 import ipaddress
-import os
 import socket
+from functools import cached_property
 
 from ... import Tagger
 from ..._errors import StreamTaggerError, UsageError, import_extra, reason
 from ..._log import log
 from ..._options import size
-from ...model.catalogue import DEFAULT_MODEL, bundled_names, path_of
+from ...model import catalogue
 from ...storage.guard import Files
 from ..common.arguments import Parser
 from ..common.command import Command
@@ -25,7 +25,7 @@ def parser() -> Parser:
         "--model",
         action="append",
         metavar="NAME_OR_PATH",
-        help="a model to offer; repeatable (default: the bundled ones)",
+        help="a model to offer; repeatable (default: the bundled and the installed ones)",
     )
     parser.add_argument("--host", default="127.0.0.1", help="to listen on (default: 127.0.0.1)")
     parser.add_argument("--port", type=int, default=8000, help="0 picks a free one (default: 8000)")
@@ -36,18 +36,23 @@ def parser() -> Parser:
 
 
 class ServeCommand(Command):
+    @cached_property
+    def _models(self) -> list[str]:
+        if self.arguments.model:
+            return list(self.arguments.model)
+        installed = map(catalogue.installed_path, catalogue.installed_cards())
+        return [catalogue.DEFAULT_MODEL, *catalogue.bundled_names(), *installed]
+
     def files(self) -> Files:
-        return Files(read=list(map(path_of, self.arguments.model or bundled_names())))
+        return Files(read=list(map(catalogue.path_of, self._models)))
 
     def run(self) -> int:
         arguments = self.arguments
         waitress, _ = import_extra("waitress", "web"), import_extra("flask", "web")
         from ...apps.web import create_app
 
-        paths = dict.fromkeys(arguments.model or [DEFAULT_MODEL, *bundled_names()])
-        taggers = {
-            os.path.basename(path).removesuffix(".model"): Tagger.load(path) for path in paths
-        }
+        paths = dict.fromkeys(self._models)
+        taggers = {catalogue.stem_of(path): Tagger.load(path) for path in paths}
         if len(taggers) < len(paths):
             raise UsageError("two models have the same file name; rename one")
         if not 0 <= arguments.port < 1 << 16:

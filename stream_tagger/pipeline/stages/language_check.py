@@ -16,6 +16,7 @@ _SAMPLE = 200  # tokens of a chunk
 _COMMONEST = 200  # a language's own text is about two fifths these, and another's a tenth
 _MANY_UNKNOWN, _FEW_COMMON = 0.3, 0.15
 _ENOUGH_FOR_A_COMMON_ONE = 6  # words
+_FOREIGN_WORTH_A_WARNING = 0.001  # of the documents; any large corpus has a few quotations
 _LANGUAGES_NAMED = 5
 
 
@@ -66,7 +67,8 @@ class ForeignDocuments:
 
 
 def foreign_warning(counts: Counts) -> str | None:
-    if not (foreign := counts.total("foreign_documents")):
+    foreign = counts.total("foreign_documents")
+    if not foreign or foreign < _FOREIGN_WORTH_A_WARNING * counts.total("documents"):
         return None
     return (
         f"{_share(foreign, counts)} plainly in another language than the model's, and so "

@@ -21,14 +21,14 @@ cdef enum:
     LEAST_PASSAGES = 4  # and more of a long text, which may have parts in another language
     PASSAGES_FOR_ONE_MORE = 16
     STRIDE = 2654435761  # a prime, so that steps of it reach every passage once
-    MEMO_SLOTS = 1 << 15
+    MEMO_SLOTS = 1 << 17
     LEAST_WORDS = 8  # to call a text foreign
 
 cdef enum:
     FURTHEST_BEHIND = 12 * BIT  # that one word can put a language
     CLEAR_LEAD = 40 * BIT
     DOUBT = 4 * BIT  # of which a short text gets the benefit
-    SPREAD = 5 * BIT  # twice that of one word's fit
+    SPREAD = 3 * BIT  # a little more than the standard deviation of one word's fit
 
 cdef double MOSTLY_KNOWN = 0.85  # of a document's tokens; no other language comes near
 
@@ -48,7 +48,8 @@ cdef class Guesser:
     cdef list profiles
     cdef size_t count, words, best
     cdef Buffer stands_alone  # u8, for each script
-    cdef Buffer memo_keys, memo_votes
+    cdef Buffer memo  # for each slot, a word's u64 key and a Vote for each language
+    cdef size_t slot_size
     cdef Buffer scores, totals  # Score, for each language: of a word, and of the text so far
     cdef Buffer text
 
@@ -60,9 +61,9 @@ cdef class Guesser:
                 self.stands_alone.data[<size_t>(script % SCRIPTS)] = True
         self.profiles = [Profile(found, self.stands_alone) for found in word_lists]
         self.count = len(self.profiles)
-        self.memo_keys, self.memo_votes, self.scores, self.totals = (Buffer() for _ in range(4))
-        self.memo_keys.zeroed(MEMO_SLOTS * sizeof(u64))
-        self.memo_votes.zeroed(MEMO_SLOTS * self.count * sizeof(Vote))
+        self.memo, self.scores, self.totals = Buffer(), Buffer(), Buffer()
+        self.slot_size = sizeof(u64) * (1 + (self.count + 1) // 2)
+        self.memo.zeroed(MEMO_SLOTS * self.slot_size)
         self.scores.zeroed(self.count * sizeof(Score))
         self.totals.zeroed(self.count * sizeof(Score))
 
@@ -82,7 +83,7 @@ cdef class Guesser:
             put(self.text, batch.text.data + word.start, word.end - word.start)
             put_byte(self.text, c" ")
         self.read()
-        return self.words >= LEAST_WORDS and self.surplus() < -SPREAD * sqrt(self.words)
+        return self.words >= LEAST_WORDS and self.surplus() < -1.5 * SPREAD * sqrt(self.words)
 
     cdef int read(self) except -1:
         cdef size_t passages = (self.text.size + PASSAGE - 1) // PASSAGE, number
@@ -92,10 +93,14 @@ cdef class Guesser:
         self.words = self.best = 0
         for number in range(min(passages, MOST_PASSAGES)):
             self.read_passage((passages // 2 + number * <size_t>STRIDE) % passages * PASSAGE)
-            if self.find_best() >= CLEAR_LEAD and number + 1 >= least and self.words >= LEAST_WORDS and (
-                    abs(self.surplus()) > SPREAD * sqrt(self.words) + DOUBT):
+            if self.find_best() >= CLEAR_LEAD and number + 1 >= least and self.is_settled():
                 break
         return 0
+
+    cdef bint is_settled(self) noexcept:
+        """To leave a text untagged takes more certainty than to tag it."""
+        cdef double spread = SPREAD * sqrt(self.words)
+        return self.words >= LEAST_WORDS and not -2 * spread <= self.surplus() <= spread
 
     cdef int read_passage(self, size_t start) except -1:
         """The words that start in it."""
@@ -129,12 +134,11 @@ cdef class Guesser:
 
     cdef const Vote* votes_of(self, const u8* word, size_t size) except NULL:
         cdef u64 key = key_of(word, size).hash | 1
-        cdef size_t slot = (key >> 1) % MEMO_SLOTS
-        cdef Vote* votes = <Vote*>self.memo_votes.data + slot * self.count
-        if (<u64*>self.memo_keys.data)[slot] != key:
-            self.vote(word, size, votes)
-            (<u64*>self.memo_keys.data)[slot] = key
-        return votes
+        cdef u64* slot = <u64*>(self.memo.data + (key >> 1) % MEMO_SLOTS * self.slot_size)
+        if slot[0] != key:
+            self.vote(word, size, <Vote*>(slot + 1))
+            slot[0] = key
+        return <Vote*>(slot + 1)
 
     cdef int vote(self, const u8* word, size_t size, Vote* votes) except -1:
         """A word with a capital may be a name, and so says less against a language."""

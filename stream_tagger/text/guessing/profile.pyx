@@ -6,14 +6,14 @@ word is spelled by a trigram model of the letters in those.
 cimport cython
 from libc.string cimport memcpy
 
-from ...core.base cimport Span, i64, mix, u32
+from ...core.base cimport Span, i64, u32
 from ...core.characters cimport character, first_point, is_upper, next_point
 from ...core.memory cimport extend, put
 from ...core.words cimport find
 from .letter_runs cimport SCRIPTS, next_run
 
 cdef enum:
-    SLOTS = 1 << 17
+    SLOT_BITS = 16
     EDGE = 0  # stands before and after a word's letters
     MOST_FIT = 2 * BIT  # of one word: related languages share many, so one against says more
     MOST_NEW_FIT = BIT  # and they spell alike
@@ -64,7 +64,7 @@ cdef class Profile:
         self.shares, self.script_shares, self.counts = Buffer(), Buffer(), Buffer()
         self.plain, self.lower = Buffer(), Buffer()
         self.script_shares.zeroed(SCRIPTS * sizeof(float))
-        self.counts.zeroed(SLOTS * sizeof(u16))
+        self.counts.zeroed(sizeof(u16) << SLOT_BITS)
         for rank, word in enumerate(words):
             text.size = 0
             put(text, <const char*>word, len(word))
@@ -106,7 +106,7 @@ cdef class Profile:
         return 0
 
     cdef u16* count_of(self, u64 letters) noexcept nogil:
-        return <u16*>self.counts.data + mix(mix(letters)) % SLOTS
+        return <u16*>self.counts.data + (letters * 0x9E3779B97F4A7C15ULL >> 64 - SLOT_BITS)
 
     cdef Score score(self) noexcept nogil:
         """Of the word in hand."""

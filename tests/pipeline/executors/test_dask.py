@@ -7,6 +7,7 @@ from contextlib import ExitStack
 
 import pyarrow.parquet as pq
 import pytest
+from languages import documents, jsonl
 from servers import free_port, listening, running, server
 from support import GOLD, ROOT, made_up_text, outputs, read, run, stats_of, wait_until, write
 
@@ -95,6 +96,17 @@ def halting(tmp_path):
 
 def chunks_begun(cluster, level):
     return [line for line in read(cluster.root / "chunks").splitlines() if line.startswith(level)]
+
+
+def test_workers_need_no_installed_models(cluster, tmp_path):
+    cluster.worker(threads=2)
+    shutil.copy(ROOT / "models/it.model", write(tmp_path / "installed/it-isdt.model", ""))
+    here = {"env": {**os.environ, "STREAM_TAGGER_MODELS": str(tmp_path / "installed")}}
+    source = write(tmp_path / "a.jsonl", jsonl(documents(20, ["it", "en", "de"])))
+    for words in (("--model", "it-isdt"), ("--models", "en,it-isdt")):
+        run(source, tmp_path / "alone", *words, **here)
+        cluster.run(source, tmp_path / "out", *words, **here)
+        assert outputs(tmp_path / "out") == outputs(tmp_path / "alone")
 
 
 def test_a_worker_is_killed(cluster, long_job, tmp_path):

@@ -1,6 +1,7 @@
 """Turns training sentences into what the joint learner reads."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -75,22 +76,40 @@ class JointExamples:
         blocks = np.frombuffer(data, np.float32).reshape(-1, 2, _BLOCK)[:, 0]
         place_of = np.zeros(len(blocks), np.int64)
         place_of[block_numbers] = np.arange(len(block_numbers))
-        of_words, of_combinations = [], []
-        for start in range(0, len(blocks), _BLOCKS_AT_ONCE):
-            cells = Table.of(blocks[start : start + _BLOCKS_AT_ONCE], least)
-            cells = replace(cells, rows=place_of[start + cells.rows])
-            is_word = cells.rows < self._first_combination
-            of_words.append(_by_feature(cells.where(is_word), self._word_blocks))
-            others = cells.where(~is_word).shifted(-self._first_combination)
-            of_combinations.append(_by_feature(others, self._combination_blocks))
-        return Table.stack(*of_words), Table.stack(*of_combinations)
+
+        def parts(of_words: bool) -> Iterator[Table]:
+            chosen = np.flatnonzero((place_of < self._first_combination) == of_words)
+            first = 0 if of_words else self._first_combination
+            for numbers in np.array_split(chosen, len(chosen) // _BLOCKS_AT_ONCE + 1):
+                cells = Table.of(blocks[numbers], least)
+                yield _by_feature(
+                    replace(cells, rows=place_of[numbers[cells.rows]] - first),
+                    self._word_blocks if of_words else self._combination_blocks,
+                )
+
+        return _joined(parts(True), blocks.size), _joined(parts(False), blocks.size)
 
 
 def _by_feature(cells: Table, row_blocks: int) -> Table:
-    """From cells by their block's place. A large treebank has tens of millions of them."""
+    """From cells by their block's place."""
     rows, block = np.divmod(cells.rows, row_blocks)
-    columns = block * _BLOCK + cells.columns
-    return Table(rows.astype(np.int32), columns.astype(np.int16), cells.values)
+    return Table(rows, block * _BLOCK + cells.columns, cells.values)
+
+
+def _joined(parts: Iterator[Table], most: int) -> Table:
+    """In small types, and without a second copy: a large treebank has tens of millions of cells."""
+    rows, columns, values = (np.empty(most, type) for type in (np.int32, np.int16, np.float32))
+    end = 0
+    for part in parts:
+        start, end = end, end + len(part.rows)
+        rows[start:end], columns[start:end], values[start:end] = (
+            part.rows,
+            part.columns,
+            part.values,
+        )
+    for array in (rows, columns, values):
+        array.resize(end, refcheck=False)
+    return Table(rows, columns, values)
 
 
 def _with_new_words(copies: Copies) -> tuple[Copies, Array]:
