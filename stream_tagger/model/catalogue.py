@@ -39,6 +39,12 @@ def installed_folder() -> str:
     return os.path.join(data, "stream-tagger", "models")
 
 
+def fix_installed_folder() -> None:
+    """So that a relative path keeps its meaning when the working folder changes."""
+    if os.environ.get(FOLDER_VARIABLE):
+        os.environ[FOLDER_VARIABLE] = installed_folder()
+
+
 def _names_in(folder: str) -> list[str]:
     files = (name for name in os.listdir(folder) if not name.startswith("."))
     return sorted(name.removesuffix(_SUFFIX) for name in files if name.endswith(_SUFFIX))

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from shlex import quote
 
 from .._errors import InputError, StreamTaggerError, reason
 from ..model.treebanks import Treebank
@@ -71,11 +70,13 @@ def _check(data: bytearray, wanted: str) -> None:
 
 
 def _failure(message: str, treebank: Treebank, mirror: str | None) -> StreamTaggerError:
-    error = StreamTaggerError(message)
-    addresses = "".join(f"\n  {address_of(name, treebank, mirror)}" for name in treebank.files)
+    name = treebank.code if treebank.default else treebank.name
+    error = StreamTaggerError(
+        f"{message}; try again, or without a network: stream-tag install {name} --from FOLDER"
+    )
+    addresses = "".join(f"\n  {address_of(file, treebank, mirror)}" for file in treebank.files)
     error.add_note(
-        "The same command continues from here. Without a network, get these files elsewhere:"
-        f"{addresses}\nPut them in FOLDER/{treebank.repository}/, or unpack a release of Universal "
-        f"Dependencies there, and run:\n  stream-tag install {quote(treebank.name)} --from FOLDER"
+        "FOLDER is an unpacked release of Universal Dependencies, or has these files in "
+        f"{treebank.repository}/:{addresses}"
     )
     return error

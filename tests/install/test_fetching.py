@@ -63,9 +63,8 @@ def test_without_a_network_the_error_gives_the_addresses_and_the_way_round(host,
     entry = json.loads(host.catalogue.read_text())[0]
     for name in entry["files"]:
         assert f"\n  {nowhere}/UD_German-GSD/{entry['commit']}/{name}\n" in said
-    last = said.splitlines()[-1].split()
-    assert last == ["stream-tag", "install", "de-gsd", "--from", "FOLDER"]
-    host.run(*last[1:-1], release, "--epochs", 1)
+    assert "stream-tag install de --from FOLDER\n" in said
+    host.run(*INSTALL, "--from", release)
 
 
 @pytest.mark.parametrize("variable", ["http_proxy", "ALL_PROXY"])

@@ -176,7 +176,9 @@ def test_names_keep_their_meaning(host, folder, tmp_path):
     assert "already" in host.run("install", "de", "--epochs", 1, cwd=tmp_path).err
 
 
-def test_a_job_file_may_install_what_it_tags_with(host, tmp_path):
+def test_a_job_file_may_install_what_it_tags_with(host, tmp_path, monkeypatch):
+    monkeypatch.chdir(write(tmp_path / "elsewhere/note", "").parent)
+    monkeypatch.setenv("STREAM_TAGGER_MODELS", "relative")
     write(tmp_path / "in/a.txt", TEXT)
     steps = """[[step]]\ncommand = "install"\ninputs = ["de"]\nepochs = 1
         [[step]]\ninputs = ["in"]\noutput = "out"\nmodel = "de"\n"""
@@ -185,7 +187,7 @@ def test_a_job_file_may_install_what_it_tags_with(host, tmp_path):
     assert not host.requests
     host.run("run", job)
     assert b"/VERB" in outputs(tmp_path / "out")["a.txt"]
-    assert "1 skipped" in host.run("run", job).err
+    assert "1 skipped" in host.run("run", job).err and os.path.exists("relative/de-gsd.model")
 
 
 def test_a_real_treebank_from_python(folder):

@@ -174,13 +174,14 @@ def test_a_skipped_line_shifts_no_records_model():
         (("a.jsonl", *FOUR, "--output-format", "vertical"), "no room for --models", 2),
         (("a.txt", *FOUR), "a.txt: --models takes records", 2),
         (("-", *FOUR), "--models takes records", 1),
+        (("a.jsonl", *FOUR, "--language-field", "id"), 'a.jsonl:1: field "id" names no', 1),
         (("a.tsv", *FOUR, "--language-field", "l"), 'a.tsv:1: no column is headed "l"', 1),
         (("a.parquet", *FOUR, "--language-field", "l"), 'a.parquet: no column "l"', 1),
     ],
 )
 def test_refusals(tmp_path, words, cause, status):
     text = SENTENCES["en"][0]
-    write(tmp_path / "a.jsonl", jsonl([{"text": text}]))
+    write(tmp_path / "a.jsonl", jsonl([{"id": 1, "text": text}]))
     write(tmp_path / "a.txt", text)
     write(tmp_path / "a.tsv", f"id\ttext\n1\t{text}\n")
     pq.write_table(pa.table({"text": [text]}), tmp_path / "a.parquet")
@@ -256,6 +257,17 @@ def test_replacing_one_of_the_models_redoes_the_shards(tmp_path):
     found.append(status("it-upos", "--language-field", "lang"))
     assert found == ["tagged", "skipped", "tagged", "tagged"]
     assert "is an input" in run(source, "--models", f"it={model}", "--stats", model, status=2).err
+
+
+def test_a_model_that_is_replaced_during_a_job_is_not_used(tmp_path):
+    records = [*documents(9, ["en"]), {"text": "HALT"}, *documents(9, ["it"])]
+    source, model = write(tmp_path / "a.jsonl", jsonl(records)), tmp_path / "my.model"
+    shutil.copy(ROOT / "models/it.model", model)
+    words = source, tmp_path / "out", "--models", f"en,it={model}", "--chunk-bytes", "1K"
+    with held("HALT", tmp_path / "hold", *words, "--workers", 1, "--on-error", "skip") as process:
+        os.replace(shutil.copy(ROOT / "models/it-upos.model", tmp_path / "new"), model)
+    assert process.returncode == 1 and "replaced while it was in use" in process.said
+    assert not outputs(tmp_path / "out")
 
 
 @pytest.mark.system

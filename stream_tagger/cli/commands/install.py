@@ -19,7 +19,7 @@ from ..common.arguments import Parser
 from ..common.cards import raw_text_figures
 from ..common.command import Command, IsMade
 from ..common.outcome import FAILED
-from ..common.progress import Display, duration
+from ..common.progress import TRAINING_SETTLED, Display, duration
 from .train import training_options
 
 
@@ -103,7 +103,7 @@ class InstallCommand(Command):
 
 @contextmanager
 def _stage() -> Iterator[ShowProgress]:
-    with Display() as display:
+    with Display(estimates_from=TRAINING_SETTLED) as display:
         yield display.show
 
 

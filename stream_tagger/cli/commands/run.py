@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 from ..._escaping import visible
 from ..._log import log
+from ...model import catalogue
 from ...pipeline.common.options import JobOptions
 from ...storage.guard import Files, refuse_losses
 from ...storage.locations import absolute, canonical
@@ -44,6 +45,7 @@ def parser() -> Parser:
 class RunCommand(Command):
     @cached_property
     def _steps(self) -> list[Step]:
+        catalogue.fix_installed_folder()  # the steps run in the job file's folder
         given = {name: getattr(self.arguments, name) for name in _OVERRIDES}
         overrides = {name: value for name, value in given.items() if value is not None}
         return read_steps(self.arguments.job, overrides)

@@ -16,7 +16,7 @@ from ...training.trainer import check_output, files_of, train_to_file
 from ..common.arguments import Arguments, Parser, given, options_from
 from ..common.cards import raw_text_figures
 from ..common.command import Command, IsMade
-from ..common.progress import Display, duration, plural
+from ..common.progress import TRAINING_SETTLED, Display, duration, plural
 
 
 def parser() -> Parser:
@@ -78,7 +78,7 @@ class TrainCommand(Command):
         self._check()
         options, started = training_options(arguments), time.monotonic()
         paths = self.inputs.complete()
-        with Display() as display:
+        with Display(estimates_from=TRAINING_SETTLED) as display:
             model = train_to_file(paths, arguments.output, options, display.show)
         log.info(
             "Trained %s (%s, %s, %.1f MB) on %s in %s",

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _BEFORE_A_BAR, _BETWEEN_FRAMES = 0.4, 0.1  # seconds; a quick job need not even import rich
 _FIRST_LINE, _MOST_BETWEEN_LINES = 2.0, 300.0
+TRAINING_SETTLED = 0.25  # its first steps say little of how long the epochs will take
 
 
 def count(number: float) -> str:
@@ -39,7 +40,9 @@ def duration(seconds: float) -> str:
 
 
 class Display:
-    def __init__(self, bar_allowed: bool = True) -> None:
+    def __init__(self, bar_allowed: bool = True, estimates_from: float = 0) -> None:
+        """Until that share is done, it does not say how long is left."""
+        self._estimates_from = estimates_from
         self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
         self._wants_bar = bar_allowed and self._on_terminal and not messages.quiet()
         self._bar: rich.progress.Progress | None = None
@@ -70,7 +73,7 @@ class Display:
         if elapsed < self._next_frame:
             return
         self._next_frame = elapsed + _BETWEEN_FRAMES
-        if done and done < 1:
+        if done and self._estimates_from <= done < 1:
             message += f", {duration(elapsed * (1 - done) / done)} left"
         if elapsed >= self._next_line:
             self._next_line = elapsed + min(max(elapsed, _FIRST_LINE), _MOST_BETWEEN_LINES)

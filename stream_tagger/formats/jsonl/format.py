@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from math import isnan
 from typing import Any
 
 from ...core.batch import Batch
@@ -178,7 +179,11 @@ class _JsonlReader(LineReader):
     def _language(self, record: Record) -> object:
         field = self._router and self._router.language_field
         value = value_at(record, field) if field else None
-        return None if value is MISSING else value
+        if value is MISSING or (isinstance(value, float) and isnan(value)):  # as pandas has it
+            return None
+        if not (value is None or isinstance(value, str) or is_strings(value)):
+            raise ValueError(f'field "{field}" names no language: it is not a string')
+        return value
 
     def _text(self, record: Record, field: str, found: _Lines) -> str | list[str]:
         """Raw, or as tokens."""

@@ -60,7 +60,8 @@ cdef class Profile:
         cdef Span run
         cdef size_t rank, first_tried = len(words) - min(len(words) // 4, TRIED)
         cdef double new_words = 0, new_fit = 0
-        self.spelling, self.words, self.stands_alone = Spelling(word_list.spelling), Words(), stands_alone
+        self.spelling, self.stands_alone = Spelling(word_list.spelling), stands_alone
+        self.words = Words()
         self.shares, self.script_shares, self.counts = Buffer(), Buffer(), Buffer()
         self.plain, self.lower = Buffer(), Buffer()
         self.script_shares.zeroed(SCRIPTS * sizeof(float))
