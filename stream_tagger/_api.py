@@ -329,6 +329,8 @@ def install(
     """
     from .treebanks.installation import Installation, chosen_treebank
 
+    if not isinstance(name, str):
+        raise TypeError(f'install takes one name, such as "de", and not {name!r}')
     with ExitStack() as files:
         settings = _training_options(options, files)
         place = None if source is None else os.fspath(source)

@@ -33,9 +33,12 @@ class _Columns(NamedTuple):
         headings = [heading.strip('"') for heading in self.headings]
         if name in headings:
             return headings.index(name)
-        if re.fullmatch("[1-9][0-9]{0,3}", name):
-            return int(name) - 1
-        raise InputError(f'no column is headed "{name}"; --language-field also takes a number', 1)
+        if not re.fullmatch("[0-9]{1,4}", name):
+            cause = f'no column is headed "{name}"; --language-field also takes a number'
+            raise InputError(cause, 1)
+        if int(name) < 1 or (headings and int(name) > len(headings)):
+            raise InputError(f"there is no column {name}; --language-field counts from 1", 1)
+        return int(name) - 1
 
 
 class Tsv(Tagged):
@@ -92,6 +95,11 @@ class Tsv(Tagged):
         write = super().writer(setup, reader)
         added = [MODEL, "tagged"] if MODEL in setup.fields else ["tagged"]
         heading = "\t".join(setup.options.field_prefix + name for name in added).encode()
+        model_heading = setup.options.field_prefix + MODEL
+        own_headings = setup.header.headings if isinstance(setup.header, _Columns) else ()
+        if MODEL in added and model_heading in own_headings:
+            cause = f'the table has its own "{model_heading}" column'
+            raise InputError(f"{cause}; keep both with --field-prefix pos_", 1)
 
         def write_rows(batch: Batch, first_line: int, findings: Findings) -> bytes:
             sentences = bytes(write(batch, first_line, findings)).split(b"\n")

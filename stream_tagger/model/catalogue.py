@@ -75,11 +75,16 @@ def path_of(name_or_path: str) -> str:
         return os.path.join(_bundled_folder(), name_or_path + _SUFFIX)
     if "/" in name_or_path or (os.path.exists(name_or_path) and not os.path.isdir(name_or_path)):
         return name_or_path
+    from .languages import code_of
     from .treebanks import treebank_named
 
-    if treebank := treebank_named(name_or_path):
-        return installed_path(treebank.name)
-    return installed_path(name_or_path) if name_or_path in installed_names() else name_or_path
+    for name in filter(None, (name_or_path, code_of(name_or_path))):  # German means what de does
+        if name in bundled_names():
+            return path_of(name)
+        if name in installed_names():
+            return installed_path(name)
+    treebank = treebank_named(name_or_path)
+    return installed_path(treebank.name) if treebank else name_or_path
 
 
 def _card_in(path: str, name: str) -> Card:
@@ -131,6 +136,8 @@ def _missing(name: str) -> StreamTaggerError:
             f"{name}: this {treebank.language} model is not in {installed_folder()}; "
             f"to get it, run: stream-tag install {quote(name)}"
         )
+    elif "," in name:
+        error = StreamTaggerError(f"{name}: no such model file; for several, give --models")
     else:
         error = StreamTaggerError(
             f"{name}: no such model file, and the models here are "

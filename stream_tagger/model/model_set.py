@@ -74,7 +74,8 @@ class ModelSet:
             for other in members:
                 _refuse_clash(other, member)
             members.append(member)
-        return cls(members)
+        # The order in which they are named matters only among the varieties of one language.
+        return cls(sorted(members, key=lambda member: language_tag(member.language).code))
 
     def values_of(self, layer: str) -> list[str]:
         return [value for member in self.members for value in member.values.get(layer, ())]

@@ -13,7 +13,8 @@ from .parts import Parts
 
 
 def credit_for(treebank: Treebank, parts: Parts) -> str:
-    return f"{_data(treebank, parts)}, by {treebank.contributors}. Licence: {treebank.licence}."
+    contributors = treebank.contributors.rstrip(";.")
+    return f"{_data(treebank, parts)}, by {contributors}. Licence: {treebank.licence}."
 
 
 def card_for(model: Model, treebank: Treebank, parts: Parts, tag_map: str | None) -> Card:

@@ -49,7 +49,7 @@ def fetch(
             cause = reason(error) if isinstance(error, OSError) else error.cause
             raise _failure(f"{address}: {cause}", treebank, mirror) from error
         store(os.path.join(downloads_of(treebank), name), data)
-    return Parts(downloads_of(treebank), treebank.files)
+    return Parts(downloads_of(treebank), treebank.files, treebank.train_words)
 
 
 def _pieces(address: str, is_named_by_user: bool) -> Iterator[bytes]:
@@ -65,7 +65,7 @@ def _check(data: bytearray, wanted: str) -> None:
     if data[:4096].lstrip().startswith(b"<"):
         cause = "the answer is a web page, such as a network's login page"
     else:
-        cause = f"the {len(data):,} bytes that came are cut short, or of another file"
+        cause = f"the answer, of {len(data):,} bytes, is cut short or another file"
     raise OSError(0, f"{cause}, and is not used (its hash is {found}, and not {wanted})")
 
 

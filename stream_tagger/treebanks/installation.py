@@ -60,16 +60,25 @@ class Installation:
             return None
         made_of = model.header.get(_MADE_OF, {})
         # A model from a folder stands when that has gone, since there may be no network.
+        has_gone = self._folder and not unpacked.paths_in(self._folder, self.treebank)
         files = self.treebank.files if self._mirror else made_of.get("files", {})
-        if self._folder and unpacked.paths_in(self._folder, self.treebank):
+        if self._folder and not has_gone:
             files = self._unpacked.hashes
-        return model if made_of == self._made_of(files) else None
+        if made_of != self._made_of(files):
+            is_same = made_of.get("options") == self._fingerprint
+            cause = "from other files" if is_same else "with other options"
+            log.info("%s was made %s, and will be replaced", self.path, cause)
+            return None
+        if has_gone:
+            log.warning("%s: cannot find the files of %s", self._folder, self.treebank.repository)
+        return model
 
     def run(self, stage: Stage = lambda: nullcontext(lambda message, done: None)) -> Model:
         treebank, options = self.treebank, self._options
         store.prepare(installed_folder())
+        at_hand = self._unpacked if self._folder else None  # a wrong folder is refused first
         self._announce()
-        parts = self._unpacked if self._folder else self._fetched(stage)
+        parts = at_hand or self._fetched(stage)
         if departure := parts.departure_from(treebank):
             log.warning("%s: %s; the model's card will say so", parts.folder, departure)
         made_of = self._made_of(parts.hashes)

@@ -3,11 +3,13 @@
 import hashlib
 import os
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..model.treebanks import Treebank
 
 PART = re.compile(r".+-ud-(train|dev|test)(-[\w-]+)?\.conllu")
+_WORD = re.compile(rb"\d+\t")
 
 
 def blob_hash(data: bytes | bytearray) -> str:
@@ -15,6 +17,11 @@ def blob_hash(data: bytes | bytearray) -> str:
     digest = hashlib.sha1(b"blob %d\0" % len(data))
     digest.update(data)
     return digest.hexdigest()
+
+
+def words_in(lines: Iterable[bytes]) -> int:
+    """Of CoNLL-U, as the catalogue counts them."""
+    return sum(map(bool, map(_WORD.match, lines)))
 
 
 def named(part: str, names: list[str] | dict[str, str]) -> list[str]:
@@ -25,6 +32,7 @@ def named(part: str, names: list[str] | dict[str, str]) -> list[str]:
 class Parts(NamedTuple):
     folder: str
     hashes: dict[str, str]  # by the files' names
+    train_words: int
 
     def paths(self, part: str) -> list[str]:
         return [os.path.join(self.folder, name) for name in named(part, self.hashes)]
@@ -36,9 +44,11 @@ class Parts(NamedTuple):
         if not others:
             is_whole = self.hashes == pinned
             return None if is_whole else f"the dev part of the pinned release {release} is missing"
+        counts = f" ({self.train_words:,} words to learn from, not {treebank.train_words:,})"
+        size = counts if self.train_words != treebank.train_words else ""  # it may have been cut
         if len(others) == 1 < len(named("train", pinned)) and others == named("train", self.hashes):
             return (
                 f"the other files are those of the pinned release {release}, but the train part "
-                "is joined into one, whose hash cannot be checked"
+                f"is joined into one, whose hash cannot be checked{size}"
             )
-        return f"the files are of another release than the pinned {release}, or were changed"
+        return f"the files are of another release than the pinned {release}, or were changed{size}"

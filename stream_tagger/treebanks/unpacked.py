@@ -4,8 +4,8 @@ import os
 from glob import escape, glob
 
 from .._errors import StreamTaggerError, reason
-from ..model.treebanks import Treebank
-from .parts import PART, Parts, blob_hash, named
+from ..model.treebanks import Treebank, treebanks
+from .parts import PART, Parts, blob_hash, named, words_in
 
 
 def paths_in(place: str, treebank: Treebank) -> list[str]:
@@ -24,13 +24,21 @@ def parts_in(place: str, treebank: Treebank) -> Parts:
     if not os.path.isdir(place):
         cause = "unpack it first" if os.path.exists(place) else "there is no such folder"
         raise StreamTaggerError(f"{place}: --from takes a folder or a URL; {cause}")
-    paths = paths_in(place, treebank)
-    folder = os.path.dirname(paths[0]) if paths else os.path.join(place, treebank.repository)
+    if not (paths := paths_in(place, treebank)):
+        same_language = (other for other in treebanks() if other.code == treebank.code)
+        others = ", ".join(other.name for other in same_language if paths_in(place, other))
+        offer = f"; it has {others}, which you may name instead" if others else ""
+        raise StreamTaggerError(f"{place}: cannot find the files of {treebank.repository}{offer}")
+    folder = os.path.dirname(paths[0])
     names = _without_repeats(list(map(os.path.basename, paths)))
     hashes = {name: _checked_hash(os.path.join(folder, name), treebank) for name in names}
     if missing := _missing(hashes, treebank):
         raise StreamTaggerError(f"{folder}: cannot find {', '.join(missing)}")
-    return Parts(folder, hashes)
+    train_words = 0
+    for name in named("train", names):
+        with open(os.path.join(folder, name), "rb") as file:
+            train_words += words_in(file)
+    return Parts(folder, hashes, train_words)
 
 
 def _without_repeats(names: list[str]) -> list[str]:

@@ -9,7 +9,7 @@ import stat
 import inflected
 import pytest
 from mirror import commit, make_entry
-from support import corpus, evaluate, outputs, run, write
+from support import ROOT, corpus, evaluate, outputs, run, write
 
 import stream_tagger
 from stream_tagger import StreamTaggerError, Tagger
@@ -52,7 +52,11 @@ def test_it_is_made_again_only_if_something_asks_for_that(host, folder, release,
     first = (folder / "de-gsd.model").read_bytes()
     assert not (trains() or trains("--column", "all") or trains("--from", release))
     assert trains("--force", "--from", release) and (folder / "de-gsd.model").read_bytes() == first
-    assert not trains("--from", tmp_path / "unplugged")
+    said = host.run("install", "de", "--epochs", 2, "--from", tmp_path / "unplugged").err
+    assert "unplugged: cannot find" in said and "already installed" in said
+    assert (
+        "with other options, and will be replaced" in host.run("install", "de", "--epochs", 1).err
+    )
     assert trains("--untagged", text) and not trains(
         "--untagged", shutil.copy(text, tmp_path / "b")
     )
@@ -101,7 +105,10 @@ def test_a_release_joins_the_pieces_of_a_train_part(host, release, tmp_path):
     first.unlink()
     write(own / "de_hdt-ud-train.conllu", joined)
     said = host.run("install", "de-hdt", "--epochs", 2, "--from", tmp_path).err
-    assert "joined into one" in said and "another release" not in said
+    assert (
+        "joined into one, whose hash cannot be checked;" in said and "another release" not in said
+    )
+    assert "it has de-hdt, which" in host.run("install", "de", "--from", tmp_path, status=1).err
     assert facts(host, "de-hdt")["sentences"] == 240 and "--model de-hdt" in said
 
 
@@ -113,6 +120,8 @@ def test_another_release_is_taken_from_a_folder_and_the_card_says_so(host, relea
     found = facts(host, "de")
     assert "another release" in found["card"]["note"] and not found["card"]["is_pinned"]
     assert "r2.18" not in found["credit"]
+    mine, pinned = (sum(map(len, inflected.sentences(*each))) for each in ((50, 5), (120, 0)))
+    assert f"({mine:,} words to learn from, not {pinned:,})" in found["card"]["note"]
     assert "already" in host.run(*words, "--from", own).err and "already" in host.run(*words).err
     for content, cause in (
         (train.read_bytes()[:-20], "cut short"),
@@ -160,11 +169,16 @@ def test_the_default_folder_is_the_users(host, tmp_path, monkeypatch):
 
 
 def test_names_keep_their_meaning(host, folder, tmp_path):
-    """A bundled model wins, then a file; a folder is no model."""
+    """A bundled model wins, then a file, then one's own in the folder; a folder is no model."""
     host.run("install", "de", "--epochs", 1)
     german = facts(host, "de")["hash"]
     shutil.copy(folder / "de-gsd.model", folder / "cs-cac.model")
-    assert run("info", "cs").out.count("PUD") and german in run("info", "cs-cac").out
+    assert all("PUD" in run("info", name).out for name in ("cs", "CS", "ces", "Czech"))
+    assert german in run("info", "cs-cac").out
+    shutil.copy(folder / "de-gsd.model", folder / "it.model")
+    shutil.copy(ROOT / "models/en-upos.model", folder / "la.model")
+    shutil.copy(folder / "de-gsd.model", folder / "la-perseus.model")
+    assert all(german not in run("info", name).out for name in ("it", "la", "Latin"))
     write(tmp_path / "de/a.txt", TEXT)
     run("--model", "de", "de", "out", cwd=tmp_path)
     assert b"/VERB" in outputs(tmp_path / "out")["a.txt"]
@@ -201,3 +215,5 @@ def test_a_real_treebank_from_python(folder):
     assert pickle.loads(pickle.dumps(again)).tags == Tagger.load("cy").tags == tagger.tags
     with pytest.raises(StreamTaggerError, match="stream-tag install th"):
         Tagger.load("th")
+    with pytest.raises(TypeError, match="one name"):
+        stream_tagger.install(["cy", "th"], corpus("ud"))

@@ -62,6 +62,23 @@ def test_the_field_decides_and_the_words_do_where_it_says_nothing():
     assert "2 of 13 documents are for none of the models" in done.err and "1 fra" in done.err
 
 
+def test_records_that_the_field_mislabels_are_counted_and_warned_of(tmp_path):
+    records = documents(30, ["en", "it", "cs"])
+    for record in records[:9]:
+        record["lang"] = "en"
+    source = write(tmp_path / "a.jsonl", jsonl(records))
+    said = run(source, tmp_path / "out", *FOUR, "--language-field", "lang").err
+    assert '6 of 30 documents are plainly in another language than "lang" says' in said
+    assert stats_of(tmp_path / "out")["foreign_documents"] == 6
+
+
+def test_the_order_of_the_models_makes_no_difference(tmp_path):
+    source = write(tmp_path / "a.jsonl", jsonl(documents(6, ["en", "pt"])))
+    for models in ("pt,en", "en,pt"):
+        run(source, tmp_path / "out", "--models", models)
+    assert statuses(tmp_path / "out") == {"a.jsonl": "skipped"}
+
+
 def test_models_may_be_named_for_varieties():
     records = [{"text": "a", "l": value} for value in ("pt-BR", "por_PT", "pt", "nno", "nob_Latn")]
     words = "--models", "pt-PT=pt,pt-BR=pt,no=en-upos,nn=en-upos", "--language-field", "l"
@@ -125,7 +142,7 @@ def test_the_other_outputs_name_the_model_too():
     assert [record["model"] for record in unpacker] == ["it", None, "en"]
 
 
-def test_a_records_own_model_field_is_never_lost():
+def test_a_records_own_model_field_is_never_lost(tmp_path):
     records = [{"text": SENTENCES["it"][0], "model": "mine"}]
     once = tagged(records, "--model", "it")
     for given in (records, once):
@@ -133,6 +150,9 @@ def test_a_records_own_model_field_is_never_lost():
     assert tagged(once, "--model", "en")[0]["model"] == "mine"
     [both] = tagged(records, *FOUR, "--field-prefix", "pos_")
     assert (both["model"], both["pos_model"]) == ("mine", "it")
+    table = write(tmp_path / "a.tsv", f"model\ttext\nmine\t{SENTENCES['it'][0]}\n")
+    assert "--field-prefix" in run(table, *FOUR, status=1).err
+    assert run(table, *FOUR, "--field-prefix", "pos_").out.startswith("model\ttext\tpos_model\t")
 
 
 @pytest.mark.parametrize("suffix", ["jsonl", "parquet"])
@@ -176,6 +196,8 @@ def test_a_skipped_line_shifts_no_records_model():
         (("-", *FOUR), "--models takes records", 1),
         (("a.jsonl", *FOUR, "--language-field", "id"), 'a.jsonl:1: field "id" names no', 1),
         (("a.tsv", *FOUR, "--language-field", "l"), 'a.tsv:1: no column is headed "l"', 1),
+        (("a.tsv", *FOUR, "--language-field", 3), "a.tsv:1: there is no column 3", 1),
+        (("a.jsonl", "--model", "en,it"), "give --models", 1),
         (("a.parquet", *FOUR, "--language-field", "l"), 'a.parquet: no column "l"', 1),
     ],
 )
@@ -309,7 +331,7 @@ def test_each_languages_statistics_are_those_of_its_documents_alone(tmp_path):
     words = "--stats", tmp_path / "stats.json"
     tagged(records, *FOUR, "--language-field", "lang", *words)
     stats = json.loads(words[1].read_text())
-    assert list(stats["models"]) == ["en", "cs", "it", "pt"]
+    assert list(stats["models"]) == ["cs", "en", "it", "pt"]
     assert list(stats["languages"]) == ["en", "it"]
     for language, own in stats["languages"].items():
         tagged([each for each in records if each["lang"] == language], "--model", language, *words)

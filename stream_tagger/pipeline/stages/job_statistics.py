@@ -200,7 +200,8 @@ class JobStatistics:
         found = figures_of(self.counts, len(self.shards), options.beta)
         for message in found["warnings"]:
             self.warn(message)
-        if warning := foreign_warning(self.counts) or self.sample.warning(ENOUGH_OF_A_JOB):
+        foreign = foreign_warning(self.counts, options.language_field)
+        if warning := foreign or self.sample.warning(ENOUGH_OF_A_JOB):
             self.warn(warning, topic=_LANGUAGE)
         for warning in routing_warnings(self.counts, options.language_field):
             self.warn(warning)

@@ -66,10 +66,15 @@ class ForeignDocuments:
         return Guesser([self._model.word_list()])
 
 
-def foreign_warning(counts: Counts) -> str | None:
+def foreign_warning(counts: Counts, language_field: str | None) -> str | None:
     foreign = counts.total("foreign_documents")
     if not foreign or foreign < _FOREIGN_WORTH_A_WARNING * counts.total("documents"):
         return None
+    if language_field is not None:
+        return (
+            f'{_share(foreign, counts)} plainly in another language than "{language_field}" says, '
+            "and so wrongly tagged; without --language-field, the words choose the model"
+        )
     return (
         f"{_share(foreign, counts)} plainly in another language than the model's, and so "
         "wrongly tagged; give each language its own model, as with --models en,it"
@@ -87,7 +92,8 @@ def routing_warnings(counts: Counts, language_field: str | None) -> Iterator[str
         named = ", ".join(f"{count:,} {language}" for language, count in said)
         yield (
             f"{_share(untagged, counts)} for none of the models, and so left untagged"
-            f"{f' ({named})' if named else ''}; stream-tag install adds languages for --models"
+            f"{f' ({named})' if named else ''}; add their languages to --models "
+            "(see stream-tag models --all)"
         )
 
 

@@ -112,8 +112,12 @@ class RoutedTagging:
         for member in self._members_in(routes):
             retokenised = findings.retokenised.items()
             own = [gold for record, gold in retokenised if routes.models[record] == member.name]
-            found = self._tagging_by(member).count_with(own, layers)
+            tagging = self._tagging_by(member)
+            may_be_mislabelled = checks_language and self.language_field is not None
+            foreign = tagging.foreign.count(tagging.batch) if may_be_mislabelled else 0
+            found = tagging.count_with(own, layers)
             found.increase("documents", routes.models.count(member.name))
+            found.increase("foreign_documents", foreign)
             counts.add_language(member.language, found)
         counts.increase("documents", routes.models.count(None))
         counts.increase("untagged_documents", routes.untagged.total())

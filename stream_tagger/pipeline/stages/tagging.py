@@ -41,7 +41,7 @@ class Tagging:
             join_hyphens=options.join_hyphens,
         )
         self.batch = self._engine.batch
-        self._foreign = ForeignDocuments(model)
+        self.foreign = ForeignDocuments(model)
 
     @property
     def tokeniser(self) -> Tokeniser:
@@ -64,7 +64,7 @@ class Tagging:
         self, layers: tuple[str, ...], findings: Findings, checks_language: bool
     ) -> tuple[Counts, WordSample]:
         sample = sample_words(self._engine) if checks_language else WordSample()
-        foreign = self._foreign.count(self.batch) if checks_language and findings.documents else 0
+        foreign = self.foreign.count(self.batch) if checks_language and findings.documents else 0
         counts = self.count_with(findings.retokenised.values(), layers)
         counts.increase("documents", findings.documents)
         counts.increase("foreign_documents", foreign)
