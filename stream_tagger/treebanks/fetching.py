@@ -9,7 +9,7 @@ from ..model.treebanks import Treebank
 from ..storage.compression import decompressed
 from ..storage.download import Download
 from ..training.corpus.data import ShowProgress
-from .parts import Parts, blob_hash
+from .parts import Parts, blob_hash, is_web_page
 from .store import downloads_of, store
 
 HOST = "https://raw.githubusercontent.com/UniversalDependencies"
@@ -62,7 +62,7 @@ def _pieces(address: str, is_named_by_user: bool) -> Iterator[bytes]:
 def _check(data: bytearray, wanted: str) -> None:
     if (found := blob_hash(data)) == wanted:
         return
-    if data[:4096].lstrip().startswith(b"<"):
+    if is_web_page(data):
         cause = "the answer is a web page, such as a network's login page"
     else:
         cause = f"the answer, of {len(data):,} bytes, is cut short or another file"

@@ -3,13 +3,11 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..model.treebanks import Treebank
 
 PART = re.compile(r".+-ud-(train|dev|test)(-[\w-]+)?\.conllu")
-_WORD = re.compile(rb"\d+\t")
 
 
 def blob_hash(data: bytes | bytearray) -> str:
@@ -19,9 +17,9 @@ def blob_hash(data: bytes | bytearray) -> str:
     return digest.hexdigest()
 
 
-def words_in(lines: Iterable[bytes]) -> int:
-    """Of CoNLL-U, as the catalogue counts them."""
-    return sum(map(bool, map(_WORD.match, lines)))
+def is_web_page(data: bytes | bytearray) -> bool:
+    """No treebank starts with markup."""
+    return data[:4096].lstrip().startswith(b"<")
 
 
 def named(part: str, names: list[str] | dict[str, str]) -> list[str]:

@@ -1,11 +1,14 @@
 """Finds a treebank in a folder that holds an unpacked release."""
 
 import os
+import re
 from glob import escape, glob
 
 from .._errors import StreamTaggerError, reason
 from ..model.treebanks import Treebank, treebanks
-from .parts import PART, Parts, blob_hash, named, words_in
+from .parts import PART, Parts, blob_hash, is_web_page, named
+
+_WORD = re.compile(rb"^\d+\t", re.MULTILINE)  # as the catalogue counts them
 
 
 def paths_in(place: str, treebank: Treebank) -> list[str]:
@@ -31,14 +34,12 @@ def parts_in(place: str, treebank: Treebank) -> Parts:
         raise StreamTaggerError(f"{place}: cannot find the files of {treebank.repository}{offer}")
     folder = os.path.dirname(paths[0])
     names = _without_repeats(list(map(os.path.basename, paths)))
-    hashes = {name: _checked_hash(os.path.join(folder, name), treebank) for name in names}
+    hashes, words = {}, {}
+    for name in names:
+        hashes[name], words[name] = _hash_and_words(os.path.join(folder, name), treebank)
     if missing := _missing(hashes, treebank):
         raise StreamTaggerError(f"{folder}: cannot find {', '.join(missing)}")
-    train_words = 0
-    for name in named("train", names):
-        with open(os.path.join(folder, name), "rb") as file:
-            train_words += words_in(file)
-    return Parts(folder, hashes, train_words)
+    return Parts(folder, hashes, sum(words[name] for name in named("train", names)))
 
 
 def _without_repeats(names: list[str]) -> list[str]:
@@ -57,7 +58,7 @@ def _missing(hashes: dict[str, str], treebank: Treebank) -> list[str]:
     return missing
 
 
-def _checked_hash(path: str, treebank: Treebank) -> str:
+def _hash_and_words(path: str, treebank: Treebank) -> tuple[str, int]:
     """Only its shape shows that a file which is not the pinned one is whole."""
     try:
         with open(path, "rb") as file:
@@ -65,9 +66,9 @@ def _checked_hash(path: str, treebank: Treebank) -> str:
     except OSError as error:
         raise StreamTaggerError(f"{path}: cannot read: {reason(error)}") from error
     if (found := blob_hash(data)) != treebank.files.get(os.path.basename(path)):
-        if data[:4096].lstrip().startswith(b"<"):
+        if is_web_page(data):
             raise StreamTaggerError(f"{path}:1: this is a web page, and no treebank; get it again")
         if not data.endswith(b"\n"):
             line = data.count(b"\n") + 1
             raise StreamTaggerError(f"{path}:{line}: the file is cut short; get it again")
-    return found
+    return found, sum(1 for _ in _WORD.finditer(data))
