@@ -36,6 +36,7 @@ cdef class Lemmatiser:
     cdef const u32* lemma_heads  # a bit for each head, modulo 32, that a lemma was seen with
     cdef Buffer plain, lower, trial
     cdef Buffer lemma  # the last result
+    cdef bint is_known  # it was looked up, and is no guess
     cdef object arrays
 
     cdef int check_rules(self, const Rule* rules, size_t count) except -1

@@ -119,12 +119,14 @@ cdef class Lemmatiser:
     cdef int lemmatise(self, const u8* word, size_t size, size_t tag) except -1 nogil:
         cdef Ballot ballot
         self.lemma.size = 0
+        self.is_known = False
         if not 0 < size <= LONGEST_WORD:
             return put(self.lemma, word, size)
         cdef bint lost_accents = self.spelling.plain(word, size, self.plain)
         self.spelling.lower(self.plain.data, self.plain.size, self.lower)
         cdef i32 listed = self.listed_lemma(tag)
         if listed >= 0:
+            self.is_known = True
             return put(self.lemma, text_of(self.lemmas, listed), size_of(self.lemmas, listed))
         if is_address(word, size) or has_escaped_space(word, size, self.plain):
             return put(self.lemma, word, size)
