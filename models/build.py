@@ -2,10 +2,11 @@
 
 import argparse
 import sys
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import english_lists
+from dictionaries import dictionary_of
 from recipes import LABELLED_WEIGHTS, RECIPES, Recipe, Treebank
 
 from stream_tagger import train
@@ -29,6 +30,7 @@ class Builder:
 
     def __init__(self, corpora: Path, work: Path) -> None:
         self._corpora, self._work = corpora, work
+        self._dictionary = cache(dictionary_of)
         work.mkdir(parents=True, exist_ok=True)
 
     def build(self, recipe: Recipe, path: Path) -> None:
@@ -63,6 +65,8 @@ class Builder:
             inputs.append(labelled := self._labelled(recipe))
             weights |= {labelled / name: weight for name, weight in LABELLED_WEIGHTS.items()}
             options["clusters"] = self._lists
+        if recipe.dictionary:
+            options["dictionary"] = self._dictionary(recipe.dictionary, self._corpora, self._work)
         options["weight"] = [f"{path}={weight}" for path, weight in weights.items() if weight != 1]
         train(inputs, self._work / name, credit=recipe.credit, **options)
         return Model.load(self._work / name)

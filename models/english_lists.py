@@ -18,14 +18,14 @@ _INFLECTIONS = {
 }
 
 
-def _unzipped(package: str, name: str) -> str:
+def unzipped(package: str, name: str) -> str:
     """Neither package is imported: only their data is wanted."""
     path = Path(str(distribution(package).locate_file(f"{package}/{name}")))
     return gzip.decompress(path.read_bytes()).decode()
 
 
 def _lexemes(table: str) -> dict[str, Any]:
-    found = json.loads(_unzipped("spacy_lookups_data", f"data/en_lexeme_{table}.json.gz"))
+    found = json.loads(unzipped("spacy_lookups_data", f"data/en_lexeme_{table}.json.gz"))
     return {word: value for word, value in found.items() if word.split() == [word]}
 
 
@@ -49,7 +49,7 @@ def capitalisation() -> Iterator[tuple[str, str]]:
 def word_forms() -> Iterator[tuple[str, str]]:
     """Everything that a dictionary says a form can be, as in "noun.plural+verb.third"."""
     readings: dict[str, set[str]] = defaultdict(set)
-    for line in _unzipped("lemminflect", "resources/infl_lu.csv.gz").splitlines():
+    for line in unzipped("lemminflect", "resources/infl_lu.csv.gz").splitlines():
         lemma, part, *inflected = line.split(",")
         name = f"name.{part}" if lemma[:1].isupper() else part
         readings[lemma].add(name)

@@ -45,6 +45,7 @@ class Treebank:
 class Recipe:
     language: str
     untagged: str | None = None  # the folder. English has word lists and labelled text instead
+    dictionary: str | None = None  # its language
     treebanks: tuple[Treebank, ...]
     dev: str | None = None  # the folder to calibrate on; without one, a twin is calibrated
     test: str
@@ -57,9 +58,10 @@ class Recipe:
     options: dict[str, Any] = field(default_factory=dict)
 
 
-def _english(margin: float | None = None, **options: Any) -> Recipe:
+def _english(margin: float | None = None, dictionary: str | None = None, **options: Any) -> Recipe:
     return Recipe(
         language="English",
+        dictionary=dictionary,
         treebanks=(Treebank("en_ewt"), Treebank("en_gum", ("feats",))),
         dev="en_ewt",
         test="en_ewt",
@@ -84,6 +86,7 @@ def _italian(**options: Any) -> Recipe:
     return Recipe(
         language="Italian",
         untagged="it",
+        dictionary="it",
         treebanks=(
             Treebank("it_morph", ("feats",), end=1292),  # MarkIT, which often leaves them out
             Treebank("it_morph", start=1292, end=1993, weight=2),  # ParlaMint
@@ -107,10 +110,11 @@ _12_MB, _16_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (12, 16, 20)
 RECIPES = {
     "en-upos": _english(runs=3, max_size=_16_MB),
     "en-xpos": _english(runs=3, max_size=_16_MB, column="xpos"),
-    "en": _english(margin=5.5, runs=2, max_size=_20_MB, column="all"),
+    "en": _english(margin=5.5, dictionary="en", runs=2, max_size=_20_MB, column="all"),
     "cs": Recipe(
         language="Czech",
         untagged="cs",
+        dictionary="cs",
         treebanks=(Treebank("cs"), Treebank("cs_more", ("feats",), weight=0.5)),
         test="cs",
         data="PUD, CAC dev, CLTT",
@@ -124,6 +128,7 @@ RECIPES = {
     "pt": Recipe(
         language="Portuguese",
         untagged="pt",
+        dictionary="pt",
         treebanks=(Treebank("pt_bosque"),),
         dev="pt_bosque",
         test="pt_bosque",

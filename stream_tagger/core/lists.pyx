@@ -14,3 +14,5 @@ cdef class Lists:
             require(self.starts[at] <= self.starts[at + 1] <= self.item_count, "a list is out of range")
         if keyed:
             self.index = Weights(sections, name, 2)
+            if f"{name}.added.cells" in sections:
+                self.added = Weights(sections, f"{name}.added", 2)

@@ -4,7 +4,7 @@ Rows are interleaved in one array of cells (row displacement). A small table giv
 keys the shift at which all its rows fell on free cells.
 """
 from .base cimport exactly, i16, items, require
-from .memory cimport Buffer
+from .memory cimport Buffer, extend
 
 cdef enum:
     VECTOR_CELLS = 8  # vector code reads whole groups of cells
@@ -19,6 +19,18 @@ cdef class Weights:
         require(bucket_count and cell_count > columns + VECTOR_CELLS, "a weight table is too small")
         self.starts = cell_count - columns - VECTOR_CELLS
         self.buckets = bucket_count
+
+    def rows(self, keys, size_t columns):
+        """int16 [key, column], for u64 keys."""
+        cdef size_t count, at, column
+        cdef const u64* key = <const u64*>items(keys, sizeof(u64), &count)
+        cdef Buffer out = Buffer()
+        cdef i16* values = <i16*>extend(out, count * columns * sizeof(i16))
+        require(self.starts + columns <= len(self.arrays[0]) // sizeof(u32), "too many columns")
+        for at in range(count):
+            for column in range(columns):
+                values[at * columns + column] = weight_in(row_of(self, key[at]), column)
+        return out.content()
 
 
 def place(keys, columns, values, bounds, size_t buckets, size_t starts, size_t width):

@@ -5,6 +5,7 @@ from .features import FeatureExtractor
 
 EVIDENCE_NUMBERS: dict[str, int]
 CANDIDATE_LIMIT: int
+BACKING_COUNT: int
 GUESS_TABLES: tuple[tuple[int, int], tuple[int, int]]
 
 class EvidenceFinder:

@@ -1,7 +1,8 @@
 """What a word alone says about its joint tag: its candidates, and the keys of its features.
 
-A word's candidates are the tags that its lower-cased form was seen with. Unless it is well known, it
-also gets those of rare words with its longest suffix, and with its shape and suffix.
+A word's candidates are the tags that its lower-cased form was seen with, and their twins. Unless it
+is well known, it also gets those of its entries in the dictionary, and those of rare words with its
+longest suffix, and with its shape and suffix.
 """
 from libc.string cimport memset
 
@@ -11,6 +12,7 @@ from ..core.lists cimport list_at, number_for
 from ..core.memory cimport extend, put
 from ..core.weights cimport number_in, row_of
 from ..core.words cimport key_of
+from .dictionary cimport BY_HEAD, Backed, Entry, entry_at, head_bit
 from .features cimport CONSTANT, SHAPE, SUFFIX, extract_boundary, feature_key
 
 from .features import ATTRIBUTE_NUMBERS
@@ -22,11 +24,13 @@ cdef enum:
     SHORTEST_STEM = 4  # bytes
     NO_TAG = 1  # as attributes, where 0 would turn a feature off
     FIRST_TAG = 4
+    PLACES = 64  # more than a word has candidates
+    TAGS_WITH_TWINS = 6  # a word's commonest
 
 EVIDENCE_NUMBERS = {
     **ATTRIBUTE_NUMBERS, "relative": RELATIVE, **{f"seen{at + 1}": SEEN + at for at in range(SEEN_TAGS)},
 }
-CANDIDATE_LIMIT = MOST_CANDIDATES
+CANDIDATE_LIMIT, BACKING_COUNT = MOST_CANDIDATES, BACKINGS
 # For each table of guesses: the attribute that its words share, and its longest suffix.
 GUESS_TABLES = (CONSTANT, LONGEST_SUFFIX), (SHAPE, LONGEST_SUFFIX_WITH_SHAPE)
 
@@ -49,6 +53,13 @@ cdef class EvidenceFinder:
         self.guesses = Lists(sections, "guesses", sizeof(u16), keyed=True)
         for at in range(self.guesses.item_count):
             require((<const u16*>self.guesses.items)[at] < tag_count, "a tag is out of range")
+        if "twins" in sections:
+            self.twins = Lists(sections, "twins", sizeof(u16))
+            require(self.twins.count == tag_count, "the tags and their twins disagree")
+            for at in range(self.twins.item_count):
+                require((<const u16*>self.twins.items)[at] < tag_count, "a tag is out of range")
+        require(extractor.dictionary is None or extractor.dictionary.tag_count == tag_count,
+                "the tags and the dictionary disagree")
         self.stems = Weights(sections, "stems", 4)
         self.stamps = Buffer()
         self.stamps.zeroed(tag_count * sizeof(u64))
@@ -57,7 +68,7 @@ cdef class EvidenceFinder:
         """Arrays with a row for each word, then one for the sentence boundary.
 
         They hold u32 attributes, u64 keys (0 for none), u32 numbers of candidates, and
-        CANDIDATE_LIMIT pairs of a u16 tag and its support. Training gives, in place of the model's,
+        CANDIDATE_LIMIT pairs of a u16 tag and its grades. Training gives, in place of the model's,
         two u32 `classes` a word, and in `seen` each word's pairs and whether it is well known.
         """
         cdef Buffer attributes = Buffer(), keys = Buffer(), counts = Buffer(), candidates = Buffer()
@@ -102,14 +113,19 @@ cdef class EvidenceFinder:
         cdef u64 stems[LONGEST_ENDING + 1]
         cdef Span by_shape, by_suffix
         cdef size_t at, stem_count
+        cdef u32 heads = 0
         evidence.count = count = min(count, <size_t>MOST_CANDIDATES)
-        self.stamp += 1
+        self.stamp += PLACES
         for at in range(count):
-            evidence.candidates[at] = seen[at]
-            (<u64*>self.stamps.data)[seen[at].tag] = self.stamp
+            evidence.candidates[at] = Attested(seen[at].tag, seen[at].support, 0)
+            (<u64*>self.stamps.data)[seen[at].tag] = self.stamp + at
         for at in range(SEEN_TAGS):
             attributes[SEEN + at] = FIRST_TAG + seen[at].tag if at < count else 0
         attributes[RELATIVE] = 0
+        if self.twins is not None:
+            self.propose_twins(evidence)
+        if self.extractor.dictionary is not None:
+            heads = self.propose_entries(evidence, not well_known)
         if not well_known:
             stem_count = stem_keys(self.extractor.lower.data, self.extractor.lower.size, stems)
             for at in range(stem_count):
@@ -120,8 +136,40 @@ cdef class EvidenceFinder:
             self.propose(evidence, by_shape)
             self.propose(evidence, by_suffix)
         if not evidence.count:
-            evidence.candidates[0] = Attested(tag=0, support=0)
+            evidence.candidates[0] = Attested(tag=0, support=0, backing=0)
             evidence.count = 1
+        for at in range(evidence.count if heads else 0):
+            if heads & head_bit(self.extractor.dictionary, evidence.candidates[at].tag):
+                back(evidence.candidates + at, BY_HEAD)
+
+    cdef void propose_twins(self, Evidence* evidence) noexcept nogil:
+        cdef size_t at
+        cdef u16 tag
+        cdef Span twins
+        cdef Attested* candidate
+        for at in range(min(evidence.count, <size_t>TAGS_WITH_TWINS)):
+            twins = list_at(self.twins, evidence.candidates[at].tag)
+            for tag in (<const u16*>self.twins.items)[twins.start:twins.end]:
+                candidate = candidate_for(self, evidence, tag, True)
+                if candidate != NULL and not candidate.support:
+                    candidate.backing = TWIN
+
+    cdef u32 propose_entries(self, Evidence* evidence, bint adds_tags) noexcept nogil:
+        """Returns a bit for each of their heads."""
+        cdef Span entries = self.extractor.entries, tags
+        cdef const Backed* listed = <const Backed*>self.extractor.dictionary.tags.items
+        cdef Entry entry
+        cdef Backed backed
+        cdef Attested* candidate
+        cdef u32 heads = 0
+        for entry in entry_at(self.extractor.dictionary, 0)[entries.start:entries.end]:
+            heads |= entry.heads
+            tags = list_at(self.extractor.dictionary.tags, entry.analysis)
+            for backed in listed[tags.start:tags.end]:
+                candidate = candidate_for(self, evidence, backed.tag, adds_tags)
+                if candidate != NULL:
+                    back(candidate, backed.backing)
+        return heads
 
     cdef u32 relative_tag(self, const u64* stems, size_t count) noexcept nogil:
         """By the longest stem that another word has. It often tells a noun's gender."""
@@ -154,9 +202,9 @@ cdef class EvidenceFinder:
         cdef u64 stamp = self.stamp
         cdef size_t at = guesses.start, count = evidence.count
         while at < guesses.end and count < MOST_CANDIDATES:
-            evidence.candidates[count] = Attested(tag=tags[at], support=0)
-            count += stamps[tags[at]] != stamp
-            stamps[tags[at]] = stamp
+            evidence.candidates[count] = Attested(tag=tags[at], support=0, backing=0)
+            count += stamps[tags[at]] < stamp
+            stamps[tags[at]] = stamp  # guesses come last, so no place is needed any more
             at += 1
         evidence.count = count
 
@@ -167,6 +215,24 @@ cdef class EvidenceFinder:
             first, second = attributes[self.templates[at].first], attributes[self.templates[at].second]
             keys[at] = feature_key(self.templates[at].number, first, second, 1) * (
                 (first != 0) & (second != 0))
+
+
+cdef inline Attested* candidate_for(EvidenceFinder finder, Evidence* evidence, u16 tag,
+                                    bint may_add) noexcept nogil:
+    """NULL if the word lacks it, and it is not added."""
+    cdef u64* stamp = <u64*>finder.stamps.data + tag
+    if stamp[0] < finder.stamp:
+        if not may_add or evidence.count == MOST_CANDIDATES:
+            return NULL
+        stamp[0] = finder.stamp + evidence.count
+        evidence.candidates[evidence.count] = Attested(tag=tag, support=0, backing=0)
+        evidence.count += 1
+    return evidence.candidates + (stamp[0] - finder.stamp)
+
+
+cdef inline void back(Attested* candidate, u8 backing) noexcept nogil:
+    """By the dictionary, unless another entry backs it better."""
+    candidate.backing = max(candidate.backing, <u8>(candidate.backing & TWIN | backing))
 
 
 cdef void boundary_evidence(Evidence* evidence) noexcept nogil:

@@ -1,8 +1,9 @@
-from ..core.base cimport i32, mix, u8, u32, u64
+from ..core.base cimport Span, i32, mix, u8, u32, u64
 from ..core.memory cimport Buffer
 from ..core.spelling cimport Spelling
 from ..core.weights cimport Weights
 from ..core.words cimport Words
+from .dictionary cimport Dictionary
 
 cdef enum:  # positions among a word's attributes; models store these numbers
     CONSTANT = 0
@@ -36,9 +37,12 @@ cdef class FeatureExtractor:
     cdef Weights lists  # word, list -> row of list_attributes
     cdef const u32* list_attributes
     cdef size_t list_rows, list_count
+    cdef Dictionary dictionary  # or None
+    cdef size_t dictionary_list  # which of the word lists it stands for, if any
     cdef bint stems  # they take several look-ups, so a model that ignores them turns them off
     cdef Buffer plain, lower, stem
     cdef i32 lower_id  # in the lexicon, or -1; like `plain` and `lower`, of the last word
+    cdef Span entries  # likewise, in the dictionary
     cdef object arrays
 
     cdef int extract(self, const u8* word, size_t size, const u32* classes,
@@ -47,6 +51,7 @@ cdef class FeatureExtractor:
     cdef u32 lower_class(self, const u8* word, size_t size) noexcept nogil
     cdef u32 stem_class(self) except 0 nogil
     cdef void list_classes(self, u64 exact, u64 lower, u32* attributes) noexcept nogil
+    cdef void consult_dictionary(self, u64 lower, u32* attributes) noexcept nogil
 
 
 cdef const Template* checked_templates(object array, size_t* count) except? NULL

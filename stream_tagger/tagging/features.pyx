@@ -8,9 +8,11 @@ from ..core.base cimport Row, exactly, items, pair, prefetch, require
 from ..core.characters cimport (
     DIGIT, LETTER, Kind, character, is_lower, is_upper, lower_form, next_point, step_back,
 )
+from ..core.lists cimport list_at, number_for
 from ..core.memory cimport extend, put, put_byte
 from ..core.weights cimport expect_row, row_of, weight_in
 from ..core.words cimport Key, find, find_key, key_of
+from .dictionary cimport TRAITS, entry_at
 
 cdef enum:
     UNSEEN = 1
@@ -46,6 +48,9 @@ cdef class FeatureExtractor:
             sections["lists.traits"], 3 * sizeof(u32), &self.list_rows)
         require(list_count <= LISTS, "too many word lists")
         self.list_count, self.stems = list_count, True
+        if "dictionary" in sections:
+            self.dictionary = Dictionary(sections)
+            self.dictionary_list = (<const u8*>exactly(sections["dictionary.list"], 1, 1))[0]
         self.plain = Buffer()
         self.lower = Buffer()
         self.stem = Buffer()
@@ -107,6 +112,8 @@ cdef class FeatureExtractor:
                 at = step_back(word, at) if at else 0
                 attributes[SUFFIX + length] = hash_of(word + at, size - at)
         self.list_classes(exact.hash, lower.hash, attributes)
+        if self.dictionary is not None:
+            self.consult_dictionary(lower.hash, attributes)
         return 0
 
     cdef int expect(self, const u8* word, size_t size, bint is_soon) except -1 nogil:
@@ -116,10 +123,14 @@ cdef class FeatureExtractor:
         if is_soon:
             prefetch(row_of(self.lists, exact).cells)
             prefetch(row_of(self.lists, lower).cells)
+            if self.dictionary is not None:
+                prefetch(row_of(self.dictionary.entries.index, lower).cells)
         else:
             prefetch(self.lexicon.slots + (lower & self.lexicon.mask))
             expect_row(self.lists, exact)
             expect_row(self.lists, lower)
+            if self.dictionary is not None:
+                expect_row(self.dictionary.entries.index, lower)
         return 0
 
     cdef u32 lower_class(self, const u8* word, size_t size) noexcept nogil:
@@ -155,6 +166,14 @@ cdef class FeatureExtractor:
             for level in range(3):
                 attributes[LIST + 3 * column + level] = (
                     self.list_attributes[3 * row + level] if 0 < row < self.list_rows else UNSEEN)
+
+    cdef void consult_dictionary(self, u64 lower, u32* attributes) noexcept nogil:
+        cdef size_t number = number_for(self.dictionary.entries, lower), level
+        self.entries = list_at(self.dictionary.entries, number)
+        prefetch(entry_at(self.dictionary, self.entries.start))
+        for level in range(TRAITS if number and self.dictionary_list < self.list_count else 0):
+            attributes[LIST + 3 * self.dictionary_list + level] = (
+                self.dictionary.traits[TRAITS * number + level])
 
 
 cdef void extract_shape(const u8* word, size_t size, u32* attributes) noexcept nogil:

@@ -3,6 +3,7 @@ from ..core.lists cimport Lists
 from ..core.memory cimport Buffer
 from ..core.spelling cimport Spelling
 from ..core.words cimport Words
+from .dictionary cimport Dictionary
 
 cdef enum:
     CASINGS = 3  # of a lemma: as the word, in lower case, or with a capital and then lower case
@@ -27,6 +28,7 @@ cdef class Lemmatiser:
     cdef Spelling spelling
     cdef Words lexicon, lemmas, edits
     cdef Lists listed  # for each word of the lexicon, its lemmas
+    cdef Dictionary dictionary  # or None
     cdef Lists votes
     cdef const Rule* rules  # for suffixes
     cdef Lists prefix_rules  # for each tag, the longest cut first
@@ -34,18 +36,24 @@ cdef class Lemmatiser:
     cdef const u16* heads  # of each tag
     cdef const u8* casings  # [tag, word's case, casing]: shares
     cdef const u32* lemma_heads  # a bit for each head, modulo 32, that a lemma was seen with
-    cdef Buffer plain, lower, trial
+    cdef Buffer plain, lower, trial, lower_trial
     cdef Buffer lemma  # the last result
-    cdef bint is_known  # it was looked up, and is no guess
+    cdef bint is_known  # the model has the word, and did not make that lemma up
+    cdef bint has_word  # with any tag
     cdef object arrays
 
     cdef int check_rules(self, const Rule* rules, size_t count) except -1
     cdef int lemmatise(self, const u8* word, size_t size, size_t tag) except -1 nogil
-    cdef i32 listed_lemma(self, size_t tag) noexcept nogil
+    cdef int look_up(self, const u8* plain, size_t plain_size, const u8* lower, size_t size,
+                     size_t tag) except -1 nogil
+    cdef i32 listed_lemma(self, const i32* forms, size_t tag, bint* has_the_tag) noexcept nogil
+    cdef int consult_dictionary(self, const u8* lower, size_t size, size_t tag,
+                                i32 rival) except -1 nogil
+    cdef int guess(self, size_t tag) except -1 nogil
     cdef void count_votes(self, size_t tag, Ballot* ballot) noexcept nogil
     cdef void add_votes(self, Span found, size_t length, Ballot* ballot) noexcept nogil
     cdef void choose_prefix(self, size_t tag) noexcept nogil
-    cdef u64 plausibility(self, size_t head) noexcept nogil
+    cdef u64 plausibility(self, size_t tag) except 0 nogil
     cdef bint fits(self, const Rule* rule) noexcept nogil
     cdef int elect(self, Ballot* ballot, size_t tag) except -1 nogil
     cdef int edit(self, const Rule* rule, size_t casing) except -1 nogil

@@ -1,17 +1,19 @@
 """Finds the lemma of a word with a given tag.
 
 It is the commonest that the training data has for the word and that tag, or for the word and that
-tag's head. Otherwise rules that cut a suffix and add another vote by the word's suffixes, a longer
-suffix counting double. A result that is a known lemma is preferred. The tag says
+tag's head; or else that of a dictionary's entry that agrees with the tag. Otherwise rules that cut a
+suffix and add another vote by the word's suffixes, a longer suffix counting double. A result that is
+a known lemma is preferred. The tag says
 which prefix to replace, and with the word's case it chooses the lemma's.
 """
 from libc.string cimport memchr, memcmp
 
-from ..core.base cimport Span, exactly, items, prefetch, require
+from ..core.base cimport PADDING, Span, exactly, items, prefetch, require
 from ..core.characters cimport continues, next_point, put_point, step_back
 from ..core.lists cimport list_at, list_for
 from ..core.memory cimport put
 from ..core.words cimport find, key_of, size_of, text_of
+from .dictionary cimport BY_HEAD, UNBACKED, Entry, entry_at, head_bit
 from .features cimport feature_key
 
 from .features import word_key
@@ -22,8 +24,8 @@ cdef enum:
     CAPITALISED = 2
 
 cdef enum:
-    BY_TAG = 0
-    BY_HEAD = 1
+    OF_TAG = 0
+    OF_HEAD = 1
     LONGEST_SUFFIX = 10
     USUAL_SUFFIX = 4  # longer ones are seldom stored, so they are not fetched ahead
     LONGEST_WORD = 256  # bytes; a longer one is its own lemma
@@ -46,7 +48,7 @@ cdef inline u64 suffix_key(size_t kind, size_t context, u64 hash) noexcept nogil
 
 def vote_key(bint by_head, size_t context, bytes suffix):
     """The context is a tag's or a head's number."""
-    return suffix_key(BY_HEAD if by_head else BY_TAG, context, word_key(suffix))
+    return suffix_key(OF_HEAD if by_head else OF_TAG, context, word_key(suffix))
 
 
 cdef inline bint is_address(const u8* word, size_t size) noexcept nogil:
@@ -105,9 +107,13 @@ cdef class Lemmatiser:
         self.heads = <const u16*>exactly(sections["heads"], sizeof(u16), tag_count)
         self.casings = <const u8*>exactly(sections["casings"], WORD_CASES * CASINGS, tag_count)
         self.lemma_heads = <const u32*>exactly(sections["lemma_heads"], sizeof(u32), self.lemmas.count)
+        if "dictionary" in sections:
+            self.dictionary = Dictionary(sections)
+            require(self.dictionary.tag_count == tag_count, "the tags and the dictionary disagree")
         self.plain = Buffer()
         self.lower = Buffer()
         self.trial = Buffer()
+        self.lower_trial = Buffer()
         self.lemma = Buffer()
 
     cdef int check_rules(self, const Rule* rules, size_t count) except -1:
@@ -116,46 +122,108 @@ cdef class Lemmatiser:
             require(max(rule.cut, rule.add) < self.edits.count, "an edit is out of range")
         return 0
 
+    def lemma_of(self, bytes word, size_t tag):
+        cdef bytes padded = word + bytes(PADDING)
+        require(tag < self.prefix_rules.count, "a tag is out of range")
+        self.lemmatise(padded, len(word), tag)
+        return self.lemma.content()
+
     cdef int lemmatise(self, const u8* word, size_t size, size_t tag) except -1 nogil:
-        cdef Ballot ballot
         self.lemma.size = 0
-        self.is_known = False
+        self.is_known = self.has_word = False
         if not 0 < size <= LONGEST_WORD:
             return put(self.lemma, word, size)
         cdef bint lost_accents = self.spelling.plain(word, size, self.plain)
         self.spelling.lower(self.plain.data, self.plain.size, self.lower)
-        cdef i32 listed = self.listed_lemma(tag)
-        if listed >= 0:
-            self.is_known = True
-            return put(self.lemma, text_of(self.lemmas, listed), size_of(self.lemmas, listed))
+        self.is_known = self.look_up(
+            self.plain.data, self.plain.size, self.lower.data, self.lower.size, tag)
+        if self.is_known:
+            return 0
         if is_address(word, size) or has_escaped_space(word, size, self.plain):
             return put(self.lemma, word, size)
-        self.choose_prefix(tag)
-        ballot.count = 1  # rule 0 changes nothing
-        ballot.rules[0], ballot.totals[0] = 0, 1
-        self.count_votes(tag, &ballot)
-        self.elect(&ballot, tag)
+        self.guess(tag)
         if lost_accents and find(self.lemmas, self.lemma.data, self.lemma.size) < 0:
             self.spelling.restore_accents(word, size, self.lemma)
         return 0
 
-    cdef i32 listed_lemma(self, size_t tag) noexcept nogil:
+    cdef int look_up(self, const u8* plain, size_t plain_size, const u8* lower, size_t size,
+                     size_t tag) except -1 nogil:
+        """Returns whether it found a lemma."""
+        cdef i32* forms = [find(self.lexicon, plain, plain_size), -1]
+        cdef bint has_the_tag = False
+        if case_of(plain, plain_size, lower, size):
+            forms[1] = find(self.lexicon, lower, size)
+        cdef i32 listed = self.listed_lemma(forms, tag, &has_the_tag)
+        if not has_the_tag and self.dictionary is not None and self.consult_dictionary(
+                lower, size, tag, listed):
+            return True
+        self.lemma.size = 0
+        if listed >= 0:
+            put(self.lemma, text_of(self.lemmas, listed), size_of(self.lemmas, listed))
+        return listed >= 0
+
+    cdef i32 listed_lemma(self, const i32* forms, size_t tag, bint* has_the_tag) noexcept nogil:
         """For the word as it stands, or else in lower case; -1 if there is none."""
         cdef const Listed* listed = <const Listed*>self.listed.items
-        cdef i32* forms = [find(self.lexicon, self.plain.data, self.plain.size), -1]
-        if case_of(self.plain.data, self.plain.size, self.lower.data, self.lower.size):
-            forms[1] = find(self.lexicon, self.lower.data, self.lower.size)
         cdef i32 by_head = -1
         cdef size_t form, at
         cdef Span span
         for form in range(2):
             span = list_at(self.listed, forms[form]) if forms[form] >= 0 else Span(0, 0)
+            self.has_word |= span.start < span.end
             for at in range(span.start, span.end):
                 if listed[at].tag == tag:
+                    has_the_tag[0] = True
                     return listed[at].lemma
                 if by_head < 0 and self.heads[listed[at].tag] == self.heads[tag]:
                     by_head = listed[at].lemma
         return by_head
+
+    cdef int consult_dictionary(self, const u8* lower, size_t size, size_t tag,
+                                i32 rival) except -1 nogil:
+        """Returns whether it found a lemma.
+
+        A rival, which the treebank has for another tag, yields only to a dictionary that knows it too.
+        """
+        cdef Span entries = list_for(self.dictionary.entries, key_of(lower, size).hash)
+        cdef const Entry* entry
+        cdef const Entry* chosen = NULL
+        cdef int backing, best = UNBACKED, of_rival = UNBACKED
+        cdef size_t at
+        self.has_word |= entries.start < entries.end
+        for at in range(entries.start, entries.end):
+            entry = entry_at(self.dictionary, at)
+            backing = self.dictionary.backing(entry, tag)
+            if backing > best:
+                best, chosen = backing, entry
+            if (rival >= 0 and backing > of_rival
+                    and self.dictionary.edit(entry, lower, size, self.trial)
+                    and find(self.lemmas, self.trial.data, self.trial.size) == rival):
+                of_rival = backing
+        if chosen == NULL or (rival >= 0 and of_rival != BY_HEAD) or best == of_rival:
+            return False
+        return self.dictionary.edit(chosen, lower, size, self.lemma)
+
+    cdef int guess(self, size_t tag) except -1 nogil:
+        cdef Ballot ballot
+        cdef bint has_word = self.has_word
+        self.choose_prefix(tag)
+        cdef size_t cut = size_of(self.edits, self.prefix.cut)
+        if cut and not size_of(self.edits, self.prefix.add) and self.look_up(
+                self.lower.data + cut, self.lower.size - cut, self.lower.data + cut,
+                self.lower.size - cut, tag):  # such as a negated form of a listed one
+            self.is_known = has_word
+            return 0
+        ballot.count = 1  # rule 0 changes nothing
+        ballot.rules[0], ballot.totals[0] = 0, 1
+        self.count_votes(tag, &ballot)
+        if self.elect(&ballot, tag):
+            self.is_known = has_word
+        elif has_word:
+            self.spelling.lower(self.lemma.data, self.lemma.size, self.trial)
+            self.is_known = self.trial.size == self.lower.size and not memcmp(
+                self.trial.data, self.lower.data, self.lower.size)
+        return 0
 
     cdef void count_votes(self, size_t tag, Ballot* ballot) noexcept nogil:
         """Of words with this tag, then with its head. A stored suffix has all its shorter ones."""
@@ -165,8 +233,8 @@ cdef class Lemmatiser:
         cdef Span found
         while lengths <= LONGEST_SUFFIX:
             hash = key_of(self.lower.data + start, self.lower.size - start).hash
-            keys[BY_TAG][lengths] = suffix_key(BY_TAG, tag, hash)
-            keys[BY_HEAD][lengths] = suffix_key(BY_HEAD, self.heads[tag], hash)
+            keys[OF_TAG][lengths] = suffix_key(OF_TAG, tag, hash)
+            keys[OF_HEAD][lengths] = suffix_key(OF_HEAD, self.heads[tag], hash)
             lengths += 1
             if not start:
                 break
@@ -213,18 +281,30 @@ cdef class Lemmatiser:
         return size_of(self.edits, self.prefix.cut) + cut < size and memcmp(
             self.lower.data + size - cut, text_of(self.edits, rule.cut), cut) == 0
 
-    cdef u64 plausibility(self, size_t head) noexcept nogil:
+    cdef u64 plausibility(self, size_t tag) except 0 nogil:
         """Of the trial, as a factor."""
         cdef i32 known = find(self.lemmas, self.trial.data, self.trial.size)
-        if known < 0:
-            return 1
-        return KNOWN_WITH_HEAD if self.lemma_heads[known] >> head % 32 & 1 else KNOWN
+        cdef u32 heads
+        if known >= 0 and self.lemma_heads[known] >> self.heads[tag] % 32 & 1:
+            return KNOWN_WITH_HEAD
+        if self.dictionary is not None:
+            self.spelling.lower(self.trial.data, self.trial.size, self.lower_trial)
+            heads = self.dictionary.heads_as_lemma(
+                key_of(self.lower_trial.data, self.lower_trial.size).hash,
+                case_of(self.trial.data, self.trial.size, self.lower_trial.data, self.lower_trial.size))
+            if heads & head_bit(self.dictionary, tag):
+                return KNOWN_WITH_HEAD
+        return KNOWN if known >= 0 else 1
 
     cdef int elect(self, Ballot* ballot, size_t tag) except -1 nogil:
-        """Try the rules from the likeliest on, while one could still win as a known lemma."""
+        """Try the rules from the likeliest on, while one could still win as a known lemma.
+
+        Returns whether the winner is one.
+        """
         cdef const u8* shares = self.casings + CASINGS * (WORD_CASES * tag + case_of(
             self.plain.data, self.plain.size, self.lower.data, self.lower.size))
-        cdef u64 best = 0, score
+        cdef u64 best = 0, score, factor
+        cdef bint is_a_lemma = False
         cdef size_t _, at, leader, casing
         put(self.lemma, self.plain.data, self.plain.size)
         for _ in range(ballot.count):
@@ -236,12 +316,12 @@ cdef class Lemmatiser:
                 if score * KNOWN_WITH_HEAD <= best:
                     continue
                 self.edit(self.rules + ballot.rules[leader], casing)
-                score *= self.plausibility(self.heads[tag])
-                if score > best:
-                    best, self.lemma.size = score, 0
+                factor = self.plausibility(tag)
+                if score * factor > best:
+                    best, is_a_lemma, self.lemma.size = score * factor, factor > 1, 0
                     put(self.lemma, self.trial.data, self.trial.size)
             ballot.totals[leader] = 0
-        return 0
+        return is_a_lemma
 
     cdef int edit(self, const Rule* rule, size_t casing) except -1 nogil:
         """Set `trial` to the result of a rule that fits."""

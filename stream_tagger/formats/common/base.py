@@ -18,6 +18,7 @@ from .routing import Router, Routes
 CONFIDENCE, PATHS = "confidence", "paths"
 MODEL = "model"  # of a record, where a job has several
 OTHER_LAYERS = frozenset({XPOS, FEATS, LEMMAS})
+UNCORRECTED = "uncorrected"  # among the gold layers: leave out a lemma that corrects its word
 ALL_FIELDS = OTHER_LAYERS | {CONFIDENCE, PATHS}
 
 

@@ -16,6 +16,7 @@ from ..common.loops.columns cimport (
 from ..common.loops.emit cimport NO_SPACES, TIDY, Escape, put_decimal, put_escaped, put_number, put_span
 from ..common.loops cimport fields
 from ..common.loops.fields cimport Field, expect_value, label_on_path, put_value, size_in, text_in
+from .corrections cimport is_corrected
 
 cdef enum:  # the columns that matter, numbered as plain CoNLL-U has them
     ID = 0
@@ -24,6 +25,7 @@ cdef enum:  # the columns that matter, numbered as plain CoNLL-U has them
     UPOS = 3
     XPOS = 4
     FEATS = 5
+    DEPREL = 7
     MISC = 9
     CONLLU_COLUMNS = 10
     UPOS_AND_FEATS = -1
@@ -74,7 +76,7 @@ cdef class ConlluScanner(ColumnScanner):
     cdef int column
     cdef tuple names
     cdef Layout layout
-    cdef bint reads_xpos, reads_feats, reads_lemmas
+    cdef bint reads_xpos, reads_feats, reads_lemmas, drops_corrections
     cdef size_t range_glue  # the last word of a multiword token that no space follows
     cdef readonly bint saw_results  # the last batch may hold an earlier run's confidence or paths
 
@@ -85,6 +87,7 @@ cdef class ConlluScanner(ColumnScanner):
         self.reads_xpos = "xpos" in gold and "XPOS" in names
         self.reads_feats = "feats" in gold and "FEATS" in names
         self.reads_lemmas = "lemmas" in gold and "LEMMA" in names
+        self.drops_corrections = self.reads_lemmas and "uncorrected" in gold
 
     def __call__(self, Batch batch):
         self.saw_results = False
@@ -131,7 +134,20 @@ cdef class ConlluScanner(ColumnScanner):
             push_span(self.batch.gold_feats, field[FEATS])
         if self.reads_lemmas:
             push_span(self.batch.gold_lemmas, field[LEMMA])
+        if self.drops_corrections:
+            self.drop_correction(field)
         return self.add(field[FORM], self.gold(text, field), line, field[max(self.column, 0)])
+
+    cdef void drop_correction(self, const Span* field) noexcept nogil:
+        """A misspelled word has the lemma of what was meant, and a broken one that of the whole."""
+        cdef const u8* text = self.batch.text.data
+        cdef Span* lemma = spans_in(self.batch.gold_lemmas) + word_count(self.batch)
+        if starts_with(text, field[DEPREL], "goeswith"):
+            lemma[0] = Span(0, 0)
+            if word_count(self.batch) > self.batch.token_count:
+                lemma[-1] = Span(0, 0)
+        elif is_corrected(text, field[FORM], field[FEATS], field[MISC]):
+            lemma[0] = Span(0, 0)
 
     cdef int read_comment(self, Span line) except -1 nogil:
         cdef const u8* text = self.batch.text.data

@@ -10,6 +10,8 @@ The first depends on the word alone, so a profile holds it as one number beside 
 profile also holds what the word adds to each neighbour, as four dense rows. Transitions see only a
 tag's state, which rare tags share.
 """
+from libc.string cimport memcpy
+
 from ...core.base cimport (
     Row, Span, VectorOps, exactly, i8, i16, i32, items, prefetch, require, u8, u16, u32, u64,
 )
@@ -19,7 +21,7 @@ from ...core.memory cimport Buffer, extend, reserve
 from ...core.vector cimport vector_ops
 from ...core.weights cimport row_of, weight_in
 from ..evidence cimport (
-    MOST_CANDIDATES, MOST_WORD_FEATURES, Attested, Evidence, EvidenceFinder, boundary_evidence,
+    BACKINGS, MOST_CANDIDATES, MOST_WORD_FEATURES, Attested, Evidence, EvidenceFinder, boundary_evidence,
 )
 from ..features cimport ATTRIBUTES, REACH, feature_key
 from ..lattice cimport NO_PRUNING, SCALE, Candidate, Column, Lattice, candidates_of
@@ -68,6 +70,7 @@ cdef class JointScorer(FeatureScorer):
     cdef size_t label_count, width, dense_count, combination_row_count
     cdef const u16* own_parts  # [tag, slot]
     cdef const u8* context_parts
+    cdef u16 backing_parts[BACKINGS]  # that a candidate has by its backing; 0 for none
     cdef Lists sparse_rows  # by a word feature's key; an int16 has a weight above its column
     cdef const i8* dense_rows  # the first features, from number 1 on, have these instead
     cdef const i8* combination_rows  # `weights` numbers them, and row 0 is zero
@@ -107,6 +110,11 @@ cdef class JointScorer(FeatureScorer):
         self.own_parts = <const u16*>exactly(sections["own_parts"], OWN_SLOTS * sizeof(u16), count)
         self.context_parts = <const u8*>exactly(sections["context_parts"], CONTEXT_SLOTS, count)
         self.states = <const u16*>exactly(sections["states"], sizeof(u16), count)
+        if "backing_parts" in sections:
+            memcpy(self.backing_parts, exactly(sections["backing_parts"], sizeof(u16), BACKINGS),
+                   sizeof(self.backing_parts))
+        for at in range(BACKINGS):
+            require(self.backing_parts[at] < parts, "a part is out of range")
         for at in range(count * OWN_SLOTS):
             require(self.own_parts[at] < parts, "a part is out of range")
         for at in range(count * CONTEXT_SLOTS):
@@ -200,6 +208,7 @@ cdef class JointScorer(FeatureScorer):
         for at in range(evidence.count):
             parts = self.own_parts + evidence.candidates[at].tag * OWN_SLOTS
             score = sums[evidence.candidates[at].support]
+            score += sums[self.backing_parts[evidence.candidates[at].backing]]
             for slot in range(OWN_SLOTS):
                 score += sums[parts[slot]]
             score = max(min(score, 32767), -32767)

@@ -43,6 +43,10 @@ class TrainingOptions(ReadingOptions):
         "more data", metavar="INPUT", kinds=("crf", "memm", "hmm"))
     untagged_format: str | None = option(
         None, "as --input-format, which is for the corpus only", "more data", choices=INPUT_FORMATS)
+    dictionary: tuple[str, ...] = option(
+        (), "also learn from these forms: UniMorph's lemma, form and features, or else form, lemma, "
+        "and optionally UPOS and FEATS; repeatable", "more data", metavar="FILE",
+        kinds=("crf", "memm"))
     weight: tuple[str, ...] = option(
         (), "count this part of the corpus X times, as in labelled/=0.2; repeatable", "more data",
         metavar="CORPUS=X")

@@ -15,6 +15,7 @@ class ListKind(Enum):
     TREE = 2  # the user's Brown clusters
     CLUSTERS = 3  # induced from untagged text, at two levels
     ALTERNATIONS = 4  # likewise
+    DICTIONARY = 5  # its levels are the traits that dictionaries/sections.py gives a form
 
 
 # A term is attribute@offset, and the offset defaults to 0. L stands for a word list.
@@ -36,6 +37,7 @@ _OF_LISTS = {
     ListKind.TREE: _WITH_LEVELS,
     ListKind.CLUSTERS: _WITH_LEVELS,
     ListKind.ALTERNATIONS: "L",
+    ListKind.DICTIONARY: "L L_medium+shape L_medium@-1 L_medium@1",
 }
 # Only these two lists are joined with their neighbours.
 _OF_THE_FIRST_WITH_LEVELS = (

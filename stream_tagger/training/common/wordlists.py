@@ -62,9 +62,11 @@ def _levels(name: str, kind: ListKind) -> Levels:
 
 def read_word_lists(options: TrainingOptions) -> list[WordList]:
     """Those in the user's files."""
-    if len(options.clusters) + bool(options.gazetteer) + 2 * bool(options.untagged) > MOST_LISTS:
+    others = bool(options.gazetteer) + bool(options.dictionary) + 2 * bool(options.untagged)
+    if len(options.clusters) + others > MOST_LISTS:
         raise UsageError(
-            f"at most {MOST_LISTS} cluster files; the gazetteers count as one, --untagged as two"
+            f"at most {MOST_LISTS} cluster files; the gazetteers count as one, the dictionaries as "
+            "one, and --untagged as two"
         )
     files = [_read_clusters(path) for path in options.clusters]
     if options.gazetteer:

@@ -117,6 +117,15 @@ class Corpus:
     def lemma_counts(self) -> LemmaCounts:
         return {}
 
+    def token_lemmas(self) -> tuple[Array, list[str]]:
+        """For each token read, its lemma's place in the list, which starts with ""."""
+        return np.zeros(self.token_count, np.int32), [""]
+
+    def add_tags(self, tags: Iterable[str]) -> None:
+        """That no token need have."""
+        for tag in tags:
+            self._tag_numbers.setdefault(tag, len(self._tag_numbers))
+
     def spelled(self, tags: Array) -> dict[str, list[str]]:
         """What `read_shard` numbered, by a batch's names for the layers; "" for none."""
         return {TAGS: np.array(self.tags, object)[tags].tolist()}

@@ -13,7 +13,7 @@ from ..._log import log
 from ...core.batch import Batch
 from ...core.layers import LabelLayer, SpanLayer
 from ...core.words import Words
-from ...formats.common.base import OTHER_LAYERS, Format
+from ...formats.common.base import OTHER_LAYERS, UNCORRECTED, Format
 from ...formats.registry import ReadingOptions
 from ...model.tagsets import (
     BATCH_LAYERS,
@@ -30,6 +30,7 @@ from .completion import completed
 from .data import UNTAGGED, Array, Corpus, LemmaCounts, Sentences
 
 _NO_LEMMA = ("", BLANK, "<unknown>")  # the last is TreeTagger's
+_TYPO = "Typo=Yes"
 _LONG_WITHOUT_FEATURES = 500  # tokens in a row
 _NEARLY_ALL = 0.9
 _CONTROLS = re.compile(r"[\x00-\x1f]")
@@ -57,6 +58,8 @@ class LayeredCorpus(Corpus):
         self._values: dict[str, set[str]] = {layer: set() for layer in TAG_LAYERS}
         self._given_layers: list[Array] = []
         self._lemma_counts: LemmaCounts = defaultdict(float)
+        self._token_lemmas: list[Array] = []
+        self._lemma_numbers = {"": 0}
         self._format_is_treebank = False
 
     def header(self) -> dict[str, Any]:
@@ -69,6 +72,9 @@ class LayeredCorpus(Corpus):
     def lemma_counts(self) -> LemmaCounts:
         return self._lemma_counts
 
+    def token_lemmas(self) -> tuple[Array, list[str]]:
+        return np.concatenate(self._token_lemmas), list(self._lemma_numbers)
+
     def spelled(self, tags: Array) -> dict[str, list[str]]:
         used, where = np.unique(tags, return_inverse=True)
         rows = [self.labellings[number] for number in used.tolist()]
@@ -79,6 +85,7 @@ class LayeredCorpus(Corpus):
 
     def read(self, paths: Sequence[str]) -> Iterator[Sentences]:
         """All at once, since a token's missing layers are guessed from the other tokens."""
+        self.gold = OTHER_LAYERS | {UNCORRECTED}
         sentences = Sentences.join(super().read(paths))
         kinds, where = np.unique(sentences.words << 32 | sentences.tags, return_inverse=True)
         counts = np.bincount(where, sentences.token_weights)
@@ -95,6 +102,9 @@ class LayeredCorpus(Corpus):
         for word, tag, found, count in zip(words, tags, labellings, counts.tolist(), strict=True):
             if found.lemma:
                 self._lemma_counts[word, tag, found.lemma] += count
+        numbers = self._lemma_numbers
+        lemmas = [numbers.setdefault(found.lemma, len(numbers)) for found in labellings]
+        self._token_lemmas.append(np.array(lemmas, np.int32)[where])
         if not (self._lemma_counts or self.has_treebank):
             log.warning(
                 "no lemmas were found; in vertical text, --lemma-column says where they are"
@@ -178,6 +188,8 @@ class LayeredCorpus(Corpus):
 
     def _cleaned(self, raw: Labelling, token: int) -> Labelling:
         lemma = _CONTROLS.sub(" ", raw.lemma).strip()
+        if _TYPO in raw.feats and UNCORRECTED in self.gold and not self._format_is_treebank:
+            lemma = ""  # a treebank's reader has seen to it, knowing the correction
         found = Labelling(
             upos=raw.upos and self._map(raw.upos),
             xpos=raw.xpos,

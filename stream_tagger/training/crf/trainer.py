@@ -10,10 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...tagging.scorers.folded import MOST_FOLDED_TAGS
+from ..common.attested import attested_in
 from ..common.lexicon import Lexicon
 from ..common.options import TrainingOptions
+from ..common.templates import ListKind
 from ..common.wordlists import list_sections, read_word_lists, respelled
 from ..corpus.data import ONCE, Corpus, Sentences, ShowProgress
+from ..dictionaries.dictionary import FittedDictionary
+from ..dictionaries.entries import read_entries
+from ..dictionaries.sections import dictionary_sections
 from ..finishing.assembly import Assembler, Trained
 from ..finishing.selection import dev_scorer
 from ..untagged.alternations import find_alternations
@@ -25,6 +30,7 @@ from .folded import FoldedTrainer
 from .joint.trainer import JointTrainer
 
 _UNTAGGED_BYTES = 400 << 20  # some 35 million tokens
+_DICTIONARY_SHARE = 0.2  # of a size limit, at most
 
 
 def train(
@@ -45,6 +51,9 @@ def _material(
     lists = read_word_lists(options)
     sentences = Sentences.join(corpus.read(paths))
     lexicon = Lexicon(corpus.words, np.bincount(sentences.words, sentences.token_weights), ONCE)
+    sentences = replace(sentences, words=lexicon.number_of[sentences.words])
+    attested = attested_in(corpus, sentences, lexicon)
+    entries = read_entries(options.dictionary, lexicon.spelling, attested, show_progress)
     lists = [respelled(words, lexicon.spelling) for words in lists]
     show_progress("learning how the corpus is tokenised", 0.01)
     assembler = Assembler(corpus, lexicon, options)
@@ -52,11 +61,22 @@ def _material(
     if options.untagged:
         text = read_untagged(options, assembler.tokeniser(), _UNTAGGED_BYTES, show_progress)
         lists += [induce_clusters(text, show_progress), find_alternations(text)]
-    return Material(
-        replace(sentences, words=lexicon.number_of[sentences.words]),
-        lexicon,
-        [kind for kind, _ in lists],
-        lexicon.sections | assembler.conventions | list_sections(lists),
-        commonest_words(lexicon, text),
-        assembler,
-    )
+    kinds = [kind for kind, _ in lists]
+    sections = lexicon.sections | assembler.conventions | list_sections(lists)
+    if entries:
+        show_progress("fitting the dictionary to the corpus", 0.08)
+        dictionary = FittedDictionary(
+            entries,
+            attested,
+            dict(zip(text.lower_cased.words, text.lower_cased.counts.tolist(), strict=True)) if text else {},
+            corpus.tags,
+            corpus.tag_layers,
+            makes_tags=len(corpus.tags) > MOST_FOLDED_TAGS,
+            most_bytes=int(_DICTIONARY_SHARE * options.max_size) if options.max_size else None,
+        )
+        corpus.add_tags(dictionary.tags)
+        assembler.consult(dictionary)
+        sections |= {**dictionary_sections(dictionary, {}), "dictionary.list": bytes([len(kinds)])}
+        kinds.append(ListKind.DICTIONARY)
+    commonest = commonest_words(lexicon, text)
+    return Material(sentences, lexicon, kinds, sections, commonest, assembler, attested)

@@ -15,7 +15,7 @@ from ...text.tokeniser import Tokeniser
 from ..common.lexicon import Lexicon
 from ..common.options import TrainingOptions
 from ..corpus.data import Corpus
-from ..lemmas.lemmatiser import learn_lemmas
+from ..lemmas.lemmatiser import Reference, learn_lemmas
 from ..tokeniser.trainer import learn_conventions
 
 
@@ -37,6 +37,10 @@ class Assembler:
         self.conventions = learn_conventions(
             corpus.surface_sample.sentences(), lexicon.sections, lexicon.known_count, options.seed
         )
+
+    def consult(self, dictionary: Reference) -> None:
+        """For the lemmas."""
+        self._lemmas = lru_cache(1)(partial(learn_lemmas, self._corpus, dictionary=dictionary))
 
     def tokeniser(self) -> Tokeniser:
         sections = self._lexicon.sections | self.conventions

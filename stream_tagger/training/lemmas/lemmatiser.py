@@ -1,17 +1,17 @@
 """Learns what tagging/lemmatiser.pyx reads: each word's lemmas, and how to find a new word's."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from ...core.characters import forms
 from ...core.words import Words
-from ...tagging.lemmatiser import CASING_NUMBERS, word_case
+from ...tagging.lemmatiser import CASING_NUMBERS, Lemmatiser, word_case
+from ..common.attested import head_names
 from ..common.lexicon import Lexicon
 from ..common.tables import packed_lists
-from ..common.tag_features import HEAD, features_of
 from ..corpus.data import Array, Corpus
 from .edit_rules import Inflection, learn_rules
 
@@ -22,7 +22,7 @@ _CASES, _OTHER_CASE = 3, 2  # a word is in lower case, capitalised, or neither
 _AS_WORD, _LOWER, _CAPITALISED = CASING_NUMBERS
 _CASING_FOR = _LOWER, _CAPITALISED  # by its case
 Key = TypeVar("Key")
-_FormCounts = dict[tuple[int, int, int], float]  # by the numbers of a plain form, a tag and a lemma
+FormCounts = dict[tuple[int, int, int], float]  # by the numbers of a plain form, a tag and a lemma
 
 
 class _Example(NamedTuple):
@@ -34,40 +34,85 @@ class _Example(NamedTuple):
     lemma: str
     lower_lemma: str
 
+    @property
+    def inflection(self) -> Inflection:
+        return Inflection(self.lower, self.tag, self.lower_lemma)
 
-def learn_lemmas(corpus: Corpus, lexicon: Lexicon) -> dict[str, bytes]:
+
+class Reference(Protocol):
+    """A dictionary."""
+
+    def inflections(self) -> Iterable[Inflection]: ...
+    def lemma_finder(self, lowers: Sequence[str]) -> Callable[[str, int], set[str]]: ...
+
+
+def learn_lemmas(
+    corpus: Corpus, lexicon: Lexicon, dictionary: Reference | None = None
+) -> dict[str, bytes]:
     """The model's sections; none if the corpus has no lemmas."""
-    counts = corpus.lemma_counts()
-    if not counts:
+    if not corpus.lemma_counts():
         return {}
-    features = features_of(corpus.tags, corpus.tag_layers)
-    _, heads = np.unique([found[HEAD] for found in features], return_inverse=True)
+    _, heads = np.unique(head_names(corpus.tags, corpus.tag_layers), return_inverse=True)
     lemmas = Words()
-    by_form: _FormCounts = defaultdict(float)
-    plain_of = lexicon.plain[lexicon.number_of].tolist()
-    for (word, tag, lemma), count in _commonest_first(counts):
-        by_form[plain_of[word], tag, lemmas.add(lemma.encode())] += count
-    lemma_heads = np.zeros(len(lemmas), np.uint32)
-    for _, tag, lemma_id in by_form:
-        lemma_heads[lemma_id] |= 1 << int(heads[tag]) % 32
-    examples = list(_examples(by_form, lexicon, lemmas))
-    return {
+    by_form = form_counts(corpus, lexicon, lemmas)
+    odd = _odd_pairs(by_form, lexicon, lemmas, dictionary) if dictionary else {}
+    usual = {key: count for key, count in by_form.items() if key not in odd} or by_form
+    examples = list(examples_in(usual, lexicon, lemmas))
+    inflections = [example.inflection for example in examples]
+    inflections += dictionary.inflections() if dictionary else ()
+    sections = {
         **lemmas.sections("lemmas"),
-        **_listed(by_form, lexicon),
-        **learn_rules(
-            [Inflection(e.lower, e.tag, e.lower_lemma) for e in examples], heads.tolist()
-        ),
+        **listed_sections(usual, lexicon),
+        **learn_rules(inflections, heads.tolist()),
         "heads": heads.astype(np.uint16).tobytes(),
         "casings": _casings(examples, heads).tobytes(),
-        "lemma_heads": lemma_heads.tobytes(),
+        "lemma_heads": lemma_heads(usual, heads, len(lemmas)).tobytes(),
     }
+    if odd:  # one stands unless the rules, which it has not taught, agree with the dictionary
+        rules = Lemmatiser(lexicon.sections | sections, len(heads))
+        for (form, tag, lemma), offered in odd.items():
+            if rules.lemma_of(lexicon.words[form], tag).decode() not in offered:
+                usual[form, tag, lemma] = by_form[form, tag, lemma]
+        sections |= listed_sections(usual, lexicon)
+    return sections
+
+
+def form_counts(corpus: Corpus, lexicon: Lexicon, lemmas: Words) -> FormCounts:
+    """Adds the corpus's lemmas to `lemmas`."""
+    by_form: FormCounts = defaultdict(float)
+    plain_of = lexicon.plain[lexicon.number_of].tolist()
+    for (word, tag, lemma), count in _commonest_first(corpus.lemma_counts()):
+        by_form[plain_of[word], tag, lemmas.add(lemma.encode())] += count
+    return by_form
+
+
+def lemma_heads(by_form: FormCounts, heads: Array, lemma_count: int) -> Array:
+    found = np.zeros(lemma_count, np.uint32)
+    for _, tag, lemma in by_form:
+        found[lemma] |= 1 << int(heads[tag]) % 32
+    return found
+
+
+def _odd_pairs(
+    by_form: FormCounts, lexicon: Lexicon, lemmas: Words, dictionary: Reference
+) -> dict[tuple[int, int, int], set[str]]:
+    """Those seen just once for which the dictionary has other lemmas, with these."""
+    lower_of = lexicon.lower.tolist()
+    totals: dict[tuple[int, int], float] = defaultdict(float)
+    for (form, _, lemma), count in by_form.items():
+        totals[lower_of[form], lemma] += count
+    single = [key for key in by_form if totals[lower_of[key[0]], key[2]] <= 1]
+    words = [lexicon.words[lower_of[form]].decode() for form, _, _ in single]
+    lemmas_for = dictionary.lemma_finder(words)
+    offers = ((key, lemmas_for(word, key[1])) for key, word in zip(single, words, strict=True))
+    return {key: found for key, found in offers if found and lemmas[key[2]].decode() not in found}
 
 
 def _commonest_first(counts: dict[Key, float]) -> list[tuple[Key, float]]:
     return sorted(counts.items(), key=lambda item: -item[1])
 
 
-def _listed(by_form: _FormCounts, lexicon: Lexicon) -> dict[str, bytes]:
+def listed_sections(by_form: FormCounts, lexicon: Lexicon) -> dict[str, bytes]:
     """A lower-cased form's own lemmas come before those of its other forms."""
     lower_of = lexicon.lower.tolist()
     ranked = [key for key, _ in _commonest_first(by_form)]
@@ -83,7 +128,7 @@ def _listed(by_form: _FormCounts, lexicon: Lexicon) -> dict[str, bytes]:
     return packed_lists("word_lemmas", rows[:, 0], rows[:, 1:], len(lexicon))
 
 
-def _examples(by_form: _FormCounts, lexicon: Lexicon, lemmas: Words) -> Iterator[_Example]:
+def examples_in(by_form: FormCounts, lexicon: Lexicon, lemmas: Words) -> Iterator[_Example]:
     """New words inflect as the rare ones do."""
     done = set()
     most = max(_RARE, min(by_form.values()))

@@ -10,6 +10,7 @@ import numpy as np
 from ....model.tagsets import is_bio
 from ....tagging.lattice import SCORE_SCALE
 from ....tagging.scorers.loglinear import FeatureScorer
+from ...common.attested import Attested
 from ...common.lexicon import Lexicon
 from ...common.options import TrainingOptions
 from ...common.tables import Table, quantised
@@ -44,6 +45,7 @@ class Material:
     sections: dict[str, bytes]  # of the lexicon, the tokeniser and the word lists
     commonest: list[bytes]  # the words to fold
     assembler: Assembler
+    attested: list[Attested]
 
 
 class FeatureTrainer:

@@ -53,6 +53,7 @@ class JointExamples:
         tokens = np.append(tokens, copies.sentences.weights.sum())
         word_keys = np.frombuffer(keys, np.uint64).reshape(len(tokens), -1)
         numbers, self.word_keys, word_tokens = _number_word_features(word_keys, tokens, cutoff)
+        self.word_numbers = numbers[:1].copy()
         self.word_counts = np.bincount(numbers.ravel(), minlength=len(self.word_keys))  # variants
         self._word_blocks = width // _BLOCK
         self.word_rows = numbers * np.uint32(self._word_blocks)
@@ -69,6 +70,16 @@ class JointExamples:
         self.block_count = (
             self._first_combination + len(self.combination_keys) * self._combination_blocks
         )
+
+    def blocks(self, of_words: Table, of_combinations: Table) -> tuple[Array, Array]:
+        """For BlockWeights to start from: the reverse of `weights`."""
+        word_cells = of_words.rows.astype(np.int64) * self._word_blocks * _BLOCK + of_words.columns
+        rows = self._first_combination + of_combinations.rows * self._combination_blocks
+        cells = np.concatenate([word_cells, rows * _BLOCK + of_combinations.columns])
+        places, where = np.unique(cells // _BLOCK, return_inverse=True)
+        values = np.zeros((len(places), _BLOCK), np.float32)
+        values[where, cells % _BLOCK] = np.concatenate([of_words.values, of_combinations.values])
+        return places.astype(np.uint32), values
 
     def weights(self, index: memoryview, data: memoryview, least: float) -> tuple[Table, Table]:
         """[feature, column] for the word features and the combinations, from BlockWeights."""

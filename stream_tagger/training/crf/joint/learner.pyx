@@ -34,6 +34,7 @@ cdef class JointLearner:
     cdef const u32* candidate_counts
     cdef const Attested* candidates
     cdef const u16* own_parts
+    cdef const u16* backing_parts
     cdef const u8* context_parts
     cdef const u32* layer_values
     cdef const u16* heads
@@ -68,6 +69,7 @@ cdef class JointLearner:
         self.candidate_counts = <const u32*>start_of(examples.candidate_counts)
         self.candidates = <const Attested*>start_of(examples.candidates)
         self.own_parts = <const u16*>start_of(parts.own)
+        self.backing_parts = <const u16*>start_of(parts.of_backings)
         self.context_parts = <const u8*>start_of(parts.context)
         self.layer_values = <const u32*>start_of(parts.layer_values)
         self.layer_count = parts.layer_values.shape[1]
@@ -115,7 +117,8 @@ cdef class JointLearner:
             step.choices = Range(used, 1)
             step.right_count = 1
             reserve(self.lattice.choices, (used + MOST_CANDIDATES + 1) * sizeof(Choice))
-            choices_of(self.lattice, step)[0] = new_choice(Attested(0, 0), self.lattice.boundary_state)
+            choices_of(self.lattice, step)[0] = new_choice(
+                Attested(0, 0, 0), self.lattice.boundary_state)
             if 0 < at <= length:
                 self.add_choices(step, first + at - 1, first, first + length)
             used += step.choices.count
@@ -144,7 +147,7 @@ cdef class JointLearner:
 
     cdef inline Choice gold_choice(self, size_t token) noexcept nogil:
         cdef u16 gold = self.gold[token]
-        return new_choice(Attested(gold, 0), self.states[gold])
+        return new_choice(Attested(gold, 0, 0), self.states[gold])
 
     cdef void list_choices(self, Step* step, size_t token, size_t variant) noexcept nogil:
         cdef const Attested* candidates = self.candidates + variant * MOST_CANDIDATES
@@ -198,6 +201,7 @@ cdef class JointLearner:
         for at in range(step.choices.count):
             tag = choices[at].candidate.tag
             use_block(&self.own, choices[at].candidate.support)
+            use_block(&self.own, self.backing_parts[choices[at].candidate.backing])
             for slot in range(OWN_SLOTS):
                 use_block(&self.own, self.own_parts[tag * OWN_SLOTS + slot])
             for slot in range(CONTEXT_SLOTS):
@@ -216,6 +220,7 @@ cdef class JointLearner:
         for at in range(step.choices.count):
             tag = choices[at].candidate.tag
             score = self.own.numbers[choices[at].candidate.support]
+            score += self.own.numbers[self.backing_parts[choices[at].candidate.backing]]
             for slot in range(OWN_SLOTS):
                 score += self.own.numbers[self.own_parts[tag * OWN_SLOTS + slot]]
             for slot in range(CONTEXT_SLOTS):
@@ -279,6 +284,7 @@ cdef class JointLearner:
         for at in range(step.choices.count):
             tag = choices[at].candidate.tag
             self.own.numbers[choices[at].candidate.support] += choices[at].gradient
+            self.own.numbers[self.backing_parts[choices[at].candidate.backing]] += choices[at].gradient
             for slot in range(OWN_SLOTS):
                 self.own.numbers[self.own_parts[tag * OWN_SLOTS + slot]] += choices[at].gradient
             for slot in range(CONTEXT_SLOTS):

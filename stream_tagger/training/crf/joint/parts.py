@@ -6,12 +6,14 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ....model.tagsets import is_bio, split_joint
+from ....tagging.evidence import BACKING_COUNT
 from ....tagging.scorers.joint import SHAPE
 from ...common.tables import Table
 from ...common.tag_features import HEAD, Features, features_of
 from ...corpus.data import Array
 
 _SUPPORT_GRADES = SHAPE["support_grades"]
+_FIRST_TAG_PART = _SUPPORT_GRADES + BACKING_COUNT - 1
 _AGREEMENT = ("Case", "Gender", "Number")
 _JOINED_PARTS = (_AGREEMENT, (HEAD, "Case"), ("Gender", "Number"), ("Case", "Number"))
 # Each is a table of transitions between the values of these features; one more has whole tags.
@@ -43,10 +45,11 @@ class Parts:
         counts = np.bincount(word_tags.columns, word_tags.values, len(tags))
         self.heads = _numbered([[found[HEAD]] for found in features]).ravel().astype(np.uint16)
         parts = _commonest_parts(features, counts)
-        self.own = _slots(parts, len(tags), SHAPE["own_slots"], _SUPPORT_GRADES)
+        self.own = _slots(parts, len(tags), SHAPE["own_slots"], _FIRST_TAG_PART)
+        self.of_backings = np.array([0, *range(_SUPPORT_GRADES, _FIRST_TAG_PART)], np.uint16)
         telling = _most_in_doubt(parts, word_tags)[: SHAPE["context_parts"] - 1]
         self.context = _slots(telling, len(tags), SHAPE["context_slots"], 1).astype(np.uint8)
-        self.own_count = max(int(self.own.max()) + 1, _SUPPORT_GRADES)
+        self.own_count = max(int(self.own.max()) + 1, _FIRST_TAG_PART)
         self.layer_values = _numbered(list(map(split_joint, tags)))  # [tag, layer]
 
         least = 0 if is_bio(list(tags)) else _LEAST_FOR_TRANSITIONS
@@ -86,7 +89,7 @@ def _commonest_parts(features: list[Features], counts: Array) -> list[Array]:
     common_heads = [tags for tags in parts if tags in heads][: _MOST_PARTS // 4]
     common_plain = [tags for tags in parts if tags in plain][: _MOST_PARTS // 2]
     chosen = set(
-        list(dict.fromkeys([*common_heads, *common_plain, *parts]))[: _MOST_PARTS - _SUPPORT_GRADES]
+        list(dict.fromkeys([*common_heads, *common_plain, *parts]))[: _MOST_PARTS - _FIRST_TAG_PART]
     )
     return [np.array(tags) for tags in dict.fromkeys([*common_heads, *parts]) if tags in chosen]
 

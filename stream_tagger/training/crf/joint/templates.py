@@ -21,6 +21,7 @@ _OF_LISTS = {
     ListKind.TREE: _WITH_LEVELS,
     ListKind.CLUSTERS: "L@0 L_medium@0",
     ListKind.ALTERNATIONS: "L@0",
+    ListKind.DICTIONARY: "L@0 L_medium@-1,0,1 L_coarse@0",
 }
 # In a smaller corpus these are too sparse: they cost time, and gain nothing or lose a little.
 _MANY_TOKENS = 100_000

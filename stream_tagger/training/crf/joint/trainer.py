@@ -25,6 +25,7 @@ from .choices import Choices
 from .examples import JointExamples
 from .learner import JointLearner
 from .parts import Parts
+from .syncretism import twin_sections
 
 _SETTINGS = JointSettings(
     rate=0.05,
@@ -42,6 +43,7 @@ _SETTINGS = JointSettings(
 # Nats by which a candidate may trail in context, and a guess by its own score. Combinations come
 # after both prunings, so they need more room.
 _MARGINS, _MARGINS_WITH_COMBINATIONS = (4.0, 8.0), (4.5, 11.0)
+_FIRST_TRUST = (0, 1.0, 1.5, 1.9)  # nats, for each of a dictionary's backings
 _PASSAGES = 50  # long ones, so that words are new to training about as often as to new text
 _NEGLIGIBLE = 0.015  # nats; it would be stored as zero
 _LEAST_WEIGHT, _LEAST_COMBINATION_WEIGHT = 0.03, 0.1
@@ -77,6 +79,8 @@ class JointTrainer(FeatureTrainer):
             **stem_sections(lexicon, np.bincount(lowers, weights)[: len(lexicon)]),
             "word_templates": chosen.of_a_word.tobytes(),
             "templates": templates.as_array(chosen.combinations).tobytes(),
+            **twin_sections(material.attested, len(self.tags)),
+            "backing_parts": self._parts.of_backings.tobytes(),
             "own_parts": self._parts.own.tobytes(),
             "context_parts": self._parts.context.tobytes(),
             "states": self._parts.states.tobytes(),
@@ -110,6 +114,7 @@ class JointTrainer(FeatureTrainer):
         examples, parts = self._examples, self._parts
         settings = replace(_SETTINGS, dropout=self.options.dropout, is_local=self.is_memm)
         self._weights = BlockWeights(examples.block_count, settings)
+        self._weights.start_from(*examples.blocks(self._first_trust(), Table.empty()))
         self._cells = np.zeros((parts.cell_count, 2), np.float32)
         lattice = Choices(parts, self._cells, settings)
         learner = JointLearner(examples, parts, self._weights, lattice, settings)
@@ -117,6 +122,13 @@ class JointTrainer(FeatureTrainer):
             rate = settings.rate * (1 - epoch / self.options.epochs)
             learner.learn(*self.shuffled(examples.sentence_weights, epoch), rate)
             yield
+
+    def _first_trust(self) -> Table:
+        """In a dictionary's tags. It is all that there will be if no word of the corpus is listed."""
+        columns = SHAPE["own_start"] + self._parts.of_backings[1:].astype(np.int64)
+        nats = np.tile(_FIRST_TRUST, 2)[1:]
+        constant = self._examples.word_numbers[0, 0]  # the first template's, for any word
+        return Table(np.full(len(nats), constant), columns, nats)
 
     def snapshot(self) -> Snapshot:
         tables = self._examples.weights(*self._weights.arrays(), _NEGLIGIBLE)

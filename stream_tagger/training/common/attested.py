@@ -1,0 +1,51 @@
+"""Lists each word of a corpus once for each tag and lemma that it has there."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..corpus.data import Corpus, Sentences
+from .lexicon import Lexicon
+from .tag_features import HEAD, features_of
+
+
+class Attested(NamedTuple):
+    lower: str  # the word, in its plain spelling and in lower case
+    tag: int
+    head: str
+    lemma: str  # or ""
+    weight: float  # of its tokens
+    is_full: bool  # the data gave every layer of the tag
+
+
+def head_names(tags: Sequence[str], layers: Sequence[str]) -> list[str]:
+    return [found[HEAD] for found in features_of(tags, layers)]
+
+
+def head_numbers(heads: Sequence[str]) -> list[int]:
+    """In the order that they come, so that more tags change no number."""
+    numbers: dict[str, int] = {}
+    return [numbers.setdefault(head, len(numbers)) for head in heads]
+
+
+def attested_in(corpus: Corpus, sentences: Sentences, lexicon: Lexicon) -> list[Attested]:
+    """`sentences` are all that the corpus has read, of the lexicon's words.
+
+    Of a corpus with lemmas, only the tokens that have one count: the rest may be a model's labels.
+    """
+    lemmas, names = corpus.token_lemmas()
+    is_full = corpus.given_layers() == (1 << len(corpus.tag_layers)) - 1
+    tokens = np.flatnonzero(lemmas) if lemmas.any() else np.arange(len(lemmas))
+    words = lexicon.lower[sentences.words[tokens]] << 17 | sentences.tags[tokens] << 1
+    pairs, where = np.unique(words | is_full[tokens], return_inverse=True)
+    kinds, where = np.unique(where << 32 | lemmas[tokens], return_inverse=True)
+    counts = np.bincount(where, sentences.token_weights[tokens])
+    heads = head_names(corpus.tags, corpus.tag_layers)
+    found = []
+    for pair, lemma, count in zip(
+        pairs[kinds >> 32].tolist(), (kinds & 0xFFFFFFFF).tolist(), counts.tolist(), strict=True
+    ):
+        word, tag = lexicon.words[pair >> 17].decode(), pair >> 1 & 0xFFFF
+        found.append(Attested(word, tag, heads[tag], names[lemma], count, bool(pair & 1)))
+    return found

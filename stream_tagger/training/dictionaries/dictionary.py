@@ -1,0 +1,81 @@
+"""Fits dictionaries to a treebank, so that the tagger and the lemmatiser can both consult them."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ..common.attested import Attested, head_names, head_numbers
+from ..lemmas.edit_rules import Inflection
+from .alignment import Alignment
+from .entries import Entries
+from .ranking import of_commonest_forms, ranked
+from .trust import bit_of, trusted_heads
+
+_BYTES_A_FORM = 6
+_MOST_TEACHING, _DRAWN_FROM = 30_000, 150_000  # entries that teach the rules, of the commonest
+
+
+class FittedDictionary:
+    """Its tags are those that it was given, and then any that it makes."""
+
+    def __init__(
+        self,
+        entries: Entries,
+        attested: Sequence[Attested],
+        text_counts: Mapping[str, float],
+        tags: Sequence[str],
+        layers: Sequence[str],
+        makes_tags: bool,
+        most_bytes: int | None,
+    ) -> None:
+        """`text_counts` has the lower-cased words of any untagged text."""
+        counts = Counter[str]()
+        counts.update(text_counts)
+        for word in attested:
+            counts[word.lower] += word.weight  # type: ignore[assignment]
+        self._expected = ranked(entries, counts)
+        self.entries = entries
+        self._words = {word.lower for word in attested}
+
+        alignment = Alignment(entries, attested, tags, layers, makes_tags)
+        analyses = dict.fromkeys(reading.analysis for reading in entries.readings)
+        shares = {analysis: alignment.tags_of(analysis) for analysis in analyses}
+        self.tags = list(dict.fromkeys([*tags, *(tag for found in shares.values() for tag in found)]))
+        numbers = {tag: number for number, tag in enumerate(self.tags)}
+        self.shares = {
+            analysis: {numbers[tag]: share for tag, share in found.items()}
+            for analysis, found in shares.items()
+        }
+        names = head_names(self.tags, layers)
+        self.heads = head_numbers(names)
+        self.trusted = trusted_heads(
+            entries, attested, self.shares, names, dict(zip(names, self.heads, strict=True))
+        )
+        if most_bytes is not None:
+            kept = of_commonest_forms(entries, self._expected, most_bytes // _BYTES_A_FORM)
+            entries.keep(kept)
+            self._expected = self._expected[kept]
+
+    def lemma_finder(self, lowers: Sequence[str]) -> Callable[[str, int], set[str]]:
+        """For one of these words and a tag: the lemmas of the entries that agree with its head."""
+        entries = self.entries
+        found = dict(zip(lowers, entries.of_words(lowers), strict=True))
+        return lambda lower, tag: {
+            entries.lemmas[entries.lemma_numbers[entry]]
+            for entry in found[lower]
+            if self.trusted[entries.reading_numbers[entry]] & bit_of(self.heads[tag])
+        }
+
+    def inflections(self) -> Iterator[Inflection]:
+        """A sample of the entries for words that the treebank lacks, each with one of its tags."""
+        entries, random = self.entries, np.random.default_rng(0)
+        commonest = np.argsort(-self._expected, kind="stable")[:_DRAWN_FROM]
+        chosen = random.permutation(commonest)[:_MOST_TEACHING]
+        for entry, luck in zip(chosen.tolist(), random.random(len(chosen)).tolist(), strict=True):
+            reading, form = entries.reading_numbers[entry], entries.form(entry)
+            for tag, share in self.shares[entries.readings[reading].analysis].items():
+                if (luck := luck - share) < 0:
+                    if form not in self._words and self.trusted[reading] & bit_of(self.heads[tag]):
+                        yield Inflection(form, tag, entries.lower_lemma(entry))
+                    break

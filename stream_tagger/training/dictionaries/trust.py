@@ -1,0 +1,80 @@
+"""Finds for which heads of tags an entry's lemma holds. Where conventions differ, the treebank wins."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
+
+from ..common.attested import Attested
+from ..corpus.data import Array
+from .entries import Analysis, Entries, Reading
+
+_ALL_HEADS = 0xFFFFFFFF
+_LEAST_SHARE = 0.1  # of an analysis's words, for a head other than its own
+_LEAST_DISAGREEING = 2  # lemmas
+
+
+def bit_of(head: int) -> int:
+    return 1 << head % 32
+
+
+def trusted_heads(
+    entries: Entries,
+    attested: Sequence[Attested],
+    tag_shares: Mapping[Analysis, Mapping[int, float]],
+    head_names: Sequence[str],
+    head_numbers: Mapping[str, int],
+) -> Array:
+    """For each reading, a bit for each head. `head_names` has each tag's."""
+    possible = {
+        analysis: _possible_heads(analysis, shares, head_names, head_numbers)
+        for analysis, shares in tag_shares.items()
+    }
+    masks = [possible[reading.analysis] for reading in entries.readings]
+    verdicts = _verdicts(entries, attested, masks, head_numbers)
+    doubted = {bit for _, bit, agrees in verdicts if not agrees}
+    for number, reading in enumerate(entries.readings):
+        for bit in doubted if masks[number] else ():
+            for group in _groups(reading) if masks[number] & bit else ():
+                agreeing, disagreeing = verdicts[group, bit, True], verdicts[group, bit, False]
+                if disagreeing >= _LEAST_DISAGREEING and disagreeing > agreeing:
+                    masks[number] &= ~bit
+                if agreeing or disagreeing >= _LEAST_DISAGREEING:
+                    break
+    return np.array(masks, np.uint32)
+
+
+def _possible_heads(analysis: Analysis, tag_shares: Mapping[int, float], head_names: Sequence[str], heads: Mapping[str, int]) -> int:
+    shares: dict[str, float] = defaultdict(float)
+    for tag, share in tag_shares.items():
+        shares[head_names[tag]] += share
+    if not analysis.upos or not (shares or analysis.upos in heads):
+        return _ALL_HEADS
+    names = {analysis.upos, *(head for head in shares if shares[head] >= _LEAST_SHARE)}
+    if names & {"VERB", "AUX"}:
+        names |= {"VERB", "AUX"}
+    return sum({bit_of(heads[name]) for name in names if name in heads})
+
+
+def _groups(reading: Reading) -> tuple[Hashable, Hashable]:
+    """Those whose words speak for it: the narrower, and failing that the wider."""
+    return reading, (reading.analysis, reading.edit.keeps_the_letters)
+
+
+def _verdicts(
+    entries: Entries, attested: Sequence[Attested], masks: list[int], heads: Mapping[str, int]
+) -> Counter[tuple[Hashable, int, bool]]:
+    """Counts lemmas by a group, the bit of a head, and whether the treebank has them too."""
+    words = list({(word.lower, word.head, word.lemma) for word in attested if word.lemma})
+    cases = set()
+    for (_, head, lemma), found in zip(words, entries.of_words([w[0] for w in words]), strict=True):
+        bit = bit_of(heads[head])
+        offered = [
+            (entries.readings[number], entries.lemmas[entries.lemma_numbers[entry]])
+            for entry in found
+            if masks[number := entries.reading_numbers[entry]] & bit
+        ]
+        agreeing = [reading for reading, theirs in offered if theirs == lemma]
+        for reading in agreeing or [reading for reading, _ in offered]:
+            cases.update((group, bit, bool(agreeing), lemma) for group in _groups(reading))
+    return Counter((group, bit, agrees) for group, bit, agrees, _ in cases)
