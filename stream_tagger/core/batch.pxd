@@ -69,6 +69,7 @@ cdef class Batch:
     cdef readonly LabelLayer runners_up  # in a close call
     cdef readonly FlagLayer known  # the training data had the word
     cdef readonly LabelLayer xpos, feats, lemmas  # beside the tags; each has labels of its own
+    cdef readonly LabelLayer attested  # the field `known`: label 0 is "0", and 1 is "1"
     cdef readonly FloatLayer confidence
     cdef Buffer alternatives  # with the confidence: ALTERNATIVES a token, likeliest first
 

@@ -30,6 +30,7 @@ class Batch:
     xpos: LabelLayer
     feats: LabelLayer
     lemmas: LabelLayer
+    attested: LabelLayer
     confidence: FloatLayer
     path_limit: int
     path_counts: CountLayer

@@ -48,6 +48,7 @@ cdef class Batch:
         self.xpos = self.layer(LabelLayer(Words()))
         self.feats = self.layer(LabelLayer(Words()))
         self.lemmas = self.layer(LabelLayer(Words()))
+        self.attested = self.layer(LabelLayer(Words([b"0", b"1"])))
         self.confidence = self.layer(FloatLayer())
         self.path_counts = self.layer(CountLayer())
         self.path_tags = self.layer(LabelLayer(labels))

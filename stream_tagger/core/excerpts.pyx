@@ -101,6 +101,8 @@ cdef class Excerpt:
             self.bring_labels(getattr(part, name), getattr(whole, name), 1, relabelling)
             self.bring_labels(
                 getattr(part, f"path_{name}"), getattr(whole, f"path_{name}"), paths, relabelling)
+        self.bring_labels(
+            part.attested, whole.attested, 1, Relabelling(part.attested.labels, whole.attested.labels))
         if is_present(whole.confidence) and is_present(part.confidence):
             self.bring_confidence()
         for index in range(part.sentence_count if paths else 0):
@@ -139,8 +141,8 @@ cdef class Excerpt:
         memcpy(path_scores_of(self.whole, sentence), path_scores_of(self.part, own), size)
 
 
-def open_results(Batch batch, layers, bint confidence, size_t paths):
-    """As tagging would, but with "_" for every value, and no confidence in it."""
+def open_results(Batch batch, layers, bint attested, bint confidence, size_t paths):
+    """As tagging would, but with "_" for every value, no word known, and no confidence."""
     cdef size_t tokens = batch.token_count, index, size
     cdef Sentence* sentences = sentences_of(batch)
     cdef i32 blank
@@ -150,6 +152,8 @@ def open_results(Batch batch, layers, bint confidence, size_t paths):
         fill(getattr(batch, name), tokens, blank)
         if paths:
             fill(getattr(batch, f"path_{name}"), tokens * paths, blank)
+    if attested:
+        fill(batch.attested, tokens, False)
     if confidence:
         memset(batch.confidence.open(tokens), 0, tokens * sizeof(float))
         size = tokens * ALTERNATIVES * sizeof(Alternative)

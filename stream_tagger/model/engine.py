@@ -36,9 +36,9 @@ class Engine:
         self._analyser = analyser
         self._new_tokeniser = partial(model.tokeniser, newlines, abbreviations, join_hyphens)
         self._table = ReadingTable(model.joint_tags, model.tag_layers, self.batch)
-        self._annotator = Annotator(self.batch, model.lemmatiser())
         self.lexicon = Words.mapped(model.sections, "lexicon")
         self.spelling = Spelling(model.sections)
+        self._annotator = Annotator(self.batch, model.lemmatiser(), self.lexicon, model.header["known_words"], self.spelling)
         no_word = OTHER if model.column.startswith("upos") else BLANK
         self._blanks = Blanks(self.batch, self.lexicon, no_word.encode())
         self.tag_names = [*model.tags, no_word]  # by label, while no input adds others

@@ -10,6 +10,8 @@ BLANK = "_"
 OTHER = "X"  # the universal tag of what has no part of speech
 # A batch's names for them, which JSON has too. The tags are a model's first layer, whichever it is.
 TAGS, XPOS, FEATS, LEMMAS = BATCH_LAYERS = ("tags", "xpos", "feats", "lemmas")
+KNOWN = "known"  # a layer that no model has and no gold scores; a batch calls it `attested`
+WRITABLE_LAYERS = (*BATCH_LAYERS, KNOWN)
 UNIVERSAL_TAGS = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()  # noqa: SIM905
 )

@@ -1,6 +1,7 @@
 """Turns the labels that a search chose into a batch's layers: its tags, XPOS, FEATS and lemmas.
 
-A lemma depends only on the word and its tag, so it is cached under a 64-bit hash of the two.
+It also says which words are known. A lemma, and whether it is a guess, depend only on the word and
+its tag, so they are cached under a 64-bit hash of the two.
 """
 from libc.string cimport memset
 
@@ -9,7 +10,8 @@ from ..core.batch cimport Batch
 from ..core.characters cimport put_tidy
 from ..core.layers cimport LabelLayer, counts_in, is_present, label_count, labels_in, spans_in
 from ..core.memory cimport Buffer
-from ..core.words cimport Words, key_of
+from ..core.spelling cimport Spelling
+from ..core.words cimport Words, find, key_of
 from .lemmatiser cimport Lemmatiser
 from .readings cimport Reading, Readings, allows
 
@@ -22,6 +24,7 @@ cdef enum:
 cdef struct Entry:
     u64 key  # odd, unless the entry is empty
     i32 lemma
+    bint is_known
 
 
 cdef class Annotator:
@@ -29,12 +32,18 @@ cdef class Annotator:
     cdef Batch batch
     cdef Lemmatiser lemmatiser  # or None
     cdef Readings readings
-    cdef Words lemmas
-    cdef Buffer cache, lemma
+    cdef Words lemmas, lexicon
+    cdef i32 known_count  # the lexicon starts with the known words
+    cdef Spelling spelling
+    cdef Buffer cache, lemma, plain, lower
 
-    def __init__(self, Batch batch, Lemmatiser lemmatiser):
+    def __init__(self, Batch batch, Lemmatiser lemmatiser, Words lexicon=None, i32 known_count=0,
+                 Spelling spelling=None):
+        """Without a lemmatiser, the model's lexicon says which words are known."""
         self.batch, self.lemmatiser, self.lemmas = batch, lemmatiser, batch.lemmas.labels
-        self.cache, self.lemma = Buffer(), Buffer()
+        self.lexicon, self.known_count = lexicon or Words(), known_count
+        self.spelling = spelling or Spelling({})
+        self.cache, self.lemma, self.plain, self.lower = Buffer(), Buffer(), Buffer(), Buffer()
         self.cache.zeroed(ENTRIES * sizeof(Entry))
 
     def annotate(self, Readings readings, bint everything=False):
@@ -45,6 +54,8 @@ cdef class Annotator:
             self.lemmas.clear()
             memset(self.cache.data, 0, ENTRIES * sizeof(Entry))
         with nogil:
+            if readings.writes_known:
+                self.find_known(labels_in(batch.tags), <i32*>batch.attested.open(batch.token_count))
             self.spread(batch.tags, batch.xpos, batch.feats, batch.lemmas, 1, everything)
             if batch.path_limit:
                 self.spread(batch.path_tags, batch.path_xpos, batch.path_feats, batch.path_lemmas,
@@ -98,16 +109,47 @@ cdef class Annotator:
             for at in range(count):
                 out[at] = none
         else:
-            for at in range((count + STRETCH - 1) // STRETCH):
-                self.lemmatise(labels, at * STRETCH, min(count, (at + 1) * STRETCH), paths, out)
+            self.lemmatise(labels, count, paths, out, NULL)
         for at in range(count if is_present(self.batch.analysis_counts) else 0):
             lemma = self.lemma_of_analysis(at // paths, labels[at])
             if lemma.start < lemma.end:
                 out[at] = self.lemmas.append(text + lemma.start, lemma.end - lemma.start)
         return 0
 
-    cdef int lemmatise(self, const i32* labels, size_t first, size_t end, size_t paths,
-                       i32* out) except -1 nogil:
+    cdef int find_known(self, const i32* labels, i32* out) except -1 nogil:
+        """On the best path. A token with an analysis is known, whatever the model says."""
+        cdef const u8* text = self.batch.text.data
+        cdef size_t token
+        cdef Span word
+        if self.lemmatiser is None:
+            for token in range(self.batch.token_count):
+                word = spans_in(self.batch.words)[token]
+                out[token] = self.is_known_word(text + word.start, word.end - word.start)
+        else:
+            self.lemmatise(labels, self.batch.token_count, 1, NULL, out)
+        for token in range(self.batch.token_count if is_present(self.batch.analysis_counts) else 0):
+            out[token] |= counts_in(self.batch.analysis_counts)[token] > 0
+        return 0
+
+    cdef int is_known_word(self, const u8* word, size_t size) except -1 nogil:
+        """To a model without lemmas: in its plain spelling, or that in lower case."""
+        self.spelling.plain(word, size, self.plain)
+        if 0 <= find(self.lexicon, self.plain.data, self.plain.size) < self.known_count:
+            return True
+        self.spelling.lower(self.plain.data, self.plain.size, self.lower)
+        return 0 <= find(self.lexicon, self.lower.data, self.lower.size) < self.known_count
+
+    cdef int lemmatise(self, const i32* labels, size_t count, size_t paths, i32* lemmas,
+                       i32* known) except -1 nogil:
+        """Fills those of `lemmas` and `known` that are not NULL."""
+        cdef size_t first = 0
+        while first < count:
+            self.lemmatise_stretch(labels, first, min(count, first + STRETCH), paths, lemmas, known)
+            first += STRETCH
+        return 0
+
+    cdef int lemmatise_stretch(self, const i32* labels, size_t first, size_t end, size_t paths,
+                               i32* lemmas, i32* known) except -1 nogil:
         cdef u64 keys[STRETCH]
         cdef const Reading* readings = self.readings.of_label
         cdef const u8* text = self.batch.text.data
@@ -127,8 +169,12 @@ cdef class Annotator:
                 word = words[at // paths]
                 entry.lemma = self.new_lemma(
                     text + word.start, word.end - word.start, readings[labels[at]].source)
+                entry.is_known = self.lemmatiser.is_known
                 entry.key = keys[at - first]
-            out[at] = entry.lemma
+            if lemmas != NULL:
+                lemmas[at] = entry.lemma
+            if known != NULL:
+                known[at] = entry.is_known
         return 0
 
     cdef i32 new_lemma(self, const u8* word, size_t size, size_t tag) except -1 nogil:

@@ -66,6 +66,8 @@ cdef class Blanks:
         self.label(batch.feats, batch.path_feats, batch.feats.labels.add(b"_"))
         if is_present(batch.lemmas):
             self.label(batch.lemmas, batch.path_lemmas, batch.lemmas.labels.append(b"_", 1))
+        if is_present(batch.attested):
+            self.fill(batch.attested, 1, True)  # nothing about them is a guess
         self.leave_no_doubt()
 
     cdef inline size_t count(self) noexcept nogil:

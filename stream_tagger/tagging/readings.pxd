@@ -14,7 +14,7 @@ cdef class Readings:
     cdef const Reading* of_analysis
     cdef size_t label_count, analysis_count
     cdef bint is_joint  # a search's labels are not the batch's own
-    cdef bint writes_main, writes_xpos, writes_feats, writes_lemmas
+    cdef bint writes_main, writes_xpos, writes_feats, writes_lemmas, writes_known
     cdef object arrays
 
 

@@ -13,3 +13,4 @@ cdef class Readings:
         self.writes_xpos = "xpos" in written
         self.writes_feats = "feats" in written
         self.writes_lemmas = "lemmas" in written
+        self.writes_known = "known" in written

@@ -49,7 +49,7 @@ def parser() -> Parser:
             "--text-field NAME": "where JSON or Parquet has the text (default: text)",
             "--output-file PATH": "for one input; its name gives format and compression",
             "--output-format NAME": "tagged, conllu, vertical, vrt, jsonl, parquet, ...",
-            "--fields LAYERS": "which to write, of upos,xpos,feats,lemma",
+            "--fields LAYERS": "which to write, of upos,xpos,feats,lemma,known",
             "--confidence": "give each tag's probability",
             "--on-error skip": "leave out bad lines, and go on",
             "--workers N": "default: the CPUs that this process may use",

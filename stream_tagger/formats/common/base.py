@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...core.vector import count_newlines
-from ...model.tagsets import FEATS, LEMMAS, TAGS, XPOS
+from ...model.tagsets import FEATS, KNOWN, LEMMAS, TAGS, XPOS
 from ...storage.source import Source
 from ...text.tokeniser import Tokeniser
 from .options import FormatOptions, WritingOptions
@@ -19,7 +19,7 @@ CONFIDENCE, PATHS = "confidence", "paths"
 MODEL = "model"  # of a record, where a job has several
 OTHER_LAYERS = frozenset({XPOS, FEATS, LEMMAS})
 UNCORRECTED = "uncorrected"  # among the gold layers: leave out a lemma that corrects its word
-ALL_FIELDS = OTHER_LAYERS | {CONFIDENCE, PATHS}
+ALL_FIELDS = OTHER_LAYERS | {KNOWN, CONFIDENCE, PATHS}
 
 
 class Chunk(NamedTuple):

@@ -6,12 +6,12 @@ from typing import Any
 
 from ..._errors import InputError
 from ...core.batch import Batch
-from ...model.tagsets import BATCH_LAYERS, FEATS, TAGS, XPOS
+from ...model.tagsets import BATCH_LAYERS, FEATS, KNOWN, TAGS, WRITABLE_LAYERS, XPOS
 from .base import CONFIDENCE, MODEL, Findings, Record, Setup
 
 ADDED = (
     "tokens",
-    *BATCH_LAYERS,
+    *WRITABLE_LAYERS,
     "offsets",
     "sentences",
     "confidence",
@@ -74,6 +74,7 @@ class RecordFields:
         self._setup = setup
         self._prefix = setup.options.field_prefix
         self.tokens, self._model = self._prefix + "tokens", self._prefix + MODEL
+        self._known = self._prefix + KNOWN
         self.ours = {self._prefix + name for name in ADDED}
         self._layer_keys = [(name, self._prefix + name) for name in BATCH_LAYERS]
         self._always_written = {"tokens", *setup.fields}
@@ -115,12 +116,16 @@ class RecordFields:
         is_split = isinstance(value, list) and self._setup.options.list_items != "paragraphs"
         tokens: Any = value if is_split else record.get(self.tokens)
         layers = self.layers(record, tokens)
-        is_tagged = TAGS in layers or (bool(layers) and self._has_our_offsets(record, tokens))
+        has_flags = _are_flags(record.get(self._known), tokens)
+        is_tagged = TAGS in layers or (
+            (bool(layers) or has_flags) and self._has_our_offsets(record, tokens)
+        )
         written = {*self._always_written, *(("offsets", "sentences") if with_offsets else ())}
         replaced = present & {self._prefix + name for name in written}
         has_our_model = is_tagged and self._has_our_model(record, tokens)
+        by_shape = {self._model: has_our_model, self._known: is_tagged and has_flags}
         for name in sorted(replaced):
-            is_ours = has_our_model if name == self._model else is_tagged
+            is_ours = by_shape.get(name, is_tagged)
             if not (is_ours or (name == field == self.tokens and not isinstance(value, str))):
                 raise ValueError(
                     f'the record has its own "{name}" field; keep it with --field-prefix pos_'
@@ -128,6 +133,9 @@ class RecordFields:
         for name in present if is_tagged else ():
             if _is_earlier_result(name.removeprefix(self._prefix), record[name], len(tokens)):
                 replaced.add(name)
+        # Beside gold tokens, which have no offsets, such a list may well be the user's.
+        if is_tagged and has_flags and self._prefix + "offsets" in record:
+            replaced.add(self._known)
         return replaced | {self._model} if has_our_model else replaced
 
     def _has_our_model(self, record: Record, tokens: list[str]) -> bool:
@@ -158,6 +166,17 @@ def own_records(
         except ValueError as error:
             raise InputError(str(error), first_line + line) from None
     return kept
+
+
+def _are_flags(value: object, tokens: object) -> bool:
+    """Whether it has a 0 or a 1 for each token."""
+    return (
+        isinstance(value, list)
+        and isinstance(tokens, list)
+        and len(value) == len(tokens)
+        and set(map(type, value)) <= {int}
+        and set(value) <= {0, 1}
+    )
 
 
 def _is_earlier_result(name: str, value: Any, token_count: int) -> bool:

@@ -6,7 +6,7 @@ from itertools import takewhile, zip_longest
 
 from ..._errors import InputError
 from ...core.batch import Batch
-from ...model.tagsets import TAGS
+from ...model.tagsets import KNOWN, TAGS
 from ...storage.encodings import encodable
 from ...text.tokeniser import Tokeniser
 from ..common.base import (
@@ -41,7 +41,7 @@ _FIRST_ROW = re.compile(
 _TYPICAL_LINE = re.compile(r"\d+\t([^\t]*\t){8}|# (sent_id|text) = ")
 _CONLL_2009_ROW = re.compile(r"\d+(?:\t[^\t]*){7}\t\d+\t(?:_|\d+)\t[^\t]*\t")
 _PATH_SCORES = re.compile(rb"^# path_scores = .*", re.MULTILINE)
-_MISC_ITEM = rb"(?:Confidence=%b|NBest(?:XPOS|FEATS)?=[^|\t\n]*)" % CONFIDENCE_PATTERN
+_MISC_ITEM = rb"(?:Known=[01]|Confidence=%b|NBest(?:XPOS|FEATS)?=[^|\t\n]*)" % CONFIDENCE_PATTERN
 _MOST_EXTRA_COLUMNS = 6  # with more after it, MISC could not be told from a word or a lemma
 
 
@@ -128,7 +128,7 @@ def _names(header: Hashable) -> tuple[str, ...]:
 
 def _check_room(names: tuple[str, ...], setup: Setup) -> None:
     needed = setup.column.upper().split("+") if TAGS in setup.layers else []
-    if setup.fields & {CONFIDENCE, PATHS}:
+    if setup.fields & {KNOWN, CONFIDENCE, PATHS}:
         needed.append("MISC")
     for name in needed:
         if name not in names:

@@ -6,8 +6,8 @@ from ...core.batch cimport (
     Annotation, Batch, Sentence, path_count, source_of, word_count,
 )
 from ...core.characters cimport space_size
-from ...core.layers cimport flags_in, floats_in, is_present, push_span, spans_in
-from ...core.memory cimport put, put_byte, put_text
+from ...core.layers cimport flags_in, floats_in, is_present, labels_in, push_span, spans_in
+from ...core.memory cimport Buffer, put, put_byte, put_text
 from ...core.spans cimport position_of, starts_with, trimmed
 from ...text.common.hyphens cimport hyphen_before
 from ..common.loops.columns cimport (
@@ -15,7 +15,9 @@ from ..common.loops.columns cimport (
 )
 from ..common.loops.emit cimport NO_SPACES, TIDY, Escape, put_decimal, put_escaped, put_number, put_span
 from ..common.loops cimport fields
-from ..common.loops.fields cimport Field, expect_value, label_on_path, put_value, size_in, text_in
+from ..common.loops.fields cimport (
+    Field, expect_value, holds_tags, label_on_path, put_value, size_in, text_in,
+)
 from .corrections cimport is_corrected
 
 cdef enum:  # the columns that matter, numbered as plain CoNLL-U has them
@@ -78,7 +80,7 @@ cdef class ConlluScanner(ColumnScanner):
     cdef Layout layout
     cdef bint reads_xpos, reads_feats, reads_lemmas, drops_corrections
     cdef size_t range_glue  # the last word of a multiword token that no space follows
-    cdef readonly bint saw_results  # the last batch may hold an earlier run's confidence or paths
+    cdef readonly bint saw_results  # the last batch may hold what an earlier run put in MISC
 
     def __init__(self, str column, gold=(), tuple names=COLUMNS):
         """`gold` names the layers to read beside the column, and `names` the file's columns."""
@@ -163,8 +165,9 @@ cdef class ConlluScanner(ColumnScanner):
         cdef const u8* text = self.batch.text.data
         cdef bint is_glued = False
         while misc.start + 6 < misc.end:
-            self.saw_results |= (
-                starts_with(text, misc, "Confidence=") or starts_with(text, misc, "NBest"))
+            self.saw_results |= (starts_with(text, misc, "Confidence=")
+                                 or starts_with(text, misc, "NBest")
+                                 or starts_with(text, misc, "Known="))
             is_glued |= starts_with(text, misc, "SpaceAfter=No")
             misc.start = position_of(text, misc, c"|") + 1
         return is_glued
@@ -301,11 +304,26 @@ cdef class ConlluWriter(ColumnWriter):
             else:
                 put_byte(self.sheet, c"_")
         put_text(self.sheet, "\t_\t_\t_\t")
-        if is_present(self.batch.confidence):
-            put_text(self.sheet, b"SpaceAfter=No|Confidence=" if no_space else b"Confidence=")
-            put_decimal(self.sheet, floats_in(self.batch.confidence)[token])
-            return put_byte(self.sheet, c"\n")
+        if self.has_certainty():
+            if no_space:
+                put_text(self.sheet, "SpaceAfter=No|")
+            self.put_certainty(self.sheet, token)
+            self.sheet.data[self.sheet.size - 1] = c"\n"
+            return 0
         return put_text(self.sheet, "SpaceAfter=No\n") if no_space else put_text(self.sheet, "_\n")
+
+    cdef inline bint has_certainty(self) noexcept nogil:
+        return is_present(self.batch.attested) or is_present(self.batch.confidence)
+
+    cdef int put_certainty(self, Buffer out, size_t token) except -1 nogil:
+        """Items of MISC, each with a bar after it."""
+        if is_present(self.batch.attested):
+            put_text(out, b"Known=1|" if labels_in(self.batch.attested)[token] else b"Known=0|")
+        if is_present(self.batch.confidence):
+            put_text(out, "Confidence=")
+            put_decimal(out, floats_in(self.batch.confidence)[token])
+            put_byte(out, c"|")
+        return 0
 
     cdef inline Escape escape_of(self, const Field* field) noexcept nogil:
         """A tag that the input's own analyses gave may hold a space, which only a lemma may here."""
@@ -349,7 +367,7 @@ cdef class ConlluWriter(ColumnWriter):
 
     cdef int rewrite(self, size_t sentence, size_t token, Span line) except -1 nogil:
         cdef const Field* tags = self.fields.of_kind(fields.TAGS)
-        cdef bint has_misc = is_present(self.batch.confidence) or self.batch.path_limit
+        cdef bint has_misc = self.has_certainty() or self.batch.path_limit
         cdef Span old
         cdef int column
         for column in self.layout.kinds[:self.layout.count if has_misc else self.rewritten_columns]:
@@ -390,15 +408,13 @@ cdef class ConlluWriter(ColumnWriter):
             item = Span(misc.start, position_of(self.text, misc, c"|"))
             misc.start = item.end + 1
             if not (is_underscore(self.text, item) or starts_with(self.text, item, "Confidence=")
-                    or starts_with(self.text, item, "NBest=")):
+                    or starts_with(self.text, item, "NBest=")
+                    or (is_present(self.batch.attested) and starts_with(self.text, item, "Known="))):
                 put(self.out, self.text + item.start, item.end - item.start)
                 put_byte(self.out, c"|")
-        if is_present(self.batch.confidence):
-            put_text(self.out, "Confidence=")
-            put_decimal(self.out, floats_in(self.batch.confidence)[token])
-            put_byte(self.out, c"|")
+        self.put_certainty(self.out, token)
         for at in range(self.fields.count if self.batch.path_limit else 0):
-            if self.fields.items[at].kind != fields.LEMMAS:
+            if holds_tags(self.fields.items + at):
                 self.put_paths(sentence, token, self.fields.items + at)
         self.out.size -= 1
         return 0

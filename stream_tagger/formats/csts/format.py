@@ -2,7 +2,7 @@
 
 import re
 
-from ...model.tagsets import LEMMAS, TAGS, XPOS
+from ...model.tagsets import KNOWN, LEMMAS, TAGS, XPOS
 from ...text.tokeniser import Tokeniser
 from ..common.base import ALL_FIELDS, Reader, Setup, Writer
 from ..common.chunking import Cuts, PatternCuts
@@ -17,7 +17,7 @@ _RESULT = re.compile(rb'<MD[lt](?: src="n\d+")?(?: w="[\d.]+")?(?: score="[^">]*
 class Csts(LineFormat):
     name = "csts"
     suffixes = (".csts",)
-    fields = ALL_FIELDS
+    fields = ALL_FIELDS - {KNOWN}
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
         return any(map(_TOKEN_LINE.match, lines))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ..._errors import UsageError, import_extra
+from ...model.tagsets import KNOWN
 from ...storage.source import Source
 from ...text.tokeniser import Tokeniser
 from ..common.base import (
@@ -41,7 +42,7 @@ class Parquet(Format):
     is_one_piece = True
     has_schema = True
     has_records = True
-    fields = OTHER_LAYERS | {CONFIDENCE, MODEL}
+    fields = OTHER_LAYERS | {KNOWN, CONFIDENCE, MODEL}
 
     def check_options(self, options: WritingOptions) -> None:
         require_pyarrow()

@@ -148,6 +148,8 @@ def _example(column: pa.ChunkedArray, token_counts: pa.ChunkedArray | None) -> l
     item = column.type.value_type
     if pa.types.is_floating(item):
         return [0.0]
+    if pa.types.is_int8(item):
+        return [0]
     if pa.types.is_map(item):
         return [{}]
     return [""] if holds_strings(item) else [None]

@@ -16,7 +16,7 @@ from ..common.loops.emit cimport (
     NO_SPACES, ONE_FIELD, XML, XML_AGAIN, Escape, copy_short, put_decimal, put_span,
 )
 from ..common.loops.fields cimport (
-    LEMMAS, Field, expect_value, put_tags_on_path, put_value, size_in, text_in,
+    LEMMAS, Field, expect_value, holds_tags, put_tags_on_path, put_value, size_in, text_in,
 )
 
 cdef enum:
@@ -167,7 +167,7 @@ cdef inline bint has_entity(Batch batch, size_t token) noexcept nogil:
 
 
 cdef class VerticalWriter(ColumnWriter):
-    """The first field takes the tag's column, but a lemma displaces no tag. The others are added."""
+    """The first field takes the tag's column, but only tags displace a tag. The rest are added."""
     cdef bint replaces_lemmas
     cdef Escape escape  # of a word or a value between tabs
 
@@ -239,9 +239,7 @@ cdef class VerticalWriter(ColumnWriter):
         if self.replaces_lemmas and is_present(self.batch.gold_lemmas):
             old_lemma = spans_in(self.batch.gold_lemmas)[token]
             lemmas = self.fields.of_kind(LEMMAS) if old_lemma.start < old_lemma.end else NULL
-        cdef const Field* first = fields
-        if first.kind == LEMMAS and (lemmas != NULL or at.field.start < at.field.end):
-            first = fields + 1 if self.fields.count > 1 else NULL
+        cdef const Field* first = self.for_tag_column(at.field, lemmas)
         if lemmas != NULL and old_lemma.start < at.field.start:
             self.replace(old_lemma, lemmas, token, separator)
         if first != NULL:
@@ -268,6 +266,16 @@ cdef class VerticalWriter(ColumnWriter):
             else:
                 put_byte(self.out, c"_")
         return 0
+
+    cdef inline const Field* for_tag_column(self, Span old_tag, const Field* placed) noexcept nogil:
+        """NULL if none fits. `placed` has a column of its own."""
+        cdef const Field* field
+        cdef size_t at
+        for at in range(self.fields.count):
+            field = self.fields.items + at
+            if holds_tags(field) or (field != placed and old_tag.start == old_tag.end):
+                return field
+        return NULL
 
     cdef inline int replace(self, Span old, const Field* field, size_t token,
                             u8 separator) except -1 nogil:

@@ -3,7 +3,7 @@
 from ..._errors import UsageError
 from ...formats.common.base import Format
 from ...model.model_set import Models
-from ...model.tagsets import BATCH_LAYERS, LEMMA, LEMMAS, TAGS
+from ...model.tagsets import BATCH_LAYERS, KNOWN, LEMMA, LEMMAS, TAGS
 from .options import JobOptions
 
 
@@ -17,15 +17,14 @@ def layers_on_offer(model: Models, options: JobOptions) -> dict[str, str]:
 
 def asked_layers(model: Models, options: JobOptions) -> tuple[str, ...]:
     """Those that --fields names, if it is given."""
-    offered = layers_on_offer(model, options)
-    names = options.fields.split(",") if options.fields else []
+    offered, names = layers_on_offer(model, options), options.field_names
     for name in names:
-        if name not in offered:
+        if name not in (*offered, KNOWN):
             raise UsageError(
                 f"--fields: the model {model.name} has no {name}, only {', '.join(offered)}; "
                 "choose a --model with every layer, such as en, or train one with --column all"
             )
-    return tuple(offered[name] for name in names)
+    return tuple(offered.get(name, KNOWN) for name in names)
 
 
 def written_layers(model: Models, options: JobOptions, format: Format) -> tuple[str, ...]:

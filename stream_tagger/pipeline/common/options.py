@@ -12,7 +12,7 @@ from ...formats.registry import OUTPUT_FORMATS, ReadingOptions
 from ...model.catalogue import DEFAULT_MODEL, path_of
 from ...model.mapped import Model
 from ...model.model_set import Models, ModelSet, choices_in
-from ...model.tagsets import COLUMNS, LEMMA
+from ...model.tagsets import COLUMNS, KNOWN, LEMMA
 from ...stats.tagmap import parse_mask, table_path
 from ...storage.compression import CODECS
 from ...storage.files import measure
@@ -21,11 +21,11 @@ TABLE_SUFFIXES = {"lexicon": "", "abbreviations": "", "tag_map": ".map", "ignore
 
 
 def parse_fields(text: str) -> list[str]:
-    names, known = [name.strip().lower() for name in text.split(",")], [*COLUMNS, LEMMA]
+    names, known = [name.strip().lower() for name in text.split(",")], [*COLUMNS, LEMMA, KNOWN]
     for name in names:
         if name not in known:
             raise UsageError(
-                f"--fields takes layers such as upos,xpos,feats,lemma, and {name!r} is none"
+                f"--fields takes layers such as upos,xpos,feats,lemma,known, and {name!r} is none"
                 f"{suggestion(name, known)}"
             )
         if names.count(name) > 1:
@@ -60,8 +60,9 @@ class JobOptions(WritingOptions, ReadingOptions):
         None, "default: the input's own; tagged for text and tokens", "output",
         choices=OUTPUT_FORMATS)
     fields: str | None = option(
-        None, "the layers to write, in this order, of upos, xpos, feats and lemma", "output",
-        metavar="LAYERS")
+        None, "the layers to write, in this order, of upos, xpos, feats, lemma and known (1 where "
+        "the gold data, a dictionary or the lexicon has the word, and 0 where its lemma is a "
+        "guess)", "output", metavar="LAYERS")
 
     tag_map: str | None = option(
         None, "score the classes in this table, or in brown-10", "scoring", metavar="FILE")
@@ -119,7 +120,7 @@ class JobOptions(WritingOptions, ReadingOptions):
             raise UsageError("--search greedy finds one path, so it cannot serve --nbest")
         if self.fields is not None:
             object.__setattr__(self, "fields", ",".join(parse_fields(self.fields)))
-        if self.nbest and self.fields == LEMMA:
+        if self.nbest and self.fields and set(self.field_names) <= {LEMMA, KNOWN}:
             raise UsageError("--nbest gives paths of tags, so --fields must name some")
         levels = CODECS[self.compression or "none"].levels
         if self.level is not None and self.level not in levels:
@@ -154,9 +155,18 @@ class JobOptions(WritingOptions, ReadingOptions):
         return [table_path(path, suffix) for path, suffix in named if path]
 
     @property
+    def field_names(self) -> list[str]:
+        return self.fields.split(",") if self.fields else []
+
+    @property
     def extra_fields(self) -> frozenset[str]:
-        """What is asked for beside the layers."""
-        asked = {CONFIDENCE: self.confidence, PATHS: self.nbest, MODEL: self.models}
+        """What is asked for beside the model's layers."""
+        asked = {
+            CONFIDENCE: self.confidence,
+            PATHS: self.nbest,
+            MODEL: self.models,
+            KNOWN: KNOWN in self.field_names,
+        }
         return frozenset(field for field, value in asked.items() if value)
 
     @cached_property

@@ -11,6 +11,7 @@ from ...formats.common.routing import Routes
 from ...model.languages import language_tag
 from ...model.mapped import Model
 from ...model.model_set import Member, ModelSet
+from ...model.tagsets import KNOWN
 from ...stats.counts import UNTAGGED_LANGUAGES, Counts
 from ...text.guessing.guesser import Guesser
 from ..common.layers import layers_on_offer
@@ -96,7 +97,8 @@ class RoutedTagging:
 
     def tag(self, layers: tuple[str, ...], findings: Findings) -> None:
         options, routes = self._options, findings.routes
-        open_results(self.batch, self._offered & set(layers), options.confidence, options.nbest)
+        offered = self._offered & set(layers)
+        open_results(self.batch, offered, KNOWN in layers, options.confidence, options.nbest)
         for member in self._members_in(routes):
             tagging = self._tagging_by(member)
             tagging.start_chunk()
@@ -139,7 +141,7 @@ def _as_said(language: object) -> str:
 
 def _lacking_layers(models: ModelSet, options: JobOptions) -> str | None:
     """Of those that --fields names."""
-    asked = options.fields.split(",") if options.fields else []
+    asked = [name for name in options.field_names if name != KNOWN]
     lacks = [
         f"{member.name} has no {layer}"
         for member in models.members

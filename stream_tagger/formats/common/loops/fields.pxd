@@ -8,7 +8,8 @@ cdef enum:  # the kinds of field
     XPOS = 1
     FEATS = 2
     LEMMAS = 3
-    KINDS = 4
+    KNOWN = 4
+    KINDS = 5
 
 cdef enum:
     AHEAD = 8  # tokens, by which a value is fetched before it is written
@@ -16,7 +17,7 @@ cdef enum:
 cdef struct Field:
     int kind
     const i32* labels  # for each token
-    const i32* path_labels  # path_limit a token
+    const i32* path_labels  # path_limit a token; KNOWN has none
     const u8* text  # of the labels
     const u32* offsets
     bint may_break  # a value may hold a tab or a line end, or be blank
@@ -30,6 +31,11 @@ cdef class Fields:
 
     cdef int bind(self, Batch batch) except -1
     cdef const Field* of_kind(self, int kind) noexcept nogil
+
+
+cdef inline bint holds_tags(const Field* field) noexcept nogil:
+    """Paths are made of these."""
+    return field.kind <= FEATS
 
 
 cdef inline i32 label_on_path(Fields fields, const Field* field, size_t token,
@@ -62,12 +68,12 @@ cdef inline int put_value(Buffer out, const Field* field, i32 label, Escape esca
 
 cdef inline int put_tags_on_path(Buffer out, Fields fields, size_t token, size_t rank,
                                  Escape escape=AS_IS) except -1 nogil:
-    """Where a format has one place for them all: the fields but the lemma, between bars."""
+    """Where a format has one place for them all: the fields of tags, between bars."""
     cdef size_t at, start = out.size
     cdef const Field* field
     for at in range(fields.count):
         field = fields.items + at
-        if field.kind != LEMMAS:
+        if holds_tags(field):
             if out.size > start:
                 put_byte(out, c"|")
             put_value(out, field, label_on_path(fields, field, token, rank), escape)

@@ -12,7 +12,7 @@ from ....core.layers cimport floats_in, is_present, spans_in
 from .emit cimport (
     LONGEST_NUMBER, digits_of, put_decimal, put_number, put_short, write_digits, write_number,
 )
-from .fields cimport LEMMAS, Field, Fields
+from .fields cimport KNOWN, Field, Fields, holds_tags
 from ....core.memory cimport Buffer, extend, put, put_byte, put_text, room_after
 from ....core.words cimport size_of, text_of
 
@@ -22,7 +22,7 @@ cdef enum:
     SHORT_STRING = 19  # 16 bytes, their quotes and a comma
     GROUP = 256  # items of a list that are encoded together
 
-cdef const char** KEYS = ["tags", "xpos", "feats", "lemmas"]  # for each kind of field
+cdef const char** KEYS = ["tags", "xpos", "feats", "lemmas", "known"]  # for each kind of field
 
 
 cdef class Encoder:
@@ -293,7 +293,11 @@ cdef class RecordWriter:
         for at in range(self.fields.count):
             field = self.fields.items + at
             self.open_list(KEYS[field.kind], end - first)
-            self.put_values(field, field.labels + first, end - first, 1)
+            if field.kind == KNOWN:
+                for token in range(first, end):
+                    self.encoder.integer(field.labels[token])
+            else:
+                self.put_values(field, field.labels + first, end - first, 1)
             self.encoder.close(False)
         if is_present(self.batch.confidence):
             self.open_list("confidence", end - first)
@@ -355,19 +359,21 @@ cdef class RecordWriter:
         return 0
 
     cdef int put_paths(self, size_t first, size_t end) except -1:
-        cdef size_t index, rank, at, count = 0
+        cdef size_t index, rank, at, count = 0, members = 2  # with the sentence and the score
+        for at in range(self.fields.count):
+            members += holds_tags(self.fields.items + at)
         for index in range(first, end):
             count += path_count(self.batch, index)
         self.open_list("paths", count)
         for index in range(first, end):
             for rank in range(path_count(self.batch, index)):
-                self.encoder.open(2 + self.fields.count - (self.fields.of_kind(LEMMAS) != NULL), True)
+                self.encoder.open(members, True)
                 self.key("sentence", False)
                 self.encoder.integer(index - first)
                 self.key("score", False)
                 self.encoder.decimal(path_scores_of(self.batch, index)[rank])
                 for at in range(self.fields.count):
-                    if self.fields.items[at].kind != LEMMAS:
+                    if holds_tags(self.fields.items + at):
                         self.put_path(self.fields.items + at, sentences_of(self.batch) + index, rank)
                 self.encoder.close(True)
         return self.encoder.close(False)

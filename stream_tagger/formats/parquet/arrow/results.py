@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from ....core.batch import Batch
 from ....core.layers import LabelLayer, SpanLayer
 from ....core.words import Words
+from ....model.tagsets import KNOWN
 from . import loops
 
 # Saying that no pair or number is null makes them quicker to write.
@@ -66,7 +67,10 @@ def result_columns(batch: Batch, layers: Iterable[str], coded: bool = False) -> 
     bounds = loops.token_bounds(batch)
     columns = {"tokens": _lists(bounds, values(batch.words))}
     for name in layers:
-        if (layer := getattr(batch, name)).present:
+        if name == KNOWN:
+            flags = _numbers(batch.attested.numbers(), pa.int32())
+            columns[name] = _lists(bounds, flags.cast(pa.int8()))
+        elif (layer := getattr(batch, name)).present:
             columns[name] = _lists(bounds, values(layer))
     if batch.confidence.present:
         columns["confidence"] = _lists(bounds, _rounded(batch.confidence.numbers()))

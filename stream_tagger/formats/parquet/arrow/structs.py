@@ -22,6 +22,7 @@ def tagged_structs(given: Any, engine: Engine, tokeniser: Tokeniser) -> Any:
     for rows in _slices(column):
         if not texts.is_text(rows):
             raise ValueError("the column is not valid UTF-8")
+        engine.forget_foreign_labels()
         texts.add_rows(engine.batch, rows, tokeniser)
         engine.tag()
         results = result_columns(engine.batch, BATCH_LAYERS)
