@@ -34,18 +34,29 @@ class Engine:
         self.batch = Batch(Words(self._tags))
         self._decoder = model.decoder(search, nbest, confidence, temperature)
         self._analyser = analyser
-        self._new_tokeniser = partial(model.tokeniser, newlines, abbreviations, join_hyphens)
+        forms = analyser.forms if analyser else None
+        self._new_tokeniser = partial(model.tokeniser, newlines, abbreviations, join_hyphens, forms)
         self._table = ReadingTable(model.joint_tags, model.tag_layers, self.batch)
         self.lexicon = Words.mapped(model.sections, "lexicon")
         self.spelling = Spelling(model.sections)
-        self._annotator = Annotator(self.batch, model.lemmatiser(), self.lexicon, model.header["known_words"], self.spelling)
+        self._annotator = Annotator(
+            self.batch, model.lemmatiser(), self.lexicon, model.header["known_words"], self.spelling
+        )
         no_word = OTHER if model.column.startswith("upos") else BLANK
         self._blanks = Blanks(self.batch, self.lexicon, no_word.encode())
-        self.tag_names = [*model.tags, no_word]  # by label, while no input adds others
+        self._tag_names = list(model.tags)
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
         return self._new_tokeniser()
+
+    @property
+    def tag_names(self) -> list[str]:
+        """For each of the batch's labels."""
+        labels, own = self.batch.labels, self._tag_names
+        if len(labels) == len(own):
+            return own
+        return own + [labels[label].decode() for label in range(len(own), len(labels))]
 
     def tag(self, written: Collection[str] = BATCH_LAYERS) -> None:
         """Give the batch, as it stands, its tags, these layers, and whatever else was asked for.

@@ -14,6 +14,7 @@ from ..tagging.lemmatiser import Lemmatiser
 from ..tagging.scorers.registry import SCORERS
 from ..text.common.conventions import vocabulary_of
 from ..text.guessing.word_lists import WordList, word_list_of
+from ..text.listed.forms import ListedForms
 from ..text.tokeniser import Tokeniser
 from . import layout
 from .catalogue import bundled_names, locate
@@ -121,10 +122,14 @@ class Model:
         return Decoder(self.scorer(), search, margin, beam, paths, confidence, temperature)
 
     def tokeniser(
-        self, newlines: str = "auto", abbreviations: Iterable[str] = (), join_hyphens: bool = False
+        self,
+        newlines: str = "auto",
+        abbreviations: Iterable[str] = (),
+        join_hyphens: bool = False,
+        forms: ListedForms | None = None,
     ) -> Tokeniser:
         words = vocabulary_of(self.sections, self.header["known_words"], abbreviations)
-        return Tokeniser(self.sections, words, newlines, join_hyphens)
+        return Tokeniser(self.sections, words, newlines, join_hyphens, forms)
 
     def word_list(self) -> WordList:
         return word_list_of(self.sections, self.header["known_words"], self.header["tokens"])

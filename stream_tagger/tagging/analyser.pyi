@@ -1,7 +1,9 @@
 from ..core.batch import Batch
 from ..core.spelling import Spelling
+from ..text.listed.forms import ListedForms
 
 class Analyser:
+    forms: ListedForms
     def __init__(self, spelling: Spelling | None = None) -> None: ...
     def add(self, plain_word: bytes, lemma: bytes, tag: bytes) -> None: ...
     def swap_lemmas_and_tags(self) -> None: ...

@@ -1,11 +1,11 @@
 """A morphological lexicon: the (lemma, tag) pairs that each word form may have."""
 from ..core.base cimport Span, i32, u32
 from ..core.batch cimport Batch, push_analysis
-from ..core.characters cimport plain_form
 from ..core.layers cimport counts_in, is_present, label_count, push_count, spans_in
 from ..core.memory cimport Buffer, extend
 from ..core.spelling cimport Spelling
-from ..core.words cimport Words, find, size_of, text_of
+from ..core.words cimport Words, size_of, text_of
+from ..text.listed.forms cimport FormFinder, ListedForms
 
 cdef struct Entry:
     u32 lemma
@@ -18,15 +18,14 @@ cdef struct Chain:  # a form's entries
 
 
 cdef class Analyser:
-    cdef Spelling spelling
-    cdef Words forms, strings
-    cdef Buffer chains, entries, plain, lower
+    """Once it is filled, threads may share it."""
+    cdef readonly ListedForms forms
+    cdef Words strings
+    cdef Buffer chains, entries
 
     def __init__(self, Spelling spelling=None):
-        self.spelling = spelling or Spelling({})
-        self.forms, self.strings = Words(), Words()
+        self.forms, self.strings = ListedForms(spelling or Spelling({})), Words()
         self.chains, self.entries = Buffer(), Buffer()
-        self.plain, self.lower = Buffer(), Buffer()
 
     def add(self, bytes plain_word, bytes lemma, bytes tag):
         cdef size_t form = self.forms.add(plain_word)
@@ -51,6 +50,7 @@ cdef class Analyser:
         """Give analyses to the tokens that the input gave none."""
         cdef size_t token, first, _
         cdef i32 form
+        cdef FormFinder finder = FormFinder(self.forms)
         with nogil:
             if not is_present(batch.analysis_counts):
                 batch.analysis_counts.open(0)
@@ -60,28 +60,12 @@ cdef class Analyser:
             for token in range(batch.token_count):
                 if counts_in(batch.analysis_counts)[token]:
                     continue
-                form = self.form_of(batch, spans_in(batch.words)[token])
+                form = finder.number_of(batch.text.data, spans_in(batch.words)[token])
                 if form >= 0:
                     first = label_count(batch.analysis_tags)
                     self.copy_entries(batch, (<Chain*>self.chains.data)[form].first)
                     counts_in(batch.first_analyses)[token] = first
                     counts_in(batch.analysis_counts)[token] = label_count(batch.analysis_tags) - first
-
-    cdef i32 form_of(self, Batch batch, Span word) except -2 nogil:
-        """The word as it stands, or else in lower case; then so in the model's spelling; or -1."""
-        plain_form(batch.text.data + word.start, word.end - word.start, self.plain)
-        cdef i32 form = self.form_in_any_case()
-        if form >= 0:
-            return form
-        self.spelling.plain(batch.text.data + word.start, word.end - word.start, self.plain)
-        return self.form_in_any_case()
-
-    cdef i32 form_in_any_case(self) except -2 nogil:
-        cdef i32 form = find(self.forms, self.plain.data, self.plain.size)
-        if form >= 0:
-            return form
-        self.spelling.lower(self.plain.data, self.plain.size, self.lower)
-        return find(self.forms, self.lower.data, self.lower.size)
 
     cdef int copy_entries(self, Batch batch, i32 number) except -1 nogil:
         cdef Entry entry

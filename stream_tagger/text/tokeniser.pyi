@@ -1,6 +1,7 @@
 from ..core.batch import Batch
 from ..core.memory import Sections
 from .common.vocabulary import Vocabulary
+from .listed.forms import ListedForms
 
 NEWLINES: dict[str, int]
 
@@ -12,6 +13,7 @@ class Tokeniser:
         words: Vocabulary,
         newlines: str = "auto",
         join_hyphens: bool = False,
+        forms: ListedForms | None = None,
     ) -> None: ...
     def scan_lines(self, batch: Batch) -> None: ...
     def scan_prose(self, batch: Batch) -> None: ...

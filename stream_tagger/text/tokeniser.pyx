@@ -12,6 +12,8 @@ from .cleaning cimport Cleaner
 from .common.tokens cimport Tokens
 from .common.vocabulary cimport Vocabulary
 from .cutting.cutter cimport Cutter
+from .listed.forms cimport ListedForms
+from .listed.keeper cimport Keeper
 from .multiwords.splitter cimport Multiwords
 from .segmenting.joiner cimport Joiner
 from .segmenting.spans cimport SpanFinder
@@ -42,16 +44,19 @@ cdef class Tokeniser:
     cdef Cutter cutter
     cdef Joiner joiner  # or None
     cdef Multiwords multiwords
+    cdef Keeper keeper  # or None
     cdef Splitter splitter
     cdef Buffer sentence_ends  # size_t: the token after each sentence of the block in hand
 
-    def __init__(self, sections, Vocabulary words, str newlines="auto", bint join_hyphens=False):
+    def __init__(self, sections, Vocabulary words, str newlines="auto", bint join_hyphens=False,
+                 ListedForms forms=None):
         self.words, self.line_ends = words, LineEnds(NEWLINES[newlines], join_hyphens)
         self.cleaner = Cleaner(words, join_hyphens)
         self.finder = SpanFinder(sections, words)
         self.cutter = Cutter(sections, words)
         self.joiner = Joiner(words, sections) if "joins.cells" in sections else None
         self.multiwords = multiwords_of(sections, words)
+        self.keeper = Keeper(forms, words) if forms is not None else None
         self.splitter = Splitter(
             words, Weights(sections, "breaks", 1) if "breaks.cells" in sections else None)
         self.sentence_ends = Buffer()
@@ -123,6 +128,8 @@ cdef class Tokeniser:
         if self.joiner is not None:
             self.joiner.join(batch, &tokens)
         self.multiwords.split(batch, &tokens)
+        if self.keeper is not None:
+            self.keeper.keep(batch, first)
         if finds_sentences:
             self.splitter.find_ends(batch, first, self.sentence_ends)
         if is_copy:
@@ -138,6 +145,8 @@ cdef class Tokeniser:
             self.finder.segmenter.free()
         if self.joiner is not None:
             self.joiner.free()
+        if self.keeper is not None:
+            self.keeper.taken.zeroed(0)
         return 0
 
     cdef size_t add_sentences(self, Batch batch, Span block, size_t covered, size_t line,
