@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import ExitStack
 from dataclasses import dataclass, field, fields
-from itertools import accumulate, chain, islice, zip_longest
+from itertools import accumulate, chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgpack
@@ -16,8 +16,9 @@ from .formats.parquet.format import require_pyarrow
 from .model.catalogue import DEFAULT_MODEL, path_of
 from .model.engine import Engine
 from .model.mapped import Model
-from .model.tagsets import FEATS, LEMMAS, TAGS, XPOS
+from .model.tagsets import FEATS, KNOWN, LEMMAS, TAGS, WRITABLE_LAYERS, XPOS
 from .pipeline.common.options import JobOptions
+from .pipeline.common.user_lists import StrPath, UserLists
 from .pipeline.quality import gates
 from .storage.encodings import encodable
 from .storage.guard import refuse_losses
@@ -28,7 +29,6 @@ from .text.tokeniser import NEWLINES, Tokeniser
 if TYPE_CHECKING:
     from .training.common.options import TrainingOptions
 
-StrPath = str | os.PathLike[str]
 Sentences = Iterable[Iterable[Any]]
 _BATCH_TOKENS = 8192
 _BATCH_CHARACTERS = 5 * _BATCH_TOKENS
@@ -46,29 +46,47 @@ class Token:
     sentence: int = 0
     confidence: float | None = None
     alternatives: dict[str, float] = field(default_factory=dict, hash=False)
-    lemma: str | None = None  # these three are None unless the model has the layer
+    lemma: str | None = None  # these three are None unless the model or a lexicon gives them
     xpos: str | None = None
     feats: str | None = None
+    # Not compared, so that a token still equals one that was made or stored without it.
+    known: bool = field(default=False, compare=False)
 
     def __setstate__(self, values: list[Any]) -> None:
-        """The first release's pickles lack the last fields."""
-        for item, value in zip_longest(fields(self), values):
-            object.__setattr__(self, item.name, value)
+        """Earlier releases' pickles lack the last fields."""
+        for at, item in enumerate(fields(self)):
+            object.__setattr__(self, item.name, values[at] if at < len(values) else item.default)
 
 
 class Tagger:
-    """Safe to share between threads, and pickled as a reference to its model's file."""
+    """Safe to share between threads, and pickled as a reference to its files."""
 
-    def __init__(self, _model: Model) -> None:
+    def __init__(
+        self,
+        _model: Model,
+        _lexicon: StrPath | None = None,
+        _abbreviations: StrPath | Iterable[str] | None = None,
+    ) -> None:
         if not isinstance(_model, Model):
             raise TypeError("make a Tagger with Tagger.load(name_or_path)")
         self._model = _model
+        self._lists = UserLists(_model, _lexicon, _abbreviations)
         self._local = threading.local()
 
     @classmethod
-    def load(cls, model: StrPath = DEFAULT_MODEL) -> "Tagger":
-        """Open a bundled or an installed model by its name, or a model file."""
-        return cls(Model.load(model))
+    def load(
+        cls,
+        model: StrPath = DEFAULT_MODEL,
+        *,
+        lexicon: StrPath | None = None,
+        abbreviations: StrPath | Iterable[str] | None = None,
+    ) -> "Tagger":
+        """Open a bundled or an installed model by its name, or a model file.
+
+        `lexicon` and `abbreviations` name files, as the command's options do. The abbreviations
+        may also be a list of strings.
+        """
+        return cls(Model.load(model), lexicon, abbreviations)
 
     @property
     def tags(self) -> tuple[str, ...]:
@@ -76,10 +94,13 @@ class Tagger:
         return tuple(self._model.tags)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Tagger, (self._model,)
+        given = self._lists.keywords
+        lists = (given.get("lexicon"), given.get("abbreviations")) if given else ()
+        return Tagger, (self._model, *lists)
 
     def __repr__(self) -> str:
-        return f"Tagger.load({self._model.name!r})"
+        keywords = "".join(f", {name}={value!r}" for name, value in self._lists.keywords.items())
+        return f"Tagger.load({self._model.name!r}{keywords})"
 
     def tag(self, tokens: Sequence[str]) -> list[str]:
         """The tags of one sentence that is already split into tokens."""
@@ -161,9 +182,10 @@ class Tagger:
 
     def _tagged(self, engine: Engine) -> list[list[Token]]:
         """Tag the engine's batch, and give each record's tokens."""
-        engine.tag()
+        engine.tag(WRITABLE_LAYERS)
         records = msgpack.Unpacker(max_buffer_size=0)
-        records.feed(RecordWriter(binary=True, documents=True)(engine.batch, 0))
+        write = RecordWriter(binary=True, documents=True, layers=WRITABLE_LAYERS)
+        records.feed(write(engine.batch, 0))
         return list(map(self._tokens, records))
 
     def _tokens(self, record: dict[str, Any]) -> list[Token]:
@@ -176,7 +198,7 @@ class Tagger:
         if len(self._model.layers) > 1:  # the first may be the XPOS
             record[self._model.column] = record[TAGS]
         lemmas, xpos, feats = (record.get(name, absent) for name in (LEMMAS, XPOS, FEATS))
-        confidence = record.get("confidence", absent)
+        confidence, known = record.get("confidence", absent), record[KNOWN]
         return [
             Token(
                 text=words[at],
@@ -186,9 +208,10 @@ class Tagger:
                 sentence=sentence,
                 confidence=confidence[at],
                 alternatives=record["alternatives"][at] if "alternatives" in record else {},
-                lemma=lemmas[at],
+                lemma=lemmas[at] or None,
                 xpos=xpos[at],
                 feats=feats[at],
+                known=known[at] == 1,
             )
             for sentence, (first, end) in enumerate(record.get("sentences", [(0, len(words))]))
             for at in range(first, end)
@@ -206,7 +229,10 @@ class Tagger:
         engines: dict[str, Engine] = vars(self._local)
         name = "with confidence" if confidence else "plain"
         if name not in engines:
-            engines[name] = Engine(self._model, confidence=bool(confidence))
+            engines[name] = Engine(
+                self._model, confidence=bool(confidence), analyser=self._lists.analyser
+            )
+        engines[name].forget_foreign_labels()
         return engines[name]
 
     def _tokeniser(self, newlines: str, join_hyphens: bool) -> Tokeniser:
@@ -215,7 +241,11 @@ class Tagger:
         tokenisers: dict[str, Tokeniser] = vars(self._local)
         name = f"{newlines} joined" if join_hyphens else newlines
         if name not in tokenisers:
-            tokenisers[name] = self._model.tokeniser(newlines, join_hyphens=bool(join_hyphens))
+            lists = self._lists
+            forms = lists.analyser.forms if lists.analyser else None
+            tokenisers[name] = self._model.tokeniser(
+                newlines, lists.abbreviations, bool(join_hyphens), forms
+            )
         return tokenisers[name]
 
 
@@ -254,15 +284,27 @@ def tag_files(
     """Tag files, folders or globs into a folder, as the command does, and return the statistics.
 
     Options are the command's, with underscores: `workers=16, output_format="conllu"`. The `model`
-    may be a Tagger, and `models` a list, or a dict by language. If a shard or a gate fails, the
-    other shards finish, and the error that is raised has the `.stats`.
+    may be a Tagger, which brings its lexicon and abbreviations, and `models` a list, or a dict by
+    language. If a shard or a gate fails, the other shards finish, and the error that is raised has
+    the `.stats`.
     """
+    if not isinstance(tagger := options.get("model"), Tagger):
+        return _tag_files(paths, output, None, options)
+    given = {name: value for name, value in options.items() if value is not None}
+    with ExitStack() as files:
+        options = {**tagger._lists.job_options(files), **given, "model": tagger._model.path}
+        return _tag_files(paths, output, tagger._model, options)
+
+
+def _tag_files(
+    paths: StrPath | Iterable[StrPath],
+    output: StrPath,
+    model: Model | None,
+    options: dict[str, Any],
+) -> dict[str, Any]:
     from .pipeline.common.outputs import files_of, targets_of
     from .pipeline.job import tag_to_folder
 
-    model = None
-    if isinstance(tagger := options.get("model"), Tagger):
-        model, options["model"] = tagger._model, tagger._model.path
     if options.get("models") is not None:
         options["models"] = _model_choices(options["models"])
     settings, folder = JobOptions.from_keywords(options), os.fspath(output)
@@ -288,6 +330,11 @@ def _model_choices(models: Any) -> Any:
     def named(model: Any) -> Any:
         if not isinstance(model, Tagger):
             return os.fspath(model) if isinstance(model, os.PathLike) else model
+        if model._lists.keywords:
+            raise UsageError(
+                f"models cannot hold {model!r}: several models have no lexicon, and share "
+                "the abbreviations that tag_files is given"
+            )
         name, path = model._model.name, model._model.path
         return name if path_of(name) == path else path
 

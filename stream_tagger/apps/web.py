@@ -8,12 +8,17 @@ from dataclasses import asdict
 from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 
-from .. import Tagger
+from .. import Tagger, Token
 from ..formats.common.base import Chunk
 from ..formats.conllu.format import Conllu
 from ..formats.jsonl.format import Jsonl
 from ..pipeline.common.options import JobOptions
 from ..pipeline.stages.worker import ChunkSpec, Worker
+
+
+def _as_json(token: Token) -> dict[str, object]:
+    """The route keeps the members that it has always had."""
+    return {name: value for name, value in asdict(token).items() if name != "known"}
 
 
 def _as_conllu(tagger: Tagger, text: str) -> bytes:
@@ -66,7 +71,7 @@ def create_app(taggers: Mapping[str, Tagger], max_bytes: int, own_names: Set[str
     def tag() -> Response:
         name, text = asked()
         tokens = taggers[name].tag_text(text, confidence=True)
-        return jsonify(model=name, tokens=list(map(asdict, tokens)))
+        return jsonify(model=name, tokens=list(map(_as_json, tokens)))
 
     @app.post("/api/conllu")
     def conllu() -> Response:

@@ -1,12 +1,12 @@
 """Reads the user's lists of words: an analyser's output, and abbreviations."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..._errors import StreamTaggerError
+from ..._errors import StreamTaggerError, UsageError
 from ...core.characters import forms
 from ...core.spelling import Spelling
 from ...formats.tables import table_lines
@@ -17,6 +17,8 @@ from ...tagging.analyser import Analyser
 
 _TAGS_NAMED = 10
 _TAGS_COUNTED = 10_000  # the other column has a different value in nearly every line
+_ABBREVIATION = re.compile(r"[^\W\d_][^\s#]*")
+_NO_ABBREVIATION = "expected one abbreviation, such as Prof."
 
 
 class Lexicon(NamedTuple):
@@ -85,7 +87,18 @@ def read_abbreviations(path: str) -> list[str]:
     words = []
     for number, line in table_lines(path):
         found = line.partition("#")[0].split()
-        if len(found) > 1 or not all(re.fullmatch(r"[^\W\d_]\S*", word) for word in found):
-            raise StreamTaggerError(f"{path}:{number}: expected one abbreviation, such as Prof.")
+        if len(found) > 1 or not all(map(_ABBREVIATION.fullmatch, found)):
+            raise StreamTaggerError(f"{path}:{number}: {_NO_ABBREVIATION}")
         words += found
+    return words
+
+
+def checked_abbreviations(words: Iterable[str]) -> list[str]:
+    """Those that a caller gives in place of a file."""
+    words = list(words)
+    for word in words:
+        if not isinstance(word, str):
+            raise TypeError(f"an abbreviation must be a str, not {type(word).__name__}: {word!r}")
+        if not _ABBREVIATION.fullmatch(word):
+            raise UsageError(f"abbreviations has {word!r}: {_NO_ABBREVIATION}")
     return words
