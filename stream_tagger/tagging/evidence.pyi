@@ -15,6 +15,7 @@ class EvidenceFinder:
         words: list[bytes],
         classes: Array | None = None,
         seen: Sequence[tuple[bytes, bool]] | None = None,
+        hidden: bytes | None = None,
     ) -> tuple[bytes, bytes, bytes, bytes]: ...
 
 def stems_of(lower_word: bytes) -> list[int]: ...

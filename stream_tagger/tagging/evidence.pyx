@@ -64,12 +64,13 @@ cdef class EvidenceFinder:
         self.stamps = Buffer()
         self.stamps.zeroed(tag_count * sizeof(u64))
 
-    def examine(self, list words, classes=None, seen=None):
+    def examine(self, list words, classes=None, seen=None, hidden=None):
         """Arrays with a row for each word, then one for the sentence boundary.
 
         They hold u32 attributes, u64 keys (0 for none), u32 numbers of candidates, and
         CANDIDATE_LIMIT pairs of a u16 tag and its grades. Training gives, in place of the model's,
         two u32 `classes` a word, and in `seen` each word's pairs and whether it is well known.
+        Then a byte of `hidden` says for each whether to do without the dictionary.
         """
         cdef Buffer attributes = Buffer(), keys = Buffer(), counts = Buffer(), candidates = Buffer()
         cdef Evidence evidence
@@ -88,6 +89,7 @@ cdef class EvidenceFinder:
                 self.find(padded, len(words[at]), &evidence)
             else:
                 padded = words[at] + bytes(16)
+                self.extractor.uses_dictionary = not (hidden and hidden[at])
                 self.extractor.extract(padded, len(words[at]), given + 2 * at, evidence.attributes)
                 pairs, well_known = seen[at]
                 listed = <const Attested*>items(pairs, sizeof(Attested), &count)
@@ -96,6 +98,7 @@ cdef class EvidenceFinder:
             self.list_keys(evidence.attributes, <u64*>extend(keys, self.template_count * sizeof(u64)))
             (<u32*>extend(counts, sizeof(u32)))[0] = evidence.count
             put(candidates, evidence.candidates, sizeof(evidence.candidates))
+        self.extractor.uses_dictionary = True
         return attributes.content(), keys.content(), counts.content(), candidates.content()
 
     cdef int find(self, const u8* word, size_t size, Evidence* evidence) except -1 nogil:
@@ -151,7 +154,7 @@ cdef class EvidenceFinder:
             twins = list_at(self.twins, evidence.candidates[at].tag)
             for tag in (<const u16*>self.twins.items)[twins.start:twins.end]:
                 candidate = candidate_for(self, evidence, tag, True)
-                if candidate != NULL and not candidate.support:
+                if candidate != NULL:
                     candidate.backing = TWIN
 
     cdef u32 propose_entries(self, Evidence* evidence, bint adds_tags) noexcept nogil:

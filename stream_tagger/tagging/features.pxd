@@ -39,6 +39,7 @@ cdef class FeatureExtractor:
     cdef size_t list_rows, list_count
     cdef Dictionary dictionary  # or None
     cdef size_t dictionary_list  # which of the word lists it stands for, if any
+    cdef bint uses_dictionary  # training hides it from some words
     cdef bint stems  # they take several look-ups, so a model that ignores them turns them off
     cdef Buffer plain, lower, stem
     cdef i32 lower_id  # in the lexicon, or -1; like `plain` and `lower`, of the last word

@@ -47,7 +47,7 @@ cdef class FeatureExtractor:
         self.list_attributes = <const u32*>items(
             sections["lists.traits"], 3 * sizeof(u32), &self.list_rows)
         require(list_count <= LISTS, "too many word lists")
-        self.list_count, self.stems = list_count, True
+        self.list_count, self.stems, self.uses_dictionary = list_count, True, True
         if "dictionary" in sections:
             self.dictionary = Dictionary(sections)
             self.dictionary_list = (<const u8*>exactly(sections["dictionary.list"], 1, 1))[0]
@@ -168,7 +168,7 @@ cdef class FeatureExtractor:
                     self.list_attributes[3 * row + level] if 0 < row < self.list_rows else UNSEEN)
 
     cdef void consult_dictionary(self, u64 lower, u32* attributes) noexcept nogil:
-        cdef size_t number = number_for(self.dictionary.entries, lower), level
+        cdef size_t number = number_for(self.dictionary.entries, lower) * self.uses_dictionary, level
         self.entries = list_at(self.dictionary.entries, number)
         prefetch(entry_at(self.dictionary, self.entries.start))
         for level in range(TRAITS if number and self.dictionary_list < self.list_count else 0):

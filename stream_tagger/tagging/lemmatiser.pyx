@@ -15,6 +15,7 @@ from ..core.memory cimport put
 from ..core.words cimport find, key_of, size_of, text_of
 from .dictionary cimport BY_HEAD, UNBACKED, Entry, entry_at, head_bit
 from .features cimport feature_key
+from .neighbours cimport WINDOW, Neighbour
 
 from .features import word_key
 
@@ -107,6 +108,12 @@ cdef class Lemmatiser:
         self.heads = <const u16*>exactly(sections["heads"], sizeof(u16), tag_count)
         self.casings = <const u8*>exactly(sections["casings"], WORD_CASES * CASINGS, tag_count)
         self.lemma_heads = <const u32*>exactly(sections["lemma_heads"], sizeof(u32), self.lemmas.count)
+        if "usual_prefixes" in sections:
+            self.usual_prefixes = <const u32*>exactly(sections["usual_prefixes"], sizeof(u32), tag_count)
+            for at in range(tag_count):
+                require(self.usual_prefixes[at] < self.edits.count, "an edit is out of range")
+        if "choices" in sections:
+            self.chooser = LemmaChooser(sections)
         if "dictionary" in sections:
             self.dictionary = Dictionary(sections)
             require(self.dictionary.tag_count == tag_count, "the tags and the dictionary disagree")
@@ -130,7 +137,7 @@ cdef class Lemmatiser:
 
     cdef int lemmatise(self, const u8* word, size_t size, size_t tag) except -1 nogil:
         self.lemma.size = 0
-        self.is_known = self.has_word = False
+        self.is_known = self.has_word = self.choice = False
         if not 0 < size <= LONGEST_WORD:
             return put(self.lemma, word, size)
         cdef bint lost_accents = self.spelling.plain(word, size, self.plain)
@@ -138,6 +145,9 @@ cdef class Lemmatiser:
         self.is_known = self.look_up(
             self.plain.data, self.plain.size, self.lower.data, self.lower.size, tag)
         if self.is_known:
+            if self.chooser is not None and find(self.lexicon, self.lower.data, self.lower.size) >= 0:
+                self.choice = self.chooser.choice_for(
+                    key_of(self.lower.data, self.lower.size).hash, self.heads[tag])
             return 0
         if is_address(word, size) or has_escaped_space(word, size, self.plain):
             return put(self.lemma, word, size)
@@ -145,6 +155,22 @@ cdef class Lemmatiser:
         if lost_accents and find(self.lemmas, self.lemma.data, self.lemma.size) < 0:
             self.spelling.restore_accents(word, size, self.lemma)
         return 0
+
+    cdef int choose(self, size_t choice, const u8* text, const Span* words,
+                    const i32* tags) except -1 nogil:
+        """Set the lemma, from a window of words and their tags, which are -1 past the sentence."""
+        cdef Neighbour window[WINDOW]
+        cdef size_t at
+        for at in range(WINDOW):
+            window[at] = Neighbour(word=0, tag=0, head=0)
+            if tags[at] >= 0 and words[at].end - words[at].start <= LONGEST_WORD:
+                self.spelling.plain(text + words[at].start, words[at].end - words[at].start, self.plain)
+                self.spelling.lower(self.plain.data, self.plain.size, self.lower)
+                window[at] = Neighbour(
+                    key_of(self.lower.data, self.lower.size).hash, tags[at], self.heads[tags[at]])
+        cdef size_t lemma = self.chooser.choose(choice, window)
+        self.lemma.size = 0
+        return put(self.lemma, text_of(self.chooser.lemmas, lemma), size_of(self.chooser.lemmas, lemma))
 
     cdef int look_up(self, const u8* plain, size_t plain_size, const u8* lower, size_t size,
                      size_t tag) except -1 nogil:
@@ -204,14 +230,19 @@ cdef class Lemmatiser:
             return False
         return self.dictionary.edit(chosen, lower, size, self.lemma)
 
+    cdef int look_up_without(self, u32 prefix, size_t tag) except -1 nogil:
+        """For such as a negated form, whose tag may well be a little wrong."""
+        cdef size_t cut = size_of(self.edits, prefix), size = self.lower.size - cut
+        if not 0 < cut < self.lower.size - 1 or memcmp(self.lower.data, text_of(self.edits, prefix), cut):
+            return False
+        return self.look_up(self.lower.data + cut, size, self.lower.data + cut, size, tag)
+
     cdef int guess(self, size_t tag) except -1 nogil:
         cdef Ballot ballot
         cdef bint has_word = self.has_word
         self.choose_prefix(tag)
-        cdef size_t cut = size_of(self.edits, self.prefix.cut)
-        if cut and not size_of(self.edits, self.prefix.add) and self.look_up(
-                self.lower.data + cut, self.lower.size - cut, self.lower.data + cut,
-                self.lower.size - cut, tag):  # such as a negated form of a listed one
+        if self.usual_prefixes != NULL and self.prefix.cut in (0, self.usual_prefixes[tag]) and (
+                self.look_up_without(self.usual_prefixes[tag], tag)):
             self.is_known = has_word
             return 0
         ballot.count = 1  # rule 0 changes nothing

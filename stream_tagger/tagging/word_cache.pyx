@@ -9,7 +9,7 @@ from ..core.layers cimport flags_in, spans_in
 from ..core.memory cimport reserve
 from ..core.words cimport COMMON_SHARE, Key, Slot, find, find_key, id_if_short, key_of, size_of, text_of
 from .legacy_hosts cimport HOST
-from .stand_ins cimport CURRENCY, NO_SYMBOL, Symbol, stand_ins_among, symbol_in
+from .stand_ins cimport NO_SYMBOL, Symbol, stand_ins_among, symbol_in
 
 cdef enum:
     MOST_ENTRIES = 1 << 17
@@ -215,11 +215,11 @@ cdef class WordCache:
         return self.compute(word, size, word_id, profile)
 
     cdef i32 stand_in(self, const u8* word, size_t size) except -2 nogil:
-        """For an unknown symbol; or -1."""
+        """For an unknown symbol or mark; or -1."""
         if c"a" <= word[0] | 32 <= c"z":
             return -1
         plain_form(word, size, self.plain)
         cdef Symbol symbol = symbol_in(self.plain.data, self.plain.size)
         if symbol == NO_SYMBOL or find(self.lexicon, self.plain.data, self.plain.size) >= 0:
             return -1
-        return self.stand_ins.currency if symbol == CURRENCY else self.stand_ins.pictograph
+        return self.stand_ins.words[<int>symbol]

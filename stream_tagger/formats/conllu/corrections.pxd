@@ -39,6 +39,9 @@ cdef inline bint have_one_spelling(const u8* text, Span first, Span second) noex
 
 cdef inline bint is_corrected(const u8* text, Span form, Span feats, Span misc) noexcept nogil:
     cdef Span correct = value_of(text, misc, "CorrectForm=")
-    if correct.end:
-        return not have_one_spelling(text, form, correct)
-    return value_of(text, feats, "Typo=Yes").end or value_of(text, misc, "Typo=Yes").end
+    cdef bint is_typo = value_of(text, feats, "Typo=Yes").end or value_of(text, misc, "Typo=Yes").end
+    if not correct.end:
+        return is_typo
+    # An abbreviation is meant as it is written, and has its full form there.
+    return (is_typo or not value_of(text, feats, "Abbr=Yes").end) and not have_one_spelling(
+        text, form, correct)

@@ -40,6 +40,7 @@ cdef class FoldedScorer(FeatureScorer):
     cdef u32 singles[MOST_TEMPLATES]
     cdef size_t single_bounds[WINDOW + 1]  # of those for each position
     cdef Weights combination_weights
+    cdef Weights corrections  # or None: what adapting the model added to single words' weights
     cdef Buffer sums
 
     def __init__(self, sections, header):
@@ -58,6 +59,8 @@ cdef class FoldedScorer(FeatureScorer):
         self.context = context
         self.sums = Buffer()
         self.combination_weights = Weights(sections, "combinations", self.tag_count)
+        if "corrections.cells" in sections:
+            self.corrections = Weights(sections, "corrections", self.tag_count)
         for position in range(WINDOW):
             for at in range(self.template_count):
                 terms = self.templates[at].terms
@@ -111,6 +114,8 @@ cdef class FoldedScorer(FeatureScorer):
         for position in range(WINDOW):
             vector.sum_cells(
                 rows + bounds[position], bounds[position + 1] - bounds[position], tag_count, sums)
+            if self.corrections is not None:
+                self.correct(keys + bounds[position], bounds[position + 1] - bounds[position], sums)
             row = <i16*>profile + position * width
             for tag in range(tag_count):
                 row[tag] = max(min(sums[tag], <i32>ROW_LIMIT), -ROW_LIMIT)
@@ -118,6 +123,16 @@ cdef class FoldedScorer(FeatureScorer):
                 row[tag] = -ROW_LIMIT
         for at in range(CONTEXT_ATTRIBUTES):
             (<u32*>(profile + self.context_start))[at] = attributes[self.context[at]]
+
+    cdef void correct(self, const u64* keys, size_t count, i32* sums) noexcept nogil:
+        cdef Row rows[MOST_TEMPLATES]
+        cdef i32 added[WIDEST]
+        cdef size_t at
+        for at in range(count):
+            rows[at] = row_of(self.corrections, keys[at])
+        vector.sum_cells(rows, count, self.tag_count, added)
+        for at in range(self.tag_count):
+            sums[at] += added[at]
 
     cdef u32 attribute(self, size_t column, u32 attribute) noexcept nogil:
         cdef size_t at

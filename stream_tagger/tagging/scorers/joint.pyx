@@ -21,7 +21,8 @@ from ...core.memory cimport Buffer, extend, reserve
 from ...core.vector cimport vector_ops
 from ...core.weights cimport row_of, weight_in
 from ..evidence cimport (
-    BACKINGS, MOST_CANDIDATES, MOST_WORD_FEATURES, Attested, Evidence, EvidenceFinder, boundary_evidence,
+    BACKINGS, MOST_CANDIDATES, MOST_WORD_FEATURES, TWIN, Attested, Evidence, EvidenceFinder,
+    boundary_evidence,
 )
 from ..features cimport ATTRIBUTES, REACH, feature_key
 from ..lattice cimport NO_PRUNING, SCALE, Candidate, Column, Lattice, candidates_of
@@ -204,6 +205,7 @@ cdef class JointScorer(FeatureScorer):
         cdef const u16* parts
         cdef size_t at, slot, likely = 0, unlikely = evidence.count
         cdef i32 score, best = -32767
+        cdef u16 margin
         cdef bint is_likely
         for at in range(evidence.count):
             parts = self.own_parts + evidence.candidates[at].tag * OWN_SLOTS
@@ -215,7 +217,10 @@ cdef class JointScorer(FeatureScorer):
             scored[at] = Scored(evidence.candidates[at].tag, score)
             best = max(best, score)
         for at in range(evidence.count):
-            is_likely = best - scored[at].score <= self.own_margins[evidence.candidates[at].support]
+            margin = self.own_margins[evidence.candidates[at].support]
+            if evidence.candidates[at].backing & TWIN:  # however seldom it was seen, it is no slip
+                margin = max(margin, self.own_margins[0])
+            is_likely = best - scored[at].score <= margin
             unlikely -= not is_likely
             profile.candidates[likely if is_likely else unlikely] = scored[at]
             likely += is_likely

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...tagging.scorers.folded import MOST_FOLDED_TAGS
-from ..common.attested import attested_in
+from ..common.attested import attested_in, head_names, head_numbers
 from ..common.lexicon import Lexicon
 from ..common.options import TrainingOptions
 from ..common.templates import ListKind
@@ -21,6 +21,7 @@ from ..dictionaries.entries import read_entries
 from ..dictionaries.sections import dictionary_sections
 from ..finishing.assembly import Assembler, Trained
 from ..finishing.selection import dev_scorer
+from ..lemmas.choices import learn_choices
 from ..untagged.alternations import find_alternations
 from ..untagged.clusters import induce_clusters
 from ..untagged.text import read_untagged
@@ -63,6 +64,7 @@ def _material(
         lists += [induce_clusters(text, show_progress), find_alternations(text)]
     kinds = [kind for kind, _ in lists]
     sections = lexicon.sections | assembler.conventions | list_sections(lists)
+    dictionary = None
     if entries:
         show_progress("fitting the dictionary to the corpus", 0.08)
         dictionary = FittedDictionary(
@@ -78,5 +80,7 @@ def _material(
         assembler.consult(dictionary)
         sections |= {**dictionary_sections(dictionary, {}), "dictionary.list": bytes([len(kinds)])}
         kinds.append(ListKind.DICTIONARY)
+    heads = np.array(head_numbers(head_names(corpus.tags, corpus.tag_layers)))
+    sections |= learn_choices(sentences, corpus.token_lemmas(), lexicon, heads)
     commonest = commonest_words(lexicon, text)
-    return Material(sentences, lexicon, kinds, sections, commonest, assembler, attested)
+    return Material(sentences, lexicon, kinds, sections, commonest, assembler, attested, dictionary)

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import islice
 
 from ..common.attested import Attested
 from ..common.tag_features import HEAD, features_of
@@ -13,7 +14,7 @@ Shares = dict[str, float]  # by tag, the largest first
 _LEAST_SHARE, _MOST_TAGS = 0.03, 10
 _LEAST_SHARE_OF_A_NEW_TAG = 0.15
 _BORROWED_WORDS = 2.0  # that the tags of like analyses count for, beside an analysis's own words
-_LEAST_TO_LEND = 2.0  # words
+_LEAST_TO_LEND = 1.0  # words
 _CONFLICT = 2  # what a feature with another value costs, where one that agrees gains 1
 
 
@@ -37,24 +38,29 @@ class Alignment:
         for word, found in zip(words, entries.of_words([word.lower for word in words]), strict=True):
             analyses = self._meant(entries, found, word, tags[word.tag])
             for analysis in analyses:
-                self._counts[analysis][tags[word.tag]] += 1 / len(analyses)
+                for level in {analysis, analysis.as_described}:
+                    self._counts[level][tags[word.tag]] += 1 / len(analyses)
         self._lenders: dict[object, list[Analysis]] = defaultdict(list)
         for analysis, counts in self._counts.items():
-            if analysis.features and sum(counts.values()) >= _LEAST_TO_LEND:
+            if analysis.ending is None and sum(counts.values()) >= _LEAST_TO_LEND:
                 self._lenders[_paradigm(analysis)].append(analysis)
         self._agreeing = cache(self._tags_that_agree)
+        self._smoothed = cache(self._smoothed_shares)
 
     def tags_of(self, analysis: Analysis) -> Shares:
-        counts = Counter[str]()
-        counts.update(self._counts.get(analysis, {}))
-        others = self._borrowed(analysis) or self._agreeing(analysis._replace(ending=None))
-        for tag, share in others.items():
-            counts[tag] += _BORROWED_WORDS * share  # type: ignore[assignment]
         return {
             tag: share
-            for tag, share in list(_shares(counts.items()).items())[:_MOST_TAGS]
+            for tag, share in islice(self._smoothed(analysis).items(), _MOST_TAGS)
             if share >= (_LEAST_SHARE if tag in self._features else _LEAST_SHARE_OF_A_NEW_TAG)
         }
+
+    def _smoothed_shares(self, analysis: Analysis) -> Shares:
+        if analysis != analysis.as_described:
+            others = self._smoothed(analysis.as_described)
+        else:
+            others = self._borrowed(analysis) or self._agreeing(analysis._replace(ending=None))
+        borrowed = ((tag, _BORROWED_WORDS * share) for tag, share in others.items())
+        return _shares([*self._counts.get(analysis, {}).items(), *borrowed])
 
     def _meant(self, entries: Entries, found: range, word: Attested, tag: str) -> list[Analysis]:
         """Of the word's entries, those with its lemma that fit its tag best."""
@@ -98,7 +104,7 @@ class Alignment:
         """How many changes fail, and how many there are; and the tags with the fewest failures."""
         assert self._analogies
         by_failures = defaultdict(list)
-        for tag, share in list(_shares(counts.items()).items())[:_MOST_TAGS]:
+        for tag, share in islice(_shares(counts.items()).items(), _MOST_TAGS):
             failures = 0
             for name, value in wanted:
                 changed = self._analogies.changed(tag, name, value)

@@ -1,6 +1,6 @@
 """Fits dictionaries to a treebank, so that the tagger and the lemmatiser can both consult them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -66,6 +66,19 @@ class FittedDictionary:
             for entry in found[lower]
             if self.trusted[entries.reading_numbers[entry]] & bit_of(self.heads[tag])
         }
+
+    def new_forms(self, most: int) -> Iterator[tuple[str, dict[int, float]]]:
+        """The commonest that the treebank lacks, each with the sums of its entries' tags' shares."""
+        entries = self.entries
+        commonest = np.argsort(-self._expected, kind="stable")[:most].tolist()
+        forms = [form for form in dict.fromkeys(map(entries.form, commonest)) if form not in self._words]
+        for form, found in zip(forms, entries.of_words(forms), strict=True):
+            shares: dict[int, float] = defaultdict(float)
+            for reading in entries.reading_numbers[found.start : found.stop].tolist():
+                for tag, share in self.shares[entries.readings[reading].analysis].items():
+                    shares[tag] += share
+            if shares:
+                yield form, shares
 
     def inflections(self) -> Iterator[Inflection]:
         """A sample of the entries for words that the treebank lacks, each with one of its tags."""

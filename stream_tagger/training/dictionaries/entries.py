@@ -39,8 +39,13 @@ class Analysis(NamedTuple):
 
     upos: str
     features: Features
-    ending: Rule | None  # where there are no features, it is all that tells forms apart
+    ending: Rule | None  # it tells what the features leave out, such as a noun's gender
     is_capitalised: bool
+
+    @property
+    def as_described(self) -> "Analysis":
+        """Without the ending, unless that is all that tells forms apart."""
+        return self._replace(ending=None) if self.features else self
 
 
 class Reading(NamedTuple):
@@ -197,8 +202,7 @@ def starts_of(values: Array) -> Array:
 
 
 def _reading(description: Description, prefix: Rule, suffix: Rule, is_capitalised: bool) -> Reading:
-    ending = None if description.features else suffix
-    analysis = Analysis(description.upos, description.features, ending, is_capitalised)
+    analysis = Analysis(description.upos, description.features, suffix, is_capitalised)
     return Reading(analysis, Edit(prefix, suffix, is_capitalised))
 
 

@@ -23,7 +23,7 @@ def ranked(entries: Entries, word_counts: Mapping[str, float]) -> Array:
     of_lemmas = of_lemmas.astype(np.float32)[entries.lemma_numbers]
 
     numbers: dict[object, int] = {}
-    of_readings = [numbers.setdefault(item.analysis, len(numbers)) for item in entries.readings]
+    of_readings = [numbers.setdefault(item.analysis.as_described, len(numbers)) for item in entries.readings]
     analyses = np.array(of_readings, np.uint32)[entries.reading_numbers]
     rates = (np.bincount(analyses, shares) + _UNSEEN_LEMMA) / (np.bincount(analyses, of_lemmas) + 1)
     expected = found + np.minimum(of_lemmas * rates.astype(np.float32)[analyses], 1)

@@ -58,7 +58,7 @@ def _possible_heads(analysis: Analysis, tag_shares: Mapping[int, float], head_na
 
 def _groups(reading: Reading) -> tuple[Hashable, Hashable]:
     """Those whose words speak for it: the narrower, and failing that the wider."""
-    return reading, (reading.analysis, reading.edit.keeps_the_letters)
+    return reading, (reading.analysis.as_described, reading.edit.keeps_the_letters)
 
 
 def _verdicts(

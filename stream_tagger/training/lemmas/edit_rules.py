@@ -15,6 +15,7 @@ _COMPOUND_MARKS = "#|+_~="
 _LONGEST_CUT_PREFIX, _LONGEST_ADDED_PREFIX = 6, 3
 _SURE_START = 3  # characters; a word that shares so many with its lemma has no prefix
 _LEAST_GAIN_FROM_A_PREFIX = 2  # more characters kept than without one
+_LEAST_FOR_A_USUAL_PREFIX = 8  # words
 _MOST_RULES, _MOST_VOTES = 65_535, 6  # in all, and for one suffix
 _VOTE_SCALE = 60_000
 _HEAD_SHARE = 0.5  # what the votes of words that share only the tag's head count for
@@ -62,7 +63,7 @@ def learn_rules(inflections: list[Inflection], heads: list[int]) -> dict[str, by
             voters[context][_Voter(word, marked, suffix)] = None
     edits = Words([b""])
     return {
-        **_prefix_sections(prefixes, edits),
+        **_prefix_sections(prefixes, heads, edits),
         **_vote_sections({context: list(group) for context, group in voters.items()}, edits),
         **edits.sections("edits"),
     }
@@ -93,9 +94,10 @@ def _numbered(rules: list[Rule], edits: Words) -> Array:
     return np.array(numbers, np.uint32)
 
 
-def _prefix_sections(prefixes: list[list[tuple[str, Rule]]], edits: Words) -> dict[str, bytes]:
+def _prefix_sections(prefixes: list[list[tuple[str, Rule]]], heads: list[int], edits: Words) -> dict[str, bytes]:
     """A tag has a rule if most of its words with that prefix follow it, or one that cuts more."""
     tags, rules = [], []
+    removable: dict[int, Counter[str]] = defaultdict(Counter)  # by head
     for tag, words in enumerate(prefixes):
         counts = Counter(rule for _, rule in words if rule != _NO_CHANGE)
         for rule in sorted(counts, key=lambda rule: -len(rule.cut)):
@@ -106,9 +108,16 @@ def _prefix_sections(prefixes: list[list[tuple[str, Rule]]], edits: Words) -> di
             if 2 * counts[rule] > rivals and (counts[rule] > 1 or (rule.cut and not rule.add)):
                 tags.append(tag)
                 rules.append(rule)
-    return packed_lists(
-        "prefix_rules", np.array(tags, np.int64), _numbered(rules, edits), len(prefixes)
-    )
+                removable[heads[tag]][rule.cut] += 0 if rule.add else counts[rule]
+    usual = np.zeros(len(heads), np.uint32)
+    for tag, head in enumerate(heads):
+        for prefix, count in removable[head].most_common(1):
+            usual[tag] = edits.add(prefix.encode()) if count >= _LEAST_FOR_A_USUAL_PREFIX else 0
+    numbered = _numbered(rules, edits)
+    return {
+        **packed_lists("prefix_rules", np.array(tags, np.int64), numbered, len(prefixes)),
+        "usual_prefixes": usual.tobytes(),
+    }
 
 
 def _vote_sections(voters: dict[tuple[bool, int], list[_Voter]], edits: Words) -> dict[str, bytes]:

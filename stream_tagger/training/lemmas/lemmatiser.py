@@ -1,6 +1,6 @@
 """Learns what tagging/lemmatiser.pyx reads: each word's lemmas, and how to find a new word's."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -9,7 +9,7 @@ import numpy as np
 from ...core.characters import forms
 from ...core.words import Words
 from ...tagging.lemmatiser import CASING_NUMBERS, Lemmatiser, word_case
-from ..common.attested import head_names
+from ..common.attested import head_names, head_numbers
 from ..common.lexicon import Lexicon
 from ..common.tables import packed_lists
 from ..corpus.data import Array, Corpus
@@ -17,6 +17,7 @@ from .edit_rules import Inflection, learn_rules
 
 _LONGEST_WORD = 64  # characters; a longer word teaches no rule
 _RARE = 20  # occurrences, up to which a word does
+_FEW = 5  # occurrences
 _CASING_PRIOR = 3.0  # how many words the head's casings count for
 _CASES, _OTHER_CASE = 3, 2  # a word is in lower case, capitalised, or neither
 _AS_WORD, _LOWER, _CAPITALISED = CASING_NUMBERS
@@ -52,7 +53,7 @@ def learn_lemmas(
     """The model's sections; none if the corpus has no lemmas."""
     if not corpus.lemma_counts():
         return {}
-    _, heads = np.unique(head_names(corpus.tags, corpus.tag_layers), return_inverse=True)
+    heads = np.array(head_numbers(head_names(corpus.tags, corpus.tag_layers)))
     lemmas = Words()
     by_form = form_counts(corpus, lexicon, lemmas)
     odd = _odd_pairs(by_form, lexicon, lemmas, dictionary) if dictionary else {}
@@ -96,12 +97,20 @@ def lemma_heads(by_form: FormCounts, heads: Array, lemma_count: int) -> Array:
 def _odd_pairs(
     by_form: FormCounts, lexicon: Lexicon, lemmas: Words, dictionary: Reference
 ) -> dict[tuple[int, int, int], set[str]]:
-    """Those seen just once for which the dictionary has other lemmas, with these."""
+    """Those for which the dictionary has other lemmas, with these.
+
+    A pair is odd if it was seen once; or a few times, if no other word has its lemma.
+    """
     lower_of = lexicon.lower.tolist()
     totals: dict[tuple[int, int], float] = defaultdict(float)
     for (form, _, lemma), count in by_form.items():
         totals[lower_of[form], lemma] += count
-    single = [key for key in by_form if totals[lower_of[key[0]], key[2]] <= 1]
+    forms_of = Counter(lemma for _, lemma in totals)
+    single = [
+        (form, tag, lemma)
+        for form, tag, lemma in by_form
+        if totals[lower_of[form], lemma] <= (_FEW if forms_of[lemma] == 1 else 1)
+    ]
     words = [lexicon.words[lower_of[form]].decode() for form, _, _ in single]
     lemmas_for = dictionary.lemma_finder(words)
     offers = ((key, lemmas_for(word, key[1])) for key, word in zip(single, words, strict=True))

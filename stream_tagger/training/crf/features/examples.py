@@ -58,6 +58,7 @@ class Variant(NamedTuple):
     exact_class: int
     lower_class: int
     seen: Seen
+    is_alone: bool = False  # a dictionary's form, which has no neighbours and is not looked up
 
 
 @dataclass

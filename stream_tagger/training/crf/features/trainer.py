@@ -16,6 +16,7 @@ from ...common.options import TrainingOptions
 from ...common.tables import Table, quantised
 from ...common.templates import ListKind
 from ...corpus.data import Array, Corpus, Sentences, ShowProgress
+from ...dictionaries.dictionary import FittedDictionary
 from ...finishing.assembly import Assembler, Draft
 from ...finishing.size_limit import room_within, within_limit
 from .folding import folded_sections
@@ -46,6 +47,7 @@ class Material:
     commonest: list[bytes]  # the words to fold
     assembler: Assembler
     attested: list[Attested]
+    dictionary: FittedDictionary | None
 
 
 class FeatureTrainer:

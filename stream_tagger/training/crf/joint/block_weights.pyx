@@ -4,10 +4,9 @@ A row is a run of block numbers in `index`. Block 0 stays zero, and stands for a
 """
 cimport cython
 from libc.math cimport fabsf
-from libc.string cimport memcpy
 
 from ....core.base cimport exactly, items, prefetch, require
-from ....core.memory cimport extend
+from ....core.memory cimport extend, put
 from ...common.descent cimport step_down
 
 cdef struct Block:
@@ -27,16 +26,15 @@ cdef class BlockWeights:
         memset(extend(self.blocks, sizeof(Block)), 0, sizeof(Block))
 
     def start_from(self, places, values):
-        """Give the blocks at these u32 places of the index, which have none yet, float32 values."""
+        """Give the blocks at these u32 places of the index, which have none yet, float32 values
+        and sums of squares."""
         cdef size_t count, at
         cdef const u32* place = <const u32*>items(places, sizeof(u32), &count)
-        cdef const float* given = <const float*>exactly(values, BLOCK * sizeof(float), count)
-        cdef Block* block
+        cdef const Block* given = <const Block*>exactly(values, sizeof(Block), count)
         for at in range(count):
             require(place[at] < self.index.size // sizeof(u32), "a block is out of range")
             (<u32*>self.index.data)[place[at]] = self.blocks.size // sizeof(Block)
-            block = <Block*>memset(extend(self.blocks, sizeof(Block)), 0, sizeof(Block))
-            memcpy(block.values, given + at * BLOCK, sizeof(block.values))
+            put(self.blocks, given + at, sizeof(Block))
 
     def arrays(self):
         """The u32 index, and float32 [block, value or squares, column]; valid until the next change."""

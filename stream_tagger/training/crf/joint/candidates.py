@@ -13,9 +13,11 @@ from ...common.tables import Table, keyed_lists, packed_index, packed_lists
 from ...corpus.data import Array, Sentences
 from ..features.examples import Seen
 from ..features.word_classes import LOWER, WordClasses
+from .lone_words import LoneWords
 
 _WELL_KNOWN = 100  # occurrences, after which a word's candidates are the tags it was seen with
 _RARE = 20  # occurrences, up to which a word teaches the guesses
+_LONE_WEIGHT = 0.5  # of a dictionary's form in the guesses, beside one of the corpus
 _MOST_GUESSES, _MOST_GUESSES_BY_SHAPE = 24, 8
 _LEAST_RATIO = 1e-4  # a guess this much less likely than the first is left out
 _PARENT_WEIGHT = 8.0  # how many words a shorter suffix's guesses count for
@@ -59,13 +61,16 @@ class SeenTags:
 
 
 def guess_sections(
-    sentences: Sentences, lexicon: Lexicon, extractor: FeatureExtractor
+    sentences: Sentences, lexicon: Lexicon, extractor: FeatureExtractor, lone: LoneWords
 ) -> dict[str, bytes]:
     counts = Table.summed(sentences.words, sentences.tags, sentences.token_weights)
     totals = np.bincount(lexicon.lower[counts.rows], counts.values)[lexicon.lower[counts.rows]]
     rare = counts.where(totals <= max(_RARE, totals.min()))
     rare = rare.times(1 / np.maximum(rare.row_totals(), 1)[rare.rows])  # once a word, at most
     words = [lexicon.words[word] for word in range(counts.rows[-1] + 1)]
+    ones = np.full(len(lone.words), _LONE_WEIGHT)
+    rare = Table.stack(rare, Table(len(words) + np.arange(len(ones)), lone.tags, ones))
+    words += lone.words
     attributes = np.frombuffer(extractor.attributes(words), np.uint32).reshape(len(words) + 1, -1)
     all_keys: list[Array] = []
     lists = []

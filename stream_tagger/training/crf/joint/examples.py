@@ -9,12 +9,14 @@ import numpy as np
 from ....tagging.evidence import CANDIDATE_LIMIT, EvidenceFinder
 from ....tagging.scorers.joint import SHAPE
 from ...common.tables import Table
-from ...corpus.data import ONCE, Array
+from ...corpus.data import ONCE, Array, Sentences
 from ..features.examples import NEVER_SEEN, Copies, Features, Variant, number_features
+from .lone_words import LoneWords
 from .templates import JointTemplates
 
 _BLOCK = SHAPE["block"]
 _BLOCKS_AT_ONCE = 1 << 16
+_LONE_WEIGHT = 1.0
 _RARE = 30  # tokens, up to which a word may pass for a new one
 _MOST_COMBINATIONS = 1 << 20  # in training, to bound its memory
 
@@ -33,11 +35,15 @@ class JointExamples:
         templates: JointTemplates,
         width: int,
         cutoff: int,
+        lone: LoneWords,
     ) -> None:
+        given_layers = np.concatenate([given_layers[copies.tokens], lone.given_layers])
+        self.first_lone_sentence = len(copies.sentences)
+        copies = _with_lone_words(copies, lone)
         self.bounds = copies.sentences.bounds.astype(np.uint32)
         self.variants = copies.variant_numbers.astype(np.uint32)
         self.gold = copies.sentences.tags.astype(np.int32)
-        self.given_layers = given_layers[copies.tokens].astype(np.uint8)  # a bit for each
+        self.given_layers = given_layers.astype(np.uint8)  # a bit for each
         self.sentence_weights = copies.sentences.weights
         self.reaches = templates.reaches
 
@@ -45,7 +51,8 @@ class JointExamples:
 
         # These have a row for each variant, then one for the boundary.
         seen = [variant.seen for variant in copies.variants]
-        attributes, keys, counts, candidates = finder.examine(copies.words, copies.classes, seen)
+        hidden = bytes(variant.is_alone for variant in copies.variants)
+        attributes, keys, counts, candidates = finder.examine(copies.words, copies.classes, seen, hidden)
         self.candidate_counts = np.frombuffer(counts, np.uint32)
         self.candidates = np.frombuffer(candidates, np.uint16).reshape(-1, CANDIDATE_LIMIT, 2)
         weights = copies.sentences.token_weights
@@ -123,6 +130,19 @@ def _joined(parts: Iterator[Table], most: int) -> Table:
     return Table(rows, columns, values)
 
 
+def _with_lone_words(copies: Copies, lone: LoneWords) -> Copies:
+    """Each as a sentence, after the others."""
+    count = len(lone.words)
+    numbers = len(copies.variants) + np.arange(count, dtype=np.uint32)
+    sentences = Sentences(numbers, lone.tags, np.arange(count + 1), np.full(count, _LONE_WEIGHT))
+    return replace(
+        copies,
+        sentences=Sentences.join([copies.sentences, sentences]),
+        variant_numbers=np.concatenate([copies.variant_numbers, numbers]),
+        variants=[*copies.variants, *(Variant(word, 0, 0, NEVER_SEEN, True) for word in lone.words)],
+    )
+
+
 def _with_new_words(copies: Copies) -> tuple[Copies, Array]:
     """Adds variants for rare words as if they were new, and gives each variant's such twin."""
     tokens = Counter[bytes]()
@@ -132,7 +152,7 @@ def _with_new_words(copies: Copies) -> tuple[Copies, Array]:
     numbers = {variant: number for number, variant in enumerate(copies.variants)}
     twins = []
     for variant in copies.variants:
-        twin = Variant(variant.text, 0, 0, NEVER_SEEN) if tokens[variant.text] <= _RARE else variant
+        twin = Variant(variant.text, 0, 0, NEVER_SEEN, variant.is_alone) if tokens[variant.text] <= _RARE else variant
         twins.append(numbers.setdefault(twin, len(numbers)))
     return replace(copies, variants=list(numbers)), np.array(twins, np.uint32)
 

@@ -40,6 +40,8 @@ cdef class JointLearner:
     cdef const u16* heads
     cdef const u16* states
     cdef size_t word_width, combination_width, boundary_variant, layer_count
+    cdef size_t first_lone_sentence
+    cdef bint is_alone  # the sentence in hand is a word whose own features are all that it teaches
     cdef BlockWeights weights
     cdef Choices lattice
     cdef Buffer active  # the rows of the sentence's features
@@ -56,6 +58,7 @@ cdef class JointLearner:
         self.arrays = examples, parts
         self.weights, self.lattice = weights, lattice
         self.bounds = <const u32*>start_of(examples.bounds)
+        self.first_lone_sentence = examples.first_lone_sentence
         self.variants = <const u32*>start_of(examples.variants)
         self.as_new = <const u32*>start_of(examples.as_new)
         self.gold = <const i32*>start_of(examples.gold)
@@ -97,7 +100,11 @@ cdef class JointLearner:
         with nogil:
             for at in range(count):
                 length = self.bounds[sentences[at] + 1] - self.bounds[sentences[at]]
+                self.is_alone = sentences[at] >= self.first_lone_sentence
                 self.lay_out(self.bounds[sentences[at]], length)
+                if self.is_alone:
+                    self.descend_at(<Step*>self.lattice.steps.data + 1, 1, rate)
+                    continue
                 if self.is_local:
                     loss += self.lattice.expect_locally(length)
                 else:
@@ -168,6 +175,8 @@ cdef class JointLearner:
         self.add_word_rows(variant, NEIGHBOURS)
         step.context.first = self.active.size // sizeof(u32)
         step.own.count = step.context.first - step.own.first
+        if self.is_alone:
+            return 0
         for side in range(NEIGHBOURS):
             neighbour = token + side + (side >= NEIGHBOURS // 2) - NEIGHBOURS // 2
             self.add_word_rows(
@@ -263,18 +272,21 @@ cdef class JointLearner:
         step.choices.count = kept
 
     cdef int descend(self, size_t length, float rate) except -1 nogil:
-        cdef const u32* active = <u32*>self.active.data
         cdef const Step* step
         cdef size_t at
         for at in range(1, length + 2):
             step = <Step*>self.lattice.steps.data + at
             self.lattice.update_transitions(step, rate)
-            if step.choices.count > 1:
-                self.lattice.expect_alone(step, self.unary_share)
-                self.gather_gradients(step)
-                self.weights.descend(active + step.own.first, step.own.count, &self.own, rate)
-                self.weights.descend(
-                    active + step.context.first, step.context.count, &self.context, rate)
+            self.descend_at(step, self.unary_share, rate)
+        return 0
+
+    cdef int descend_at(self, const Step* step, float unary_share, float rate) except -1 nogil:
+        cdef const u32* active = <u32*>self.active.data
+        if step.choices.count > 1:
+            self.lattice.expect_alone(step, unary_share)
+            self.gather_gradients(step)
+            self.weights.descend(active + step.own.first, step.own.count, &self.own, rate)
+            self.weights.descend(active + step.context.first, step.context.count, &self.context, rate)
         return 0
 
     cdef void gather_gradients(self, const Step* step) noexcept nogil:

@@ -1,5 +1,6 @@
 """Trains the feature model for a large tag set; tagging/scorers/joint.pyx describes its score."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -24,6 +25,7 @@ from .candidates import SeenTags, guess_sections, stem_sections
 from .choices import Choices
 from .examples import JointExamples
 from .learner import JointLearner
+from .lone_words import lone_words
 from .parts import Parts
 from .syncretism import twin_sections
 
@@ -73,9 +75,10 @@ class JointTrainer(FeatureTrainer):
         margin, guess_margin = _MARGINS_WITH_COMBINATIONS if chosen.combinations else _MARGINS
         sections = {**material.sections, "classes": classes.section()}
         extractor = FeatureExtractor(sections, len(kinds))
+        lone = lone_words(material.dictionary, Counter(word.tag for word in material.attested))
         sections |= {
             **seen.sections(len(lexicon), guess_margin),
-            **guess_sections(sentences, lexicon, extractor),
+            **guess_sections(sentences, lexicon, extractor, lone),
             **stem_sections(lexicon, np.bincount(lowers, weights)[: len(lexicon)]),
             "word_templates": chosen.of_a_word.tobytes(),
             "templates": templates.as_array(chosen.combinations).tobytes(),
@@ -93,6 +96,7 @@ class JointTrainer(FeatureTrainer):
             chosen,
             self._width,
             options.cutoff,
+            lone,
         )
         self.feature_counts = self._examples.feature_counts
 

@@ -1,0 +1,9 @@
+from ..core.memory import Array, Sections
+
+REACH: tuple[int, int]
+
+class LemmaChooser:
+    def __init__(self, sections: Sections) -> None: ...
+
+def features_in(windows: Array) -> bytes: ...
+def pair_keys(firsts: Array, seconds: Array) -> bytes: ...
