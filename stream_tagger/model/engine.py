@@ -40,7 +40,7 @@ class Engine:
         self.lexicon = Words.mapped(model.sections, "lexicon")
         self.spelling = Spelling(model.sections)
         self._annotator = Annotator(
-            self.batch, model.lemmatiser(), self.lexicon, model.header["known_words"], self.spelling
+            self.batch, model.lemmatiser(), model.sections, model.header["known_words"]
         )
         no_word = OTHER if model.column.startswith("upos") else BLANK
         self._blanks = Blanks(self.batch, self.lexicon, no_word.encode())

@@ -1,18 +1,22 @@
 """Turns the labels that a search chose into a batch's layers: its tags, XPOS, FEATS and lemmas.
 
 It also says which words are known. A lemma, and whether it is a guess, depend only on the word and
-its tag, so they are cached under a 64-bit hash of the two.
+its tag, so they are cached under a 64-bit hash of the two. The few words whose neighbours choose
+their lemma are marked there.
 """
 from libc.string cimport memset
 
-from ..core.base cimport Span, i32, pair, prefetch, u8, u32, u64
-from ..core.batch cimport Batch
+from ..core.base cimport Span, i32, pair, prefetch, u8, u16, u32, u64
+from ..core.batch cimport Batch, Sentence, sentences_of
 from ..core.characters cimport put_tidy
 from ..core.layers cimport LabelLayer, counts_in, is_present, label_count, labels_in, spans_in
+from ..core.lists cimport number_for
 from ..core.memory cimport Buffer
 from ..core.spelling cimport Spelling
 from ..core.words cimport Words, find, key_of
+from .dictionary cimport Dictionary
 from .lemmatiser cimport Lemmatiser
+from .neighbours cimport BEFORE, WINDOW
 from .readings cimport Reading, Readings, allows
 
 cdef enum:
@@ -24,7 +28,19 @@ cdef enum:
 cdef struct Entry:
     u64 key  # odd, unless the entry is empty
     i32 lemma
-    bint is_known
+    u16 is_known
+    u16 choice  # among its lemmas, which the word's neighbours have; or 0
+
+
+cdef const Sentence* sentence_with(Batch batch, size_t token) noexcept nogil:
+    cdef size_t low = 0, high = batch.sentence_count - 1, middle
+    while low < high:
+        middle = (low + high) // 2
+        if sentences_of(batch)[middle].end <= token:
+            low = middle + 1
+        else:
+            high = middle
+    return sentences_of(batch) + low
 
 
 cdef class Annotator:
@@ -35,14 +51,16 @@ cdef class Annotator:
     cdef Words lemmas, lexicon
     cdef i32 known_count  # the lexicon starts with the known words
     cdef Spelling spelling
+    cdef Dictionary dictionary  # or None
     cdef Buffer cache, lemma, plain, lower
 
-    def __init__(self, Batch batch, Lemmatiser lemmatiser, Words lexicon=None, i32 known_count=0,
-                 Spelling spelling=None):
-        """Without a lemmatiser, the model's lexicon says which words are known."""
+    def __init__(self, Batch batch, Lemmatiser lemmatiser, sections=None, i32 known_count=0):
+        """Without a lemmatiser, the lexicon and dictionary in the model's sections say what is known."""
         self.batch, self.lemmatiser, self.lemmas = batch, lemmatiser, batch.lemmas.labels
-        self.lexicon, self.known_count = lexicon or Words(), known_count
-        self.spelling = spelling or Spelling({})
+        if lemmatiser is None and sections:
+            self.lexicon, self.known_count = Words.mapped(sections, "lexicon"), known_count
+            self.spelling = Spelling(sections)
+            self.dictionary = Dictionary(sections) if "dictionary" in sections else None
         self.cache, self.lemma, self.plain, self.lower = Buffer(), Buffer(), Buffer(), Buffer()
         self.cache.zeroed(ENTRIES * sizeof(Entry))
 
@@ -133,11 +151,16 @@ cdef class Annotator:
 
     cdef int is_known_word(self, const u8* word, size_t size) except -1 nogil:
         """To a model without lemmas: in its plain spelling, or that in lower case."""
+        if self.lexicon is None:
+            return False
         self.spelling.plain(word, size, self.plain)
         if 0 <= find(self.lexicon, self.plain.data, self.plain.size) < self.known_count:
             return True
         self.spelling.lower(self.plain.data, self.plain.size, self.lower)
-        return 0 <= find(self.lexicon, self.lower.data, self.lower.size) < self.known_count
+        if 0 <= find(self.lexicon, self.lower.data, self.lower.size) < self.known_count:
+            return True
+        return self.dictionary is not None and number_for(
+            self.dictionary.entries, key_of(self.lower.data, self.lower.size).hash) > 0
 
     cdef int lemmatise(self, const i32* labels, size_t count, size_t paths, i32* lemmas,
                        i32* known) except -1 nogil:
@@ -170,12 +193,30 @@ cdef class Annotator:
                 entry.lemma = self.new_lemma(
                     text + word.start, word.end - word.start, readings[labels[at]].source)
                 entry.is_known = self.lemmatiser.is_known
+                entry.choice = self.lemmatiser.choice
                 entry.key = keys[at - first]
             if lemmas != NULL:
                 lemmas[at] = entry.lemma
+                if entry.choice:
+                    lemmas[at] = self.chosen_lemma(entry.choice, labels + at % paths, at // paths, paths)
             if known != NULL:
                 known[at] = entry.is_known
         return 0
+
+    cdef i32 chosen_lemma(self, size_t choice, const i32* labels, size_t token,
+                          size_t paths) except -1 nogil:
+        """`labels` starts at the first token's, on the path in hand."""
+        cdef const Sentence* sentence = sentence_with(self.batch, token)
+        cdef Span words[WINDOW]
+        cdef i32 tags[WINDOW]
+        cdef size_t at, other
+        for at in range(WINDOW):
+            other, tags[at] = token + at - BEFORE, -1
+            if sentence.first <= other < sentence.end:
+                words[at] = spans_in(self.batch.words)[other]
+                tags[at] = self.readings.of_label[labels[other * paths]].source
+        self.lemmatiser.choose(choice, self.batch.text.data, words, tags)
+        return self.lemmas.append(self.lemmatiser.lemma.data, self.lemmatiser.lemma.size)
 
     cdef i32 new_lemma(self, const u8* word, size_t size, size_t tag) except -1 nogil:
         """One that would be only white space, as for "&nbsp;", is the word itself."""

@@ -28,6 +28,7 @@ cdef class LemmaChooser:
         self.choices = Lists(sections, "choices", sizeof(u32), keyed=True)
         self.lemmas = Words.mapped(sections, "choices.lemmas")
         self.weights = Weights(sections, "choices.weights", 1)
+        require(self.choices.count <= 1 << 16, "too many words have a choice of lemmas")
         for lemma in (<const u32*>self.choices.items)[:self.choices.item_count]:
             require(lemma < self.lemmas.count, "a lemma is out of range")
 

@@ -26,7 +26,7 @@ cdef struct StandIns:
     i32 words[<int>SYMBOLS]  # of the lexicon, or -1
 
 
-cdef inline Symbol kind_of_mark(u32 point) noexcept nogil:
+cdef inline Symbol kind_of_mark(Py_UCS4 point) noexcept nogil:
     if point in "-‐‑‒–—―⸺⸻〜":
         return DASH
     if point in "\"'«»‹›„‚“”‘’‟「」『』〝〞":

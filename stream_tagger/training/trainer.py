@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from pkgutil import resolve_name
 
 from .._errors import UsageError
@@ -34,9 +35,15 @@ def build_model(
     """`corpus_reading` is for a corpus that is not to be read as the other inputs are."""
     show_progress = show_progress or (lambda message, done: None)
     corpus = corpus_for(corpus_reading or options, options.column, options.tag_map)
+    train: Callable[..., Trained] = resolve_name(f"{__package__}.{TRAINERS[options.kind]}")
+    if options.base:
+        from .adapting.base import Base
+        from .adapting.trainer import adapt
+
+        base = Base(options.base)
+        corpus, train = base.corpus(corpus_reading or options, options), partial(adapt, base)
     corpus.weights = _weights_by_location(paths, options)
     find_shards([*options.untagged, *options.dev])  # a mistyped name must not cost a whole training
-    train: Callable[..., Trained] = resolve_name(f"{__package__}.{TRAINERS[options.kind]}")
     draft, assembler = train(corpus, paths, options, show_progress)
     show_progress("putting the model together", 0.95)
     if not options.dev:

@@ -35,6 +35,8 @@ def fingerprint(options: TrainingOptions) -> str:
     for name, value in found.items():
         if options.specs()[name].names_files:
             found[name] = list(map(_contents, [value] if isinstance(value, str) else value))
+    if options.base:
+        found["base"] = Model.load(options.base).hash
     return hashlib.sha256(ascii(sorted(found.items())).encode()).hexdigest()
 
 

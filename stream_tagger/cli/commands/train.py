@@ -26,11 +26,14 @@ def parser() -> Parser:
         "Makes a model from annotated files, in any input format and compression.",
         """stream-tag train train.conllu -o my.model
         stream-tag train train.conllu --column all -o my.model
+        stream-tag train mine.conllu --base cs -o mine.model
         stream-tag train --kind hmm --column xpos treebank/ -o hmm.model""",
         main_options={
             "-o MODEL": "the file to write",
             "--column all": "learn UPOS, XPOS, FEATS and lemmas (default: upos)",
             "--untagged INPUT": "also learn from this plain text; repeatable",
+            "--dictionary FILE": "also learn from this list of forms and lemmas; repeatable",
+            "--base MODEL": "adapt this model to the corpus, which may be a few sentences",
             "--dev FILE": "keep the best epoch on this, calibrate, and score from raw text",
             "--kind KIND": "crf (default), memm, hmm or baseline",
             "--epochs N": "passes over the data (default: 15)",

@@ -18,7 +18,7 @@ def card_rows(card: Card | None) -> list[list[str]]:
     figures = ", ".join(f"{layer} {score:.2%}" for layer, score in card["accuracy"].items())
     return [
         ["Language", card["language"]],
-        ["Accuracy", f"{figures}; on {card['tested_on']}"],
+        ["Accuracy", figures and f"{figures}; on {card['tested_on']}"],
         ["F1 from raw text", raw_text_figures(card.get("raw_text", {}))],
         ["Limits", card["note"]],
         ["Licence", card.get("licence", "")],

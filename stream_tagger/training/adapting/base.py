@@ -1,18 +1,21 @@
 """The model that is adapted: whether it can be, and what it still tells of its training data."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ..._errors import UsageError
+from ..._errors import StreamTaggerError, UsageError
+from ...formats.registry import ReadingOptions
 from ...model.mapped import Model
-from ...model.tagsets import ALL_LAYERS, LEMMA
+from ...model.tagsets import ALL_LAYERS, LEMMA, split_joint
+from ...tagging.scorers.loglinear import FeatureScorer
 from ..common.attested import Attested, head_names
 from ..common.options import TrainingOptions
-from ..common.stored import StoredLists, stored_words
+from ..common.stored import StoredLists, stored_array, stored_words
 from ..common.tag_features import HEAD, features_of
-from ..corpus.data import Array, Corpus
+from ..common.templates import Template
+from ..corpus.data import Array, Corpus, Sentences
 from ..corpus.layers import LayeredCorpus
 
 _WITHOUT_A_CORRECTION = {
@@ -20,6 +23,7 @@ _WITHOUT_A_CORRECTION = {
     "baseline": "a baseline keeps one tag for each word, and not the counts behind it",
     "memm": "a MEMM's features of the previous tag cannot be corrected",
 }
+_MOST_FOREIGN = 0.5  # of the tokens
 _HEAD_WEIGHT = 3  # beside any other feature, in the likeness of two tags
 
 
@@ -40,7 +44,7 @@ class Base:
         self.is_layered = "layers" in model.header
         self.has_lemmas = LEMMA in model.layers
 
-    def corpus(self, options: TrainingOptions) -> Corpus:
+    def corpus(self, reading: ReadingOptions, options: TrainingOptions) -> Corpus:
         """An empty one, which numbers tags as the base does."""
         column = ALL_LAYERS if self.is_layered else self.model.column
         if options.column not in (None, column):
@@ -48,13 +52,36 @@ class Base:
                 f"--base: {self.model.name} was trained with --column {column}, which adapting it "
                 "cannot change"
             )
-        corpus = Corpus(options, column, options.tag_map)
+        corpus = Corpus(reading, column, options.tag_map)
         if self.is_layered:
-            corpus = LayeredCorpus(options, options.tag_map)
+            corpus = LayeredCorpus(reading, options.tag_map)
             corpus.tag_layers = self.model.tag_layers
             corpus.tagged_elsewhere = self._tagged_words
         corpus.add_tags(self.tags)
         return corpus
+
+    def check_tags(self, corpus: Corpus, sentences: Sentences, paths: Sequence[str]) -> None:
+        """Sentences in another tag set would make a model that is good for neither."""
+        known = set(self.model.tags)
+        mains = [split_joint(tag)[0] for tag in corpus.tags]
+        is_foreign = np.array([main not in known for main in mains])[sentences.tags]
+        if is_foreign.mean() > _MOST_FOREIGN:
+            raise StreamTaggerError(
+                f"{', '.join(paths[:3])}: {is_foreign.mean():.0%} of the words have a tag that "
+                f"{self.model.name} lacks, such as {mains[sentences.tags[is_foreign.argmax()]]!r}; "
+                "--base needs sentences in the model's own tag set"
+            )
+
+    def templates(self) -> list[Template]:
+        terms = stored_array(self.sections, "templates", np.int32, 6).reshape(-1, 3, 2)
+        return [tuple((offset, name) for offset, name in template) for template in terms.tolist()]
+
+    def folded_words(self) -> list[bytes]:
+        """Those whose profiles it stores."""
+        scorer = self.model.scorer()
+        assert isinstance(scorer, FeatureScorer)
+        others = stored_words(self.sections, "folded_words")
+        return [*self.words[: len(self.sections["folded"]) // scorer.folded_size - len(others)], *others]
 
     @cached_property
     def words(self) -> list[bytes]:
@@ -76,7 +103,7 @@ class Base:
         distinct = dict.fromkeys((lower_of[word], tag, lemma) for word, tag, lemma in found)
         return [Attested(word, tag, heads[tag], lemma, 1, True) for word, tag, lemma in distinct]
 
-    def nearest_tags(self, tags: list[str], layers: Any) -> Array:
+    def nearest_tags(self, tags: list[str], layers: Sequence[str]) -> Array:
         """For each of its own tags and then some more, the one of its own that is most like it."""
         features = features_of(tags, layers)
         owners: dict[tuple[str, str], list[int]] = {}

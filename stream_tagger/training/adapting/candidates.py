@@ -104,7 +104,7 @@ def stem_sections(base: Base, sentences: Sentences, lexicon: ExtendedLexicon) ->
     return packed_index("stems", np.array(list(words), np.uint64), *table.T)
 
 
-def twin_sections(base: Base, nearest: Array) -> dict[str, bytes]:
+def twin_sections(base: Base, tag_count: int) -> dict[str, bytes]:
     """A new tag has none."""
     twins = StoredLists(base.sections, "twins", np.uint16)
-    return packed_lists("twins", twins.rows, twins.items, len(nearest)) if len(twins.items) else {}
+    return packed_lists("twins", twins.rows, twins.items, tag_count) if len(twins.items) else {}

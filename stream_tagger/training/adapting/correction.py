@@ -1,11 +1,7 @@
-"""What adapting a joint and a folded model share: how firm the base's weights are, and the header."""
-
-from typing import Any
+"""What adapting a joint and a folded model share: how far the base's weights may move."""
 
 import numpy as np
 
-from ...core.words import Words
-from ..common.stored import stored_words
 from ..corpus.data import Array
 from .base import Base
 
@@ -29,9 +25,3 @@ def firmness(keys: Array, sample_keys: Array) -> Array:
     places = np.minimum(np.searchsorted(distinct, keys), len(distinct) - 1)
     words = counts[places] * (distinct[places] == keys)
     return np.asarray(_FIRMNESS * words**_POWER, np.float32)
-
-
-def folded_words(base: Base, profile_size: int) -> list[bytes]:
-    """Those whose profiles the base stores."""
-    others = stored_words(base.sections, "folded_words")
-    return [*base.words[: len(base.sections["folded"]) // profile_size - len(others)], *others]

@@ -11,7 +11,7 @@ from ..._errors import UsageError
 from ..common.stored import stored_array
 from ..common.tag_features import Features, features_of
 from ..corpus.data import Array
-from ..crf.joint.parts import Parts, factor_values
+from ..crf.joint.parts import Parts, factors_of
 from .base import Base
 
 _MOST_PARTS = (1 << SHAPE["column_bits"]) - SHAPE["own_start"]
@@ -32,14 +32,14 @@ class ExtendedParts(Parts):
         if not len(self.of_backings):
             self.of_backings = np.zeros(BACKING_COUNT, np.uint16)
         if backs and not self.of_backings.any():
-            self.of_backings = np.array([0, *map(self._new_part, range(1, BACKING_COUNT))], np.uint16)
+            self.of_backings = np.array([0, *(self._new_part() for _ in range(1, BACKING_COUNT))], np.uint16)
         self._tell_apart(len(base.tags), features)
 
         self.states = stored_array(base.sections, "states", np.uint16).ravel()[nearest]
         count = base.header["scorer"]["states"]
         firsts = np.zeros(count, np.int64)
         firsts[self.states[::-1]] = np.arange(len(tags))[::-1]
-        self._set_factors(factor_values([features[tag] for tag in firsts.tolist()]))
+        self._set_factors(factors_of([features[tag] for tag in firsts.tolist()]))
         self.stored_transitions = stored_array(base.sections, "transitions", np.int16, count + 1)
 
     def first_cells(self) -> Array:
@@ -49,7 +49,7 @@ class ExtendedParts(Parts):
         cells[whole] = self.stored_transitions / WEIGHT_SCALE
         return cells
 
-    def _new_part(self, _: object) -> int:
+    def _new_part(self) -> int:
         if self.own_count == _MOST_PARTS:
             raise UsageError("--base: the model has no room left for a dictionary's weights")
         self.own_count += 1
@@ -68,7 +68,7 @@ class ExtendedParts(Parts):
             taken.add(self.own[tag].tobytes())
             for item in lacking:
                 if item in parts or self.own_count < _MOST_PARTS - BACKING_COUNT:
-                    parts[item] = parts.get(item) or self._new_part(item)
+                    parts[item] = parts.get(item) or self._new_part()
                     self.own[tag, min(np.count_nonzero(self.own[tag]), self.own.shape[1] - 1)] = (
                         parts[item]
                     )

@@ -8,6 +8,7 @@ from ..._errors import UsageError
 from ..._escaping import without_secrets_in
 from ..._options import flag, option, size
 from ...formats.registry import INPUT_FORMATS, ReadingOptions
+from ...model.catalogue import path_of
 from ...model.tagsets import ALL_LAYERS, COLUMNS
 from .kinds import TRAINERS
 
@@ -16,6 +17,7 @@ _FEATURES: dict[str, Any] = {"group": "crf and memm", "kinds": ("crf", "memm")}
 _HMM: dict[str, Any] = {"group": "hmm", "kinds": ("hmm",)}
 _BASELINE: dict[str, Any] = {"group": "baseline", "kinds": ("baseline",)}
 _LEAST_WEIGHT, _MOST_WEIGHT = 0.001, 1000
+NOT_WITH_A_BASE = ("untagged", "features", "max_size", "gazetteer", "clusters")
 _NEEDS = {  # option: (another option, the values of it that give the first a meaning)
     "open_tags": ("unknown", ("open",)),
     "affixes": ("unknown", ("affix",)),
@@ -33,6 +35,9 @@ class TrainingOptions(ReadingOptions):
     column: str | None = option(
         None, "of CoNLL-U to learn, and to write; all is UPOS, XPOS, FEATS and lemmas (default: "
         "upos, or xpos for other tag sets)", "model", choices=(*COLUMNS, ALL_LAYERS))
+    base: str | None = option(
+        None, "adapt this model, by its name or file, to the corpus", "model", metavar="MODEL",
+        kinds=("crf",))
     tag_map: str | None = option(
         None, "learn the classes in this table, not the tags", "model", metavar="FILE")
     credit: str = option("", "the data's source and licence, to store", "model", metavar="TEXT")
@@ -129,6 +134,9 @@ class TrainingOptions(ReadingOptions):
     def holds_out(self) -> bool:
         return self.smoothing == "em" or self.emissions == "mixed" or bool(self.untagged)
 
+    def files(self) -> list[str]:
+        return [*super().files(), *([path_of(self.base)] if self.base else [])]
+
     def corpus_weights(self) -> list[tuple[str, float]]:
         weights = []
         for text in self.weight:
@@ -152,6 +160,10 @@ class TrainingOptions(ReadingOptions):
                 raise UsageError(
                     f"{flag(name)} does not apply to --kind {self.kind}, "
                     f"only to {' and '.join(kinds)}"
+                )
+            if self.base and name in NOT_WITH_A_BASE:
+                raise UsageError(
+                    f"{flag(name)} does not apply with --base, whose features and size stay as they are"
                 )
             other, values = _NEEDS.get(name, ("kind", KINDS))
             if getattr(self, other) not in values:

@@ -1,6 +1,7 @@
 """Reads a model's tables back into numpy, so that training can add to them."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,8 +50,14 @@ class StoredLists:
         if not len(self.starts):
             self.starts = np.zeros(1 + keyed, np.uint32)  # a keyed table's list 0 is empty
         self._later: list[Array] = []
+        self._is_keyed = keyed
         self._has_index = f"{name}.cells" in sections
         self._keys, self._numbers = stored_array(sections, f"{name}.added", np.uint64, 2).T
+
+    @cached_property
+    def rows(self) -> Array:
+        """For each of the model's items, its list."""
+        return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), np.diff(self.starts))
 
     def __len__(self) -> int:
         return len(self.starts) - 1 + len(self._later)
@@ -93,5 +100,5 @@ class StoredLists:
         return {
             self._name: np.concatenate([self.items, *self._later]).tobytes(),
             f"{self._name}.starts": np.concatenate([self.starts, ends]).astype(np.uint32).tobytes(),
-            **(self.index_sections() if len(self._keys) else {}),
+            **(self.index_sections() if self._is_keyed else {}),
         }

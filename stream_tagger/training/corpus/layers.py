@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -23,6 +23,7 @@ from ...model.tagsets import (
     UNIVERSAL_TAGS,
     joint_tag,
     sorted_features,
+    split_joint,
 )
 from ...storage.shards import Shard
 from .columns import MOST_TAGS, BadToken, checked_tag, refuse_unique, too_many
@@ -53,6 +54,8 @@ class LayeredCorpus(Corpus):
     def __init__(self, reading: ReadingOptions, tag_map: str | None = None) -> None:
         super().__init__(reading, None, tag_map)
         self.tag_layers: Sequence[str] = ()
+        # Words with joint tags, from which a missing layer is guessed too.
+        self.tagged_elsewhere: Callable[[], list[tuple[str, str]]] = list
         self.labellings: list[Labelling] = []
         self._labelling_numbers: dict[Labelling, int] = {}
         self._values: dict[str, set[str]] = {layer: set() for layer in TAG_LAYERS}
@@ -96,7 +99,13 @@ class LayeredCorpus(Corpus):
         ]
         rows = [tuple(getattr(found, layer) for layer in self.tag_layers) for found in labellings]
         spellings = [self.words[word].decode().lower() for word in words]
-        tags = self._number_joint_tags(completed(spellings, rows, counts.tolist()), counts, paths)
+        others = self.tagged_elsewhere() if not all(map(all, rows)) else []
+        full_rows = completed(
+            [*spellings, *(word for word, _ in others)],
+            [*rows, *(tuple(split_joint(tag)) for _, tag in others)],
+            [*counts.tolist(), *[1.0] * len(others)],
+        )
+        tags = self._number_joint_tags(full_rows[: len(rows)], counts, paths)
         masks = [sum(1 << at for at, value in enumerate(row) if value) for row in rows]
         self._given_layers.append(np.array(masks, np.uint8)[where])
         for word, tag, found, count in zip(words, tags, labellings, counts.tolist(), strict=True):

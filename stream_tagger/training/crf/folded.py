@@ -6,20 +6,22 @@ from itertools import chain
 
 import numpy as np
 
-from ...tagging.features import FeatureExtractor
+from ...tagging.features import ATTRIBUTE_NUMBERS, FeatureExtractor, feature_keys
 from ...tagging.scorers.folded import FoldedScorer
 from ..common import templates
 from ..common.learner import Learner
 from ..common.learning import LearningSettings, TrainedWeights, TrainingSet
 from ..common.options import TrainingOptions
+from ..common.stored import Sections
 from ..common.tables import Table, packed_weights, quantised
-from ..corpus.data import Corpus
+from ..corpus.data import Array, Corpus
+from ..dictionaries.sections import tags_by_trait
 from ..finishing.assembly import Draft
-from .features.examples import copies_of, number_features
+from .features.examples import Features, copies_of, number_features
 from .features.trainer import FeatureTrainer, Material, Snapshot, search_limits
 from .features.word_classes import WordClasses
 
-_SETTINGS = LearningSettings(
+SETTINGS = LearningSettings(
     rate=0.06, damping=0.3, margin=7.0, tolerance=0.005, combination_dropout=0.25
 )
 # Smaller weights, in nats, are dropped. Combinations are read at random for every close token, so
@@ -29,6 +31,7 @@ _MARGIN = 3.0
 _FOLDED_BYTES = 5 << 20
 _FORBIDDEN_IN_TRAINING = -30
 _MOST_WEIGHTS = 60_000_000  # in training, where each takes 8 bytes
+_FIRST_TRUST = 4.0  # nats, in the tags that a dictionary gives a word
 _NEGLIGIBLE = 0.03  # nats; it would not be stored even as a mean of runs
 
 
@@ -65,7 +68,7 @@ class FoldedTrainer(FeatureTrainer):
         all_templates = self._singles + self._combinations
         history = templates.history_attributes(options.features) if self.is_memm else ()
         token_weights = copies.sentences.token_weights
-        features, self._keys, counts = number_features(
+        numbered = number_features(
             chain(
                 examples.columns(all_templates), examples.history_columns(len(self.tags), history)
             ),
@@ -74,6 +77,8 @@ class FoldedTrainer(FeatureTrainer):
             options.cutoff,
             _MOST_WEIGHTS // max(len(self.tags), 8),
         )
+        trusted_keys, self._trust = dictionary_features(base.sections, all_templates, len(self.tags))
+        (features, self._keys, counts), self._trusted = with_more_features(numbered, trusted_keys)
         self.feature_counts = (counts,)
         self._is_combination = np.zeros(len(self._keys), bool)
         for template in range(len(self._singles), len(all_templates)):
@@ -92,9 +97,10 @@ class FoldedTrainer(FeatureTrainer):
 
     def epochs(self) -> Iterator[None]:
         self._weights = weights = TrainedWeights(len(self._keys), len(self.tags), not self.is_memm)
+        weights.values[self._trusted] = self._trust
         if weights.transitions is not None:
             weights.transitions[:, :, 0] = _FORBIDDEN_IN_TRAINING * self._forbidden
-        learner = Learner(self._examples, weights, replace(_SETTINGS, dropout=self.options.dropout))
+        learner = Learner(self._examples, weights, replace(SETTINGS, dropout=self.options.dropout))
         for epoch in range(self.options.epochs):
             learner.learn(*self.shuffled(self._sentence_weights, epoch))
             yield
@@ -120,3 +126,32 @@ class FoldedTrainer(FeatureTrainer):
             "weights": weights.where(~spans_words & (size >= _LEAST_WEIGHT)),
             "combinations": weights.where(spans_words & (size >= _LEAST_COMBINATION_WEIGHT)),
         }
+
+
+def dictionary_features(
+    sections: Sections, chosen: list[templates.Template], tag_count: int
+) -> tuple[Array, Array]:
+    """The keys of the features that say which entries a word has, and their weights to start from.
+
+    Those are all that a feature will have if no word of the corpus has such entries.
+    """
+    name = f"list{sections['dictionary.list'][0]}" if "dictionary" in sections else ""
+    if name not in ATTRIBUTE_NUMBERS:
+        return np.zeros(0, np.uint64), np.zeros((0, tag_count), np.float32)
+    by_trait = tags_by_trait(sections)
+    weights = np.zeros((len(by_trait), tag_count), np.float32)
+    for row, tags in zip(weights, by_trait.values(), strict=True):
+        row[tags] = _FIRST_TRUST
+    traits = np.array(list(by_trait), np.uint32)
+    keys = feature_keys(chosen.index(templates.parse(name)[0]), traits, traits, traits)
+    return np.frombuffer(keys, np.uint64), weights
+
+
+def with_more_features(features: Features, keys: Array) -> tuple[Features, Array]:
+    """Also gives those keys' numbers."""
+    lacking = keys[~np.isin(keys, features.keys)]
+    all_keys = np.append(features.keys, lacking)
+    counts = np.append(features.counts, np.ones(len(lacking), np.float32))
+    listed = np.flatnonzero(np.isin(all_keys, keys))
+    listed = listed[np.argsort(all_keys[listed])]
+    return Features(features.numbers, all_keys, counts), listed[np.searchsorted(all_keys[listed], keys)]

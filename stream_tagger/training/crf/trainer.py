@@ -54,7 +54,9 @@ def _material(
     lexicon = Lexicon(corpus.words, np.bincount(sentences.words, sentences.token_weights), ONCE)
     sentences = replace(sentences, words=lexicon.number_of[sentences.words])
     attested = attested_in(corpus, sentences, lexicon)
-    entries = read_entries(options.dictionary, lexicon.spelling, attested, show_progress)
+    entries = None
+    if options.dictionary:  # before the untagged text, so that a wrong file is refused soon
+        entries = read_entries(options.dictionary, lexicon.spelling, attested, show_progress)
     lists = [respelled(words, lexicon.spelling) for words in lists]
     show_progress("learning how the corpus is tokenised", 0.01)
     assembler = Assembler(corpus, lexicon, options)

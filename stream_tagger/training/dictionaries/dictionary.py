@@ -27,9 +27,13 @@ class FittedDictionary:
         tags: Sequence[str],
         layers: Sequence[str],
         makes_tags: bool,
-        most_bytes: int | None,
+        most_bytes: int | None = None,
+        judges: Sequence[Attested] | None = None,
     ) -> None:
-        """`text_counts` has the lower-cased words of any untagged text."""
+        """`text_counts` has the lower-cased words of any untagged text.
+
+        `judges` are the words that may speak against its lemmas, if not all that are attested.
+        """
         counts = Counter[str]()
         counts.update(text_counts)
         for word in attested:
@@ -50,7 +54,7 @@ class FittedDictionary:
         names = head_names(self.tags, layers)
         self.heads = head_numbers(names)
         self.trusted = trusted_heads(
-            entries, attested, self.shares, names, dict(zip(names, self.heads, strict=True))
+            entries, attested if judges is None else judges, self.shares, names, dict(zip(names, self.heads, strict=True))
         )
         if most_bytes is not None:
             kept = of_commonest_forms(entries, self._expected, most_bytes // _BYTES_A_FORM)

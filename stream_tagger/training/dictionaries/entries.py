@@ -184,9 +184,7 @@ class _Order:
 
 def read_entries(
     paths: Sequence[str], spelling: Spelling, attested: Sequence[Attested], show_progress: ShowProgress
-) -> Entries | None:
-    if not paths:
-        return None
+) -> Entries:
     entries = Entries(spelling, attested)
     entries.read(paths, show_progress)
     return entries

@@ -1,7 +1,7 @@
 """Lays out what tagging/dictionary.pyx reads, by itself or on top of a model's own dictionary."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,19 @@ def dictionary_sections(fitted: FittedDictionary, base: Mapping[str, Any]) -> di
     }
 
 
+def tags_by_trait(sections: Mapping[str, Any]) -> dict[int, list[int]]:
+    """For each first trait of a stored dictionary's forms, the tags that it stands for."""
+    tags = StoredLists(sections, "dictionary.tags", np.uint16, 2)
+    lists = StoredLists(sections, SECTION, np.uint32, _ENTRY)
+    traits = stored_array(sections, "dictionary.traits", np.uint32, _TRAITS)[:, 0].tolist()
+    numbers = {trait: number for number, trait in enumerate(traits) if number}
+    return {trait: _likeliest(lists[number].tolist(), tags) for trait, number in numbers.items()}
+
+
+def _likeliest(items: Sequence[Sequence[int]], tags: StoredLists) -> list[int]:
+    return sorted({tag for item in items for tag in tags[item[0]][:1, 0].tolist()})
+
+
 def _backed(tag_and_share: tuple[int, float]) -> tuple[int, int]:
     tag, share = tag_and_share
     return tag, Backing.LIKELY if share >= _LIKELY_SHARE else Backing.POSSIBLE
@@ -87,7 +100,7 @@ def _traits(
     items: list[tuple[int, ...]], tags: StoredLists, heads: list[int], endings: list[bytes]
 ) -> list[int]:
     """Each analysis's likeliest tag; their heads; and those with what the first lemma ends in."""
-    likeliest = sorted({tag for item in items for tag in tags[item[0]][:1, 0].tolist()})
+    likeliest = _likeliest(items, tags)
     of_heads = sorted({heads[tag] for tag in likeliest})
     values = likeliest, of_heads, (of_heads, endings[items[0][1]])
     return [zlib.crc32(repr(value).encode()) | 4 for value in values]

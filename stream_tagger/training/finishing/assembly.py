@@ -13,7 +13,7 @@ from ...storage.shards import printable
 from ...text.common.conventions import vocabulary_of
 from ...text.tokeniser import Tokeniser
 from ..common.lexicon import Lexicon
-from ..common.options import TrainingOptions
+from ..common.options import NOT_WITH_A_BASE, TrainingOptions
 from ..corpus.data import Corpus
 from ..lemmas.lemmatiser import Reference, learn_lemmas
 from ..tokeniser.trainer import learn_conventions
@@ -23,7 +23,7 @@ from ..tokeniser.trainer import learn_conventions
 class Draft:
     lexicon: Lexicon
     header: dict[str, Any]
-    sections: dict[str, bytes] = field(default_factory=dict)
+    sections: dict[str, Any] = field(default_factory=dict)
     learned: dict[str, Any] = field(default_factory=dict)  # for `info` to show
 
 
@@ -52,7 +52,7 @@ class Assembler:
         header = {
             "kind": options.kind,
             **corpus.header(),
-            "options": _recorded(options),
+            "options": recorded(options),
             "credit": options.credit,
             "sentences": corpus.sentence_count,
             "tokens": corpus.token_count,
@@ -75,24 +75,27 @@ class Trained(NamedTuple):
     assembler: Assembler
 
 
-def _recorded(options: TrainingOptions) -> dict[str, Any]:
+def recorded(options: TrainingOptions) -> dict[str, Any]:
     """The options that apply. Files go by name alone, so a model is the same in any folder."""
-    recorded = {}
+    found = {}
     for name, spec in options.specs().items():
         value = getattr(options, name)
         if (
             name in ReadingOptions.specs()
             or name in ("kind", "column", "credit")
             or value in (None, ())
+            or (options.base and name in NOT_WITH_A_BASE)
         ):
             continue
-        if spec.names_files:
+        if name == "base":
+            value = _file_name(value)
+        elif spec.names_files:
             value = list(map(_file_name, [value] if isinstance(value, str) else value))
         elif name == "weight":
             value = [f"{_file_name(path)}={weight:g}" for path, weight in options.corpus_weights()]
         if spec.kinds is None or options.kind in spec.kinds:
-            recorded[name] = value
-    return recorded
+            found[name] = value
+    return found
 
 
 def _file_name(path: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.words import Words
 from ...tagging.lemmatiser import LONGEST_VOTING_SUFFIX, vote_key
-from ..common.tables import keyed_lists, packed_lists
+from ..common.stored import Sections, StoredLists, stored_array, stored_words
 from ..corpus.data import Array
 
 _COMPOUND_MARKS = "#|+_~="
@@ -46,8 +46,8 @@ class _Voter(NamedTuple):
 _NO_CHANGE = Rule("", "")
 
 
-def learn_rules(inflections: list[Inflection], heads: list[int]) -> dict[str, bytes]:
-    """`heads` has each tag's."""
+def learn_rules(inflections: list[Inflection], heads: list[int], base: Sections) -> dict[str, bytes]:
+    """`heads` has each tag's. `base` has the sections of any model that the rules are added to."""
     prefixes: list[list[tuple[str, Rule]]] = [[] for _ in heads]
     voters: dict[tuple[bool, int], dict[_Voter, None]] = defaultdict(dict)
     for word, tag, lemma in inflections:
@@ -61,10 +61,10 @@ def learn_rules(inflections: list[Inflection], heads: list[int]) -> dict[str, by
         marked = suffix if unmarked == lemma else rules_between(word, lemma)[1]
         for context in (False, tag), (True, heads[tag]):
             voters[context][_Voter(word, marked, suffix)] = None
-    edits = Words([b""])
+    edits = Words([b"", *stored_words(base, "edits")])
     return {
-        **_prefix_sections(prefixes, heads, edits),
-        **_vote_sections({context: list(group) for context, group in voters.items()}, edits),
+        **_prefix_sections(prefixes, heads, edits, base),
+        **_vote_sections({context: list(group) for context, group in voters.items()}, edits, base),
         **edits.sections("edits"),
     }
 
@@ -94,47 +94,56 @@ def _numbered(rules: list[Rule], edits: Words) -> Array:
     return np.array(numbers, np.uint32)
 
 
-def _prefix_sections(prefixes: list[list[tuple[str, Rule]]], heads: list[int], edits: Words) -> dict[str, bytes]:
+def _prefix_sections(
+    prefixes: list[list[tuple[str, Rule]]], heads: list[int], edits: Words, base: Sections
+) -> dict[str, bytes]:
     """A tag has a rule if most of its words with that prefix follow it, or one that cuts more."""
-    tags, rules = [], []
+    lists = StoredLists(base, "prefix_rules", np.uint32, 2)
     removable: dict[int, Counter[str]] = defaultdict(Counter)  # by head
-    for tag, words in enumerate(prefixes):
-        counts = Counter(rule for _, rule in words if rule != _NO_CHANGE)
+    for tag in range(len(lists), len(prefixes)):
+        counts = Counter(rule for _, rule in prefixes[tag] if rule != _NO_CHANGE)
+        rules = []
         for rule in sorted(counts, key=lambda rule: -len(rule.cut)):
             rivals = sum(
                 word.startswith(rule.cut) and len(other.cut) <= len(rule.cut)
-                for word, other in words
+                for word, other in prefixes[tag]
             )
             if 2 * counts[rule] > rivals and (counts[rule] > 1 or (rule.cut and not rule.add)):
-                tags.append(tag)
                 rules.append(rule)
                 removable[heads[tag]][rule.cut] += 0 if rule.add else counts[rule]
-    usual = np.zeros(len(heads), np.uint32)
-    for tag, head in enumerate(heads):
-        for prefix, count in removable[head].most_common(1):
-            usual[tag] = edits.add(prefix.encode()) if count >= _LEAST_FOR_A_USUAL_PREFIX else 0
-    numbered = _numbered(rules, edits)
-    return {
-        **packed_lists("prefix_rules", np.array(tags, np.int64), numbered, len(prefixes)),
-        "usual_prefixes": usual.tobytes(),
-    }
+        lists.append(_numbered(rules, edits))
+    stored = stored_array(base, "usual_prefixes", np.uint32).ravel().tolist()
+    usual = dict(zip(heads, stored, strict=False))
+    for head, found in removable.items():
+        ((prefix, count),) = found.most_common(1)
+        if count >= _LEAST_FOR_A_USUAL_PREFIX:
+            usual.setdefault(head, edits.add(prefix.encode()))
+    by_tag = np.array([usual.get(head, 0) for head in heads], np.uint32)
+    return {**lists.sections(), "usual_prefixes": by_tag.tobytes()}
 
 
-def _vote_sections(voters: dict[tuple[bool, int], list[_Voter]], edits: Words) -> dict[str, bytes]:
+def _vote_sections(
+    voters: dict[tuple[bool, int], list[_Voter]], edits: Words, base: Sections
+) -> dict[str, bytes]:
+    """A suffix for which the base has votes keeps just those."""
+    stored = stored_array(base, "rules", np.uint32, 2).tolist()
+    rules = [Rule(edits[cut].decode(), edits[add].decode()) for cut, add in stored] or [_NO_CHANGE]
     used = Counter(rule for group in voters.values() for voter in group for rule in voter[1:])
-    rules = list(dict.fromkeys([_NO_CHANGE, *dict(used.most_common(_MOST_RULES - 1))]))
+    rules = list(dict.fromkeys([*rules, *dict(used.most_common())]))[:_MOST_RULES]
     numbers = {rule: number for number, rule in enumerate(rules)}
-    keys: list[int] = []
-    rows, votes = [], []
+    ballots = {}
     for (by_head, context), group in voters.items():
         scale = _VOTE_SCALE * (_HEAD_SHARE if by_head else 1)
         for suffix, shares in _ballots(group, 0):
-            for rule, share in shares:
-                rows.append(len(keys))
-                votes.append((numbers.get(rule, 0), max(round(scale * share), 1)))
-            keys.append(vote_key(by_head, context, suffix.encode()))
-    lists = np.array(keys, np.uint64), np.array(rows, np.int64), np.array(votes, np.uint16)
-    return {"rules": _numbered(rules, edits).tobytes(), **keyed_lists("votes", *lists)}
+            ballots[vote_key(by_head, context, suffix.encode())] = [
+                (numbers.get(rule, 0), max(round(scale * share), 1)) for rule, share in shares
+            ]
+    votes = StoredLists(base, "votes", np.uint16, 2, keyed=True)
+    keys = np.array(list(ballots), np.uint64)
+    keys = keys[votes.numbers_for(keys) == 0]
+    added = [votes.append(np.array(ballots[key])) for key in keys.tolist()]
+    votes.add_keys(keys, np.array(added, np.uint32))
+    return {"rules": _numbered(rules, edits).tobytes(), **votes.sections()}
 
 
 def _ballots(voters: list[_Voter], length: int) -> Iterator[tuple[str, list[tuple[Rule, float]]]]:

@@ -64,7 +64,7 @@ def learn_lemmas(
     sections = {
         **lemmas.sections("lemmas"),
         **listed_sections(usual, lexicon),
-        **learn_rules(inflections, heads.tolist()),
+        **learn_rules(inflections, heads.tolist(), {}),
         "heads": heads.astype(np.uint16).tobytes(),
         "casings": _casings(examples, heads).tobytes(),
         "lemma_heads": lemma_heads(usual, heads, len(lemmas)).tobytes(),

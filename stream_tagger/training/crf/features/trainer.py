@@ -43,7 +43,7 @@ class Material:
     sentences: Sentences  # of the lexicon's words
     lexicon: Lexicon
     list_kinds: list[ListKind]
-    sections: dict[str, bytes]  # of the lexicon, the tokeniser and the word lists
+    sections: dict[str, Any]  # of the lexicon, the tokeniser and the word lists
     commonest: list[bytes]  # the words to fold
     assembler: Assembler
     attested: list[Attested]
@@ -152,7 +152,7 @@ class FeatureTrainer:
         scorer: Callable[[Any, Any], FeatureScorer],
         header: dict[str, Any],
         sections: dict[str, bytes],
-        most_bytes: int,
+        most_bytes: int = sys.maxsize,
     ) -> dict[str, bytes]:
         """The profiles of the commonest words, from a model that is otherwise whole."""
         header = {**header, "tags": self.tags, "known_words": self.lexicon.known_count}

@@ -18,6 +18,7 @@ cdef struct Used:  # the blocks of a row that are needed, and a number a column
 @cython.final
 cdef class BlockWeights:
     cdef Buffer index, blocks
+    cdef Buffer first_blocks  # as they started
     cdef float damping, tolerance, limit
 
     cdef void fetch(self, const u32* rows, size_t count, const Used* used) noexcept nogil

@@ -20,7 +20,7 @@ cdef class BlockWeights:
         self.damping = settings.damping
         self.tolerance = settings.tolerance
         self.limit = settings.largest_weight
-        self.index, self.blocks = Buffer(), Buffer()
+        self.index, self.blocks, self.first_blocks = Buffer(), Buffer(), Buffer()
         self.index.size = places * sizeof(u32)
         self.index.zeroed(self.index.size)
         memset(extend(self.blocks, sizeof(Block)), 0, sizeof(Block))
@@ -35,6 +35,19 @@ cdef class BlockWeights:
             require(place[at] < self.index.size // sizeof(u32), "a block is out of range")
             (<u32*>self.index.data)[place[at]] = self.blocks.size // sizeof(Block)
             put(self.blocks, given + at, sizeof(Block))
+        self.first_blocks.size = 0
+        put(self.first_blocks, self.blocks.data, self.blocks.size)
+
+    def pull_back(self, float share):
+        """Leave this share of what each weight has moved from its start."""
+        cdef Block* blocks = <Block*>self.blocks.data
+        cdef const Block* firsts = <Block*>self.first_blocks.data
+        cdef size_t at, column
+        cdef float first
+        for at in range(self.blocks.size // sizeof(Block)):
+            for column in range(BLOCK):
+                first = firsts[at].values[column] if at < self.first_blocks.size // sizeof(Block) else 0
+                blocks[at].values[column] = first + share * (blocks[at].values[column] - first)
 
     def arrays(self):
         """The u32 index, and float32 [block, value or squares, column]; valid until the next change."""

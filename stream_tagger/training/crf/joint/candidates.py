@@ -39,9 +39,7 @@ class SeenTags:
         counts = self._classes.counts(LOWER, lowers, passages)
         totals = counts.row_totals(len(lowers))
         best = counts.best(CANDIDATE_LIMIT)
-        by_share = np.searchsorted(_SHARE_GRADES, best.values / totals[best.rows], "right")
-        by_count = np.searchsorted(_COUNT_GRADES, best.values, "right")
-        supports = 1 + by_share * (len(_COUNT_GRADES) + 1) + by_count
+        supports = supports_of(best.values / totals[best.rows], best.values)
         pairs = np.stack([best.columns, supports], axis=1).astype(np.uint16)
         starts = np.searchsorted(best.rows, np.arange(len(lowers) + 1)).tolist()
         lists = (pairs[start:end].tobytes() for start, end in pairwise(starts))
@@ -58,6 +56,17 @@ class SeenTags:
             "well_known": bytes(well_known),
             "own_margins": (margins * SHAPE["own_scale"]).astype(np.uint16).tobytes(),
         }
+
+
+def supports_of(shares: Array, counts: Array) -> Array:
+    """A tag's grade, by its share of a word's tokens and their number."""
+    by_share = np.searchsorted(_SHARE_GRADES, shares, "right")
+    return 1 + by_share * (len(_COUNT_GRADES) + 1) + np.searchsorted(_COUNT_GRADES, counts, "right")
+
+
+def likely_counts(supports: Array) -> Array:
+    """About as many tokens as gave these grades."""
+    return np.array([1, *(1.5 * least for least in _COUNT_GRADES)])[(supports - 1) % (len(_COUNT_GRADES) + 1)]
 
 
 def guess_sections(

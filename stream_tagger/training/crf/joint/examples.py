@@ -16,7 +16,9 @@ from .templates import JointTemplates
 
 _BLOCK = SHAPE["block"]
 _BLOCKS_AT_ONCE = 1 << 16
-_LONE_WEIGHT = 1.0
+_FIRST_TRUST = (0, 1.0, 1.5, 1.9)  # nats, for each of a dictionary's backings
+_COMBINATION_FIRMNESS = 10.0
+_SAMPLED_VARIANTS = 2000
 _RARE = 30  # tokens, up to which a word may pass for a new one
 _MOST_COMBINATIONS = 1 << 20  # in training, to bound its memory
 
@@ -60,7 +62,7 @@ class JointExamples:
         tokens = np.append(tokens, copies.sentences.weights.sum())
         word_keys = np.frombuffer(keys, np.uint64).reshape(len(tokens), -1)
         numbers, self.word_keys, word_tokens = _number_word_features(word_keys, tokens, cutoff)
-        self.word_numbers = numbers[:1].copy()
+        self.word_numbers = numbers[:_SAMPLED_VARIANTS].copy()
         self.word_counts = np.bincount(numbers.ravel(), minlength=len(self.word_keys))  # variants
         self._word_blocks = width // _BLOCK
         self.word_rows = numbers * np.uint32(self._word_blocks)
@@ -78,14 +80,20 @@ class JointExamples:
             self._first_combination + len(self.combination_keys) * self._combination_blocks
         )
 
-    def blocks(self, of_words: Table, of_combinations: Table) -> tuple[Array, Array]:
-        """For BlockWeights to start from: the reverse of `weights`."""
+    def blocks(self, of_words: Table, of_combinations: Table, firmness: Array | None = None) -> tuple[Array, Array]:
+        """For BlockWeights to start from: the reverse of `weights`.
+
+        `firmness` has the sum of squares for each word feature.
+        """
         word_cells = of_words.rows.astype(np.int64) * self._word_blocks * _BLOCK + of_words.columns
         rows = self._first_combination + of_combinations.rows * self._combination_blocks
         cells = np.concatenate([word_cells, rows * _BLOCK + of_combinations.columns])
         places, where = np.unique(cells // _BLOCK, return_inverse=True)
-        values = np.zeros((len(places), _BLOCK), np.float32)
-        values[where, cells % _BLOCK] = np.concatenate([of_words.values, of_combinations.values])
+        values = np.zeros((len(places), 2, _BLOCK), np.float32)
+        values[where, 0, cells % _BLOCK] = np.concatenate([of_words.values, of_combinations.values])
+        if firmness is not None:
+            of_blocks = np.append(firmness, _COMBINATION_FIRMNESS)
+            values[:, 1] = of_blocks[np.minimum(places // self._word_blocks, len(firmness)), None]
         return places.astype(np.uint32), values
 
     def weights(self, index: memoryview, data: memoryview, least: float) -> tuple[Table, Table]:
@@ -106,6 +114,13 @@ class JointExamples:
                 )
 
         return _joined(parts(True), blocks.size), _joined(parts(False), blocks.size)
+
+
+def first_trust(examples: JointExamples, backing_parts: Array) -> Table:
+    """In a dictionary's tags. It is all that there will be if no word of the corpus is listed."""
+    nats = np.resize(_FIRST_TRUST, len(backing_parts))[1:]
+    feature = examples.word_numbers[0, 0]  # the first template's, which all words share
+    return Table(np.full(len(nats), feature), SHAPE["own_start"] + backing_parts[1:].astype(np.int64), nats)
 
 
 def _by_feature(cells: Table, row_blocks: int) -> Table:
@@ -134,7 +149,7 @@ def _with_lone_words(copies: Copies, lone: LoneWords) -> Copies:
     """Each as a sentence, after the others."""
     count = len(lone.words)
     numbers = len(copies.variants) + np.arange(count, dtype=np.uint32)
-    sentences = Sentences(numbers, lone.tags, np.arange(count + 1), np.full(count, _LONE_WEIGHT))
+    sentences = Sentences(numbers, lone.tags, np.arange(count + 1), np.ones(count))
     return replace(
         copies,
         sentences=Sentences.join([copies.sentences, sentences]),

@@ -43,22 +43,36 @@ class Parts:
         """`word_tags` counts the tokens of each word with each tag."""
         features = features_of(tags, layers)
         counts = np.bincount(word_tags.columns, word_tags.values, len(tags))
-        self.heads = _numbered([[found[HEAD]] for found in features]).ravel().astype(np.uint16)
+        self._describe(tags, features)
         parts = _commonest_parts(features, counts)
         self.own = _slots(parts, len(tags), SHAPE["own_slots"], _FIRST_TAG_PART)
         self.of_backings = np.array([0, *range(_SUPPORT_GRADES, _FIRST_TAG_PART)], np.uint16)
         telling = _most_in_doubt(parts, word_tags)[: SHAPE["context_parts"] - 1]
         self.context = _slots(telling, len(tags), SHAPE["context_slots"], 1).astype(np.uint8)
         self.own_count = max(int(self.own.max()) + 1, _FIRST_TAG_PART)
-        self.layer_values = _numbered(list(map(split_joint, tags)))  # [tag, layer]
 
         least = 0 if is_bio(list(tags)) else _LEAST_FOR_TRANSITIONS
         self.states, values = _states(features, counts, least)
-        # [state, factor], the boundary last. A transition's cell is its source's plus its target's.
+        self._set_factors(values)
+
+    def _describe(self, tags: Sequence[str], features: list[Features]) -> None:
+        self.heads = _numbered([[found[HEAD]] for found in features]).ravel().astype(np.uint16)
+        self.layer_values = _numbered(list(map(split_joint, tags)))  # [tag, layer]
+
+    def _set_factors(self, values: Array) -> None:
+        """[state, factor], the boundary last. A transition's cell is its source's plus its target's."""
         sizes = values.max(axis=0) + 1
         self.target_cells = values.astype(np.uint32)
         self.source_cells = (np.cumsum(sizes**2) - sizes**2 + values * sizes).astype(np.uint32)
         self.cell_count = int((sizes**2).sum())
+
+    def sections(self) -> dict[str, bytes]:
+        return {
+            "backing_parts": self.of_backings.tobytes(),
+            "own_parts": self.own.tobytes(),
+            "context_parts": self.context.tobytes(),
+            "states": self.states.tobytes(),
+        }
 
     def transitions(self, cells: Array) -> Array:
         """[previous state, state], from the factors' weights."""
@@ -146,6 +160,13 @@ def _states(features: list[Features], counts: Array, least: int) -> tuple[Array,
     table = _numbered([*numbers, ("boundary",) * (len(_FACTORS) + 1)]).astype(np.int64)
     telling = np.unique(table, axis=1)  # without Case, for one, some factors are alike
     return states, np.ascontiguousarray(telling)
+
+
+def factors_of(features: list[Features]) -> Array:
+    """[state, factor] for states with these features, the boundary last. The last is the whole state."""
+    rows = [[tuple(map(found.get, names)) for names in _FACTORS[:-2]] for found in features]
+    table = _numbered([*rows, ["boundary"] * len(rows[0])]).astype(np.int64)
+    return np.ascontiguousarray(np.column_stack([np.unique(table, axis=1), np.arange(len(table))]))
 
 
 def _numbered(rows: Sequence[Sequence[Hashable]]) -> Array:

@@ -23,13 +23,13 @@ from . import templates as joint_templates
 from .block_weights import BlockWeights
 from .candidates import SeenTags, guess_sections, stem_sections
 from .choices import Choices
-from .examples import JointExamples
+from .examples import JointExamples, first_trust
 from .learner import JointLearner
 from .lone_words import lone_words
 from .parts import Parts
 from .syncretism import twin_sections
 
-_SETTINGS = JointSettings(
+SETTINGS = JointSettings(
     rate=0.05,
     damping=0.3,
     margin=7.0,
@@ -45,8 +45,7 @@ _SETTINGS = JointSettings(
 # Nats by which a candidate may trail in context, and a guess by its own score. Combinations come
 # after both prunings, so they need more room.
 _MARGINS, _MARGINS_WITH_COMBINATIONS = (4.0, 8.0), (4.5, 11.0)
-_FIRST_TRUST = (0, 1.0, 1.5, 1.9)  # nats, for each of a dictionary's backings
-_PASSAGES = 50  # long ones, so that words are new to training about as often as to new text
+PASSAGES = 50  # long ones, so that words are new to training about as often as to new text
 _NEGLIGIBLE = 0.015  # nats; it would be stored as zero
 _LEAST_WEIGHT, _LEAST_COMBINATION_WEIGHT = 0.03, 0.1
 _MOST_COMBINATIONS = 30_000
@@ -63,10 +62,10 @@ class JointTrainer(FeatureTrainer):
         lowers, weights = lexicon.lower[sentences.words], sentences.token_weights
         word_tags = Table.summed(lowers, sentences.tags, weights)
         self._parts = Parts(self.tags, corpus.tag_layers, word_tags)
-        self._width = -(-(SHAPE["own_start"] + self._parts.own_count) // 64) * 64
+        self._width = row_width(self._parts)
         self._forbidden = self.forbidden_transitions(self._parts.states)
 
-        classes = WordClasses(sentences, lexicon, _PASSAGES, self._parts.heads)
+        classes = WordClasses(sentences, lexicon, PASSAGES, self._parts.heads)
         given_layers = corpus.given_layers()
         is_full = given_layers == (1 << len(corpus.tag_layers)) - 1
         seen = SeenTags(classes, np.bincount(lowers, weights * is_full, len(lexicon.lower)))
@@ -83,10 +82,7 @@ class JointTrainer(FeatureTrainer):
             "word_templates": chosen.of_a_word.tobytes(),
             "templates": templates.as_array(chosen.combinations).tobytes(),
             **twin_sections(material.attested, len(self.tags)),
-            "backing_parts": self._parts.of_backings.tobytes(),
-            "own_parts": self._parts.own.tobytes(),
-            "context_parts": self._parts.context.tobytes(),
-            "states": self._parts.states.tobytes(),
+            **self._parts.sections(),
         }
         self._base = Draft(lexicon, self._header(chosen, len(kinds), margin), sections)
         self._examples = JointExamples(
@@ -116,9 +112,9 @@ class JointTrainer(FeatureTrainer):
 
     def epochs(self) -> Iterator[None]:
         examples, parts = self._examples, self._parts
-        settings = replace(_SETTINGS, dropout=self.options.dropout, is_local=self.is_memm)
+        settings = replace(SETTINGS, dropout=self.options.dropout, is_local=self.is_memm)
         self._weights = BlockWeights(examples.block_count, settings)
-        self._weights.start_from(*examples.blocks(self._first_trust(), Table.empty()))
+        self._weights.start_from(*examples.blocks(first_trust(examples, parts.of_backings), Table.empty()))
         self._cells = np.zeros((parts.cell_count, 2), np.float32)
         lattice = Choices(parts, self._cells, settings)
         learner = JointLearner(examples, parts, self._weights, lattice, settings)
@@ -126,13 +122,6 @@ class JointTrainer(FeatureTrainer):
             rate = settings.rate * (1 - epoch / self.options.epochs)
             learner.learn(*self.shuffled(examples.sentence_weights, epoch), rate)
             yield
-
-    def _first_trust(self) -> Table:
-        """In a dictionary's tags. It is all that there will be if no word of the corpus is listed."""
-        columns = SHAPE["own_start"] + self._parts.of_backings[1:].astype(np.int64)
-        nats = np.tile(_FIRST_TRUST, 2)[1:]
-        constant = self._examples.word_numbers[0, 0]  # the first template's, for any word
-        return Table(np.full(len(nats), constant), columns, nats)
 
     def snapshot(self) -> Snapshot:
         tables = self._examples.weights(*self._weights.arrays(), _NEGLIGIBLE)
@@ -161,7 +150,7 @@ class JointTrainer(FeatureTrainer):
         dense = weights.where(weights.rows < dense_count).dense(dense_count, self._width)
         keys = self._examples.word_keys[order[: np.count_nonzero(sizes)]]
         return {
-            "dense_rows": _as_bytes(dense, SHAPE["own_scale"]).tobytes(),
+            "dense_rows": as_bytes(dense, SHAPE["own_scale"]).tobytes(),
             **keyed_lists("rows", keys, *_sparse_rows(weights, dense_count, len(order))),
         }
 
@@ -175,9 +164,13 @@ class JointTrainer(FeatureTrainer):
         rows = ranked.where(ranked.rows <= count).dense(count + 1, SHAPE["context_parts"])
         numbers = np.arange(1, count + 1).astype(np.int16)
         return {
-            "combination_rows": _as_bytes(rows, SHAPE["context_scale"]).tobytes(),
+            "combination_rows": as_bytes(rows, SHAPE["context_scale"]).tobytes(),
             **packed_weights("weights", keys[strongest[:count]], np.zeros(count), numbers, 1),
         }
+
+
+def row_width(parts: Parts) -> int:
+    return -(-(SHAPE["own_start"] + parts.own_count) // 64) * 64
 
 
 def _sparse_rows(weights: Table, first: int, end: int) -> tuple[Array, Array]:
@@ -185,12 +178,12 @@ def _sparse_rows(weights: Table, first: int, end: int) -> tuple[Array, Array]:
     parts = []
     for low, high in pairwise(np.linspace(first, end, _SORTED_PARTS + 1, dtype=np.int64).tolist()):
         part = weights.where((low <= weights.rows) & (weights.rows < high))
-        parts.append(_sparse_cells(part.where(np.lexsort((part.columns, part.rows)))))
+        parts.append(sparse_cells(part.where(np.lexsort((part.columns, part.rows)))))
     rows, cells = map(np.concatenate, zip(*parts, strict=True))
     return rows, cells
 
 
-def _sparse_cells(weights: Table) -> tuple[Array, Array]:
+def sparse_cells(weights: Table) -> tuple[Array, Array]:
     """Their rows, and a weight and its column in each int16. A large weight takes two cells."""
     largest = (1 << 15 - SHAPE["column_bits"]) - 1
     whole = np.rint(weights.values * SHAPE["context_scale"]).astype(np.int16)
@@ -201,5 +194,5 @@ def _sparse_cells(weights: Table) -> tuple[Array, Array]:
     return np.broadcast_to(weights.rows[:, None], halves.shape)[is_used], packed[is_used]
 
 
-def _as_bytes(nats: Array, scale: int) -> Array:
+def as_bytes(nats: Array, scale: int) -> Array:
     return np.asarray(np.clip(np.rint(nats * scale), -127, 127), np.int8)
