@@ -11,6 +11,7 @@ from . import (
     languages,
     layers,
     learning,
+    lemmas,
     mixed,
     profile,
     scale,
@@ -28,6 +29,7 @@ PARTS = {
     "languages": languages,
     "scripts": scripts,
     "learning": learning,
+    "lemmas": lemmas,
     "install": install,
     "mixed": mixed,
 }

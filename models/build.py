@@ -56,9 +56,15 @@ class Builder:
         }
         save(str(path), model.rewritten(temperature=temperature, card=card))
 
+    def uncalibrated(self, recipe: Recipe, name: str, *more: Path) -> Path:
+        """In the work folder, from the recipe's treebanks and any more."""
+        treebanks = [self._prepared(treebank, recipe, name) for treebank in recipe.treebanks]
+        self._trained(recipe, [*treebanks, *more], f"{name}.model")
+        return self._work / f"{name}.model"
+
     def _trained(self, recipe: Recipe, treebanks: list[Path], name: str) -> Model:
         inputs, options = list(treebanks), dict(recipe.options)
-        weights = {path: given.weight for path, given in zip(inputs, recipe.treebanks, strict=True)}
+        weights = {path: given.weight for path, given in zip(inputs, recipe.treebanks, strict=False)}
         if recipe.untagged:
             options["untagged"] = self._corpora / "untagged" / recipe.untagged
         else:

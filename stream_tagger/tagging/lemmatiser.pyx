@@ -177,11 +177,12 @@ cdef class Lemmatiser:
         """Returns whether it found a lemma."""
         cdef i32* forms = [find(self.lexicon, plain, plain_size), -1]
         cdef bint has_the_tag = False
-        if case_of(plain, plain_size, lower, size):
+        cdef bint has_capitals = case_of(plain, plain_size, lower, size)
+        if has_capitals:
             forms[1] = find(self.lexicon, lower, size)
         cdef i32 listed = self.listed_lemma(forms, tag, &has_the_tag)
         if not has_the_tag and self.dictionary is not None and self.consult_dictionary(
-                lower, size, tag, listed):
+                lower, size, has_capitals, tag, listed):
             return True
         self.lemma.size = 0
         if listed >= 0:
@@ -205,7 +206,7 @@ cdef class Lemmatiser:
                     by_head = listed[at].lemma
         return by_head
 
-    cdef int consult_dictionary(self, const u8* lower, size_t size, size_t tag,
+    cdef int consult_dictionary(self, const u8* lower, size_t size, bint has_capitals, size_t tag,
                                 i32 rival) except -1 nogil:
         """Returns whether it found a lemma.
 
@@ -215,13 +216,16 @@ cdef class Lemmatiser:
         cdef const Entry* entry
         cdef const Entry* chosen = NULL
         cdef int backing, best = UNBACKED, of_rival = UNBACKED
+        cdef bint suits_case, best_suits_case = False
         cdef size_t at
         self.has_word |= entries.start < entries.end
         for at in range(entries.start, entries.end):
             entry = entry_at(self.dictionary, at)
             backing = self.dictionary.backing(entry, tag)
-            if backing > best:
-                best, chosen = backing, entry
+            suits_case = has_capitals or not self.dictionary.edits[entry.edit].is_capitalised
+            if backing and (suits_case > best_suits_case or (
+                    suits_case == best_suits_case and backing > best)):
+                best, best_suits_case, chosen = backing, suits_case, entry
             if (rival >= 0 and backing > of_rival
                     and self.dictionary.edit(entry, lower, size, self.trial)
                     and find(self.lemmas, self.trial.data, self.trial.size) == rival):

@@ -20,9 +20,9 @@ from ...core.lists cimport Lists, list_at, number_for
 from ...core.memory cimport Buffer, extend, reserve
 from ...core.vector cimport vector_ops
 from ...core.weights cimport row_of, weight_in
+from ..dictionary cimport BY_HEAD
 from ..evidence cimport (
-    BACKINGS, MOST_CANDIDATES, MOST_WORD_FEATURES, TWIN, Attested, Evidence, EvidenceFinder,
-    boundary_evidence,
+    BACKINGS, MOST_CANDIDATES, MOST_WORD_FEATURES, Attested, Evidence, EvidenceFinder, boundary_evidence,
 )
 from ..features cimport ATTRIBUTES, REACH, feature_key
 from ..lattice cimport NO_PRUNING, SCALE, Candidate, Column, Lattice, candidates_of
@@ -200,7 +200,10 @@ cdef class JointScorer(FeatureScorer):
 
     cdef void score_own(self, const Evidence* evidence, const i16* sums,
                         Profile* profile) noexcept nogil:
-        """Put the likely candidates first."""
+        """Put the likely candidates first.
+
+        A twin or a dictionary's tag has more room, since a neighbour may well outweigh the word.
+        """
         cdef Scored scored[MOST_CANDIDATES]
         cdef const u16* parts
         cdef size_t at, slot, likely = 0, unlikely = evidence.count
@@ -218,8 +221,8 @@ cdef class JointScorer(FeatureScorer):
             best = max(best, score)
         for at in range(evidence.count):
             margin = self.own_margins[evidence.candidates[at].support]
-            if evidence.candidates[at].backing & TWIN:  # however seldom it was seen, it is no slip
-                margin = max(margin, self.own_margins[0])
+            if evidence.candidates[at].backing > BY_HEAD:
+                margin = max(margin, <u16>(self.own_margins[0] * 3 // 2))
             is_likely = best - scored[at].score <= margin
             unlikely -= not is_likely
             profile.candidates[likely if is_likely else unlikely] = scored[at]

@@ -1,14 +1,29 @@
 """What adapting a joint and a folded model share: how far the base's weights may move."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..corpus.data import Array
 from .base import Base
 
-RATE_SHARE = 1.0  # of the usual rate of learning
-PULL = 0.9  # what is left of the correction after each epoch
-_FIRMNESS, _POWER = 1.0, 1.0
+_PULL = 0.13  # the share of the correction that each epoch takes back
+_MANY_TOKENS = 2000
+_HASTE = 1.5  # times the usual rate, for the fewest tokens
+_FIRMNESS = 0.3  # for each word
 _WORDS_COUNTED = 20_000
+
+
+class Pace(NamedTuple):
+    rate: float  # times the usual one
+    kept: float  # the share of the correction that an epoch leaves
+
+
+def pace_for(token_count: int) -> Pace:
+    """A few sentences are meant as corrections, which must take hold. Many are a sample of a genre,
+    whose accidents must not."""
+    share = min(token_count / _MANY_TOKENS, 1)
+    return Pace(_HASTE + share * (1 - _HASTE), 1 - share * _PULL)
 
 
 def sample_words(base: Base) -> list[bytes]:
@@ -24,4 +39,4 @@ def firmness(keys: Array, sample_keys: Array) -> Array:
     distinct, counts = np.unique(sample_keys, return_counts=True)
     places = np.minimum(np.searchsorted(distinct, keys), len(distinct) - 1)
     words = counts[places] * (distinct[places] == keys)
-    return np.asarray(_FIRMNESS * words**_POWER, np.float32)
+    return np.asarray(_FIRMNESS * words, np.float32)

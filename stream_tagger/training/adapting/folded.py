@@ -101,18 +101,19 @@ class FoldedAdapter(FeatureTrainer):
         return np.insert(np.insert(stored, new, 0, axis=0), new, 0, axis=1)
 
     def epochs(self) -> Iterator[None]:
+        pace = correction.pace_for(len(self.sentences.words))
         self._weights = weights = TrainedWeights(len(self._keys), len(self.tags), True)
         assert weights.transitions is not None
         transitions, first_transitions = weights.transitions[:, :, 0], self._stored_transitions()
         weights.values[:], weights.squares[:] = self._first, self._firmness[:, None]
         weights.squares[~self._is_combination, len(self._base.tags) :] = 0
         transitions[:], weights.transitions[:, :, 1] = first_transitions, _TRANSITION_FIRMNESS
-        rate = correction.RATE_SHARE * SETTINGS.rate
+        rate = pace.rate * SETTINGS.rate
         settings = replace(SETTINGS, dropout=self.options.dropout, rate=rate)
         learner = Learner(self._examples, weights, settings)
         for epoch in range(self.options.epochs):
             for values, first in (weights.values, self._first), (transitions, first_transitions):
-                values[:] = first + correction.PULL * (values - first)
+                values[:] = first + pace.kept * (values - first)
             learner.learn(*self.shuffled(self._sentence_weights, epoch))
             yield
 

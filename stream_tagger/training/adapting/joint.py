@@ -82,6 +82,7 @@ class JointAdapter(FeatureTrainer):
             self._first += first_trust(examples, parts.of_backings)
 
     def epochs(self) -> Iterator[None]:
+        pace = correction.pace_for(len(self.sentences.words))
         examples, parts = self._examples, self._parts
         settings = replace(SETTINGS, dropout=self.options.dropout)
         self._weights = BlockWeights(examples.block_count, settings)
@@ -92,9 +93,9 @@ class JointAdapter(FeatureTrainer):
         lattice = Choices(parts, self._cells, settings)
         learner = JointLearner(examples, parts, self._weights, lattice, settings)
         for epoch in range(self.options.epochs):
-            rate = correction.RATE_SHARE * settings.rate * (1 - epoch / self.options.epochs)
-            self._weights.pull_back(correction.PULL)
-            self._cells[:, 0] = first_cells + correction.PULL * (self._cells[:, 0] - first_cells)
+            rate = pace.rate * settings.rate * (1 - epoch / self.options.epochs)
+            self._weights.pull_back(pace.kept)
+            self._cells[:, 0] = first_cells + pace.kept * (self._cells[:, 0] - first_cells)
             learner.learn(*self.shuffled(examples.sentence_weights, epoch), rate)
             yield
 

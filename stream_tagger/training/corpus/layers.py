@@ -94,6 +94,7 @@ class LayeredCorpus(Corpus):
         counts = np.bincount(where, sentences.token_weights)
         words = (kinds >> 32).tolist()
         labellings = [self.labellings[number] for number in (kinds & 0xFFFFFFFF).tolist()]
+        has_layers = bool(self.tag_layers)
         self.tag_layers = self.tag_layers or [
             layer for layer in TAG_LAYERS if any(getattr(found, layer) for found in labellings)
         ]
@@ -114,7 +115,7 @@ class LayeredCorpus(Corpus):
         numbers = self._lemma_numbers
         lemmas = [numbers.setdefault(found.lemma, len(numbers)) for found in labellings]
         self._token_lemmas.append(np.array(lemmas, np.int32)[where])
-        if not (self._lemma_counts or self.has_treebank):
+        if not (self._lemma_counts or self.has_treebank or has_layers):
             log.warning(
                 "no lemmas were found; in vertical text, --lemma-column says where they are"
             )

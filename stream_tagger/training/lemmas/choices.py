@@ -13,11 +13,10 @@ from ..common.tables import keyed_lists, packed_weights, quantised
 from ..corpus.data import Array, Sentences
 
 _LEAST_TOKENS, _MOST_TOKENS = 5, 3000  # with a lemma; and of a word
-_FOLDS, _STEPS, _RATE, _PULL = 4, 40, 0.5, 0.1
-# Beside the errors of the commonest lemma, on tokens held out: the share that the neighbours alone
-# may leave; and beside those of the tag's commonest, the share that they may leave with the tag.
-_LEFT_ALONE, _LEFT_WITH_THE_TAG = 0.4, 0.8
-_LEAST_GAIN = 3  # tokens
+_FOLDS, _STEPS, _RATE, _PULL = 4, 100, 0.5, 1.0
+_STRETCH = 3  # tokens in a row that are held out together, since texts repeat themselves
+_ERRORS_LEFT, _LEAST_GAIN = 0.75, 3  # on tokens held out: a share, and a number of them
+_SELDOM = 10  # tokens of a word with a tag, with which a tagger finds half of them
 _NEIGHBOUR = np.dtype([("word", np.uint64), ("tag", np.uint32), ("head", np.uint32)])
 
 
@@ -34,12 +33,18 @@ def learn_choices(
 ) -> dict[str, bytes]:
     """None if no word has a choice. `heads` has each tag's."""
     lemmas, names = token_lemmas
-    choices = []
+    # The word's own capitals say more of its lemma's than its neighbours can.
+    numbers: dict[str, int] = {}
+    by_count = np.argsort(-np.bincount(lemmas, minlength=len(names)), kind="stable").tolist()
+    for lemma in by_count:
+        numbers.setdefault(names[lemma].lower(), lemma)
+    lemmas = np.array([numbers[name.lower()] for name in names], np.int32)[lemmas]
+    choices, random = [], np.random.default_rng(0)
     for tokens in _ambiguous_words(sentences, lemmas, lexicon, heads):
         windows = _windows(tokens, sentences, lexicon, heads)
         features = np.frombuffer(features_in(windows), np.uint64).reshape(len(tokens), -1)
         kinds, gold = np.unique(lemmas[tokens], return_inverse=True)
-        if learned := _learned(features, gold):
+        if learned := _learned(_as_tagged(features, random), gold):
             own = windows[0, REACH[0]]
             choices.append(_Choice(own["word"], own["head"], kinds.tolist(), *learned))
     return _sections(choices, names) if choices else {}
@@ -75,26 +80,29 @@ def _windows(tokens: Array, sentences: Sentences, lexicon: Lexicon, heads: Array
     return windows
 
 
+def _as_tagged(features: Array, random: np.random.Generator) -> Array:
+    """The rarer a tag is for a word, the more often a tagger will give it the commonest instead."""
+    tags, where, counts = np.unique(features[:, 0], return_inverse=True, return_counts=True)
+    is_missed = random.random(len(features)) < _SELDOM / (_SELDOM + counts[where])
+    return np.column_stack([np.where(is_missed, tags[counts.argmax()], features[:, 0]), features[:, 1:]])
+
+
 def _learned(features: Array, gold: Array) -> tuple[Array, Array] | None:
-    """Where the neighbours alone do well, the word's own tag has no say: it may be a wrong one."""
+    """The keys of the features and their weights, if they do better than each tag's commonest lemma."""
     _, tags = np.unique(features[:, 0], return_inverse=True)
     by_tag = np.zeros((tags.max() + 1, gold.max() + 1))
     np.add.at(by_tag, (tags, gold), 1)
-    for used, errors, share in (
-        (features[:, 1:], len(gold) - by_tag.sum(axis=0).max(), _LEFT_ALONE),
-        (features, len(gold) - by_tag.max(axis=1).sum(), _LEFT_WITH_THE_TAG),
-    ):
-        if errors < _LEAST_GAIN:
-            continue
-        keys, numbers = np.unique(np.append(np.uint64(0), used), return_inverse=True)
-        numbers = numbers[1:].reshape(used.shape)
-        if _held_out_errors(numbers, gold) <= min(share * errors, errors - _LEAST_GAIN):
-            return keys[1:], _fitted(numbers, gold, np.ones(len(gold), bool))[1:]
-    return None
+    errors = len(gold) - by_tag.max(axis=1).sum()
+    keys, numbers = np.unique(np.append(np.uint64(0), features), return_inverse=True)
+    numbers = numbers[1:].reshape(features.shape)
+    most = min(_ERRORS_LEFT * errors, errors - _LEAST_GAIN)
+    if most < 0 or _held_out_errors(numbers, gold) > most:
+        return None
+    return keys[1:], _fitted(numbers, gold, np.ones(len(gold), bool))[1:]
 
 
 def _held_out_errors(numbers: Array, gold: Array) -> int:
-    folds = np.arange(len(gold)) * _FOLDS // len(gold)  # stretches, since texts repeat themselves
+    folds = np.arange(len(gold)) // _STRETCH % _FOLDS
     errors = 0
     for fold in range(_FOLDS):
         scores = _fitted(numbers, gold, folds != fold)[numbers[folds == fold]].sum(axis=1)
@@ -106,11 +114,14 @@ def _fitted(numbers: Array, gold: Array, chosen: Array) -> Array:
     """A softmax's weights, by AdaGrad on the chosen examples at once. Feature 0 stands for none."""
     weights = np.zeros((numbers.max() + 1, gold.max() + 1))
     numbers, right = numbers[chosen], np.eye(weights.shape[1])[gold[chosen]]
+    counts = right.sum(axis=0).clip(1)
+    importance = right @ (counts.max() / counts)[:, None]  # or a rare lemma is never chosen
     squares = np.ones_like(weights)
     for _ in range(_STEPS):
         scores = weights[numbers].sum(axis=1)
         shares = np.exp(scores - scores.max(axis=1, keepdims=True))
-        excess = np.repeat(shares / shares.sum(axis=1, keepdims=True) - right, numbers.shape[1], axis=0)
+        excess = (shares / shares.sum(axis=1, keepdims=True) - right) * importance
+        excess = np.repeat(excess, numbers.shape[1], axis=0)
         sums = [np.bincount(numbers.ravel(), column, len(weights)) for column in excess.T]
         gradient = np.stack(sums, axis=1) + _PULL * weights
         squares += gradient**2
