@@ -16,7 +16,12 @@ _FRAMES = {
     ("ADJ", "Degree=Cmp"): "This one is _ than that .",
     ("ADJ", "Degree=Sup"): "It is the _ one of all .",
 }
-_SUBJECTS = {"I": "Sing|Person=1", "We": "Plur|Person=1", "You": "Person=2", "They": "Plur|Person=3"}
+_SUBJECTS = {
+    "I": "Sing|Person=1",
+    "We": "Plur|Person=1",
+    "You": "Person=2",
+    "They": "Plur|Person=3",
+}
 _ENDINGS = ("s", "es", "d", "ed", "ing", "r", "er", "st", "est")
 
 
@@ -26,7 +31,7 @@ def _is_regular(form: str, lemma: str) -> bool:
 
 
 def lemma_scores(model: Path | str, lines: Iterable[Line], only: Collection[str] = ()) -> list[str]:
-    """Per cent right of all, the regular and the irregular. A form may have several right lemmas."""
+    """Per cent right of all, the regular and the irregular. Any lemma of a form is right."""
     cases: dict[tuple[str, str], set[str]] = defaultdict(set)
     for form, lemma, upos, features in lines:
         if (upos, features) in _FRAMES and " " not in form:
@@ -43,7 +48,11 @@ def lemma_scores(model: Path | str, lines: Iterable[Line], only: Collection[str]
 def agreement_score(model: Path | str, lines: Iterable[Line]) -> str:
     """Per cent of all verbs, after each of four pronouns, that get its person and number."""
     tagger = Tagger.load(model)
-    verbs = {lemma for _, lemma, upos, _ in lines if upos == "VERB" and lemma.islower() and " " not in lemma}
+    verbs = {
+        lemma
+        for _, lemma, upos, _ in lines
+        if upos == "VERB" and lemma.islower() and " " not in lemma
+    }
     results = [
         features in tagger.annotate([subject, verb, "it", "."])[1].feats
         for verb in verbs

@@ -16,8 +16,9 @@ from .workload import Workload
 
 sys.path.append(str(Path(__file__).parent.parent / "models"))
 import dictionaries
-from build import Builder
 from recipes import RECIPES
+
+from build import Builder
 
 _TESTS = {
     "cs": ["cs/test.conllu", "cs_poetry/dev.conllu"],
@@ -45,14 +46,17 @@ def _personal_verbs(model: Path, test: Path) -> str:
     return f"{100 * sum(results) / len(results):.1f}"
 
 
-def _time_ratio(model: object, other: object, language: str, scratch: Path, rounds: int) -> list[str]:
+def _time_ratio(
+    model: object, other: object, language: str, scratch: Path, rounds: int
+) -> list[str]:
     """Raw text to CoNLL-U, on all the language's untagged text."""
     text, out = scratch / f"{language}-text", scratch / "out"
     if not text.exists():
         Workload(language).write(text, 10_000_000 if language == "en" else 3_500_000, 4)
 
     def seconds(name: object) -> float:
-        return timed(job(out, text, "--model", name, "--output-format", "conllu")).cpu_seconds
+        words = "--model", name, "--split-sentences", "--output-format", "conllu"
+        return timed(job(out, text, *words)).cpu_seconds
 
     return with_range([seconds(model) / seconds(other) for _ in range(rounds)], 2)
 
@@ -84,7 +88,9 @@ def _dictionaries(builder: Builder, scratch: Path, rounds: int) -> Iterator[list
 def _inflections(scratch: Path) -> Iterator[list[str]]:
     lines = list(dictionaries.english(corpus("")))
     left_out = {lemma for _, lemma, _, _ in lines if zlib.crc32(lemma.encode()) % _LEFT_OUT == 0}
-    rest = dictionaries.write((line for line in lines if line[1] not in left_out), scratch / "rest.zst")
+    rest = dictionaries.write(
+        (line for line in lines if line[1] not in left_out), scratch / "rest.zst"
+    )
     models = {"Bundled `en`": "en", "en_ewt": scratch / "en-without", "With it": scratch / "en"}
     for title, model in models.items():
         yield [title, *lemma_scores(model, lines), agreement_score(model, lines)]
@@ -105,7 +111,11 @@ def _adapting(builder: Builder, scratch: Path, rounds: int) -> Iterator[list[str
     recipe = RECIPES["cs"] if has_dictionary else replace(RECIPES["cs"], dictionary=None)
     for title, model, cost in (
         ("The base", "cs", ["", "", ""]),
-        ("Adapted", adapted, [f"{seconds:.1f}", *_time_ratio(adapted, "cs", "cs", scratch, rounds)]),
+        (
+            "Adapted",
+            adapted,
+            [f"{seconds:.1f}", *_time_ratio(adapted, "cs", "cs", scratch, rounds)],
+        ),
         ("Trained anew", builder.uncalibrated(recipe, "anew", mine), ["", "", ""]),
     ):
         on_verse = _scores(model, rest, "upos", "xpos", "feats", "lemma")

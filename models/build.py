@@ -64,7 +64,9 @@ class Builder:
 
     def _trained(self, recipe: Recipe, treebanks: list[Path], name: str) -> Model:
         inputs, options = list(treebanks), dict(recipe.options)
-        weights = {path: given.weight for path, given in zip(inputs, recipe.treebanks, strict=False)}
+        weights = {
+            path: given.weight for path, given in zip(inputs, recipe.treebanks, strict=False)
+        }
         if recipe.untagged:
             options["untagged"] = self._corpora / "untagged" / recipe.untagged
         else:

@@ -69,7 +69,7 @@ _PORTUGUESE_FEATURES = {
 
 
 def english(folder: Path) -> Iterator[Line]:
-    """From LemmInflect, which leaves a regular participle out and lists a mass noun as its plural."""
+    """From LemmInflect, which omits regular participles and lists a mass noun as its plural."""
     for line in unzipped("lemminflect", "resources/infl_lu.csv.gz").splitlines():
         lemma, part, *inflected = line.split(",")
         upos, columns = _ENGLISH[part]
@@ -109,7 +109,12 @@ def italian(folder: Path) -> Iterator[Line]:
                 features = f"{_ITALIAN_MOODS[mood]} Tense={_ITALIAN_TENSES[tense]}"
                 for letters, form in forms.items():
                     is_masculine = len(letters) == 1 and tense == "past"
-                    yield form, lemma, "VERB", f"{features} {agreement(letters + 'M' * is_masculine)}"
+                    yield (
+                        form,
+                        lemma,
+                        "VERB",
+                        f"{features} {agreement(letters + 'M' * is_masculine)}",
+                    )
 
 
 def portuguese(folder: Path) -> Iterator[Line]:

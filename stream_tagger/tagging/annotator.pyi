@@ -4,5 +4,11 @@ from .lemmatiser import Lemmatiser
 from .readings import Readings
 
 class Annotator:
-    def __init__(self, batch: Batch, lemmatiser: Lemmatiser | None, sections: Sections | None = None, known_count: int = 0) -> None: ...
+    def __init__(
+        self,
+        batch: Batch,
+        lemmatiser: Lemmatiser | None,
+        sections: Sections | None = None,
+        known_count: int = 0,
+    ) -> None: ...
     def annotate(self, readings: Readings, everything: bool = False) -> None: ...

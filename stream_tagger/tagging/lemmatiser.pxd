@@ -2,6 +2,7 @@ from ..core.base cimport Span, i32, u8, u16, u32, u64
 from ..core.lists cimport Lists
 from ..core.memory cimport Buffer
 from ..core.spelling cimport Spelling
+from ..core.weights cimport Weights
 from ..core.words cimport Words
 from .dictionary cimport Dictionary
 from .neighbours cimport LemmaChooser
@@ -39,6 +40,9 @@ cdef class Lemmatiser:
     cdef const u16* heads  # of each tag
     cdef const u8* casings  # [tag, word's case, casing]: shares
     cdef const u32* lemma_heads  # a bit for each head, modulo 32, that a lemma was seen with
+    cdef Weights lists  # the model's word lists, if one is of clusters; or None
+    cdef size_t cluster_list, cluster_count
+    cdef const u8* class_factors  # [cluster, head modulo 32]: how many times such a lemma counts
     cdef Buffer plain, lower, trial, lower_trial
     cdef Buffer lemma  # the last result
     cdef bint is_known  # the model has the word, and did not make that lemma up

@@ -12,9 +12,10 @@ from ..core.base cimport PADDING, Span, exactly, items, prefetch, require
 from ..core.characters cimport continues, next_point, put_point, step_back
 from ..core.lists cimport list_at, list_for
 from ..core.memory cimport put
+from ..core.weights cimport row_of, weight_in
 from ..core.words cimport find, key_of, size_of, text_of
 from .dictionary cimport BY_HEAD, UNBACKED, Entry, entry_at, head_bit
-from .features cimport feature_key
+from .features cimport LISTS, feature_key
 from .neighbours cimport WINDOW, Neighbour
 
 from .features import word_key
@@ -29,6 +30,7 @@ cdef enum:
     OF_HEAD = 1
     LONGEST_SUFFIX = 10
     USUAL_SUFFIX = 4  # longer ones are seldom stored, so they are not fetched ahead
+    HEADS = 32  # that the tables of lemmas tell apart
     LONGEST_WORD = 256  # bytes; a longer one is its own lemma
 
 cdef enum:  # how many times a result counts if it is a known lemma
@@ -112,6 +114,11 @@ cdef class Lemmatiser:
             self.usual_prefixes = <const u32*>exactly(sections["usual_prefixes"], sizeof(u32), tag_count)
             for at in range(tag_count):
                 require(self.usual_prefixes[at] < self.edits.count, "an edit is out of range")
+        if "lemma_classes" in sections:
+            self.lists = Weights(sections, "lists", LISTS)
+            self.class_factors = <const u8*>items(sections["lemma_classes"], HEADS, &self.cluster_count)
+            self.cluster_list = (<const u8*>exactly(sections["lemma_classes.list"], 1, 1))[0]
+            require(self.cluster_list < LISTS, "a word list is out of range")
         if "choices" in sections:
             self.chooser = LemmaChooser(sections)
         if "dictionary" in sections:
@@ -319,17 +326,23 @@ cdef class Lemmatiser:
     cdef u64 plausibility(self, size_t tag) except 0 nogil:
         """Of the trial, as a factor."""
         cdef i32 known = find(self.lemmas, self.trial.data, self.trial.size)
-        cdef u32 heads
-        if known >= 0 and self.lemma_heads[known] >> self.heads[tag] % 32 & 1:
+        cdef u64 factor = KNOWN if known >= 0 else 1, lower
+        cdef size_t head = self.heads[tag] % HEADS, cluster
+        if known >= 0 and self.lemma_heads[known] >> head & 1:
             return KNOWN_WITH_HEAD
-        if self.dictionary is not None:
-            self.spelling.lower(self.trial.data, self.trial.size, self.lower_trial)
-            heads = self.dictionary.heads_as_lemma(
-                key_of(self.lower_trial.data, self.lower_trial.size).hash,
-                case_of(self.trial.data, self.trial.size, self.lower_trial.data, self.lower_trial.size))
-            if heads & head_bit(self.dictionary, tag):
-                return KNOWN_WITH_HEAD
-        return KNOWN if known >= 0 else 1
+        if self.dictionary is None and self.lists is None:
+            return factor
+        self.spelling.lower(self.trial.data, self.trial.size, self.lower_trial)
+        lower = key_of(self.lower_trial.data, self.lower_trial.size).hash
+        if self.dictionary is not None and head_bit(self.dictionary, tag) & (
+                self.dictionary.heads_as_lemma(lower, case_of(
+                    self.trial.data, self.trial.size, self.lower_trial.data, self.lower_trial.size))):
+            return KNOWN_WITH_HEAD
+        if self.lists is not None:
+            cluster = <u16>weight_in(row_of(self.lists, lower), self.cluster_list)
+            if cluster < self.cluster_count:
+                factor = max(factor, <u64>self.class_factors[cluster * HEADS + head])
+        return min(factor, <u64>KNOWN_WITH_HEAD - 1)
 
     cdef int elect(self, Ballot* ballot, size_t tag) except -1 nogil:
         """Try the rules from the likeliest on, while one could still win as a known lemma.
@@ -353,7 +366,7 @@ cdef class Lemmatiser:
                 self.edit(self.rules + ballot.rules[leader], casing)
                 factor = self.plausibility(tag)
                 if score * factor > best:
-                    best, is_a_lemma, self.lemma.size = score * factor, factor > 1, 0
+                    best, is_a_lemma, self.lemma.size = score * factor, factor == KNOWN_WITH_HEAD, 0
                     put(self.lemma, self.trial.data, self.trial.size)
             ballot.totals[leader] = 0
         return is_a_lemma

@@ -81,7 +81,10 @@ class Base:
         scorer = self.model.scorer()
         assert isinstance(scorer, FeatureScorer)
         others = stored_words(self.sections, "folded_words")
-        return [*self.words[: len(self.sections["folded"]) // scorer.folded_size - len(others)], *others]
+        return [
+            *self.words[: len(self.sections["folded"]) // scorer.folded_size - len(others)],
+            *others,
+        ]
 
     @cached_property
     def words(self) -> list[bytes]:

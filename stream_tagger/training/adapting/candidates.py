@@ -50,7 +50,9 @@ def _merged(pairs: Array, own: Table, is_well_known: bool) -> Array:
     # A tag that the user gives is no slip, however common the word is.
     shares = np.maximum(own.values / (total + own.values.sum()), 0.01)
     supports = dict(pairs.tolist())
-    for tag, support in zip(own.columns.tolist(), supports_of(shares, own.values).tolist(), strict=True):
+    for tag, support in zip(
+        own.columns.tolist(), supports_of(shares, own.values).tolist(), strict=True
+    ):
         supports[tag] = max(supports.get(tag, 0), support)
     items = list(supports.items())
     surplus = len(items) - CANDIDATE_LIMIT
@@ -80,7 +82,9 @@ def guess_sections(
             keys = np.frombuffer(feature_keys(length, *terms), np.uint64)
             numbers = guesses.numbers_for(keys)
             in_force = np.where(numbers, numbers, in_force)
-            for key, number, tag in zip(keys.tolist(), in_force, pairs.columns.tolist(), strict=True):
+            for key, number, tag in zip(
+                keys.tolist(), in_force, pairs.columns.tolist(), strict=True
+            ):
                 listed = changed.get(key) or guesses[number].ravel().tolist()
                 if key and length >= _SHORTEST_SUFFIX and tag not in listed:
                     changed[key] = [tag, *listed][:_MOST_GUESSES]

@@ -33,8 +33,8 @@ def sample_words(base: Base) -> list[bytes]:
 def firmness(keys: Array, sample_keys: Array) -> Array:
     """For each feature, the sum of squared gradients that AdaGrad starts from.
 
-    The more of the base's words have a feature, the better the base knew its weights, and the less a
-    few sentences may move them. `sample_keys` are the features of `sample_words`.
+    The more of the base's words have a feature, the better the base knew its weights, and the less
+    a few sentences may move them. `sample_keys` are the features of `sample_words`.
     """
     distinct, counts = np.unique(sample_keys, return_counts=True)
     places = np.minimum(np.searchsorted(distinct, keys), len(distinct) - 1)

@@ -34,20 +34,27 @@ _CELL = np.dtype([("key", np.uint64), ("tag", np.uint16), ("weight", np.int16)])
 
 
 class FoldedAdapter(FeatureTrainer):
-    def __init__(self, base: Base, corpus: Corpus, material: Material, options: TrainingOptions) -> None:
+    def __init__(
+        self, base: Base, corpus: Corpus, material: Material, options: TrainingOptions
+    ) -> None:
         super().__init__(corpus, material, options)
         if len(self.tags) > MOST_FOLDED_TAGS:
             raise StreamTaggerError(
-                f"--base: {base.model.name} has room for {MOST_FOLDED_TAGS - len(base.tags)} more tags, "
-                f"and the corpus has {len(self.tags) - len(base.tags):,} that it lacks, such as "
-                f"{self.tags[len(base.tags)]!r}; is it in the model's tag set?"
+                f"--base: {base.model.name} has room for {MOST_FOLDED_TAGS - len(base.tags)} more "
+                f"tags, and the corpus has {len(self.tags) - len(base.tags):,} that it lacks, such "
+                f"as {self.tags[len(base.tags)]!r}; is it in the model's tag set?"
             )
-        assert isinstance(lexicon := self.lexicon, ExtendedLexicon)
+        lexicon = self.lexicon
+        assert isinstance(lexicon, ExtendedLexicon)
         self._base = base
         classes = ExtendedClasses(base, self.sentences, lexicon, MOST_PASSAGES)
         scorer, chosen = {**base.header["scorer"], "columns": len(self.tags)}, base.templates()
         sections = {**material.sections, "classes": classes.section(), **self._wider_tables()}
-        if material.dictionary and "dictionary" not in base.sections and scorer["lists"] < MOST_LISTS:
+        if (
+            material.dictionary
+            and "dictionary" not in base.sections
+            and scorer["lists"] < MOST_LISTS
+        ):
             sections["dictionary.list"] = bytes([scorer["lists"]])
             chosen += templates.parse(f"list{scorer['lists']}")
             scorer["lists"] += 1
@@ -58,7 +65,9 @@ class FoldedAdapter(FeatureTrainer):
         copies = copies_of(self.sentences, lexicon, classes, options.case_copies, self.random)
         examples = copies.examples(extractor.attributes(copies.words, copies.classes))
         weights = copies.sentences.token_weights
-        features = number_features(examples.columns(chosen), len(chosen), weights, options.cutoff, 1 << 31)
+        features = number_features(
+            examples.columns(chosen), len(chosen), weights, options.cutoff, 1 << 31
+        )
         trusted_keys, trust = dictionary_features(sections, chosen, len(self.tags))
         (numbers, self._keys, counts), places = with_more_features(features, trusted_keys)
         self.feature_counts = (counts,)
@@ -88,7 +97,9 @@ class FoldedAdapter(FeatureTrainer):
     def _stored_weights(self) -> Array:
         sections = self._draft.sections
         weights = np.zeros((len(self._keys), len(self.tags)), np.float32)
-        for name in filter(lambda name: f"{name}.cells" in sections, ("weights", "combinations", "corrections")):
+        for name in filter(
+            lambda name: f"{name}.cells" in sections, ("weights", "combinations", "corrections")
+        ):
             chosen = (self._is_combination == (name == "combinations")) & (self._keys != 0)
             weights[chosen] += stored_weights(sections, name, self._keys[chosen], len(self.tags))
         return weights / WEIGHT_SCALE
@@ -96,7 +107,9 @@ class FoldedAdapter(FeatureTrainer):
     def _stored_transitions(self) -> Array:
         """A new tag's are zero."""
         count = len(self._base.tags)
-        stored = stored_array(self._base.sections, "transitions", np.int16, count + 1) / WEIGHT_SCALE
+        stored = (
+            stored_array(self._base.sections, "transitions", np.int16, count + 1) / WEIGHT_SCALE
+        )
         new = [count] * (len(self.tags) - count)
         return np.insert(np.insert(stored, new, 0, axis=0), new, 0, axis=1)
 
@@ -125,26 +138,36 @@ class FoldedAdapter(FeatureTrainer):
     def draft(self, snapshot: Snapshot) -> Draft:
         (changes,) = snapshot.weights
         earlier = stored_array(self._base.sections, "corrections", _CELL).ravel()
-        keys, rows = np.unique(np.append(earlier["key"], self._keys[changes.rows]), return_inverse=True)
+        keys, rows = np.unique(
+            np.append(earlier["key"], self._keys[changes.rows]), return_inverse=True
+        )
         columns = np.append(earlier["tag"], changes.columns)
-        summed = Table.summed(rows, columns, np.append(earlier["weight"] / WEIGHT_SCALE, changes.values))
+        summed = Table.summed(
+            rows, columns, np.append(earlier["weight"] / WEIGHT_SCALE, changes.values)
+        )
         cells = np.zeros(len(summed.rows), _CELL)
         cells["key"], cells["tag"] = keys[summed.rows], summed.columns
         cells["weight"] = quantised(summed.values)
         sections = {
             **self._draft.sections,
-            "corrections": cells.tobytes(),  # for adapting it again, as a table does not hold its keys
-            **packed_weights("corrections", cells["key"], cells["tag"], cells["weight"], len(self.tags)),
+            "corrections": cells.tobytes(),  # with their keys, for adapting it again
+            **packed_weights(
+                "corrections", cells["key"], cells["tag"], cells["weight"], len(self.tags)
+            ),
             "transitions": quantised(snapshot.transitions).tobytes(),
         }
         sections |= self.folded(FoldedScorer, self._draft.header, sections)
         return replace(self._draft, sections=sections, learned={"corrections": len(cells)})
 
 
-def _sample_keys(base: Base, extractor: FeatureExtractor, chosen: list[templates.Template]) -> Array:
+def _sample_keys(
+    base: Base, extractor: FeatureExtractor, chosen: list[templates.Template]
+) -> Array:
     """Each word stands between others, so that it has its features for every side."""
     words = correction.sample_words(base)
     rows = np.arange(len(words))
     attributes = np.frombuffer(extractor.attributes(words), np.uint32).reshape(len(words) + 1, -1)
-    examples = Examples(Sentences(rows, rows, np.array([0, len(words)]), np.ones(1)), rows, attributes)
+    examples = Examples(
+        Sentences(rows, rows, np.array([0, len(words)]), np.ones(1)), rows, attributes
+    )
     return np.concatenate([keys[where] for keys, where in examples.columns(chosen)])

@@ -35,9 +35,12 @@ _SIDES = 5  # of a row: each neighbour's columns, and then the word's own
 
 
 class JointAdapter(FeatureTrainer):
-    def __init__(self, base: Base, corpus: Corpus, material: Material, options: TrainingOptions) -> None:
+    def __init__(
+        self, base: Base, corpus: Corpus, material: Material, options: TrainingOptions
+    ) -> None:
         super().__init__(corpus, material, options)
-        assert isinstance(lexicon := self.lexicon, ExtendedLexicon)
+        lexicon = self.lexicon
+        assert isinstance(lexicon, ExtendedLexicon)
         sentences, scorer = self.sentences, base.header["scorer"]
         nearest = base.nearest_tags(self.tags, corpus.tag_layers)
         self._parts = parts = ExtendedParts(
@@ -120,7 +123,9 @@ class JointAdapter(FeatureTrainer):
         }
         header = {**self._base.header, **self._draft.header}
         sections |= self.folded(JointScorer, header, sections)
-        return replace(self._draft, sections=sections, learned={"corrections": len(of_words.values)})
+        return replace(
+            self._draft, sections=sections, learned={"corrections": len(of_words.values)}
+        )
 
 
 def _templates_of(base: Base) -> JointTemplates:

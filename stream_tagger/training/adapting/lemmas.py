@@ -1,4 +1,4 @@
-"""Adds the user's lemmas to the base's. Where the two differ, the user's are meant as corrections."""
+"""Adds the user's lemmas to the base's. Where they differ, the user's are corrections."""
 
 from collections import defaultdict
 
@@ -31,9 +31,13 @@ def adapt_lemmas(
         return {}
     heads, lemmas = _heads(base, corpus), Words(stored_words(base.sections, "lemmas"))
     own = form_counts(corpus, lexicon, lemmas)
-    inflections = [example.inflection for example in examples_in(own, lexicon, lemmas)] if own else []
+    inflections = (
+        [example.inflection for example in examples_in(own, lexicon, lemmas)] if own else []
+    )
     inflections += dictionary.inflections() if dictionary else ()
-    stored = [(lexicon.of_base[word], tag, lemma) for word, tag, lemma in base.listed_lemmas.tolist()]
+    stored = [
+        (lexicon.of_base[word], tag, lemma) for word, tag, lemma in base.listed_lemmas.tolist()
+    ]
     if dictionary:
         stored = _not_contradicted(stored, base, lexicon, lemmas, dictionary)
     known_heads = lemma_heads(own, heads, len(lemmas))
@@ -54,11 +58,17 @@ def _heads(base: Base, corpus: Corpus) -> Array:
     names = head_names(corpus.tags, corpus.tag_layers)
     stored = stored_array(base.sections, "heads", np.uint16).ravel().tolist()
     numbers = dict(zip(names, stored, strict=False))
-    return np.array([*stored, *(numbers.setdefault(name, len(numbers)) for name in names[len(stored) :])])
+    return np.array(
+        [*stored, *(numbers.setdefault(name, len(numbers)) for name in names[len(stored) :])]
+    )
 
 
 def _not_contradicted(
-    stored: list[tuple[int, int, int]], base: Base, lexicon: ExtendedLexicon, lemmas: Words, dictionary: Reference
+    stored: list[tuple[int, int, int]],
+    base: Base,
+    lexicon: ExtendedLexicon,
+    lemmas: Words,
+    dictionary: Reference,
 ) -> list[tuple[int, int, int]]:
     """A well-known word's lemma stands, as a convention of the base's treebank."""
     flags = stored_array(base.sections, "well_known", np.uint8).ravel()
@@ -78,7 +88,7 @@ def _not_contradicted(
 def _corrected(
     stored: list[tuple[int, int, int]], own: FormCounts, lexicon: ExtendedLexicon, heads: Array
 ) -> FormCounts:
-    """If the base has one lemma for a word with a head, the user's replaces it for all those tags."""
+    """If the base has one lemma for a word with a head, the user's replaces it in every tag."""
     lower_of, head_of = lexicon.lower.tolist(), heads.tolist()
     theirs: dict[tuple[int, int], set[int]] = defaultdict(set)
     ours: dict[tuple[int, int], set[int]] = defaultdict(set)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..._errors import UsageError
 from ...tagging.evidence import BACKING_COUNT
 from ...tagging.lattice import WEIGHT_SCALE
 from ...tagging.scorers.joint import SHAPE
-from ..._errors import UsageError
 from ..common.stored import stored_array
 from ..common.tag_features import Features, features_of
 from ..corpus.data import Array
@@ -32,7 +32,9 @@ class ExtendedParts(Parts):
         if not len(self.of_backings):
             self.of_backings = np.zeros(BACKING_COUNT, np.uint16)
         if backs and not self.of_backings.any():
-            self.of_backings = np.array([0, *(self._new_part() for _ in range(1, BACKING_COUNT))], np.uint16)
+            self.of_backings = np.array(
+                [0, *(self._new_part() for _ in range(1, BACKING_COUNT))], np.uint16
+            )
         self._tell_apart(len(base.tags), features)
 
         self.states = stored_array(base.sections, "states", np.uint16).ravel()[nearest]
@@ -75,7 +77,7 @@ class ExtendedParts(Parts):
 
 
 def _extended(slots: Array, features: list[Features]) -> Array:
-    """A model does not name its parts. A new tag has one if it has all that the part's tags share."""
+    """A model does not name its parts. A new tag has one if it has all that its tags share."""
     extended = np.zeros((len(features), slots.shape[1]), slots.dtype)
     extended[: len(slots)] = slots
     shared: dict[int, set[tuple[str, str]]] = {}

@@ -12,7 +12,7 @@ _COLUMN_BITS = SHAPE["column_bits"]
 
 
 class WordRows:
-    """The features numbered from 1 to the number of dense rows have those, and the rest are sparse."""
+    """The first features, from number 1 on, have dense rows, and the rest sparse ones."""
 
     def __init__(self, sections: Sections, stored_width: int, width: int) -> None:
         self._sections = sections

@@ -28,29 +28,43 @@ _OF_THE_BASE_ALONE = ("card", "installed_from", "hash", "sections")  # in the he
 
 
 def adapt(
-    base: Base, corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+    base: Base,
+    corpus: Corpus,
+    paths: Sequence[str],
+    options: TrainingOptions,
+    show_progress: ShowProgress,
 ) -> Trained:
     show_progress("reading", 0)
     sentences = Sentences.join(corpus.read(paths))
     base.check_tags(corpus, sentences, paths)
-    lexicon = ExtendedLexicon(base, corpus.words, np.bincount(sentences.words, sentences.token_weights))
+    lexicon = ExtendedLexicon(
+        base, corpus.words, np.bincount(sentences.words, sentences.token_weights)
+    )
     sentences = replace(sentences, words=lexicon.number_of[sentences.words])
     dictionary = _dictionary(base, corpus, sentences, lexicon, options, show_progress)
     sections = {name: data for name, data in base.sections.items() if not name.startswith("folded")}
     sections |= lexicon.sections
     if dictionary:
         corpus.add_tags(dictionary.tags)
-        sections = {"dictionary.list": _NO_LIST, **sections, **dictionary_sections(dictionary, sections)}
+        sections = {
+            "dictionary.list": _NO_LIST,
+            **sections,
+            **dictionary_sections(dictionary, sections),
+        }
     elif "dictionary" in sections:
         heads = head_numbers(head_names(corpus.tags, corpus.tag_layers))
         sections["dictionary.heads"] = np.array(heads, np.uint16).tobytes()
     sections |= adapt_lemmas(base, corpus, lexicon, dictionary)
     assembler = _Assembler(base, corpus, options)
-    material = Material(sentences, lexicon, [], sections, base.folded_words(), assembler, [], dictionary)
+    material = Material(
+        sentences, lexicon, [], sections, base.folded_words(), assembler, [], dictionary
+    )
     score_on_dev = dev_scorer(assembler, options) if options.dev else None
     show_progress(f"finding the features of {corpus.token_count:,} tokens", 0.09)
     kind = FoldedAdapter if base.scorer_type == "folded" else JointAdapter
-    return Trained(kind(base, corpus, material, options).train(score_on_dev, show_progress), assembler)
+    return Trained(
+        kind(base, corpus, material, options).train(score_on_dev, show_progress), assembler
+    )
 
 
 def _dictionary(
@@ -106,5 +120,7 @@ class _Assembler(Assembler):
         card = self._base.header.get("card")
         if not card:
             return {}
-        kept = {name: card[name] for name in ("language", "data", "note", "licence") if name in card}
+        kept = {
+            name: card[name] for name in ("language", "data", "note", "licence") if name in card
+        }
         return {"card": {**kept, "tested_on": "", "accuracy": {}}}

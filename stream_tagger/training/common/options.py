@@ -49,8 +49,8 @@ class TrainingOptions(ReadingOptions):
     untagged_format: str | None = option(
         None, "as --input-format, which is for the corpus only", "more data", choices=INPUT_FORMATS)
     dictionary: tuple[str, ...] = option(
-        (), "also learn from these forms: UniMorph's lemma, form and features, or else form, lemma, "
-        "and optionally UPOS and FEATS; repeatable", "more data", metavar="FILE",
+        (), "also learn from these forms: UniMorph's lemma, form and features, or else form, "
+        "lemma, and optionally UPOS and FEATS; repeatable", "more data", metavar="FILE",
         kinds=("crf", "memm"))
     weight: tuple[str, ...] = option(
         (), "count this part of the corpus X times, as in labelled/=0.2; repeatable", "more data",
@@ -163,7 +163,7 @@ class TrainingOptions(ReadingOptions):
                 )
             if self.base and name in NOT_WITH_A_BASE:
                 raise UsageError(
-                    f"{flag(name)} does not apply with --base, whose features and size stay as they are"
+                    f"{flag(name)} does not apply with --base, which keeps its features and its size"
                 )
             other, values = _NEEDS.get(name, ("kind", KINDS))
             if getattr(self, other) not in values:

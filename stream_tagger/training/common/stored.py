@@ -93,7 +93,10 @@ class StoredLists:
         if not len(self._keys):
             return {}
         name, pairs = f"{self._name}.added", [self._keys, self._numbers.astype(np.uint64)]
-        return {name: np.stack(pairs, axis=1).tobytes(), **packed_index(name, self._keys, self._numbers)}
+        return {
+            name: np.stack(pairs, axis=1).tobytes(),
+            **packed_index(name, self._keys, self._numbers),
+        }
 
     def sections(self) -> dict[str, bytes]:
         ends = len(self.items) + np.cumsum([len(items) for items in self._later], dtype=np.int64)

@@ -77,7 +77,9 @@ class FoldedTrainer(FeatureTrainer):
             options.cutoff,
             _MOST_WEIGHTS // max(len(self.tags), 8),
         )
-        trusted_keys, self._trust = dictionary_features(base.sections, all_templates, len(self.tags))
+        trusted_keys, self._trust = dictionary_features(
+            base.sections, all_templates, len(self.tags)
+        )
         (features, self._keys, counts), self._trusted = with_more_features(numbered, trusted_keys)
         self.feature_counts = (counts,)
         self._is_combination = np.zeros(len(self._keys), bool)
@@ -154,4 +156,6 @@ def with_more_features(features: Features, keys: Array) -> tuple[Features, Array
     counts = np.append(features.counts, np.ones(len(lacking), np.float32))
     listed = np.flatnonzero(np.isin(all_keys, keys))
     listed = listed[np.argsort(all_keys[listed])]
-    return Features(features.numbers, all_keys, counts), listed[np.searchsorted(all_keys[listed], keys)]
+    return Features(features.numbers, all_keys, counts), listed[
+        np.searchsorted(all_keys[listed], keys)
+    ]

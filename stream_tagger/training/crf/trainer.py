@@ -22,6 +22,7 @@ from ..dictionaries.sections import dictionary_sections
 from ..finishing.assembly import Assembler, Trained
 from ..finishing.selection import dev_scorer
 from ..lemmas.choices import learn_choices
+from ..lemmas.classes import learn_lemma_classes
 from ..untagged.alternations import find_alternations
 from ..untagged.clusters import induce_clusters
 from ..untagged.text import read_untagged
@@ -72,7 +73,9 @@ def _material(
         dictionary = FittedDictionary(
             entries,
             attested,
-            dict(zip(text.lower_cased.words, text.lower_cased.counts.tolist(), strict=True)) if text else {},
+            dict(zip(text.lower_cased.words, text.lower_cased.counts.tolist(), strict=True))
+            if text
+            else {},
             corpus.tags,
             corpus.tag_layers,
             makes_tags=len(corpus.tags) > MOST_FOLDED_TAGS,
@@ -84,5 +87,7 @@ def _material(
         kinds.append(ListKind.DICTIONARY)
     heads = np.array(head_numbers(head_names(corpus.tags, corpus.tag_layers)))
     sections |= learn_choices(sentences, corpus.token_lemmas(), lexicon, heads)
+    if text:
+        sections |= learn_lemma_classes(sections, kinds.index(ListKind.CLUSTERS), attested, heads)
     commonest = commonest_words(lexicon, text)
     return Material(sentences, lexicon, kinds, sections, commonest, assembler, attested, dictionary)

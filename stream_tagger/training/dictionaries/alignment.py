@@ -35,7 +35,9 @@ class Alignment:
         self._words_by_tag = Counter(tags[word.tag] for word in attested)
         self._counts: dict[Analysis, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         words = [word for word in attested if word.is_full] or attested
-        for word, found in zip(words, entries.of_words([word.lower for word in words]), strict=True):
+        for word, found in zip(
+            words, entries.of_words([word.lower for word in words]), strict=True
+        ):
             analyses = self._meant(entries, found, word, tags[word.tag])
             for analysis in analyses:
                 for level in {analysis, analysis.as_described}:

@@ -34,7 +34,7 @@ class Analogies:
                         self._changes[name, old, new][_change(old_xpos, new_xpos)] += 1
 
     def changed(self, tag: str, name: str, value: str) -> str | None:
-        """The tag with this value of a feature, if it has that feature; None if no pair shows how."""
+        """The tag with this value, if it has that feature; None if no pair shows how."""
         values = self._values(tag)
         features = _features(values)
         if features.get(name, value) == value:
@@ -63,4 +63,6 @@ def _features(values: _Values) -> dict[str, str]:
 
 
 def _change(old: str, new: str) -> _Change:
-    return tuple((at, *pair) for at, pair in enumerate(zip(old, new, strict=True)) if len({*pair}) > 1)
+    return tuple(
+        (at, *pair) for at, pair in enumerate(zip(old, new, strict=True)) if len({*pair}) > 1
+    )

@@ -13,7 +13,7 @@ from .ranking import of_commonest_forms, ranked
 from .trust import bit_of, trusted_heads
 
 _BYTES_A_FORM = 6
-_MOST_TEACHING, _DRAWN_FROM = 30_000, 150_000  # entries that teach the rules, of the commonest
+_MOST_TEACHING = 120_000  # entries that teach the rules
 
 
 class FittedDictionary:
@@ -45,7 +45,9 @@ class FittedDictionary:
         alignment = Alignment(entries, attested, tags, layers, makes_tags)
         analyses = dict.fromkeys(reading.analysis for reading in entries.readings)
         shares = {analysis: alignment.tags_of(analysis) for analysis in analyses}
-        self.tags = list(dict.fromkeys([*tags, *(tag for found in shares.values() for tag in found)]))
+        self.tags = list(
+            dict.fromkeys([*tags, *(tag for found in shares.values() for tag in found)])
+        )
         numbers = {tag: number for number, tag in enumerate(self.tags)}
         self.shares = {
             analysis: {numbers[tag]: share for tag, share in found.items()}
@@ -54,7 +56,11 @@ class FittedDictionary:
         names = head_names(self.tags, layers)
         self.heads = head_numbers(names)
         self.trusted = trusted_heads(
-            entries, attested if judges is None else judges, self.shares, names, dict(zip(names, self.heads, strict=True))
+            entries,
+            attested if judges is None else judges,
+            self.shares,
+            names,
+            dict(zip(names, self.heads, strict=True)),
         )
         if most_bytes is not None:
             kept = of_commonest_forms(entries, self._expected, most_bytes // _BYTES_A_FORM)
@@ -72,10 +78,12 @@ class FittedDictionary:
         }
 
     def new_forms(self, most: int) -> Iterator[tuple[str, dict[int, float]]]:
-        """The commonest that the treebank lacks, each with the sums of its entries' tags' shares."""
+        """The commonest that the treebank lacks, each with its tags' shares in all its entries."""
         entries = self.entries
         commonest = np.argsort(-self._expected, kind="stable")[:most].tolist()
-        forms = [form for form in dict.fromkeys(map(entries.form, commonest)) if form not in self._words]
+        forms = [
+            form for form in dict.fromkeys(map(entries.form, commonest)) if form not in self._words
+        ]
         for form, found in zip(forms, entries.of_words(forms), strict=True):
             shares: dict[int, float] = defaultdict(float)
             for reading in entries.reading_numbers[found.start : found.stop].tolist():
@@ -85,10 +93,9 @@ class FittedDictionary:
                 yield form, shares
 
     def inflections(self) -> Iterator[Inflection]:
-        """A sample of the entries for words that the treebank lacks, each with one of its tags."""
+        """The commonest entries for words that the treebank lacks, each with one of its tags."""
         entries, random = self.entries, np.random.default_rng(0)
-        commonest = np.argsort(-self._expected, kind="stable")[:_DRAWN_FROM]
-        chosen = random.permutation(commonest)[:_MOST_TEACHING]
+        chosen = np.argsort(-self._expected, kind="stable")[:_MOST_TEACHING]
         for entry, luck in zip(chosen.tolist(), random.random(len(chosen)).tolist(), strict=True):
             reading, form = entries.reading_numbers[entry], entries.form(entry)
             for tag, share in self.shares[entries.readings[reading].analysis].items():

@@ -183,7 +183,10 @@ class _Order:
 
 
 def read_entries(
-    paths: Sequence[str], spelling: Spelling, attested: Sequence[Attested], show_progress: ShowProgress
+    paths: Sequence[str],
+    spelling: Spelling,
+    attested: Sequence[Attested],
+    show_progress: ShowProgress,
 ) -> Entries:
     entries = Entries(spelling, attested)
     entries.read(paths, show_progress)

@@ -11,7 +11,7 @@ _UNSEEN_LEMMA = 0.1  # occurrences
 
 
 def ranked(entries: Entries, word_counts: Mapping[str, float]) -> Array:
-    """Puts each form's commonest lemma first, and returns the count to expect of each entry."""
+    """Puts each form's likeliest entry first, and returns the count to expect of each entry."""
     found = _form_counts(entries, word_counts)
     # A form that two lemmas share says nothing of which is the commoner.
     firsts = np.flatnonzero(starts_of(entries.keys))
@@ -23,12 +23,15 @@ def ranked(entries: Entries, word_counts: Mapping[str, float]) -> Array:
     of_lemmas = of_lemmas.astype(np.float32)[entries.lemma_numbers]
 
     numbers: dict[object, int] = {}
-    of_readings = [numbers.setdefault(item.analysis.as_described, len(numbers)) for item in entries.readings]
+    of_readings = [
+        numbers.setdefault(item.analysis.as_described, len(numbers)) for item in entries.readings
+    ]
     analyses = np.array(of_readings, np.uint32)[entries.reading_numbers]
     rates = (np.bincount(analyses, shares) + _UNSEEN_LEMMA) / (np.bincount(analyses, of_lemmas) + 1)
-    expected = found + np.minimum(of_lemmas * rates.astype(np.float32)[analyses], 1)
-    del found, shares, analyses
-    order = np.lexsort((-of_lemmas, entries.keys))
+    by_lemma = of_lemmas * rates.astype(np.float32)[analyses]
+    expected = found + np.minimum(by_lemma, 1)
+    del found, shares, analyses, of_lemmas
+    order = np.lexsort((-by_lemma, entries.keys))
     entries.keep(order)
     return np.asarray(expected[order])
 

@@ -25,7 +25,9 @@ def dictionary_sections(fitted: FittedDictionary, base: Mapping[str, Any]) -> di
     strings = Words([b"", *stored_words(base, "dictionary.strings")])
     edits = {
         tuple(edit): number
-        for number, edit in enumerate(stored_array(base, "dictionary.edits", np.uint32, _EDIT).tolist())
+        for number, edit in enumerate(
+            stored_array(base, "dictionary.edits", np.uint32, _EDIT).tolist()
+        )
     }
     backed: dict[tuple[tuple[int, int], ...], int] = {}
     rows = np.zeros((len(entries.readings), _ENTRY), np.uint32)
@@ -84,7 +86,9 @@ def _spelled(edit: Edit, strings: Words) -> tuple[int, ...]:
     return (*(strings.add(text.encode()) for text in texts), int(edit.is_capitalised))
 
 
-def _distinct_lists(rows: Array, readings: Array, firsts: Array, earlier: Array) -> tuple[Array, Array]:
+def _distinct_lists(
+    rows: Array, readings: Array, firsts: Array, earlier: Array
+) -> tuple[Array, Array]:
     """A form for each different list of entries, and which of those each form has."""
     _, alike = np.unique(rows, axis=0, return_inverse=True)
     random = np.random.default_rng(0).integers(1 << 64, size=len(rows) + 1, dtype=np.uint64)

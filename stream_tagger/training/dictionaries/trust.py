@@ -1,4 +1,4 @@
-"""Finds for which heads of tags an entry's lemma holds. Where conventions differ, the treebank wins."""
+"""Finds for which heads an entry's lemma holds. Where conventions differ, the treebank wins."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
@@ -44,7 +44,12 @@ def trusted_heads(
     return np.array(masks, np.uint32)
 
 
-def _possible_heads(analysis: Analysis, tag_shares: Mapping[int, float], head_names: Sequence[str], heads: Mapping[str, int]) -> int:
+def _possible_heads(
+    analysis: Analysis,
+    tag_shares: Mapping[int, float],
+    head_names: Sequence[str],
+    heads: Mapping[str, int],
+) -> int:
     shares: dict[str, float] = defaultdict(float)
     for tag, share in tag_shares.items():
         shares[head_names[tag]] += share

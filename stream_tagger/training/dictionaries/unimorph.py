@@ -10,7 +10,12 @@ Features = frozenset[tuple[str, str]]  # names and values
 _CLASSES = {
     **{name: name for name in ("ADJ", "ADP", "ADV", "AUX", "DET", "INTJ", "NUM", "PART", "PROPN")},
     **dict.fromkeys(("V", "V.PTCP", "V.CVB", "V.MSDR"), "VERB"),
-    **{"N": "NOUN", "PRO": "PRON", "ART": "DET", "CONJ": "CCONJ", "COMP": "SCONJ", "CLF": "NOUN"},
+    "N": "NOUN",
+    "PRO": "PRON",
+    "ART": "DET",
+    "CONJ": "CCONJ",
+    "COMP": "SCONJ",
+    "CLF": "NOUN",
 }
 _VALUES = {
     "Animacy": "ANIM=Anim INAN=Inan HUM=Hum NHUM=Nhum",
@@ -50,7 +55,7 @@ def is_description(text: str) -> bool:
 
 
 def universal(text: str) -> tuple[str, Features]:
-    """The UPOS, or "", and the features. A label that has no counterpart is a name without a value."""
+    """The UPOS, or "", and the features. A label with no counterpart is a name without a value."""
     labels = labels_in(text)
     upos = next((_CLASSES[label] for label in labels if label in _CLASSES), "")
     return upos, frozenset(

@@ -1,4 +1,4 @@
-"""Learns what tagging/neighbours.pyx reads: for which words the neighbours tell the lemma, and how."""
+"""Learns what tagging/neighbours.pyx reads: which words' neighbours tell their lemma, and how."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -57,7 +57,9 @@ def _ambiguous_words(
     tokens = np.flatnonzero(lemmas)
     words = lexicon.lower[sentences.words[tokens]] << 16 | heads[sentences.tags[tokens]]
     _, words = np.unique(words, return_inverse=True)
-    pairs, where, counts = np.unique(words << 32 | lemmas[tokens], return_inverse=True, return_counts=True)
+    pairs, where, counts = np.unique(
+        words << 32 | lemmas[tokens], return_inverse=True, return_counts=True
+    )
     is_common = counts >= _LEAST_TOKENS
     chosen = is_common[where] & (np.bincount(pairs >> 32, is_common)[words] > 1)
     tokens, words = tokens[chosen], words[chosen]
@@ -84,11 +86,13 @@ def _as_tagged(features: Array, random: np.random.Generator) -> Array:
     """The rarer a tag is for a word, the more often a tagger will give it the commonest instead."""
     tags, where, counts = np.unique(features[:, 0], return_inverse=True, return_counts=True)
     is_missed = random.random(len(features)) < _SELDOM / (_SELDOM + counts[where])
-    return np.column_stack([np.where(is_missed, tags[counts.argmax()], features[:, 0]), features[:, 1:]])
+    return np.column_stack(
+        [np.where(is_missed, tags[counts.argmax()], features[:, 0]), features[:, 1:]]
+    )
 
 
 def _learned(features: Array, gold: Array) -> tuple[Array, Array] | None:
-    """The keys of the features and their weights, if they do better than each tag's commonest lemma."""
+    """The features' keys and weights, if they do better than each tag's commonest lemma."""
     _, tags = np.unique(features[:, 0], return_inverse=True)
     by_tag = np.zeros((tags.max() + 1, gold.max() + 1))
     np.add.at(by_tag, (tags, gold), 1)

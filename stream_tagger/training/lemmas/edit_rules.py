@@ -15,7 +15,7 @@ _COMPOUND_MARKS = "#|+_~="
 _LONGEST_CUT_PREFIX, _LONGEST_ADDED_PREFIX = 6, 3
 _SURE_START = 3  # characters; a word that shares so many with its lemma has no prefix
 _LEAST_GAIN_FROM_A_PREFIX = 2  # more characters kept than without one
-_LEAST_FOR_A_USUAL_PREFIX = 8  # words
+_LEAST_FOR_A_USUAL_PREFIX = 4  # words
 _MOST_RULES, _MOST_VOTES = 65_535, 6  # in all, and for one suffix
 _VOTE_SCALE = 60_000
 _HEAD_SHARE = 0.5  # what the votes of words that share only the tag's head count for
@@ -46,7 +46,9 @@ class _Voter(NamedTuple):
 _NO_CHANGE = Rule("", "")
 
 
-def learn_rules(inflections: list[Inflection], heads: list[int], base: Sections) -> dict[str, bytes]:
+def learn_rules(
+    inflections: list[Inflection], heads: list[int], base: Sections
+) -> dict[str, bytes]:
     """`heads` has each tag's. `base` has the sections of any model that the rules are added to."""
     prefixes: list[list[tuple[str, Rule]]] = [[] for _ in heads]
     voters: dict[tuple[bool, int], dict[_Voter, None]] = defaultdict(dict)

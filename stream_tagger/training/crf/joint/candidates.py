@@ -66,7 +66,9 @@ def supports_of(shares: Array, counts: Array) -> Array:
 
 def likely_counts(supports: Array) -> Array:
     """About as many tokens as gave these grades."""
-    return np.array([1, *(1.5 * least for least in _COUNT_GRADES)])[(supports - 1) % (len(_COUNT_GRADES) + 1)]
+    return np.array([1, *(1.5 * least for least in _COUNT_GRADES)])[
+        (supports - 1) % (len(_COUNT_GRADES) + 1)
+    ]
 
 
 def guess_sections(

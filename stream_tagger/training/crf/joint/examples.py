@@ -54,7 +54,9 @@ class JointExamples:
         # These have a row for each variant, then one for the boundary.
         seen = [variant.seen for variant in copies.variants]
         hidden = bytes(variant.is_alone for variant in copies.variants)
-        attributes, keys, counts, candidates = finder.examine(copies.words, copies.classes, seen, hidden)
+        attributes, keys, counts, candidates = finder.examine(
+            copies.words, copies.classes, seen, hidden
+        )
         self.candidate_counts = np.frombuffer(counts, np.uint32)
         self.candidates = np.frombuffer(candidates, np.uint16).reshape(-1, CANDIDATE_LIMIT, 2)
         weights = copies.sentences.token_weights
@@ -80,7 +82,9 @@ class JointExamples:
             self._first_combination + len(self.combination_keys) * self._combination_blocks
         )
 
-    def blocks(self, of_words: Table, of_combinations: Table, firmness: Array | None = None) -> tuple[Array, Array]:
+    def blocks(
+        self, of_words: Table, of_combinations: Table, firmness: Array | None = None
+    ) -> tuple[Array, Array]:
         """For BlockWeights to start from: the reverse of `weights`.
 
         `firmness` has the sum of squares for each word feature.
@@ -120,7 +124,9 @@ def first_trust(examples: JointExamples, backing_parts: Array) -> Table:
     """In a dictionary's tags. It is all that there will be if no word of the corpus is listed."""
     nats = np.resize(_FIRST_TRUST, len(backing_parts))[1:]
     feature = examples.word_numbers[0, 0]  # the first template's, which all words share
-    return Table(np.full(len(nats), feature), SHAPE["own_start"] + backing_parts[1:].astype(np.int64), nats)
+    return Table(
+        np.full(len(nats), feature), SHAPE["own_start"] + backing_parts[1:].astype(np.int64), nats
+    )
 
 
 def _by_feature(cells: Table, row_blocks: int) -> Table:
@@ -154,7 +160,10 @@ def _with_lone_words(copies: Copies, lone: LoneWords) -> Copies:
         copies,
         sentences=Sentences.join([copies.sentences, sentences]),
         variant_numbers=np.concatenate([copies.variant_numbers, numbers]),
-        variants=[*copies.variants, *(Variant(word, 0, 0, NEVER_SEEN, True) for word in lone.words)],
+        variants=[
+            *copies.variants,
+            *(Variant(word, 0, 0, NEVER_SEEN, True) for word in lone.words),
+        ],
     )
 
 
@@ -167,7 +176,11 @@ def _with_new_words(copies: Copies) -> tuple[Copies, Array]:
     numbers = {variant: number for number, variant in enumerate(copies.variants)}
     twins = []
     for variant in copies.variants:
-        twin = Variant(variant.text, 0, 0, NEVER_SEEN, variant.is_alone) if tokens[variant.text] <= _RARE else variant
+        twin = (
+            Variant(variant.text, 0, 0, NEVER_SEEN, variant.is_alone)
+            if tokens[variant.text] <= _RARE
+            else variant
+        )
         twins.append(numbers.setdefault(twin, len(numbers)))
     return replace(copies, variants=list(numbers)), np.array(twins, np.uint32)
 

@@ -60,7 +60,7 @@ class Parts:
         self.layer_values = _numbered(list(map(split_joint, tags)))  # [tag, layer]
 
     def _set_factors(self, values: Array) -> None:
-        """[state, factor], the boundary last. A transition's cell is its source's plus its target's."""
+        """[state, factor], the boundary last. A cell is a source's plus a target's."""
         sizes = values.max(axis=0) + 1
         self.target_cells = values.astype(np.uint32)
         self.source_cells = (np.cumsum(sizes**2) - sizes**2 + values * sizes).astype(np.uint32)
@@ -163,7 +163,7 @@ def _states(features: list[Features], counts: Array, least: int) -> tuple[Array,
 
 
 def factors_of(features: list[Features]) -> Array:
-    """[state, factor] for states with these features, the boundary last. The last is the whole state."""
+    """[state, factor] for states with these features and the boundary. One is the whole state."""
     rows = [[tuple(map(found.get, names)) for names in _FACTORS[:-2]] for found in features]
     table = _numbered([*rows, ["boundary"] * len(rows[0])]).astype(np.int64)
     return np.ascontiguousarray(np.column_stack([np.unique(table, axis=1), np.arange(len(table))]))

@@ -114,7 +114,9 @@ class JointTrainer(FeatureTrainer):
         examples, parts = self._examples, self._parts
         settings = replace(SETTINGS, dropout=self.options.dropout, is_local=self.is_memm)
         self._weights = BlockWeights(examples.block_count, settings)
-        self._weights.start_from(*examples.blocks(first_trust(examples, parts.of_backings), Table.empty()))
+        self._weights.start_from(
+            *examples.blocks(first_trust(examples, parts.of_backings), Table.empty())
+        )
         self._cells = np.zeros((parts.cell_count, 2), np.float32)
         lattice = Choices(parts, self._cells, settings)
         learner = JointLearner(examples, parts, self._weights, lattice, settings)
