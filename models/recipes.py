@@ -9,19 +9,23 @@ _ENGLISH = (
     "UD_English-EWT (Silveira, Dozat, Manning, Schuster, de Marneffe, Schneider and others); "
     "UD_English-GUM (Zeldes, Peng and the students of Georgetown University); text from Wikipedia, "
     "MASC, Common Voice and others, model-labelled by a fine-tuned all-MiniLM-L6-v2; word lists "
-    f"from spacy-lookups-data and LemmInflect. {_LICENCE}"
+    f"and forms from spacy-lookups-data and LemmInflect. {_LICENCE}"
 )
 _UNTAGGED = f"untagged text from ELTeC, Common Voice and NTREX. {_LICENCE}"
 _CZECH = (
     "UD_Czech-PUD (Kettnerová, Hajič, Zeman and others); UD_Czech-CAC (Hladká, Zeman); "
-    f"UD_Czech-CLTT (Hladká, Zeman, Popel); {_UNTAGGED}"
+    f"UD_Czech-CLTT (Hladká, Zeman, Popel); forms from UniMorph, after Wiktionary; {_UNTAGGED}"
 )
 _ITALIAN = (
     "UD_Italian-MarkIT (Paccosi, Palmero Aprosio, Tonelli); UD_Italian-ParlaMint (Alzetta, Sartor, "
     "Montemagni, Venturi); UD_Italian-TWITTIRO (Cignarella, Bosco, Sanguinetti); UD_Italian-PUD "
-    f"(Uszkoreit, Petrov, Zeman, Simi and others); {_UNTAGGED}"
+    "(Uszkoreit, Petrov, Zeman, Simi and others); forms from Morph-it! (Zanchetta, Baroni); "
+    f"{_UNTAGGED}"
 )
-_PORTUGUESE = f"UD_Portuguese-Bosque (Rademaker, Freitas, de Souza, Bick and others); {_UNTAGGED}"
+_PORTUGUESE = (
+    "UD_Portuguese-Bosque (Rademaker, Freitas, de Souza, Bick and others); forms from MorphoBr "
+    f"(de Alencar, Rademaker, Cuconato); {_UNTAGGED}"
+)
 
 # How much a labelled token counts beside a gold one, by its file; "" is for all the others.
 _INFORMAL = ("masc", "commonvoice", "taskmaster4-dialogues", "rust-blog", "onestop-news")
@@ -105,7 +109,7 @@ def _italian(**options: Any) -> Recipe:
     )
 
 
-_12_MB, _16_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (12, 16, 20))  # less the card
+_14_MB, _16_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (14, 16, 20))  # less the card
 
 RECIPES = {
     "en-upos": _english(runs=3, max_size=_16_MB),
@@ -121,9 +125,9 @@ RECIPES = {
         note="Its data is small and narrow: 66,000 words, over half of them laws on accounting, "
         "and only 30,000 with features. A model trained on a full treebank will be much better.",
         credit=_CZECH,
-        options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _12_MB},
+        options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _14_MB},
     ),
-    "it": _italian(column="all", dropout=0.45, max_size=_12_MB),
+    "it": _italian(column="all", dropout=0.45, max_size=_14_MB),
     "it-upos": _italian(max_size=7 * 10**6),
     "pt": Recipe(
         language="Portuguese",
@@ -136,6 +140,6 @@ RECIPES = {
         note="Its data is narrow: 172,000 words of newspapers. For other kinds of text, a model "
         "trained on a full treebank of that kind will be better.",
         credit=_PORTUGUESE,
-        options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _12_MB},
+        options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _16_MB},
     ),
 }

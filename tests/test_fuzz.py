@@ -22,7 +22,7 @@ from treebanks import (
     with_spaces_in_words,
 )
 
-from stream_tagger import StreamTaggerError
+from stream_tagger import StreamTaggerError, train
 from stream_tagger._errors import InputError
 from stream_tagger.core.words import Words
 from stream_tagger.formats.common.base import Chunk
@@ -236,8 +236,39 @@ def test_the_passes_of_a_new_model(tmp_path):
     assert tokens > 20 * ROUNDS
 
 
+def model_with_every_lemma_table(folder):
+    """With a dictionary, a choice by neighbours, twins and clusters; then adapted."""
+    rows = inflected.sentences(100)
+    for number, stem in enumerate(inflected.stems(30)):
+        lemma, following = (("on", "vu"), ("ten", "na"))[number % 2]
+        rows.append([["ku", lemma, "PRON", "P", "_"], [following, following, "ADP", "R", "_"]])
+        rows += [[[stem, stem, "NUM", "C", f"Case={case}"]] for case in ("Nom", "Acc")]
+    data, text = write(folder / "a.conllu", inflected.conllu(rows)), folder / "a.txt"
+    write(text, "".join(" ".join(row[0] for row in sentence) + "\n" for sentence in rows * 3))
+    first = write(folder / "a.tsv", "nebadevilu\tbadevat\tVERB\ndogulom\tDogula\n")
+    train(data, folder / "base", column="all", epochs=1, dictionary=first, untagged=text)
+    more = write(folder / "b.conllu", inflected.conllu(inflected.sentences(5, seed=1)))
+    second = str(write(folder / "b.tsv", "ferry\tfer\tNOUN\n"))
+    options = TrainingOptions(base=str(folder / "base"), epochs=1, dictionary=(second,))
+    model = Model(memoryview(build_model([str(more)], options)), "adapted")
+    assert {"dictionary.added", "choices", "twins", "lemma_classes"} <= model.sections.keys()
+    return model
+
+
 @pytest.mark.parametrize(
-    "kind", ["crf", "memm", "hmm", "sparse", "joint", "layered", "legacy", "passes"]
+    "kind",
+    [
+        "crf",
+        "memm",
+        "hmm",
+        "sparse",
+        "joint",
+        "layered",
+        "legacy",
+        "passes",
+        "adapted",
+        "corrected",
+    ],
 )
 def test_the_model_loader(kind, tmp_path, monkeypatch):
     """The checksum is made anew, so that only the checks on sizes and indices stand in the way."""
@@ -251,6 +282,11 @@ def test_the_model_loader(kind, tmp_path, monkeypatch):
         data = write(tmp_path / "a.conllu", inflected.conllu(inflected.sentences(100)))
         options = TrainingOptions(column="all", epochs=1)
         model = Model(memoryview(build_model([str(data)], options)), kind)
+    elif kind == "adapted":
+        model = model_with_every_lemma_table(tmp_path)
+    elif kind == "corrected":
+        options = TrainingOptions(base=str(ROOT / "tests/release-2/untagged.model"), epochs=1)
+        model = Model(memoryview(build_model([str(GOLD)], options)), kind)
     elif kind == "legacy":
         header, sections = layout.decode(Model.load(ROOT / "tests/release-2/layers.model").data)
         model = Model(memoryview(layout.encode(header, {**sections, **LEGACY_CLITICS})), kind)

@@ -83,7 +83,7 @@ def guess_sections(
             numbers = guesses.numbers_for(keys)
             in_force = np.where(numbers, numbers, in_force)
             for key, number, tag in zip(
-                keys.tolist(), in_force, pairs.columns.tolist(), strict=True
+                keys.tolist(), in_force.tolist(), pairs.columns.tolist(), strict=True
             ):
                 listed = changed.get(key) or guesses[number].ravel().tolist()
                 if key and length >= _SHORTEST_SUFFIX and tag not in listed:

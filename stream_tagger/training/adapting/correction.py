@@ -7,10 +7,10 @@ import numpy as np
 from ..corpus.data import Array
 from .base import Base
 
-_PULL = 0.13  # the share of the correction that each epoch takes back
+_PULL = 0.4  # the share of the correction that an epoch takes back
 _MANY_TOKENS = 2000
 _HASTE = 1.5  # times the usual rate, for the fewest tokens
-_FIRMNESS = 0.3  # for each word
+
 _WORDS_COUNTED = 20_000
 
 
@@ -39,4 +39,4 @@ def firmness(keys: Array, sample_keys: Array) -> Array:
     distinct, counts = np.unique(sample_keys, return_counts=True)
     places = np.minimum(np.searchsorted(distinct, keys), len(distinct) - 1)
     words = counts[places] * (distinct[places] == keys)
-    return np.asarray(_FIRMNESS * words, np.float32)
+    return np.asarray(words, np.float32)

@@ -96,9 +96,10 @@ class JointAdapter(FeatureTrainer):
         lattice = Choices(parts, self._cells, settings)
         learner = JointLearner(examples, parts, self._weights, lattice, settings)
         for epoch in range(self.options.epochs):
-            rate = pace.rate * settings.rate * (1 - epoch / self.options.epochs)
-            self._weights.pull_back(pace.kept)
-            self._cells[:, 0] = first_cells + pace.kept * (self._cells[:, 0] - first_cells)
+            slowing = 1 - epoch / self.options.epochs
+            rate, kept = slowing * pace.rate * settings.rate, pace.kept**slowing
+            self._weights.pull_back(kept)
+            self._cells[:, 0] = first_cells + kept * (self._cells[:, 0] - first_cells)
             learner.learn(*self.shuffled(examples.sentence_weights, epoch), rate)
             yield
 

@@ -31,9 +31,7 @@ def adapt_lemmas(
         return {}
     heads, lemmas = _heads(base, corpus), Words(stored_words(base.sections, "lemmas"))
     own = form_counts(corpus, lexicon, lemmas)
-    inflections = (
-        [example.inflection for example in examples_in(own, lexicon, lemmas)] if own else []
-    )
+    inflections = [example.inflection for example in examples_in(own, lexicon, lemmas)]
     inflections += dictionary.inflections() if dictionary else ()
     stored = [
         (lexicon.of_base[word], tag, lemma) for word, tag, lemma in base.listed_lemmas.tolist()

@@ -42,7 +42,9 @@ def adapt(
     )
     sentences = replace(sentences, words=lexicon.number_of[sentences.words])
     dictionary = _dictionary(base, corpus, sentences, lexicon, options, show_progress)
-    sections = {name: data for name, data in base.sections.items() if not name.startswith("folded")}
+    sections: dict[str, Any] = {
+        name: data for name, data in base.sections.items() if not name.startswith("folded")
+    }
     sections |= lexicon.sections
     if dictionary:
         corpus.add_tags(dictionary.tags)

@@ -163,7 +163,7 @@ class TrainingOptions(ReadingOptions):
                 )
             if self.base and name in NOT_WITH_A_BASE:
                 raise UsageError(
-                    f"{flag(name)} does not apply with --base, which keeps its features and its size"
+                    f"{flag(name)} does not apply with --base, which keeps its features and size"
                 )
             other, values = _NEEDS.get(name, ("kind", KINDS))
             if getattr(self, other) not in values:

@@ -82,7 +82,7 @@ class StoredLists:
 
     def add_keys(self, keys: Array, numbers: Array) -> None:
         """They hide the same keys of the model."""
-        kept = ~np.isin(self._keys, keys) if len(self._keys) else []
+        kept = ~np.isin(self._keys, keys) if len(self._keys) else np.zeros(0, bool)
         self._keys = np.concatenate([self._keys[kept], keys])
         self._numbers = np.concatenate([self._numbers[kept].astype(np.uint32), numbers])
 

@@ -18,7 +18,6 @@ from ...formats.registry import ReadingOptions
 from ...model.tagsets import (
     BATCH_LAYERS,
     BLANK,
-    LEMMA,
     TAG_LAYERS,
     UNIVERSAL_TAGS,
     joint_tag,
@@ -66,8 +65,7 @@ class LayeredCorpus(Corpus):
         self._format_is_treebank = False
 
     def header(self) -> dict[str, Any]:
-        layers = [*self.tag_layers, LEMMA] if self._lemma_counts else list(self.tag_layers)
-        return {"tags": self.tags, "column": layers[0], "layers": layers}
+        return {"tags": self.tags, "column": self.tag_layers[0], "layers": list(self.tag_layers)}
 
     def given_layers(self) -> Array:
         return np.concatenate(self._given_layers)

@@ -92,8 +92,8 @@ class Entries:
 
     def form(self, entry: int) -> str:
         """In lower case."""
-        prefix, suffix, _ = self.readings[self.reading_numbers[entry]].edit
-        lemma = self._uncapitalised[self.lemma_numbers[entry]]
+        prefix, suffix, _ = self.readings[int(self.reading_numbers[entry])].edit
+        lemma = self._uncapitalised[int(self.lemma_numbers[entry])]
         return prefix.cut + lemma[len(prefix.add) : len(lemma) - len(suffix.add)] + suffix.cut
 
     def lower_lemma(self, entry: int) -> str:

@@ -71,7 +71,7 @@ def _verdicts(
 ) -> Counter[tuple[Hashable, int, bool]]:
     """Counts lemmas by a group, the bit of a head, and whether the treebank has them too."""
     words = list({(word.lower, word.head, word.lemma) for word in attested if word.lemma})
-    cases = set()
+    cases: set[tuple[Hashable, int, bool, str]] = set()
     for (_, head, lemma), found in zip(words, entries.of_words([w[0] for w in words]), strict=True):
         bit = bit_of(heads[head])
         offered = [

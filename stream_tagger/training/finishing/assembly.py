@@ -9,6 +9,7 @@ from ..._escaping import without_secrets
 from ...formats.registry import ReadingOptions
 from ...model import layout
 from ...model.mapped import Model
+from ...model.tagsets import LEMMA
 from ...storage.shards import printable
 from ...text.common.conventions import vocabulary_of
 from ...text.tokeniser import Tokeniser
@@ -62,7 +63,9 @@ class Assembler:
             **draft.header,
         }
         sections = lexicon.sections | self.conventions | draft.sections
-        return layout.encode(header, sections | self._lemmas(lexicon))
+        if lemmas := self._lemmas(lexicon):  # which a dictionary alone may have given
+            header["layers"] = [*corpus.tag_layers, LEMMA]
+        return layout.encode(header, sections | lemmas)
 
     def model(self, draft: Draft) -> Model:
         return Model(memoryview(self.encode(draft)), "the new model")

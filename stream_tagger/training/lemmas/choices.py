@@ -135,7 +135,8 @@ def _fitted(numbers: Array, gold: Array, chosen: Array) -> Array:
 
 def _sections(choices: list[_Choice], names: list[str]) -> dict[str, bytes]:
     lemmas = Words()
-    rows, items, keys, values = [], [], [], []
+    items: list[int] = []
+    rows, keys, values = [], [], []
     for number, choice in enumerate(choices):
         for lemma, weights in zip(choice.lemmas, choice.weights.T, strict=True):
             item = np.full(len(weights), len(items), np.uint64)

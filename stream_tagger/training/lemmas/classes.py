@@ -42,7 +42,11 @@ def learn_lemma_classes(
     of_words = clusters_of(list(words))
     seen = [(lemma, head) for lemma, head in lemmas if lemma in words]
     counts = np.zeros((int(of_words.max()) + 1, _HEADS))
-    np.add.at(counts, (clusters_of([lemma for lemma, _ in seen]), [head for _, head in seen]), 1)
+    np.add.at(
+        counts,
+        (clusters_of([lemma for lemma, _ in seen]), np.array([head for _, head in seen], np.int64)),
+        1,
+    )
     shares = counts / (np.bincount(of_words) + _PRIOR_WORDS)[:, None]
     factors = np.rint(_FOR_ANY_WORD + shares * (_FOR_A_LEMMA - _FOR_ANY_WORD)).astype(np.uint8)
     factors[0] = 1

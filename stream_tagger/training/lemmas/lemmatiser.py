@@ -50,8 +50,8 @@ class Reference(Protocol):
 def learn_lemmas(
     corpus: Corpus, lexicon: Lexicon, dictionary: Reference | None = None
 ) -> dict[str, bytes]:
-    """The model's sections; none if the corpus has no lemmas."""
-    if not corpus.lemma_counts():
+    """The model's sections; none if there are no lemmas to learn."""
+    if not (corpus.lemma_counts() or (dictionary and "layers" in corpus.header())):
         return {}
     heads = np.array(head_numbers(head_names(corpus.tags, corpus.tag_layers)))
     lemmas = Words()
@@ -132,6 +132,7 @@ def listed_sections(by_form: FormCounts, lexicon: Lexicon) -> dict[str, bytes]:
     ]:
         commonest.setdefault((form, tag), lemma)
     rows = np.array([(form, lemma, tag) for (form, tag), lemma in commonest.items()], np.uint32)
+    rows = rows.reshape(-1, 3)
     rows = rows[rows[:, 0] < len(lexicon)]
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     return packed_lists("word_lemmas", rows[:, 0], rows[:, 1:], len(lexicon))
@@ -140,7 +141,7 @@ def listed_sections(by_form: FormCounts, lexicon: Lexicon) -> dict[str, bytes]:
 def examples_in(by_form: FormCounts, lexicon: Lexicon, lemmas: Words) -> Iterator[_Example]:
     """New words inflect as the rare ones do."""
     done = set()
-    most = max(_RARE, min(by_form.values()))
+    most = max(_RARE, min(by_form.values(), default=0))
     for (form, tag, lemma), count in _commonest_first(by_form):
         plain = lexicon.words[form].decode()
         if (form, tag) not in done and count <= most and 0 < len(plain) <= _LONGEST_WORD:

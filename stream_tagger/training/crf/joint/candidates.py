@@ -66,9 +66,8 @@ def supports_of(shares: Array, counts: Array) -> Array:
 
 def likely_counts(supports: Array) -> Array:
     """About as many tokens as gave these grades."""
-    return np.array([1, *(1.5 * least for least in _COUNT_GRADES)])[
-        (supports - 1) % (len(_COUNT_GRADES) + 1)
-    ]
+    counts = np.array([1, *(1.5 * least for least in _COUNT_GRADES)])
+    return np.asarray(counts[(supports - 1) % len(counts)])
 
 
 def guess_sections(
