@@ -3,8 +3,8 @@
 It is the commonest that the training data has for the word and that tag, or for the word and that
 tag's head; or else that of a dictionary's entry that agrees with the tag. Otherwise rules that cut a
 suffix and add another vote by the word's suffixes, a longer suffix counting double. A result that is
-a known lemma is preferred. The tag says
-which prefix to replace, and with the word's case it chooses the lemma's.
+a known lemma, or a word of the untagged text, is preferred. The tag says which prefix to replace, and
+with the word's case it chooses the lemma's.
 """
 from libc.string cimport memchr, memcmp
 
@@ -244,7 +244,8 @@ cdef class Lemmatiser:
     cdef int look_up_without(self, u32 prefix, size_t tag) except -1 nogil:
         """For such as a negated form, whose tag may well be a little wrong."""
         cdef size_t cut = size_of(self.edits, prefix), size = self.lower.size - cut
-        if not 0 < cut < self.lower.size - 1 or memcmp(self.lower.data, text_of(self.edits, prefix), cut):
+        if not 0 < cut < self.lower.size - 1 or memcmp(
+                self.lower.data, text_of(self.edits, prefix), cut):
             return False
         return self.look_up(self.lower.data + cut, size, self.lower.data + cut, size, tag)
 

@@ -90,7 +90,9 @@ class TrainCommand(Command):
             plural(len(model.joint_tags), "tag")
             + (f" for {', '.join(model.layers)}" if len(model.layers) > 1 else ""),
             len(model.data) / 1e6,
-            plural(model.header["tokens"], "token"),
+            f"{options.base} and {plural(model.header['learned']['from_tokens'], 'token')}"
+            if options.base
+            else plural(model.header["tokens"], "token"),
             duration(time.monotonic() - started),
         )
         if options.dev:

@@ -111,7 +111,7 @@ class _Assembler(Assembler):
             "sentences": base["sentences"] + corpus.sentence_count,
             "tokens": base["tokens"] + corpus.token_count,
             "known_words": draft.lexicon.known_count,
-            "learned": draft.learned,
+            "learned": {"from_tokens": corpus.token_count, **draft.learned},
             **self._card(),
             **draft.header,
         }
