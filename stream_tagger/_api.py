@@ -392,6 +392,8 @@ def install(
 def _training_options(options: dict[str, Any], files: ExitStack) -> "TrainingOptions":
     from .training.common.options import TrainingOptions
 
+    if isinstance(base := options.get("base"), Tagger):
+        options["base"] = base._model.path
     for name in ("dev", "heldout"):
         if options.get(name) is not None:
             options[name] = _corpus_files(options[name], name, files, options)

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._errors import StreamTaggerError, UsageError
 from ..storage.shards import Shard, find_shards
+from ..training.adapting.base import Base
 from ..training.common.options import TrainingOptions
 from ..training.trainer import corpus_for
 
@@ -27,7 +28,8 @@ class Collection:
 
     def __init__(self, training: TrainingOptions, category_pattern: str | None) -> None:
         self.lines: list[bytes] = []
-        self._corpus = corpus_for(training, training.column, None)
+        column = Base(training.base).column if training.base else training.column
+        self._corpus = corpus_for(training, column, None)
         try:
             self._pattern = re.compile(category_pattern) if category_pattern else None
         except re.error as error:

@@ -7,7 +7,7 @@ from ..core.batch import Batch
 from ..core.spelling import Spelling
 from ..core.words import Words
 from ..tagging.analyser import Analyser
-from ..tagging.annotator import Annotator
+from ..tagging.annotating.annotator import Annotator
 from ..tagging.blanks import Blanks
 from ..text.tokeniser import Tokeniser
 from .mapped import Model

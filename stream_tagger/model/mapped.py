@@ -8,9 +8,9 @@ from typing import Any
 
 from .._errors import StreamTaggerError, reason
 from .._log import log
+from ..tagging.annotating.lemmatiser import Lemmatiser
 from ..tagging.decoder import Decoder
 from ..tagging.lattice import Scorer
-from ..tagging.lemmatiser import Lemmatiser
 from ..tagging.scorers.registry import SCORERS
 from ..text.common.conventions import vocabulary_of
 from ..text.guessing.word_lists import WordList, word_list_of

@@ -21,7 +21,7 @@ from ..stats.layers import without_blank_layers
 from ..stats.shape import Statistics, Summary
 from ..stats.tagmap import TagMap
 from ..storage.shards import Shard
-from ..tagging.annotator import Annotator
+from ..tagging.annotating.annotator import Annotator
 from .common.options import JobOptions
 from .stages.job_statistics import JobStatistics
 from .stages.worker import NOTES_KEPT, count_repairs, volume_of

@@ -46,7 +46,8 @@ cdef class Dictionary:
     cdef object arrays
 
     cdef Backing backing(self, const Entry* entry, size_t tag) noexcept nogil
-    cdef int edit(self, const Entry* entry, const u8* word, size_t size, Buffer lemma) except -1 nogil
+    cdef int edit(self, const Entry* entry, const u8* word, size_t size, bint adds_capital,
+                  Buffer lemma) except -1 nogil
     cdef u32 heads_as_lemma(self, u64 lower_hash, bint is_capitalised) noexcept nogil
 
 

@@ -50,7 +50,8 @@ cdef class Dictionary:
                 return <Backing>backed.backing
         return BY_HEAD
 
-    cdef int edit(self, const Entry* entry, const u8* word, size_t size, Buffer lemma) except -1 nogil:
+    cdef int edit(self, const Entry* entry, const u8* word, size_t size, bint adds_capital,
+                  Buffer lemma) except -1 nogil:
         """Returns whether the edit fits, as it may not where two forms have one hash."""
         cdef const Edit* edit = self.edits + entry.edit
         cdef size_t start = size_of(self.strings, edit.prefix_cut), at = 0
@@ -63,7 +64,7 @@ cdef class Dictionary:
         put(self.joined, word + start, size - cut - start)
         put(self.joined, text_of(self.strings, edit.suffix_add), size_of(self.strings, edit.suffix_add))
         lemma.size = 0
-        if edit.is_capitalised and self.joined.size:
+        if (adds_capital or edit.is_capitalised) and self.joined.size:
             put_point(lemma, self.spelling.capital(next_point(self.joined.data, &at)))
         put(lemma, self.joined.data + at, self.joined.size - min(at, self.joined.size))
         return lemma.size > 0

@@ -77,7 +77,8 @@ cdef inline Symbol symbol_in(const u8* word, size_t size) noexcept nogil:
     return mark_in(word, size) if has_others else found
 
 
-cdef inline StandIns stand_ins_among(Words lexicon, size_t common_words) noexcept nogil:
+cdef inline StandIns stand_ins_among(Words lexicon, size_t common_words,
+                                     bint has_marks) noexcept nogil:
     """The commonest of each kind.
 
     A smiley serves for emoji, the per cent sign for those and currencies, and a comma for any mark.
@@ -99,7 +100,7 @@ cdef inline StandIns stand_ins_among(Words lexicon, size_t common_words) noexcep
             commonest[<int>CURRENCY] = word_id
         elif size <= 4 and character(first_point(word)).kind == EMOJI:
             commonest[<int>PICTOGRAPH] = word_id
-        elif 0 < size <= 4 and mark_in(word, size) != NO_SYMBOL:
+        elif has_marks and 0 < size <= 4 and mark_in(word, size) != NO_SYMBOL:
             commonest[<int>mark_in(word, size)] = word_id
     cdef i32 sign = commonest[<int>PER_CENT]
     if sign < 0:

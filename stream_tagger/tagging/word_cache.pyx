@@ -54,7 +54,9 @@ cdef class WordCache:
         self.known_count = known_count
         self.entry_size = <size_t>aligned(<u8*>profile_size)
         self.entry_count = min(<size_t>MOST_ENTRIES, CACHE_BYTES // self.entry_size)
-        self.stand_ins = stand_ins_among(self.lexicon, known_count // COMMON_SHARE)
+        # A model from before there were conventions scores a new mark by its features, as it did.
+        self.stand_ins = stand_ins_among(
+            self.lexicon, known_count // COMMON_SHARE, "conventions" in sections)
         self.hosts = LegacyHosts(sections, self.lexicon)
         self.plain = Buffer()
         self.profile_memory = Buffer()

@@ -71,7 +71,7 @@ def files_of(paths: Sequence[str], output: str, options: TrainingOptions) -> Fil
     shards = list_shards(sources).shards
     once = {*paths, *options.untagged} - {*options.dev, *options.heldout}  # and they may be huge
     reread = [shard.path for shard in shards if not shard.stamp and shard.path not in once]
-    return Files(shards, written=[output], sources=sources, reread=reread)
+    return Files(shards, options.model_files(), [output], sources=sources, reread=reread)
 
 
 def check_output(output: str) -> None:

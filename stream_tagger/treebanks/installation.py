@@ -50,7 +50,13 @@ class Installation:
         shards = list_shards(sources).shards
         pipes = [shard.path for shard in shards if not shard.stamp]
         read = unpacked.paths_in(self._folder, self.treebank) if self._folder else []
-        return Files(shards, read, [self.path], sources=sources, reread=pipes)
+        return Files(
+            shards,
+            [*read, *self._options.model_files()],
+            [self.path],
+            sources=sources,
+            reread=pipes,
+        )
 
     def installed_model(self) -> Model | None:
         """If this one would make it again."""

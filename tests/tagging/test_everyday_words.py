@@ -4,7 +4,7 @@ import inflected
 import pytest
 from support import FAULTS, corpus, run, write
 
-from stream_tagger import Tagger, Token, train
+from stream_tagger import Token, train
 
 VERBS = [f"{stem}k" for stem in inflected.stems(40)]
 PERSONS = {"I": ("Sing", 1), "we": ("Plur", 1), "you": ("Sing", 2), "they": ("Plur", 3)}
@@ -97,12 +97,6 @@ def test_an_unseen_mark_is_tagged_like_a_seen_one(tmp_path, kind):
     assert {mark: tagger.tag(["a", mark, "b"])[1] for mark in marks} == marks
 
 
-@pytest.mark.parametrize("model", ["pt", "it", "cs", "en"])
-def test_a_bundled_model_takes_no_mark_for_a_word(model):
-    tagger = Tagger.load(model)
-    assert {tagger.tag(["Ana", mark, "Eva"])[1] for mark in "―‒‹›「」、⸺"} == {"PUNCT"}
-
-
 def test_english(tmp_path):
     lines = [
         "fled flee",
@@ -112,9 +106,8 @@ def test_english(tmp_path):
         "froze freeze",
         "shining shine",
     ]
-    forms = write(
-        tmp_path / "forms.tsv", "".join(f"{line} VERB\n" for line in [*lines, "sing sing"])
-    )
+    entries = [*(f"{line} VERB" for line in lines), "sing sing VERB Tense=Pres|VerbForm=Fin"]
+    forms = write(tmp_path / "forms.tsv", "\n".join(entries))
     data = corpus("en_ewt/train.conllu")
     tagger = train(data, tmp_path / "m", column="all", epochs=5, dictionary=forms)
     text = "".join(

@@ -95,6 +95,26 @@ def test_a_dictionary_overrules_the_lemma_of_a_rare_word(tmp_path):
     assert (tokens[0].lemma, tokens[3].lemma) == ("být", "loďka")
 
 
+def test_an_entry_leaves_the_other_readings_of_its_word_alone(tmp_path):
+    forms = write(tmp_path / "forms.tsv", "smith\tsmith\tNOUN\nleaves\tleaf\n")
+    mine = write(tmp_path / "mine.conllu", rows("Yes/yes/INTJ ././PUNCT"))
+    adapted = train(mine, tmp_path / "m", base=Tagger.load("en"), dictionary=forms)
+    assert labels(adapted, "Mr Smith leaves us").split()[1:3] == ["Smith/PROPN", "leave/VERB"]
+
+
+def test_a_new_tag_is_named_and_a_job_file_can_run_again(tmp_path):
+    write(tmp_path / "mine.conllu", rows("It/it/PRON broke/break/VREB ././PUNCT"))
+    step = '[[step]]\ncommand = "train"\ninputs = ["mine.conllu"]\nbase = "{}"\noutput = "{}"\n'
+    job = write(tmp_path / "job.toml", step.format("en-upos", "a") + step.format("./a", "b"))
+    for _ in range(2):
+        assert run("run", job).err.count("which are added: VREB") == 1
+
+
+def test_an_experiment_reads_the_layers_of_its_base(layered):
+    words = "experiment", "crossval", "--folds", 2, "--epochs", 1, "--base", layered.model
+    assert "Lemma" in run(*words, layered.gold).out
+
+
 def test_the_credit_and_licence_stay_and_the_figures_go(tmp_path):
     base = Model.load(OLD / "untagged.model")
     card = {**Model.load("cs").header["card"], "licence": "CC BY-NC 4.0"}

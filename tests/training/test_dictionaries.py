@@ -7,7 +7,7 @@ import inflected
 import pytest
 from support import FAULTS, GOLD, corpus, evaluate, run, write
 
-from stream_tagger import StreamTaggerError, train
+from stream_tagger import StreamTaggerError, Tagger, train
 from stream_tagger.core.spelling import Spelling
 from stream_tagger.model.mapped import Model
 from stream_tagger.training.dictionaries.entries import read_entries
@@ -33,7 +33,7 @@ def sentence_with(form, lemma):
     "text",
     [
         "gomavilo\txodit\n",
-        "gomavilo xodit VERB\n",
+        "gomavilo xodit VERB\nii 2 NUM\n3D로 3+D+로 NOUN\n",
         f"# a comment\r\ngomavilo\txodit\tVERB\t{PAST}\r\n",
         "\ufeffxodit\tgomavilo\tV;PST;3\n\nxodit\t\tV;FUT;3\nxodit\tbyl xodil\tV;COND\n",
         "tam\ttam\tADV\nxodit\tgomavilo\tV;PST;3\txod|il\n",
@@ -60,8 +60,9 @@ def test_every_layout_gives_the_lemma(tmp_path, text):
         ("go\twent\tV;PST\ngoes\tgo\n", 2, "no third column"),
         ("went\tgo\tVERB\ngo\twent\tV;PST\n", 2, "no UPOS"),
         ("went\tgo\tVERB\tpast\n", 1, "no FEATS"),
+        ("stomata\tstoma\tN\n", 1, "no UPOS"),
         ("went\tVERB\n", 1, "no lemma"),
-        ("went\t1200\n", 1, "no lemma"),
+        ("went\t1200\n", 1, "numbers"),
         ("fomos\tir+V+PRF+1+PL\n", 1, "no lemma"),
         ("went\tgo<vblex><past>\n", 1, "no lemma"),
         ("x\tx\ncat\tcats\tNOUN\n", 2, "the other way round"),
@@ -155,6 +156,16 @@ def test_an_odd_pair_yields_only_to_the_rules_and_the_dictionary_together(tmp_pa
     )
     lemmas = [verb_in(tagger, f"{stem}vilo").lemma for stem in odd]
     assert lemmas == ["oncevat", "thricevat", "oftenzzz", "unrulyzzz"]
+
+
+def test_a_capital_stays_where_the_treebank_keeps_it(tmp_path):
+    names = [[[stem.title(), stem.title(), "PROPN", "P", "_"]] for stem in inflected.stems(40)]
+    forms = write(tmp_path / "forms.tsv", "zorbs\tzorb\nGomavilo\tGomav\ngomavilo\txodit\n")
+    options = {"column": "all", "epochs": 3, "dictionary": forms}
+    train(treebank(tmp_path, names, count=100), tmp_path / "m", **options)
+    tags = write(tmp_path / "tags.tsv", "Zorbs\t\tPROPN\nGomavilo\t\tVERB\n")
+    tokens = Tagger.load(tmp_path / "m", lexicon=tags).annotate(["Gomavilo", "Zorbs"])
+    assert [token.lemma for token in tokens] == ["xodit", "Zorb"]
 
 
 def test_it_gives_lemmas_to_a_treebank_without_any(tmp_path):

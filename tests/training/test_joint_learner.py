@@ -25,7 +25,7 @@ def test_a_small_step_gains_the_square_of_its_gradient(tmp_path, is_local, sente
     examples, parts = trainer._examples, trainer._parts
     # No dropout or pruning, and so much damping that AdaGrad is plain descent.
     settings = replace(
-        joint._SETTINGS,
+        joint.SETTINGS,
         damping=1e8,
         margin=100,
         tolerance=0,

@@ -75,7 +75,7 @@ class ExperimentCommand(Command):
         for_training, read = [], []
         for _, (training, scoring) in settings:
             for_training += training.files()
-            read += scoring.files()
+            read += [*scoring.files(), *training.model_files()]
         sources = [*self.inputs.known(), *design.test, *for_training]
         shards = list_shards(dict.fromkeys(sources)).shards
         written = [arguments.output, arguments.plot]

@@ -95,11 +95,15 @@ class TrainCommand(Command):
             else plural(model.header["tokens"], "token"),
             duration(time.monotonic() - started),
         )
-        if options.dev:
+        if (
+            options.dev and not options.base
+        ):  # whose tokeniser stays, and whose gold may lack layers
             _report_raw_text(model, options)
         return 0
 
     def _check(self) -> None:
+        if not self.inputs.complete() and training_options(self.arguments).base:
+            raise UsageError("--base needs a corpus to adapt to, though one sentence is enough")
         if not self.inputs.complete():
             raise UsageError("name a corpus, as in: stream-tag train train.conllu -o my.model")
         check_output(self.arguments.output)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._errors import StreamTaggerError, UsageError
+from ..._log import log
 from ...formats.registry import ReadingOptions
 from ...model.mapped import Model
 from ...model.tagsets import ALL_LAYERS, LEMMA, split_joint
@@ -23,6 +24,7 @@ _WITHOUT_A_CORRECTION = {
     "baseline": "a baseline keeps one tag for each word, and not the counts behind it",
     "memm": "a MEMM's features of the previous tag cannot be corrected",
 }
+_TAGS_NAMED = 10
 _MOST_FOREIGN = 0.5  # of the tokens
 _HEAD_WEIGHT = 3  # beside any other feature, in the likeness of two tags
 
@@ -41,19 +43,19 @@ class Base:
                 "on its corpus together with yours"
             )
         self.tags = model.joint_tags
-        self.is_layered = "layers" in model.header
+        self.column = ALL_LAYERS if "layers" in model.header else model.column
         self.has_lemmas = LEMMA in model.layers
 
     def corpus(self, reading: ReadingOptions, options: TrainingOptions) -> Corpus:
         """An empty one, which numbers tags as the base does."""
-        column = ALL_LAYERS if self.is_layered else self.model.column
+        column = self.column
         if options.column not in (None, column):
             raise UsageError(
                 f"--base: {self.model.name} was trained with --column {column}, which adapting it "
                 "cannot change"
             )
         corpus = Corpus(reading, column, options.tag_map)
-        if self.is_layered:
+        if column == ALL_LAYERS:
             corpus = LayeredCorpus(reading, options.tag_map)
             corpus.tag_layers = self.model.tag_layers
             corpus.tagged_elsewhere = self._tagged_words
@@ -70,6 +72,13 @@ class Base:
                 f"{', '.join(paths[:3])}: {is_foreign.mean():.0%} of the words have a tag that "
                 f"{self.model.name} lacks, such as {mains[sentences.tags[is_foreign.argmax()]]!r}; "
                 "--base needs sentences in the model's own tag set"
+            )
+        if new := list(dict.fromkeys(main for main in mains if main not in known)):  # or mistyped
+            log.warning(
+                "%s: has tags that %s lacks, which are added: %s",
+                ", ".join(paths[:3]),
+                self.model.name,
+                ", ".join(new[:_TAGS_NAMED]) + ", and more" * (len(new) > _TAGS_NAMED),
             )
 
     def templates(self) -> list[Template]:

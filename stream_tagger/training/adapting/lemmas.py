@@ -68,18 +68,23 @@ def _not_contradicted(
     lemmas: Words,
     dictionary: Reference,
 ) -> list[tuple[int, int, int]]:
-    """A well-known word's lemma stands, as a convention of the base's treebank."""
+    """A well-known word's lemma stands, as a convention of the base's treebank. So do all of a
+    word's lemmas if the dictionary has one of them, since it may just lack the other readings."""
     flags = stored_array(base.sections, "well_known", np.uint8).ravel()
     well_known = lexicon.renumbered(flags if len(flags) else np.zeros(len(base.words), np.uint8))
     lowers = lexicon.lower[[word for word, _, _ in stored]].tolist()
     words = [lexicon.words[lower].decode() for lower in lowers]
     lemmas_for = dictionary.lemma_finder(words)
+    offers = [lemmas_for(word, tag) for word, (_, tag, _) in zip(words, stored, strict=True)]
+    confirmed = {
+        word
+        for word, (_, _, lemma), offered in zip(words, stored, offers, strict=True)
+        if lemmas[lemma].decode() in offered
+    }
     return [
         pair
-        for pair, lower, word in zip(stored, lowers, words, strict=True)
-        if well_known[lower]
-        or not (offered := lemmas_for(word, pair[1]))
-        or lemmas[pair[2]].decode() in offered
+        for pair, lower, word, offered in zip(stored, lowers, words, offers, strict=True)
+        if well_known[lower] or word in confirmed or not offered
     ]
 
 

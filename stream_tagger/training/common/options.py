@@ -134,8 +134,8 @@ class TrainingOptions(ReadingOptions):
     def holds_out(self) -> bool:
         return self.smoothing == "em" or self.emissions == "mixed" or bool(self.untagged)
 
-    def files(self) -> list[str]:
-        return [*super().files(), *([path_of(self.base)] if self.base else [])]
+    def model_files(self) -> list[str]:
+        return [path_of(self.base)] if self.base else []
 
     def corpus_weights(self) -> list[tuple[str, float]]:
         weights = []

@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice
 
 from ..common.attested import Attested
 from ..common.tag_features import HEAD, features_of
+from ..lemmas.edit_rules import Rule, rules_between
 from .analogy import Analogies
 from .entries import Analysis, Entries
 
@@ -35,6 +36,7 @@ class Alignment:
         self._words_by_tag = Counter(tags[word.tag] for word in attested)
         self._counts: dict[Analysis, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         words = [word for word in attested if word.is_full] or attested
+        self._words, self._tags = words, tags
         for word, found in zip(
             words, entries.of_words([word.lower for word in words]), strict=True
         ):
@@ -60,9 +62,22 @@ class Alignment:
         if analysis != analysis.as_described:
             others = self._smoothed(analysis.as_described)
         else:
-            others = self._borrowed(analysis) or self._agreeing(analysis._replace(ending=None))
+            others = self._with_its_ending(analysis) or self._borrowed(analysis)
+            others = others or self._agreeing(analysis._replace(ending=None))
         borrowed = ((tag, _BORROWED_WORDS * share) for tag, share in others.items())
         return _shares([*self._counts.get(analysis, {}).items(), *borrowed])
+
+    def _with_its_ending(self, analysis: Analysis) -> Shares:
+        """For one without features: the tags of the treebank's words that change as it does."""
+        tags = self._by_ending.get(analysis.ending, []) if analysis.ending else []
+        return _shares((tag, 1) for tag in tags if analysis.upos in ("", self._features[tag][HEAD]))
+
+    @cached_property
+    def _by_ending(self) -> dict[Rule, list[str]]:
+        found = defaultdict(list)
+        for word in filter(lambda word: word.lemma, self._words):
+            found[rules_between(word.lower, word.lemma.lower())[1]].append(self._tags[word.tag])
+        return found
 
     def _meant(self, entries: Entries, found: range, word: Attested, tag: str) -> list[Analysis]:
         """Of the word's entries, those with its lemma that fit its tag best."""

@@ -68,14 +68,20 @@ class FittedDictionary:
             self._expected = self._expected[kept]
 
     def lemma_finder(self, lowers: Sequence[str]) -> Callable[[str, int], set[str]]:
-        """For one of these words and a tag: the lemmas of the entries that agree with its head."""
+        """For one of these words and a tag: the lemmas of the entries meant for its head."""
         entries = self.entries
         found = dict(zip(lowers, entries.of_words(lowers), strict=True))
         return lambda lower, tag: {
             entries.lemmas[entries.lemma_numbers[entry]]
             for entry in found[lower]
-            if self.trusted[entries.reading_numbers[entry]] & bit_of(self.heads[tag])
+            if self._is_meant_for(entries.reading_numbers[entry], self.heads[tag])
         }
+
+    def _is_meant_for(self, reading: int, head: int) -> bool:
+        """An entry without a UPOS holds for any, but its ending may show which its author meant."""
+        analysis = self.entries.readings[reading].analysis
+        heads = set() if analysis.upos else {self.heads[tag] for tag in self.shares[analysis]}
+        return bool(self.trusted[reading] & bit_of(head)) and (not heads or head in heads)
 
     def new_forms(self, most: int) -> Iterator[tuple[str, dict[int, float]]]:
         """The commonest that the treebank lacks, each with its tags' shares in all its entries."""

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._log import log
 from ...core.spelling import Spelling
+from ...storage.shards import printable
 from ...tagging.features import word_key
 from ..common.attested import Attested
 from ..corpus.data import Array, ShowProgress
@@ -110,6 +112,7 @@ class Entries:
             order.note(number, form, lemma, self._add(form, lemma, description))
             if number % _LINES_A_MESSAGE == 0:
                 show_progress(f"reading line {number:,} of a dictionary", 0.01)
+        log.info("Read %s entries from %s", f"{len(self._columns[0]) - first:,}", printable(path))
         order.check(*(len(np.unique(column[first:])) for column in self._columns[:2]))
 
     def _add(self, form: str, lemma: str, description: Description) -> bool:
@@ -163,6 +166,8 @@ class _Order:
             sign = "as in the treebank"
         elif (lemma, form) in self._pairs:
             sign = "swapped"
+        elif lemma.isdigit():
+            sign = "number"
         else:
             sign = "alike" if are_alike else "unlike"
         self._counts[sign] += 1
@@ -172,6 +177,8 @@ class _Order:
         counts = self._counts
         if counts["swapped"] > counts["as in the treebank"]:
             self._refuse("swapped", "the corpus has them the other way round")
+        if 2 * counts["number"] > self._lines:
+            self._refuse("number", "most of the file's are numbers")
         if self._lines >= _FEW_LINES and counts["unlike"] > 0.8 * self._lines:
             self._refuse("unlike", "like most of the file's, they have nothing in common")
         if counts["alike"] and lemma_count >= 1.5 * form_count + 3:

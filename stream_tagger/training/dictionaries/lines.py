@@ -15,10 +15,10 @@ from .unimorph import Features
 
 _LINES_TO_JUDGE_BY = 1000
 _FEATS = re.compile(r"[^\s=|]+=[^\s=|]+(\|[^\s=|]+=[^\s=|]+)*")
-_ANALYSER_TAGS = re.compile(r"\w[+/]\[?[A-Z]+\]?\+|\w\+[A-Z]+$|\w<\w+>")  # as in go+V+PST or go<v>
+_ANALYSER_TAGS = re.compile(r"\w\+([A-Z]+)\b|\w<(\w+)>")  # as in go+V+PST or go<v>
 _LAYOUTS = (
-    "a line is a form, its lemma, and optionally its UPOS and FEATS, between tabs; "
-    "or, as in UniMorph, a lemma, a form and labels such as V;PST"
+    "with no heading, a line is a form, its lemma, and optionally its UPOS and FEATS, between "
+    "tabs; or, as in UniMorph, a lemma, a form and labels such as V;PST"
 )
 _LONGEST_QUOTED = 40
 
@@ -63,12 +63,13 @@ def dictionary_lines(path: str) -> Iterator[Line]:
 
 
 def _layout_of(rows: list[list[str]]) -> Callable[[list[str]], tuple[str, str, Description]]:
-    """By the first row that tells, since both layouts have labels such as ADV."""
+    """By the first row that tells. A lone label, such as ADV or N, does not."""
     for fields in rows:
         label = fields[2].strip() if len(fields) > 2 else ""
-        if (label in UNIVERSAL_TAGS) != unimorph.has_class(label) or len(fields) != 3:
-            is_unimorph = label not in UNIVERSAL_TAGS and unimorph.has_class(label)
-            return _unimorph_line if is_unimorph else _plain_line
+        if len(unimorph.labels_in(label)) > 1 and unimorph.has_class(label):
+            return _unimorph_line
+        if not unimorph.has_class(label):
+            return _plain_line
     return _plain_line
 
 
@@ -93,18 +94,23 @@ def _plain_line(fields: list[str]) -> tuple[str, str, Description]:
     if lemma != form and (
         lemma in ("", BLANK)
         or (lemma in UNIVERSAL_TAGS and lemma[0] != form[0].upper())
-        or (not lemma.isalpha() and _ANALYSER_TAGS.search(lemma))
-        or (lemma.isdigit() and form.isalpha())
+        or (not lemma.isalpha() and _has_tags(lemma, form))
     ):
         raise _Malformed(f"{quoted(lemma)} is no lemma of {quoted(form)}")
     return form, lemma, _plain_description(*fields[2:])
+
+
+def _has_tags(lemma: str, form: str) -> bool:
+    """Some treebanks mark a word's morphemes, which are then in the form too."""
+    return any(tag not in form for found in _ANALYSER_TAGS.findall(lemma) for tag in found if tag)
 
 
 @lru_cache(1 << 16)
 def _plain_description(upos: str = "", feats: str = "") -> Description:
     upos, feats = ("" if text.strip() == BLANK else text.strip() for text in (upos, feats))
     if upos and upos not in UNIVERSAL_TAGS:
-        raise _Malformed(f"{quoted(upos)} in the third column is no UPOS")
+        hint = ", and the file does not begin as UniMorph's do" * (";" in upos)
+        raise _Malformed(f"{quoted(upos)} in the third column is no UPOS, such as NOUN{hint}")
     if feats and not _FEATS.fullmatch(feats):
         raise _Malformed(f"{quoted(feats)} in the fourth column is no FEATS, such as Number=Plur")
     items = (item.partition("=") for item in feats.split("|") if item)

@@ -5,10 +5,13 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
+from ...model.tagsets import UNIVERSAL_TAGS
 from ..common.attested import Attested
 from ..corpus.data import Array
 from .entries import Analysis, Entries, Reading
 
+# Lemmas by a group of entries, the bit of a head, and whether the treebank has them too.
+_Verdicts = Counter[tuple[Hashable, int, bool]]
 _ALL_HEADS = 0xFFFFFFFF
 _LEAST_SHARE = 0.1  # of an analysis's words, for a head other than its own
 _LEAST_DISAGREEING = 2  # lemmas
@@ -32,16 +35,32 @@ def trusted_heads(
     }
     masks = [possible[reading.analysis] for reading in entries.readings]
     verdicts = _verdicts(entries, attested, masks, head_numbers)
-    doubted = {bit for _, bit, agrees in verdicts if not agrees}
+    bits = {bit_of(head) for head in head_numbers.values()}
     for number, reading in enumerate(entries.readings):
-        for bit in doubted if masks[number] else ():
-            for group in _groups(reading) if masks[number] & bit else ():
-                agreeing, disagreeing = verdicts[group, bit, True], verdicts[group, bit, False]
-                if disagreeing >= _LEAST_DISAGREEING and disagreeing > agreeing:
-                    masks[number] &= ~bit
-                if agreeing or disagreeing >= _LEAST_DISAGREEING:
-                    break
+        own = _own_heads(reading.analysis, head_numbers)
+        masks[number] = sum(
+            bit
+            for bit in bits
+            if masks[number] & bit and _holds(reading, bit, bool(own & bit), verdicts)
+        ) | (masks[number] & ~sum(bits))
     return np.array(masks, np.uint32)
+
+
+def _holds(reading: Reading, bit: int, is_own: bool, verdicts: _Verdicts) -> bool:
+    """For the entry's own head unless the treebank disagrees, and for another only if it agrees."""
+    for group in _groups(reading):
+        agreeing, disagreeing = verdicts[group, bit, True], verdicts[group, bit, False]
+        if agreeing or disagreeing >= _LEAST_DISAGREEING:
+            return agreeing >= disagreeing or disagreeing < _LEAST_DISAGREEING
+    return is_own
+
+
+def _own_heads(analysis: Analysis, heads: Mapping[str, int]) -> int:
+    """Any, if it names no UPOS or the treebank's tags are of another set."""
+    names = {"VERB", "AUX"} if analysis.upos in ("VERB", "AUX") else {analysis.upos}
+    if not analysis.upos or heads.keys().isdisjoint(UNIVERSAL_TAGS):
+        return _ALL_HEADS
+    return sum({bit_of(heads[name]) for name in names if name in heads})
 
 
 def _possible_heads(
@@ -53,12 +72,8 @@ def _possible_heads(
     shares: dict[str, float] = defaultdict(float)
     for tag, share in tag_shares.items():
         shares[head_names[tag]] += share
-    if not analysis.upos or not (shares or analysis.upos in heads):
-        return _ALL_HEADS
-    names = {analysis.upos, *(head for head in shares if shares[head] >= _LEAST_SHARE)}
-    if names & {"VERB", "AUX"}:
-        names |= {"VERB", "AUX"}
-    return sum({bit_of(heads[name]) for name in names if name in heads})
+    others = {bit_of(heads[name]) for name in shares if shares[name] >= _LEAST_SHARE}
+    return _own_heads(analysis, heads) | sum(others)
 
 
 def _groups(reading: Reading) -> tuple[Hashable, Hashable]:
@@ -68,8 +83,7 @@ def _groups(reading: Reading) -> tuple[Hashable, Hashable]:
 
 def _verdicts(
     entries: Entries, attested: Sequence[Attested], masks: list[int], heads: Mapping[str, int]
-) -> Counter[tuple[Hashable, int, bool]]:
-    """Counts lemmas by a group, the bit of a head, and whether the treebank has them too."""
+) -> _Verdicts:
     words = list({(word.lower, word.head, word.lemma) for word in attested if word.lemma})
     cases: set[tuple[Hashable, int, bool, str]] = set()
     for (_, head, lemma), found in zip(words, entries.of_words([w[0] for w in words]), strict=True):

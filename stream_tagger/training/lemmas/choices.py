@@ -1,4 +1,4 @@
-"""Learns what tagging/neighbours.pyx reads: which words' neighbours tell their lemma, and how."""
+"""Learns what neighbours.pyx reads: which words' neighbours tell their lemma, and how."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.words import Words
+from ...tagging.annotating.neighbours import REACH, features_in, pair_keys
 from ...tagging.features import word_key
-from ...tagging.neighbours import REACH, features_in, pair_keys
 from ..common.lexicon import Lexicon
 from ..common.tables import keyed_lists, packed_weights, quantised
 from ..corpus.data import Array, Sentences

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.words import Words
-from ...tagging.lemmatiser import LONGEST_VOTING_SUFFIX, vote_key
+from ...tagging.annotating.lemmatiser import LONGEST_VOTING_SUFFIX, vote_key
 from ..common.stored import Sections, StoredLists, stored_array, stored_words
 from ..corpus.data import Array
 

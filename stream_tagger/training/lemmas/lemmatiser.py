@@ -1,4 +1,4 @@
-"""Learns what tagging/lemmatiser.pyx reads: each word's lemmas, and how to find a new word's."""
+"""Learns what lemmatiser.pyx reads: each word's lemmas, and how to find a new word's."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.characters import forms
 from ...core.words import Words
-from ...tagging.lemmatiser import CASING_NUMBERS, Lemmatiser, word_case
+from ...tagging.annotating.lemmatiser import CASING_NUMBERS, Lemmatiser, word_case
 from ..common.attested import head_names, head_numbers
 from ..common.lexicon import Lexicon
 from ..common.tables import packed_lists

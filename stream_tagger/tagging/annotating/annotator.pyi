@@ -1,7 +1,7 @@
-from ..core.batch import Batch
-from ..core.memory import Sections
+from ...core.batch import Batch
+from ...core.memory import Sections
+from ..readings import Readings
 from .lemmatiser import Lemmatiser
-from .readings import Readings
 
 class Annotator:
     def __init__(

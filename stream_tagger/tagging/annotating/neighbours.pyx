@@ -4,11 +4,11 @@ Only the few words for which a treebank shows that this pays have such a choice.
 """
 cimport cython
 
-from ..core.base cimport Span, exactly, i32, items, pair, require
-from ..core.lists cimport list_at, number_for
-from ..core.memory cimport Buffer, extend
-from ..core.weights cimport row_of, weight_in
-from .features cimport feature_key
+from ...core.base cimport Span, exactly, i32, items, pair, require
+from ...core.lists cimport list_at, number_for
+from ...core.memory cimport Buffer, extend
+from ...core.weights cimport row_of, weight_in
+from ..features cimport feature_key
 
 cdef enum Feature:  # models store their hashes
     CONSTANT = 1

@@ -8,17 +8,17 @@ with the word's case it chooses the lemma's.
 """
 from libc.string cimport memchr, memcmp
 
-from ..core.base cimport PADDING, Span, exactly, items, prefetch, require
-from ..core.characters cimport continues, next_point, put_point, step_back
-from ..core.lists cimport list_at, list_for
-from ..core.memory cimport put
-from ..core.weights cimport row_of, weight_in
-from ..core.words cimport find, key_of, size_of, text_of
-from .dictionary cimport BY_HEAD, UNBACKED, Entry, entry_at, head_bit
-from .features cimport LISTS, feature_key
+from ...core.base cimport PADDING, Span, exactly, items, prefetch, require
+from ...core.characters cimport continues, next_point, put_point, step_back
+from ...core.lists cimport list_at, list_for
+from ...core.memory cimport put
+from ...core.weights cimport row_of, weight_in
+from ...core.words cimport find, key_of, size_of, text_of
+from ..dictionary cimport BY_HEAD, UNBACKED, Entry, entry_at, head_bit
+from ..features cimport LISTS, feature_key
 from .neighbours cimport WINDOW, Neighbour
 
-from .features import word_key
+from ..features import word_key
 
 cdef enum:
     AS_WORD = 0
@@ -30,6 +30,8 @@ cdef enum:
     OF_HEAD = 1
     LONGEST_SUFFIX = 10
     USUAL_SUFFIX = 4  # longer ones are seldom stored, so they are not fetched ahead
+    HALF = 128  # as shares of casings
+    SELDOM = 25
     HEADS = 32  # that the tables of lemmas tell apart
     LONGEST_WORD = 256  # bytes; a longer one is its own lemma
 
@@ -184,12 +186,12 @@ cdef class Lemmatiser:
         """Returns whether it found a lemma."""
         cdef i32* forms = [find(self.lexicon, plain, plain_size), -1]
         cdef bint has_the_tag = False
-        cdef bint has_capitals = case_of(plain, plain_size, lower, size)
-        if has_capitals:
+        cdef size_t word_case = case_of(plain, plain_size, lower, size)
+        if word_case:
             forms[1] = find(self.lexicon, lower, size)
         cdef i32 listed = self.listed_lemma(forms, tag, &has_the_tag)
         if not has_the_tag and self.dictionary is not None and self.consult_dictionary(
-                lower, size, has_capitals, tag, listed):
+                lower, size, word_case, tag, listed):
             return True
         self.lemma.size = 0
         if listed >= 0:
@@ -213,33 +215,35 @@ cdef class Lemmatiser:
                     by_head = listed[at].lemma
         return by_head
 
-    cdef int consult_dictionary(self, const u8* lower, size_t size, bint has_capitals, size_t tag,
+    cdef int consult_dictionary(self, const u8* lower, size_t size, size_t word_case, size_t tag,
                                 i32 rival) except -1 nogil:
         """Returns whether it found a lemma.
 
         A rival, which the treebank has for another tag, yields only to a dictionary that knows it too.
+        A capital stays where the treebank's lemmas with this tag nearly always keep theirs.
         """
         cdef Span entries = list_for(self.dictionary.entries, key_of(lower, size).hash)
         cdef const Entry* entry
         cdef const Entry* chosen = NULL
         cdef int backing, best = UNBACKED, of_rival = UNBACKED
         cdef bint suits_case, best_suits_case = False
-        cdef size_t at
+        cdef size_t at, lowered = self.casings[CASINGS * (WORD_CASES * tag + word_case) + LOWER]
+        cdef bint wants_capital = word_case and lowered < HALF
         self.has_word |= entries.start < entries.end
         for at in range(entries.start, entries.end):
             entry = entry_at(self.dictionary, at)
             backing = self.dictionary.backing(entry, tag)
-            suits_case = has_capitals or not self.dictionary.edits[entry.edit].is_capitalised
+            suits_case = wants_capital == (self.dictionary.edits[entry.edit].is_capitalised != 0)
             if backing and (suits_case > best_suits_case or (
                     suits_case == best_suits_case and backing > best)):
                 best, best_suits_case, chosen = backing, suits_case, entry
             if (rival >= 0 and backing > of_rival
-                    and self.dictionary.edit(entry, lower, size, self.trial)
+                    and self.dictionary.edit(entry, lower, size, False, self.trial)
                     and find(self.lemmas, self.trial.data, self.trial.size) == rival):
                 of_rival = backing
         if chosen == NULL or (rival >= 0 and of_rival != BY_HEAD) or best == of_rival:
             return False
-        return self.dictionary.edit(chosen, lower, size, self.lemma)
+        return self.dictionary.edit(chosen, lower, size, word_case == 1 and lowered < SELDOM, self.lemma)
 
     cdef int look_up_without(self, u32 prefix, size_t tag) except -1 nogil:
         """For such as a negated form, whose tag may well be a little wrong."""

@@ -1,10 +1,10 @@
-from ..core.base cimport Span, i32, u8, u16, u32, u64
-from ..core.lists cimport Lists
-from ..core.memory cimport Buffer
-from ..core.spelling cimport Spelling
-from ..core.weights cimport Weights
-from ..core.words cimport Words
-from .dictionary cimport Dictionary
+from ...core.base cimport Span, i32, u8, u16, u32, u64
+from ...core.lists cimport Lists
+from ...core.memory cimport Buffer
+from ...core.spelling cimport Spelling
+from ...core.weights cimport Weights
+from ...core.words cimport Words
+from ..dictionary cimport Dictionary
 from .neighbours cimport LemmaChooser
 
 cdef enum:
@@ -57,7 +57,7 @@ cdef class Lemmatiser:
     cdef int look_up(self, const u8* plain, size_t plain_size, const u8* lower, size_t size,
                      size_t tag) except -1 nogil
     cdef i32 listed_lemma(self, const i32* forms, size_t tag, bint* has_the_tag) noexcept nogil
-    cdef int consult_dictionary(self, const u8* lower, size_t size, bint has_capitals, size_t tag,
+    cdef int consult_dictionary(self, const u8* lower, size_t size, size_t word_case, size_t tag,
                                 i32 rival) except -1 nogil
     cdef int look_up_without(self, u32 prefix, size_t tag) except -1 nogil
     cdef int guess(self, size_t tag) except -1 nogil

@@ -1,4 +1,4 @@
-from ..core.memory import Sections
+from ...core.memory import Sections
 
 LONGEST_VOTING_SUFFIX: int
 CASING_NUMBERS: tuple[int, int, int]

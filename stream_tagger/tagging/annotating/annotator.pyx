@@ -6,18 +6,18 @@ their lemma are marked there.
 """
 from libc.string cimport memset
 
-from ..core.base cimport Span, i32, pair, prefetch, u8, u16, u32, u64
-from ..core.batch cimport Batch, Sentence, sentences_of
-from ..core.characters cimport put_tidy
-from ..core.layers cimport LabelLayer, counts_in, is_present, label_count, labels_in, spans_in
-from ..core.lists cimport number_for
-from ..core.memory cimport Buffer
-from ..core.spelling cimport Spelling
-from ..core.words cimport Words, find, key_of
-from .dictionary cimport Dictionary
+from ...core.base cimport Span, i32, pair, prefetch, u8, u16, u32, u64
+from ...core.batch cimport Batch, Sentence, sentences_of
+from ...core.characters cimport put_tidy
+from ...core.layers cimport LabelLayer, counts_in, is_present, label_count, labels_in, spans_in
+from ...core.lists cimport number_for
+from ...core.memory cimport Buffer
+from ...core.spelling cimport Spelling
+from ...core.words cimport Words, find, key_of
+from ..dictionary cimport Dictionary
 from .lemmatiser cimport Lemmatiser
 from .neighbours cimport BEFORE, WINDOW
-from .readings cimport Reading, Readings, allows
+from ..readings cimport Reading, Readings, allows
 
 cdef enum:
     ENTRIES = 1 << 19
@@ -49,12 +49,12 @@ cdef class Annotator:
     cdef Lemmatiser lemmatiser  # or None
     cdef Readings readings
     cdef Words lemmas, lexicon
-    cdef i32 known_count  # the lexicon starts with the known words
+    cdef size_t known_count  # the lexicon starts with the known words
     cdef Spelling spelling
     cdef Dictionary dictionary  # or None
     cdef Buffer cache, lemma, plain, lower
 
-    def __init__(self, Batch batch, Lemmatiser lemmatiser, sections=None, i32 known_count=0):
+    def __init__(self, Batch batch, Lemmatiser lemmatiser, sections=None, size_t known_count=0):
         """Without a lemmatiser, the lexicon and dictionary in the model's sections say what is known."""
         self.batch, self.lemmatiser, self.lemmas = batch, lemmatiser, batch.lemmas.labels
         if lemmatiser is None and sections:
@@ -154,10 +154,10 @@ cdef class Annotator:
         if self.lexicon is None:
             return False
         self.spelling.plain(word, size, self.plain)
-        if 0 <= find(self.lexicon, self.plain.data, self.plain.size) < self.known_count:
+        if <size_t>find(self.lexicon, self.plain.data, self.plain.size) < self.known_count:
             return True
         self.spelling.lower(self.plain.data, self.plain.size, self.lower)
-        if 0 <= find(self.lexicon, self.lower.data, self.lower.size) < self.known_count:
+        if <size_t>find(self.lexicon, self.lower.data, self.lower.size) < self.known_count:
             return True
         return self.dictionary is not None and number_for(
             self.dictionary.entries, key_of(self.lower.data, self.lower.size).hash) > 0

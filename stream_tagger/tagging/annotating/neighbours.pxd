@@ -1,9 +1,9 @@
 cimport cython
 
-from ..core.base cimport u32, u64
-from ..core.lists cimport Lists
-from ..core.weights cimport Weights
-from ..core.words cimport Words
+from ...core.base cimport u32, u64
+from ...core.lists cimport Lists
+from ...core.weights cimport Weights
+from ...core.words cimport Words
 
 cdef enum:
     BEFORE = 2  # neighbours that have a say

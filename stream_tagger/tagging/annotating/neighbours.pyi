@@ -1,4 +1,4 @@
-from ..core.memory import Array, Sections
+from ...core.memory import Array, Sections
 
 REACH: tuple[int, int]
 

@@ -1,0 +1,1 @@
+"""Turns the tags that a search chose into layers, and finds the lemmas."""
