@@ -61,6 +61,7 @@ def test_every_layout_gives_the_lemma(tmp_path, text):
         ("went\tgo\tVERB\ngo\twent\tV;PST\n", 2, "no UPOS"),
         ("went\tgo\tVERB\tpast\n", 1, "no FEATS"),
         ("stomata\tstoma\tN\n", 1, "no UPOS"),
+        ('"went"\t"go"\n', 1, "quotation marks"),
         ("went\tVERB\n", 1, "no lemma"),
         ("went\t1200\n", 1, "numbers"),
         ("fomos\tir+V+PRF+1+PL\n", 1, "no lemma"),

@@ -220,21 +220,23 @@ cdef class Lemmatiser:
         """Returns whether it found a lemma.
 
         A rival, which the treebank has for another tag, yields only to a dictionary that knows it too.
-        A capital stays where the treebank's lemmas with this tag nearly always keep theirs.
+        The word's case stays where the treebank's lemmas with this tag nearly always keep theirs.
         """
         cdef Span entries = list_for(self.dictionary.entries, key_of(lower, size).hash)
         cdef const Entry* entry
         cdef const Entry* chosen = NULL
         cdef int backing, best = UNBACKED, of_rival = UNBACKED
         cdef bint suits_case, best_suits_case = False
-        cdef size_t at, lowered = self.casings[CASINGS * (WORD_CASES * tag + word_case) + LOWER]
+        cdef const u8* shares = self.casings + CASINGS * (WORD_CASES * tag + word_case)
+        cdef size_t at, lowered = shares[<int>LOWER]
+        cdef bint takes_capital = word_case or shares[<int>CAPITALISED] >= SELDOM
         cdef bint wants_capital = word_case and lowered < HALF
         self.has_word |= entries.start < entries.end
         for at in range(entries.start, entries.end):
             entry = entry_at(self.dictionary, at)
             backing = self.dictionary.backing(entry, tag)
             suits_case = wants_capital == (self.dictionary.edits[entry.edit].is_capitalised != 0)
-            if backing and (suits_case > best_suits_case or (
+            if backing and (suits_case or takes_capital) and (suits_case > best_suits_case or (
                     suits_case == best_suits_case and backing > best)):
                 best, best_suits_case, chosen = backing, suits_case, entry
             if (rival >= 0 and backing > of_rival

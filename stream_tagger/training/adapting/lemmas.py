@@ -8,10 +8,11 @@ from ...core.words import Words
 from ..common.attested import head_names
 from ..common.stored import stored_array, stored_words
 from ..corpus.data import Array, Corpus
+from ..dictionaries.dictionary import FittedDictionary
+from ..dictionaries.entries import Entries
 from ..lemmas.edit_rules import learn_rules
 from ..lemmas.lemmatiser import (
     FormCounts,
-    Reference,
     examples_in,
     form_counts,
     lemma_heads,
@@ -21,11 +22,17 @@ from .base import Base
 from .lexicon import ExtendedLexicon
 
 _BASE_COUNT = 1e-6  # of each of the base's pairs, which so come after any of the user's
+_FEW_ENTRIES = 1000
 _CASINGS = 9  # bytes for each tag
 
 
+def is_of_corrections(entries: Entries) -> bool:
+    """A short list is the user's word against the base's. A long one has conventions of its own."""
+    return len(entries.keys) < _FEW_ENTRIES
+
+
 def adapt_lemmas(
-    base: Base, corpus: Corpus, lexicon: ExtendedLexicon, dictionary: Reference | None
+    base: Base, corpus: Corpus, lexicon: ExtendedLexicon, dictionary: FittedDictionary | None
 ) -> dict[str, bytes]:
     if not base.has_lemmas:
         return {}
@@ -36,7 +43,7 @@ def adapt_lemmas(
     stored = [
         (lexicon.of_base[word], tag, lemma) for word, tag, lemma in base.listed_lemmas.tolist()
     ]
-    if dictionary:
+    if dictionary and is_of_corrections(dictionary.entries):
         stored = _not_contradicted(stored, base, lexicon, lemmas, dictionary)
     known_heads = lemma_heads(own, heads, len(lemmas))
     stored_heads = stored_array(base.sections, "lemma_heads", np.uint32).ravel()
@@ -66,7 +73,7 @@ def _not_contradicted(
     base: Base,
     lexicon: ExtendedLexicon,
     lemmas: Words,
-    dictionary: Reference,
+    dictionary: FittedDictionary,
 ) -> list[tuple[int, int, int]]:
     """A well-known word's lemma stands, as a convention of the base's treebank. So do all of a
     word's lemmas if the dictionary has one of them, since it may just lack the other readings."""

@@ -19,11 +19,10 @@ from ..finishing.selection import dev_scorer
 from .base import Base
 from .folded import FoldedAdapter
 from .joint import JointAdapter
-from .lemmas import adapt_lemmas
+from .lemmas import adapt_lemmas, is_of_corrections
 from .lexicon import ExtendedLexicon
 
 _NO_LIST = b"\xff"  # a dictionary that is none of the model's word lists
-_FEW_ENTRIES = 1000
 _OF_THE_BASE_ALONE = ("card", "installed_from", "hash", "sections")  # in the header
 
 
@@ -90,8 +89,7 @@ def _dictionary(
         corpus.tags,
         corpus.tag_layers,
         makes_tags=base.scorer_type == "joint",
-        # A short list is likely to be of corrections, all of which the base would speak against.
-        judges=own if len(entries.keys) < _FEW_ENTRIES else attested,
+        judges=own if is_of_corrections(entries) else attested,
     )
 
 

@@ -91,6 +91,8 @@ def _plain_line(fields: list[str]) -> tuple[str, str, Description]:
     if not 2 <= len(fields) <= 4:
         raise _Malformed(f"this line has {len(fields):,} column{'s' * (len(fields) > 1)}")
     form, lemma = fields[0].strip(), fields[1].strip()
+    if min(len(form), len(lemma)) > 2 and form[0] == form[-1] == lemma[0] == lemma[-1] == '"':
+        raise _Malformed("the columns are in quotation marks")
     if lemma != form and (
         lemma in ("", BLANK)
         or (lemma in UNIVERSAL_TAGS and lemma[0] != form[0].upper())
