@@ -11,7 +11,7 @@ from stream_tagger import Tagger
 from .accuracy import evaluate
 from .corpora import corpus
 from .inflections import agreement_score, lemma_scores
-from .measure import STREAM_TAG, cost_of, job, print_table, timed, with_range
+from .measure import STREAM_TAG, cost_of, job, print_table, side_by_side, with_range
 from .workload import Workload
 
 sys.path.append(str(Path(__file__).parent.parent / "models"))
@@ -50,15 +50,18 @@ def _time_ratio(
     model: object, other: object, language: str, scratch: Path, rounds: int
 ) -> list[str]:
     """Raw text to CoNLL-U, on all the language's untagged text."""
-    text, out = scratch / f"{language}-text", scratch / "out"
+    text = scratch / f"{language}-text"
     if not text.exists():
         Workload(language).write(text, 10_000_000 if language == "en" else 3_500_000, 4)
 
-    def seconds(name: object) -> float:
-        words = "--model", name, "--split-sentences", "--output-format", "conllu"
-        return timed(job(out, text, *words)).cpu_seconds
+    def ratio() -> float:
+        words = text, "--split-sentences", "--output-format", "conllu", "--model"
+        ours, theirs = side_by_side(
+            job(scratch / "a", *words, model), job(scratch / "b", *words, other)
+        )
+        return ours / theirs
 
-    return with_range([seconds(model) / seconds(other) for _ in range(rounds)], 2)
+    return with_range([ratio() for _ in range(rounds)], 2)
 
 
 def _english(scratch: Path, name: str, *words: object) -> Path:

@@ -57,6 +57,17 @@ def timed(*commands: Sequence[object], cores: int = 1) -> Timing:
     return Timing(seconds, sum(times[:4]), sum(times[:2]) / sum(times[:4]))
 
 
+def side_by_side(*commands: Sequence[object]) -> list[float]:
+    """Each one's CPU seconds. They share a core, so whatever slows the machine slows them alike."""
+    processes = [start(command, CORES[:1], stdout=subprocess.DEVNULL) for command in commands]
+    seconds = []
+    for process in processes:
+        os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)
+        seconds.append(sum(psutil.Process(process.pid).cpu_times()[:4]))
+        _succeed(process)
+    return seconds
+
+
 def output_of(command: Sequence[object], status: int = 0) -> str:
     process = start(command, CORES[:1], stdout=subprocess.PIPE)
     text = process.communicate()[0].decode()

@@ -6,7 +6,7 @@ suffix and add another vote by the word's suffixes, a longer suffix counting dou
 a known lemma, or a word of the untagged text, is preferred. The tag says which prefix to replace, and
 with the word's case it chooses the lemma's.
 """
-from libc.string cimport memchr, memcmp
+from libc.string cimport memchr, memcmp, memcpy
 
 from ...core.base cimport PADDING, Span, exactly, items, prefetch, require
 from ...core.characters cimport continues, next_point, put_point, step_back
@@ -29,7 +29,7 @@ cdef enum:
     OF_TAG = 0
     OF_HEAD = 1
     LONGEST_SUFFIX = 10
-    USUAL_SUFFIX = 4  # longer ones are seldom stored, so they are not fetched ahead
+    USUAL_SUFFIX = 6  # longer ones are seldom stored, so they are not fetched ahead
     HALF = 128  # as shares of casings
     SELDOM = 25
     HEADS = 32  # that the tables of lemmas tell apart
@@ -290,6 +290,9 @@ cdef class Lemmatiser:
             start = step_back(self.lower.data, start)
         for kind in range(2):
             for length in range(min(lengths, <size_t>USUAL_SUFFIX)):
+                prefetch(row_of(self.votes.index, keys[kind][length]).cells)
+        for kind in range(2):
+            for length in range(min(lengths, <size_t>USUAL_SUFFIX)):
                 prefetch(<const Vote*>self.votes.items + list_for(self.votes, keys[kind][length]).start)
         for kind in range(2):
             for length in range(lengths):
@@ -332,23 +335,25 @@ cdef class Lemmatiser:
 
     cdef u64 plausibility(self, size_t tag) except 0 nogil:
         """Of the trial, as a factor."""
+        cdef size_t head = self.heads[tag] % HEADS, cluster = 0
+        cdef u64 lower = 0
+        if self.dictionary is not None or self.lists is not None:
+            self.spelling.lower(self.trial.data, self.trial.size, self.lower_trial)
+            lower = key_of(self.lower_trial.data, self.lower_trial.size).hash
+        if self.dictionary is not None:  # so that the three look-ups overlap
+            prefetch(row_of(self.dictionary.entries.index, lower).cells)
+        if self.lists is not None:
+            cluster = <u16>weight_in(row_of(self.lists, lower), self.cluster_list)
         cdef i32 known = find(self.lemmas, self.trial.data, self.trial.size)
-        cdef u64 factor = KNOWN if known >= 0 else 1, lower
-        cdef size_t head = self.heads[tag] % HEADS, cluster
+        cdef u64 factor = KNOWN if known >= 0 else 1
         if known >= 0 and self.lemma_heads[known] >> head & 1:
             return KNOWN_WITH_HEAD
-        if self.dictionary is None and self.lists is None:
-            return factor
-        self.spelling.lower(self.trial.data, self.trial.size, self.lower_trial)
-        lower = key_of(self.lower_trial.data, self.lower_trial.size).hash
         if self.dictionary is not None and head_bit(self.dictionary, tag) & (
                 self.dictionary.heads_as_lemma(lower, case_of(
                     self.trial.data, self.trial.size, self.lower_trial.data, self.lower_trial.size))):
             return KNOWN_WITH_HEAD
-        if self.lists is not None:
-            cluster = <u16>weight_in(row_of(self.lists, lower), self.cluster_list)
-            if cluster < self.cluster_count:
-                factor = max(factor, <u64>self.class_factors[cluster * HEADS + head])
+        if cluster < self.cluster_count:
+            factor = max(factor, <u64>self.class_factors[cluster * HEADS + head])
         return min(factor, <u64>KNOWN_WITH_HEAD - 1)
 
     cdef int elect(self, Ballot* ballot, size_t tag) except -1 nogil:
@@ -356,8 +361,12 @@ cdef class Lemmatiser:
 
         Returns whether the winner is one.
         """
-        cdef const u8* shares = self.casings + CASINGS * (WORD_CASES * tag + case_of(
-            self.plain.data, self.plain.size, self.lower.data, self.lower.size))
+        cdef size_t word_case = case_of(
+            self.plain.data, self.plain.size, self.lower.data, self.lower.size)
+        cdef u8 shares[CASINGS]
+        memcpy(shares, self.casings + CASINGS * (WORD_CASES * tag + word_case), CASINGS)
+        if not word_case and shares[<int>LOWER] <= shares[<int>AS_WORD]:
+            shares[<int>LOWER] = 0  # which would give the same results again
         cdef u64 best = 0, score, factor
         cdef bint is_a_lemma = False
         cdef size_t _, at, leader, casing
