@@ -86,6 +86,8 @@ def test_another_order_or_format_is_refused_by_line(tmp_path, text, line, cause)
 def test_the_command_refuses_what_cannot_work(tmp_path):
     words = "train", GOLD, "-o", tmp_path / "m", "--dictionary"
     assert "is empty" in run(*words, write(tmp_path / "empty", "\n"), status=1).err
+    spaced = write(tmp_path / "spaced", "took off\ttake off\n")
+    assert "no entry is of use" in run(*words, spaced, status=1).err
     assert "--kind hmm" in run(*words, tmp_path / "empty", "--kind", "hmm", status=2).err
 
 

@@ -43,8 +43,9 @@ def train(
     score_on_dev = dev_scorer(material.assembler, options) if options.dev else None
     show_progress(f"finding the features of {corpus.token_count:,} tokens", 0.09)
     kind = FoldedTrainer if len(corpus.tags) <= MOST_FOLDED_TAGS else JointTrainer
-    draft = kind(corpus, material, options).train(score_on_dev, show_progress)
-    return Trained(draft, material.assembler)
+    trainer = kind(corpus, material, options)
+    material.attested.clear()  # the weights will need the memory
+    return Trained(trainer.train(score_on_dev, show_progress), material.assembler)
 
 
 def _material(

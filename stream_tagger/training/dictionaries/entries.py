@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._errors import StreamTaggerError
 from ..._log import log
 from ...core.spelling import Spelling
 from ...storage.shards import printable
@@ -112,7 +113,12 @@ class Entries:
             order.note(number, form, lemma, self._add(form, lemma, description))
             if number % _LINES_A_MESSAGE == 0:
                 show_progress(f"reading line {number:,} of a dictionary", 0.01)
-        log.info("Read %s entries from %s", f"{len(self._columns[0]) - first:,}", printable(path))
+        if not (count := len(self._columns[0]) - first):
+            raise StreamTaggerError(
+                f"{printable(path)}: no entry is of use: each form is missing, has a space, or is "
+                f"over {_LONGEST_WORD} characters long"
+            )
+        log.info("Read %s entries from %s", f"{count:,}", printable(path))
         order.check(*(len(np.unique(column[first:])) for column in self._columns[:2]))
 
     def _add(self, form: str, lemma: str, description: Description) -> bool:
