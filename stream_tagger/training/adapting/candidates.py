@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ...tagging.evidence import CANDIDATE_LIMIT, EVIDENCE_NUMBERS, GUESS_TABLES, stems_of
-from ...tagging.features import FeatureExtractor, feature_keys
+from ...tagging.evidence import CANDIDATE_LIMIT, GUESS_TABLES, stems_of
+from ...tagging.features import FeatureExtractor
 from ..common.stored import StoredLists, stored_array, stored_numbers
-from ..common.tables import Table, packed_index, packed_lists
+from ..common.tables import Table, packed_lists
 from ..corpus.data import Array, Sentences
 from ..crf.features.examples import Seen
 from ..crf.features.word_classes import LOWER, WordClasses
-from ..crf.joint.candidates import SeenTags, likely_counts, supports_of
+from ..crf.joint.candidates import SeenTags, guess_keys, likely_counts, packed_stems, supports_of
 from .base import Base
 from .lexicon import ExtendedLexicon
 
@@ -72,14 +72,11 @@ def guess_sections(
     pairs = pairs.where(~is_old[lexicon.lower[pairs.rows]])
     words = [lexicon.words[word] for word in pairs.rows.tolist()]
     attributes = np.frombuffer(extractor.attributes(words), np.uint32).reshape(len(words) + 1, -1)
-    columns = np.ascontiguousarray(attributes[:-1].T)
     changed: dict[int, list[int]] = {}
     for kind, longest in GUESS_TABLES:
         in_force = np.zeros(len(words), np.uint32)  # the list of the longest suffix so far
         for length in range(longest + 1):
-            suffix = EVIDENCE_NUMBERS[f"suffix{length}" if length else "constant"]
-            terms = columns[suffix], columns[kind], columns[EVIDENCE_NUMBERS["constant"]]
-            keys = np.frombuffer(feature_keys(length, *terms), np.uint64)
+            keys = guess_keys(attributes, np.arange(len(words)), kind, length)
             numbers = guesses.numbers_for(keys)
             in_force = np.where(numbers, numbers, in_force)
             for key, number, tag in zip(
@@ -104,8 +101,7 @@ def stem_sections(base: Base, sentences: Sentences, lexicon: ExtendedLexicon) ->
         for key in stems_of(lexicon.words[word]) if word < len(lexicon) else ():
             if word + 1 not in words.setdefault(key, []):
                 words[key].append(word + 1)
-    table = np.array([[*found, 0, 0][:2] for found in words.values()], np.int64).reshape(-1, 2)
-    return packed_index("stems", np.array(list(words), np.uint64), *table.T)
+    return packed_stems(words)
 
 
 def twin_sections(base: Base, tag_count: int) -> dict[str, bytes]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common.tables import values_for
 from ..corpus.data import Array
 from .base import Base
 
@@ -37,6 +38,4 @@ def firmness(keys: Array, sample_keys: Array) -> Array:
     a few sentences may move them. `sample_keys` are the features of `sample_words`.
     """
     distinct, counts = np.unique(sample_keys, return_counts=True)
-    places = np.minimum(np.searchsorted(distinct, keys), len(distinct) - 1)
-    words = counts[places] * (distinct[places] == keys)
-    return np.asarray(words, np.float32)
+    return values_for(keys, distinct, counts).astype(np.float32)

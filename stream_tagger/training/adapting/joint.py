@@ -1,6 +1,5 @@
 """Learns a correction to a joint model, and adds it to the model's own rows."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -19,7 +18,7 @@ from ..crf.joint.block_weights import BlockWeights
 from ..crf.joint.choices import Choices
 from ..crf.joint.examples import JointExamples, first_trust
 from ..crf.joint.learner import JointLearner
-from ..crf.joint.lone_words import lone_words
+from ..crf.joint.lone_words import NO_LONE_WORDS
 from ..crf.joint.templates import JointTemplates
 from ..crf.joint.trainer import PASSAGES, SETTINGS, row_width
 from ..finishing.assembly import Draft
@@ -70,7 +69,7 @@ class JointAdapter(FeatureTrainer):
             _templates_of(base),
             width,
             options.cutoff,
-            lone_words(None, Counter()),
+            NO_LONE_WORDS,
         )
         self.feature_counts = examples.feature_counts
         self._stored = (

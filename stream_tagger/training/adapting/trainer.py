@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...model import layout
-from ..common.attested import attested_in, head_names, head_numbers
+from ..common.attested import attested_in, heads_of
 from ..common.options import TrainingOptions
 from ..corpus.data import Corpus, Sentences, ShowProgress
 from ..crf.features.trainer import Material
@@ -53,8 +53,7 @@ def adapt(
             **dictionary_sections(dictionary, sections),
         }
     elif "dictionary" in sections:
-        heads = head_numbers(head_names(corpus.tags, corpus.tag_layers))
-        sections["dictionary.heads"] = np.array(heads, np.uint16).tobytes()
+        sections["dictionary.heads"] = heads_of(corpus).astype(np.uint16).tobytes()
     sections |= adapt_lemmas(base, corpus, lexicon, dictionary)
     assembler = _Assembler(base, corpus, options)
     material = Material(

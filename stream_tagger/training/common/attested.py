@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..corpus.data import Corpus, Sentences
+from ..corpus.data import Array, Corpus, Sentences
 from .lexicon import Lexicon
 from .tag_features import HEAD, features_of
 
@@ -27,6 +27,11 @@ def head_numbers(heads: Sequence[str]) -> list[int]:
     """In the order that they come, so that more tags change no number."""
     numbers: dict[str, int] = {}
     return [numbers.setdefault(head, len(numbers)) for head in heads]
+
+
+def heads_of(corpus: Corpus) -> Array:
+    """The number of each of its tags' heads."""
+    return np.array(head_numbers(head_names(corpus.tags, corpus.tag_layers)))
 
 
 def attested_in(corpus: Corpus, sentences: Sentences, lexicon: Lexicon) -> list[Attested]:

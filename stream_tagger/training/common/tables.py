@@ -92,6 +92,13 @@ class Table:
         return Table(rows, self.columns[cells], self.values[cells])
 
 
+def values_for(wanted: Array, keys: Array, values: Array) -> Array:
+    """The value of each wanted key among these distinct ones, or 0."""
+    order = np.argsort(keys)
+    places = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+    return np.asarray(values[places] * (keys[places] == wanted))
+
+
 def tallied(tally: Tally) -> tuple[Array, Array]:
     """A tally's keys in order, and their values, which it keeps in steps of 1 / TALLY_SCALE."""
     pairs = np.frombuffer(tally.pairs(), np.int64).reshape(-1, 2)

@@ -13,7 +13,7 @@ from ..common.learner import Learner
 from ..common.learning import LearningSettings, TrainedWeights, TrainingSet
 from ..common.options import TrainingOptions
 from ..common.stored import Sections
-from ..common.tables import Table, packed_weights, quantised
+from ..common.tables import Table, packed_weights, quantised, values_for
 from ..corpus.data import Array, Corpus
 from ..dictionaries.sections import tags_by_trait
 from ..finishing.assembly import Draft
@@ -155,7 +155,4 @@ def with_more_features(features: Features, keys: Array) -> tuple[Features, Array
     all_keys = np.append(features.keys, lacking)
     counts = np.append(features.counts, np.ones(len(lacking), np.float32))
     listed = np.flatnonzero(np.isin(all_keys, keys))
-    listed = listed[np.argsort(all_keys[listed])]
-    return Features(features.numbers, all_keys, counts), listed[
-        np.searchsorted(all_keys[listed], keys)
-    ]
+    return Features(features.numbers, all_keys, counts), values_for(keys, all_keys[listed], listed)

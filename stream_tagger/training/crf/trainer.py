@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...tagging.scorers.folded import MOST_FOLDED_TAGS
-from ..common.attested import attested_in, head_names, head_numbers
+from ..common.attested import attested_in, heads_of
 from ..common.lexicon import Lexicon
 from ..common.options import TrainingOptions
 from ..common.templates import ListKind
@@ -86,7 +86,7 @@ def _material(
         assembler.consult(dictionary)
         sections |= {**dictionary_sections(dictionary, {}), "dictionary.list": bytes([len(kinds)])}
         kinds.append(ListKind.DICTIONARY)
-    heads = np.array(head_numbers(head_names(corpus.tags, corpus.tag_layers)))
+    heads = heads_of(corpus)
     sections |= learn_choices(sentences, corpus.token_lemmas(), lexicon, heads)
     if text:
         sections |= learn_lemma_classes(sections, kinds.index(ListKind.CLUSTERS), attested, heads)

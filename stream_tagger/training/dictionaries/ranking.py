@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..common.tables import values_for
 from ..corpus.data import Array
 from .entries import Entries, keys_of, starts_of
 
@@ -12,7 +13,8 @@ _UNSEEN_LEMMA = 0.1  # occurrences
 
 def ranked(entries: Entries, word_counts: Mapping[str, float]) -> Array:
     """Puts each form's likeliest entry first, and returns the count to expect of each entry."""
-    found = _form_counts(entries, word_counts)
+    counts = np.array(list(word_counts.values()), np.float32)
+    found = values_for(entries.keys, keys_of(word_counts), counts)
     # A form that two lemmas share says nothing of which is the commoner.
     firsts = np.flatnonzero(starts_of(entries.keys))
     sizes = np.diff(firsts, append=len(found))
@@ -43,11 +45,3 @@ def of_commonest_forms(entries: Entries, expected: Array, most: int) -> Array:
     is_kept = np.zeros(len(of_forms), bool)
     is_kept[np.argsort(-of_forms, kind="stable")[:most]] = True
     return np.asarray(is_kept[np.cumsum(starts, dtype=np.int32) - 1])
-
-
-def _form_counts(entries: Entries, word_counts: Mapping[str, float]) -> Array:
-    keys = keys_of(word_counts)
-    order = np.argsort(keys)
-    keys, counts = keys[order], np.array(list(word_counts.values()), np.float32)[order]
-    places = np.minimum(np.searchsorted(keys, entries.keys), len(keys) - 1)
-    return np.asarray(counts[places] * (keys[places] == entries.keys))

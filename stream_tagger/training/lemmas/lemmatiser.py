@@ -9,7 +9,7 @@ import numpy as np
 from ...core.characters import forms
 from ...core.words import Words
 from ...tagging.annotating.lemmatiser import CASING_NUMBERS, Lemmatiser, word_case
-from ..common.attested import head_names, head_numbers
+from ..common.attested import heads_of
 from ..common.lexicon import Lexicon
 from ..common.tables import packed_lists
 from ..corpus.data import Array, Corpus
@@ -53,7 +53,7 @@ def learn_lemmas(
     """The model's sections; none if there are no lemmas to learn."""
     if not (corpus.lemma_counts() or (dictionary and "layers" in corpus.header())):
         return {}
-    heads = np.array(head_numbers(head_names(corpus.tags, corpus.tag_layers)))
+    heads = heads_of(corpus)
     lemmas = Words()
     by_form = form_counts(corpus, lexicon, lemmas)
     odd = _odd_pairs(by_form, lexicon, lemmas, dictionary) if dictionary else {}

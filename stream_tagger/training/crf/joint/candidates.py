@@ -95,6 +95,13 @@ def guess_sections(
     return keyed_lists("guesses", np.concatenate(all_keys), joined.rows, tags)
 
 
+def guess_keys(attributes: Array, words: Array, kind: int, length: int) -> Array:
+    """Of the guesses for these words' suffixes of this length; 0 for a word that is too short."""
+    suffix = EVIDENCE_NUMBERS[f"suffix{length}" if length else "constant"]
+    terms = (attributes[words, at] for at in (suffix, kind, EVIDENCE_NUMBERS["constant"]))
+    return np.frombuffer(feature_keys(length, *terms), np.uint64)
+
+
 def _by_suffix(
     rare: Table, attributes: Array, kind: int, longest: int, most: int
 ) -> list[tuple[Array, Table]]:
@@ -103,9 +110,7 @@ def _by_suffix(
     parents = rare.where(rare.rows < 0)  # the empty suffix has none
     shorter = np.zeros(len(rare.rows), np.int64)  # for each cell, its row at the last length
     for length in range(longest + 1):
-        suffix = EVIDENCE_NUMBERS[f"suffix{length}" if length else "constant"]
-        terms = (attributes[rare.rows, at] for at in (suffix, kind, EVIDENCE_NUMBERS["constant"]))
-        cell_keys = np.frombuffer(feature_keys(length, *terms), np.uint64)
+        cell_keys = guess_keys(attributes, rare.rows, kind, length)
         long_enough = cell_keys != 0
         rare, shorter = rare.where(long_enough), shorter[long_enough]
         keys, first, rows = np.unique(
@@ -129,5 +134,10 @@ def stem_sections(lexicon: Lexicon, lower_counts: Array) -> dict[str, bytes]:
     for word in commonest.tolist():
         for key in stems_of(lexicon.words[word]):
             words.setdefault(key, []).append(word + 1)
-    pairs = np.array([[*found, 0][:2] for found in words.values()], np.int64).reshape(-1, 2)
+    return packed_stems(words)
+
+
+def packed_stems(words: dict[int, list[int]]) -> dict[str, bytes]:
+    """The first two words for each stem's key."""
+    pairs = np.array([[*found, 0, 0][:2] for found in words.values()], np.int64).reshape(-1, 2)
     return packed_index("stems", np.array(list(words), np.uint64), *pairs.T)

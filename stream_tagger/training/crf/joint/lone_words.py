@@ -5,11 +5,13 @@ own letters say, as that a Czech one in -eš is a verb in the second person.
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ....model.tagsets import split_joint
+from ...common.attested import Attested
 from ...corpus.data import Array
 from ...dictionaries.dictionary import FittedDictionary
 
@@ -24,11 +26,16 @@ class LoneWords(NamedTuple):
     given_layers: Array  # a bit for each
 
 
-def lone_words(dictionary: FittedDictionary | None, words_by_tag: Counter[int]) -> LoneWords:
+NO_LONE_WORDS = LoneWords([], np.zeros(0, np.int64), np.zeros(0, np.uint8))
+
+
+def lone_words(dictionary: FittedDictionary | None, attested: Sequence[Attested]) -> LoneWords:
+    if not dictionary:
+        return NO_LONE_WORDS
     found = []
-    counts = Counter(words_by_tag)
-    values = [split_joint(tag) for tag in dictionary.tags] if dictionary else []
-    for form, shares in dictionary.new_forms(_MOST_FORMS) if dictionary else ():
+    counts = Counter(word.tag for word in attested)
+    values = [split_joint(tag) for tag in dictionary.tags]
+    for form, shares in dictionary.new_forms(_MOST_FORMS):
         tag = max(shares, key=shares.__getitem__)
         if counts[tag] >= _ENOUGH:
             continue

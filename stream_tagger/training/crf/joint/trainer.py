@@ -1,6 +1,5 @@
 """Trains the feature model for a large tag set; tagging/scorers/joint.pyx describes its score."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -74,7 +73,7 @@ class JointTrainer(FeatureTrainer):
         margin, guess_margin = _MARGINS_WITH_COMBINATIONS if chosen.combinations else _MARGINS
         sections = {**material.sections, "classes": classes.section()}
         extractor = FeatureExtractor(sections, len(kinds))
-        lone = lone_words(material.dictionary, Counter(word.tag for word in material.attested))
+        lone = lone_words(material.dictionary, material.attested)
         sections |= {
             **seen.sections(len(lexicon), guess_margin),
             **guess_sections(sentences, lexicon, extractor, lone),
