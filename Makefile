@@ -9,7 +9,7 @@ export PATH := $(abspath $(BIN)):$(PATH)
 # The tests start a great many processes, and each would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint dist-check asan bench models clean
+.PHONY: run test test-slow lint dist-check asan bench models clean
 .PRECIOUS: $(VENV)/extra-%
 
 run: $(VENV)/built
@@ -17,7 +17,10 @@ run: $(VENV)/built
 	@$(BIN)/python -c "import zstandard; print(zstandard.open('out/samples/harbour.txt.zst', 'rt').read())"
 
 test: $(VENV)/extra-dev
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/extra-dev
+	$(BIN)/pytest -n 2 --dist worksteal -m slow $(ARGS)
 
 lint: $(VENV)/extra-dev
 	$(BIN)/ruff check .

@@ -38,6 +38,7 @@ from stream_tagger.training.common.options import TrainingOptions
 from stream_tagger.training.crf.joint import templates as joint_templates
 from stream_tagger.training.trainer import build_model
 
+pytestmark = pytest.mark.slow
 ROUNDS = int(os.environ.get("STREAM_TAGGER_FUZZ_ROUNDS", "400"))
 SPLINTERS = [
     *(bytes([byte]) for byte in b"\t\n\n \0/<>#_-.1\"\\{}[&'\xff\xc2\xe2\xf0"),

@@ -204,6 +204,7 @@ def test_a_job_file_may_install_what_it_tags_with(host, tmp_path, monkeypatch):
     assert "1 skipped" in host.run("run", job).err and os.path.exists("relative/de-gsd.model")
 
 
+@pytest.mark.slow
 def test_a_real_treebank_from_python(folder):
     tagger = stream_tagger.install("Welsh", corpus("ud"), epochs=3)
     assert tagger.annotate(["Mae", "cathod", "yn", "cysgu", "."])[0].lemma == "bod"

@@ -10,6 +10,8 @@ from support import ROOT, corpus, evaluate, gold_sentences, run, write
 from stream_tagger import train
 from stream_tagger.model.catalogue import bundled_cards, bundled_names
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("model", "data", "least"),

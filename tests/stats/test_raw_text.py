@@ -68,6 +68,7 @@ def test_training_prints_it_for_the_development_data(tmp_path):
     assert "from raw text" in said and f"UPOS {found['UPOS']:.2f}%" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "least_words", "least_sentences"),
     [

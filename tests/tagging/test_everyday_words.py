@@ -97,6 +97,7 @@ def test_an_unseen_mark_is_tagged_like_a_seen_one(tmp_path, kind):
     assert {mark: tagger.tag(["a", mark, "b"])[1] for mark in marks} == marks
 
 
+@pytest.mark.slow
 def test_english(tmp_path):
     lines = [
         "fled flee",

@@ -166,6 +166,7 @@ def test_the_base_is_not_overwritten(tmp_path):
     assert (tmp_path / "m").read_bytes() == data
 
 
+@pytest.mark.slow
 def test_czech_verse(tmp_path):
     sentences = corpus("cs_poetry/dev.conllu").read_text("utf-8").strip().split("\n\n")
     mine = write(tmp_path / "mine.conllu", "\n\n".join(sentences[:200]) + "\n\n")

@@ -210,6 +210,7 @@ def test_the_same_files_give_the_same_model_in_any_process(tmp_path, monkeypatch
     assert Model.load(tmp_path / "1").hash == Model.load(tmp_path / "2").hash
 
 
+@pytest.mark.slow
 def test_czech_with_unimorph(tmp_path):
     forms, model = corpus("dictionaries/cs-unimorph.tsv.zst"), tmp_path / "m"
     tagger = train(corpus("cs/train.conllu"), model, column="all", epochs=8, dictionary=forms)

@@ -11,7 +11,7 @@ from languages import documents, jsonl
 from servers import free_port, listening, running, server
 from support import GOLD, ROOT, made_up_text, outputs, read, run, stats_of, wait_until, write
 
-pytestmark = pytest.mark.system
+pytestmark = [pytest.mark.system, pytest.mark.slow]
 LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
 # Notes each chunk that is begun. A chunk with HALT waits, once, while the file `hold` exists.
