@@ -37,11 +37,9 @@ class Engine:
         forms = analyser.forms if analyser else None
         self._new_tokeniser = partial(model.tokeniser, newlines, abbreviations, join_hyphens, forms)
         self._table = ReadingTable(model.joint_tags, model.tag_layers, self.batch)
-        self.lexicon = Words.mapped(model.sections, "lexicon")
+        self.lexicon = Words.mapped(model.gold_words.sections, "lexicon")
         self.spelling = Spelling(model.sections)
-        self._annotator = Annotator(
-            self.batch, model.lemmatiser(), model.sections, model.header["known_words"]
-        )
+        self._annotator = Annotator(self.batch, model.lemmatiser(), *model.gold_words)
         no_word = OTHER if model.column.startswith("upos") else BLANK
         self._blanks = Blanks(self.batch, self.lexicon, no_word.encode())
         self._tag_names = list(model.tags)

@@ -18,6 +18,7 @@ from ..text.listed.forms import ListedForms
 from ..text.tokeniser import Tokeniser
 from . import layout
 from .catalogue import bundled_names, locate
+from .gold_words import GoldWords
 from .tagsets import COLUMNS, LEMMA, TAG_LAYERS, joint_columns
 
 _MALFORMED = (ValueError, TypeError, KeyError, IndexError, OverflowError, AttributeError)
@@ -44,6 +45,7 @@ class Model:
             self.tags = self.values_of(self.column)
             self.temperature: float = self.header.get("temperature", 1.0)
             self.hash: str = self.header["hash"]
+            self.gold_words = GoldWords.of(self.sections, self.header)
             self._check()
         except _MALFORMED as error:
             raise StreamTaggerError(f"{name}: the model is damaged ({error!r})") from error
@@ -128,11 +130,11 @@ class Model:
         join_hyphens: bool = False,
         forms: ListedForms | None = None,
     ) -> Tokeniser:
-        words = vocabulary_of(self.sections, self.header["known_words"], abbreviations)
+        words = vocabulary_of(*self.gold_words, abbreviations)
         return Tokeniser(self.sections, words, newlines, join_hyphens, forms)
 
     def word_list(self) -> WordList:
-        return word_list_of(self.sections, self.header["known_words"], self.header["tokens"])
+        return word_list_of(*self.gold_words, self.header["tokens"])
 
     def lemmatiser(self) -> Lemmatiser | None:
         return Lemmatiser(self.sections, len(self.joint_tags)) if LEMMA in self.layers else None

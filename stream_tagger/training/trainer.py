@@ -2,10 +2,13 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from .._errors import UsageError
+from .._log import each_warning_once
 from ..formats.registry import ReadingOptions
 from ..model.mapped import Model
 from ..model.tagsets import ALL_LAYERS
@@ -14,10 +17,17 @@ from ..storage.guard import Files
 from ..storage.shards import find_shards, list_shards, printable
 from .common.kinds import TRAINERS
 from .common.options import TrainingOptions
-from .corpus.data import Corpus, ShowProgress
+from .corpus.data import Corpus, ShowProgress, within
+from .corpus.labels import Labels
 from .corpus.layers import LayeredCorpus
 from .finishing.assembly import Trained
 from .finishing.calibration import calibrate
+
+if TYPE_CHECKING:
+    from .adapting.base import Base
+    from .teaching.lesson import Lesson
+
+_COMPARING = 0.25  # of the time after a lesson, for the model without a teacher
 
 
 def corpus_for(reading: ReadingOptions, column: str | None, tag_map: str | None) -> Corpus:
@@ -31,18 +41,31 @@ def build_model(
     options: TrainingOptions,
     show_progress: ShowProgress | None = None,
     corpus_reading: ReadingOptions | None = None,
+    labels: Labels | None = None,
 ) -> bytes:
-    """`corpus_reading` is for a corpus that is not to be read as the other inputs are."""
+    """`corpus_reading` is for a corpus that is not to be read as the other inputs are.
+
+    `labels` are the teacher's, if it has made them already.
+    """
     show_progress = show_progress or (lambda message, done: None)
-    corpus = corpus_for(corpus_reading or options, options.column, options.tag_map)
+    if options.teacher and not labels:
+        with each_warning_once():  # the corpus is read more than once
+            lesson = take_lesson(paths, options, show_progress, corpus_reading)
+            trained = 1 - (1 - lesson.share) * _COMPARING * bool(options.dev)
+            show = within(show_progress, lesson.share, trained)
+            data = build_model(paths, options, show, corpus_reading, lesson.labels)
+            lesson.compare(
+                Model(memoryview(data), "the student"), within(show_progress, trained, 1)
+            )
+        return data
+    corpus = _new_corpus(paths, options, corpus_reading or options)
     train: Callable[..., Trained] = resolve_name(f"{__package__}.{TRAINERS[options.kind]}")
     if options.base:
-        from .adapting.base import Base
         from .adapting.trainer import adapt
 
-        base = Base(options.base)
-        corpus, train = base.corpus(corpus_reading or options, options), partial(adapt, base)
-    corpus.weights = _weights_by_location(paths, options)
+        train = partial(adapt, _base(options.base))
+    if labels:
+        train = partial(train, labels=labels)
     find_shards([*options.untagged, *options.dev])  # a mistyped name must not cost a whole training
     draft, assembler = train(corpus, paths, options, show_progress)
     show_progress("putting the model together", 0.95)
@@ -51,6 +74,38 @@ def build_model(
     show_progress("calibrating confidence", 0.97)
     model = assembler.model(draft)
     return model.rewritten(temperature=calibrate(model, options))
+
+
+def take_lesson(
+    paths: Sequence[str],
+    options: TrainingOptions,
+    show_progress: ShowProgress,
+    corpus_reading: ReadingOptions | None = None,
+) -> "Lesson":
+    from .teaching.lesson import Lesson
+
+    def train(others: TrainingOptions, show: ShowProgress) -> Model:
+        return Model(memoryview(build_model(paths, others, show, corpus_reading)), "a new model")
+
+    find_shards(options.files())
+    corpus = _new_corpus(paths, options, corpus_reading or options)
+    dev_corpus = _new_corpus((), replace(options, weight=()), options)
+    return Lesson(paths, options, show_progress, corpus, dev_corpus, train)
+
+
+def _new_corpus(paths: Sequence[str], options: TrainingOptions, reading: ReadingOptions) -> Corpus:
+    if options.base:
+        corpus = _base(options.base).corpus(reading, options)
+    else:
+        corpus = corpus_for(reading, options.column, options.tag_map)
+    corpus.weights = _weights_by_location(paths, options)
+    return corpus
+
+
+def _base(name: str) -> "Base":
+    from .adapting.base import Base
+
+    return Base(name)
 
 
 def _weights_by_location(paths: Sequence[str], options: TrainingOptions) -> dict[str, float]:
@@ -70,6 +125,8 @@ def files_of(paths: Sequence[str], output: str, options: TrainingOptions) -> Fil
     sources = [*paths, *options.files()]
     shards = list_shards(sources).shards
     once = {*paths, *options.untagged} - {*options.dev, *options.heldout}  # and they may be huge
+    if options.teacher:
+        once.clear()
     reread = [shard.path for shard in shards if not shard.stamp and shard.path not in once]
     return Files(shards, options.model_files(), [output], sources=sources, reread=reread)
 

@@ -13,6 +13,7 @@ from ..model.treebanks import Treebank, treebank_named, treebanks
 from ..storage.guard import Files
 from ..storage.locations import as_local, is_http, is_url
 from ..storage.shards import list_shards, printable
+from ..training.common.durations import roughly, training_seconds
 from ..training.common.options import TrainingOptions
 from ..training.corpus.data import ShowProgress
 from . import fetching, recipe, store, unpacked
@@ -21,7 +22,6 @@ from .parts import Parts, named
 
 Stage = Callable[[], AbstractContextManager[ShowProgress]]  # shows the progress of one
 _MADE_OF = "installed_from"  # in a model's header
-_SECONDS_TO_START, _WORDS_A_SECOND = 10, 5000  # see docs/benchmarks.md
 
 
 def chosen_treebank(name: str) -> Treebank:
@@ -122,7 +122,8 @@ class Installation:
         )
         log.info("  Genres: %s", treebank.listed_genres)
         log.info("  Licence: %s", licence_of(treebank))
-        log.info("  Training takes about %s, on one core", self._expected_time())
+        if not self._options.teacher:  # which measures its own pace, and says
+            log.info("  Training takes about %s, on one core", self._expected_time())
         if treebank.is_non_commercial:  # which --quiet must not hide
             log.warning(
                 "the licence of %s (%s) is for non-commercial use only, and may bind the model too",
@@ -132,10 +133,8 @@ class Installation:
 
     def _expected_time(self) -> str:
         options, treebank = self._options, self.treebank
-        passes = options.epochs * options.runs / TrainingOptions.default("epochs")
         trainings = 1 if named("dev", treebank.files) else 2
-        seconds = trainings * (_SECONDS_TO_START + passes * treebank.train_words / _WORDS_A_SECOND)
-        time = f"{round(seconds, -1):.0f} s" if seconds < 90 else f"{seconds / 60:.0f} minutes"
+        time = roughly(trainings * training_seconds(treebank.train_words, options))
         return f"{time}, and more for --untagged" if options.untagged else time
 
     def _fetched(self, stage: Stage) -> Parts:

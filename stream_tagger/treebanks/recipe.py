@@ -13,9 +13,10 @@ from ..model.tagsets import ALL_LAYERS
 from ..storage.files import measure
 from ..storage.shards import list_shards
 from ..training.common.options import TrainingOptions
-from ..training.corpus.data import ShowProgress
+from ..training.corpus.data import ShowProgress, within
+from ..training.corpus.labels import Labels
 from ..training.finishing.calibration import calibrate
-from ..training.trainer import build_model
+from ..training.trainer import build_model, take_lesson
 from .parts import Parts
 
 _HELD_OUT = 10  # one sentence in so many, where there is no dev part
@@ -35,6 +36,9 @@ def fingerprint(options: TrainingOptions) -> str:
     for name, value in found.items():
         if options.specs()[name].names_files:
             found[name] = list(map(_contents, [value] if isinstance(value, str) else value))
+    found.pop("teacher_work", None)
+    if options.teacher and os.path.isdir(options.teacher):
+        found["teacher"] = _contents(options.teacher)
     if options.base:
         found["base"] = Model.load(options.base).hash
     return hashlib.sha256(ascii(sorted(found.items())).encode()).hexdigest()
@@ -55,9 +59,12 @@ def trained(parts: Parts, options: TrainingOptions, show_progress: ShowProgress)
         return _model(build_model(train, options, show_progress))
     if dev:
         return _model(build_model(train, replace(options, dev=dev), show_progress))
-    model = _model(build_model(train, options, lambda said, done: show_progress(said, done / 2)))
+    lesson = take_lesson(train, options, show_progress) if options.teacher else None
+    labels, start = (lesson.labels, lesson.share) if lesson else (None, 0)
+    show = within(show_progress, start, 1)
+    model = _model(build_model(train, options, within(show, 0, 0.5), labels=labels))
     temperature = _temperature_of_a_twin(
-        train, options, lambda said, done: show_progress(f"calibrating: {said}", (1 + done) / 2)
+        train, options, labels, lambda said, done: show(f"calibrating: {said}", (1 + done) / 2)
     )
     return _model(model.rewritten(temperature=temperature))
 
@@ -67,7 +74,7 @@ def _model(data: bytes) -> Model:
 
 
 def _temperature_of_a_twin(
-    train: list[str], options: TrainingOptions, show_progress: ShowProgress
+    train: list[str], options: TrainingOptions, labels: Labels | None, show_progress: ShowProgress
 ) -> float:
     """A treebank without a dev part is small, so the model itself needs all its sentences."""
     try:
@@ -78,8 +85,8 @@ def _temperature_of_a_twin(
         with tempfile.TemporaryDirectory(prefix="stream-tagger-") as folder:
             kept = _written(os.path.join(folder, "kept.conllu"), sentences[:cut])
             held = _written(os.path.join(folder, "held.conllu"), sentences[cut:])
-            twin = _model(build_model([kept], replace(options, weight=()), show_progress))
-            return calibrate(twin, replace(options, dev=(held,)))
+            twin = build_model([kept], replace(options, weight=()), show_progress, labels=labels)
+            return calibrate(_model(twin), replace(options, dev=(held,)))
     except OSError as error:
         raise StreamTaggerError(f"cannot write to the temporary folder: {reason(error)}") from error
 

@@ -58,6 +58,7 @@ class InfoCommand(Command):
             "layers": list(model.layers),
             "joint_tags": len(model.joint_tags),
             "temperature": model.temperature,
+            "teachers": model.header.get("teachers", []),
             "card": model.header.get("card"),
         }
         if arguments.json:
@@ -82,6 +83,10 @@ class InfoCommand(Command):
                 f"{facts['tokens']:,} tokens, {facts['sentences']:,} sentences, "
                 f"{facts['known_words']:,} different words",
             ],
+            *(
+                ["Teacher", f"{each['name']}; {each['tokens']:,} more tokens, model-labelled by it"]
+                for each in facts["teachers"]
+            ),
             ["Options", _shown(facts["options"])],
             *(
                 [f"Learned {key.replace('_', ' ')}", _shown(value)]

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..._errors import StreamTaggerError, UsageError
 from ..._log import log
@@ -19,8 +19,8 @@ from ..common.arguments import Parser
 from ..common.cards import raw_text_figures
 from ..common.command import Command, IsMade
 from ..common.outcome import FAILED
-from ..common.progress import TRAINING_SETTLED, Display, duration
-from .train import training_options
+from ..common.progress import duration
+from .train import training_display, training_options
 
 
 def parser() -> Parser:
@@ -37,6 +37,7 @@ def parser() -> Parser:
             "--from PLACE": "an unpacked release, or a URL that stands in for the host",
             "--force": "train again, though nothing has changed",
             "--untagged INPUT": "also learn from this plain text; repeatable",
+            "--teacher NAME": "a Hugging Face encoder, which labels that text for the model",
             "--max-size SIZE": "of the model, as in 12M",
         },
     )
@@ -89,7 +90,7 @@ class InstallCommand(Command):
             if not model.header["card"]["is_pinned"]:
                 log.info("It is not from the pinned files; --force without --from fetches those")
         else:
-            model = installation.run(_stage)
+            model = installation.run(partial(_stage, training_options(self.arguments)))
             _describe(model, time.monotonic() - started)
         name = treebank.code if path_of(treebank.code) == installation.path else treebank.name
         log.info("Use it with: stream-tag --model %s --split-sentences in/ out/", name)
@@ -102,8 +103,8 @@ class InstallCommand(Command):
 
 
 @contextmanager
-def _stage() -> Iterator[ShowProgress]:
-    with Display(estimates_from=TRAINING_SETTLED) as display:
+def _stage(options: TrainingOptions) -> Iterator[ShowProgress]:
+    with training_display(options) as display:
         yield display.show
 
 

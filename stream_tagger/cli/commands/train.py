@@ -16,7 +16,10 @@ from ...training.trainer import check_output, files_of, train_to_file
 from ..common.arguments import Arguments, Parser, given, options_from
 from ..common.cards import raw_text_figures
 from ..common.command import Command, IsMade
-from ..common.progress import TRAINING_SETTLED, Display, duration, plural
+from ..common.progress import Display, duration, plural
+
+# Until this share is done, the time so far says little of how long the rest will take.
+_TRAINING_SETTLED, _TEACHING_SETTLED = 0.25, 0.05
 
 
 def parser() -> Parser:
@@ -27,12 +30,14 @@ def parser() -> Parser:
         """stream-tag train train.conllu -o my.model
         stream-tag train train.conllu --column all -o my.model
         stream-tag train mine.conllu --base cs -o mine.model
+        stream-tag train train.conllu --untagged text/ --teacher ENCODER -o my.model
         stream-tag train --kind hmm --column xpos treebank/ -o hmm.model""",
         main_options={
             "-o MODEL": "the file to write",
             "--column all": "learn UPOS, XPOS, FEATS and lemmas (default: upos)",
             "--untagged INPUT": "also learn from this plain text; repeatable",
             "--dictionary FILE": "also learn from this list of forms and lemmas; repeatable",
+            "--teacher NAME": "a Hugging Face encoder, which labels that text for the model",
             "--base MODEL": "adapt this model to the corpus, which may be a few sentences",
             "--dev FILE": "keep the best epoch on this, calibrate, and score from raw text",
             "--kind KIND": "crf (default), memm, hmm or baseline",
@@ -51,6 +56,10 @@ def training_options(arguments: Arguments) -> TrainingOptions:
     options = options_from(arguments, TrainingOptions)
     options.check_given(list(given(arguments, TrainingOptions)))
     return options
+
+
+def training_display(options: TrainingOptions) -> Display:
+    return Display(estimates_from=_TEACHING_SETTLED if options.teacher else _TRAINING_SETTLED)
 
 
 def _report_raw_text(model: Model, options: TrainingOptions) -> None:
@@ -81,7 +90,7 @@ class TrainCommand(Command):
         self._check()
         options, started = training_options(arguments), time.monotonic()
         paths = self.inputs.complete()
-        with Display(estimates_from=TRAINING_SETTLED) as display:
+        with training_display(options) as display:
             model = train_to_file(paths, arguments.output, options, display.show)
         log.info(
             "Trained %s (%s, %s, %.1f MB) on %s in %s",

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 _BEFORE_A_BAR, _BETWEEN_FRAMES = 0.4, 0.1  # seconds; a quick job need not even import rich
 _FIRST_LINE, _MOST_BETWEEN_LINES = 2.0, 300.0
-TRAINING_SETTLED = 0.25  # its first steps say little of how long the epochs will take
 
 
 def count(number: float) -> str:

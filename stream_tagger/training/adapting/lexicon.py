@@ -4,8 +4,9 @@ import numpy as np
 
 from ...core.spelling import SECTION, Spelling
 from ...core.words import Words
+from ...model.gold_words import GoldWords
 from ..common.lexicon import Lexicon
-from ..common.stored import stored_array
+from ..common.stored import stored_array, stored_words
 from ..corpus.data import ONCE, Array, Sentences
 from ..crf.features.word_classes import WordClasses
 from .base import Base
@@ -19,11 +20,9 @@ class ExtendedLexicon(Lexicon):
             name: bytes(data) for name, data in base.sections.items() if name == SECTION
         }
         self.spelling, self.words, self._forms = Spelling(base.sections), Words(), []
-        order = np.argsort(-counts, kind="stable").tolist()
-        known = dict.fromkeys(base.words[: base.header["known_words"]])
-        known |= dict.fromkeys(seen[word] for word in order if counts[word] >= ONCE)
-        self.known_count, self.known_counts = len(known), counts[order]
-        self._add(list(known))
+        known = _known(base.words[: base.header["known_words"]], seen, counts)
+        self.known_count, self.known_counts = len(known), -np.sort(-counts)
+        self._add(known)
         self.of_base = np.array(self._add(base.words))  # each of its words' new number
         self._stored_count = len(self.words)
         self.number_of = np.array(self._add([seen[word] for word in range(len(seen))]))
@@ -34,6 +33,21 @@ class ExtendedLexicon(Lexicon):
         by_word = np.zeros((len(self.words), *by_base_word.shape[1:]), by_base_word.dtype)
         by_word[self.of_base] = by_base_word
         return by_word
+
+
+def extended_gold_words(base: Base, seen: Words, counts: Array) -> GoldWords:
+    """In the same order, for a model that keeps them apart."""
+    sections, known_count = base.model.gold_words
+    words, spelling = stored_words(sections, "lexicon"), Spelling(sections)
+    known = _known(words[:known_count], seen, counts)
+    forms = (form for word in known for form in spelling.forms(word))
+    return GoldWords(Words(dict.fromkeys([*known, *forms, *words])).sections("lexicon"), len(known))
+
+
+def _known(of_the_base: list[bytes], seen: Words, counts: Array) -> list[bytes]:
+    order = np.argsort(-counts, kind="stable").tolist()
+    new = (seen[word] for word in order if counts[word] >= ONCE)
+    return list(dict.fromkeys([*of_the_base, *new]))
 
 
 class ExtendedClasses(WordClasses):

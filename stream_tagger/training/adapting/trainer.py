@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...model import layout
+from ...model.gold_words import GoldWords
 from ..common.attested import attested_in, heads_of
 from ..common.options import TrainingOptions
 from ..corpus.data import Corpus, Sentences, ShowProgress
+from ..corpus.labels import Labels
 from ..crf.features.trainer import Material
 from ..dictionaries.dictionary import FittedDictionary
 from ..dictionaries.entries import read_entries
@@ -20,7 +22,7 @@ from .base import Base
 from .folded import FoldedAdapter
 from .joint import JointAdapter
 from .lemmas import adapt_lemmas, is_of_corrections
-from .lexicon import ExtendedLexicon
+from .lexicon import ExtendedLexicon, extended_gold_words
 
 _NO_LIST = b"\xff"  # a dictionary that is none of the model's word lists
 _OF_THE_BASE_ALONE = ("card", "installed_from", "hash", "sections")  # in the header
@@ -32,13 +34,17 @@ def adapt(
     paths: Sequence[str],
     options: TrainingOptions,
     show_progress: ShowProgress,
+    labels: Labels | None = None,
 ) -> Trained:
     show_progress("reading", 0)
     sentences = Sentences.join(corpus.read(paths))
     base.check_tags(corpus, sentences, paths)
-    lexicon = ExtendedLexicon(
-        base, corpus.words, np.bincount(sentences.words, sentences.token_weights)
-    )
+    gold_words = None
+    if labels or "teachers" in base.header:
+        gold_words = extended_gold_words(base, corpus.words, sentences.word_counts())
+    if labels:
+        sentences = labels.joined_to(corpus, sentences)
+    lexicon = ExtendedLexicon(base, corpus.words, sentences.word_counts())
     sentences = replace(sentences, words=lexicon.number_of[sentences.words])
     dictionary = _dictionary(base, corpus, sentences, lexicon, options, show_progress)
     sections: dict[str, Any] = {
@@ -55,12 +61,12 @@ def adapt(
     elif "dictionary" in sections:
         sections["dictionary.heads"] = heads_of(corpus).astype(np.uint16).tobytes()
     sections |= adapt_lemmas(base, corpus, lexicon, dictionary)
-    assembler = _Assembler(base, corpus, options)
+    assembler = _Assembler(base, corpus, options, gold_words)
     material = Material(
         sentences, lexicon, [], sections, base.folded_words(), assembler, [], dictionary
     )
     score_on_dev = dev_scorer(assembler, options) if options.dev else None
-    show_progress(f"finding the features of {corpus.token_count:,} tokens", 0.09)
+    show_progress(f"finding the features of {len(sentences.words):,} tokens", 0.09)
     kind = FoldedAdapter if base.scorer_type == "folded" else JointAdapter
     return Trained(
         kind(base, corpus, material, options).train(score_on_dev, show_progress), assembler
@@ -95,8 +101,11 @@ def _dictionary(
 class _Assembler(Assembler):
     """The base's tokeniser, and all else that a draft has not replaced, are among its sections."""
 
-    def __init__(self, base: Base, corpus: Corpus, options: TrainingOptions) -> None:
+    def __init__(
+        self, base: Base, corpus: Corpus, options: TrainingOptions, gold_words: GoldWords | None
+    ) -> None:
         self._base, self._corpus, self._options = base, corpus, options
+        self._gold_words = gold_words
 
     def encode(self, draft: Draft) -> bytes:
         base, corpus, options = self._base.header, self._corpus, self._options
@@ -112,7 +121,11 @@ class _Assembler(Assembler):
             **self._card(),
             **draft.header,
         }
-        return layout.encode(header, draft.sections)
+        if not self._gold_words:
+            return layout.encode(header, draft.sections)
+        facts, gold = self._gold_words.stored_apart()
+        teachers = [*base.get("teachers", []), *corpus.teachers]
+        return layout.encode(header | facts | {"teachers": teachers}, draft.sections | gold)
 
     def _card(self) -> dict[str, Any]:
         """The base's figures no longer hold."""

@@ -37,11 +37,12 @@ def heads_of(corpus: Corpus) -> Array:
 def attested_in(corpus: Corpus, sentences: Sentences, lexicon: Lexicon) -> list[Attested]:
     """`sentences` are all that the corpus has read, of the lexicon's words.
 
-    Of a corpus with lemmas, only the tokens that have one count: the rest may be a model's labels.
+    A teacher's labels do not count. Nor, in a corpus with lemmas, do tokens without one, which may
+    be another model's.
     """
     lemmas, names = corpus.token_lemmas()
     is_full = corpus.given_layers() == (1 << len(corpus.tag_layers)) - 1
-    tokens = np.flatnonzero(lemmas) if lemmas.any() else np.arange(len(lemmas))
+    tokens = np.flatnonzero(lemmas) if lemmas.any() else np.arange(corpus.token_count)
     words = lexicon.lower[sentences.words[tokens]] << 17 | sentences.tags[tokens] << 1
     pairs, where = np.unique(words | is_full[tokens], return_inverse=True)
     kinds, where = np.unique(where << 32 | lemmas[tokens], return_inverse=True)

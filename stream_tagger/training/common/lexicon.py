@@ -13,14 +13,23 @@ from .spelling import learn_spelling
 class Lexicon:
     """Words that are too rare to be known come last. Its length is that of the stored part."""
 
-    def __init__(self, seen: Words, counts: Array, least: float, stores_all: bool = False) -> None:
+    def __init__(
+        self,
+        seen: Words,
+        counts: Array,
+        least: float,
+        stores_all: bool = False,
+        spelled_as: "Lexicon | None" = None,
+    ) -> None:
         """A word is known from a count of `least`, and the commonest always is."""
         order = np.argsort(-counts, kind="stable").tolist()
         self.known_count = int(np.count_nonzero(counts >= min(least, counts.max())))
         self.known_counts = counts[order[: self.known_count]]
         known = [seen[word] for word in order[: self.known_count]]
-        self._spelling_sections = learn_spelling(
-            zip(known, self.known_counts.tolist(), strict=True)
+        self._spelling_sections: dict[str, bytes] = (
+            spelled_as._spelling_sections
+            if spelled_as
+            else learn_spelling(zip(known, self.known_counts.tolist(), strict=True))
         )
         self.spelling = Spelling(self._spelling_sections)
         self.words = Words()

@@ -1,7 +1,7 @@
 """The options of training, and which kinds of model each applies to."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..._errors import UsageError
@@ -16,8 +16,9 @@ KINDS = tuple(TRAINERS)
 _FEATURES: dict[str, Any] = {"group": "crf and memm", "kinds": ("crf", "memm")}
 _HMM: dict[str, Any] = {"group": "hmm", "kinds": ("hmm",)}
 _BASELINE: dict[str, Any] = {"group": "baseline", "kinds": ("baseline",)}
+_TEACHER: dict[str, Any] = {"group": "teacher", "kinds": ("crf", "memm")}
 _LEAST_WEIGHT, _MOST_WEIGHT = 0.001, 1000
-NOT_WITH_A_BASE = ("untagged", "features", "max_size", "gazetteer", "clusters")
+_NOT_WITH_A_BASE = ("features", "max_size", "gazetteer", "clusters")
 _NEEDS = {  # option: (another option, the values of it that give the first a meaning)
     "open_tags": ("unknown", ("open",)),
     "affixes": ("unknown", ("affix",)),
@@ -58,6 +59,20 @@ class TrainingOptions(ReadingOptions):
     dev: tuple[str, ...] = option(
         (), "calibrate confidence on this corpus, and keep the epoch that does best on it",
         "more data", metavar="FILE", kinds=("crf", "memm", "hmm"))
+
+    teacher: str | None = option(
+        None, "fine-tune this Hugging Face encoder, by its name or folder, and learn from its "
+        "labels for the untagged text", metavar="NAME", **_TEACHER)
+    teacher_tokens: int = option(1_000_000, "how many it labels", least=1000, **_TEACHER)
+    teacher_weight: float = option(
+        0.3, "how much a labelled token counts beside a gold one", least=_LEAST_WEIGHT, most=1,
+        **_TEACHER)
+    teacher_epochs: int | None = option(
+        None, "its passes over the corpus (default: 2 to 20, by the corpus's size)", parse=int,
+        least=1, **_TEACHER)
+    teacher_work: str | None = option(
+        None, "where it and its labels are kept (default: in the user's cache folder)",
+        metavar="FOLDER", **_TEACHER)
 
     epochs: int = option(15, "passes over the data", least=1, **_FEATURES)
     runs: int = option(1, "average this many runs' weights", least=1, **_FEATURES)
@@ -128,6 +143,11 @@ class TrainingOptions(ReadingOptions):
             )
         if self.untagged_format and not self.untagged:
             raise UsageError("--untagged-format applies only to --untagged")
+        if self.teacher is not None and not (self.teacher and self.untagged):
+            raise UsageError(
+                "--teacher needs an encoder's name and text for it to label, as in: "
+                "--teacher FacebookAI/xlm-roberta-base --untagged my-corpus/"
+            )
         self.corpus_weights()
 
     @property
@@ -153,6 +173,23 @@ class TrainingOptions(ReadingOptions):
             weights.append((path, weight))
         return weights
 
+    def applies(self, name: str) -> bool:
+        return not self._conflict(name)
+
+    def without_a_teacher(self) -> "TrainingOptions":
+        names = [name for name in self.specs() if name.startswith("teacher")]
+        names += ["untagged", "untagged_format"] if self.base else []
+        return replace(self, **{name: self.default(name) for name in names})
+
+    def _conflict(self, name: str) -> str | None:
+        if self.base and name in _NOT_WITH_A_BASE:
+            return "does not apply with --base, which keeps its features and size"
+        if self.base and name == "untagged" and self.teacher is None:
+            return "does not apply with --base, unless a --teacher labels it"
+        if name.startswith("teacher_") and self.teacher is None:
+            return "applies only to --teacher"
+        return None
+
     def check_given(self, names: list[str]) -> None:
         for name in names:
             kinds = self.specs()[name].kinds
@@ -161,10 +198,8 @@ class TrainingOptions(ReadingOptions):
                     f"{flag(name)} does not apply to --kind {self.kind}, "
                     f"only to {' and '.join(kinds)}"
                 )
-            if self.base and name in NOT_WITH_A_BASE:
-                raise UsageError(
-                    f"{flag(name)} does not apply with --base, which keeps its features and size"
-                )
+            if conflict := self._conflict(name):
+                raise UsageError(f"{flag(name)} {conflict}")
             other, values = _NEEDS.get(name, ("kind", KINDS))
             if getattr(self, other) not in values:
                 needed = " or ".join(values)

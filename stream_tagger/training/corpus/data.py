@@ -27,6 +27,11 @@ UNTAGGED = -1
 ONCE = 1 - 1e-6  # a sum of weights that counts as one occurrence, despite rounding
 
 
+def within(show_progress: ShowProgress, start: float, end: float) -> ShowProgress:
+    """For a stage that takes up this stretch of the whole."""
+    return lambda said, done: show_progress(said, start + done * (end - start))
+
+
 @dataclass(frozen=True)
 class Sentences:
     words: Array
@@ -44,6 +49,9 @@ class Sentences:
     @property
     def token_weights(self) -> Array:
         return np.repeat(self.weights, self.lengths)
+
+    def word_counts(self) -> Array:
+        return np.bincount(self.words, self.token_weights)
 
     def where(self, chosen: Array) -> "Sentences":
         tokens = np.repeat(chosen, self.lengths)
@@ -98,6 +106,8 @@ class Corpus:
         self.weights: dict[str, float] = {}  # by a shard's location; 1 for any other
         self.has_treebank = False
         self.sentence_count = self.token_count = 0
+        self.labelled_count = 0  # of a teacher's tokens, which follow those that were read
+        self.teachers: list[dict[str, Any]] = []
         self._untagged_count = 0  # in the shard in hand
         self._first_untagged = 0  # its line
 
@@ -111,20 +121,19 @@ class Corpus:
         return {"tags": self.tags, "column": self._column or ("upos" if universal else "xpos")}
 
     def given_layers(self) -> Array:
-        """For each token read, a bit for each of `tag_layers` that the data gave."""
-        return np.ones(self.token_count, np.uint8)
+        """For each token, a bit for each of `tag_layers` that the data gave."""
+        return np.ones(self.token_count + self.labelled_count, np.uint8)
 
     def lemma_counts(self) -> LemmaCounts:
         return {}
 
     def token_lemmas(self) -> tuple[Array, list[str]]:
-        """For each token read, its lemma's place in the list, which starts with ""."""
-        return np.zeros(self.token_count, np.int32), [""]
+        """For each token, its lemma's place in the list, which starts with ""."""
+        return np.zeros(self.token_count + self.labelled_count, np.int32), [""]
 
-    def add_tags(self, tags: Iterable[str]) -> None:
-        """That no token need have."""
-        for tag in tags:
-            self._tag_numbers.setdefault(tag, len(self._tag_numbers))
+    def add_tags(self, tags: Iterable[str]) -> list[int]:
+        """That no token need have. Gives their numbers."""
+        return [self._tag_numbers.setdefault(tag, len(self._tag_numbers)) for tag in tags]
 
     def spelled(self, tags: Array) -> dict[str, list[str]]:
         """What `read_shard` numbered, by a batch's names for the layers; "" for none."""

@@ -68,13 +68,15 @@ class LayeredCorpus(Corpus):
         return {"tags": self.tags, "column": self.tag_layers[0], "layers": list(self.tag_layers)}
 
     def given_layers(self) -> Array:
-        return np.concatenate(self._given_layers)
+        labelled = np.full(self.labelled_count, (1 << len(self.tag_layers)) - 1, np.uint8)
+        return np.concatenate([*self._given_layers, labelled])
 
     def lemma_counts(self) -> LemmaCounts:
         return self._lemma_counts
 
     def token_lemmas(self) -> tuple[Array, list[str]]:
-        return np.concatenate(self._token_lemmas), list(self._lemma_numbers)
+        labelled = np.zeros(self.labelled_count, np.int32)
+        return np.concatenate([*self._token_lemmas, labelled]), list(self._lemma_numbers)
 
     def spelled(self, tags: Array) -> dict[str, list[str]]:
         used, where = np.unique(tags, return_inverse=True)

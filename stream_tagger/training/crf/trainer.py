@@ -7,8 +7,6 @@ Pereira, 2001). Up to 64 tags every feature weighs every tag. A larger set has a
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ...tagging.scorers.folded import MOST_FOLDED_TAGS
 from ..common.attested import attested_in, heads_of
 from ..common.lexicon import Lexicon
@@ -16,6 +14,7 @@ from ..common.options import TrainingOptions
 from ..common.templates import ListKind
 from ..common.wordlists import list_sections, read_word_lists, respelled
 from ..corpus.data import ONCE, Corpus, Sentences, ShowProgress
+from ..corpus.labels import Labels
 from ..dictionaries.dictionary import FittedDictionary
 from ..dictionaries.entries import read_entries
 from ..dictionaries.sections import dictionary_sections
@@ -36,12 +35,16 @@ _DICTIONARY_SHARE = 0.2  # of a size limit, at most
 
 
 def train(
-    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+    corpus: Corpus,
+    paths: Sequence[str],
+    options: TrainingOptions,
+    show_progress: ShowProgress,
+    labels: Labels | None = None,
 ) -> Trained:
     show_progress("reading", 0)
-    material = _material(corpus, paths, options, show_progress)
+    material = _material(corpus, paths, options, show_progress, labels)
     score_on_dev = dev_scorer(material.assembler, options) if options.dev else None
-    show_progress(f"finding the features of {corpus.token_count:,} tokens", 0.09)
+    show_progress(f"finding the features of {len(material.sentences.words):,} tokens", 0.09)
     kind = FoldedTrainer if len(corpus.tags) <= MOST_FOLDED_TAGS else JointTrainer
     trainer = kind(corpus, material, options)
     material.attested.clear()  # the weights will need the memory
@@ -49,11 +52,18 @@ def train(
 
 
 def _material(
-    corpus: Corpus, paths: Sequence[str], options: TrainingOptions, show_progress: ShowProgress
+    corpus: Corpus,
+    paths: Sequence[str],
+    options: TrainingOptions,
+    show_progress: ShowProgress,
+    labels: Labels | None,
 ) -> Material:
     lists = read_word_lists(options)
     sentences = Sentences.join(corpus.read(paths))
-    lexicon = Lexicon(corpus.words, np.bincount(sentences.words, sentences.token_weights), ONCE)
+    lexicon = gold_lexicon = Lexicon(corpus.words, sentences.word_counts(), ONCE)
+    if labels:
+        sentences = labels.joined_to(corpus, sentences)
+        lexicon = Lexicon(corpus.words, sentences.word_counts(), ONCE, spelled_as=gold_lexicon)
     sentences = replace(sentences, words=lexicon.number_of[sentences.words])
     attested = attested_in(corpus, sentences, lexicon)
     entries = None
@@ -61,7 +71,7 @@ def _material(
         entries = read_entries(options.dictionary, lexicon.spelling, attested, show_progress)
     lists = [respelled(words, lexicon.spelling) for words in lists]
     show_progress("learning how the corpus is tokenised", 0.01)
-    assembler = Assembler(corpus, lexicon, options)
+    assembler = Assembler(corpus, gold_lexicon, options)
     text = None
     if options.untagged:
         text = read_untagged(options, assembler.tokeniser(), _UNTAGGED_BYTES, show_progress)

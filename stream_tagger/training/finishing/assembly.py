@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 from ..._escaping import without_secrets
 from ...formats.registry import ReadingOptions
 from ...model import layout
+from ...model.gold_words import GoldWords
 from ...model.mapped import Model
 from ...model.tagsets import LEMMA
 from ...storage.shards import printable
 from ...text.common.conventions import vocabulary_of
 from ...text.tokeniser import Tokeniser
 from ..common.lexicon import Lexicon
-from ..common.options import NOT_WITH_A_BASE, TrainingOptions
+from ..common.options import TrainingOptions
 from ..corpus.data import Corpus
 from ..lemmas.lemmatiser import Reference, learn_lemmas
 from ..tokeniser.trainer import learn_conventions
@@ -32,7 +33,7 @@ class Assembler:
     """Adds what every kind of model learns alike, which is learned once for all its drafts."""
 
     def __init__(self, corpus: Corpus, lexicon: Lexicon, options: TrainingOptions) -> None:
-        """Learns the tokeniser, for which the lexicon must know all the corpus's words."""
+        """Learns the tokeniser, for which the lexicon must know all the gold data's words."""
         self._corpus, self._lexicon, self._options = corpus, lexicon, options
         self._lemmas = lru_cache(1)(partial(learn_lemmas, corpus))  # drafts may share a lexicon
         self.conventions = learn_conventions(
@@ -63,6 +64,11 @@ class Assembler:
             **draft.header,
         }
         sections = lexicon.sections | self.conventions | draft.sections
+        if corpus.teachers:
+            facts, gold = GoldWords(
+                self._lexicon.sections, self._lexicon.known_count
+            ).stored_apart()
+            header, sections = header | facts | {"teachers": corpus.teachers}, sections | gold
         if lemmas := self._lemmas(lexicon):  # which a dictionary alone may have given
             header["layers"] = [*corpus.tag_layers, LEMMA]
         return layout.encode(header, sections | lemmas)
@@ -85,13 +91,15 @@ def recorded(options: TrainingOptions) -> dict[str, Any]:
         value = getattr(options, name)
         if (
             name in ReadingOptions.specs()
-            or name in ("kind", "column", "credit")
+            or name in ("kind", "column", "credit", "teacher_work")
             or value in (None, ())
-            or (options.base and name in NOT_WITH_A_BASE)
+            or not options.applies(name)
         ):
             continue
         if name == "base":
             value = _file_name(value)
+        elif name == "teacher":
+            value = teacher_name(value)
         elif spec.names_files:
             value = list(map(_file_name, [value] if isinstance(value, str) else value))
         elif name == "weight":
@@ -99,6 +107,11 @@ def recorded(options: TrainingOptions) -> dict[str, Any]:
         if spec.kinds is None or options.kind in spec.kinds:
             found[name] = value
     return found
+
+
+def teacher_name(name_or_folder: str) -> str:
+    is_folder = os.path.isdir(name_or_folder)
+    return _file_name(os.path.abspath(name_or_folder)) if is_folder else name_or_folder
 
 
 def _file_name(path: str) -> str:

@@ -26,6 +26,7 @@ class Passage(NamedTuple):
     words: list[bytes]
     tokens: Array
     lengths: Array  # of its sentences
+    source: str  # its file's name
 
     @property
     def size(self) -> int:
@@ -45,6 +46,7 @@ class UntaggedText:
     counts: Array  # of each word
     passages: list[tuple[Array, Array]]  # the tokens of each, and its sentences' lengths
     spelling: Spelling
+    sources: list[str]  # for each passage
 
     @cached_property
     def lower_cased(self) -> LowerCased:
@@ -91,12 +93,15 @@ def _passage(read: ReadChunk) -> Passage:
     words = Words()
     tokens = np.asarray(read.batch.words.ids(words), np.int32)
     lengths = sentence_lengths(read.batch).astype(np.int32)
-    return Passage([words[word] for word in range(len(words))], tokens, lengths)
+    return Passage(
+        [words[word] for word in range(len(words))], tokens, lengths, read.stream.shard.label
+    )
 
 
 def _joined(passages: list[Passage], spelling: Spelling) -> UntaggedText:
     """Empties the list as it goes."""
     words, renumbered = Words(), []
+    sources = [passage.source for passage in passages]
     passages.reverse()
     while passages:
         passage = passages.pop()
@@ -105,4 +110,4 @@ def _joined(passages: list[Passage], spelling: Spelling) -> UntaggedText:
     counts = np.zeros(len(words), np.int64)
     for tokens, _ in renumbered:
         np.add.at(counts, tokens, 1)
-    return UntaggedText(words, counts, renumbered, spelling)
+    return UntaggedText(words, counts, renumbered, spelling, sources)
