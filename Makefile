@@ -9,7 +9,7 @@ export PATH := $(abspath $(BIN)):$(PATH)
 # The tests start a great many processes, and each would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-slow lint dist-check asan bench models clean
+.PHONY: run test test-slow test-teacher lint dist-check asan bench models clean
 .PRECIOUS: $(VENV)/extra-%
 
 run: $(VENV)/built
@@ -17,10 +17,13 @@ run: $(VENV)/built
 	@$(BIN)/python -c "import zstandard; print(zstandard.open('out/samples/harbour.txt.zst', 'rt').read())"
 
 test: $(VENV)/extra-dev
-	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not teacher" $(ARGS)
 
 test-slow: $(VENV)/extra-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m slow $(ARGS)
+
+test-teacher: $(VENV)/extra-dev $(VENV)/extra-teacher
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m teacher $(ARGS)
 
 lint: $(VENV)/extra-dev
 	$(BIN)/ruff check .
@@ -39,7 +42,7 @@ asan: $(VENV)/extra-dev
 bench: $(VENV)/extra-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
-models: $(VENV)/extra-models
+models: $(VENV)/extra-teacher $(VENV)/extra-models
 	$(BIN)/python models/build.py $(CORPORA) models $(ARGS)
 
 clean:

@@ -7,17 +7,19 @@ from pathlib import Path
 
 import english_lists
 from dictionaries import dictionary_of
-from recipes import LABELLED_WEIGHTS, RECIPES, Recipe, Treebank
+from lessons import labels_for
+from recipes import RECIPES, Recipe, Treebank
 
-from stream_tagger import train
 from stream_tagger.model import layout
 from stream_tagger.model.mapped import Model
 from stream_tagger.storage.files import save
 from stream_tagger.tagging.lattice import SCORE_SCALE
 from stream_tagger.training.common.options import TrainingOptions
 from stream_tagger.training.corpus.data import Corpus
+from stream_tagger.training.corpus.labels import Labels
 from stream_tagger.training.finishing.calibration import calibrate
 from stream_tagger.training.tokeniser.trainer import learn_conventions
+from stream_tagger.training.trainer import build_model
 from stream_tagger.treebanks.card import accuracy_on
 
 HERE = Path(__file__).parent
@@ -26,7 +28,7 @@ _HELD_OUT = 0.2  # of the first treebank, where there is no development data
 
 
 class Builder:
-    """The teacher and its labels take long, so those in the work folder are used again."""
+    """Teachers and their labels take long, so those in the work folder are used again."""
 
     def __init__(self, corpora: Path, work: Path) -> None:
         self._corpora, self._work = corpora, work
@@ -34,8 +36,9 @@ class Builder:
         work.mkdir(parents=True, exist_ok=True)
 
     def build(self, recipe: Recipe, path: Path) -> None:
-        treebanks = [self._prepared(treebank, recipe, path.stem) for treebank in recipe.treebanks]
-        model = self._trained(recipe, treebanks, path.name)
+        treebanks = self._all_prepared(recipe, path.stem)
+        labels = self._labels(recipe, treebanks)
+        model = self._trained(recipe, treebanks, labels)
         if recipe.tokenises_as_the_first:
             model = _retokenised(model, treebanks[0])
         if recipe.margin:
@@ -46,7 +49,7 @@ class Builder:
             temperature = _temperature(model, self._corpora / recipe.dev / "dev.conllu")
         else:
             treebanks[0], held = _split(treebanks[0])
-            temperature = _temperature(self._trained(recipe, treebanks, f"twin-{path.name}"), held)
+            temperature = _temperature(self._trained(recipe, treebanks, labels), held)
         card = {
             "language": recipe.language,
             "data": recipe.data,
@@ -58,26 +61,39 @@ class Builder:
 
     def uncalibrated(self, recipe: Recipe, name: str, *more: Path) -> Path:
         """In the work folder, from the recipe's treebanks and any more."""
-        treebanks = [self._prepared(treebank, recipe, name) for treebank in recipe.treebanks]
-        self._trained(recipe, [*treebanks, *more], f"{name}.model")
-        return self._work / f"{name}.model"
+        treebanks = self._all_prepared(recipe, name)
+        model = self._trained(recipe, [*treebanks, *more], self._labels(recipe, treebanks))
+        save(str(path := self._work / f"{name}.model"), model.rewritten())
+        return path
 
-    def _trained(self, recipe: Recipe, treebanks: list[Path], name: str) -> Model:
-        inputs, options = list(treebanks), dict(recipe.options)
-        weights = {
-            path: given.weight for path, given in zip(inputs, recipe.treebanks, strict=False)
-        }
+    def _labels(self, recipe: Recipe, treebanks: list[Path]) -> Labels | None:
+        if not (teaching := recipe.teaching):
+            return None
+        return labels_for(
+            teaching,
+            treebanks,
+            recipe.options.get("column", "upos"),
+            untagged=self._corpora / "untagged" / teaching.language,
+            dictionary=self._dictionary(teaching.language, self._corpora, self._work),
+            weight=_weights(recipe, treebanks),
+            case_copies=recipe.options["case_copies"],
+            teacher_work=self._work / "teachers",
+        )
+
+    def _trained(self, recipe: Recipe, treebanks: list[Path], labels: Labels | None) -> Model:
+        options = {**recipe.options, "weight": _weights(recipe, treebanks), "credit": recipe.credit}
         if recipe.untagged:
             options["untagged"] = self._corpora / "untagged" / recipe.untagged
         else:
-            inputs.append(labelled := self._labelled(recipe))
-            weights |= {labelled / name: weight for name, weight in LABELLED_WEIGHTS.items()}
             options["clusters"] = self._lists
         if recipe.dictionary:
             options["dictionary"] = self._dictionary(recipe.dictionary, self._corpora, self._work)
-        options["weight"] = [f"{path}={weight}" for path, weight in weights.items() if weight != 1]
-        train(inputs, self._work / name, credit=recipe.credit, **options)
-        return Model.load(self._work / name)
+        settings = TrainingOptions.from_keywords(options)
+        data = build_model(list(map(str, treebanks)), settings, labels=labels)
+        return Model(memoryview(data), "the new model")
+
+    def _all_prepared(self, recipe: Recipe, model_name: str) -> list[Path]:
+        return [self._prepared(treebank, recipe, model_name) for treebank in recipe.treebanks]
 
     def _prepared(self, treebank: Treebank, recipe: Recipe, model_name: str) -> Path:
         blanked = [_COLUMNS[layer] for layer in treebank.without]
@@ -100,22 +116,10 @@ class Builder:
     def _lists(self) -> list[Path]:
         return english_lists.write_all(self._work)
 
-    def _labelled(self, recipe: Recipe) -> Path:
-        teacher, student, labelled = (
-            self._work / name for name in ("teacher.pt", "student.model", "labelled")
-        )
-        if labelled.exists():
-            return labelled
-        import labelling  # and with it PyTorch, which nothing else needs
 
-        treebanks = list(map(self._source, recipe.treebanks))
-        if not teacher.exists():
-            labelling.train_teacher(treebanks, teacher)
-        train(treebanks, student, clusters=self._lists, epochs=12, case_copies=0.1)
-        untagged = self._corpora / "untagged" / "en"
-        sentences = labelling.choose_sentences(untagged, student, self._work / "tagged")
-        labelling.write(labelling.label(teacher, sentences), self._work / "unfinished")
-        return (self._work / "unfinished").rename(labelled)
+def _weights(recipe: Recipe, treebanks: list[Path]) -> list[str]:
+    pairs = zip(treebanks, recipe.treebanks, strict=False)
+    return [f"{path}={treebank.weight}" for path, treebank in pairs if treebank.weight != 1]
 
 
 def _sentences(path: Path) -> list[str]:
@@ -139,8 +143,9 @@ def _split(treebank: Path) -> tuple[Path, Path]:
 def _retokenised(model: Model, treebank: Path) -> Model:
     corpus = Corpus(TrainingOptions(), None)
     list(corpus.read([str(treebank)]))
-    lexicon = {name: data for name, data in model.sections.items() if name.startswith("lexicon.")}
-    sample, known_count = corpus.surface_sample.sentences(), model.header["known_words"]
+    gold, known_count = model.gold_words
+    lexicon = {name: data for name, data in gold.items() if name.startswith("lexicon.")}
+    sample = corpus.surface_sample.sentences()
     sections = {**model.sections, **learn_conventions(sample, lexicon, known_count, seed=0)}
     return Model(memoryview(layout.encode(model.header, sections)), model.name)
 

@@ -27,13 +27,17 @@ _PORTUGUESE = (
     f"(de Alencar, Rademaker, Cuconato); {_UNTAGGED}"
 )
 
-# How much a labelled token counts beside a gold one, by its file; "" is for all the others.
 _INFORMAL = ("masc", "commonvoice", "taskmaster4-dialogues", "rust-blog", "onestop-news")
-LABELLED_WEIGHTS = {
-    "": 0.12,
-    "verb-swaps.conllu": 0.2,
-    **{f"{name}.conllu": 0.35 for name in _INFORMAL},
-}
+
+
+@dataclass(frozen=True)
+class Teaching:
+    language: str  # of the untagged text and the dictionary
+    encoder: str = "FacebookAI/xlm-roberta-base"
+    tokens: int = 1_500_000
+    weight: float = 0.3  # of a labelled token, beside a gold one
+    weights: dict[str, float] = field(default_factory=dict)  # in place of that, by a file's name
+    swap_weight: float = 0  # of the sentences that verb_swaps.py makes
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,8 @@ class Treebank:
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
     language: str
-    untagged: str | None = None  # the folder. English has word lists and labelled text instead
+    teaching: Teaching | None
+    untagged: str | None = None  # the folder to induce word classes from. English has word lists
     dictionary: str | None = None  # its language
     treebanks: tuple[Treebank, ...]
     dev: str | None = None  # the folder to calibrate on; without one, a twin is calibrated
@@ -65,6 +70,14 @@ class Recipe:
 def _english(margin: float | None = None, dictionary: str | None = None, **options: Any) -> Recipe:
     return Recipe(
         language="English",
+        teaching=Teaching(
+            "en",
+            "FacebookAI/roberta-base",
+            tokens=4_000_000,
+            weight=0.12,
+            weights=dict.fromkeys(_INFORMAL, 0.35),
+            swap_weight=0.2,
+        ),
         dictionary=dictionary,
         treebanks=(Treebank("en_ewt"), Treebank("en_gum", ("feats",))),
         dev="en_ewt",
@@ -89,6 +102,7 @@ def _italian_lemma(form: str, lemma: str, upos: str) -> str:
 def _italian(**options: Any) -> Recipe:
     return Recipe(
         language="Italian",
+        teaching=Teaching("it"),
         untagged="it",
         dictionary="it",
         treebanks=(
@@ -117,6 +131,7 @@ RECIPES = {
     "en": _english(margin=5.5, dictionary="en", runs=2, max_size=_20_MB, column="all"),
     "cs": Recipe(
         language="Czech",
+        teaching=Teaching("cs"),
         untagged="cs",
         dictionary="cs",
         treebanks=(Treebank("cs"), Treebank("cs_more", ("feats",), weight=0.5)),
@@ -131,6 +146,7 @@ RECIPES = {
     "it-upos": _italian(max_size=7 * 10**6),
     "pt": Recipe(
         language="Portuguese",
+        teaching=Teaching("pt"),
         untagged="pt",
         dictionary="pt",
         treebanks=(Treebank("pt_bosque"),),

@@ -8,11 +8,17 @@ lost, and the grammar mostly stays.
 import random
 from collections import Counter
 from collections.abc import Iterator
-from itertools import accumulate
+from dataclasses import replace
+from itertools import accumulate, chain, pairwise
 
 import english_lists
+import numpy as np
 
-Token = tuple[str, str, str]  # a form, its UPOS and its XPOS
+from stream_tagger.model.tagsets import split_joint
+from stream_tagger.training.corpus.data import Sentences, bounds_of
+from stream_tagger.training.corpus.labels import Labels
+
+Token = tuple[str, str, str, int]  # a form, its UPOS, its XPOS, and the number of its whole tag
 Sentence = list[Token]
 Counts = Counter[tuple[str, str]]  # by form and XPOS
 
@@ -22,19 +28,38 @@ _LIGHT_VERBS = {"is", "are", "has", "have", "do", "does"}
 _VERB_TAGS = ("VB", "VBP", "VBZ", "VBD", "VBN", "VBG")
 
 
-def swapped(sentences: list[Sentence]) -> Iterator[Sentence]:
-    counts = Counter((form, xpos) for sentence in sentences for form, _, xpos in sentence)
+def swapped(labels: Labels, weight: float) -> Labels:
+    """The new sentences alone. Their words and tags keep the numbers that they have in `labels`."""
+    forms = [word.decode() for word in labels.words]
+    tags = [(*split_joint(tag)[:2], number) for number, tag in enumerate(labels.tags)]
+    given = labels.sentences
+    pairs = zip(given.words.tolist(), given.tags.tolist(), strict=True)
+    tokens = [(forms[word], *tags[tag]) for word, tag in pairs]
+    made = list(_swapped([tokens[start:end] for start, end in pairwise(given.bounds.tolist())]))
+    numbers = {form: number for number, form in enumerate(forms)}
+    sentences = Sentences(
+        np.array([numbers.setdefault(token[0], len(numbers)) for token in chain(*made)]),
+        np.array([token[-1] for token in chain(*made)]),
+        bounds_of(np.array(list(map(len, made)))),
+        np.full(len(made), weight),
+    )
+    words = [form.encode() for form in numbers]
+    return replace(labels, sentences=sentences, words=words, sources=["verb swaps"] * len(made))
+
+
+def _swapped(sentences: list[Sentence]) -> Iterator[Sentence]:
+    counts = Counter((form, xpos) for sentence in sentences for form, _, xpos, _ in sentence)
     pools = {
         xpos: (list(pool), list(accumulate(pool.values()))) for xpos, pool in _pools(counts).items()
     }
     chance = random.Random(0)
 
     def redrawn(token: Token) -> Token:
-        form, upos, xpos = token
+        form, _, xpos, _ = token
         if xpos not in pools or not form.islower():
             return token
         words, weights = pools[xpos]
-        return chance.choices(words, cum_weights=weights)[0], upos, xpos
+        return chance.choices(words, cum_weights=weights)[0], *token[1:]
 
     for sentence in sentences:
         for at in _verbs_after_nouns(sentence) if len(sentence) <= _LONGEST else ():
@@ -44,7 +69,7 @@ def swapped(sentences: list[Sentence]) -> Iterator[Sentence]:
 
 
 def _verbs_after_nouns(sentence: Sentence) -> Iterator[int]:
-    for at, (form, upos, xpos) in enumerate(sentence[1:], 1):
+    for at, (form, upos, xpos, _) in enumerate(sentence[1:], 1):
         is_verb = upos == "VERB" and xpos in ("VBZ", "VBP") and form.lower() not in _LIGHT_VERBS
         if is_verb and sentence[at - 1][1] == "NOUN":
             yield at

@@ -1,4 +1,6 @@
+import os
 import shutil
+from pathlib import Path
 from types import SimpleNamespace
 
 import inflected
@@ -8,6 +10,8 @@ from support import made_up_text, outputs, run, stats_of, write
 
 from stream_tagger import Tagger, train
 
+USERS_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=150
 )
@@ -15,10 +19,12 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def no_installed_models(tmp_path_factory):
-    """The tests must not see or touch the user's own."""
+def own_folders(tmp_path_factory):
+    """The tests must not see or touch the user's models and teachers. Downloads are shared."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("STREAM_TAGGER_MODELS", str(tmp_path_factory.mktemp("installed")))
+        patch.setenv("HF_HOME", os.environ.get("HF_HOME", str(USERS_CACHE / "huggingface")))
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield
 
 

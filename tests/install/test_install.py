@@ -6,6 +6,7 @@ import pickle
 import shutil
 import stat
 
+import encoders
 import inflected
 import pytest
 from mirror import commit, make_entry
@@ -218,3 +219,18 @@ def test_a_real_treebank_from_python(folder):
         Tagger.load("th")
     with pytest.raises(TypeError, match="one name"):
         stream_tagger.install(["cy", "th"], corpus("ud"))
+
+
+@pytest.mark.teacher
+@pytest.mark.parametrize("language", ["de", "la"], ids=["with a dev part", "without"])
+def test_with_a_teacher(host, tmp_path, language):
+    text = write(tmp_path / "text.txt", encoders.text_of(inflected.sentences(2500, seed=8)))
+    encoder = encoders.make_encoder(tmp_path / "tiny")
+    words = "install", language, "--untagged", text, "--teacher", encoder, "--epochs", 3
+    said = host.run(*words, "--teacher-work", tmp_path / "work").err
+    assert said.count("With a teacher, this takes about") == 1
+    assert ("the student:" in said) == (language == "de")
+    found = facts(host, language)
+    assert found["teachers"][0]["name"] == "tiny" and found["temperature"] != 1
+    assert found["card"]["accuracy"]["upos"] > 0.9
+    assert "already installed" in host.run(*words).err

@@ -7,7 +7,7 @@ from ...model.tagsets import joint_columns
 from ...stats.layers import TITLES, scored_features
 from .examples import Examples
 
-Accuracies = dict[str, float]  # by a layer's title
+Accuracies = dict[str, float]  # by layer
 
 
 def accuracies(dev: Examples, predicted: list[str], layers: list[str]) -> Accuracies:
@@ -19,13 +19,16 @@ def accuracies(dev: Examples, predicted: list[str], layers: list[str]) -> Accura
         if layer in found and is_given.any():
             scored = np.vectorize(scored_features if layer == "feats" else str, [object])
             is_right = scored(gold[layer])[dev.gold] == scored(found[layer])
-            scores[TITLES.get(layer, "tags")] = float(is_right[is_given].mean())
+            scores[layer] = float(is_right[is_given].mean())
     return scores
 
 
-def report(scores: dict[str, Accuracies]) -> None:
+def report(scores: dict[str, Accuracies], column: str) -> None:
+    """`column` names the layer of a model that has only one."""
     log.info("Accuracy on --dev, with its own tokens:")
     width = max(map(len, scores)) + 1
     for name, figures in scores.items():
-        listed = ", ".join(f"{title} {score:.2%}" for title, score in figures.items())
+        listed = ", ".join(
+            f"{TITLES.get(layer, column.upper())} {score:.2%}" for layer, score in figures.items()
+        )
         log.info("  %s %s", f"{name}:".ljust(width), listed)

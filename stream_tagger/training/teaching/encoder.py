@@ -109,12 +109,15 @@ class Encoder:
             kind = json.load(file).get("model_type")
         if kind not in transformers.CONFIG_MAPPING:
             raise self._unfit(f"its kind, {kind!r}, needs code of its own, which is never run")
+        no_encoder = self._unfit(f"a model of the kind {kind!r} is not an encoder of text")
+        if kind not in MODEL_FOR_MASKED_LM_MAPPING_NAMES:
+            raise no_encoder
         with self._loading(_CONFIG):
             config = transformers.AutoConfig.from_pretrained(self._folder, trust_remote_code=False)
         decodes = any(getattr(config, name, False) for name in ("is_decoder", "is_encoder_decoder"))
         is_of_text = hasattr(config, "max_position_embeddings") and hasattr(config, "vocab_size")
-        if kind not in MODEL_FOR_MASKED_LM_MAPPING_NAMES or decodes or not is_of_text:
-            raise self._unfit(f"a model of the kind {kind!r} is not an encoder of text")
+        if decodes or not is_of_text:
+            raise no_encoder
         if config.num_hidden_layers > _SHALLOW:
             config.num_hidden_layers = math.ceil(_KEPT_SHARE * config.num_hidden_layers)
             if getattr(config, "layer_types", None):

@@ -89,7 +89,7 @@ class Lesson:
             "the student": predicted(student, dev.sentences),
         }.items():
             scores[name] = accuracies(dev, tags, self._layers)
-        report(scores)
+        report(scores, self._column)
 
     def _read(self, paths: Sequence[str], corpus: Corpus) -> Examples:
         show = within(self._show_progress, 0, 0)

@@ -1,0 +1,51 @@
+"""Has a recipe's teacher label text, as `train --teacher` does, and adjusts the labels."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from recipes import Teaching
+from verb_swaps import swapped
+
+from stream_tagger.cli.commands.train import training_display
+from stream_tagger.model.tagsets import ALL_LAYERS, TAG_LAYERS, split_joint
+from stream_tagger.training.common.options import TrainingOptions
+from stream_tagger.training.corpus.data import Sentences
+from stream_tagger.training.corpus.labels import Labels
+from stream_tagger.training.trainer import take_lesson
+
+
+def labels_for(teaching: Teaching, treebanks: list[Path], column: str, **options: object) -> Labels:
+    """A teacher learns every layer, so one serves all the models of its language."""
+    settings = TrainingOptions.from_keywords(
+        {
+            "column": ALL_LAYERS,
+            "teacher": teaching.encoder,
+            "teacher_tokens": teaching.tokens,
+            "teacher_weight": teaching.weight,
+            **options,
+        }
+    )
+    with training_display(settings) as display:
+        labels = take_lesson(list(map(str, treebanks)), settings, display.show).labels
+    return in_column(adjusted(labels, teaching), column)
+
+
+def adjusted(labels: Labels, teaching: Teaching) -> Labels:
+    names = (Path(source).name.partition(".")[0] for source in labels.sources)
+    weights = np.array([teaching.weights.get(name, teaching.weight) for name in names])
+    labels = replace(labels, sentences=replace(labels.sentences, weights=weights))
+    if not teaching.swap_weight:
+        return labels
+    swaps = swapped(labels, teaching.swap_weight)
+    return replace(
+        swaps,
+        sentences=Sentences.join([labels.sentences, swaps.sentences]),
+        sources=[*labels.sources, *swaps.sources],
+    )
+
+
+def in_column(labels: Labels, column: str) -> Labels:
+    if column == ALL_LAYERS:
+        return labels
+    return replace(labels, tags=[split_joint(tag)[TAG_LAYERS.index(column)] for tag in labels.tags])
