@@ -1,5 +1,6 @@
 """The teacher's network: a word is its first and last piece, and one layer scores a tag's parts."""
 
+import os
 from typing import Any
 
 import torch
@@ -10,11 +11,15 @@ from .pieces import CASES, Batch
 
 _DROPOUT = 0.1
 _MOST_TRAINED = 64_000_000  # weights; each takes 16 bytes while it learns
+# PyTorch keeps code for each shape of a batch, and that fragments the heap by a GB or more.
+_SHAPES_KEPT = dict.fromkeys(("LRU_CACHE_CAPACITY", "ONEDNN_PRIMITIVE_CACHE_CAPACITY"), "32")
 
 
 class Network(nn.Module):
     def __init__(self, encoder: Any, part_count: int) -> None:
         super().__init__()
+        for name, value in _SHAPES_KEPT.items():
+            os.environ.setdefault(name, value)
         self.encoder = encoder
         width = 2 * encoder.config.hidden_size
         self.cases = nn.Embedding(CASES, width)  # which some encoders never see
