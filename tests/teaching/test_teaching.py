@@ -194,9 +194,7 @@ def test_a_sentence_longer_than_the_encoder_takes_is_read_in_parts(lesson, tmp_p
     assert "takes 62 pieces" in said and "1 longer sentence of" in said
 
 
-@pytest.mark.parametrize(
-    "capabilities", [{}, {"avx512_bf16": True}, {"avx512_vnni": True}], ids=str
-)
+@pytest.mark.parametrize("capabilities", [{}, {"avx512_bf16": True}, {"avx2": True}], ids=str)
 def test_it_is_right_in_every_arithmetic(lesson, tmp_path, monkeypatch, caplog, capabilities):
     """Where the processor lacks these instructions, PyTorch emulates them."""
     monkeypatch.setattr("torch.cpu.get_capabilities", lambda: capabilities)
@@ -204,7 +202,8 @@ def test_it_is_right_in_every_arithmetic(lesson, tmp_path, monkeypatch, caplog, 
         tagger = train(lesson.treebank, tmp_path / "m", teacher_work=tmp_path, **lesson.options)
     assert share_right(tagger, ["tag"]) > 0.95
     assert ("without bfloat16" in caplog.text) != ("avx512_bf16" in capabilities)
-    assert ("in 8 bits" in caplog.text) == ("avx512_vnni" in capabilities)
+    agreements = re.findall(r"in 8 bits, the teacher gives ([\d.]+)%", caplog.text)
+    assert [float(share) > 97 for share in agreements] == [True] * ("avx2" in capabilities)
 
 
 def test_a_real_encoder_by_name(tmp_path):

@@ -1,4 +1,4 @@
-"""Runs an encoder's matrix products in 8-bit integers, which some processors do four at a time.
+"""Runs an encoder's matrix products in 8-bit integers, which x86 processors do faster than floats.
 
 A few of a transformer's inputs are far larger than the rest, and would use up the whole range. So
 some of their size moves into the weights (SmoothQuant; Xiao and others, 2023), and each piece gets
@@ -11,13 +11,15 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-_LARGEST = 127
+_LARGEST, _ZERO = 127, 128  # inputs have no sign, so they are counted from the middle
+_LARGEST_WEIGHT_WITHOUT_VNNI = 63  # two products are then added in 16 bits, and must fit
 _MOVED = 0.6  # the power of an input's size that moves into the weights
 _TINY = 1e-5
+_PLAIN_FLOATS: tuple[Any, ...] = None, 1.0, 0, torch.float32, "none", [], ""  # no bias, no function
 
 
 def is_faster(device: Any) -> bool:
-    return device.type == "cpu" and bool(torch.cpu.get_capabilities().get("avx512_vnni"))
+    return device.type == "cpu" and bool(torch.cpu.get_capabilities().get("avx2"))
 
 
 class EightBits:
@@ -50,19 +52,22 @@ class _Twin:
         largest_weights = weights.abs().amax(0).clamp(_TINY)
         moved = largest_inputs.clamp(_TINY) ** _MOVED / largest_weights ** (1 - _MOVED)
         self._shrinking = 1 / moved
-        self._weights, scales = _rounded(weights * moved)
-        self._scales = scales.T
+        has_vnni = any(map(torch.cpu.get_capabilities().get, ("avx512_vnni", "avx_vnni")))
+        weights, scales = _scaled(
+            weights * moved, _LARGEST if has_vnni else _LARGEST_WEIGHT_WITHOUT_VNNI
+        )
+        packed = torch.ops.onednn.qlinear_prepack(weights.round_().to(torch.int8), None)
+        self._weights = packed, scales.flatten(), torch.zeros(len(weights), dtype=torch.int64)
         self._bias = torch.zeros(len(weights)) if layer.bias is None else layer.bias.detach()
 
     def __call__(self, inputs: Tensor) -> Tensor:
-        rows, scales = _rounded(inputs.flatten(0, -2) * self._shrinking)
-        sums = torch._int_mm(rows, self._weights.T).float().mul_(scales)
-        return torch.addcmul(self._bias, sums, self._scales, out=sums).unflatten(
-            0, inputs.shape[:-1]
-        )
+        rows, scales = _scaled(inputs.flatten(0, -2) * self._shrinking, _LARGEST)
+        whole = rows.add_(_ZERO + 0.5).to(torch.uint8)
+        sums = torch.ops.onednn.qlinear_pointwise(whole, 1.0, _ZERO, *self._weights, *_PLAIN_FLOATS)
+        return torch.addcmul(self._bias, sums, scales, out=sums).unflatten(0, inputs.shape[:-1])
 
 
-def _rounded(rows: Tensor) -> tuple[Tensor, Tensor]:
-    """And each row's scale. It spoils `rows`."""
+def _scaled(rows: Tensor, limit: int) -> tuple[Tensor, Tensor]:
+    """So that each row reaches the limit; and the scales. It spoils `rows`."""
     largest = torch.maximum(rows.amax(1, keepdim=True), -rows.amin(1, keepdim=True)).clamp(_TINY)
-    return rows.mul_(_LARGEST / largest).round_().to(torch.int8), largest / _LARGEST
+    return rows.mul_(limit / largest), largest / limit
