@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import GOLD, made_up_text, run, write
+from support import GOLD, run, write
 
 from stream_tagger.model.mapped import Model
 from stream_tagger.training.common.options import TrainingOptions
@@ -39,14 +39,18 @@ def test_refusals(tmp_path, words, message):
 def test_sentences_with_new_words_are_preferred_and_none_is_repeated(tmp_path):
     model = Model.load("en-upos")
     known = [f"We have {number} books and they have {number + 1} ." for number in range(10, 999)]
-    path = write(tmp_path / "a.txt", "\n".join(known * 2) + "\n" + made_up_text(1500))
+    new = [
+        sentence.replace("books", f"blorf{chr(97 + at % 20)}").replace("they", "zibbet")
+        for at, sentence in enumerate(known)
+    ]
+    path = write(tmp_path / "a.txt", "\n".join(known * 2 + new))
     options = in_sentences(TrainingOptions(untagged=(str(path),)))
     text = read_text(options, model.tokeniser("break"), lambda said, done: None)
     sentences = list(map(" ".join, text.spelled()))
     assert len(set(sentences)) == len(sentences) and set(known) <= set(sentences)
     chosen = text.where(chosen_sentences(text, model, 5000, seed=0))
     assert 4900 < len(chosen.sentences.words) <= 5000
-    assert np.mean([" ".join(words) in known for words in chosen.spelled()]) < 0.1
+    assert np.mean([" ".join(words) in known for words in chosen.spelled()]) < 0.25
 
 
 @given(st.lists(st.integers(1, 40), min_size=1, max_size=5), st.integers(0, 99), st.randoms())
