@@ -7,10 +7,10 @@ cimport cython
 
 import struct
 
-from .base cimport items, require
+from .base cimport bytes_between, first_bytes, items, load64, lowest_bit, require, u64
 from .characters cimport (
-    LETTER, MARK, character, is_short_ascii, is_upper, kind_of, lower_form, next_point, plain_form,
-    put_point, to_lower, to_upper, write_point,
+    LETTER, MARK, character, first_point, is_short_and_plain, is_short_ascii, is_upper, kind_of,
+    lower_form, next_point, plain_form, put_point, to_lower, to_upper, write_point,
 )
 from .memory cimport put
 
@@ -32,6 +32,21 @@ cdef inline bint is_valid(u32 point) noexcept:
     return point <= 0x10FFFF and not 0xD800 <= point <= 0xDFFF
 
 
+cdef inline bint lacks_entries(Spelling spelling, const u8* word, size_t size) noexcept nogil:
+    """True only of a short word without invisible characters. It passes over printable ASCII."""
+    cdef size_t block = 0
+    cdef u64 eight, leads
+    cdef bint found = not is_short_and_plain(word, size)
+    while block < size and not found:
+        eight = first_bytes(load64(word + block), size - block)
+        leads = eight & eight << 1 & 0x8080808080808080ULL | bytes_between(eight, 1, 31)
+        while leads:
+            found |= has_entry(spelling, first_point(word + block + lowest_bit(leads) // 8))
+            leads &= leads - 1
+        block += 8
+    return not found
+
+
 @cython.final
 cdef class Spelling:
     def __init__(self, sections):
@@ -43,6 +58,7 @@ cdef class Spelling:
             # No plain character is the longer one, so a word can be changed in place.
             require(is_valid(entry.point) and is_valid(entry.plain) and is_valid(entry.lower)
                     and is_valid(entry.last_lower) and is_valid(entry.upper)
+                    and (0 < entry.point < 32 or entry.point > 127 or not (entry.change or entry.plain))
                     and entry.plain <= max(entry.point, <u32>127), "the spelling is malformed")
             self.may_have_entry[entry.point % FILTER_SIZE] = True
             self.changes_ascii |= entry.point < 128 and entry.change != UNCHANGED
@@ -97,7 +113,8 @@ cdef class Spelling:
         cdef u32 point
         cdef bint after_letter = False, lost_accents = False
         plain_form(word, size, out)
-        if is_short_ascii(out.data, out.size) and not self.changes_ascii:
+        if (is_short_ascii(out.data, out.size) and not self.changes_ascii) or lacks_entries(
+                self, out.data, out.size):
             return False
         while at < out.size:
             point = next_point(out.data, &at)

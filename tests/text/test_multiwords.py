@@ -1,5 +1,7 @@
 """Multiword tokens, by the rules and the ranking that a fresh model learns."""
 
+import unicodedata
+
 import pytest
 from support import FAULTS, read
 from treebanks import filled
@@ -66,6 +68,18 @@ def test_a_clitic_may_stand_inside_its_verb(learn):
     assert (
         learn(data[::2] + data[1::2])(read(FAULTS / "pt-mesoclisis.txt")) == "Direi lhe a verdade ."
     )
+
+
+@pytest.mark.parametrize("letters", ["ářžíč", "ажщяр"])
+def test_rules_match_beyond_ascii_in_any_case_and_normal_form(learn, letters):
+    first, second, *others = letters
+    hosts = [f"{a}{b}{c}{first}" for a in others for b in letters for c in others]
+    clitic = second + first
+    cut = learn(
+        filled(["{w} {w}|."], 40) + [f"x {host}{clitic}={host}+{clitic}|." for host in hosts[1:]]
+    )
+    for change in str, str.upper, str.title, lambda word: unicodedata.normalize("NFD", word):
+        assert len(cut.words(f"x {change(hosts[0] + clitic)}.")) == 4
 
 
 def test_prefixes_are_split_from_new_words(learn):

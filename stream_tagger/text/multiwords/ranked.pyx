@@ -8,8 +8,11 @@ import msgpack
 
 from ...core.base cimport Span, i32, prefetch, u8, u32, u64
 from ...core.batch cimport Batch
-from ...core.characters cimport is_short_ascii_word, next_point
+from ...core.characters cimport (
+    first_point, is_short_and_plain, is_short_ascii_word, next_point, step_back, to_lower,
+)
 from ...core.memory cimport Buffer, reserve
+from ...core.spelling cimport has_entry
 from ...core.weights cimport Weights, sum_of_weights
 from ...core.words cimport key_of
 from ..common.tokens cimport Tokens
@@ -26,7 +29,7 @@ cdef enum:
     MEMO_SLOTS = 1 << 16
     CLOSE = 5 * 128  # five nats
 
-cdef enum:  # what two letters of ASCII may be to a rule
+cdef enum:  # what two characters may be to a rule
     FIRST_LETTERS = 1
     LAST_LETTERS = 2
 
@@ -37,8 +40,15 @@ cdef struct Choice:
     i32 lead
 
 
-cdef inline size_t letter_pair(const u8* letters) noexcept nogil:
-    return (letters[0] & 31) << 5 | letters[1] & 31
+cdef inline size_t letter_pair(u32 first, u32 second) noexcept nogil:
+    return (first & 31) << 5 | second & 31
+
+
+cdef void note_edge(u8* edges, str text, bint is_last) except *:
+    """A rule of one character matches beside any other."""
+    for other in range(32 if len(text) == 1 else 1):
+        first, second = (chr(other) + text)[-2:] if is_last else (text + chr(other))[:2]
+        edges[letter_pair(ord(first), ord(second))] |= LAST_LETTERS if is_last else FIRST_LETTERS
 
 
 cdef inline u64 memo_key(const u8* text, Span token) noexcept nogil:
@@ -52,6 +62,7 @@ cdef class RankedReadings(Multiwords):
     cdef Buffer memo, places
     cdef WordFilter listed  # these two spare most words of ASCII a look-up
     cdef u8 edges[1 << 10]
+    cdef u8 other_edges[1 << 10]  # and this most other words
 
     def __init__(self, sections, Vocabulary words):
         super().__init__(words.spelling)
@@ -62,18 +73,16 @@ cdef class RankedReadings(Multiwords):
         self.memo, self.places = Buffer(), Buffer()
         self.memo.zeroed(MEMO_SLOTS * sizeof(Choice))
         for side, text, _, _ in rules:
+            note_edge(self.other_edges, text, side == SUFFIX)
             if text.isascii() and text.isalpha():
-                self.catch(side, text.encode())
+                self.catch(side, text)
 
-    cdef int catch(self, int side, bytes letters) except -1:
-        cdef bytes padded = letters + bytes(8), edge
-        if side != PREFIX and side != SUFFIX:
+    cdef int catch(self, int side, str letters) except -1:
+        cdef bytes padded = letters.encode() + bytes(8)
+        if side == PREFIX or side == SUFFIX:
+            note_edge(self.edges, letters, side == SUFFIX)
+        else:
             add_to_filter(&self.listed, padded, len(letters))
-            return 0
-        for other in range(32 if len(letters) == 1 else 1):
-            padded = bytes([other]) + letters + bytes([other])
-            edge = padded[1:3] if side == PREFIX else padded[-3:-1]
-            self.edges[letter_pair(edge)] |= FIRST_LETTERS if side == PREFIX else LAST_LETTERS
         return 0
 
     cdef inline bint is_doubtful(self, const u8* word, size_t size) noexcept nogil:
@@ -81,21 +90,38 @@ cdef class RankedReadings(Multiwords):
         cdef size_t last_two = size - min(size, <size_t>2)
         return may_hold(&self.listed, word, size) | ((size > 1) & (
             (not is_short_ascii_word(word, size)) | self.spelling.has_own_cases
-            | (self.edges[letter_pair(word)] & FIRST_LETTERS != 0)
-            | (self.edges[letter_pair(word + last_two)] & LAST_LETTERS != 0)))
+            | (self.edges[letter_pair(word[0], word[1])] & FIRST_LETTERS != 0)
+            | (self.edges[letter_pair(word[last_two], word[last_two + 1])] & LAST_LETTERS != 0)))
+
+    cdef inline bint stays_doubtful(self, const u8* word, size_t size) noexcept nogil:
+        """A closer look at one that has accents, say, or another alphabet."""
+        cdef size_t at = 0, last_at = step_back(word, size)
+        if not last_at or is_short_ascii_word(word, size) or self.spelling.has_own_cases or (
+                not is_short_and_plain(word, size)):
+            return True
+        cdef u32 first = next_point(word, &at), second = first_point(word + at)
+        cdef u32 before = first_point(word + step_back(word, last_at))
+        cdef u32 last = first_point(word + last_at)
+        return (has_entry(self.spelling, first) | has_entry(self.spelling, second)
+                | has_entry(self.spelling, before) | has_entry(self.spelling, last)
+                | self.other_edges[letter_pair(to_lower(first), to_lower(second))] & FIRST_LETTERS
+                | self.other_edges[letter_pair(to_lower(before), to_lower(last))] & LAST_LETTERS)
 
     cdef int split(self, Batch batch, const Tokens* tokens) except -1 nogil:
         cdef u32* places = <u32*>reserve(self.places, (tokens.count + 1) * sizeof(u32))
         cdef const u8* text = batch.text.data
         cdef const Span* spans = tokens.spans
-        cdef size_t at, count = 0, done = 0
+        cdef size_t at, count = 0, kept = 0, done = 0
         cdef Reading reading
         for at in range(tokens.count):
             places[count] = at
             count += self.is_doubtful(text + spans[at].start, spans[at].end - spans[at].start)
         for at in places[:count]:
+            places[kept] = at
+            kept += self.stays_doubtful(text + spans[at].start, spans[at].end - spans[at].start) != 0
+        for at in places[:kept]:
             prefetch(self.slot_of(memo_key(text, spans[at])))
-        for at in places[:count]:
+        for at in places[:kept]:
             self.choose(batch.text.data, tokens, at, &reading)
             if reading.prefix or reading.suffix:
                 add_whole_tokens(batch, spans + done, at - done)

@@ -1,5 +1,6 @@
 from ....core.base cimport i32, prefetch, u8, u32
 from ....core.batch cimport Batch
+from ....core.characters cimport is_short_and_unspaced
 from ....core.memory cimport Buffer, put_byte
 from .emit cimport AS_IS, ONE_FIELD, TIDY, Escape, put_escaped, put_short
 
@@ -61,9 +62,11 @@ cdef inline void expect_value(const Field* field, size_t token, size_t token_cou
 
 
 cdef inline int put_value(Buffer out, const Field* field, i32 label, Escape escape) except -1 nogil:
-    if escape in (ONE_FIELD, TIDY) and not field.may_break:
-        return put_short(out, text_in(field, label), size_in(field, label))
-    return put_escaped(out, text_in(field, label), size_in(field, label), escape)
+    cdef const u8* text = text_in(field, label)
+    cdef size_t size = size_in(field, label)
+    if escape in (ONE_FIELD, TIDY) and (not field.may_break or is_short_and_unspaced(text, size)):
+        return put_short(out, text, size)
+    return put_escaped(out, text, size, escape)
 
 
 cdef inline int put_tags_on_path(Buffer out, Fields fields, size_t token, size_t rank,
