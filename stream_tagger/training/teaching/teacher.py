@@ -26,7 +26,7 @@ _FEW_WORDS = 5000
 _MOST_UNKNOWN = 0.5  # of the words, to an encoder
 _TIMED_STEPS = 3
 # Beside the time to find a piece's gradients: that to learn from it, and to label it.
-_LEARNING_COST, _LABELLING_COST, _COST_IN_EIGHT_BITS = 1.15, 0.33, 0.18
+_LEARNING_COST, _LABELLING_COST, _COST_IN_EIGHT_BITS = 1.15, 0.33, 0.24
 
 
 class Teacher:

@@ -14,6 +14,7 @@ from ...corpus.data import Array, Sentences
 from ..features.examples import Seen
 from ..features.word_classes import LOWER, WordClasses
 from .lone_words import LoneWords
+from .pruning import Pruning
 
 _WELL_KNOWN = 100  # occurrences, after which a word's candidates are the tags it was seen with
 _RARE = 20  # occurrences, up to which a word teaches the guesses
@@ -22,8 +23,7 @@ _MOST_GUESSES, _MOST_GUESSES_BY_SHAPE = 24, 8
 _LEAST_RATIO = 1e-4  # a guess this much less likely than the first is left out
 _PARENT_WEIGHT = 8.0  # how many words a shorter suffix's guesses count for
 _SHARE_GRADES, _COUNT_GRADES = (0.005, 0.05, 0.2, 0.5, 0.9), (2, 5)
-# Nats by which a seen tag's own score may trail and still be tried, for each grade of share.
-_SEEN_MARGINS = (5, *[1000] * len(_SHARE_GRADES))
+_ALWAYS_TRIED = 1000  # nats
 
 
 class SeenTags:
@@ -46,11 +46,13 @@ class SeenTags:
         is_well_known = np.minimum(totals, self._full_counts[lowers]) >= _WELL_KNOWN
         return list(zip(lists, is_well_known.tolist(), strict=True))
 
-    def sections(self, word_count: int, guess_margin: float) -> dict[str, bytes]:
+    def sections(self, word_count: int, pruning: Pruning) -> dict[str, bytes]:
         lists, well_known = zip(*self.of(np.arange(word_count)), strict=True)
         pairs = np.frombuffer(b"".join(lists), np.uint32)
         rows = np.repeat(np.arange(len(lists)), [len(items) // pairs.itemsize for items in lists])
-        margins = np.append(guess_margin, np.repeat(_SEEN_MARGINS, len(_COUNT_GRADES) + 1))
+        by_share = np.full(len(_SHARE_GRADES) + 1, _ALWAYS_TRIED, float)
+        by_share[: len(pruning.seldom_margins)] = pruning.seldom_margins
+        margins = np.append(pruning.guess_margin, np.repeat(by_share, len(_COUNT_GRADES) + 1))
         return {
             **packed_lists("seen", rows, pairs, len(lists)),
             "well_known": bytes(well_known),

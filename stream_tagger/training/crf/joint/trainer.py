@@ -26,6 +26,7 @@ from .examples import JointExamples, first_trust
 from .learner import JointLearner
 from .lone_words import lone_words
 from .parts import Parts
+from .pruning import pruning_for
 from .syncretism import twin_sections
 
 SETTINGS = JointSettings(
@@ -41,12 +42,9 @@ SETTINGS = JointSettings(
     word_dropout=0.3,
     most_choices=12,
 )
-# Nats by which a candidate may trail in context, and a guess by its own score. Combinations come
-# after both prunings, so they need more room.
-_MARGINS, _MARGINS_WITH_COMBINATIONS = (4.0, 8.0), (4.5, 11.0)
 PASSAGES = 50  # long ones, so that words are new to training about as often as to new text
 _NEGLIGIBLE = 0.015  # nats; it would be stored as zero
-_LEAST_WEIGHT, _LEAST_COMBINATION_WEIGHT = 0.03, 0.1
+_LEAST_COMBINATION_WEIGHT = 0.1
 _MOST_COMBINATIONS = 30_000
 _DENSE_COST = 1 / 16  # of adding a cell of a dense row, beside one of a sparse row
 _DENSE_BYTES = 1 << 20
@@ -69,13 +67,15 @@ class JointTrainer(FeatureTrainer):
         is_full = given_layers == (1 << len(corpus.tag_layers)) - 1
         seen = SeenTags(classes, np.bincount(lowers, weights * is_full, len(lexicon.lower)))
         kinds = material.list_kinds
-        chosen = joint_templates.choose(options.features, kinds, int(weights.sum()))
-        margin, guess_margin = _MARGINS_WITH_COMBINATIONS if chosen.combinations else _MARGINS
+        # By the gold alone, so that a student tags as fast as a model without a teacher.
+        gold_count = int(weights[: len(weights) - corpus.labelled_count].sum())
+        chosen = joint_templates.choose(options.features, kinds, gold_count)
+        self._pruning = pruning = pruning_for(bool(corpus.teachers), bool(chosen.combinations))
         sections = {**material.sections, "classes": classes.section()}
         extractor = FeatureExtractor(sections, len(kinds))
         lone = lone_words(material.dictionary, material.attested)
         sections |= {
-            **seen.sections(len(lexicon), guess_margin),
+            **seen.sections(len(lexicon), pruning),
             **guess_sections(sentences, lexicon, extractor, lone),
             **stem_sections(lexicon, np.bincount(lowers, weights)[: len(lexicon)]),
             "word_templates": chosen.of_a_word.tobytes(),
@@ -83,7 +83,7 @@ class JointTrainer(FeatureTrainer):
             **twin_sections(material.attested, len(self.tags)),
             **self._parts.sections(),
         }
-        self._base = Draft(lexicon, self._header(chosen, len(kinds), margin), sections)
+        self._base = Draft(lexicon, self._header(chosen, len(kinds), pruning.margin), sections)
         self._examples = JointExamples(
             copies_of(sentences, lexicon, classes, options.case_copies, self.random, seen.of),
             given_layers,
@@ -130,7 +130,7 @@ class JointTrainer(FeatureTrainer):
 
     def draft(self, snapshot: Snapshot) -> Draft:
         of_words, of_combinations = snapshot.weights
-        is_kept = np.abs(of_words.values) >= _LEAST_WEIGHT
+        is_kept = np.abs(of_words.values) >= self._pruning.least_weight
         sections = {
             **self._base.sections,
             **self._word_rows(of_words.where(is_kept)),
