@@ -13,7 +13,8 @@ lower case stands for any case.
     extensions        of file names and domains
     affixes           that a treebank may well leave joined by their hyphen
     enclitics         words with a hyphen in front, if the treebank cuts off some of them
-    multiword tokens  with + between their words, if the treebank splits some that end alike
+    multiword tokens  with + between their words, if the treebank splits some that end alike;
+                      one without a + only looks like such a token
 """
 
 import os
