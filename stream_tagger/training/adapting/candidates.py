@@ -41,8 +41,8 @@ class ExtendedSeenTags(SeenTags):
             found.append((pairs.tobytes(), is_well_known))
         return found
 
-    def sections(self, word_count: int, guess_margin: float = 0) -> dict[str, bytes]:
-        return super().sections(word_count, guess_margin) | {"own_margins": self._margins}
+    def sections(self, word_count: int) -> dict[str, bytes]:
+        return super().sections(word_count) | {"own_margins": self._margins}
 
 
 def _merged(pairs: Array, own: Table, is_well_known: bool) -> Array:

@@ -46,18 +46,19 @@ class SeenTags:
         is_well_known = np.minimum(totals, self._full_counts[lowers]) >= _WELL_KNOWN
         return list(zip(lists, is_well_known.tolist(), strict=True))
 
-    def sections(self, word_count: int, pruning: Pruning) -> dict[str, bytes]:
+    def sections(self, word_count: int) -> dict[str, bytes]:
         lists, well_known = zip(*self.of(np.arange(word_count)), strict=True)
         pairs = np.frombuffer(b"".join(lists), np.uint32)
         rows = np.repeat(np.arange(len(lists)), [len(items) // pairs.itemsize for items in lists])
-        by_share = np.full(len(_SHARE_GRADES) + 1, _ALWAYS_TRIED, float)
-        by_share[: len(pruning.seldom_margins)] = pruning.seldom_margins
-        margins = np.append(pruning.guess_margin, np.repeat(by_share, len(_COUNT_GRADES) + 1))
-        return {
-            **packed_lists("seen", rows, pairs, len(lists)),
-            "well_known": bytes(well_known),
-            "own_margins": (margins * SHAPE["own_scale"]).astype(np.uint16).tobytes(),
-        }
+        return {**packed_lists("seen", rows, pairs, len(lists)), "well_known": bytes(well_known)}
+
+
+def own_margins(pruning: Pruning) -> bytes:
+    """For each grade of support."""
+    by_share = np.full(len(_SHARE_GRADES) + 1, _ALWAYS_TRIED, float)
+    by_share[: len(pruning.seldom_margins)] = pruning.seldom_margins
+    margins = np.append(pruning.guess_margin, np.repeat(by_share, len(_COUNT_GRADES) + 1))
+    return bytes((margins * SHAPE["own_scale"]).astype(np.uint16))
 
 
 def supports_of(shares: Array, counts: Array) -> Array:

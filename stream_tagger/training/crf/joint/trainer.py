@@ -20,7 +20,7 @@ from ..features.trainer import FeatureTrainer, Material, Snapshot, search_limits
 from ..features.word_classes import WordClasses
 from . import templates as joint_templates
 from .block_weights import BlockWeights
-from .candidates import SeenTags, guess_sections, stem_sections
+from .candidates import SeenTags, guess_sections, own_margins, stem_sections
 from .choices import Choices
 from .examples import JointExamples, first_trust
 from .learner import JointLearner
@@ -75,7 +75,8 @@ class JointTrainer(FeatureTrainer):
         extractor = FeatureExtractor(sections, len(kinds))
         lone = lone_words(material.dictionary, material.attested)
         sections |= {
-            **seen.sections(len(lexicon), pruning),
+            **seen.sections(len(lexicon)),
+            "own_margins": own_margins(pruning),
             **guess_sections(sentences, lexicon, extractor, lone),
             **stem_sections(lexicon, np.bincount(lowers, weights)[: len(lexicon)]),
             "word_templates": chosen.of_a_word.tobytes(),
