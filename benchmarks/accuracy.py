@@ -1,7 +1,6 @@
 """Every kind of model with its default options, and the bundled models on test data."""
 
 import json
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 from stream_tagger import train
 
 from .corpora import brown_70_30, corpus, read_conllu
-from .measure import STREAM_TAG, output_of, print_table, timed
+from .measure import STREAM_TAG, output_of, print_table
 from .raw_text import scores
 
 ROOT = Path(__file__).parent.parent
@@ -172,11 +171,3 @@ def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
         "Training, s",
     ]
     print_table("Default options", headings, _family(scratch))
-    build = ROOT / "models/build.py", corpus(""), scratch, "it-upos", "--work", scratch / "work"
-    timing = timed([sys.executable, *build])
-    same = (scratch / "it-upos.model").read_bytes() == (ROOT / "models/it-upos.model").read_bytes()
-    print_table(
-        "Rebuilding it-upos",
-        ["Seconds", "Identical to the bundled file"],
-        [[f"{timing.seconds:.0f}", same]],
-    )

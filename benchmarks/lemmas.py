@@ -16,7 +16,7 @@ from .workload import Workload
 
 sys.path.append(str(Path(__file__).parent.parent / "models"))
 import dictionaries
-from recipes import RECIPES
+from recipes import RECIPES, Recipe
 
 from build import Builder
 
@@ -70,13 +70,18 @@ def _english(scratch: Path, name: str, *words: object) -> Path:
     return scratch / name
 
 
+def _untaught(language: str) -> Recipe:
+    """A teacher would take hours."""
+    return replace(RECIPES[language], teaching=None)
+
+
 def _dictionaries(builder: Builder, scratch: Path, rounds: int) -> Iterator[list[str]]:
     for language, tests in _TESTS.items():
         if language == "en":  # its recipe takes an hour
             path = dictionaries.dictionary_of(language, corpus(""), scratch)
             models = _english(scratch, "en-without"), _english(scratch, "en", "--dictionary", path)
         else:
-            recipes = replace(RECIPES[language], dictionary=None), RECIPES[language]
+            recipes = replace(_untaught(language), dictionary=None), _untaught(language)
             models = tuple(map(builder.uncalibrated, recipes, (f"{language}-without", language)))
         ratio = _time_ratio(models[1], models[0], language, scratch, rounds)
         for test in map(corpus, tests):
@@ -111,7 +116,7 @@ def _adapting(builder: Builder, scratch: Path, rounds: int) -> Iterator[list[str
         path.write_text("\n\n".join(part) + "\n\n", "utf-8")
     seconds, _ = cost_of([STREAM_TAG, "train", "-q", mine, "--base", "cs", "-o", adapted])
     has_dictionary = "dictionary" in Tagger.load("cs")._model.sections
-    recipe = RECIPES["cs"] if has_dictionary else replace(RECIPES["cs"], dictionary=None)
+    recipe = _untaught("cs") if has_dictionary else replace(_untaught("cs"), dictionary=None)
     for title, model, cost in (
         ("The base", "cs", ["", "", ""]),
         (

@@ -72,8 +72,8 @@ class Builder:
         return labels_for(
             teaching,
             treebanks,
+            self._corpora / "untagged" / teaching.language,
             recipe.options.get("column", "upos"),
-            untagged=self._corpora / "untagged" / teaching.language,
             dictionary=self._dictionary(teaching.language, self._corpora, self._work),
             weight=_weights(recipe, treebanks),
             case_copies=recipe.options["case_copies"],

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from bound_forms import with_few_bound_forms
 from recipes import Teaching
 from verb_swaps import swapped
 
@@ -15,7 +16,9 @@ from stream_tagger.training.corpus.labels import Labels
 from stream_tagger.training.trainer import take_lesson
 
 
-def labels_for(teaching: Teaching, treebanks: list[Path], column: str, **options: object) -> Labels:
+def labels_for(
+    teaching: Teaching, treebanks: list[Path], untagged: Path, column: str, **options: object
+) -> Labels:
     """A teacher learns every layer, so one serves all the models of its language."""
     settings = TrainingOptions.from_keywords(
         {
@@ -23,11 +26,13 @@ def labels_for(teaching: Teaching, treebanks: list[Path], column: str, **options
             "teacher": teaching.encoder,
             "teacher_tokens": teaching.tokens,
             "teacher_weight": teaching.weight,
+            "untagged": untagged,
             **options,
         }
     )
     with training_display(settings) as display:
         labels = take_lesson(list(map(str, treebanks)), settings, display.show).labels
+    labels = with_few_bound_forms(labels, treebanks, untagged)
     return in_column(adjusted(labels, teaching), column)
 
 

@@ -8,10 +8,14 @@ _LICENCE = "This model is under CC BY-SA 4.0, and NOTICE has the full credits."
 _ENGLISH = (
     "UD_English-EWT (Silveira, Dozat, Manning, Schuster, de Marneffe, Schneider and others); "
     "UD_English-GUM (Zeldes, Peng and the students of Georgetown University); text from Wikipedia, "
-    "MASC, Common Voice and others, model-labelled by a fine-tuned all-MiniLM-L6-v2; word lists "
+    "MASC, Common Voice and others, model-labelled by a fine-tuned roberta-base; word lists "
     f"and forms from spacy-lookups-data and LemmInflect. {_LICENCE}"
 )
-_UNTAGGED = f"untagged text from ELTeC, Common Voice and NTREX. {_LICENCE}"
+_UNTAGGED = (
+    "text from ELTeC, Common Voice and NTREX, model-labelled by a fine-tuned xlm-roberta-base "
+    f"(Conneau and others). {_LICENCE}"
+)
+_THE_REST = "The rest was labelled by a model, some of whose errors it has learned."
 _CZECH = (
     "UD_Czech-PUD (Kettnerová, Hajič, Zeman and others); UD_Czech-CAC (Hladká, Zeman); "
     f"UD_Czech-CLTT (Hladká, Zeman, Popel); forms from UniMorph, after Wiktionary; {_UNTAGGED}"
@@ -34,7 +38,7 @@ _INFORMAL = ("masc", "commonvoice", "taskmaster4-dialogues", "rust-blog", "onest
 class Teaching:
     language: str  # of the untagged text and the dictionary
     encoder: str = "FacebookAI/xlm-roberta-base"
-    tokens: int = 1_500_000
+    tokens: int = 1_000_000
     weight: float = 0.3  # of a labelled token, beside a gold one
     weights: dict[str, float] = field(default_factory=dict)  # in place of that, by a file's name
     swap_weight: float = 0  # of the sentences that verb_swaps.py makes
@@ -83,8 +87,7 @@ def _english(margin: float | None = None, dictionary: str | None = None, **optio
         dev="en_ewt",
         test="en_ewt",
         data="EWT, GUM, model-labelled text",
-        note="Its gold is 332,000 words of web text and ten other genres. The rest was labelled "
-        "by a model, some of whose errors it has learned.",
+        note=f"Its gold is 332,000 words of web text and ten other genres. {_THE_REST}",
         credit=_ENGLISH,
         tokenises_as_the_first=True,
         margin=margin,
@@ -92,14 +95,20 @@ def _english(margin: float | None = None, dictionary: str | None = None, **optio
     )
 
 
+_DECIDED = {"conti": "conto", "rami": "ramo", "sorti": "sorte", "principi": "principio"}
+_DECIDED |= {word: word for word in ("presidentessa", "principessa")}
+
+
 def _italian_lemma(form: str, lemma: str, upos: str) -> str:
     """As ParlaMint has them. MarkIT keeps the d of "ad", and PUD makes adverbs adjectives."""
+    if "|" in lemma[1:]:  # MarkIT left a few undecided
+        return _DECIDED.get(form.lower(), lemma.partition("|")[0])
     if form.lower() in ("ad", "ed", "od"):
         return form[0].lower()
     return form.lower() if upos == "ADV" and form.endswith("mente") else lemma
 
 
-def _italian(**options: Any) -> Recipe:
+def _italian(margin: float | None = None, **options: Any) -> Recipe:
     return Recipe(
         language="Italian",
         teaching=Teaching("it"),
@@ -115,15 +124,17 @@ def _italian(**options: Any) -> Recipe:
         lemma=_italian_lemma,
         dev="it_partut",
         test="it_partut",
-        data="MarkIT, ParlaMint, TWITTIRO, PUD",
-        note="Its data is small and mixed: 114,000 words of essays, debates, tweets and news, "
-        "whose conventions differ in places. A model trained on a full treebank will be better.",
+        data="4 treebanks, model-labelled text",
+        note="Its gold is small and mixed: 114,000 words of essays, debates, tweets and news, "
+        f"whose conventions differ in places. {_THE_REST} "
+        "One trained on a full treebank will be better.",
         credit=_ITALIAN,
+        margin=margin,
         options={"runs": 3, "case_copies": 0.1, **options},
     )
 
 
-_14_MB, _16_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (14, 16, 20))  # less the card
+_16_MB, _18_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (16, 18, 20))  # less the card
 
 RECIPES = {
     "en-upos": _english(runs=3, max_size=_16_MB),
@@ -131,19 +142,20 @@ RECIPES = {
     "en": _english(margin=5.5, dictionary="en", runs=2, max_size=_20_MB, column="all"),
     "cs": Recipe(
         language="Czech",
-        teaching=Teaching("cs"),
+        teaching=Teaching("cs", tokens=1_500_000),
         untagged="cs",
         dictionary="cs",
         treebanks=(Treebank("cs"), Treebank("cs_more", ("feats",), weight=0.5)),
         test="cs",
-        data="PUD, CAC dev, CLTT",
-        note="Its data is small and narrow: 66,000 words, over half of them laws on accounting, "
-        "and only 30,000 with features. A model trained on a full treebank will be much better.",
+        data="3 treebanks, model-labelled text",
+        note="Its gold is small and narrow: 66,000 words, over half of them laws on accounting, "
+        f"and only 30,000 with features. {_THE_REST} "
+        "One trained on a full treebank will be better, above all in its features.",
         credit=_CZECH,
-        options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _14_MB},
+        options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _18_MB},
     ),
-    "it": _italian(column="all", dropout=0.45, max_size=_14_MB),
-    "it-upos": _italian(max_size=7 * 10**6),
+    "it": _italian(column="all", dropout=0.45, max_size=_16_MB),
+    "it-upos": _italian(margin=1.5, max_size=6_400_000 - 4096),
     "pt": Recipe(
         language="Portuguese",
         teaching=Teaching("pt"),
@@ -152,9 +164,8 @@ RECIPES = {
         treebanks=(Treebank("pt_bosque"),),
         dev="pt_bosque",
         test="pt_bosque",
-        data="Bosque",
-        note="Its data is narrow: 172,000 words of newspapers. For other kinds of text, a model "
-        "trained on a full treebank of that kind will be better.",
+        data="Bosque, model-labelled text",
+        note=f"Its gold is narrow: 172,000 words of newspapers. {_THE_REST}",
         credit=_PORTUGUESE,
         options={"column": "all", "runs": 3, "case_copies": 0.1, "max_size": _16_MB},
     ),
