@@ -56,7 +56,7 @@ def _material(
     paths: Sequence[str],
     options: TrainingOptions,
     show_progress: ShowProgress,
-    labels: Labels | None,
+    labels: Labels | None = None,
 ) -> Material:
     lists = read_word_lists(options)
     sentences = Sentences.join(corpus.read(paths))
