@@ -22,7 +22,7 @@ class ExtendedSeenTags(SeenTags):
     """The base's tags of a word keep their order and their grades, and the user's others follow."""
 
     def __init__(self, base: Base, lexicon: ExtendedLexicon, classes: WordClasses) -> None:
-        self._classes, self._margins = classes, bytes(base.sections["own_margins"])
+        self._classes = classes
         self._stored = StoredLists(base.sections, "seen", np.uint16, 2)
         self._base_numbers = lexicon.renumbered(np.arange(1, len(base.words) + 1)) - 1
         well_known = stored_array(base.sections, "well_known", np.uint8).ravel()
@@ -40,9 +40,6 @@ class ExtendedSeenTags(SeenTags):
                 pairs = _merged(pairs, own, is_well_known)
             found.append((pairs.tobytes(), is_well_known))
         return found
-
-    def sections(self, word_count: int) -> dict[str, bytes]:
-        return super().sections(word_count) | {"own_margins": self._margins}
 
 
 def _merged(pairs: Array, own: Table, is_well_known: bool) -> Array:
