@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from ...model.tagsets import BLANK, joint_columns
 
+AGREEMENT = ("Case", "Gender", "Number")
 Features = dict[str, str]
 HEAD = "head"  # the broadest class, such as the UPOS
 _FEW_VALUES = 64

@@ -5,11 +5,10 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ...model.tagsets import split_joint
-from ..common.tag_features import features_of
+from ..common.tag_features import AGREEMENT, features_of
 from ..corpus.data import Array
 from .examples import Examples
 
-_AGREEMENT = ("Case", "Gender", "Number")
 _LEAST_FOR_A_PART = 3  # tokens of a whole tag
 
 
@@ -43,8 +42,8 @@ class TagParts:
             tags, features_of([*tags, *self._tags], self._layers), strict=False
         ):
             names: list[Hashable] = list(features.items())
-            if sum(name in features for name in _AGREEMENT) > 1:
-                names.append(tuple(map(features.get, _AGREEMENT)))
+            if sum(name in features for name in AGREEMENT) > 1:
+                names.append(tuple(map(features.get, AGREEMENT)))
             if "feats" in self._layers:
                 xpos = dict(zip(self._layers, split_joint(tag), strict=True)).get("xpos", "")
                 names.append(("start of xpos", xpos[:2]))

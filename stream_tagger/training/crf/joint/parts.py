@@ -9,20 +9,19 @@ from ....model.tagsets import is_bio, split_joint
 from ....tagging.evidence import BACKING_COUNT
 from ....tagging.scorers.joint import SHAPE
 from ...common.tables import Table
-from ...common.tag_features import HEAD, Features, features_of
+from ...common.tag_features import AGREEMENT, HEAD, Features, features_of
 from ...corpus.data import Array
 
 _SUPPORT_GRADES = SHAPE["support_grades"]
 _FIRST_TAG_PART = _SUPPORT_GRADES + BACKING_COUNT - 1
-_AGREEMENT = ("Case", "Gender", "Number")
-_JOINED_PARTS = (_AGREEMENT, (HEAD, "Case"), ("Gender", "Number"), ("Case", "Number"))
+_JOINED_PARTS = (AGREEMENT, (HEAD, "Case"), ("Gender", "Number"), ("Case", "Number"))
 # Each is a table of transitions between the values of these features; one more has whole tags.
 _FACTORS = (
     (HEAD,),
     (HEAD, "Case"),
     (HEAD, "Gender", "Number"),
     (HEAD, "VerbForm"),
-    _AGREEMENT,
+    AGREEMENT,
     ("Gender", "Number"),
     ("Gender", "Animacy"),
     ("Case",),
