@@ -43,6 +43,23 @@ def test_a_title_with_an_article_starts_no_sentence(learn):
     assert "governo / O" in cut("Crise em Lisboa sem governo O Globo chegou.")
 
 
+def test_a_name_may_end_with_a_word_that_starts_sentences(learn):
+    """Though the treebank's signatures run on into that word."""
+    patterns = [
+        "Bob:x:PROPN Lee:x:PROPN was:x:AUX here to hope:x:VERB|.",
+        "Bob:x:PROPN",
+        "Hope:x:VERB you {w}:x:VERB|.",
+    ]
+    cut = learn(filled(patterns, 30))
+    assert cut("Bob Hope was here.") == "Bob Hope was here ."
+    assert cut("Bob Hope you came.") == "Bob / Hope you came ."
+
+
+def test_a_stop_after_another_mark_ends_a_sentence(learn):
+    cut = learn([*PROSE, *filled(["[|{w}|]", "Ona [|{w}|] Petr {w}|."], 10)])
+    assert cut("Ona spi [16]. Ona spi (viz [2]). Ona spi.").count(" / ") == 2
+
+
 def test_a_document_for_each_sentence_says_nothing_of_paragraphs(learn):
     cut = learn(*([sentence] for sentence in filled(["ال{w} في ال{w}|."], 50)))
     assert cut(read(FAULTS / "ar-sentences.txt")).count(" / ") == 3

@@ -45,6 +45,7 @@ def test_sentences_in_a_file(name, model, count):
     "marked",
     [
         "It opened in 1932.[4]| It grew.[12][13]| It fell.[citation needed]| We know.¹| So?",
+        "It is the norm [16].| Such cases abound (see [2], [3]).| Others do not.",
         "She moved to the U.S.| The U.S. Senate and the U.S. State Department stayed.",
         "Is it ready?| No.| Max has No. 5 and Fig. 2.",
         "Capt. Ash met Rev. Oak on Mt. Hope, i.e. The Hill.| Acme Inc. Chairman Elm came too.",

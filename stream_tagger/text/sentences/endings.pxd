@@ -56,6 +56,8 @@ cdef inline int next_ending(Vocabulary words, const Offers* offers, const Block*
             take_trailers(words, block, ending)
             if ending.last + 1 == block.end:
                 return False
+            if ending.has_other_mark:
+                prefer_stop(block, ending)
         elif not is_offered_unmarked(words, offers.unmarked, block, token, after_word):
             continue
         ending.next = next_word(block, ending.last)
@@ -102,6 +104,15 @@ cdef inline void take_trailers(Vocabulary words, const Block* block, Ending* end
         if not size:
             break
         ending.last += size
+
+
+cdef inline void prefer_stop(const Block* block, Ending* ending) noexcept nogil:
+    """The mark of "[16]." is its full stop, though the treebank may also end sentences at a bracket."""
+    cdef size_t token
+    for token in range(ending.mark, ending.last + 1):
+        if is_stop(block, token):
+            ending.mark, ending.has_other_mark = token, False
+            return
 
 
 cdef inline size_t footnote_size(const Block* block, size_t first) noexcept nogil:

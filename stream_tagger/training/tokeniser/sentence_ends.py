@@ -1,14 +1,16 @@
 """Learns where a treebank's sentences end, from its paragraphs as the earlier passes cut them."""
 
+import random
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
 from ...core.batch import Batch
 from ...core.words import Words
 from ...text.common.conventions import Conventions
+from ...text.common.vocabulary import Usage
 from ...text.segmenting.joiner import side_for
 from ...text.sentences.rules import FIRM_RULES, Unmarked
 from ...text.sentences.splitter import FEATURES, Splitter
@@ -23,6 +25,8 @@ _FEW, _MANY = 0.02, 0.1  # of the ends
 # Caution suits edited text, whose sentences have a stop and a capital. Where hardly any end is
 # marked, few are clear either, and it would leave whole pages as one sentence.
 _SHARES, _CAUTION = (0, 0.25, 1), (1, 0, -1)
+
+_Rendering = list[tuple[str, bool]]  # sentences, and whether a space follows each
 
 
 def with_sentence_ends(conventions: Conventions, sample: list[Sentence]) -> Conventions:
@@ -78,18 +82,20 @@ def _place_between(sentence: Sentence, following: Sentence) -> Unmarked:
 
 
 def learn_sentence_ends(sample: list[Sentence], tokeniser: Tokeniser, seed: int) -> Learned:
-    return learn_decision(SENTENCE_ENDS, _examples(sample, tokeniser), seed)
+    renamed = _with_starters_in_names(sample, tokeniser.words.conventions, seed)
+    renderings = chain(_renderings(sample), ([(_text_of(each), False)] for each in renamed))
+    return learn_decision(SENTENCE_ENDS, _examples(renderings, tokeniser), seed)
 
 
-def _examples(sample: list[Sentence], tokeniser: Tokeniser) -> Iterator[bytes]:
+def _examples(renderings: Iterator[_Rendering], tokeniser: Tokeniser) -> Iterator[bytes]:
     splitter, batch = Splitter(tokeniser.words), Batch(Words())
-    for text, ends in map(joined, _renderings(sample)):
+    for text, ends in map(joined, renderings):
         batch.load(b"")
         tokeniser.add_document(batch, text, 0, False)
         yield splitter.examples(batch, ends)
 
 
-def _renderings(sample: list[Sentence]) -> Iterator[list[tuple[str, bool]]]:
+def _renderings(sample: list[Sentence]) -> Iterator[_Rendering]:
     """Where the treebank mostly has no space between sentences, users' text may have one."""
     is_unspaced = 2 * sum(sentence[-1].space_after for sentence in sample) < len(sample)
     for paragraph in _paragraphs(sample):
@@ -116,6 +122,26 @@ def _with_titles(sentence: Sentence) -> Sentence:
         if is_article and sentence[at - 1].text.isalpha() and following.text.istitle():
             titled[at] = token._replace(text=token.text.capitalize())
     return titled
+
+
+def _with_starters_in_names(
+    sample: list[Sentence], conventions: Conventions, seed: int
+) -> Iterator[Sentence]:
+    """Copies with names such as "Bob Hope" and "Mars One".
+
+    A treebank has few, and many a signature or heading that runs on into such a word.
+    """
+    starters = sorted(word for word, use in conventions.usages.items() if use == Usage.STARTER)
+    if not starters or conventions.unmarked_ends == Unmarked.NOWHERE:
+        return
+    chance = random.Random(seed)
+    for sentence in sample:
+        tags, renamed = [token.words[0].upos for token in sentence], list(sentence)
+        for at, (before, token) in enumerate(pairwise(sentence), 1):
+            if tags[at - 1] == tags[at] == "PROPN" and before.space_after and token.text.istitle():
+                renamed[at] = token._replace(text=chance.choice(starters))
+        if renamed != sentence and {"VERB", "AUX"} & set(tags):
+            yield renamed
 
 
 def _paragraphs(sample: list[Sentence]) -> list[list[Sentence]]:
