@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from support import FAULTS, read, run, sentences_in, write
 
 from stream_tagger import Tagger
+from stream_tagger.training.common.spelling import learn_spelling
 
 BROKEN = FAULTS / "en-line-hyphen.txt"
 JOINED = "The harbour committee had considered two proposals for the pier ."
@@ -87,6 +88,13 @@ def test_letters_pair_by_case_as_in_the_treebank(learn):
     assert lemmas[-1] == "ilk"
     cut = learn(["της:ο:DET σοφίας:σοφία:NOUN|."] * 3, lemmas=True)
     assert cut.lemmas("ΤΗΣ ΣΟΦΊΑΣ") == ["ο", "σοφία"]
+
+
+def test_a_few_foreign_words_say_nothing_of_their_script():
+    """A table of cases would slow every look-up."""
+    english = [(b"the", 1000.0), (b"wisdom", 1000.0)]
+    greek = [("της".encode(), 1.0), ("σοφίας".encode(), 1.0)]
+    assert learn_spelling(english + greek) == learn_spelling(english)
 
 
 def test_broken_words_get_a_hint_and_are_joined_on_request():

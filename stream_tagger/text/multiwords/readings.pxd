@@ -5,6 +5,7 @@ from ...core.memory cimport Buffer
 from ...core.weights cimport Weights
 from ...core.words cimport Words
 from ..common.vocabulary cimport Vocabulary
+from ..common.word_filter cimport WordFilter
 
 cpdef enum Side:  # of a token, that a rule matches; models store these numbers
     PREFIX = 0
@@ -42,6 +43,7 @@ cdef class Readings:
     cdef Buffer rules  # Rule
     cdef Words replacements  # by rule
     cdef Words matched  # each side's strings, after a byte for the side
+    cdef WordFilter may_match  # those strings without the byte
     cdef Buffer first_rules  # u32, for each of those
     cdef size_t longest[3]  # by side
     cdef Buffer plain, lower, key, spelled

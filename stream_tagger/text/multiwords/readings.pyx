@@ -18,6 +18,7 @@ from ...core.weights cimport row_of, weight_in
 from ...core.words cimport find, key_of, size_of, text_of
 from ..common.decisions cimport feature_key, set_feature
 from ..common.marks cimport is_terminal
+from ..common.word_filter cimport add_to_filter, may_hold
 
 cpdef enum Evidence:  # the columns of what training counted; models store these numbers
     AS_WORD = 0  # a grade of frequency, as are the next three
@@ -107,6 +108,7 @@ cdef class Readings:
                     and replacement.replace("\t", "").split() == [replacement.replace("\t", "")],
                     "a rule for multiword tokens is malformed")
             entry = self.matched.add(bytes([side]) + matched)
+            add_to_filter(&self.may_match, text_of(self.matched, entry) + 1, len(matched))
             if entry * sizeof(u32) == self.first_rules.size:
                 (<u32*>extend(self.first_rules, sizeof(u32)))[0] = 0
             (<Rule*>extend(self.rules, sizeof(Rule)))[0] = Rule(
@@ -164,6 +166,8 @@ cdef class Readings:
         return count
 
     cdef i32 first_rule(self, Side side, size_t start, size_t end) except -1 nogil:
+        if not may_hold(&self.may_match, self.lower.data + start, end - start):
+            return 0
         self.key.size = 0
         put_byte(self.key, side)
         put(self.key, self.lower.data + start, end - start)

@@ -60,28 +60,43 @@ cdef enum:  # SHAPES are the mark's and the next token's; SECOND is the token af
     ENDING_FEATURES
 
 
+cdef struct Outline:
+    u64 mark_shape
+    u64 mark_form
+    u64 next_shape
+
+
+cdef inline Outline outline_ending(const Block* block, const Ending* ending, u64* keys) noexcept nogil:
+    """Sets the keys SHAPES and MARK_AND_NEXT_SHAPE, which are quick to find."""
+    cdef u64 last_shape = shape_of(block, ending, ending.last)
+    cdef u64 first_shape = last_shape if ending.mark == ending.last else shape_of(
+        block, ending, ending.mark)
+    cdef Outline outline = Outline(
+        mark_shape=pair(first_shape, last_shape),
+        mark_form=pair(form_of(block, ending, ending.mark), last_shape),
+        next_shape=shape_of(block, ending, ending.next))
+    set_feature(keys, SHAPES, 0, pair(outline.mark_shape, outline.next_shape))
+    set_feature(keys, MARK_AND_NEXT_SHAPE, outline.next_shape, outline.mark_form)
+    return outline
+
+
 cdef inline int describe_ending(Vocabulary words, const Block* block, const Ending* ending,
-                                u64* keys) except -1 nogil:
+                                Outline outline, bint seeks_verbs, u64* keys) except -1 nogil:
+    """Sets the other keys."""
     cdef size_t mark = ending.mark, right = ending.next, size = right - ending.start
     cdef u64 proposal = ending.proposes_end
-    cdef u64 last_shape = shape_of(block, ending, ending.last)
-    cdef u64 mark_shape = pair(
-        last_shape if mark == ending.last else shape_of(block, ending, mark), last_shape)
-    cdef u64 before = shape_of(block, ending, mark - 1), after = shape_of(block, ending, right)
-    cdef u64 second = shape_of(block, ending, right + 1)
+    cdef u64 mark_shape = outline.mark_shape, mark_form = outline.mark_form, after = outline.next_shape
+    cdef u64 before = shape_of(block, ending, mark - 1), second = shape_of(block, ending, right + 1)
     cdef u64 shapes = pair(mark_shape, after), after_and_proposal = pair(after, proposal)
-    cdef u64 mark_form = pair(form_of(block, ending, mark), last_shape)
     # How much the next word looks like the first of a sentence.
     cdef u64 opener = is_before_starter(words, block, ending.last) + 2 * words.is_usually_lower(
         block.text, block.tokens[right])
     cdef u64 length = min(size, <size_t>4) + (size > 6) + (size > 12)
     set_feature(keys, PROPOSAL, 0, proposal)
-    set_feature(keys, SHAPES, 0, shapes)
     set_feature(keys, SHAPES_AND_SHAPE_BEFORE, before, shapes)
     set_feature(keys, SHAPES_AND_SECOND_SHAPE, second, shapes)
     set_feature(keys, SHAPES_AND_OPENER, opener, shapes)
     set_feature(keys, MARK_AND_OPENER, opener, mark_form)
-    set_feature(keys, MARK_AND_NEXT_SHAPE, after, mark_form)
     set_feature(keys, NEXT_FORM, form_of(block, ending, right), proposal)
     set_feature(keys, FORM_BEFORE, form_of(block, ending, mark - 1), mark_shape)
     set_feature(keys, SECOND_FORM, form_of(block, ending, right + 1), after_and_proposal)
@@ -98,7 +113,7 @@ cdef inline int describe_ending(Vocabulary words, const Block* block, const Endi
         if is_word(block, mark):
             mark_form = 0
         describe_words(words, block, ending, mark_form, after, keys)
-        describe_clauses(words, block, ending, mark_form, length, keys)
+        describe_clauses(words, block, ending, mark_form, length, seeks_verbs, keys)
     return 0
 
 
@@ -135,7 +150,7 @@ cdef inline int describe_words(Vocabulary words, const Block* block, const Endin
 
 
 cdef inline int describe_clauses(Vocabulary words, const Block* block, const Ending* ending, u64 mark,
-                                 u64 length, u64* keys) except -1 nogil:
+                                 u64 length, bint seeks_verbs, u64* keys) except -1 nogil:
     """Headings and the items of a list lack verbs, and end as their neighbours do."""
     cdef size_t pause = ending.next, limit = min(block.end, ending.next + CLAUSE)
     cdef u64 last_end = 0, verbs = 0
@@ -145,7 +160,7 @@ cdef inline int describe_clauses(Vocabulary words, const Block* block, const End
     while pause < limit and not (
             is_stop(block, pause) or block.text[block.tokens[pause].start] in b":;"):
         pause += 1
-    if not (ending.proposes_end and is_one(block.text, block.tokens[ending.mark], c".")):  # for speed
+    if seeks_verbs and not (ending.proposes_end and is_one(block.text, block.tokens[ending.mark], c".")):
         verbs = 4 + has_verb(words, block, max(ending.start + CLAUSE, ending.next) - CLAUSE, ending.next)
         verbs += 2 * has_verb(words, block, ending.next, pause)
     cdef size_t size = pause - ending.next

@@ -14,13 +14,21 @@ from ...core.weights cimport sum_of_weights
 from ..common.decisions cimport firm_among, put_example
 from ..common.marks cimport add_marks
 from .endings cimport next_ending
-from .features cimport ENDING_FEATURES, LEGACY_FEATURES, describe_ending
+from .features cimport (
+    ENDING_FEATURES, LEGACY_FEATURES, MARK_AND_NEXT_SHAPE, SHAPES, Outline, describe_ending,
+    outline_ending,
+)
 from .proposals cimport apply_rule
 from .rules cimport ANYWHERE, AT_SPACES
 
 from .rules import FIRM_RULES, EndRule
 
+cdef enum:
+    CLOSE = 3 * 128  # three nats
+    RULED_OUT = -(1 << 13)  # a weight of 64 nats, which no others make up for
+
 FEATURES = ENDING_FEATURES
+QUICK_FEATURES, VETO = (SHAPES, MARK_AND_NEXT_SHAPE), RULED_OUT
 
 
 @cython.final
@@ -67,8 +75,18 @@ cdef class Splitter:
         apply_rule(self.words, &self.block, ending)
         if self.firm_rules >> ending.rule & 1 or self.weights is None:
             return ending.proposes_end
-        describe_ending(self.words, &self.block, ending, keys)
-        return sum_of_weights(self.weights, keys, features) > self.caution * (not ending.proposes_end)
+        cdef Outline outline = outline_ending(&self.block, ending, keys)
+        if min(sum_of_weights(self.weights, keys + <int>SHAPES, 1),
+               sum_of_weights(self.weights, keys + <int>MARK_AND_NEXT_SHAPE, 1)) <= RULED_OUT:
+            return False
+        cdef i32 lead, threshold = self.caution * (not ending.proposes_end)
+        cdef int seeks_verbs
+        for seeks_verbs in range(2):  # that takes long, and tips only a close call
+            describe_ending(self.words, &self.block, ending, outline, seeks_verbs, keys)
+            lead = sum_of_weights(self.weights, keys, features) - threshold
+            if not -CLOSE < lead < CLOSE:
+                break
+        return lead > 0
 
     def examples(self, Batch batch, set ends):
         """One for each place in a batch of one block. `ends` holds the bytes at which sentences end."""
@@ -83,7 +101,8 @@ cdef class Splitter:
                 if self.block.tokens[token].end in ends:
                     ending.start = token + 1
             apply_rule(self.words, &self.block, &ending)
-            describe_ending(self.words, &self.block, &ending, keys)
+            describe_ending(
+                self.words, &self.block, &ending, outline_ending(&self.block, &ending, keys), True, keys)
             put_example(examples, keys, ENDING_FEATURES, ending.rule, ending.proposes_end,
                         self.block.tokens[ending.last].end in ends)
             passed, ending.mark = ending.mark, ending.last + 1

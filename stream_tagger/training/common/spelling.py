@@ -40,13 +40,14 @@ def learn_spelling(counted: Iterable[tuple[bytes, float]]) -> dict[str, bytes]:
     for mark in _optional_marks():
         if counts.get(mark, 0) < least:
             entries[mark].change = Change.OPTIONAL
-    for letter, plain in _with_other_accents(counts):
+    scripts = _main_scripts(counts)
+    for letter, plain in _with_other_accents(counts, scripts):
         entries[letter] = _Entry(Change.ACCENTED, ord(plain))
     for twin in (twin for twin in _TWINS if twin not in counts):
         entries[twin] = _Entry(Change.TWIN, ord(unicodedata.normalize("NFKC", twin)))
     for space in _SPACES if counts.keys() & set(" " + _SPACES) else ():
         entries[space] = _Entry(Change.TWIN, ord(" "))
-    _pair_cases(words, sorted(counts), entries)
+    _pair_cases(words, sorted(c for c in counts if script_of(c) in scripts), entries)
     table = (
         ENTRY.pack(ord(character), *astuple(entries[character])) for character in sorted(entries)
     )
@@ -72,20 +73,26 @@ def _accented_letters() -> dict[str, str]:
     }
 
 
-def _with_other_accents(counts: Mapping[str, float]) -> Iterator[tuple[str, str]]:
-    """Letters with an accent that none of their script has here, and what is left of them."""
+def _main_scripts(counts: Mapping[str, float]) -> set[int]:
     scripts: dict[int, float] = defaultdict(float)
     for character, count in counts.items():
         scripts[script_of(character)] += count
     scripts.pop(0, None)
     least = _LEAST_SHARE_OF_SCRIPT * sum(scripts.values())
+    return {script for script, count in scripts.items() if count > least}
+
+
+def _with_other_accents(
+    counts: Mapping[str, float], scripts: set[int]
+) -> Iterator[tuple[str, str]]:
+    """Letters with an accent that none of their script has here, and what is left of them."""
     letters = _accented_letters()
     used = {(script_of(c), accent) for c in counts for accent in letters.get(c, "")[1:]}
     for letter, parts in letters.items():
         script = script_of(letter)
         kept = [accent for accent in parts[1:] if (script, accent) in used]
         plain = unicodedata.normalize("NFC", "".join([parts[0], *kept]))
-        if scripts.get(script, 0) > least and len(plain) == 1 and plain < letter:
+        if script in scripts and len(plain) == 1 and plain < letter:
             yield letter, plain
 
 

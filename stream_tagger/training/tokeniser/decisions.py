@@ -16,6 +16,7 @@ _RULE_WEIGHT = 3  # nats of trust in the rule, before any evidence
 _NO_KEY = np.iinfo(np.uint64).max
 _EPOCHS = 10
 _SETTINGS = LearningSettings(rate=0.15, damping=0.1, margin=30, tolerance=0.002, dropout=0.1)
+_LEAST_FOR_A_VETO, _MOST_SHARE_AGAINST = 15, 0.002  # places, and those of them with a yes
 _NO, _YES = 0, 1  # the classifier's two tags
 
 
@@ -25,6 +26,8 @@ class Decision(NamedTuple):
     firm_rules: Collection[IntEnum]  # unless the treebank disagrees
     least_wrong: int  # places, and their share of a rule's, for it to be firm no more
     least_share_wrong: float
+    vetoing: tuple[int, ...] = ()  # features that can rule a yes out, and so spare the others
+    veto: int = 0  # the weight that does so
 
     def examples_in(self, data: bytes) -> Array:
         """Each has its features' keys, the rule that spoke, its proposal, and the right answer."""
@@ -60,6 +63,12 @@ def _numbered(rows: Array, other_keys: Array) -> tuple[Array, Array]:
     return keys, numbers
 
 
+def _seldom_yes(numbers: Array, is_yes: Array) -> Array:
+    """Of the keys with these numbers, those that have many places, and next to no yes."""
+    counts, yeses = np.bincount(numbers), np.bincount(numbers, is_yes)
+    return np.flatnonzero((counts >= _LEAST_FOR_A_VETO) & (yeses <= _MOST_SHARE_AGAINST * counts))
+
+
 def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> Learned:
     places = decision.examples_in(b"".join(examples))
     firm = _firm_rules(decision, places)
@@ -78,5 +87,7 @@ def learn_decision(decision: Decision, examples: Iterable[bytes], seed: int) -> 
     for epoch in range(_EPOCHS):
         learner.learn(random.permutation(len(gold)).astype(np.uint32), seed + epoch)
     for_yes = quantised(weights.values[1:, _YES] - weights.values[1:, _NO])
+    for column in features.T[list(decision.vetoing)]:
+        for_yes[_seldom_yes(column, gold | places["proposal"]) - 1] = decision.veto
     table = packed_weights(decision.section, keys, np.zeros(len(keys)), for_yes, 1)
     return Learned(table, [rule.name for rule in firm])

@@ -13,12 +13,20 @@ from ...text.common.conventions import Conventions
 from ...text.common.vocabulary import Usage
 from ...text.segmenting.joiner import side_for
 from ...text.sentences.rules import FIRM_RULES, Unmarked
-from ...text.sentences.splitter import FEATURES, Splitter
+from ...text.sentences.splitter import FEATURES, QUICK_FEATURES, VETO, Splitter
 from ...text.tokeniser import Tokeniser
 from .decisions import Decision, Learned, learn_decision
 from .sample import Sentence, joined
 
-SENTENCE_ENDS = Decision("breaks", FEATURES, FIRM_RULES, least_wrong=4, least_share_wrong=0.1)
+SENTENCE_ENDS = Decision(
+    "breaks",
+    FEATURES,
+    FIRM_RULES,
+    least_wrong=4,
+    least_share_wrong=0.1,
+    vetoing=QUICK_FEATURES,
+    veto=VETO,
+)
 _LEAST_ENDS, _LEAST_SHARE_OF_MARK = 3, 0.05  # of a mark's uses, that end a sentence
 _CLOSERS = "\"')]»«”“’」』"
 _FEW, _MANY = 0.02, 0.1  # of the ends
