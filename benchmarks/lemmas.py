@@ -114,15 +114,14 @@ def _adapting(builder: Builder, scratch: Path, rounds: int) -> Iterator[list[str
     mine, rest, adapted = scratch / "mine.conllu", scratch / "rest.conllu", scratch / "adapted"
     for path, part in (mine, sentences[:_ADAPTED_TO]), (rest, sentences[_ADAPTED_TO:]):
         path.write_text("\n\n".join(part) + "\n\n", "utf-8")
-    seconds, _ = cost_of([STREAM_TAG, "train", "-q", mine, "--base", "cs", "-o", adapted])
-    has_dictionary = "dictionary" in Tagger.load("cs")._model.sections
-    recipe = _untaught("cs") if has_dictionary else replace(_untaught("cs"), dictionary=None)
+    recipe, base = _untaught("cs"), scratch / "cs.model"  # which _dictionaries has trained
+    seconds, _ = cost_of([STREAM_TAG, "train", "-q", mine, "--base", base, "-o", adapted])
     for title, model, cost in (
-        ("The base", "cs", ["", "", ""]),
+        ("The base", base, ["", "", ""]),
         (
             "Adapted",
             adapted,
-            [f"{seconds:.1f}", *_time_ratio(adapted, "cs", "cs", scratch, rounds)],
+            [f"{seconds:.1f}", *_time_ratio(adapted, base, "cs", scratch, rounds)],
         ),
         ("Trained anew", builder.uncalibrated(recipe, "anew", mine), ["", "", ""]),
     ):

@@ -5,21 +5,20 @@ the same tag where it stands alone, as an abbreviation or a foreign word.
 """
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import zstandard
 
-from stream_tagger.training.corpus.data import ONCE
+from stream_tagger.training.corpus.data import ONCE, Array
 from stream_tagger.training.corpus.labels import Labels
 
 _LETTERS = re.compile(r"[^\W\d_]+")
 _FORM = re.compile(r"(?m)^\d+\t([^\t]+)")
 
 
-def with_few_bound_forms(labels: Labels, treebanks: list[Path], untagged: Path) -> Labels:
-    """Of each one's sentences, just enough stay to make it a known word, if the gold does not."""
+def spare_bound_forms(labels: Labels, treebanks: list[Path], untagged: Path) -> Array:
+    """For each token. Just enough stay to make each a known word, if the gold does not."""
     free: set[str] = set()
     for path in untagged.glob("*.zst"):
         with zstandard.open(path, "rt", encoding="utf-8") as file:
@@ -33,6 +32,4 @@ def with_few_bound_forms(labels: Labels, treebanks: list[Path], untagged: Path) 
     for at in np.flatnonzero(is_bound[sentences.words]):
         is_unwanted[at] = so_far[sentences.words[at]] >= ONCE
         so_far[sentences.words[at]] += weights[at]
-    is_kept = ~np.logical_or.reduceat(is_unwanted, sentences.bounds[:-1])
-    sources = np.array(labels.sources, object)[is_kept].tolist()
-    return replace(labels, sentences=sentences.where(is_kept), sources=sources)
+    return is_unwanted

@@ -24,7 +24,6 @@ from stream_tagger.treebanks.card import accuracy_on
 
 HERE = Path(__file__).parent
 _COLUMNS = {"xpos": 4, "feats": 5}  # of CoNLL-U
-_HELD_OUT = 0.2  # of the first treebank, where there is no development data
 
 
 class Builder:
@@ -37,19 +36,15 @@ class Builder:
 
     def build(self, recipe: Recipe, path: Path) -> None:
         treebanks = self._all_prepared(recipe, path.stem)
-        labels = self._labels(recipe, treebanks)
-        model = self._trained(recipe, treebanks, labels)
+        model = self._trained(recipe, treebanks, self._labels(recipe, treebanks))
         if recipe.tokenises_as_the_first:
             model = _retokenised(model, treebanks[0])
         if recipe.margin:
             model = Model(
                 memoryview(model.rewritten(margin=int(recipe.margin * SCORE_SCALE))), path.name
             )
-        if recipe.dev:
-            temperature = _temperature(model, self._corpora / recipe.dev / "dev.conllu")
-        else:
-            treebanks[0], held = _split(treebanks[0])
-            temperature = _temperature(self._trained(recipe, treebanks, labels), held)
+        dev = self._corpora / recipe.dev / "dev.conllu"
+        temperature = calibrate(model, TrainingOptions(dev=(str(dev),)))
         card = {
             "language": recipe.language,
             "data": recipe.data,
@@ -131,15 +126,6 @@ def _written(path: Path, sentences: list[str]) -> Path:
     return path
 
 
-def _split(treebank: Path) -> tuple[Path, Path]:
-    sentences = _sentences(treebank)
-    cut = int(len(sentences) * (1 - _HELD_OUT))
-    return (
-        _written(treebank.with_suffix(".kept.conllu"), sentences[:cut]),
-        _written(treebank.with_suffix(".held.conllu"), sentences[cut:]),
-    )
-
-
 def _retokenised(model: Model, treebank: Path) -> Model:
     corpus = Corpus(TrainingOptions(), None)
     list(corpus.read([str(treebank)]))
@@ -148,10 +134,6 @@ def _retokenised(model: Model, treebank: Path) -> Model:
     sample = corpus.surface_sample.sentences()
     sections = {**model.sections, **learn_conventions(sample, lexicon, known_count, seed=0)}
     return Model(memoryview(layout.encode(model.header, sections)), model.name)
-
-
-def _temperature(model: Model, dev: Path) -> float:
-    return calibrate(model, TrainingOptions(dev=(str(dev),)))
 
 
 def main() -> None:

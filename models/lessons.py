@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from bound_forms import with_few_bound_forms
+from bound_forms import spare_bound_forms
 from recipes import Teaching
 from verb_swaps import swapped
 
 from stream_tagger.cli.commands.train import training_display
 from stream_tagger.model.tagsets import ALL_LAYERS, TAG_LAYERS, split_joint
 from stream_tagger.training.common.options import TrainingOptions
-from stream_tagger.training.corpus.data import Sentences
+from stream_tagger.training.corpus.data import Array, Sentences
 from stream_tagger.training.corpus.labels import Labels
 from stream_tagger.training.trainer import take_lesson
 
@@ -25,6 +25,7 @@ def labels_for(
             "column": ALL_LAYERS,
             "teacher": teaching.encoder,
             "teacher_tokens": teaching.tokens,
+            "teacher_epochs": teaching.epochs,
             "teacher_weight": teaching.weight,
             "untagged": untagged,
             **options,
@@ -32,11 +33,12 @@ def labels_for(
     )
     with training_display(settings) as display:
         labels = take_lesson(list(map(str, treebanks)), settings, display.show).labels
-    labels = with_few_bound_forms(labels, treebanks, untagged)
+    labels = _without(labels, spare_bound_forms(labels, treebanks, untagged))
     return in_column(adjusted(labels, teaching), column)
 
 
 def adjusted(labels: Labels, teaching: Teaching) -> Labels:
+    labels = _settled(labels, teaching.settled)
     names = (Path(source).name.partition(".")[0] for source in labels.sources)
     weights = np.array([teaching.weights.get(name, teaching.weight) for name in names])
     labels = replace(labels, sentences=replace(labels.sentences, weights=weights))
@@ -48,6 +50,24 @@ def adjusted(labels: Labels, teaching: Teaching) -> Labels:
         sentences=Sentences.join([labels.sentences, swaps.sentences]),
         sources=[*labels.sources, *swaps.sources],
     )
+
+
+def _settled(labels: Labels, settled: dict[str, str]) -> Labels:
+    """Without the sentences that give one of these words another UPOS.
+
+    Where its treebanks disagree, a teacher wavers between them, and so would its student.
+    """
+    wanted = np.array([settled.get(word.decode().lower(), "") for word in labels.words], "U5")
+    given = np.array([split_joint(tag)[0] for tag in labels.tags])
+    of_tokens = wanted[labels.sentences.words]
+    return _without(labels, (of_tokens != "") & (of_tokens != given[labels.sentences.tags]))
+
+
+def _without(labels: Labels, is_unwanted: Array) -> Labels:
+    """A token takes its sentence with it."""
+    is_kept = ~np.logical_or.reduceat(is_unwanted, labels.sentences.bounds[:-1])
+    sources = np.array(labels.sources, object)[is_kept].tolist()
+    return replace(labels, sentences=labels.sentences.where(is_kept), sources=sources)
 
 
 def in_column(labels: Labels, column: str) -> Labels:

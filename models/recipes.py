@@ -39,9 +39,11 @@ class Teaching:
     language: str  # of the untagged text and the dictionary
     encoder: str = "FacebookAI/xlm-roberta-base"
     tokens: int = 1_000_000
+    epochs: int | None = None
     weight: float = 0.3  # of a labelled token, beside a gold one
     weights: dict[str, float] = field(default_factory=dict)  # in place of that, by a file's name
     swap_weight: float = 0  # of the sentences that verb_swaps.py makes
+    settled: dict[str, str] = field(default_factory=dict)  # a UPOS where the treebanks disagree
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Recipe:
     untagged: str | None = None  # the folder to induce word classes from. English has word lists
     dictionary: str | None = None  # its language
     treebanks: tuple[Treebank, ...]
-    dev: str | None = None  # the folder to calibrate on; without one, a twin is calibrated
+    dev: str  # the folder to calibrate on
     test: str
     data: str
     note: str
@@ -77,7 +79,8 @@ def _english(margin: float | None = None, dictionary: str | None = None, **optio
         teaching=Teaching(
             "en",
             "FacebookAI/roberta-base",
-            tokens=4_000_000,
+            tokens=3_000_000,
+            epochs=1,
             weight=0.12,
             weights=dict.fromkeys(_INFORMAL, 0.35),
             swap_weight=0.2,
@@ -134,6 +137,11 @@ def _italian(margin: float | None = None, **options: Any) -> Recipe:
     )
 
 
+_ALL = "všechen všechna všechno všechnu všechny všichni vše všeho všemu všem vším všech všemi vší"
+_AS_IN_CAC = dict.fromkeys(_ALL.split(), "PRON") | dict.fromkeys(
+    ("proto", "tedy", "snad", "vůbec"), "ADV"
+)
+
 _16_MB, _18_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (16, 18, 20))  # less the card
 
 RECIPES = {
@@ -142,10 +150,11 @@ RECIPES = {
     "en": _english(margin=5.5, dictionary="en", runs=2, max_size=_20_MB, column="all"),
     "cs": Recipe(
         language="Czech",
-        teaching=Teaching("cs", tokens=1_500_000),
+        teaching=Teaching("cs", tokens=1_500_000, settled=_AS_IN_CAC),
         untagged="cs",
         dictionary="cs",
         treebanks=(Treebank("cs"), Treebank("cs_more", ("feats",), weight=0.5)),
+        dev="cs_poetry",
         test="cs",
         data="3 treebanks, model-labelled text",
         note="Its gold is small and narrow: 66,000 words, over half of them laws on accounting, "

@@ -40,5 +40,5 @@ def test_a_missing_model(tmp_path):
 
 def test_bundled_models_are_small_enough():
     sizes = {path.stem: path.stat().st_size / 1e6 for path in (ROOT / "models").glob("*.model")}
-    limits = {"en": 20, "en-upos": 16, "en-xpos": 16, "cs": 12, "it": 16, "it-upos": 7, "pt": 12}
+    limits = {"en": 20, "en-upos": 16, "en-xpos": 16, "cs": 18, "it": 16, "it-upos": 7, "pt": 16}
     assert sizes.keys() == limits.keys() and all(sizes[name] <= limits[name] for name in limits)

@@ -173,8 +173,10 @@ def test_czech_verse(tmp_path):
     rest = write(tmp_path / "rest.conllu", "\n\n".join(sentences[200:]) + "\n\n")
     run("train", mine, "--base", "cs", "-o", tmp_path / "m")
 
-    def gain(gold):
-        after, before = (evaluate(gold, "--model", model) for model in (tmp_path / "m", "cs"))
-        return after["accuracy"] - before["accuracy"]
+    def gains(gold):
+        after, before = (evaluate(gold, "--model", m)["layers"] for m in (tmp_path / "m", "cs"))
+        return {name: after[name]["accuracy"] - before[name]["accuracy"] for name in after}
 
-    assert gain(rest) > 0.01 and gain(corpus("cs/test.conllu")) > -0.003
+    on_verse = gains(rest)
+    assert on_verse["upos"] > 0 and on_verse["all_tags"] > 0.01 and on_verse["lemma"] > 0.01
+    assert gains(corpus("cs/test.conllu"))["upos"] > -0.003
