@@ -167,7 +167,8 @@ RECIPES = {
     "it-upos": _italian(margin=1.5, max_size=6_400_000 - 4096),
     "pt": Recipe(
         language="Portuguese",
-        teaching=Teaching("pt"),
+        # Its treebank is large, and the novels have old spellings.
+        teaching=Teaching("pt", weight=0.065, weights={"ntrex-news": 0.4, "commonvoice": 0.13}),
         untagged="pt",
         dictionary="pt",
         treebanks=(Treebank("pt_bosque"),),

@@ -32,6 +32,7 @@ def with_bars(tagger, text, **options):
         ("inner-full-stop.txt", "en-upos", 4),
         ("dialogue-tag.txt", "en", 1),
         ("dash-dialogue-pt.txt", "pt", 1),
+        ("pt-title.txt", "pt", 1),
         ("legal.txt", "en", 2),
         ("biomedical.txt", "en", 4),
         ("en-invisible.txt", "en", 2),

@@ -32,6 +32,7 @@ from .joint.trainer import JointTrainer
 
 _UNTAGGED_BYTES = 400 << 20  # some 35 million tokens
 _DICTIONARY_SHARE = 0.2  # of a size limit, at most
+_SHARE_IN_A_JOINT_STUDENT = 0.125  # whose many words and tags would leave little room for weights
 
 
 def train(
@@ -81,6 +82,8 @@ def _material(
     dictionary = None
     if entries:
         show_progress("fitting the dictionary to the corpus", 0.08)
+        is_joint = len(corpus.tags) > MOST_FOLDED_TAGS
+        share = _SHARE_IN_A_JOINT_STUDENT if labels and is_joint else _DICTIONARY_SHARE
         dictionary = FittedDictionary(
             entries,
             attested,
@@ -89,8 +92,8 @@ def _material(
             else {},
             corpus.tags,
             corpus.tag_layers,
-            makes_tags=len(corpus.tags) > MOST_FOLDED_TAGS,
-            most_bytes=int(_DICTIONARY_SHARE * options.max_size) if options.max_size else None,
+            makes_tags=is_joint,
+            most_bytes=int(share * options.max_size) if options.max_size else None,
         )
         corpus.add_tags(dictionary.tags)
         assembler.consult(dictionary)

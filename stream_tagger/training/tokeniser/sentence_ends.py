@@ -146,7 +146,8 @@ def _with_starters_in_names(
     for sentence in sample:
         tags, renamed = [token.words[0].upos for token in sentence], list(sentence)
         for at, (before, token) in enumerate(pairwise(sentence), 1):
-            if tags[at - 1] == tags[at] == "PROPN" and before.space_after and token.text.istitle():
+            is_after_a_word = before.space_after and before.text.isalpha()  # and not "U.S."
+            if tags[at - 1] == tags[at] == "PROPN" and is_after_a_word and token.text.istitle():
                 renamed[at] = token._replace(text=chance.choice(starters))
         if renamed != sentence and {"VERB", "AUX"} & set(tags):
             yield renamed
