@@ -53,14 +53,16 @@ def adjusted(labels: Labels, teaching: Teaching) -> Labels:
 
 
 def _settled(labels: Labels, settled: dict[str, str]) -> Labels:
-    """Without the sentences that give one of these words another UPOS.
+    """Without the sentences that give one of these words another tag.
 
     Where its treebanks disagree, a teacher wavers between them, and so would its student.
     """
-    wanted = np.array([settled.get(word.decode().lower(), "") for word in labels.words], "U5")
-    given = np.array([split_joint(tag)[0] for tag in labels.tags])
-    of_tokens = wanted[labels.sentences.words]
-    return _without(labels, (of_tokens != "") & (of_tokens != given[labels.sentences.tags]))
+    is_unwanted = np.zeros(len(labels.sentences.words), bool)
+    for value in set(settled.values()):
+        is_listed = np.array([settled.get(word.decode().lower()) == value for word in labels.words])
+        lacks_it = np.array([value not in split_joint(tag) for tag in labels.tags])
+        is_unwanted |= is_listed[labels.sentences.words] & lacks_it[labels.sentences.tags]
+    return _without(labels, is_unwanted)
 
 
 def _without(labels: Labels, is_unwanted: Array) -> Labels:

@@ -1,7 +1,7 @@
 """What each bundled model is made of, and what its card says."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 _LICENCE = "This model is under CC BY-SA 4.0, and NOTICE has the full credits."
@@ -43,7 +43,7 @@ class Teaching:
     weight: float = 0.3  # of a labelled token, beside a gold one
     weights: dict[str, float] = field(default_factory=dict)  # in place of that, by a file's name
     swap_weight: float = 0  # of the sentences that verb_swaps.py makes
-    settled: dict[str, str] = field(default_factory=dict)  # a UPOS where the treebanks disagree
+    settled: dict[str, str] = field(default_factory=dict)  # a word's tag, if treebanks disagree
 
 
 @dataclass(frozen=True)
@@ -73,19 +73,22 @@ class Recipe:
     options: dict[str, Any] = field(default_factory=dict)
 
 
-def _english(margin: float | None = None, dictionary: str | None = None, **options: Any) -> Recipe:
+def _english_teaching(weight: float, of_informal_text: float, of_swaps: float) -> Teaching:
+    return Teaching(
+        "en",
+        "FacebookAI/roberta-base",
+        tokens=3_000_000,
+        epochs=1,
+        weight=weight,
+        weights=dict.fromkeys(_INFORMAL, of_informal_text),
+        swap_weight=of_swaps,
+    )
+
+
+def _english(**options: Any) -> Recipe:
     return Recipe(
         language="English",
-        teaching=Teaching(
-            "en",
-            "FacebookAI/roberta-base",
-            tokens=3_000_000,
-            epochs=1,
-            weight=0.12,
-            weights=dict.fromkeys(_INFORMAL, 0.35),
-            swap_weight=0.2,
-        ),
-        dictionary=dictionary,
+        teaching=_english_teaching(0.2, 0.5, 0.25),
         treebanks=(Treebank("en_ewt"), Treebank("en_gum", ("feats",))),
         dev="en_ewt",
         test="en_ewt",
@@ -93,7 +96,6 @@ def _english(margin: float | None = None, dictionary: str | None = None, **optio
         note=f"Its gold is 332,000 words of web text and ten other genres. {_THE_REST}",
         credit=_ENGLISH,
         tokenises_as_the_first=True,
-        margin=margin,
         options={"epochs": 12, "case_copies": 0.1, **options},
     )
 
@@ -147,7 +149,14 @@ _16_MB, _18_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (16, 18, 20)
 RECIPES = {
     "en-upos": _english(runs=3, max_size=_16_MB),
     "en-xpos": _english(runs=3, max_size=_16_MB, column="xpos"),
-    "en": _english(margin=5.5, dictionary="en", runs=2, max_size=_20_MB, column="all"),
+    "en": replace(
+        _english(runs=3, epochs=8, max_size=_20_MB, column="all"),
+        # Lighter labels make fewer words known, which leaves room for weights. "--" is as in EWT.
+        teaching=replace(_english_teaching(0.16, 0.42, 0.22), settled={"--": ","}),
+        lemma=lambda form, lemma, upos: form if form == "--" else lemma,
+        dictionary="en",
+        margin=5.5,
+    ),
     "cs": Recipe(
         language="Czech",
         teaching=Teaching("cs", tokens=1_500_000, settled=_AS_IN_CAC),

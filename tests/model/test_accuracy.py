@@ -47,7 +47,9 @@ def test_confidence_is_calibrated(model, data):
     gold = [tag for sentence in gold_sentences(path=path) for _, tag in sentence]
     right = np.concatenate([record["tags"] for record in records]) == gold
     bands = np.digitize(confidence, [0.6, 0.8, 0.9, 0.99])
-    assert all(abs((confidence - right)[bands == band].mean()) < 0.03 for band in range(5))
+    for band in range(5):  # the lowest has only some hundred tokens, so chance moves it by points
+        errors = (confidence - right)[bands == band]
+        assert abs(errors.mean()) < 0.015 + 2 * errors.std() / len(errors) ** 0.5
 
 
 @pytest.mark.parametrize("model", ["en-upos", "en"])

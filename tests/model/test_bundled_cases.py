@@ -14,6 +14,14 @@ def tagged(name):
 @pytest.mark.parametrize(
     ("name", "column", "right"),
     [
+        ("en-long-s", LEMMA, "loſt/lose ſaid/say"),
+        ("cs-everyday", UPOS, "Jsi/AUX"),
+        ("cs-everyday", LEMMA, "Jsi/být Mám/mít Vím/vědět šel/jít psem/pes"),
+        ("pt-everyday", UPOS, "Tu/PRON estás/AUX"),
+        ("pt-everyday", LEMMA, "estás/estar estive/estar"),
+        ("pt-dash-tag", UPOS, "—/PUNCT"),
+        ("pt-mesoclisis", UPOS, "Direi/VERB lhe/PRON"),
+        ("pt-mesoclisis", LEMMA, "Direi/dizer"),
         ("it-everyday", LEMMA, "Vieni/venire Esco/uscire andrò/andare bicchiere/bicchiere"),
         ("it-false-verb", UPOS, "dic/NOUN dim/NOUN"),
     ],

@@ -70,7 +70,9 @@ class JointTrainer(FeatureTrainer):
         # By the gold alone, so that a student tags as fast as a model without a teacher.
         gold_count = int(weights[: len(weights) - corpus.labelled_count].sum())
         chosen = joint_templates.choose(options.features, kinds, gold_count)
-        self._pruning = pruning = pruning_for(bool(corpus.teachers), bool(chosen.combinations))
+        self._pruning = pruning = pruning_for(
+            bool(corpus.teachers), gold_count, bool(chosen.combinations)
+        )
         sections = {**material.sections, "classes": classes.section()}
         extractor = FeatureExtractor(sections, len(kinds))
         lone = lone_words(material.dictionary, material.attested)
