@@ -102,7 +102,9 @@ class Builder:
         sentences = _sentences(self._source(treebank))[treebank.start : treebank.end]
         path = self._work / model_name / f"{treebank.folder}-{treebank.start}.conllu"
         path.parent.mkdir(exist_ok=True)
-        return _written(path, ["\n".join(map(edited, lines.split("\n"))) for lines in sentences])
+        blocks = ("\n".join(map(edited, lines.split("\n"))) for lines in sentences)
+        path.write_text("".join(f"{block}\n\n" for block in blocks), "utf-8")
+        return path
 
     def _source(self, treebank: Treebank) -> Path:
         return self._corpora / treebank.folder / "train.conllu"
@@ -119,11 +121,6 @@ def _weights(recipe: Recipe, treebanks: list[Path]) -> list[str]:
 
 def _sentences(path: Path) -> list[str]:
     return path.read_text("utf-8").strip().split("\n\n")
-
-
-def _written(path: Path, sentences: list[str]) -> Path:
-    path.write_text("".join(f"{sentence}\n\n" for sentence in sentences), "utf-8")
-    return path
 
 
 def _retokenised(model: Model, treebank: Path) -> Model:

@@ -80,6 +80,12 @@ cdef inline Outline outline_ending(const Block* block, const Ending* ending, u64
     return outline
 
 
+cdef inline bint heeds_verbs(Vocabulary words, const Block* block, const Ending* ending) noexcept nogil:
+    """For speed, not at a full stop where a rule proposes an end."""
+    return not words.is_legacy and not (
+        ending.proposes_end and is_one(block.text, block.tokens[ending.mark], c"."))
+
+
 cdef inline int describe_ending(Vocabulary words, const Block* block, const Ending* ending,
                                 Outline outline, bint seeks_verbs, u64* keys) except -1 nogil:
     """Sets the other keys."""
@@ -160,7 +166,7 @@ cdef inline int describe_clauses(Vocabulary words, const Block* block, const End
     while pause < limit and not (
             is_stop(block, pause) or block.text[block.tokens[pause].start] in b":;"):
         pause += 1
-    if seeks_verbs and not (ending.proposes_end and is_one(block.text, block.tokens[ending.mark], c".")):
+    if seeks_verbs:
         verbs = 4 + has_verb(words, block, max(ending.start + CLAUSE, ending.next) - CLAUSE, ending.next)
         verbs += 2 * has_verb(words, block, ending.next, pause)
     cdef size_t size = pause - ending.next

@@ -16,7 +16,7 @@ from ..common.marks cimport add_marks
 from .endings cimport next_ending
 from .features cimport (
     ENDING_FEATURES, LEGACY_FEATURES, MARK_AND_NEXT_SHAPE, SHAPES, Outline, describe_ending,
-    outline_ending,
+    heeds_verbs, outline_ending,
 )
 from .proposals cimport apply_rule
 from .rules cimport ANYWHERE, AT_SPACES
@@ -81,7 +81,8 @@ cdef class Splitter:
             return False
         cdef i32 lead, threshold = self.caution * (not ending.proposes_end)
         cdef int seeks_verbs
-        for seeks_verbs in range(2):  # that takes long, and tips only a close call
+        # Seeking verbs takes long, and tips only a close call.
+        for seeks_verbs in range(1 + heeds_verbs(self.words, &self.block, ending)):
             describe_ending(self.words, &self.block, ending, outline, seeks_verbs, keys)
             lead = sum_of_weights(self.weights, keys, features) - threshold
             if not -CLOSE < lead < CLOSE:
@@ -102,7 +103,8 @@ cdef class Splitter:
                     ending.start = token + 1
             apply_rule(self.words, &self.block, &ending)
             describe_ending(
-                self.words, &self.block, &ending, outline_ending(&self.block, &ending, keys), True, keys)
+                self.words, &self.block, &ending, outline_ending(&self.block, &ending, keys),
+                heeds_verbs(self.words, &self.block, &ending), keys)
             put_example(examples, keys, ENDING_FEATURES, ending.rule, ending.proposes_end,
                         self.block.tokens[ending.last].end in ends)
             passed, ending.mark = ending.mark, ending.last + 1
