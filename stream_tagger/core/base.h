@@ -9,6 +9,12 @@
 #error "stream-tagger maps little-endian arrays in place"
 #endif
 
+/* GCC takes a function that only prefetches to do nothing, and drops the calls to it. */
+static inline void prefetch(const void *address) {
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
+
 /* Of a table in weights.pxd. A cell is weight << 16 | mark, and counts only with the row's mark. */
 typedef struct {
     const uint32_t *cells;

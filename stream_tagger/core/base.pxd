@@ -49,7 +49,7 @@ cdef extern from "base.h" nogil:
     u64 bytes_between(u64 word, unsigned low, unsigned high)
     int highest_bit(u64 bits)
     int lowest_bit "__builtin_ctzll"(u64 bits)
-    void prefetch "__builtin_prefetch"(const void* address)
+    void prefetch(const void* address)
 
 
 cdef inline u64 mix(u64 value) noexcept nogil:

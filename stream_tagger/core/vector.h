@@ -12,7 +12,7 @@
 
 static inline __attribute__((always_inline)) void prefetch_profile(Folding job, size_t token) {
     for (size_t at = 0; token < job.count && at < job.profile_size; at += 64)
-        __builtin_prefetch(job.profiles[token] + at);
+        prefetch(job.profiles[token] + at);
 }
 
 #define FOLD_EACH(folding, fold_one, ...)                                                   \

@@ -115,8 +115,14 @@ cdef class EvidenceFinder:
         cdef u32* attributes = evidence.attributes
         cdef u64 stems[LONGEST_ENDING + 1]
         cdef Span by_shape, by_suffix
-        cdef size_t at, stem_count
+        cdef size_t at, stem_count = 0
         cdef u32 heads = 0
+        if not well_known:  # these are fetched while the seen tags and the dictionary's are proposed
+            stem_count = stem_keys(self.extractor.lower.data, self.extractor.lower.size, stems)
+            for at in range(stem_count):
+                prefetch(row_of(self.stems, stems[at]).cells)
+            expect_guesses(self.guesses, attributes, SHAPE, LONGEST_SUFFIX_WITH_SHAPE)
+            expect_guesses(self.guesses, attributes, CONSTANT, LONGEST_SUFFIX)
         evidence.count = count = min(count, <size_t>MOST_CANDIDATES)
         self.stamp += PLACES
         for at in range(count):
@@ -130,9 +136,6 @@ cdef class EvidenceFinder:
         if self.extractor.dictionary is not None:
             heads = self.propose_entries(evidence, not well_known)
         if not well_known:
-            stem_count = stem_keys(self.extractor.lower.data, self.extractor.lower.size, stems)
-            for at in range(stem_count):
-                prefetch(row_of(self.stems, stems[at]).cells)
             by_shape = self.guesses_for(attributes, SHAPE, LONGEST_SUFFIX_WITH_SHAPE)
             by_suffix = self.guesses_for(attributes, CONSTANT, LONGEST_SUFFIX)
             attributes[RELATIVE] = self.relative_tag(stems, stem_count)
@@ -192,8 +195,7 @@ cdef class EvidenceFinder:
         """Looks every suffix up, so that the look-ups overlap."""
         cdef size_t length, found, number = 0
         for length in range(longest + 1):
-            found = number_for(self.guesses, feature_key(
-                length, attributes[SUFFIX + length - 1 if length else CONSTANT], attributes[kind], 1))
+            found = number_for(self.guesses, guess_key(attributes, kind, length))
             number = found if found else number
         cdef Span guesses = list_at(self.guesses, number)
         prefetch(<const u16*>self.guesses.items + guesses.start)
@@ -218,6 +220,18 @@ cdef class EvidenceFinder:
             first, second = attributes[self.templates[at].first], attributes[self.templates[at].second]
             keys[at] = feature_key(self.templates[at].number, first, second, 1) * (
                 (first != 0) & (second != 0))
+
+
+cdef inline u64 guess_key(const u32* attributes, u32 kind, size_t length) noexcept nogil:
+    return feature_key(
+        length, attributes[SUFFIX + length - 1 if length else CONSTANT], attributes[kind], 1)
+
+
+cdef inline void expect_guesses(Lists guesses, const u32* attributes, u32 kind,
+                                size_t longest) noexcept nogil:
+    cdef size_t length
+    for length in range(longest + 1):
+        prefetch(row_of(guesses.index, guess_key(attributes, kind, length)).cells)
 
 
 cdef inline Attested* candidate_for(EvidenceFinder finder, Evidence* evidence, u16 tag,

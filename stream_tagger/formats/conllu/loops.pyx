@@ -1,19 +1,22 @@
 """Scans and writes CoNLL-U."""
 cimport cython
+from libc.string cimport memcpy
 
-from ...core.base cimport Span, i32, require, u8
+from ...core.base cimport PADDING, Span, i32, require, u8
 from ...core.batch cimport (
     Annotation, Batch, Sentence, path_count, source_of, word_count,
 )
-from ...core.characters cimport space_size
+from ...core.characters cimport is_short_and_unspaced, space_size
 from ...core.layers cimport flags_in, floats_in, is_present, labels_in, push_span, spans_in
-from ...core.memory cimport Buffer, put, put_byte, put_text
+from ...core.memory cimport Buffer, extend, put, put_byte, put_text
 from ...core.spans cimport position_of, starts_with, trimmed
 from ...text.common.hyphens cimport hyphen_before
 from ..common.loops.columns cimport (
     CLOSES, INSIDE, ColumnScanner, ColumnWriter, copy_to, is_underscore, shares_source, touches_next,
 )
-from ..common.loops.emit cimport NO_SPACES, TIDY, Escape, put_decimal, put_escaped, put_number, put_span
+from ..common.loops.emit cimport (
+    NO_SPACES, TIDY, Escape, copy_short, put_decimal, put_escaped, put_number, put_span,
+)
 from ..common.loops cimport fields
 from ..common.loops.fields cimport (
     Field, expect_value, holds_tags, label_on_path, put_value, size_in, text_in,
@@ -42,6 +45,9 @@ cdef struct Layout:  # CoNLL-U Plus may leave columns out, add others, and chang
 
 cdef enum:
     EMPTY_COLUMN_BYTES = 2  # an underscore and a tab
+
+cdef u8 BLANK[PADDING]
+BLANK[0] = c"_"
 
 
 cdef inline int conllu_column(str name) except -2:
@@ -295,14 +301,15 @@ cdef class ConlluWriter(ColumnWriter):
         """All that follows the ID."""
         cdef const Field* field
         expect_value(self.values[<int>LEMMA], token, self.batch.token_count)
-        put_byte(self.sheet, c"\t")
-        put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
-        for field in self.values[<int>LEMMA:<int>FEATS + 1]:
+        if not self.lay_out_unescaped(token):
             put_byte(self.sheet, c"\t")
-            if field != NULL and size_in(field, field.labels[token]):
-                put_value(self.sheet, field, field.labels[token], self.escape_of(field))
-            else:
-                put_byte(self.sheet, c"_")
+            put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
+            for field in self.values[<int>LEMMA:<int>FEATS + 1]:
+                put_byte(self.sheet, c"\t")
+                if field != NULL and size_in(field, field.labels[token]):
+                    put_value(self.sheet, field, field.labels[token], self.escape_of(field))
+                else:
+                    put_byte(self.sheet, c"_")
         put_text(self.sheet, "\t_\t_\t_\t")
         if self.has_certainty():
             if no_space:
@@ -311,6 +318,36 @@ cdef class ConlluWriter(ColumnWriter):
             self.sheet.data[self.sheet.size - 1] = c"\n"
             return 0
         return put_text(self.sheet, "SpaceAfter=No\n") if no_space else put_text(self.sheet, "_\n")
+
+    cdef inline int lay_out_unescaped(self, size_t token) except -1 nogil:
+        """FORM to FEATS, unless one may need escaping. All are found first, so the loads overlap."""
+        cdef const u8* texts[FEATS + 1]
+        cdef size_t sizes[FEATS + 1]
+        cdef Span word = spans_in(self.batch.words)[token]
+        cdef const Field* field
+        texts[<int>FORM], sizes[<int>FORM] = self.batch.text.data + word.start, word.end - word.start
+        cdef size_t column, total = 1 + sizes[<int>FORM]  # each has a tab before it
+        for column in range(LEMMA, FEATS + 1):
+            field = self.values[column]
+            texts[column], sizes[column] = BLANK, 1
+            if field != NULL and size_in(field, field.labels[token]):
+                texts[column] = text_in(field, field.labels[token])
+                sizes[column] = size_in(field, field.labels[token])
+            total += 1 + sizes[column]
+        if is_present(self.batch.analysis_counts) or self.batch.spaced and not (
+                is_short_and_unspaced(texts[<int>FORM], sizes[<int>FORM])
+                & is_short_and_unspaced(texts[<int>LEMMA], sizes[<int>LEMMA])):
+            return False
+        cdef u8* at = <u8*>extend(self.sheet, total)
+        for column in range(FORM, FEATS):
+            at[0] = c"\t"
+            at = copy_short(at + 1, texts[column], sizes[column])
+        at[0] = c"\t"
+        if sizes[<int>FEATS] <= PADDING:  # one size for all, since theirs cannot be predicted
+            memcpy(at + 1, texts[<int>FEATS], PADDING)
+        else:
+            memcpy(at + 1, texts[<int>FEATS], sizes[<int>FEATS])
+        return True
 
     cdef inline bint has_certainty(self) noexcept nogil:
         return is_present(self.batch.attested) or is_present(self.batch.confidence)
