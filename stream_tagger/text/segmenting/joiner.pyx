@@ -26,6 +26,9 @@ cdef enum Side:  # the kind of character beside a space; models store these numb
     OF_SYMBOL = 2
     SIDES = 3
 
+cdef enum:
+    ANY_BEFORE = 1 | 1 << SIDES | 1 << 2 * SIDES  # the bits of the joins that have one side after
+
 
 cdef inline int side_of(u32 point) noexcept nogil:
     if kind_of(point) == DIGIT:
@@ -86,8 +89,9 @@ cdef class Joiner(Windows):
     cdef inline bint may_join(self, const u8* text, const Span* token) noexcept nogil:
         """To the token before it, over one space or line end."""
         cdef size_t space = token[-1].end
-        cdef int before = side_of(first_point(text + step_back(text, space)))
-        return (self.joins >> (SIDES * before + side_of(first_point(text + token.start))) & 1
+        cdef u32 joins = self.joins >> side_of(first_point(text + token.start))
+        return (joins & ANY_BEFORE
+                and joins >> SIDES * side_of(first_point(text + step_back(text, space))) & 1
                 and space < token.start == space + space_size(text + space)
                 and self.words.spelling.plain_letter(first_point(text + space)) == c" ")
 

@@ -80,16 +80,15 @@ cdef inline Outline outline_ending(const Block* block, const Ending* ending, u64
     return outline
 
 
-cdef inline bint heeds_verbs(Vocabulary words, const Block* block, const Ending* ending) noexcept nogil:
+cdef inline bint heeds_verbs(const Block* block, const Ending* ending) noexcept nogil:
     """For speed, not at a full stop where a rule proposes an end."""
-    return not words.is_legacy and not (
-        ending.proposes_end and is_one(block.text, block.tokens[ending.mark], c"."))
+    return not (ending.proposes_end and is_one(block.text, block.tokens[ending.mark], c"."))
 
 
-cdef inline int describe_ending(Vocabulary words, const Block* block, const Ending* ending,
-                                Outline outline, bint seeks_verbs, u64* keys) except -1 nogil:
-    """Sets the other keys."""
-    cdef size_t mark = ending.mark, right = ending.next, size = right - ending.start
+cdef inline int describe_shapes(Vocabulary words, const Block* block, const Ending* ending,
+                                Outline outline, u64* keys) except -1 nogil:
+    """Sets the other keys below LEGACY_FEATURES."""
+    cdef size_t mark = ending.mark, right = ending.next
     cdef u64 proposal = ending.proposes_end
     cdef u64 mark_shape = outline.mark_shape, mark_form = outline.mark_form, after = outline.next_shape
     cdef u64 before = shape_of(block, ending, mark - 1), second = shape_of(block, ending, right + 1)
@@ -97,7 +96,7 @@ cdef inline int describe_ending(Vocabulary words, const Block* block, const Endi
     # How much the next word looks like the first of a sentence.
     cdef u64 opener = is_before_starter(words, block, ending.last) + 2 * words.is_usually_lower(
         block.text, block.tokens[right])
-    cdef u64 length = min(size, <size_t>4) + (size > 6) + (size > 12)
+    cdef u64 length = length_grade(ending)
     set_feature(keys, PROPOSAL, 0, proposal)
     set_feature(keys, SHAPES_AND_SHAPE_BEFORE, before, shapes)
     set_feature(keys, SHAPES_AND_SECOND_SHAPE, second, shapes)
@@ -113,14 +112,24 @@ cdef inline int describe_ending(Vocabulary words, const Block* block, const Endi
     set_feature(keys, SHAPE_BEFORE, before, mark_shape)
     set_feature(keys, SECOND_SHAPE, second, after_and_proposal)
     set_feature(keys, OPENER, opener, after_and_proposal)
-    if not words.is_legacy:
-        set_feature(keys, SHAPES_AND_SPACE, touches(block, ending.last), shapes)
-        set_feature(keys, OPEN_QUOTE, left_open(block, ending), pair(mark_shape, proposal))
-        if is_word(block, mark):
-            mark_form = 0
-        describe_words(words, block, ending, mark_form, after, keys)
-        describe_clauses(words, block, ending, mark_form, length, seeks_verbs, keys)
     return 0
+
+
+cdef inline int describe_context(Vocabulary words, const Block* block, const Ending* ending,
+                                 Outline outline, bint seeks_verbs, u64* keys) except -1 nogil:
+    """Sets the keys from LEGACY_FEATURES on."""
+    cdef u64 mark = 0 if is_word(block, ending.mark) else outline.mark_form
+    set_feature(keys, SHAPES_AND_SPACE, touches(block, ending.last),
+                pair(outline.mark_shape, outline.next_shape))
+    set_feature(keys, OPEN_QUOTE, left_open(block, ending),
+                pair(outline.mark_shape, ending.proposes_end))
+    describe_words(words, block, ending, mark, outline.next_shape, keys)
+    return describe_clauses(words, block, ending, mark, seeks_verbs, keys)
+
+
+cdef inline u64 length_grade(const Ending* ending) noexcept nogil:
+    cdef size_t size = ending.next - ending.start
+    return min(size, <size_t>4) + (size > 6) + (size > 12)
 
 
 cdef inline int describe_words(Vocabulary words, const Block* block, const Ending* ending, u64 mark,
@@ -156,7 +165,7 @@ cdef inline int describe_words(Vocabulary words, const Block* block, const Endin
 
 
 cdef inline int describe_clauses(Vocabulary words, const Block* block, const Ending* ending, u64 mark,
-                                 u64 length, bint seeks_verbs, u64* keys) except -1 nogil:
+                                 bint seeks_verbs, u64* keys) except -1 nogil:
     """Headings and the items of a list lack verbs, and end as their neighbours do."""
     cdef size_t pause = ending.next, limit = min(block.end, ending.next + CLAUSE)
     cdef u64 last_end = 0, verbs = 0
@@ -173,7 +182,7 @@ cdef inline int describe_clauses(Vocabulary words, const Block* block, const End
     set_feature(keys, MARK_AND_LAST_END, last_end, mark)
     set_feature(keys, NEXT_PAUSE, form_of(block, ending, pause) if pause < limit else 0,
                 pair(mark, (size > 1) + (size > 3) + (size > 8)))
-    set_feature(keys, VERB_AND_LENGTH, pair(verbs & ~2, length), mark)
+    set_feature(keys, VERB_AND_LENGTH, pair(verbs & ~2, length_grade(ending)), mark)
     set_feature(keys, VERBS_AROUND, verbs, mark)
     set_feature(keys, AROUND_NEXT_PAUSE, form_of(block, ending, pause - 1) if pause < limit else 0,
                 pair(mark, shape_of(block, ending, pause + 1)))

@@ -15,8 +15,8 @@ from ..common.decisions cimport firm_among, put_example
 from ..common.marks cimport add_marks
 from .endings cimport next_ending
 from .features cimport (
-    ENDING_FEATURES, LEGACY_FEATURES, MARK_AND_NEXT_SHAPE, SHAPES, Outline, describe_ending,
-    heeds_verbs, outline_ending,
+    ENDING_FEATURES, LEGACY_FEATURES, MARK_AND_NEXT_SHAPE, SHAPES, Outline, describe_context,
+    describe_shapes, heeds_verbs, outline_ending,
 )
 from .proposals cimport apply_rule
 from .rules cimport ANYWHERE, AT_SPACES
@@ -24,7 +24,8 @@ from .rules cimport ANYWHERE, AT_SPACES
 from .rules import FIRM_RULES, EndRule
 
 cdef enum:
-    CLOSE = 3 * 128  # three nats
+    PLAIN = 4 * 128  # four nats
+    CLOSE = 3 * 128
     RULED_OUT = -(1 << 13)  # a weight of 64 nats, which no others make up for
 
 FEATURES = ENDING_FEATURES
@@ -71,7 +72,6 @@ cdef class Splitter:
 
     cdef int ends_sentence(self, Ending* ending) except -1 nogil:
         cdef u64 keys[ENDING_FEATURES]
-        cdef size_t features = LEGACY_FEATURES if self.words.is_legacy else ENDING_FEATURES
         apply_rule(self.words, &self.block, ending)
         if self.firm_rules >> ending.rule & 1 or self.weights is None:
             return ending.proposes_end
@@ -79,21 +79,39 @@ cdef class Splitter:
         if min(sum_of_weights(self.weights, keys + <int>SHAPES, 1),
                sum_of_weights(self.weights, keys + <int>MARK_AND_NEXT_SHAPE, 1)) <= RULED_OUT:
             return False
-        cdef i32 lead, threshold = self.caution * (not ending.proposes_end)
+        describe_shapes(self.words, &self.block, ending, outline, keys)
+        cdef i32 lead = sum_of_weights(self.weights, keys, LEGACY_FEATURES)
+        lead -= self.caution * (not ending.proposes_end)
+        if self.words.is_legacy or self.is_plain(ending, lead):
+            return lead > 0
+        return self.lead_in_context(ending, outline, lead, keys) > 0
+
+    cdef inline bint is_plain(self, const Ending* ending, i32 lead) noexcept nogil:
+        """The rule and the shapes agree, so the context, which takes long, can be passed over.
+
+        Shapes say too little where sentences end without a mark or a capital.
+        """
+        return self.offers.unmarked < AT_SPACES and (lead if ending.proposes_end else -lead) >= PLAIN
+
+    cdef i32 lead_in_context(self, const Ending* ending, Outline outline, i32 by_shapes,
+                             u64* keys) except? -1 nogil:
+        cdef i32 lead
         cdef int seeks_verbs
         # Seeking verbs takes long, and tips only a close call.
-        for seeks_verbs in range(1 + heeds_verbs(self.words, &self.block, ending)):
-            describe_ending(self.words, &self.block, ending, outline, seeks_verbs, keys)
-            lead = sum_of_weights(self.weights, keys, features) - threshold
+        for seeks_verbs in range(1 + heeds_verbs(&self.block, ending)):
+            describe_context(self.words, &self.block, ending, outline, seeks_verbs, keys)
+            lead = by_shapes + sum_of_weights(
+                self.weights, keys + <int>LEGACY_FEATURES, ENDING_FEATURES - LEGACY_FEATURES)
             if not -CLOSE < lead < CLOSE:
                 break
-        return lead > 0
+        return lead
 
     def examples(self, Batch batch, set ends):
         """One for each place in a batch of one block. `ends` holds the bytes at which sentences end."""
         cdef Buffer examples = Buffer()
         cdef u64 keys[ENDING_FEATURES]
         cdef Ending ending
+        cdef Outline outline
         cdef size_t token, passed = 0
         ending.start = ending.mark = 0
         self.open_tokens(batch, 0)
@@ -102,9 +120,10 @@ cdef class Splitter:
                 if self.block.tokens[token].end in ends:
                     ending.start = token + 1
             apply_rule(self.words, &self.block, &ending)
-            describe_ending(
-                self.words, &self.block, &ending, outline_ending(&self.block, &ending, keys),
-                heeds_verbs(self.words, &self.block, &ending), keys)
+            outline = outline_ending(&self.block, &ending, keys)
+            describe_shapes(self.words, &self.block, &ending, outline, keys)
+            describe_context(
+                self.words, &self.block, &ending, outline, heeds_verbs(&self.block, &ending), keys)
             put_example(examples, keys, ENDING_FEATURES, ending.rule, ending.proposes_end,
                         self.block.tokens[ending.last].end in ends)
             passed, ending.mark = ending.mark, ending.last + 1
