@@ -45,6 +45,11 @@ cdef class Words:
         require(free > 0, "a word table has no free slot")
         return words
 
+    def shrink(self):
+        """For a table that is stored and seldom read, five eighths full is fast enough."""
+        if 16 * self.count <= 5 * self.mask:
+            self.rehash((self.mask + 1) // 2)
+
     def sections(self, str name):
         return {
             f"{name}.slots": (<const char*>self.slots)[:(self.mask + 1) * sizeof(Slot)],

@@ -2,10 +2,13 @@
 
 import re
 
+import numpy as np
 import pytest
 from inflected import pairs, stems
 
 from stream_tagger import StreamTaggerError, train
+from stream_tagger.training.common.tables import Table
+from stream_tagger.training.finishing.size_limit import importance_by_row
 
 
 def test_a_size_limit_keeps_the_small_weights_of_common_words(tmp_path):
@@ -26,3 +29,11 @@ def test_a_size_limit_keeps_the_small_weights_of_common_words(tmp_path):
     megabytes = float(re.search(r"([\d.]+)M", str(refusal.value))[1])
     tagger = trained(int((megabytes + 0.03) * (1 << 20)))
     assert share_right(common) > 0.9 > share_right(rare)
+
+
+def test_the_weights_of_a_row_that_is_stored_whole_go_together():
+    weights = Table.of(np.array([[0, 0, 0], [2, 0.01, -0.5], [0.4, 0.4, 0], [0.4, 0.4, 0]]))
+    found = importance_by_row(weights, np.array([1, 5, 5, 50]))
+    strong, weak, common = ({*found[weights.rows == row].tolist()} for row in (1, 2, 3))
+    assert len(strong) == len(weak) == len(common) == 1
+    assert min(strong) > min(common) > min(weak)

@@ -10,13 +10,20 @@ from ..corpus.data import Array
 from .assembly import Assembler, Draft
 
 _COUNT_POWER = 0.25  # a weight matters by its size, and by this power of its feature's count
-_STEPS = 8
+_ROW_WORTH = 0.2  # of its weights together, beside a lone weight, which takes far less room
+_STEPS = 12
 _LEAST_ROOM = 4096  # bytes
-_CLOSE_ENOUGH = 0.985  # of the limit
+_CLOSE_ENOUGH = 0.998  # of the limit
 
 
 def importance(weights: Table, feature_counts: Array) -> Array:
     return np.asarray(np.abs(weights.values) * feature_counts[weights.rows] ** _COUNT_POWER)
+
+
+def importance_by_row(weights: Table, feature_counts: Array) -> Array:
+    """Where a row takes its room however few weights are left in it, they stay or go together."""
+    squares = np.bincount(weights.rows, importance(weights, feature_counts) ** 2)
+    return np.asarray(_ROW_WORTH * np.sqrt(squares)[weights.rows])
 
 
 def room_within(limit: int, size_without_weights: int) -> int:
@@ -30,7 +37,7 @@ def room_within(limit: int, size_without_weights: int) -> int:
 
 def within_limit(
     weights: tuple[Table, ...],
-    feature_counts: tuple[Array, ...],
+    importances: tuple[Array, ...],
     draft_of: Callable[[tuple[Table, ...]], Draft],
     assembler: Assembler,
     limit: int,
@@ -39,7 +46,6 @@ def within_limit(
     draft = draft_of(weights)
     if len(assembler.encode(draft)) <= limit:
         return draft
-    importances = list(map(importance, weights, feature_counts))
     thresholds = -np.sort(-np.concatenate(importances))
 
     def keeping(count: int) -> Draft:

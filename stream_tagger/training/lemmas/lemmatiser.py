@@ -61,6 +61,7 @@ def learn_lemmas(
     examples = list(examples_in(usual, lexicon, lemmas))
     inflections = [example.inflection for example in examples]
     inflections += dictionary.inflections() if dictionary else ()
+    lemmas.shrink()
     sections = {
         **lemmas.sections("lemmas"),
         **listed_sections(usual, lexicon),

@@ -18,13 +18,13 @@ from ...common.templates import ListKind
 from ...corpus.data import Array, Corpus, Sentences, ShowProgress
 from ...dictionaries.dictionary import FittedDictionary
 from ...finishing.assembly import Assembler, Draft
-from ...finishing.size_limit import room_within, within_limit
+from ...finishing.size_limit import importance, room_within, within_limit
 from .folding import folded_sections
+from .visits import visits_in
 
 _NO_PRUNING = 1 << 30
 _FORBIDDEN, _BEAM = -250.0, 8.0  # nats
 _FOLDED_SHARE = 0.5  # of the room that a size limit leaves, at most
-_GOLDEN_RATIO = (5**0.5 - 1) / 2  # its multiples spread evenly
 DevScorer = Callable[[Draft], float]
 
 
@@ -62,6 +62,7 @@ class FeatureTrainer:
         self.material = material
         self._room_to_fold = sys.maxsize
         self.lexicon, self.sentences = material.lexicon, material.sentences
+        self.first_labelled = len(self.sentences.words) - corpus.labelled_count  # a token
 
     def epochs(self) -> Iterator[None]:
         """Start from zero, and yield after each epoch."""
@@ -72,6 +73,10 @@ class FeatureTrainer:
 
     def draft(self, snapshot: Snapshot) -> Draft:
         raise NotImplementedError
+
+    def importances(self, snapshot: Snapshot) -> tuple[Array, ...]:
+        """Of each table's weights, for a size limit."""
+        return tuple(map(importance, snapshot.weights, self.feature_counts))
 
     def train(self, score_on_dev: DevScorer | None, show_progress: ShowProgress) -> Draft:
         limit, assembler = self.options.max_size, self.material.assembler
@@ -93,7 +98,7 @@ class FeatureTrainer:
 
         if not limit:
             return draft_of(mean.weights)
-        return within_limit(mean.weights, self.feature_counts, draft_of, assembler, limit)
+        return within_limit(mean.weights, self.importances(mean), draft_of, assembler, limit)
 
     def _run(
         self, number: int, score_on_dev: DevScorer | None, show_progress: ShowProgress
@@ -115,15 +120,12 @@ class FeatureTrainer:
             show_progress(message, 0.1 + 0.8 * (number + epoch / epochs) / runs)
         return best or (self.snapshot(), epochs)
 
-    def shuffled(self, weights: Array, epoch: int) -> tuple[Array, int]:
-        """An epoch's order of sentences, and its seed for dropout.
-
-        A sentence of weight 2 comes twice in it, and one of weight 0.25 in every fourth epoch.
-        """
-        numbers = np.arange(len(weights), dtype=np.uint32)
-        phases = numbers * _GOLDEN_RATIO % 1
-        visits = np.floor(phases + (epoch + 1) * weights) - np.floor(phases + epoch * weights)
-        order = self.random.permutation(np.repeat(numbers, visits.astype(np.int64)))
+    def shuffled(
+        self, weights: Array, epoch: int, is_labelled: Array | bool = False
+    ) -> tuple[Array, int]:
+        """An epoch's order of sentences, and its seed for dropout."""
+        visits = visits_in(epoch, self.options.epochs, weights, is_labelled)
+        order = self.random.permutation(np.repeat(np.arange(len(weights), dtype=np.uint32), visits))
         return order, int(self.random.integers(1 << 62))
 
     def forbidden_transitions(self, states: Array) -> Array:

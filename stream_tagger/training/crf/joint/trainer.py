@@ -15,6 +15,7 @@ from ...common.options import TrainingOptions
 from ...common.tables import Table, keyed_lists, packed_weights
 from ...corpus.data import Array, Corpus
 from ...finishing.assembly import Draft
+from ...finishing.size_limit import importance, importance_by_row
 from ..features.examples import copies_of
 from ..features.trainer import FeatureTrainer, Material, Snapshot, search_limits
 from ..features.word_classes import WordClasses
@@ -68,7 +69,7 @@ class JointTrainer(FeatureTrainer):
         seen = SeenTags(classes, np.bincount(lowers, weights * is_full, len(lexicon.lower)))
         kinds = material.list_kinds
         # By the gold alone, so that a student tags as fast as a model without a teacher.
-        gold_count = int(weights[: len(weights) - corpus.labelled_count].sum())
+        gold_count = int(weights[: self.first_labelled].sum())
         chosen = joint_templates.choose(options.features, kinds, gold_count)
         self._pruning = pruning = pruning_for(
             bool(corpus.teachers), gold_count, bool(chosen.combinations)
@@ -87,8 +88,11 @@ class JointTrainer(FeatureTrainer):
             **self._parts.sections(),
         }
         self._base = Draft(lexicon, self._header(chosen, len(kinds), pruning.margin), sections)
+        copies = copies_of(sentences, lexicon, classes, options.case_copies, self.random, seen.of)
+        is_labelled = copies.tokens[copies.sentences.bounds[:-1]] >= self.first_labelled
+        self._is_labelled = np.pad(is_labelled, (0, len(lone.words)))
         self._examples = JointExamples(
-            copies_of(sentences, lexicon, classes, options.case_copies, self.random, seen.of),
+            copies,
             given_layers,
             EvidenceFinder(sections, extractor, len(self.tags)),
             chosen,
@@ -124,12 +128,16 @@ class JointTrainer(FeatureTrainer):
         learner = JointLearner(examples, parts, self._weights, lattice, settings)
         for epoch in range(self.options.epochs):
             rate = settings.rate * (1 - epoch / self.options.epochs)
-            learner.learn(*self.shuffled(examples.sentence_weights, epoch), rate)
+            learner.learn(*self.shuffled(examples.sentence_weights, epoch, self._is_labelled), rate)
             yield
 
     def snapshot(self) -> Snapshot:
         tables = self._examples.weights(*self._weights.arrays(), _NEGLIGIBLE)
         return Snapshot(tables, self._parts.transitions(self._cells[:, 0]))
+
+    def importances(self, snapshot: Snapshot) -> tuple[Array, ...]:
+        of_words, of_combinations = zip(snapshot.weights, self.feature_counts, strict=True)
+        return importance(*of_words), importance_by_row(*of_combinations)
 
     def draft(self, snapshot: Snapshot) -> Draft:
         of_words, of_combinations = snapshot.weights
