@@ -82,6 +82,17 @@ def test_rules_match_beyond_ascii_in_any_case_and_normal_form(learn, letters):
         assert len(cut.words(f"x {change(hosts[0] + clitic)}.")) == 4
 
 
+@pytest.mark.parametrize("token", ["pelo", "àquele", "consigo", "daquela", "disse-lhe", "à"])
+def test_no_spelling_hides_a_token_from_its_rule(token):
+    spellings = [token, token.upper(), token.title(), unicodedata.normalize("NFD", token)]
+    for at, letter in enumerate(token):
+        for respelled in (f"&#{ord(letter)};", f"{letter}\N{SOFT HYPHEN}"):
+            spellings += [token[:at] + respelled + token[at + 1 :]] * letter.isalpha()
+    tagger = Tagger.load("pt")
+    counts = {spelling: len(tagger.tag_text(f"Foi {spelling} casa")) for spelling in spellings * 2}
+    assert counts == dict.fromkeys(spellings, 4)
+
+
 def test_prefixes_are_split_from_new_words(learn):
     cut = learn(
         filled(["ال{w} ال{w} {w}|."], 40)

@@ -4,20 +4,22 @@ The two best by the token alone are remembered. Only where they are close do its
 """
 cimport cython
 
+from unicodedata import normalize
+
 import msgpack
 
-from ...core.base cimport Span, i32, prefetch, u8, u32, u64
+from ...core.base cimport Span, first_bytes, i32, load64, lowest_bit, prefetch, u8, u32, u64
 from ...core.batch cimport Batch
 from ...core.characters cimport (
     first_point, is_short_and_plain, is_short_ascii_word, next_point, step_back, to_lower,
 )
-from ...core.memory cimport Buffer, reserve
+from ...core.memory cimport Buffer
 from ...core.spelling cimport has_entry
 from ...core.weights cimport Weights, sum_of_weights
 from ...core.words cimport key_of
 from ..common.tokens cimport Tokens
 from ..common.vocabulary cimport Vocabulary
-from ..common.word_filter cimport WordFilter, add_to_filter, may_hold
+from .edges cimport BY_BOTH, BY_END, BY_START, Edges, bit_of_both, mark_pair, may_match, open_edges
 from .readings cimport (
     CONTEXT_FEATURES, OWN_FEATURES, PREFIX, SUFFIX, Neighbour, Reading, Readings, rule_at,
 )
@@ -27,6 +29,8 @@ from .readings import EVIDENCE_COLUMNS
 
 cdef enum:
     MEMO_SLOTS = 1 << 16
+    WHOLE_BITS = 11
+    GROUP = 64  # tokens, with a bit each
     CLOSE = 5 * 128  # five nats
 
 cdef enum:  # what two characters may be to a rule
@@ -55,14 +59,20 @@ cdef inline u64 memo_key(const u8* text, Span token) noexcept nogil:
     return key_of(text + token.start, token.end - token.start).hash | 1
 
 
+cdef inline u64 short_key(const u8* text, Span token) noexcept nogil:
+    """Its size and bytes, which tell a token of up to seven from every other."""
+    cdef size_t size = min(token.end - token.start, <u32>8)
+    return first_bytes(load64(text + token.start), size) << 8 | size
+
+
 @cython.final
 cdef class RankedReadings(Multiwords):
     cdef Readings readings
     cdef Weights weights
-    cdef Buffer memo, places
-    cdef WordFilter listed  # these two spare most words of ASCII a look-up
-    cdef u8 edges[1 << 10]
-    cdef u8 other_edges[1 << 10]  # and this most other words
+    cdef Buffer memo
+    cdef Edges edges  # this spares most words of ASCII a look-up
+    cdef u8 letter_edges[1 << 10]  # and this most other words
+    cdef u64 wholes[1 << WHOLE_BITS]  # the short keys of common words that those let by, in vain
 
     def __init__(self, sections, Vocabulary words):
         super().__init__(words.spelling)
@@ -70,28 +80,28 @@ cdef class RankedReadings(Multiwords):
         self.readings = Readings(words, rules, Weights(sections, "readings.evidence", EVIDENCE_COLUMNS))
         self.weights = Weights(sections, "readings", 1)
         self.plain = self.readings.plain
-        self.memo, self.places = Buffer(), Buffer()
+        self.memo = Buffer()
         self.memo.zeroed(MEMO_SLOTS * sizeof(Choice))
-        for side, text, _, _ in rules:
-            note_edge(self.other_edges, text, side == SUFFIX)
-            if text.isascii() and text.isalpha():
-                self.catch(side, text)
+        self.note_rules({(side, text) for side, text, _, _ in rules})
 
-    cdef int catch(self, int side, str letters) except -1:
-        cdef bytes padded = letters.encode() + bytes(8)
-        if side == PREFIX or side == SUFFIX:
-            note_edge(self.edges, letters, side == SUFFIX)
-        else:
-            add_to_filter(&self.listed, padded, len(letters))
+    cdef int note_rules(self, set rules) except -1:
+        sides = {side for side, _ in rules}
+        open_edges(
+            &self.edges, BY_BOTH | BY_START * (PREFIX in sides), BY_BOTH | BY_END * (SUFFIX in sides))
+        if self.spelling.has_own_cases:
+            mark_pair(self.edges.first, b"??", BY_START)
+        for number, (side, text) in enumerate(sorted(rules)):
+            note_edge(self.letter_edges, text, side == SUFFIX)
+            # A token may have its accents as separate marks.
+            start, end = normalize("NFD", text).encode()[:2], text.encode()[-2:]
+            if side == SUFFIX:
+                mark_pair(self.edges.last, end.rjust(2, b"?"), BY_END)
+            elif side == PREFIX or len(end) == 1:
+                mark_pair(self.edges.first, start.ljust(2, b"?"), BY_START)
+            else:
+                mark_pair(self.edges.first, start, bit_of_both(number))
+                mark_pair(self.edges.last, end, bit_of_both(number))
         return 0
-
-    cdef inline bint is_doubtful(self, const u8* word, size_t size) noexcept nogil:
-        """Without a branch."""
-        cdef size_t last_two = size - min(size, <size_t>2)
-        return may_hold(&self.listed, word, size) | ((size > 1) & (
-            (not is_short_ascii_word(word, size)) | self.spelling.has_own_cases
-            | (self.edges[letter_pair(word[0], word[1])] & FIRST_LETTERS != 0)
-            | (self.edges[letter_pair(word[last_two], word[last_two + 1])] & LAST_LETTERS != 0)))
 
     cdef inline bint stays_doubtful(self, const u8* word, size_t size) noexcept nogil:
         """A closer look at one that has accents, say, or another alphabet."""
@@ -104,33 +114,53 @@ cdef class RankedReadings(Multiwords):
         cdef u32 last = first_point(word + last_at)
         return (has_entry(self.spelling, first) | has_entry(self.spelling, second)
                 | has_entry(self.spelling, before) | has_entry(self.spelling, last)
-                | self.other_edges[letter_pair(to_lower(first), to_lower(second))] & FIRST_LETTERS
-                | self.other_edges[letter_pair(to_lower(before), to_lower(last))] & LAST_LETTERS)
+                | self.letter_edges[letter_pair(to_lower(first), to_lower(second))] & FIRST_LETTERS
+                | self.letter_edges[letter_pair(to_lower(before), to_lower(last))] & LAST_LETTERS)
 
     cdef int split(self, Batch batch, const Tokens* tokens) except -1 nogil:
-        cdef u32* places = <u32*>reserve(self.places, (tokens.count + 1) * sizeof(u32))
-        cdef const u8* text = batch.text.data
         cdef const Span* spans = tokens.spans
-        cdef size_t at, count = 0, kept = 0, done = 0
+        cdef size_t at, first = 0, done = 0
+        cdef u64 doubts
         cdef Reading reading
-        for at in range(tokens.count):
-            places[count] = at
-            count += self.is_doubtful(text + spans[at].start, spans[at].end - spans[at].start)
-        for at in places[:count]:
-            places[kept] = at
-            kept += self.stays_doubtful(text + spans[at].start, spans[at].end - spans[at].start) != 0
-        for at in places[:kept]:
-            prefetch(self.slot_of(memo_key(text, spans[at])))
-        for at in places[:kept]:
-            self.choose(batch.text.data, tokens, at, &reading)
-            if reading.prefix or reading.suffix:
-                add_whole_tokens(batch, spans + done, at - done)
-                self.add_reading(batch, spans[at], reading)
-                done = at + 1
+        while first < tokens.count:
+            doubts = self.doubts_among(
+                batch.text.data, spans + first, min(tokens.count - first, <size_t>GROUP))
+            while doubts:
+                at = first + lowest_bit(doubts)
+                doubts &= doubts - 1
+                self.choose(batch.text.data, tokens, at, &reading)
+                if reading.prefix or reading.suffix:
+                    add_whole_tokens(batch, spans + done, at - done)
+                    self.add_reading(batch, spans[at], reading)
+                    done = at + 1
+            first += GROUP
         return add_whole_tokens(batch, spans + done, tokens.count - done)
+
+    cdef inline u64 doubts_among(self, const u8* text, const Span* spans, size_t count) noexcept nogil:
+        """Each pass looks closer at those that are left. The last prefetches their choices."""
+        cdef u64 matches = 0, left = 0, doubts = 0, key
+        cdef size_t at, size
+        for at in range(count):
+            size = spans[at].end - spans[at].start
+            matches |= <u64>may_match(&self.edges, text + spans[at].start, size) << at
+        while matches:
+            at = lowest_bit(matches)
+            matches &= matches - 1
+            key = short_key(text, spans[at])
+            left |= <u64>(self.whole_slot(key)[0] != key) << at
+        while left:
+            at = lowest_bit(left)
+            left &= left - 1
+            if self.stays_doubtful(text + spans[at].start, spans[at].end - spans[at].start):
+                doubts |= 1ULL << at
+                prefetch(self.slot_of(memo_key(text, spans[at])))
+        return doubts
 
     cdef inline Choice* slot_of(self, u64 key) noexcept nogil:
         return <Choice*>self.memo.data + (key >> 1) % MEMO_SLOTS
+
+    cdef inline u64* whole_slot(self, u64 key) noexcept nogil:
+        return self.wholes + (key * 0x9E3779B97F4A7C15ULL >> 64 - WHOLE_BITS)
 
     cdef inline int choose(self, const u8* text, const Tokens* tokens, size_t at,
                            Reading* chosen) except -1 nogil:
@@ -147,6 +177,8 @@ cdef class RankedReadings(Multiwords):
             self.readings.neighbours(text, tokens.spans, at, tokens.count, sides)
             if self.in_context(choice.second, sides) > choice.lead + self.in_context(choice.best, sides):
                 chosen[0] = choice.second
+        elif token.end - token.start < 8 and not (chosen.prefix or chosen.suffix):
+            self.whole_slot(short_key(text, token))[0] = short_key(text, token)
         return 0
 
     cdef int rank(self, const u8* text, Span token, Choice* choice) except -1 nogil:
