@@ -1,6 +1,6 @@
 """Scans and writes CoNLL-U."""
 cimport cython
-from libc.string cimport memcpy
+from libc.string cimport memcpy, strcpy
 
 from ...core.base cimport PADDING, Span, i32, require, u8
 from ...core.batch cimport (
@@ -15,7 +15,7 @@ from ..common.loops.columns cimport (
     CLOSES, INSIDE, ColumnScanner, ColumnWriter, copy_to, is_underscore, shares_source, touches_next,
 )
 from ..common.loops.emit cimport (
-    NO_SPACES, TIDY, Escape, copy_short, put_decimal, put_escaped, put_number, put_span,
+    NO_SPACES, TIDY, Escape, copy_short, put_decimal, put_escaped, put_number, put_short, put_span,
 )
 from ..common.loops cimport fields
 from ..common.loops.fields cimport (
@@ -48,6 +48,10 @@ cdef enum:
 
 cdef u8 BLANK[PADDING]
 BLANK[0] = c"_"
+cdef u8 LAST_COLUMNS[2][PADDING]  # chosen without a branch
+strcpy(<char*>LAST_COLUMNS[False], "_\n")
+strcpy(<char*>LAST_COLUMNS[True], "SpaceAfter=No\n")
+cdef size_t[2] LAST_SIZES = [len(LAST_COLUMNS[False]), len(LAST_COLUMNS[True])]
 
 
 cdef inline int conllu_column(str name) except -2:
@@ -256,8 +260,8 @@ cdef class ConlluWriter(ColumnWriter):
                 put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
             elif not shares_source(self.batch, sentence, token):
                 self.put_unbroken(source_of(self.batch, token))
-            if token + 1 < sentence.end and not self.has_no_space(sentence, token):
-                put_byte(self.sheet, c" ")
+            put_byte(self.sheet, c" ")
+            self.sheet.size -= (token + 1 == sentence.end) | self.has_no_space(sentence, token)
         return put_byte(self.sheet, c"\n")
 
     cdef int put_unbroken(self, Span source) except -1 nogil:
@@ -317,7 +321,7 @@ cdef class ConlluWriter(ColumnWriter):
             self.put_certainty(self.sheet, token)
             self.sheet.data[self.sheet.size - 1] = c"\n"
             return 0
-        return put_text(self.sheet, "SpaceAfter=No\n") if no_space else put_text(self.sheet, "_\n")
+        return put_short(self.sheet, LAST_COLUMNS[no_space != 0], LAST_SIZES[no_space != 0])
 
     cdef inline int lay_out_unescaped(self, size_t token) except -1 nogil:
         """FORM to FEATS, unless one may need escaping. All are found first, so the loads overlap."""

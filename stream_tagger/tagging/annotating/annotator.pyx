@@ -13,6 +13,7 @@ from ...core.layers cimport LabelLayer, counts_in, is_present, label_count, labe
 from ...core.lists cimport number_for
 from ...core.memory cimport Buffer
 from ...core.spelling cimport Spelling
+from ...core.weights cimport row_of
 from ...core.words cimport Words, find, key_of
 from ..dictionary cimport Dictionary
 from .lemmatiser cimport Lemmatiser
@@ -41,6 +42,13 @@ cdef const Sentence* sentence_with(Batch batch, size_t token) noexcept nogil:
         else:
             high = middle
     return sentences_of(batch) + low
+
+
+cdef inline void expect_word(Lemmatiser lemmatiser, u64 hash) noexcept nogil:
+    """Prefetch what it will read first of a word in plain lower case, as most are."""
+    prefetch(lemmatiser.lexicon.slots + (hash & lemmatiser.lexicon.mask))
+    if lemmatiser.dictionary is not None:
+        prefetch(row_of(lemmatiser.dictionary.entries.index, hash).cells)
 
 
 cdef class Annotator:
@@ -174,6 +182,7 @@ cdef class Annotator:
     cdef int lemmatise_stretch(self, const i32* labels, size_t first, size_t end, size_t paths,
                                i32* lemmas, i32* known) except -1 nogil:
         cdef u64 keys[STRETCH]
+        cdef u64 hashes[STRETCH]
         cdef const Reading* readings = self.readings.of_label
         cdef const u8* text = self.batch.text.data
         cdef const Span* words = spans_in(self.batch.words)
@@ -183,9 +192,12 @@ cdef class Annotator:
         cdef size_t at
         for at in range(first, end):
             word = words[at if paths == 1 else at // paths]
-            keys[at - first] = 1 | pair(
-                key_of(text + word.start, word.end - word.start).hash, readings[labels[at]].source)
+            hashes[at - first] = key_of(text + word.start, word.end - word.start).hash
+            keys[at - first] = 1 | pair(hashes[at - first], readings[labels[at]].source)
             prefetch(entries + (keys[at - first] >> 1) % ENTRIES)
+        for at in range(end - first):
+            if entries[(keys[at] >> 1) % ENTRIES].key != keys[at]:
+                expect_word(self.lemmatiser, hashes[at])
         for at in range(first, end):
             entry = entries + (keys[at - first] >> 1) % ENTRIES
             if entry.key != keys[at - first]:

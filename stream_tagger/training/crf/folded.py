@@ -90,7 +90,6 @@ class FoldedTrainer(FeatureTrainer):
         self._sentence_weights = copies.sentences.weights
         if self.is_memm:  # each token is a sentence of its own, which makes a softmax
             bounds, self._sentence_weights = np.arange(len(gold) + 1), token_weights
-        self._is_labelled = copies.tokens[bounds[:-1]] >= self.first_labelled
         return TrainingSet(
             features=features,
             gold=gold.astype(np.int32),
@@ -105,7 +104,7 @@ class FoldedTrainer(FeatureTrainer):
             weights.transitions[:, :, 0] = _FORBIDDEN_IN_TRAINING * self._forbidden
         learner = Learner(self._examples, weights, replace(SETTINGS, dropout=self.options.dropout))
         for epoch in range(self.options.epochs):
-            learner.learn(*self.shuffled(self._sentence_weights, epoch, self._is_labelled))
+            learner.learn(*self.shuffled(self._sentence_weights, epoch))
             yield
 
     def snapshot(self) -> Snapshot:

@@ -120,6 +120,10 @@ cdef inline u8* write_digits(u8* target, u64 digits, size_t count) noexcept nogi
 
 cdef inline u8* write_number(u8* target, u64 number) noexcept nogil:
     """Returns its end. It needs room for LONGEST_NUMBER bytes."""
+    if number < 100:  # as nearly every word's ID is
+        target[0], target[1] = c"0" + number // 10, c"0" + number % 10
+        target[0] = target[number < 10]
+        return target + 1 + (number >= 10)
     if number >= 100_000_000:
         return target + snprintf(<char*>target, LONGEST_NUMBER, "%llu", <unsigned long long>number)
     return write_digits(target, digits_of(number // 10000, number % 10000), 8)
