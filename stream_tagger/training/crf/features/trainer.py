@@ -24,7 +24,6 @@ from .visits import visits_in
 
 _NO_PRUNING = 1 << 30
 _FORBIDDEN, _BEAM = -250.0, 8.0  # nats
-_FOLDED_SHARE = 0.5  # of the room that a size limit leaves, at most
 DevScorer = Callable[[Draft], float]
 
 
@@ -53,6 +52,7 @@ class Material:
 class FeatureTrainer:
     feature_counts: tuple[Array, ...]  # for each of a snapshot's tables: how often each was seen
     _forbidden: Array  # see forbidden_transitions
+    folded_share = 0.5  # of the room that a size limit leaves, at most
 
     def __init__(self, corpus: Corpus, material: Material, options: TrainingOptions) -> None:
         self.options = options
@@ -62,7 +62,6 @@ class FeatureTrainer:
         self.material = material
         self._room_to_fold = sys.maxsize
         self.lexicon, self.sentences = material.lexicon, material.sentences
-        self.first_labelled = len(self.sentences.words) - corpus.labelled_count  # a token
 
     def epochs(self) -> Iterator[None]:
         """Start from zero, and yield after each epoch."""
@@ -86,7 +85,7 @@ class FeatureTrainer:
             no_weights = tuple(Table.empty() for _ in self.feature_counts)
             blank = self.draft(Snapshot(no_weights, np.zeros(self._forbidden.shape)))
             room = room_within(limit, len(assembler.encode(blank)))
-            self._room_to_fold = int(_FOLDED_SHARE * room)
+            self._room_to_fold = int(self.folded_share * room)
         runs = [self._run(run, score_on_dev, show_progress) for run in range(self.options.runs)]
         show_progress("choosing the weights to keep", 0.9)
         mean = _mean([snapshot for snapshot, _ in runs])
@@ -121,10 +120,10 @@ class FeatureTrainer:
         return best or (self.snapshot(), epochs)
 
     def shuffled(
-        self, weights: Array, epoch: int, is_labelled: Array | bool = False
+        self, weights: Array, epoch: int, is_early: Array | bool = False
     ) -> tuple[Array, int]:
         """An epoch's order of sentences, and its seed for dropout."""
-        visits = visits_in(epoch, self.options.epochs, weights, is_labelled)
+        visits = visits_in(epoch, self.options.epochs, weights, is_early)
         order = self.random.permutation(np.repeat(np.arange(len(weights), dtype=np.uint32), visits))
         return order, int(self.random.integers(1 << 62))
 

@@ -14,12 +14,12 @@ class Pruning:
 _USUAL = Pruning(4.0, 8.0, (5,), 0.03)
 # A student has many more words, tags and weights, but is surer of itself.
 _OF_A_STUDENT = Pruning(2.5, 5.0, (4, 6, 6), 0.08)
-_MUCH_GOLD = 250_000  # tokens. Labels add less to so many, and that pruning would cost accuracy
+MUCH_GOLD = 250_000  # tokens. Labels add less to so many, and that pruning would cost accuracy
 
 
 def pruning_for(is_taught: bool, gold_count: int, has_combinations: bool) -> Pruning:
     """Combinations come after both prunings, so they need more room."""
-    pruning = _OF_A_STUDENT if is_taught and gold_count < _MUCH_GOLD else _USUAL
+    pruning = _OF_A_STUDENT if is_taught and gold_count < MUCH_GOLD else _USUAL
     if not has_combinations:
         return pruning
     return replace(pruning, margin=pruning.margin + 0.5, guess_margin=pruning.guess_margin + 3)

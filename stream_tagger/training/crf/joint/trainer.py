@@ -27,7 +27,7 @@ from .examples import JointExamples, first_trust
 from .learner import JointLearner
 from .lone_words import lone_words
 from .parts import Parts
-from .pruning import pruning_for
+from .pruning import MUCH_GOLD, pruning_for
 from .syncretism import twin_sections
 
 SETTINGS = JointSettings(
@@ -68,12 +68,15 @@ class JointTrainer(FeatureTrainer):
         is_full = given_layers == (1 << len(corpus.tag_layers)) - 1
         seen = SeenTags(classes, np.bincount(lowers, weights * is_full, len(lexicon.lower)))
         kinds = material.list_kinds
+        first_labelled = len(weights) - corpus.labelled_count
         # By the gold alone, so that a student tags as fast as a model without a teacher.
-        gold_count = int(weights[: self.first_labelled].sum())
+        gold_count = int(weights[:first_labelled].sum())
         chosen = joint_templates.choose(options.features, kinds, gold_count)
         self._pruning = pruning = pruning_for(
             bool(corpus.teachers), gold_count, bool(chosen.combinations)
         )
+        if gold_count >= MUCH_GOLD:  # it has more weights that are worth their room
+            self.folded_share /= 2
         sections = {**material.sections, "classes": classes.section()}
         extractor = FeatureExtractor(sections, len(kinds))
         lone = lone_words(material.dictionary, material.attested)
@@ -89,7 +92,8 @@ class JointTrainer(FeatureTrainer):
         }
         self._base = Draft(lexicon, self._header(chosen, len(kinds), pruning.margin), sections)
         copies = copies_of(sentences, lexicon, classes, options.case_copies, self.random, seen.of)
-        is_labelled = copies.tokens[copies.sentences.bounds[:-1]] >= self.first_labelled
+        # A teacher's sentences come early, so that the gold has the last word on conventions.
+        is_labelled = copies.tokens[copies.sentences.bounds[:-1]] >= first_labelled
         self._is_labelled = np.pad(is_labelled, (0, len(lone.words)))
         self._examples = JointExamples(
             copies,
