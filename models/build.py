@@ -43,8 +43,8 @@ class Builder:
             model = Model(
                 memoryview(model.rewritten(margin=int(recipe.margin * SCORE_SCALE))), path.name
             )
-        dev = self._corpora / recipe.dev / "dev.conllu"
-        temperature = calibrate(model, TrainingOptions(dev=(str(dev),)))
+        dev = tuple(str(self._corpora / folder / "dev.conllu") for folder in recipe.dev)
+        temperature = calibrate(model, TrainingOptions(dev=dev))
         card = {
             "language": recipe.language,
             "data": recipe.data,

@@ -62,7 +62,7 @@ class Recipe:
     untagged: str | None = None  # the folder to induce word classes from. English has word lists
     dictionary: str | None = None  # its language
     treebanks: tuple[Treebank, ...]
-    dev: str  # the folder to calibrate on
+    dev: tuple[str, ...]  # the folders to calibrate on
     test: str
     data: str
     note: str
@@ -73,30 +73,37 @@ class Recipe:
     options: dict[str, Any] = field(default_factory=dict)
 
 
-def _english_teaching(weight: float, of_informal_text: float, of_swaps: float) -> Teaching:
-    return Teaching(
-        "en",
-        "FacebookAI/roberta-base",
-        tokens=3_000_000,
-        epochs=1,
-        weight=weight,
-        weights=dict.fromkeys(_INFORMAL, of_informal_text),
-        swap_weight=of_swaps,
-    )
+_ENGLISH_TEACHING = Teaching(
+    "en",
+    "FacebookAI/roberta-base",
+    tokens=4_500_000,
+    epochs=1,
+    # Heavier labels would make more words known, which take the room of weights.
+    weight=0.13,
+    weights=dict.fromkeys(_INFORMAL, 0.36),
+    swap_weight=0.2,
+)
+_SECOND_TOKENISER = 270_000  # bytes that a model sheds when it is given EWT's tokeniser alone
 
 
-def _english(**options: Any) -> Recipe:
+def _english(max_size: int, **options: Any) -> Recipe:
     return Recipe(
         language="English",
-        teaching=_english_teaching(0.2, 0.5, 0.25),
+        teaching=_ENGLISH_TEACHING,
         treebanks=(Treebank("en_ewt"), Treebank("en_gum", ("feats",))),
-        dev="en_ewt",
+        dev=("en_ewt", "en_gum"),
         test="en_ewt",
         data="EWT, GUM, model-labelled text",
         note=f"Its gold is 332,000 words of web text and ten other genres. {_THE_REST}",
         credit=_ENGLISH,
         tokenises_as_the_first=True,
-        options={"epochs": 12, "case_copies": 0.1, **options},
+        options={
+            "epochs": 12,
+            "runs": 4,
+            "case_copies": 0.1,
+            "max_size": max_size + _SECOND_TOKENISER,
+            **options,
+        },
     )
 
 
@@ -127,7 +134,7 @@ def _italian(margin: float | None = None, **options: Any) -> Recipe:
             Treebank("it_open", ("xpos", "feats"), end=1000, weight=0.6),  # PUD
         ),
         lemma=_italian_lemma,
-        dev="it_partut",
+        dev=("it_partut",),
         test="it_partut",
         data="4 treebanks, model-labelled text",
         note="Its gold is small and mixed: 114,000 words of essays, debates, tweets and news, "
@@ -147,12 +154,12 @@ _AS_IN_CAC = dict.fromkeys(_ALL.split(), "PRON") | dict.fromkeys(
 _16_MB, _18_MB, _20_MB = (megabytes * 10**6 - 4096 for megabytes in (16, 18, 20))  # less the card
 
 RECIPES = {
-    "en-upos": _english(runs=3, max_size=_16_MB),
-    "en-xpos": _english(runs=3, max_size=_16_MB, column="xpos"),
+    "en-upos": _english(_16_MB),
+    "en-xpos": _english(_16_MB, column="xpos"),
     "en": replace(
-        _english(runs=3, epochs=8, max_size=_20_MB, column="all"),
-        # Lighter labels make fewer words known, which leaves room for weights. "--" is as in EWT.
-        teaching=replace(_english_teaching(0.16, 0.42, 0.22), settled={"--": ","}),
+        _english(_20_MB, column="all"),
+        # It learns from swaps more readily. "--" is as in EWT.
+        teaching=replace(_ENGLISH_TEACHING, swap_weight=0.1, settled={"--": ","}),
         lemma=lambda form, lemma, upos: form if form == "--" else lemma,
         dictionary="en",
         margin=5.5,
@@ -163,7 +170,7 @@ RECIPES = {
         untagged="cs",
         dictionary="cs",
         treebanks=(Treebank("cs"), Treebank("cs_more", ("feats",), weight=0.5)),
-        dev="cs_poetry",
+        dev=("cs_poetry",),
         test="cs",
         data="3 treebanks, model-labelled text",
         note="Its gold is small and narrow: 66,000 words, over half of them laws on accounting, "
@@ -181,7 +188,7 @@ RECIPES = {
         untagged="pt",
         dictionary="pt",
         treebanks=(Treebank("pt_bosque"),),
-        dev="pt_bosque",
+        dev=("pt_bosque",),
         test="pt_bosque",
         data="Bosque, model-labelled text",
         note=f"Its gold is narrow: 172,000 words of newspapers. {_THE_REST}",

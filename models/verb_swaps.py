@@ -23,6 +23,7 @@ Sentence = list[Token]
 Counts = Counter[tuple[str, str]]  # by form and XPOS
 
 _LONGEST = 22  # tokens in a sentence
+_DRAWS = 3  # new sentences for each verb
 _MOST_AS_NOUN, _MOST_AS_VERB = 300, 100  # counts, beyond which a word is not drawn more often
 _LIGHT_VERBS = {"is", "are", "has", "have", "do", "does"}
 _VERB_TAGS = ("VB", "VBP", "VBZ", "VBD", "VBN", "VBG")
@@ -61,7 +62,7 @@ def _swapped(sentences: list[Sentence]) -> Iterator[Sentence]:
         words, weights = pools[xpos]
         return chance.choices(words, cum_weights=weights)[0], *token[1:]
 
-    for sentence in sentences:
+    for sentence in sentences * _DRAWS:
         for at in _verbs_after_nouns(sentence) if len(sentence) <= _LONGEST else ():
             first = at - (chance.random() < 0.5)  # the subject, at times
             end = at + 2  # and the object

@@ -15,7 +15,7 @@ LAYERS = {
     "tags": ["NOUN", "VERB", "PUNCT"],
     "xpos": ["NNS", "VBD", "."],
     "feats": ["Number=Plur", PAST, "_"],
-    "lemmas": ["dog", "bark", "."],
+    "lemmas": ["dog", "run", "."],
 }
 
 
@@ -46,7 +46,7 @@ def test_a_line(words, line):
 @pytest.mark.parametrize(("format", "load"), [("jsonl", json.loads), ("msgpack", msgpack.unpackb)])
 def test_records(format, load):
     def layers(*words):
-        record = load(english("--output-format", format, *words).stdout)
+        record = load(english("--output-format", format, *words, stdin="Dogs ran.").stdout)
         return [(name, values) for name, values in record.items() if name in LAYERS]
 
     assert layers() == list(LAYERS.items())

@@ -157,7 +157,8 @@ def test_a_checkpoint_between_a_documents_start_and_its_text(tmp_path, monkeypat
 )
 def test_vrt_stays_within_cwbs_limits(tmp_path, record, options):
     path = write(tmp_path / "a.jsonl", json.dumps(record))
-    written, [warning] = converted(path, "vrt", model="en", **options)
+    written, warnings = converted(path, "vrt", model="en", **options)
+    [warning] = (warning for warning in warnings if "another language" not in warning)
     assert "a.jsonl: shortened what is too long for CWB, first in <" in warning
     assert max(map(len, written.encode().split(b"\n"))) <= 65_533
     document = ElementTree.fromstring(written)

@@ -1,7 +1,7 @@
 """Everyday sentences that the bundled models must get right."""
 
 import pytest
-from inflected import FORM, LEMMA, UPOS, rows_of
+from inflected import FEATS, FORM, LEMMA, UPOS, rows_of
 from support import FAULTS, run
 
 
@@ -14,6 +14,12 @@ def tagged(name):
 @pytest.mark.parametrize(
     ("name", "column", "right"),
     [
+        ("en-leaked-lemma", LEMMA, "Andrea/Andrea leaned/lean mellow/mellow"),
+        ("en-stem", LEMMA, "fled/flee freed/free nodded/nod stared/stare froze/freeze"),
+        ("en-stem", LEMMA, "shining/shine"),
+        ("en-contraction", LEMMA, "'d/have 's/have"),
+        ("en-feats", FEATS, "sing/Mood=Ind|Number=Plur|Person=3|Tense=Pres|VerbForm=Fin"),
+        ("en-feats", FEATS, "Close/Mood=Imp|VerbForm=Fin"),
         ("en-long-s", LEMMA, "loſt/lose ſaid/say"),
         ("cs-everyday", UPOS, "Jsi/AUX"),
         ("cs-everyday", LEMMA, "Jsi/být Mám/mít Vím/vědět šel/jít psem/pes"),

@@ -59,6 +59,7 @@ class Reference:
             self.array("own_parts", "u2", 16),
             self.array("context_parts", "u1", 8),
         )
+        backings = self.array("backing_parts", "u2")[:, 0]
         combination_rows = self.array("combination_rows", "i1", CONTEXT)
         for at in range(len(words)):
             place = {o: at + o if 0 <= at + o < len(words) else -1 for o in range(-2, 3)}
@@ -73,9 +74,10 @@ class Reference:
                 context += combination_rows[row if row < len(combination_rows) else 0]
             own = sums[at][len(NEIGHBOURS) * CONTEXT :]
             yield {
-                tag: (own[support] + own[own_parts[tag]].sum()) / 64
+                tag: (own[grades % 256] + own[backings[grades >> 8]] + own[own_parts[tag]].sum())
+                / 64
                 + context[context_parts[tag]].sum() / 32
-                for tag, support in listed[at, : counts[at, 0]].tolist()
+                for tag, grades in listed[at, : counts[at, 0]].tolist()
             }
 
     def paths(self, words):
