@@ -27,6 +27,11 @@ cdef struct DocumentStart:
     u32 sentence  # the next one
     Span line  # the markup or comment that says so
 
+cdef struct Range:  # a multiword token, as a column format gives it
+    u32 first  # tokens
+    u32 end
+    Span form
+
 cdef struct Annotation:
     Span line  # the token's input line, in column formats
     Span field  # the part of that line that the tag replaces
@@ -46,6 +51,8 @@ cdef class Batch:
     cdef Buffer text  # the input, then words and lemmas that do not stand in it
     cdef Buffer sentences  # Sentence
     cdef Buffer document_starts  # DocumentStart
+    cdef readonly CountLayer paragraph_starts  # the sentences before which markup starts one
+    cdef Buffer ranges  # Range
     cdef Buffer annotations  # Annotation, for each token of a column format
     cdef bint spaced  # a word may be empty, or hold white space or NUL
     cdef bint escaped  # its words are XML, in which an entity stands for its character
@@ -84,6 +91,7 @@ cdef class Batch:
     cdef int add_gold(self, SpanLayer layer, values) except -1
     cdef int end_sentence(self, size_t line, Span source) except -1 nogil
     cdef int start_document(self, Span line) except -1 nogil
+    cdef int start_paragraph(self) except -1 nogil
     cdef int fault(self, size_t line, size_t first, size_t end, const char* cause) except -1 nogil
     cdef int store(self, const u8* word, size_t size, Span* stored) except -1 nogil
 

@@ -26,10 +26,12 @@ cdef class Batch:
         self.text = Buffer()
         self.sentences = Buffer()
         self.document_starts = Buffer()
+        self.ranges = Buffer()
         self.annotations = Buffer()
         self.alternatives = Buffer()
         self.path_scores = Buffer()
         self.layers = []
+        self.paragraph_starts = self.layer(CountLayer())
         self.words = self.layer(SpanLayer(self.text))
         self.sources = self.layer(SpanLayer(self.text))
         self.joined = self.layer(FlagLayer())
@@ -72,7 +74,7 @@ cdef class Batch:
             layer.size = 0
             layer.opened = False
         self.text.size = self.sentences.size = self.annotations.size = self.document_starts.size = 0
-        self.token_count = self.sentence_count = self.records = self.path_limit = 0
+        self.ranges.size = self.token_count = self.sentence_count = self.records = self.path_limit = 0
         self.spaced = self.escaped = False
         self.faults = []
         put(self.text, source, size)
@@ -109,6 +111,14 @@ cdef class Batch:
         self.end_sentence(line, Span(0, 0))
         self.records += 1
 
+    def name_sentences(self, size_t first, bytes name):
+        """Those from this one on: as "a", "a.2" and so on."""
+        cdef size_t at
+        cdef bytes own
+        for at in range(first, self.sentence_count):
+            own = name if at == first else b"%b.%d" % (name, at - first + 1)
+            self.store(own, len(own), &sentences_of(self)[at].name)
+
     cdef int add_gold(self, SpanLayer layer, values) except -1:
         cdef Span span
         if values is not None:
@@ -137,6 +147,10 @@ cdef class Batch:
         (<DocumentStart*>extend(self.document_starts, sizeof(DocumentStart)))[0] = DocumentStart(
             self.sentence_count + is_open, line)
         return 0
+
+    cdef int start_paragraph(self) except -1 nogil:
+        return push_count(
+            self.paragraph_starts, self.sentence_count + (word_count(self) > self.token_count))
 
     cdef int fault(self, size_t line, size_t first, size_t end, const char* cause) except -1 nogil:
         with gil:
@@ -179,13 +193,19 @@ cdef class Batch:
         return bounds.numbers()
 
     def document_lines(self):
-        """For each line that starts a document: the next sentence's number, its own, and its text."""
+        """For each line that starts a document: the next sentence's number, its own, and its text.
+
+        A comment comes with those that follow it.
+        """
         cdef DocumentStart start
         cdef size_t count = self.document_starts.size // sizeof(DocumentStart), counted = 0
         found, line = [], 0
         for start in (<DocumentStart*>self.document_starts.data)[:count]:
             line += self.text.data[counted:start.line.start].count(b"\n")
             counted = start.line.start
+            while start.line.end + 1 < self.size and (
+                    self.text.data[counted] == self.text.data[start.line.end + 1] == c"#"):
+                start.line.end = line_at(self, start.line.end + 1).end
             found.append((start.sentence, line, self.text.data[counted:start.line.end].decode()))
         return found
 

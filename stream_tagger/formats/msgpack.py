@@ -1,6 +1,8 @@
 """MessagePack: a map for each line or document, with the members that JSON Lines has."""
 
-from .common.base import ALL_FIELDS, MODEL, Format, Reader, Setup, Writer
+from ..core.batch import Batch
+from .common.base import ALL_FIELDS, FILE_FIELDS, MODEL, Findings, Format, Reader, Setup, Writer
+from .common.documents import fields_of_lines
 
 
 class Msgpack(Format):
@@ -8,13 +10,18 @@ class Msgpack(Format):
     suffixes = (".msgpack",)
     is_input = False
     is_binary = True
-    fields = ALL_FIELDS | {MODEL}
+    fields = ALL_FIELDS | {MODEL, FILE_FIELDS}
 
     def writer(self, setup: Setup, reader: Reader) -> Writer:
         from .common.loops.records import RecordWriter
 
-        prefix = setup.options.field_prefix.encode()
+        prefix, alternatives = setup.options.field_prefix, not setup.writing.no_alternatives
         write = RecordWriter(
-            binary=True, documents=reader.has_documents, prefix=prefix, layers=setup.layers
+            True, reader.has_documents, prefix.encode(), setup.layers, alternatives
         )
-        return lambda batch, first_line, found: write(batch, first_line, None, found.routes.models)
+
+        def write_maps(batch: Batch, first_line: int, findings: Findings) -> memoryview:
+            shared = fields_of_lines(batch, findings, prefix)
+            return write(batch, first_line, None, findings.routes.models, shared)
+
+        return write_maps

@@ -13,12 +13,15 @@ from .csts.format import Csts
 from .jsonl.format import Jsonl
 from .msgpack import Msgpack
 from .parquet.format import Parquet
+from .spreadsheets.csv import Csv
+from .spreadsheets.tsv import Tsv
 from .tagged import Tagged
 from .text import Text
 from .tokens import Tokens
-from .tsv import Tsv
 from .vertical.format import Vertical
 from .vertical.vrt import Vrt
+from .wet import Wet
+from .xml.format import Xml
 
 DEFAULT_FORMAT = Text()
 PLAIN_TEXT = ".txt"
@@ -29,6 +32,9 @@ _ALL = (
     Vertical(),
     Vrt(),
     Parquet(),
+    Wet(),
+    Xml(),
+    Csv(),
     Tsv(),
     Conllu(),
     Jsonl(),
@@ -99,7 +105,7 @@ def output_named_by(name: str, input_name: str) -> Format | None:
 
 
 def usual_output(format: Format) -> Format:
-    return format if format.is_output else FORMATS[Tagged.name]
+    return format if format.is_output else FORMATS[format.default_output or Tagged.name]
 
 
 def looks_like_a_file(name: str) -> bool:

@@ -42,13 +42,16 @@ class ShardStream(Source):
         return not (format and format.is_binary)
 
     def _is_enough(self, head: bytes) -> bool:
-        return not self._needs_tags and _TELLING_LINE.search(head) is not None
+        if self._needs_tags or not _TELLING_LINE.search(head):
+            return False
+        format = format_of(self.shard.name, head, self._options) or DEFAULT_FORMAT
+        return format.is_enough(head, self._options)
 
     def _open(self) -> None:
         super()._open()
         found = format_of(self.shard.name, self.head, self._options)
-        if found is None and self._needs_tags:
-            found = format_by_content(self.head, self._options)
+        if self._needs_tags and not (found and (found.may_have_tags or self._options.input_format)):
+            found = format_by_content(self.head, self._options) or found
         elif found is None:
             self.looks_like = format_by_content(self.head, self._options)
         self.format = found or DEFAULT_FORMAT

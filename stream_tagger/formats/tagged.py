@@ -4,17 +4,22 @@ from collections.abc import Hashable
 from functools import partial
 
 from .._errors import InputError
-from ..model.tagsets import KNOWN, TAGS
-from .common.base import OTHER_LAYERS, PlainWriter, Reader, Setup, first_lines, of_batch_alone
-from .common.lines import LineFormat, ScannerReader
+from .common.base import (
+    Reader,
+    Setup,
+    Writer,
+    first_lines,
+    of_batch_alone,
+)
+from .common.lines import ScannerReader
 from .common.options import FormatOptions
+from .common.tagged_text import TaggedText
 
 
-class Tagged(LineFormat):
+class Tagged(TaggedText):
     name = "tagged"
     suffixes: tuple[str, ...] = (".tagged", ".pos")
     vagueness = 1
-    fields = OTHER_LAYERS | {KNOWN}
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
         if 2 * sum(options.separator in line for line in lines) < len(lines):
@@ -43,13 +48,7 @@ class Tagged(LineFormat):
             setup, partial(scan_tokens, separator=setup.options.separator.encode())
         )
 
-    def usual_layers(self, available: tuple[str, ...]) -> tuple[str, ...]:
-        return (TAGS,)
-
-    def writer(self, setup: Setup, reader: Reader) -> PlainWriter:
+    def writer(self, setup: Setup, reader: Reader) -> Writer:
         from .common.loops.lines import TaggedWriter
 
         return of_batch_alone(TaggedWriter(setup.options.separator.encode(), setup.layers))
-
-    def tag_problem(self, tag: str, options: FormatOptions) -> str | None:
-        return "holds the separator; give another --separator" if options.separator in tag else None

@@ -13,6 +13,7 @@ from .common.options import FormatOptions
 
 _LEAST_PATIENCE = 1 << 20
 _LINES_SEEN = 100
+_WIKI_ARTICLE = re.compile(rb'<doc id="[^"]*"(?: revid="[^"]*")? url="[^"]*" title=".*">\n[^<]')
 _BROKEN = re.compile(r"[^\W\d_][-\u00ad\u2010\u2e17¬]")
 _INNER_END = re.compile(r"""[.!?](?<=[^\W\dA-Z_]{3}.)["”’)]? +["“‘(]?(\w)""")
 _CASELESS_END = re.compile(r"[。।؟۔።։] ?[^\W\d_]")  # these marks have no other use
@@ -21,6 +22,10 @@ _CASELESS_END = re.compile(r"[。।؟۔።։] ?[^\W\d_]")  # these marks have n
 class Text(LineFormat):
     name = "text"
     is_output = False
+
+    def claims(self, suffix: str | None, head: bytes, options: FormatOptions) -> bool:
+        """WikiExtractor's output only looks like XML."""
+        return suffix == ".xml" and _WIKI_ARTICLE.match(head) is not None
 
     def hint(self, source: Source, options: FormatOptions) -> str | None:
         lines = first_lines(source.head, _LINES_SEEN)
@@ -53,7 +58,9 @@ class Text(LineFormat):
 
     def reader(self, setup: Setup) -> Reader:
         tokeniser, is_prose = require_tokeniser(setup), setup.options.split_sentences
-        return RawLineReader(setup, tokeniser.scan_prose if is_prose else tokeniser.scan_lines)
+        reader = RawLineReader(setup, tokeniser.scan_prose if is_prose else tokeniser.scan_lines)
+        reader.is_prose = is_prose
+        return reader
 
 
 def _is_one_json_value(lines: list[str]) -> bool:

@@ -3,10 +3,12 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 
+from .._log import log
 from ..model.model_set import Models
 from ..stats.shape import Statistics, Task
 from ..storage.job_folders import state_key
 from . import schedule
+from .common.metadata import with_metadata
 from .common.options import JobOptions
 from .common.outputs import Target, check_folder, check_formats, shards_of
 from .common.signals import stoppable
@@ -33,6 +35,9 @@ def plans_for(
 ) -> Iterator[ShardPlan]:
     """What a job would do, without changing anything."""
     folder = _checked_folder(targets, output, model, options)
+    targets, warnings = with_metadata(targets, options)
+    for warning in warnings:
+        log.warning("%s", warning)
     return map(Planner(folder, model.hash, options).plan, _share(targets, options))
 
 
@@ -45,9 +50,12 @@ def tag_to_folder(
 ) -> Statistics:
     folder = _checked_folder(targets, output, model, options)
     worker = Worker(model, options)  # a bad lexicon or tag map should fail before anything changes
+    targets, warnings = with_metadata(targets, options)
     ours = _share(targets, options)
     keys = {state_key(target.name) for target in ours}
     statistics = JobStatistics(shards_of(ours), watcher)
+    for warning in warnings:
+        statistics.warn(warning)
     task = task_suffix(options.task_index, options.task_count)
 
     def tag(some: Sequence[Target], statistics: JobStatistics, schema: bytes | None) -> None:

@@ -1,13 +1,15 @@
-"""Tags one input into one named file, which is replaced whole or not at all."""
+"""Tags inputs, in their order, into one named file, which is replaced whole or not at all."""
 
 import glob
 import os
 import stat
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 
-from .._errors import UsageError
+from .._errors import InputError, UsageError
 from .._log import log
+from ..formats.common.base import Format, Joiner, TableHead
 from ..formats.registry import PLAIN_TEXT, output_named_by
 from ..formats.stream import ShardStream
 from ..model.model_set import Models
@@ -16,9 +18,10 @@ from ..storage.compression import split_suffix
 from ..storage.files import sync_folder, write_all
 from ..storage.job_folders import state_key
 from ..storage.locations import DESCRIPTORS, as_local, filesystem, is_url, without_query
-from ..storage.shards import Shard, printable
+from ..storage.shards import printable
+from .common.metadata import with_metadata
 from .common.options import JobOptions
-from .common.outputs import check_formats, target_of, targets_of
+from .common.outputs import Target, check_formats, shards_of, targets_of
 from .quality import gates
 from .stages.job_statistics import Watcher
 from .stages.shard_writers import OutputWriter
@@ -26,14 +29,14 @@ from .state.folder import writing
 from .state.parts import LocalPart, Part, RemotePart, is_abandoned, new_part_path
 from .streaming import without_folder
 
+_ONE_FORMAT = "one file has one format, so choose it with --output-format"
 
-def options_for_file(shards: list[Shard], path: str, options: JobOptions) -> JobOptions:
+
+def options_for_file(targets: Sequence[Target], path: str, options: JobOptions) -> JobOptions:
     """With the format and the compression that the file's name gives. Refuses what cannot be."""
-    local = as_local(path)
-    if len(shards) != 1:
-        raise UsageError(
-            f"--output-file takes one input, not {len(shards):,}; for several, give a folder"
-        )
+    local, shards = as_local(path), shards_of(targets)
+    if not shards:
+        raise UsageError("--output-file needs an input, and there is none")
     if not os.path.basename(local) or os.path.isdir(local):
         raise UsageError(f"--output-file: {printable(path)!r} names no file; for a folder use -o")
     if local.startswith(DESCRIPTORS) or (os.path.exists(local) and not os.path.isfile(local)):
@@ -41,9 +44,10 @@ def options_for_file(shards: list[Shard], path: str, options: JobOptions) -> Job
             f"--output-file: {path} is no regular file; redirect standard output to it"
         )
     name = _name_of(path)
-    if not options.output_format and (named := output_named_by(name, shards[0].name)):
+    named = next(filter(None, (output_named_by(name, shard.name) for shard in shards)), None)
+    if named and not options.output_format:
         options = replace(options, output_format=named.name)
-    codec, format = split_suffix(name)[1], target_of(shards[0], options).format
+    codec, format = split_suffix(name)[1], _common_format(targets_of(shards, options))
     if format.compresses_itself and codec != "none":
         raise UsageError(
             f"{printable(path)}: {format.name} compresses itself; drop the last suffix"
@@ -55,24 +59,42 @@ def options_for_file(shards: list[Shard], path: str, options: JobOptions) -> Job
     return options if codec == "none" else replace(options, compression=codec)
 
 
+def _common_format(targets: Sequence[Target]) -> Format:
+    first = targets[0]
+    for target in targets:
+        if target.format is not first.format:
+            raise UsageError(
+                f"{first.shard.label} would be written as {first.format.name}, and "
+                f"{target.shard.label} as {target.format.name}; {_ONE_FORMAT}"
+            )
+    return first.format
+
+
 def tag_to_file(
-    shards: list[Shard], path: str, model: Models, options: JobOptions, watcher: Watcher | None
+    targets: Sequence[Target],
+    path: str,
+    model: Models,
+    options: JobOptions,
+    watcher: Watcher | None,
 ) -> Statistics:
-    """The file is replaced only if the input is good and every gate passes."""
-    options = options_for_file(shards, path, options)
-    check_formats(targets_of(shards, options), model, options)
+    """The file is replaced only if every input is good and every gate passes."""
+    options, shards = options_for_file(targets, path, options), shards_of(targets)
+    targets = targets_of(shards, options)
+    check_formats(targets, model, options)
     suffix, own_suffix = (_inner_suffix(name) for name in (_name_of(path), shards[0].name))
     if not options.output_format and suffix not in ("", PLAIN_TEXT, own_suffix):
         log.warning(
             "%s names no format, so it gets the input's usual one; choose with --output-format",
             printable(path),
         )
-    with closing(_NamedFileWriter(shards[0], options, as_local(path))) as writer:
-        stats = without_folder([writer], shards, model, options, watcher)
+    targets, warnings = with_metadata(targets, options)
+    with closing(_NamedFile(as_local(path), len(targets))) as file:
+        writers = (_Writer(target, options, file, at) for at, target in enumerate(targets, 1))
+        stats = without_folder(writers, shards, model, options, watcher, warnings)
         if gates.complaints(stats):
             log.warning("%s is left as it was, since a gate failed", printable(path))
         elif not stats["failed"]:
-            writer.publish()
+            file.publish()
     return stats
 
 
@@ -84,10 +106,12 @@ def _inner_suffix(name: str) -> str:
     return os.path.splitext(split_suffix(name)[0])[1].lower()
 
 
-class _NamedFileWriter(OutputWriter):
-    def __init__(self, shard: Shard, options: JobOptions, path: str) -> None:
-        super().__init__(shard, options)
-        self.name = path
+class _NamedFile:
+    def __init__(self, path: str, input_count: int) -> None:
+        self.name, self.input_count = path, input_count
+        self.format: Format | None = None  # these three are the first input's
+        self.joiner = Joiner()
+        self.table_head: TableHead | None = None
         self._label = printable(path)
         self._target = path if is_url(path) else os.path.realpath(path)  # a link stays one
         self._part: Part | None = None
@@ -105,10 +129,7 @@ class _NamedFileWriter(OutputWriter):
             self._part.discard()
             self._part.close()
 
-    def _usual_codec(self, stream: ShardStream) -> str:
-        return "none"
-
-    def _append(self, data: bytes) -> None:
+    def append(self, data: bytes) -> None:
         with writing(self._label):
             write_all(self._own_part().descriptor, data)
 
@@ -117,6 +138,47 @@ class _NamedFileWriter(OutputWriter):
             target = self._target
             self._part = RemotePart(*filesystem(target)) if is_url(target) else _part_beside(target)
         return self._part
+
+
+class _Writer(OutputWriter):
+    def __init__(self, target: Target, options: JobOptions, file: _NamedFile, place: int) -> None:
+        is_shared = file.input_count > 1
+        super().__init__(target.shard, options, target.file_fields, place if is_shared else None)
+        self.name, self._file = file.name, file
+        self._is_last = place == file.input_count
+
+    def _take_format(self, format: Format) -> None:
+        file = self._file
+        if file.format is None:
+            super()._take_format(format)
+            file.format, file.joiner = format, self._joiner
+        elif format is not file.format:
+            raise InputError(
+                f"it would be written as {format.name}, and the first input as "
+                f"{file.format.name}; {_ONE_FORMAT}"
+            )
+        self._joiner = file.joiner
+
+    def _start_table(self, head: TableHead) -> None:
+        if (first := self._file.table_head) is None:
+            self._file.table_head = head
+            super()._start_table(head)
+        elif (head.columns, head.delimiter) != (first.columns, first.delimiter):
+            raise InputError(
+                f"its columns ({head.delimiter.join(head.columns)}) are not those of the inputs "
+                f"before it ({first.delimiter.join(first.columns)}); write jsonl or parquet",
+                1,
+            )
+
+    def _close_output(self) -> None:
+        if self._is_last:
+            super()._close_output()
+
+    def _usual_codec(self, stream: ShardStream) -> str:
+        return "none"
+
+    def _append(self, data: bytes) -> None:
+        self._file.append(data)
 
 
 def _part_beside(target: str) -> Part:

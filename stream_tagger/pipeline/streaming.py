@@ -7,6 +7,7 @@ from ..stats.shape import Statistics, Summary
 from ..stats.statistics import to_json
 from ..storage.files import save
 from ..storage.shards import Shard
+from .common.metadata import with_metadata
 from .common.options import JobOptions
 from .common.outputs import Target, check_folder, check_formats, check_stream, shards_of
 from .common.signals import stoppable
@@ -33,11 +34,12 @@ def tag_to_stdout(
     shards, is_shared = shards_of(targets), len(targets) > 1
     for target in targets:
         check_stream(target.format, options, is_shared)
+    targets, warnings = with_metadata(targets, options)
     writers = (
-        StdoutWriter(shard, options, at if is_shared else None)
-        for at, shard in enumerate(shards, 1)
+        StdoutWriter(target.shard, options, target.file_fields, at if is_shared else None)
+        for at, target in enumerate(targets, 1)
     )
-    return without_folder(writers, shards, model, options, watcher)
+    return without_folder(writers, shards, model, options, watcher, warnings)
 
 
 def without_folder(
@@ -46,9 +48,12 @@ def without_folder(
     model: Models,
     options: JobOptions,
     watcher: Watcher | None,
+    warnings: Iterable[str] = (),
 ) -> Statistics:
     check_folder(None, options)
     statistics = JobStatistics(shards, watcher)
+    for warning in warnings:
+        statistics.warn(warning)
     with stoppable(), Producer(local_executor(Worker(model, options)), statistics) as producer:
         for writer in writers:
             producer.produce(writer)

@@ -56,6 +56,12 @@ def _facts(stats: Statistics) -> Iterator[tuple[str, str]]:
     yield "Input", ", ".join(names[:_INPUTS_SHOWN]) + others
     details = f" ({model['kind']}, hash {model['hash'][:12]})" if model["hash"] else ""
     yield "Models" if stats["models"] else "Model", model["name"] + details
+    for language, own in stats["models"].items():
+        yield f"Model for {language}", f"{own['name']} (hash {(own['hash'] or '')[:12]})"
+    if provenance := stats["provenance"]:
+        yield "Program", f"stream-tagger {provenance['version']}"
+        for option, name in provenance["tables"].items():
+            yield option.replace("_", " ").capitalize(), name
     yield "Options", " ".join(map(_as_typed, stats["options"].items())) or "the defaults"
     limits = {gate["gate"]: gate["limit"] for gate in stats["gates"]}
     yield "Gates", " ".join(map(_as_typed, limits.items()))

@@ -104,6 +104,12 @@ class ModelFacts(TypedDict):
     hash: str | None
 
 
+class Provenance(TypedDict):
+    version: str  # of the package
+    models: list[dict[str, str]]  # each one's name and hash
+    tables: dict[str, str]  # the name of each file, by its option, such as "lexicon"
+
+
 class Run(TypedDict):
     started: str
     seconds: float
@@ -157,6 +163,7 @@ class RunFacts(TypedDict):
     model: ModelFacts
     models: dict[str, ModelFacts]  # by language; empty, with one model
     options: dict[str, Any]
+    provenance: Provenance | None  # None in what an earlier release stored
     failed: list[FailedShard]
     empty_shards: list[str]
     run: Run

@@ -28,6 +28,7 @@ _LATER_KEYS: dict[str, object] = {
     "untagged_languages": {},
     "languages": {},
     "models": {},
+    "provenance": None,
 }
 
 

@@ -6,6 +6,7 @@ import os
 import re
 import stat
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
@@ -17,8 +18,10 @@ from .._log import log
 from .files import Stamp, as_os_errors, http_stamp, local_stamp, remote_stamp, stamp_of
 from .job_folders import STATE, holds_a_job, is_data, is_job_file, stray_file
 from .locations import absolute, as_local, canonical, filesystem, is_http, is_url, without_query
+from .side_files import side_files
 
 _WILDCARD = re.compile(r"[*?[]")
+_NAMED = 10  # side files, in the message that says so
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,10 +55,15 @@ class Listing:
     shards: list[Shard]
     other_jobs: dict[str, bool]  # the output folders that were met, and whether each is read
     error: StreamTaggerError | None  # the first; the shards are then only those that could be found
+    side_files: list[Shard]  # that were passed over
 
     def complete(self) -> list[Shard]:
         if self.error:
             raise self.error
+        if labels := [shard.label for shard in self.side_files]:
+            others = f" and {len(labels) - _NAMED:,} more" if len(labels) > _NAMED else ""
+            named = ", ".join(labels[:_NAMED]) + others
+            log.info("Passing over what only describes a dataset, or marks it: %s", named)
         for folder, is_read in self.other_jobs.items():
             name, stray = printable(folder), stray_file(folder)
             both = f"{name}, which holds a job's output but also {printable(stray or '')}"
@@ -72,15 +80,33 @@ def list_shards(paths: Iterable[str], avoid: str | None = None) -> Listing:
     """`avoid` is the output folder, which may lie inside an input folder."""
     search, first_error = _Search(avoid), None
     shards: dict[object, Shard] = {}
+    passed_over: dict[object, Shard] = {}
     for path in map(as_local, paths):
         if first_error and is_url(path):  # a server that is down is slow to say so
             continue
+        found: dict[str, Shard] = {}
         try:
-            for shard in search.shards(path):
-                shards.setdefault((shard.identity or shard.path, shard.name), shard)
+            found.update((shard.name, shard) for shard in search.shards(path))
         except StreamTaggerError as error:
             first_error = first_error or error
-    return Listing(list(shards.values()), search.other_jobs, first_error)
+        spare = _side_files_among(found)
+        for name, shard in found.items():
+            kept = passed_over if name in spare else shards
+            kept.setdefault((shard.identity or shard.path, name), shard)
+    return Listing(list(shards.values()), search.other_jobs, first_error, [*passed_over.values()])
+
+
+def _side_files_among(found: dict[str, Shard]) -> set[str]:
+    """A file that is all that its path leads to was asked for."""
+
+    def has_front_matter(name: str) -> bool:
+        shard = found[name]
+        if shard.stamp and not is_url(shard.path):
+            with suppress(OSError), open(shard.path, "rb") as file:
+                return file.readline(8).rstrip() == b"---"
+        return False
+
+    return side_files(found, has_front_matter) if len(found) > 1 else set()
 
 
 def find_shards(paths: Iterable[str], avoid: str | None = None) -> list[Shard]:

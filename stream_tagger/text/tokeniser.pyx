@@ -98,7 +98,10 @@ cdef class Tokeniser:
             self.words, self.line_ends, text.data, Span(0, len(line)), Span(len(line), text.size)))
 
     def add_document(self, Batch batch, bytes text, size_t line, bint split):
-        """Add one record from valid UTF-8, as one sentence or, if `split`, as many."""
+        """Add one record from valid UTF-8, as one sentence or, if `split`, as many.
+
+        Returns where the batch has put the text.
+        """
         cdef Span document, block
         cdef size_t token, lines, sentences = batch.sentence_count, covered
         batch.store(text, len(text), &document)
@@ -117,6 +120,7 @@ cdef class Tokeniser:
         if batch.sentence_count == sentences:
             batch.end_sentence(line, document)
         batch.records += 1
+        return document.start
 
     cdef int add_words(self, Batch batch, Span block, bint finds_sentences) except -1 nogil:
         """Each pass takes all that the one before it made of the block."""

@@ -92,7 +92,6 @@ def test_an_interruption_leaves_the_older_file(tmp_path, number):
 @pytest.mark.parametrize(
     ("words", "said"),
     [
-        ("a.txt b.txt --output-file c", "takes one input, not 2"),
         ("a.txt -o out --output-file c", "give one of them"),
         ("a.txt --output-file a.txt", "would destroy it"),
         ("a.txt --output-file c --stats c", "choose another name"),

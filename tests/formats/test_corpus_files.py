@@ -170,9 +170,7 @@ def test_headed_rows(tmp_path):
     ]
     two = write(tmp_path / "b.tsv", "We like it\tThey do not\n")
     assert "columns 1 and 2 hold text; choose one with --text-column" in run(two, status=1).err
-    assert (
-        "a.tsv:5: the row has 2 columns" in run(write(path, text + 'x\t"a\nb"\t\n'), status=1).err
-    )
+    assert "a.tsv:5: the row has 2 columns" in run(write(path, text + "x\ta\nb\t\n"), status=1).err
     assert run(write(path, "id\ttext\n1\tHi\n")).out == "id\ttext\ttagged\n1\tHi\tHi/INTJ\n"
     assert ":2: the row has no column 2" in run("--text-column", 2, stdin="1\ta\n2\n", status=1).err
 
@@ -190,7 +188,8 @@ def test_document_lines_pass_through(words):
     given, tagged = read(path).splitlines(), run(path, *words).out
     assert [line for line in tagged.splitlines() if "doc" in line] == [given[0], given[-1]]
     assert run("--input-format", "tagged", stdin=tagged).out == tagged
-    assert run(path, *words, "--output-format", "conllu").out.startswith("# newdoc id = 1\n# sent")
+    comments = run(path, *words, "--output-format", "conllu").out.splitlines()[:3]
+    assert comments == ["# newdoc id = 1", "# url = https://example.org/1", "# title = Tide"]
 
 
 @pytest.mark.parametrize("after", ["", " ", "\t", "\t\t "])
@@ -240,7 +239,7 @@ def tarred():
         ("a.doc", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(99), "a Word or other"),
         ("a.tar.gz", gzip.compress(tarred()), "a tar archive"),
         ("a.txt", b"%PDF-1.7\n%\xe2\xe3\n", "a PDF document"),
-        ("a.wet.gz", gzip.compress(b"WARC/1.0\r\nWARC-Type: warcinfo\r\n"), "a WARC web archive"),
+        ("a.warc.gz", gzip.compress(b"WARC/1.0\r\nWARC-Type: response\r\n"), "a WARC web archive"),
         ("a.lzma", lzma.compress(b"Hello", lzma.FORMAT_ALONE), "compressed in the old .lzma"),
         ("a.br", b"\x0b\x02\x80Hello\x03", "compressed with Brotli"),
     ],

@@ -179,7 +179,9 @@ def test_other_outputs_keep_the_columns(tmp_path):
     record = json.loads(run(path, "--output-format", "jsonl").out)
     assert record["when"] == "2020-01-02T00:00:00+00:00" and record["tags"] == ["INTJ"]
     assert record["meta"] == {"price": "1.5", "raw": "/w==", "score": None}
-    assert run(path, "--output-format", "vrt").out.startswith('<text id="0" kind="a">')
+    assert run(path, "--output-format", "vrt").out.startswith(
+        '<text id="0" when="2020-01-02T00:00:00+00:00" kind="a" meta_price="1.5" meta_score="nan">'
+    )
 
 
 @pytest.mark.parametrize(

@@ -19,12 +19,13 @@ from ...pipeline.common.outputs import (
     check_formats,
     check_level,
     files_of,
+    shards_of,
     targets_of,
 )
 from ...pipeline.streaming import tag_to_stdout
 from ...storage.guard import Files
 from ...storage.locations import as_local
-from ...storage.shards import Listing, Shard, list_shards, printable
+from ...storage.shards import Listing, list_shards, printable
 from ..common import messages
 from ..common.arguments import Arguments, Parser, options_from
 from ..common.command import COMMANDS, Command, IsMade
@@ -46,8 +47,9 @@ def parser() -> Parser:
             "--model NAME_OR_PATH": "default: en-upos; en, cs, it and pt have every layer",
             "--models en,it": "for records in several languages; see --language-field",
             "--split-sentences": "the text is prose, and not a sentence a line",
-            "--text-field NAME": "where JSON or Parquet has the text (default: text)",
-            "--output-file PATH": "for one input; its name gives format and compression",
+            "--text-field NAME": "where JSON, CSV or Parquet has the text (default: text)",
+            "--metadata TABLE": "a CSV with a row of fields for each input file",
+            "--output-file PATH": "one file; its name gives format and compression",
             "--output-format NAME": "tagged, conllu, vertical, vrt, jsonl, parquet, ...",
             "--fields LAYERS": "which to write, of upos,xpos,feats,lemma,known",
             "--confidence": "give each tag's probability",
@@ -63,7 +65,7 @@ def parser() -> Parser:
     parser.add_argument(
         "--output-file",
         metavar="PATH",
-        help="write one input to this file, whose name gives the format and compression",
+        help="one file for all inputs, whose name gives the format and compression",
     )
     parser.add_argument("--version", action="store_true", help="print the version")
     parser.add_options(JobOptions)
@@ -123,7 +125,7 @@ class TagCommand(Command):
             log.warning("there are no files in %s", ", ".join(inputs[:3]) or self.inputs.list_file)
         model = options.load_model()
         if file is not None:
-            return _to_file(shards, file, model, options)
+            return _to_file(self._targets, file, model, options)
         if folder is None:
             return _to_stdout(self._targets, model, options)
         if looks_like_a_file(folder):
@@ -143,9 +145,9 @@ class TagCommand(Command):
         model = checked_model(options, is_made)
         if file is not None:
             options = replace(options, dry_run=False)  # a job file's dry run only lists such a step
-            if shards := self._listing.shards:
-                options = options_for_file(shards, file, options)
-                targets = targets_of(shards, options)
+            if targets:
+                options = options_for_file(targets, file, options)
+                targets = targets_of(shards_of(targets), options)
         check_folder(folder, options)
         check_formats(targets, model, options)
         check_level(targets if folder else [], options)
@@ -162,11 +164,11 @@ def _to_folder(targets: list[Target], folder: str, model: Models, options: JobOp
     return status_of(stats)
 
 
-def _to_file(shards: list[Shard], path: str, model: Models, options: JobOptions) -> int:
+def _to_file(targets: list[Target], path: str, model: Models, options: JobOptions) -> int:
     from ...pipeline.single_file import tag_to_file
 
     with Display() as display:
-        stats = tag_to_file(shards, path, model, options, display.job)
+        stats = tag_to_file(targets, path, model, options, display.job)
     if not (status := status_of(stats)):
         summarise(stats, printable(path))
     return status

@@ -17,6 +17,8 @@ from .routing import Router, Routes
 # The fields that tagging may add beside the tags are these, and the other layers.
 CONFIDENCE, PATHS = "confidence", "paths"
 MODEL = "model"  # of a record, where a job has several
+# What else an output may be able to hold.
+FILE_FIELDS, PARAGRAPHS, WHOLE_TOKENS = "file fields", "paragraphs", "whole tokens"
 OTHER_LAYERS = frozenset({XPOS, FEATS, LEMMAS})
 UNCORRECTED = "uncorrected"  # among the gold layers: leave out a lemma that corrects its word
 ALL_FIELDS = OTHER_LAYERS | {KNOWN, CONFIDENCE, PATHS}
@@ -43,6 +45,8 @@ class Setup(NamedTuple):
     header: Hashable = None  # what the input's format made of the file's start
     writing: WritingOptions = WritingOptions()
     router: Router | None = None  # in place of the tokeniser, where a job has several models
+    first_fields: tuple[str, ...] = ()  # the input's `first_fields`, for an output with headings
+    provenance: str = ""  # as JSON: what tags the text
 
     @property
     def reads_raw_text(self) -> bool:
@@ -81,6 +85,21 @@ class SurfaceToken(NamedTuple):
 
 Record = dict[str, Any]  # the user's own fields, as JSON would have them
 Annotated = tuple[list[str], dict[str, list[str]]]  # a sentence's words and gold layers
+FileFields = dict[str, str | None]  # its row of --metadata; all are None if it has no row
+Description = dict[
+    str, str | list[str]
+]  # a document's fields, with dots in the names of nested ones
+
+
+class Document(NamedTuple):
+    sentence: int  # its first, or the next one if it is empty
+    line: int  # counted from 0 in the batch
+    fields: Description
+
+
+class Outline(NamedTuple):
+    documents: list[Document]
+    paragraphs: list[int]  # the first sentence of each
 
 
 def id_field(names: Container[str]) -> str:
@@ -103,6 +122,9 @@ class Findings:
         self.warning: str | None = None  # that its text may be misread, and the way out
         self.retokenised: dict[int, Annotated] = {}  # the records whose text was tokenised anew
         self.routes = Routes()
+        self.file_fields: FileFields = {}
+        self.field_names: list[str] | None = None  # if every record of the input has the same
+        self.outline: Outline | None = None  # if neither its records nor the batch give that
 
     @property
     def documents(self) -> int:
@@ -113,9 +135,9 @@ class Findings:
         """Empty, unless they have fields of their own."""
         return []
 
-    def record_ids(self) -> list[object]:
-        """None for one that has none."""
-        return [record.get(id_field(record)) for record in self.records()]
+    def describing_records(self) -> list[Record]:
+        """They may lack their text, and whatever cannot be put into words."""
+        return self.records()
 
     def line_count(self, chunk: Chunk) -> int:
         is_unfinished = bool(chunk.data) and not chunk.data.endswith(b"\n")
@@ -127,6 +149,8 @@ class Reader:
 
     has_documents = False  # the user keeps each record's raw text, which may be many sentences
     has_raw_lines = False  # each record is one sentence of raw text
+    is_prose = False  # we find the sentences of its raw text, and blank lines part its paragraphs
+    has_lines_as_paragraphs = False
     may_vary = False  # one chunk's records may have fields or layers that another's lack
 
     def read(self, batch: Batch, chunk: Chunk, encoding: str) -> Findings:
@@ -138,6 +162,15 @@ class Seam(NamedTuple):
 
     continues: bool  # this chunk starts under the heading that an earlier one left, if any did
     heading: bytes  # that it leaves in turn, with nothing under it yet
+    ending: bytes = b""  # of what it leaves open, unless the next chunk continues that
+
+
+class TableHead(NamedTuple):
+    """What starts a table. A file that several inputs share has only the first one's."""
+
+    data: bytes
+    columns: tuple[str, ...]
+    delimiter: str
 
 
 class Written(NamedTuple):
@@ -145,7 +178,9 @@ class Written(NamedTuple):
 
     data: bytes | memoryview
     warning: str | None = None
-    seam: Seam | None = None  # None if the chunk has no part in that
+    document_seam: Seam | None = None  # None if the chunk has no part in that
+    paragraph_seam: Seam | None = None
+    table_head: TableHead | None = None  # only that of a shard's first chunk counts
 
 
 # Given a tagged batch, the number of its first line, and what its reader found. The result is valid
@@ -200,13 +235,16 @@ class Format:
     is_input = True
     vagueness = 0  # of the formats that recognise a file, the least vague is taken
     has_records = False  # that are documents, each of which may have a language of its own
+    may_have_tags = True  # if not, its suffix says nothing to those who need them
+    default_output: str | None = None  # if that is another format, which the output's name shows
     is_treebank = False  # it has UD's columns, and `surface_tokens`
 
     # As an output.
-    is_output = True  # if not, its text is written as `tagged`
+    is_output = True  # if not, and it has no default output, its text is written as `tagged`
     compresses_itself = False  # so that no codec is put around it
     is_one_piece = False  # it is of no use before its end, and nothing can follow that
     has_schema = False  # which all the outputs in a folder should share
+    has_headings = False  # over columns for the fields of the input's records
     copies_fields = False  # of the input's records, as text
     fields: frozenset[str] = frozenset()  # that it can hold
 
@@ -227,6 +265,14 @@ class Format:
     def header(self, head: bytes, options: FormatOptions) -> Hashable:
         """What each chunk's reader must know of the file's start. Refuses what would be misread."""
         return None
+
+    def is_enough(self, head: bytes, options: FormatOptions) -> bool:
+        """Whether `header` can do with this much of a pipe that has paused after a line."""
+        return True
+
+    def first_fields(self, head: bytes) -> tuple[str, ...]:
+        """Those of its first record, where later ones may have others."""
+        return ()
 
     def hint(self, source: Source, options: FormatOptions) -> str | None:
         """Of an option that this input seems to need."""

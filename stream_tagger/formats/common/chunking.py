@@ -31,6 +31,10 @@ class Cuts:
         """
         raise NotImplementedError
 
+    def endless(self, held: bytearray, limit: int) -> tuple[str, int]:
+        """Why there is no place in so many bytes, and where that starts."""
+        return f"no sentence break in the next {limit:,} bytes (see {self.advice})", self.target
+
 
 class PatternCuts(Cuts):
     """A chunk may end where the pattern does; without one, after any line."""
@@ -101,7 +105,5 @@ class Chunker:
             return
         self._check_lines(self._held)
         if not cuts.always_cuts:
-            raise InputError(
-                f"no sentence break in the next {limit:,} bytes (see {cuts.advice})",
-                self._first_line + count_newlines(self._held[: cuts.target]),
-            )
+            cause, start = cuts.endless(self._held, limit)
+            raise InputError(cause, self._first_line + count_newlines(self._held[:start]))

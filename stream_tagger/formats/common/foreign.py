@@ -1,6 +1,7 @@
-"""Names the kinds of file that are not read, so that none is taken for badly encoded text."""
+"""Names the kinds of file that are not read, so that none is quietly taken for plain text."""
 
 import re
+from codecs import BOM_UTF8
 
 _UNPACK = "unpack it, and give the files"
 _CONVERT = "save or convert it to plain text first"
@@ -9,7 +10,7 @@ _OFFICE = rb"PK\x03\x04.{0,8000}?"
 _LZMA = rb"(?:[\x00-\xe0]\x00.{3}\xff{8}|\x5d\x00.{8}\x00{3})\x00"
 _KINDS = [
     (_OFFICE + rb"word/(?:document|_rels)", "a Word document", _CONVERT),
-    (_OFFICE + rb"xl/(?:workbook|_rels|worksheets)", "an Excel workbook", "save it as TSV first"),
+    (_OFFICE + rb"xl/(?:workbook|_rels|worksheets)", "an Excel workbook", "save it as CSV first"),
     (_OFFICE + rb"mimetypeapplication/epub", "an EPUB book", _CONVERT),
     (_OFFICE + rb"mimetypeapplication/vnd\.oasis", "an OpenDocument file", _CONVERT),
     (rb"PK(?:\x03\x04|\x05\x06|\x07\x08)", "a zip archive", _UNPACK),
@@ -29,9 +30,18 @@ _KINDS = [
     (rb"\x89PNG\r\n|\xff\xd8\xff[\xdb\xe0\xe1]", "an image", "only text is tagged"),
 ]
 _KINDS_OF_TEXT = [
-    (rb"WARC/\d\.\d+\r?\n", "a WARC web archive", "extract its pages' text as JSON Lines first"),
     (rb"\{\\rtf\d", "an RTF document", _CONVERT),
 ]
+_TIME = rb"(?:\d+:)?\d\d:\d\d[,.]\d{1,3}"
+_CUES = "its cue numbers and times"
+# These are read as text all the same, since most of their words are speech.
+_TRANSCRIPTS = [
+    (rb"WEBVTT\b", "WebVTT subtitles", _CUES),
+    (rb"\d+ *\n%b *--> *%b" % (_TIME, _TIME), "SRT subtitles", _CUES),
+    (rb"\[Script Info\]", "SubStation Alpha subtitles", "its styles and times"),
+    (rb"(?:@\w.*\n)*@Begin\b|@UTF8\s", "a CHAT transcript", "its headings, speakers and tiers"),
+]
+_ANY_TRANSCRIPT = re.compile(b"|".join(pattern for pattern, _, _ in _TRANSCRIPTS))
 _CONTROL = re.compile(rb"(?s)\A(?!\xff\xfe|\xfe\xff).*?[\x01-\x08\x0e-\x1f]")
 _ANY_KIND = re.compile(b"|".join(pattern for pattern, _, _ in _KINDS + _KINDS_OF_TEXT), re.DOTALL)
 
@@ -46,6 +56,15 @@ def foreign_kind(name: str, head: bytes, text_will_do: bool) -> str | None:
     for pattern, kind, advice in _KINDS if text_will_do else _KINDS + _KINDS_OF_TEXT:
         if re.match(pattern, head, re.DOTALL):
             return _named(kind, advice)
+    return None
+
+
+def transcript_kind(head: bytes) -> tuple[str, str] | None:
+    """What text that starts so is, and what it has beside the speech."""
+    start = head[:4096].removeprefix(BOM_UTF8).lstrip()
+    for pattern, kind, markup in _TRANSCRIPTS if _ANY_TRANSCRIPT.match(start) else ():
+        if re.match(pattern, start):
+            return kind, markup
     return None
 
 

@@ -34,13 +34,13 @@ class FormatOptions(OptionSet):
         "read if it looks like lemmas, and is kept)", "input", parse=int, least=0, most=1000)
     tabs_only: bool = option(False, "spaces do not separate vertical columns", "input")
     sentence_elements: str | None = option(
-        None, "of vertical input, that hold a sentence as s and sentence do", "input",
+        None, "of vertical or XML input, that hold a sentence as s and sentence do", "input",
         metavar="NAMES")
     text_column: int | None = option(
-        None, "of tab-separated rows, that holds raw text", "input", parse=int, least=1, most=1000)
+        None, "of a table, that holds raw text", "input", parse=int, least=1, most=1000)
     text_field: str | None = option(
-        None, "the field or named column to tag, as in data.text (default: text, else tokens)",
-        "input", metavar="NAME")
+        None, "the field, named column or element to tag, as in data.text or messages.*.content "
+        "(default: text, else tokens)", "input", metavar="NAME")
     list_items: str | None = option(
         None, "what the strings are, where that field is a list (default: tokens)", "input",
         choices=("tokens", "paragraphs"))
@@ -78,4 +78,10 @@ class WritingOptions(OptionSet):
     level: int | None = option(None, "of compression (default: a fast one)", "output", parse=int)
     no_multiword_ranges: bool = option(
         False, "write CoNLL-U without lines such as 3-4, which some tools cannot read", "output")
+    whole_tokens: bool = option(
+        False, "keep a multiword token as written, as in della, ADP+DET, di+il", "output")
+    paragraphs: bool = option(False, "write <p> in VRT", "output")
+    no_alternatives: bool = option(
+        False, "with --confidence, leave out the other likely tags, which datasets cannot load "
+        "from Parquet", "output")
     # fmt: on

@@ -1,13 +1,13 @@
 """The fields of a record: where its text is, which hold gold, and which ours may replace."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...model.tagsets import BATCH_LAYERS, FEATS, KNOWN, TAGS, WRITABLE_LAYERS, XPOS
-from .base import CONFIDENCE, MODEL, Findings, Record, Setup
+from .base import CONFIDENCE, MODEL, FileFields, Findings, Record, Setup
 
 ADDED = (
     "tokens",
@@ -20,6 +20,7 @@ ADDED = (
     MODEL,
 )
 BETWEEN_PARAGRAPHS = "\n\n"
+EVERY_ITEM = "*"  # as a step of a path
 MISSING: Any = object()
 LISTS_SEEN = 20  # of a chunk, for whether they hold tokens
 NOT_TOKENS = (
@@ -32,6 +33,9 @@ _ITEM_TYPES: dict[str, set[type]] = {"confidence": {int, float}, "alternatives":
 def value_at(record: Any, path: str) -> Any:
     """A key that is spelled so wins over nested ones. MISSING if there is none; None below null."""
     if isinstance(record, list):
+        step, _, rest = path.partition(".")
+        if step == EVERY_ITEM:
+            return _as_paragraphs([value_at(item, rest) if rest else item for item in record])
         record = {str(at): item for at, item in enumerate(record)}
     if not isinstance(record, dict):
         return None if record is None else MISSING
@@ -44,6 +48,15 @@ def value_at(record: Any, path: str) -> Any:
         ):
             return found
     return MISSING
+
+
+def _as_paragraphs(items: list[Any]) -> Any:
+    """One text. An item without any is an empty paragraph, as it is in Parquet."""
+    if items and all(item is MISSING for item in items):
+        return MISSING
+    texts = ["" if item is None or item is MISSING else item for item in items]
+    texts = [_as_paragraphs(text) if isinstance(text, list) else text for text in texts]
+    return BETWEEN_PARAGRAPHS.join(texts) if is_strings(texts) else {}  # which is no text
 
 
 def distinct_names(headings: Sequence[str]) -> list[str]:
@@ -78,12 +91,17 @@ class RecordFields:
         self.ours = {self._prefix + name for name in ADDED}
         self._layer_keys = [(name, self._prefix + name) for name in BATCH_LAYERS]
         self._always_written = {"tokens", *setup.fields}
-        if CONFIDENCE in setup.fields:
+        if CONFIDENCE in setup.fields and not setup.writing.no_alternatives:
             self._always_written.add("alternatives")
 
     def text_field(self, names: Any) -> str:
         """Among a record's or a table's own."""
         return self._setup.options.text_field or ("text" if "text" in names else self.tokens)
+
+    def file_fields_beside(self, names: Iterable[str], findings: Findings) -> FileFields:
+        """For a record that has these of its own."""
+        fields = findings.file_fields
+        return free_fields(fields, [*names, *self.ours]) if fields else {}
 
     def no_text(self, kind: str) -> str:
         return (
@@ -156,16 +174,28 @@ class RecordFields:
 def own_records(
     batch: Batch, first_line: int, findings: Findings, fields: RecordFields
 ) -> list[Record]:
-    """For an output in another format than theirs."""
+    """With their file's fields, for an output in another format than theirs."""
     kept = []
     for (_, line), record in zip(batch.record_starts(), findings.records(), strict=True):
         field = findings.text_field if findings.text_field in record else fields.text_field(record)
         try:
             replaced = fields.replaced(record, field, with_offsets=True)
-            kept.append({name: value for name, value in record.items() if name not in replaced})
         except ValueError as error:
             raise InputError(str(error), first_line + line) from None
+        own = {name: value for name, value in record.items() if name not in replaced}
+        kept.append(own | fields.file_fields_beside(own, findings))
     return kept
+
+
+def free_fields(fields: FileFields, taken: Iterable[str]) -> FileFields:
+    """With file_ before each name that is taken, in whatever case."""
+    used, free = set(map(str.casefold, taken)), {}
+    for name, value in fields.items():
+        while name.casefold() in used:
+            name = f"file_{name}"
+        used.add(name.casefold())
+        free[name] = value
+    return free
 
 
 def _are_flags(value: object, tokens: object) -> bool:

@@ -2,21 +2,21 @@
 
 import re
 from collections.abc import Hashable, Iterator
-from itertools import takewhile, zip_longest
+from itertools import takewhile
 
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...model.tagsets import KNOWN, TAGS
-from ...storage.encodings import encodable
 from ...text.tokeniser import Tokeniser
 from ..common.base import (
     ALL_FIELDS,
     CONFIDENCE,
+    FILE_FIELDS,
     MODEL,
+    PARAGRAPHS,
     PATHS,
     Findings,
     Reader,
-    Seam,
     Setup,
     SurfaceToken,
     Writer,
@@ -25,10 +25,11 @@ from ..common.base import (
 )
 from ..common.chunking import BLANK_LINE, Cuts, PatternCuts
 from ..common.columns import CONFIDENCE_PATTERN, SKIPPED, ColumnReader, without_skipped_lines
-from ..common.documents import document_ids
 from ..common.lines import LineFormat
 from ..common.options import FormatOptions
+from ..common.paragraphs import paragraphs_in
 from ..vertical.shapes import CONLL_2009_ADVICE
+from .comments import NEWPAR, document_comments, placed, with_file_fields
 from .ranges import surface_tokens, without_ranges
 
 _PLAIN = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
@@ -49,7 +50,7 @@ class Conllu(LineFormat):
     name = "conllu"
     suffixes = (".conllu", ".conllup")
     is_treebank = True
-    fields = ALL_FIELDS | {MODEL}
+    fields = ALL_FIELDS | {MODEL, FILE_FIELDS, PARAGRAPHS}
 
     def claims(self, suffix: str | None, head: bytes, options: FormatOptions) -> bool:
         return suffix is None and _is_plainly_conllu(first_lines(head))
@@ -93,23 +94,24 @@ class Conllu(LineFormat):
         _check_room(names, setup)
         ranges = not setup.writing.no_multiword_ranges
         write = ConlluWriter(setup.in_place, setup.layers, setup.column, names, ranges)
-        if not setup.in_place:
-
-            def write_documents(batch: Batch, first_line: int, findings: Findings) -> Written:
-                starts = [
-                    (sentence, _newdoc(name, batch) + _model_comment(model))
-                    for (sentence, name), model in zip_longest(
-                        document_ids(batch, reader, findings), findings.routes.models
-                    )
-                ]
-                comments, seam = _document_comments(batch, starts)
-                return Written(write(batch, first_line, comments), seam=seam)
-
-            return write_documents
         rewrite = without_skipped_lines(write, reader)
-        if ranges:
-            return rewrite
-        return lambda *given: without_ranges(bytes(rewrite(*given)), names)
+
+        def write_afresh(batch: Batch, first_line: int, findings: Findings) -> Written:
+            starts = document_comments(batch, first_line, setup, reader, findings)
+            documents, document_seam = placed(batch, starts)
+            breaks = paragraphs_in(batch, first_line, setup, reader, findings)
+            paragraphs, paragraph_seam = placed(batch, [(at, NEWPAR) for at in breaks])
+            bounds = batch.sentence_bounds()
+            comments = sorted(documents + paragraphs, key=lambda comment: bounds[comment[0]])
+            return Written(write(batch, first_line, comments), None, document_seam, paragraph_seam)
+
+        def write_in_place(batch: Batch, first_line: int, findings: Findings) -> bytes | memoryview:
+            text = rewrite(batch, first_line, findings)
+            if findings.file_fields:
+                text = with_file_fields(bytes(text), batch, first_line, findings.file_fields)
+            return text if ranges else without_ranges(bytes(text), names)
+
+        return write_in_place if setup.in_place else write_afresh
 
     def surface_tokens(self, data: bytes, header: Hashable) -> Iterator[list[SurfaceToken]]:
         return surface_tokens(data, _names(header))
@@ -137,29 +139,6 @@ def _check_room(names: tuple[str, ...], setup: Setup) -> None:
                 "add it, or choose another --output-format",
                 1,
             )
-
-
-def _document_comments(
-    batch: Batch, starts: list[tuple[int, bytes]]
-) -> tuple[list[tuple[int, bytes]], Seam | None]:
-    """A comment belongs to a sentence, so a document without any gets none."""
-    bounds = batch.sentence_bounds()
-    if not starts:
-        return [], Seam(continues=True, heading=b"") if batch.token_count else None
-    # Of those that start at one token, only the last has it.
-    comments = {bounds[sentence]: (sentence, text) for sentence, text in starts}
-    continues = 0 not in comments
-    _, heading = comments.pop(batch.token_count, (0, b""))
-    return list(comments.values()), Seam(continues, heading)
-
-
-def _newdoc(name: str, batch: Batch) -> bytes:
-    name = "_".join(name.replace("\0", " ").split())
-    return b"# newdoc id = %b%b\n" % (batch.id_prefix, encodable(name)) if name else b"# newdoc\n"
-
-
-def _model_comment(model: str | None) -> bytes:
-    return b"# model = %b\n" % encodable(model) if model else b""
 
 
 class _ConlluReader(ColumnReader):

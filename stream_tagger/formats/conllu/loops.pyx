@@ -4,18 +4,18 @@ from libc.string cimport memcpy, strcpy
 
 from ...core.base cimport PADDING, Span, i32, require, u8
 from ...core.batch cimport (
-    Annotation, Batch, Sentence, path_count, source_of, word_count,
+    Annotation, Batch, Range, Sentence, path_count, source_of, word_count,
 )
 from ...core.characters cimport is_short_and_unspaced, space_size
 from ...core.layers cimport flags_in, floats_in, is_present, labels_in, push_span, spans_in
 from ...core.memory cimport Buffer, extend, put, put_byte, put_text
 from ...core.spans cimport position_of, starts_with, trimmed
-from ...text.common.hyphens cimport hyphen_before
 from ..common.loops.columns cimport (
     CLOSES, INSIDE, ColumnScanner, ColumnWriter, copy_to, is_underscore, shares_source, touches_next,
 )
 from ..common.loops.emit cimport (
-    NO_SPACES, TIDY, Escape, copy_short, put_decimal, put_escaped, put_number, put_short, put_span,
+    NO_SPACES, TIDY, Escape, copy_short, put_broken_part, put_decimal, put_escaped, put_number,
+    put_short, put_span,
 )
 from ..common.loops cimport fields
 from ..common.loops.fields cimport (
@@ -132,7 +132,7 @@ cdef class ConlluScanner(ColumnScanner):
                 return self.reject("the ID column is not a number, a range or a decimal")
             if text[at] == c"-":  # a multiword range; the other is an empty node
                 at += 1
-                self.range_glue = number_at(text, &at) if self.read_misc(field[MISC]) else 0
+                self.note_range(number, number_at(text, &at), field)
             return INSIDE
         if field[FORM].start == field[FORM].end:
             return self.reject("the FORM column is empty")
@@ -149,6 +149,14 @@ cdef class ConlluScanner(ColumnScanner):
         if self.drops_corrections:
             self.drop_correction(field)
         return self.add(field[FORM], self.gold(text, field), line, field[max(self.column, 0)])
+
+    cdef int note_range(self, size_t first, size_t last, const Span* field) except -1 nogil:
+        cdef size_t token = word_count(self.batch)
+        self.range_glue = last if self.read_misc(field[MISC]) else 0
+        if first < last and first == token - self.batch.token_count + 1:
+            (<Range*>extend(self.batch.ranges, sizeof(Range)))[0] = Range(
+                token, token + min(last - first, self.batch.size) + 1, field[FORM])
+        return 0
 
     cdef void drop_correction(self, const Span* field) noexcept nogil:
         """A misspelled word has the lemma of what was meant, and a broken one that of the whole."""
@@ -265,13 +273,7 @@ cdef class ConlluWriter(ColumnWriter):
         return put_byte(self.sheet, c"\n")
 
     cdef int put_unbroken(self, Span source) except -1 nogil:
-        """A multiword token's, which has a line end in it only where --join-hyphens took that out."""
-        cdef const u8* text = self.batch.text.data
-        cdef size_t newline
-        while (newline := position_of(text, source, c"\n")) < source.end:
-            put(self.sheet, text + source.start,
-                hyphen_before(text, Span(source.start, newline)).start - source.start)
-            source.start = trimmed(text, Span(newline + 1, source.end)).start
+        put_broken_part(self.sheet, self.batch.text.data, &source)
         return put_span(self.sheet, self.batch, source, TIDY)
 
     cdef int lay_out_multiword(self, const Sentence* sentence, size_t first, size_t end) except -1 nogil:

@@ -38,6 +38,8 @@ cdef class CstsScanner(ColumnScanner):
         if is_element(text, rest, "<doc"):
             self.batch.start_document(rest)
             return OPENS
+        if is_element(text, rest, "<p"):
+            self.batch.start_paragraph()
         if rest.start < rest.end and text[rest.start] != c"<":
             return self.reject("a CSTS line starts with an element such as <s>, <f> or <d>")
         if not (is_element(text, rest, "<f") or is_element(text, rest, "<d")):

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from math import isnan
 from typing import Any
 
@@ -11,6 +12,7 @@ from ...storage.encodings import encodable, without_surrogates
 from ...storage.source import HEAD_BYTES
 from ..common.base import (
     ALL_FIELDS,
+    FILE_FIELDS,
     MODEL,
     Findings,
     Reader,
@@ -18,8 +20,8 @@ from ..common.base import (
     Setup,
     Writer,
     first_lines,
-    of_batch_alone,
 )
+from ..common.documents import fields_of_lines
 from ..common.json_values import as_json, is_deeper_than, without_lone_escapes
 from ..common.lines import LineFormat, LineReader
 from ..common.options import FormatOptions
@@ -51,7 +53,7 @@ class Jsonl(LineFormat):
     suffixes = (".jsonl", ".ndjson")
     copies_fields = True
     has_records = True
-    fields = ALL_FIELDS | {MODEL}
+    fields = ALL_FIELDS | {MODEL, FILE_FIELDS}
 
     def claims(self, suffix: str | None, head: bytes, options: FormatOptions) -> bool:
         if suffix is None and options.text_field:
@@ -67,28 +69,47 @@ class Jsonl(LineFormat):
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
         return _OBJECT.match(lines[0]) is not None
 
+    def first_fields(self, head: bytes) -> tuple[str, ...]:
+        """As far as they are whole, since a long text may reach past the head."""
+        names: list[str] = []
+        with suppress(ValueError, IndexError, RecursionError):
+            names.extend(name for name, _ in _members(first_lines(head, 1)[0].strip()))
+        return tuple(without_surrogates(name) for name in names if isinstance(name, str))
+
     def reader(self, setup: Setup) -> Reader:
         return _JsonlReader(setup)
 
     def writer(self, setup: Setup, reader: Reader) -> Writer:
         from ..common.loops.records import RecordWriter
 
-        prefix = setup.options.field_prefix.encode()
+        prefix, alternatives = setup.options.field_prefix, not setup.writing.no_alternatives
         write = RecordWriter(
-            binary=False, documents=reader.has_documents, prefix=prefix, layers=setup.layers
+            False, reader.has_documents, prefix.encode(), setup.layers, alternatives
         )
-        if not reader.has_documents:
-            return of_batch_alone(write)
         fields = RecordFields(setup)
 
-        def write_records(batch: Batch, first_line: int, findings: Findings) -> memoryview:
-            if isinstance(findings, _Lines):
-                return write(batch, first_line, findings.openings, findings.routes.models)
-            records = own_records(batch, first_line, findings, fields)
-            openings = [as_json(record)[:-1] + ("," if record else "") for record in records]
-            return write(batch, first_line, list(map(encodable, openings)), findings.routes.models)
+        def write_lines(batch: Batch, first_line: int, findings: Findings) -> memoryview:
+            return write(batch, first_line, shared=fields_of_lines(batch, findings, prefix))
 
-        return write_records
+        def write_records(batch: Batch, first_line: int, findings: Findings) -> memoryview:
+            if not isinstance(findings, _Lines):
+                records = own_records(batch, first_line, findings, fields)
+                openings = [b"{" + _as_members(record) for record in records]
+            elif findings.file_fields:
+                openings = [
+                    opening + _as_members(fields.file_fields_beside(record, findings))
+                    for opening, record in zip(findings.openings, findings.records(), strict=True)
+                ]
+            else:
+                openings = findings.openings
+            return write(batch, first_line, openings, findings.routes.models)
+
+        return write_records if reader.has_documents else write_lines
+
+
+def _as_members(record: Record) -> bytes:
+    """Each with a comma after it."""
+    return encodable(as_json(record))[1:-1] + b"," if record else b""
 
 
 class _Lines(Findings):
@@ -107,6 +128,7 @@ class _Lines(Findings):
 
 class _JsonlReader(LineReader):
     has_documents = True
+    is_prose = True
     may_vary = True
 
     def __init__(self, setup: Setup) -> None:

@@ -9,6 +9,7 @@ from ...storage.source import Source
 from ...text.tokeniser import Tokeniser
 from ..common.base import (
     CONFIDENCE,
+    FILE_FIELDS,
     MODEL,
     OTHER_LAYERS,
     Chunk,
@@ -42,7 +43,7 @@ class Parquet(Format):
     is_one_piece = True
     has_schema = True
     has_records = True
-    fields = OTHER_LAYERS | {KNOWN, CONFIDENCE, MODEL}
+    fields = OTHER_LAYERS | {KNOWN, CONFIDENCE, MODEL, FILE_FIELDS}
 
     def check_options(self, options: WritingOptions) -> None:
         require_pyarrow()

@@ -1,13 +1,13 @@
 """Reads a chunk of a table's rows. No row is ever left out, so a bad one is read as empty."""
 
-from typing import Any
+from contextlib import suppress
 
 import pyarrow as pa
 
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...model.tagsets import BATCH_LAYERS
-from ..common.base import Chunk, Findings, Reader, Record, Repair, Setup, id_field
+from ..common.base import Chunk, Findings, Reader, Record, Repair, Setup
 from ..common.long_lines import complaint
 from ..common.record_fields import (
     BETWEEN_PARAGRAPHS,
@@ -17,6 +17,7 @@ from ..common.record_fields import (
     are_paragraphs,
 )
 from .arrow import texts
+from .arrow.paths import column_at
 from .chunks import rows_of
 from .file.footers import type_named_in
 from .file.schemas import annotation_of
@@ -28,6 +29,7 @@ class TableFindings(Findings):
     def __init__(self, table: pa.Table, declared: pa.Schema, text_field: str) -> None:
         super().__init__(text_field)
         self.table = table
+        self.field_names = table.column_names
         self.declared = declared  # its columns, as an output is to have them
 
     @property
@@ -37,11 +39,11 @@ class TableFindings(Findings):
     def records(self) -> list[Record]:
         return _as_records(self.table)
 
-    def record_ids(self) -> list[object]:
-        name = id_field(self.table.column_names)
-        if name not in self.table.column_names:
-            return [None] * int(self.table.num_rows)
-        return [record[name] for record in _as_records(self.table.select([name]))]
+    def describing_records(self) -> list[Record]:
+        names = [name for name in self.table.column_names if name != self.text_field]
+        columns = {name: _as_values(self.table[name]) for name in names}
+        rows = range(self.table.num_rows)
+        return [{name: values[row] for name, values in columns.items()} for row in rows]
 
     def line_count(self, chunk: Chunk) -> int:
         return self.documents
@@ -49,6 +51,7 @@ class TableFindings(Findings):
 
 class TableReader(Reader):
     has_documents = True
+    is_prose = True
 
     def __init__(self, setup: Setup) -> None:
         self._setup, self._options = setup, setup.options
@@ -78,10 +81,10 @@ class TableReader(Reader):
 
     def _text_column(self, table: pa.Table, text_field: str) -> pa.Array:
         names = table.column_names
-        column = _column_at(table, text_field)
+        column = column_at(table, text_field)
         is_raw = column is not None and not hasattr(column.type, "value_field")
         if not self._setup.reads_raw_text and is_raw and self._fields.tokens in names:
-            column = _column_at(table, self._fields.tokens)  # only these can have gold
+            column = column_at(table, self._fields.tokens)  # only these can have gold
         if column is None:
             raise InputError(f"{self._fields.no_text('column')}; there are {', '.join(names[:30])}")
         if (normalised := texts.normalised(column)) is None:
@@ -119,7 +122,7 @@ class TableReader(Reader):
         """The columns that have a string for each token."""
         layers, lengths = {}, texts.lengths_of(tokens)
         for layer in BATCH_LAYERS:
-            column = _column_at(table, self._options.field_prefix + layer)
+            column = column_at(table, self._options.field_prefix + layer)
             lists = None if column is None else texts.normalised(column)
             if (
                 lists is not None
@@ -134,7 +137,7 @@ def _languages(table: pa.Table, field: str | None) -> list[object]:
     """For each row."""
     if field is None:
         return [None] * int(table.num_rows)
-    if (column := _column_at(table, field)) is None:
+    if (column := column_at(table, field)) is None:
         names = ", ".join(table.column_names[:30])
         raise InputError(f'no column "{field}" (see --language-field); there are {names}')
     if (strings := texts.normalised(column)) is None:
@@ -162,13 +165,9 @@ def _as_records(table: pa.Table) -> list[Record]:
         raise InputError(f"a column cannot be written as text ({error}); write Parquet") from error
 
 
-def _column_at(table: pa.Table, path: str) -> Any:
-    """None if there is none. A column that is spelled so wins over a field of a struct."""
-    if path in table.column_names:
-        return table.column(table.column_names.index(path))
-    for name, column in zip(table.column_names, table.columns, strict=True):
-        if path.startswith(f"{name}.") and pa.types.is_struct(column.type):
-            members = pa.table(column.flatten(), names=[field.name for field in column.type])
-            if (found := _column_at(members, path.removeprefix(f"{name}."))) is not None:
-                return found
-    return None
+def _as_values(column: pa.ChunkedArray) -> list[object]:
+    """Arrow can spell some that Python cannot hold, such as dates past the year 9999."""
+    for convert in (column.to_pylist, lambda: column.cast(pa.string()).to_pylist()):
+        with suppress(ValueError, OverflowError, pa.ArrowNotImplementedError):
+            return list(convert())
+    return [None] * len(column)

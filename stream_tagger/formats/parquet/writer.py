@@ -9,7 +9,8 @@ import pyarrow as pa
 
 from ..._errors import InputError
 from ...core.batch import Batch
-from ..common.base import MODEL, Findings, Reader, Setup
+from ..common.base import MODEL, FileFields, Findings, Reader, Setup
+from ..common.documents import fields_of_lines
 from ..common.record_fields import RecordFields, own_records
 from .arrow.column_types import leaf_count
 from .arrow.json_columns import Cells, cells_of
@@ -20,6 +21,7 @@ from .file import schemas
 from .file.encoding import encoded
 from .reader import TableFindings
 
+_PROVENANCE = b"stream_tagger"  # its key in the file's metadata
 _STRING_LISTS = pa.list_(pa.field("element", pa.string()))
 
 
@@ -54,21 +56,23 @@ class RowGroupWriter:
         elif self._reader.has_documents:
             own = self._of_records(batch, first_line, findings)
         else:
-            own = self._of_lines(batch, first_line)
-        results = result_columns(batch, self._setup.layers, coded=True)
+            own = self._of_lines(batch, first_line, findings)
+        alternatives = not self._setup.writing.no_alternatives
+        results = result_columns(batch, self._setup.layers, True, alternatives)
         if MODEL in self._setup.fields:  # second, as in JSON
             models = pa.array(findings.routes.models, pa.string())
             results = {"tokens": results["tokens"], MODEL: models, **results}
         ours = [_declared(self._prefix + name, column) for name, column in results.items()]
         _refuse_namesakes(own, ours, batch, first_line)
-        schema, rows = pa.schema([*own.schema, *ours], own.schema.metadata), len(results["tokens"])
+        metadata = {**(own.schema.metadata or {}), _PROVENANCE: self._setup.provenance.encode()}
+        schema, rows = pa.schema([*own.schema, *ours], metadata), len(results["tokens"])
         columns = zip(map(schemas.stored, schema), chain(own.arrays, results.values()), strict=True)
         group = RowGroup(
             files=encoded(columns, self._setup.writing) if rows else [],
             rows=rows,
             first_line=first_line,
             schema=schemas.packed(schema),
-            may_vary=self._reader.may_vary,
+            may_vary=self._reader.may_vary or bool(batch.id_prefix),  # as another input's may
             cells={
                 name: cells
                 for name, cells in own.cells.items()
@@ -77,9 +81,10 @@ class RowGroupWriter:
         )
         return pickle.dumps(group)
 
-    def _of_lines(self, batch: Batch, first_line: int) -> _Own:
+    def _of_lines(self, batch: Batch, first_line: int, findings: Findings) -> _Own:
         lines = [first_line + line for _, line in batch.record_starts()]
-        columns = {self._prefix + "line": pa.array(lines, pa.int64())}
+        columns = _repeated(fields_of_lines(batch, findings, self._prefix), len(lines))
+        columns[self._prefix + "line"] = pa.array(lines, pa.int64())
         if self._reader.has_raw_lines:
             columns[self._prefix + "text"] = strings(*line_strings(batch))
         return _Own(pa.table(columns).schema, columns.values(), {})
@@ -109,7 +114,13 @@ class RowGroupWriter:
             raise InputError(str(error), first_line) from None
         kept = [field for field in findings.declared if field.name not in replaced]
         arrays = [table[field.name] for field in kept]
-        return _Own(pa.schema(kept, findings.declared.metadata), arrays, {})
+        added = _repeated(fields.file_fields_beside(table.column_names, findings), table.num_rows)
+        kept += [pa.field(name, pa.string()) for name in added]
+        return _Own(pa.schema(kept, findings.declared.metadata), [*arrays, *added.values()], {})
+
+
+def _repeated(fields: FileFields, rows: int) -> dict[str, pa.Array]:
+    return {name: pa.repeat(pa.scalar(value, pa.string()), rows) for name, value in fields.items()}
 
 
 def _declared(name: str, column: pa.Array) -> pa.Field:

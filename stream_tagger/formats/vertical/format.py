@@ -7,19 +7,21 @@ from itertools import filterfalse, takewhile
 from ...core.batch import Batch
 from ...core.words import Words
 from ...model.tagsets import LEMMAS, TAGS
-from ...storage.encodings import repaired
+from ...storage.encodings import repaired, without_marks
 from ...storage.source import Source
 from ...text.tokeniser import Tokeniser
-from ..common.base import ALL_FIELDS, Reader, Setup, Writer
+from ..common.base import ALL_FIELDS, WHOLE_TOKENS, Reader, Setup, Writer
 from ..common.chunking import BLANK_LINE, Cuts, PatternCuts
 from ..common.columns import CONFIDENCE_PATTERN, SKIPPED, ColumnReader, without_skipped_lines
 from ..common.lines import LineFormat
 from ..common.options import FormatOptions
-from .shapes import NO_TOKEN, check_columns, foreign_value, text_column
+from ..xml.format import Xml, is_plainly_xml
+from .shapes import NO_TOKEN, check_columns, foreign_value, has_tagged_rows, text_column
 
 _SENTENCE_ELEMENTS = ("s", "S", "sentence", "sent")
 _FULL_STOP_LINE = rb"\n[.!?](?:[\t ][^\n]*)?\n"
 _NO_ROW = re.compile(r"<.*>$|# |%%")
+_WEBANNO = "#FORMAT=WebAnno TSV"  # as its files start, and INCEpTION's
 _PATHS_START = b'<paths scores="'
 _PATHS = re.compile(rb'<paths scores="[^"]*"/>[ \t]*')
 
@@ -28,7 +30,14 @@ class Vertical(LineFormat):
     name = "vertical"
     suffixes: tuple[str, ...] = (".vert", ".vrt", ".vertical", ".tsv", ".tt")
     vagueness = 2
-    fields = ALL_FIELDS
+    fields = ALL_FIELDS | {WHOLE_TOKENS}
+
+    def claims(self, suffix: str | None, head: bytes, options: FormatOptions) -> bool:
+        """Vertical text is often XML too."""
+        if _is_webanno(head):
+            return suffix in (None, ".txt", ".tsv")
+        may_be_xml = suffix in Xml.suffixes or (suffix is None and is_plainly_xml(head))
+        return may_be_xml and has_tagged_rows(head)
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
         rows = list(filterfalse(_NO_ROW.match, lines))
@@ -38,11 +47,14 @@ class Vertical(LineFormat):
             return False
         return all(len(row.split()) == width for row in rows) and _ends_with_tags(rows)
 
-    def header(self, head: bytes, options: FormatOptions) -> None:
+    def header(self, head: bytes, options: FormatOptions) -> str | None:
+        if _is_webanno(head):
+            return _WEBANNO
         check_columns(head, options)
+        return None
 
     def hint(self, source: Source, options: FormatOptions) -> str | None:
-        if column := text_column(source.head, options):
+        if not _is_webanno(source.head) and (column := text_column(source.head, options)):
             return (
                 f"{source.shard.label} is read as a word a line, but column {column} seems to hold "
                 f"sentences; --text-column {column} tags those, and keeps the other columns"
@@ -57,8 +69,10 @@ class Vertical(LineFormat):
         return _VerticalCuts(options, b"|".join(breaks))
 
     def reader(self, setup: Setup) -> Reader:
-        from .loops import VerticalScanner
+        from .loops import VerticalScanner, WebAnnoScanner
 
+        if setup.header == _WEBANNO:
+            return _VerticalReader(setup, WebAnnoScanner())
         options = setup.options
         scanner = VerticalScanner(
             options.word_column,
@@ -83,6 +97,8 @@ class Vertical(LineFormat):
     def retagging_warning(
         self, source: Source, options: FormatOptions, tags: Collection[str], adds_lemmas: bool
     ) -> str | None:
+        if _is_webanno(source.head):
+            return None
         if value := foreign_value(source.head, options, tags):
             return (
                 f"column {options.tag_column} of {source.shard.label} holds values such as "
@@ -114,6 +130,10 @@ class _VerticalCuts(PatternCuts):
 class _VerticalReader(ColumnReader):
     def without_earlier_results(self, data: bytes) -> bytes:
         return _without_paths(data.split(b"\n")) if _PATHS_START in data else data
+
+
+def _is_webanno(head: bytes) -> bool:
+    return without_marks(head[:64]).startswith(_WEBANNO.encode())
 
 
 def _sentence_elements(options: FormatOptions) -> list[str]:

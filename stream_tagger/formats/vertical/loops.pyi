@@ -1,6 +1,14 @@
 from collections.abc import Iterable
+from enum import IntEnum
 
+from ...core.batch import Batch
 from ..common.loops.columns import ColumnScanner, ColumnWriter
+
+class Place(IntEnum):
+    OPENING = 0
+    BEFORE = 1
+    AFTER = 2
+    PLACES = 3
 
 class VerticalScanner(ColumnScanner):
     def __init__(
@@ -14,6 +22,8 @@ class VerticalScanner(ColumnScanner):
         sentence_elements: Iterable[str] = (),
     ) -> None: ...
 
+class WebAnnoScanner(ColumnScanner): ...
+
 class VerticalWriter(ColumnWriter):
     def __init__(
         self, in_place: bool, layers: Iterable[str], replaces_lemmas: bool = False
@@ -21,3 +31,10 @@ class VerticalWriter(ColumnWriter):
 
 class VrtWriter(VerticalWriter):
     def __init__(self, layers: Iterable[str]) -> None: ...
+    def __call__(
+        self,
+        batch: Batch,
+        first_line: int,
+        insertions: list[tuple[int, bytes]] | None = None,
+        markup: list[tuple[int, bytes]] | None = None,
+    ) -> memoryview: ...

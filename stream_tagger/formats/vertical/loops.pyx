@@ -1,11 +1,13 @@
 """Scans and writes vertical text."""
+from libc.string cimport memcmp
+
 from ...core.base cimport Span, u8
 from ...core.batch cimport (
     Annotation, Batch, Sentence, line_at, path_count, sentences_of, word_count,
 )
 from ...core.characters cimport split_at_spaces
 from ...core.layers cimport floats_in, is_present, push_span, spans_in
-from ...core.memory cimport extend, put_byte, put_text
+from ...core.memory cimport extend, put, put_byte, put_text
 from ...core.spans cimport position_of, starts_with, trimmed
 from ...core.words cimport Words, find
 from ..common.loops.columns cimport (
@@ -21,6 +23,12 @@ from ..common.loops.fields cimport (
 
 cdef enum:
     COMMENTS_PASSED = 16  # in looking for the row after a comment
+
+cpdef enum Place:  # of markup inside a sentence, beside a token
+    OPENING = 0  # it replaces the <s> before it
+    BEFORE = 1
+    AFTER = 2
+    PLACES = 3
 
 
 cdef class VerticalScanner(ColumnScanner):
@@ -105,7 +113,11 @@ cdef class VerticalScanner(ColumnScanner):
             return OPENS
         if is_element(text, name, "g") and word_count(self.batch) > self.batch.token_count:
             self.glue(word_count(self.batch) - 1)
-        return OPENS if is_element(text, name, "p") else INSIDE
+        if not is_element(text, name, "p"):
+            return INSIDE
+        if not is_end:
+            self.batch.start_paragraph()
+        return OPENS
 
     cdef bint is_comment(self, Span line) noexcept nogil:
         """Of a line without tabs: TnT's and CoNLL's comments, but not the word "#" and its tag."""
@@ -123,6 +135,45 @@ cdef class VerticalScanner(ColumnScanner):
         if word_count(self.batch) > self.batch.token_count:
             return spaces + 1 != self.spaced_columns
         return has_words or next_row_has_tabs(self.batch, line.end)
+
+
+cdef class WebAnnoScanner(ColumnScanner):
+    """A row has a number, offsets, the word, and its annotations."""
+    cdef Span last_end  # the second offset of the row before
+
+    cdef int read(self, Span line) except -1 nogil:
+        cdef const u8* text = self.batch.text.data
+        cdef const Span* fields = <Span*>self.fields.data
+        cdef Span word = trimmed(text, line)
+        if word.start == word.end:
+            return CLOSES
+        if text[word.start] == c"#" or position_of(text, fields[0], c".") < fields[0].end:
+            return INSIDE  # the second is a part of the token before it
+        if self.fields.size < 3 * sizeof(Span) or fields[2].start == fields[2].end:
+            return self.reject("a row of WebAnno's TSV needs a number, offsets and a word")
+        if word_count(self.batch) > self.batch.token_count and self.starts_where_last_ended(fields[1]):
+            self.glue(word_count(self.batch) - 1)
+        word = fields[2]
+        self.last_end = Span(position_of(text, fields[1], c"-") + 1, fields[1].end)
+        if position_of(text, word, c"\\") < word.end:
+            self.unescape(&word)
+        return self.add(word, -1, line, Span(line.end, line.end))
+
+    cdef bint starts_where_last_ended(self, Span offsets) noexcept nogil:
+        cdef const u8* text = self.batch.text.data
+        cdef size_t size = position_of(text, offsets, c"-") - offsets.start
+        return self.last_end.start + size == self.last_end.end and not memcmp(
+            text + offsets.start, text + self.last_end.start, size)
+
+    cdef int unescape(self, Span* word) except -1 nogil:
+        cdef const u8* text = self.batch.text.data
+        cdef size_t at = word.start
+        self.scratch.size = 0
+        while at < word.end:
+            at += text[at] == c"\\" and at + 1 < word.end and text[at + 1] in b"\\[]|_-;*"
+            put_byte(self.scratch, text[at])
+            at += 1
+        return self.batch.store(self.scratch.data, self.scratch.size, word)
 
 
 cdef bint next_row_has_tabs(Batch batch, size_t line_end) noexcept nogil:
@@ -302,21 +353,41 @@ cdef class VerticalWriter(ColumnWriter):
 
 cdef class VrtWriter(VerticalWriter):
     """The same columns, escaped for XML, between <s> lines. Its insertions open the documents."""
+    cdef object markup  # an iterator over what is left of it
+    cdef bytes next_markup
+    cdef Py_ssize_t next_place
 
     def __init__(self, layers):
         super().__init__(False, layers)
 
-    def __call__(self, Batch batch, size_t first_line, list insertions=None):
+    def __call__(self, Batch batch, size_t first_line, list insertions=None, list markup=None):
+        """`markup` goes inside sentences. Each item has PLACES * token + its Place, and its bytes."""
         self.escape = XML_AGAIN if batch.escaped else XML
+        self.markup = iter(markup or ())
+        self.next_place, self.next_markup = next(self.markup, (-1, b""))
         return super().__call__(batch, first_line, insertions or [])
+
+    cdef inline int put_markup(self, size_t token, Place place) except -1 nogil:
+        """Whether there is any."""
+        cdef Py_ssize_t wanted = PLACES * token + place
+        if self.next_place != wanted:
+            return False
+        with gil:
+            while self.next_place == wanted:
+                put(self.sheet, <const char*>self.next_markup, len(self.next_markup))
+                self.next_place, self.next_markup = next(self.markup, (-1, b""))
+        return True
 
     cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil:
         cdef size_t token
-        put_text(self.sheet, '<s id="')
-        self.put_id(sentence, line, in_line, self.escape)
-        put_text(self.sheet, '">\n')
+        if not self.put_markup(sentence.first, OPENING):
+            put_text(self.sheet, '<s id="')
+            self.put_id(sentence, line, in_line, self.escape)
+            put_text(self.sheet, '">\n')
         for token in range(sentence.first, sentence.end):
+            self.put_markup(token, BEFORE)
             self.lay_out_row(token)
+            self.put_markup(token, AFTER)
             # The words of "della" share their place in the text, and are not to be read as "dila".
             if touches_next(self.batch, sentence, token) and not shares_source(
                     self.batch, sentence, token + 1):

@@ -62,7 +62,9 @@ def check_columns(head: bytes, options: FormatOptions) -> None:
     """Refuse a file whose words are elsewhere."""
     if not options.tabs_only and _looks_like_csv(head):
         raise InputError(
-            "commas or semicolons separate the columns; use tabs (or see --tabs-only)", 1
+            "commas or semicolons separate the columns; use tabs (or see --tabs-only), or "
+            "--input-format csv if one holds sentences",
+            1,
         )
     rows = _rows(head, options)
     if cause := _misplaced_words(rows, options):
@@ -111,6 +113,13 @@ def text_column(head: bytes, options: FormatOptions) -> int | None:
     """One that seems to hold raw text, beside the words or in their place."""
     rows = _rows(head, options)
     return _column_of_phrases(rows) if rows and len(rows[0][1]) > 1 else None
+
+
+def has_tagged_rows(head: bytes) -> bool:
+    """Whether nearly every line that is no markup starts with a word and a tab."""
+    lines = without_marks(head).split(b"\n")[:_ROWS_SEEN]
+    rows = [line for line in lines if line.strip() and not line.lstrip().startswith(b"<")]
+    return sum(bool(re.match(rb"\S+\t\S", row)) for row in rows) > 0.9 * len(rows)
 
 
 def _looks_like_csv(head: bytes) -> bool:

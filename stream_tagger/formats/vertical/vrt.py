@@ -1,18 +1,31 @@
 """Vertical text as CWB and Sketch Engine index it: <text>, <s>, <g/>, and escaped tokens."""
 
-import re
+from itertools import zip_longest
 
 from ...core.batch import Batch
-from ..common.base import MODEL, Findings, Joiner, Reader, Setup, Writer, Written
-from ..common.documents import marked_documents, record_documents
-from ..common.options import WritingOptions
+from ..common.base import (
+    FILE_FIELDS,
+    MODEL,
+    PARAGRAPHS,
+    Description,
+    Findings,
+    Reader,
+    Seam,
+    Setup,
+    Writer,
+    Written,
+)
+from ..common.documents import described, documents_in
+from ..common.paragraphs import paragraphs_in
+from ..xml.findings import Passages
+from .attributes import start_tag
 from .format import Vertical
 from .vrt_limits import within_limits
 
+Insertions = list[tuple[int, bytes]]  # each with the sentence that it goes before
 _END = b"</text>\n"
-_NOT_IN_A_NAME = re.compile(r"[^a-z0-9_]")  # by CWB's rule
-_NOT_IN_A_VALUE = re.compile("[\0-\x1f\ud800-\udfff\ufffe\uffff]")
-_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
+_PARAGRAPH, _PARAGRAPH_END = b"<p>\n", b"</p>\n"
+_LONGEST_FIELD = 1000  # characters; a longer one is content, and says nothing about its record
 
 
 class Vrt(Vertical):
@@ -22,53 +35,79 @@ class Vrt(Vertical):
     suffixes = (".vrt",)
     vagueness = Vertical.vagueness + 1
     copies_fields = True
-    fields = Vertical.fields | {MODEL}
+    fields = Vertical.fields | {MODEL, FILE_FIELDS, PARAGRAPHS}
 
     def reader(self, setup: Setup) -> Reader:
         return super().reader(setup._replace(in_place=False))
 
     def writer(self, setup: Setup, reader: Reader) -> Writer:
+        from .elements import placed_elements
         from .loops import VrtWriter
 
         write = VrtWriter(setup.layers)
 
         def write_documents(batch: Batch, first_line: int, findings: Findings) -> Written:
-            """Each start closes the document before it, which may be in another chunk."""
-            name = batch.id_prefix.decode() + batch.input_name
-            if reader.has_documents:
-                documents = record_documents(batch, findings, setup.options.field_prefix + MODEL)
-            else:
-                documents = marked_documents(batch)
-            starts = [
-                (sentence, _END + _start({"id": f"{name}:{first_line + line}", **attributes}))
-                for sentence, line, attributes in documents
-            ]
-            if first_line == 1 and starts and not batch.sentence_bounds()[starts[0][0]]:
-                starts[0] = starts[0][0], starts[0][1].removeprefix(_END)
-            elif first_line == 1:
-                starts.insert(0, (0, _start({"id": name})))
-            return Written(*within_limits(bytes(write(batch, first_line, starts))))
+            if isinstance(findings, Passages):
+                outer, inner = placed_elements(batch, findings)
+                return Written(*within_limits(bytes(write(batch, first_line, outer, inner))))
+            starts, paragraph_seam = (
+                _document_starts(batch, first_line, setup, reader, findings),
+                None,
+            )
+            if setup.writing.paragraphs:
+                breaks = paragraphs_in(batch, first_line, setup, reader, findings)
+                starts, paragraph_seam = _with_paragraphs(batch, starts, breaks)
+            text, warning = within_limits(bytes(write(batch, first_line, starts)))
+            return Written(text, warning, Seam(True, b"", _END), paragraph_seam)
 
         return write_documents
 
-    def joiner(self, options: WritingOptions) -> Joiner:
-        return _Closer()
+
+def _document_starts(
+    batch: Batch, first_line: int, setup: Setup, reader: Reader, findings: Findings
+) -> Insertions:
+    """Each closes the document before it, which may be in another chunk."""
+    name, starts = batch.id_prefix.decode() + batch.input_name, []
+    documents, models = documents_in(batch, setup, reader, findings), findings.routes.models
+    for (sentence, line, fields), model in zip_longest(documents, models):
+        attributes = _short_fields(fields) if reader.has_documents else fields
+        if models:
+            key = setup.options.field_prefix + MODEL
+            while key in attributes:  # the record's own
+                key += "_"
+            attributes[key] = model or ""
+        tag = start_tag("text", {"id": f"{name}:{first_line + line}", **attributes})
+        starts.append((sentence, _END + tag))
+    if first_line == 1 and starts and not batch.sentence_bounds()[starts[0][0]]:
+        starts[0] = starts[0][0], starts[0][1].removeprefix(_END)
+    elif first_line == 1:
+        starts.insert(0, (0, start_tag("text", {"id": name, **described(findings.file_fields)})))
+    return starts
 
 
-class _Closer(Joiner):
-    def close(self) -> bytes:
-        return _END
+def _short_fields(fields: Description) -> Description:
+    return {
+        name: value
+        for name, value in fields.items()
+        if len(value if isinstance(value, str) else "|".join(value)) <= _LONGEST_FIELD
+    }
 
 
-def _start(attributes: dict[str, str]) -> bytes:
-    """A name that had to be changed yields to one that did not."""
-    written: dict[str, str] = {}
-    for given, value in attributes.items():
-        name = _NOT_IN_A_NAME.sub("_", given.lower())
-        if not name[:1].isalpha() or name.startswith("xml"):
-            name = f"x_{name}"
-        while name in written or (name != given and name in attributes):
-            name += "_"
-        written[name] = _NOT_IN_A_VALUE.sub(" ", value).translate(_ESCAPES)
-    members = "".join(f' {name}="{value}"' for name, value in written.items())
-    return f"<text{members}>\n".encode()
+def _with_paragraphs(
+    batch: Batch, documents: Insertions, breaks: list[int]
+) -> tuple[Insertions, Seam | None]:
+    """The tokens between any two starts are one, so none is empty."""
+    bounds = batch.sentence_bounds()
+    starts = sorted([*documents, *((at, b"") for at in breaks)], key=lambda start: start[0])
+    if not (starts or batch.token_count):
+        return [], None
+    tokens = [0, *(bounds[sentence] for sentence, _ in starts), batch.token_count]
+    insertions = []
+    for at, (sentence, text) in enumerate(starts, 1):
+        ending = _PARAGRAPH_END if tokens[at - 1] < tokens[at] else b""
+        opening = _PARAGRAPH if tokens[at] < tokens[at + 1] else b""
+        insertions.append((sentence, ending + text + opening))
+    continues, is_left_open = tokens[1] > 0, tokens[-2] < tokens[-1]
+    if is_left_open:
+        return insertions, Seam(continues, b"", _PARAGRAPH_END)
+    return insertions, Seam(continues, _PARAGRAPH)

@@ -47,8 +47,10 @@ def _shortened(line: bytes) -> bytes:
         if most > _SHORTEST_VALUE:
             most //= 2
         elif is_markup:
-            ends = (match.end() for match in _ATTRIBUTE.finditer(line, 0, _LONGEST_LINE - 1))
-            return line[: max(ends)] + b">"
+            ends = (match.end() for match in _ATTRIBUTE.finditer(line, 0, _LONGEST_LINE - 2))
+            return line[: max(ends, default=_LONGEST_VALUE)] + (
+                b"/>" if line.endswith(b"/>") else b">"
+            )
         else:
             return line[: line.rindex(b"\t", 0, _LONGEST_LINE)]
     return line

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._errors import StreamTaggerError, UsageError, reason, suggestion
 from ..._options import option
-from ...formats.common.base import CONFIDENCE, MODEL, PATHS
+from ...formats.common.base import CONFIDENCE, MODEL, PARAGRAPHS, PATHS, WHOLE_TOKENS
 from ...formats.common.options import WritingOptions
 from ...formats.registry import OUTPUT_FORMATS, ReadingOptions
 from ...model.catalogue import DEFAULT_MODEL, path_of
@@ -63,6 +63,10 @@ class JobOptions(WritingOptions, ReadingOptions):
         None, "the layers to write, in this order, of upos, xpos, feats, lemma and known (1 where "
         "the gold data, a dictionary or the lexicon has the word, and 0 where its lemma is a "
         "guess)", "output", metavar="LAYERS")
+
+    metadata: str | None = option(
+        None, "a CSV or TSV whose first column names input files; the others become their "
+        "documents' fields", "documents", metavar="TABLE")
 
     tag_map: str | None = option(
         None, "score the classes in this table, or in brown-10", "scoring", metavar="FILE")
@@ -136,7 +140,8 @@ class JobOptions(WritingOptions, ReadingOptions):
             raise UsageError("a --lexicon is for one language, so it cannot go with --models")
 
     def files(self) -> list[str]:
-        return [*map(path_of, self._model_names()), *self.tables()]
+        metadata = [self.metadata] if self.metadata else []
+        return [*map(path_of, self._model_names()), *self.tables(), *metadata]
 
     def _model_names(self) -> list[str]:
         return [choice.model for choice in choices_in(self.models)] or [self.model]
@@ -165,6 +170,8 @@ class JobOptions(WritingOptions, ReadingOptions):
             CONFIDENCE: self.confidence,
             PATHS: self.nbest,
             MODEL: self.models,
+            PARAGRAPHS: self.paragraphs,
+            WHOLE_TOKENS: self.whole_tokens,
             KNOWN: KNOWN in self.field_names,
         }
         return frozenset(field for field, value in asked.items() if value)

@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 from ..._errors import InputError, UsageError
 from ..._options import flag
-from ...formats.common.base import CONFIDENCE, MODEL, PATHS, Format
+from ...formats.common.base import (
+    CONFIDENCE,
+    MODEL,
+    PARAGRAPHS,
+    PATHS,
+    WHOLE_TOKENS,
+    FileFields,
+    Format,
+)
 from ...formats.registry import DEFAULT_FORMAT, FORMATS, declared_format, output_name, usual_output
 from ...formats.stream import ShardStream
 from ...model.model_set import Models
@@ -16,12 +24,18 @@ from ...model.tagsets import TAGS
 from ...storage.compression import level_problem, split_suffix
 from ...storage.guard import Files
 from ...storage.locations import DESCRIPTORS, as_local
-from ...storage.shards import Shard
+from ...storage.shards import Shard, list_shards
 from .layers import asked_layers, layers_on_offer, written_layers
 from .options import JobOptions
 
 _NEED_A_FOLDER = {"scheduler", "task_count", "max_tag_shift", "dry_run"}
-_MUST_BE_WRITTEN = {PATHS: "--nbest", CONFIDENCE: "--confidence", MODEL: "--models"}
+_MUST_BE_WRITTEN = {
+    PATHS: "--nbest",
+    CONFIDENCE: "--confidence",
+    MODEL: "--models",
+    PARAGRAPHS: "--paragraphs",
+    WHOLE_TOKENS: "--whole-tokens",
+}
 
 
 class Target(NamedTuple):
@@ -30,6 +44,7 @@ class Target(NamedTuple):
     shard: Shard
     format: Format
     name: str  # in an output folder
+    file_fields: FileFields | None = None  # once the table of --metadata has been read
 
 
 def output_format_for(input_format: Format, options: JobOptions) -> Format:
@@ -39,12 +54,16 @@ def output_format_for(input_format: Format, options: JobOptions) -> Format:
 def target_of(shard: Shard, options: JobOptions) -> Target:
     named = declared_format(shard.name, options) or DEFAULT_FORMAT
     wanted = output_format_for(named, options)
-    new_format = None if wanted is usual_output(named) else wanted
+    new_format = None if wanted is usual_output(named) and not named.default_output else wanted
     return Target(shard, wanted, output_name(shard.name, new_format, codec_for(wanted, options)))
 
 
 def targets_of(shards: Sequence[Shard], options: JobOptions) -> list[Target]:
-    return [target_of(shard, options) for shard in shards]
+    """The table of --metadata may well lie among the files that it is about."""
+    table = list_shards([options.metadata]).shards if options.metadata else []
+    places = {shard.identity or shard.location for shard in table}
+    inputs = (shard for shard in shards if (shard.identity or shard.location) not in places)
+    return [target_of(shard, options) for shard in inputs]
 
 
 def shards_of(targets: Sequence[Target]) -> list[Shard]:

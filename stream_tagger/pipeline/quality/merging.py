@@ -8,7 +8,7 @@ from ..._errors import StreamTaggerError
 from ..._log import log
 from ...formats.common.base import Schemas
 from ...stats.counts import Counts
-from ...stats.shape import Run, RunFacts, Statistics, Summary, Verdict
+from ...stats.shape import Provenance, Run, RunFacts, Statistics, Summary, Verdict
 from ...stats.statistics import figures_of, read_statistics
 from ...storage.job_folders import STATISTICS, SUCCESS, TASK_STATISTICS
 from ...storage.locations import as_local, is_url
@@ -132,6 +132,7 @@ def _sum(parts: dict[str, Statistics], beta: float) -> Summary:
         "model": first["model"],
         "models": first["models"],
         "options": first["options"],
+        "provenance": _provenance(parts),
         "failed": [row for stats in parts.values() for row in stats["failed"]],
         "empty_shards": [name for stats in parts.values() for name in stats["empty_shards"]],
         "run": {
@@ -149,6 +150,14 @@ def _sum(parts: dict[str, Statistics], beta: float) -> Summary:
     }
     warnings = sorted({text for stats in parts.values() for text in stats["warnings"]})
     return {**figures_of(counts, len(shards), beta), **facts, "warnings": warnings}
+
+
+def _provenance(parts: dict[str, Statistics]) -> Provenance | None:
+    """It names every version that took part."""
+    known = [stats["provenance"] for stats in parts.values() if stats["provenance"]]
+    if len(known) < len(parts):
+        return None
+    return {**known[0], "version": ", ".join(sorted({each["version"] for each in known}))}
 
 
 def _refuse_mixtures(parts: dict[str, Statistics]) -> None:

@@ -20,7 +20,7 @@ from ..state.background import Background, Commit
 from ..state.folder import Folder, writing
 from ..state.parts import Part
 from ..state.plan import ShardPlan
-from ..state.records import Extent, Record
+from ..state.records import Extent, Record, Waiting
 from .shard_writers import OutputWriter
 from .worker import ChunkResult
 
@@ -33,7 +33,7 @@ class FileWriter(OutputWriter):
     def __init__(
         self, plan: ShardPlan, folder: Folder, options: JobOptions, background: Background
     ) -> None:
-        super().__init__(plan.shard, options)
+        super().__init__(plan.shard, options, plan.target.file_fields)
         self.name = self._name = plan.name
         self.record_key = key = state_key(plan.name)
         self._record_name = record_name(key)
@@ -47,7 +47,7 @@ class FileWriter(OutputWriter):
         self.read = record.input
         self.volume = record.volume
         self._written = record.output
-        self._heading = record.heading
+        self._document, self._paragraph = Waiting(record.heading, record.ending), record.paragraph
         self._wanted_schema = plan.schema
         self.schemas = record.schemas
         self._present = plan.present
@@ -136,7 +136,9 @@ class FileWriter(OutputWriter):
             notes=list(self.notes),
             seconds=self.seconds,
             volume=self.volume,
-            heading=self._heading,
+            heading=self._document.heading,
+            ending=self._document.ending,
+            paragraph=self._paragraph,
         )
 
     def _save(self, record: Record, syncs_name: bool = True) -> None:

@@ -18,6 +18,7 @@ from ...stats.statistics import figures_of
 from ...storage.compression import empty_warning
 from ...storage.shards import Shard, printable
 from ..common.options import JobOptions
+from ..common.provenance import provenance_of
 from ..state.records import Volume
 from .language_check import (
     ENOUGH_OF_A_JOB,
@@ -210,6 +211,7 @@ class JobStatistics:
             "model": _facts_of(model),
             "models": {member.language: _facts_of(member) for member in members},
             "options": options.affecting_results,
+            "provenance": provenance_of(model, options),
             "failed": self._in_order(self.failed),
             "empty_shards": sorted(self.empty),
             "run": {

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 from ..._errors import InputError
-from ...formats.registry import FORMATS
+from ...formats.common.base import FILE_FIELDS
+from ...formats.common.foreign import transcript_kind
+from ...formats.registry import DEFAULT_FORMAT, FORMATS
 from ...formats.stream import ShardStream
 from ...model.tagsets import LEMMAS
 from ...storage.compression import Reading
@@ -122,9 +124,22 @@ class Producer:
         if spec.output_format and spec.output_format not in self._checked:
             check_format(FORMATS[spec.output_format], self._executor.worker.model, self._options)
             self._checked.add(spec.output_format)
+            if spec.file_fields and FILE_FIELDS not in FORMATS[spec.output_format].fields:
+                holders = (name for name, it in FORMATS.items() if FILE_FIELDS in it.fields)
+                self._statistics.warn(
+                    f"the {spec.output_format} format has no room for the fields of --metadata, "
+                    f"so they are left out; these have: --output-format {', '.join(holders)}"
+                )
 
     def _warn_of_format(self, stream: ShardStream, spec: ChunkSpec) -> None:
-        if other := stream.looks_like:
+        if stream.format is DEFAULT_FORMAT and (transcript := transcript_kind(stream.head)):
+            kind, markup = transcript
+            self._statistics.warn(
+                f"{stream.shard.label} looks like {kind} but is read as plain text, so {markup} "
+                "are tagged as words; extract the speech first",
+                topic=kind,
+            )
+        elif other := stream.looks_like:
             self._statistics.warn(
                 f"{stream.shard.label} looks like the {other.name} format but is read as text; "
                 f"give --input-format {other.name}, or --input-format text if that is right",

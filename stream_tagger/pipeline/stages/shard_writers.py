@@ -4,7 +4,7 @@ from functools import cached_property
 
 from ..._errors import StreamTaggerError, reason
 from ..._log import log
-from ...formats.common.base import Format, Joiner, Schemas
+from ...formats.common.base import FileFields, Format, Joiner, Schemas, Seam, TableHead
 from ...formats.stream import ShardStream
 from ...stats.counts import Counts
 from ...stats.shape import ShardStatus
@@ -13,8 +13,10 @@ from ...storage.files import write_all
 from ...storage.shards import Shard, printable
 from ..common.options import JobOptions
 from ..common.outputs import check_stream, codec_for, output_format_for
-from ..state.records import Extent, Volume
+from ..state.records import Extent, Volume, Waiting
 from .worker import NOTES_KEPT, ChunkResult, ChunkSpec
+
+_NO_MORE = Seam(continues=False, heading=b"")
 
 
 class ShardWriter:
@@ -73,12 +75,20 @@ class OutputWriter(ShardWriter):
 
     needs_tags = False
 
-    def __init__(self, shard: Shard, options: JobOptions, id_prefix: bytes = b"") -> None:
+    def __init__(
+        self,
+        shard: Shard,
+        options: JobOptions,
+        file_fields: FileFields | None = None,
+        place: int | None = None,
+    ) -> None:
+        """`place` counts from 1, where several inputs share an output."""
         super().__init__(shard, options)
-        self._id_prefix = id_prefix
+        self._file_fields = file_fields
+        self._id_prefix = b"%d-" % place if place else b""
         self._joiner = Joiner()
         self._codec = "none"
-        self._heading = b""  # a frame that waits for something to come under it
+        self._document = self._paragraph = Waiting()
         self._wanted_schema: bytes | None = None
 
     def open(self, stream: ShardStream) -> ChunkSpec:
@@ -93,6 +103,8 @@ class OutputWriter(ShardWriter):
             stream.header,
             printable(self.shard.name),
             self._id_prefix,
+            self._file_fields,
+            stream.format.first_fields(stream.head) if format.has_headings else (),
         )
 
     def _take_format(self, format: Format) -> None:
@@ -102,20 +114,42 @@ class OutputWriter(ShardWriter):
             self._joiner.widen(self._wanted_schema)
 
     def add(self, result: ChunkResult, read: Extent) -> None:
-        if result.seam:
-            if result.seam.continues:
-                self._append(self._heading)
-            self._heading = result.seam.heading
+        if result.table_head and not self.chunks:
+            self._start_table(result.table_head)
+        self._cross_seams(result.document_seam, result.paragraph_seam)
         self._append(self._joiner.add(result.frame))
         super().add(result, read)
 
+    def _start_table(self, head: TableHead) -> None:
+        self._append(head.data)
+
+    def _cross_seams(self, document: Seam | None, paragraph: Seam | None) -> None:
+        """A paragraph lies inside its document."""
+        frames = [
+            paragraph and not paragraph.continues and self._paragraph.ending,
+            document and not document.continues and self._document.ending,
+            document and document.continues and self._document.heading,
+            paragraph and paragraph.continues and self._paragraph.heading,
+        ]
+        for frame in frames:
+            if frame:
+                self._append(frame)
+        if document:
+            self._document = Waiting(document.heading, document.ending)
+        if paragraph:
+            self._paragraph = Waiting(paragraph.heading, paragraph.ending)
+
     def finish(self, read: Extent) -> None:
+        self._cross_seams(_NO_MORE, _NO_MORE)
+        self._close_output()
+        super().finish(read)
+
+    def _close_output(self) -> None:
         for data in self._joiner.held_back():
             self._append(data)
         if closing := self._joiner.close():
             self._append(compressor(self._codec, self._options.level)(closing))
         self.schemas = self._joiner.schemas()
-        super().finish(read)
 
     def _usual_codec(self, stream: ShardStream) -> str:
         raise NotImplementedError
@@ -125,13 +159,8 @@ class OutputWriter(ShardWriter):
 
 
 class StdoutWriter(OutputWriter):
-    def __init__(self, shard: Shard, options: JobOptions, place: int | None) -> None:
-        """`place` counts from 1, where several inputs share the stream."""
-        super().__init__(shard, options, b"%d-" % place if place else b"")
-        self._is_shared = place is not None
-
     def _take_format(self, format: Format) -> None:
-        check_stream(format, self._options, self._is_shared)
+        check_stream(format, self._options, is_shared=bool(self._id_prefix))
         self.eager = not format.is_one_piece
         super()._take_format(format)
 

@@ -8,15 +8,18 @@ from typing import NamedTuple
 from ..._errors import InputError
 from ...formats.common.base import (
     Chunk,
+    FileFields,
     Findings,
     Format,
     Reader,
     Repair,
     Seam,
     Setup,
+    TableHead,
     Writer,
     Written,
 )
+from ...formats.common.json_values import as_json
 from ...formats.common.long_lines import text_size
 from ...formats.registry import FORMATS
 from ...model.mapped import Model
@@ -28,6 +31,7 @@ from ...storage.compression import compressor
 from ..common.layers import layers_on_offer, written_layers
 from ..common.lexicons import read_abbreviations
 from ..common.options import JobOptions
+from ..common.provenance import provenance_of
 from ..state.records import Volume
 from .language_check import WordSample
 from .routed_tagging import RoutedTagging
@@ -47,6 +51,8 @@ class ChunkSpec(NamedTuple):
     header: Hashable = None
     input_name: str = ""
     id_prefix: bytes = b""  # see Batch
+    file_fields: FileFields | None = None
+    first_fields: tuple[str, ...] = ()  # see Setup
 
 
 class ChunkResult(NamedTuple):
@@ -59,7 +65,9 @@ class ChunkResult(NamedTuple):
     sample: WordSample
     warning: str | None = None  # of the input
     output_warning: str | None = None
-    seam: Seam | None = None  # with its heading as a frame
+    document_seam: Seam | None = None  # in these three, the bytes are frames too
+    paragraph_seam: Seam | None = None
+    table_head: TableHead | None = None
 
 
 class _Stages(NamedTuple):
@@ -87,7 +95,7 @@ class Worker:
     def process(self, chunk: Chunk, spec: ChunkSpec) -> ChunkResult:
         """Raises InputError if the chunk's shard must fail."""
         try:
-            kind = spec._replace(input_name="", id_prefix=b"")
+            kind = spec._replace(input_name="", id_prefix=b"", file_fields=None)
             if kind not in self._stages:
                 if len(self._stages) >= _STAGES_KEPT:
                     self._stages.clear()
@@ -107,12 +115,11 @@ class Worker:
         tagging, batch = self.tagging, self.tagging.batch
         tagging.start_chunk()
         findings = stages.reader.read(batch, chunk, spec.encoding)
+        findings.file_fields = spec.file_fields or {}
         tagging.tag(stages.layers, findings)
         written = stages.write(batch, chunk.first_line, findings)
-        data, output_warning, seam = written if isinstance(written, Written) else Written(written)
-        frame = stages.compress(data)
-        if seam and seam.heading:
-            seam = seam._replace(heading=stages.compress(seam.heading))
+        written = written if isinstance(written, Written) else Written(written)
+        frame, head = stages.compress(written.data), written.table_head
         tokens = batch.token_count
         # Scoring alone, as training does after each epoch, reports the unknown words anyway.
         counts, sample = tagging.count(stages.layers, findings, spec.output_format is not None)
@@ -127,8 +134,10 @@ class Worker:
             volume=None if self.options.on_error == "fail" else volume_of(chunk, findings),
             sample=sample,
             warning=findings.warning,
-            output_warning=output_warning,
-            seam=seam,
+            output_warning=written.warning,
+            document_seam=_compressed(written.document_seam, stages.compress),
+            paragraph_seam=_compressed(written.paragraph_seam, stages.compress),
+            table_head=head and head._replace(data=stages.compress(head.data)),
         )
 
     def fields_written(self, output: Format) -> frozenset[str]:
@@ -153,12 +162,31 @@ class Worker:
             copies_fields=output is not None and output.copies_fields,
             header=spec.header,
             writing=self.options,
+            first_fields=spec.first_fields,
+            provenance=as_json(provenance_of(self.model, self.options)),
         )
         reader = FORMATS[spec.input_format].reader(setup)
         if output is None:
             return _Stages(reader, layers, lambda batch, first_line, findings: b"", bytes)
         write = output.writer(setup, reader)
+        # Ready-made tokens that stay in their own format are as whole as they can be.
+        if self.options.whole_tokens and (reader.has_documents or not setup.in_place):
+            write = _of_whole_tokens(write)
         return _Stages(reader, layers, write, compressor(spec.codec, self.options.level))
+
+
+def _of_whole_tokens(write: Writer) -> Writer:
+    from ...formats.common.loops.whole_tokens import WholeTokens
+
+    whole = WholeTokens()
+    return lambda batch, first_line, findings: write(whole(batch), first_line, findings)
+
+
+def _compressed(seam: Seam | None, compress: Callable[[bytes], bytes]) -> Seam | None:
+    if seam is None:
+        return None
+    continues, heading, ending = seam
+    return Seam(continues, heading and compress(heading), ending and compress(ending))
 
 
 def count_repairs(counts: Counts, repairs: list[Repair]) -> None:

@@ -1,7 +1,8 @@
 """Decides what each shard needs: nothing, the rest of its work, or all of it."""
 
+import hashlib
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from ..._options import flag
 from ...storage.files import Stamp, measure, shows_changes, vouches_for_content
@@ -61,7 +62,9 @@ class Planner:
         old = Record.unpack(stored, folder.path(record_name(key)))
         present = folder.stamp(name)
         ours = present is not None and (old.owns_output if old else stored is not None)
-        fresh = Record(self._model, self._settings, owns_output=ours, source=shard.location)
+        fresh = Record(
+            self._model, self._settings_for(target), owns_output=ours, source=shard.location
+        )
         plan = ShardPlan(target, "tag", "new", fresh, present=present, stored=stored)
         if old and not old.done:
             plan.unfinished = True
@@ -86,12 +89,19 @@ class Planner:
                 )
         return plan
 
+    def _settings_for(self, target: Target) -> dict[str, Any]:
+        """Only its own row of the table counts, so that another's change does not redo it."""
+        if not target.file_fields:
+            return self._settings
+        row = ascii(list(target.file_fields.items())).encode()
+        return {**self._settings, "metadata": hashlib.sha256(row).hexdigest()[:16]}
+
     def _compare(self, plan: ShardPlan, old: Record) -> None:
         shard, path, present = plan.shard, self._folder.path(plan.name), plan.present
         intact = is_intact(path, present, old)
         if old.done and present and not intact:
             plan.warnings.append(f"{printable(path)} is not as this job left it; replacing it")
-        if change := self._change(shard, old):
+        if change := self._change(shard, old, plan.record.options):
             plan.why = change
         elif intact:
             plan.action, plan.why = "skip", "unchanged"
@@ -120,12 +130,12 @@ class Planner:
         free = filter(is_abandoned, plan.parts)
         return next((part for part in free if _has_content(part, old.output)), None)
 
-    def _change(self, shard: Shard, old: Record) -> str | None:
+    def _change(self, shard: Shard, old: Record, settings: dict[str, Any]) -> str | None:
         if old.model != self._model:
             return "the model changed"
-        if old.options != self._settings:
-            names = sorted({*old.options, *self._settings})
-            changed = (name for name in names if old.options.get(name) != self._settings.get(name))
+        if old.options != settings:
+            names = sorted({*old.options, *settings})
+            changed = (name for name in names if old.options.get(name) != settings.get(name))
             return f"{', '.join(map(flag, changed))} changed"
         if shard.stamp is None or old.input.stamp is None:
             return "the input is not a regular file"

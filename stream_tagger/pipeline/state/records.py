@@ -13,11 +13,11 @@ from ...storage.files import Stamp
 
 MAGIC = b"\x89STSTATE"
 # Version 1 lacks a record's source and volume, and the last good run's shards; 2 lacks its rules,
-# and 3 its heading and schemas.
+# and 3 what waits for a later chunk, and its schemas.
 FORMAT_VERSION = 4
 # Raise this when the same model and options come to cut chunks, tokens or sentences elsewhere, or
 # to write them in another way.
-RULES = 4
+RULES = 5
 PREFIX = struct.Struct("<8sII")  # magic, version, CRC-32 of the msgpack map that follows
 
 
@@ -46,6 +46,13 @@ class Volume(NamedTuple):
         return Volume(*map(sum, zip(self, other, strict=True)))
 
 
+class Waiting(NamedTuple):
+    """The frames that a Seam has left for a later chunk."""
+
+    heading: bytes = b""
+    ending: bytes = b""
+
+
 @dataclass
 class Record:
     model: str  # its hash
@@ -61,7 +68,9 @@ class Record:
     source: str | None = None  # the input's location
     volume: Volume = field(default_factory=Volume)
     rules: int = RULES
-    heading: bytes = b""  # see Seam
+    heading: bytes = b""  # this and the next are the document's Waiting
+    ending: bytes = b""
+    paragraph: Waiting = field(default_factory=Waiting)
     schemas: Schemas | None = None  # of a finished output that has one
 
     def pack(self) -> bytes:
@@ -74,6 +83,7 @@ class Record:
             return None
         fields["input"], fields["output"] = Extent(*fields["input"]), Extent(*fields["output"])
         fields["volume"] = Volume(*fields.get("volume", ()))
+        fields["paragraph"] = Waiting(*fields.get("paragraph", ()))
         fields["schemas"] = Schemas(*fields["schemas"]) if fields.get("schemas") else None
         return cls(**{"rules": 0, **fields})
 

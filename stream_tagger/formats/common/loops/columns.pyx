@@ -85,6 +85,8 @@ cdef class ColumnScanner:
         cdef size_t equals = position_of(text, comment, c"=")
         if starts_with(text, comment, "# newdoc"):
             self.batch.start_document(comment)
+        elif starts_with(text, comment, "# newpar"):
+            self.batch.start_paragraph()
         elif starts_with(text, comment, "# sent_id") and equals < comment.end:
             self.next_name = trimmed(text, Span(equals + 1, comment.end))
         return INSIDE

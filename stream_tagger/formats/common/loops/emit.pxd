@@ -8,8 +8,9 @@ from ....core.batch cimport Batch
 from ....core.characters cimport (
     entity_at, is_short_and_unspaced, next_point, put_point, put_tidy, space_size,
 )
-from ....core.memory cimport Buffer, extend, put_byte, put_text, room_after
-from ....core.spans cimport starts_with, trimmed
+from ....core.memory cimport Buffer, extend, put, put_byte, put_text, room_after
+from ....core.spans cimport position_of, starts_with, trimmed
+from ....text.common.hyphens cimport hyphen_before
 
 cdef enum:
     LONGEST_NUMBER = 21
@@ -99,6 +100,16 @@ cdef inline int put_span(Buffer out, Batch batch, Span span, Escape escape) exce
     if escape < SGML and (not batch.spaced or is_short_and_unspaced(text, size)):
         return put_short(out, text, size)
     return put_escaped(out, text, size, escape)
+
+
+cdef inline int put_broken_part(Buffer out, const u8* text, Span* source) except -1 nogil:
+    """Of a multiword token, up to the last line end that --join-hyphens took out. Leaves the rest."""
+    cdef size_t newline
+    while (newline := position_of(text, source[0], c"\n")) < source.end:
+        put(out, text + source.start,
+            hyphen_before(text, Span(source.start, newline)).start - source.start)
+        source.start = trimmed(text, Span(newline + 1, source.end)).start
+    return 0
 
 
 cdef inline u64 digits_of(u64 first, u64 second) noexcept nogil:

@@ -172,13 +172,13 @@ cdef class MsgpackEncoder(Encoder):
         return put_short(self.out, text, size)
 
 
-cdef size_t member_count(Batch batch, Fields fields, bint raw) noexcept:
+cdef size_t member_count(Batch batch, Fields fields, bint raw, bint alternatives) noexcept:
     """MessagePack needs it in advance."""
     cdef size_t count = 2 + fields.count  # with the line and the tokens
     if raw:
         count += 2  # offsets, and the text or its sentences
     if is_present(batch.confidence):
-        count += 2  # and alternatives
+        count += 1 + alternatives
     if batch.path_limit:
         count += 1
     return count
@@ -190,24 +190,27 @@ cdef class RecordWriter:
     cdef Fields fields
     cdef bytes prefix
     cdef Buffer name
-    cdef bint documents
+    cdef bint documents, alternatives
 
-    def __init__(self, bint binary, bint documents, bytes prefix=b"", layers=BATCH_LAYERS):
+    def __init__(self, bint binary, bint documents, bytes prefix=b"", layers=BATCH_LAYERS,
+                 bint alternatives=True):
         """`documents` says that the user has the raw text, and that it may hold many sentences."""
         self.encoder = MsgpackEncoder() if binary else Encoder()
-        self.documents = documents
+        self.documents, self.alternatives = documents, alternatives
         self.prefix = prefix
         self.fields = Fields(layers)
         self.name = Buffer()
 
-    def __call__(self, Batch batch, size_t first_line, list openings=None, list models=None):
+    def __call__(self, Batch batch, size_t first_line, list openings=None, list models=None,
+                 dict shared=None):
         """`openings` holds each record's own JSON, up to where our members go.
 
-        `models` names each one's model, where a job has several.
+        `models` names each one's model, where a job has several. Records without an opening all
+        get the `shared` members, each a string or None.
         """
         cdef const Sentence* sentences = sentences_of(batch)
-        cdef size_t first = 0, end
-        cdef bytes opening
+        cdef size_t first = 0, end, others = bool(models) + len(shared or ())
+        cdef bytes opening, members = self.encoded(shared or {})
         cdef bint raw
         require(openings is None or len(openings) == batch.records, "a record has no opening")
         require(not models or len(models) == batch.records, "a record has no model")
@@ -220,7 +223,9 @@ cdef class RecordWriter:
                 end += 1
             raw = is_raw(sentences + first)
             if openings is None:
-                self.encoder.open(member_count(batch, self.fields, raw) + bool(models), True)
+                self.encoder.open(
+                    member_count(batch, self.fields, raw, self.alternatives) + others, True)
+                put(self.encoder.out, <const char*>members, len(members))
                 self.key("line")
                 self.encoder.integer(first_line + sentences[first].line)
             else:
@@ -231,7 +236,8 @@ cdef class RecordWriter:
                 self.span(sentences[first].source)
             self.put_words(sentences[first].first, sentences[end - 1].end)
             if models:
-                self.put_model(models[sentences[first].record])
+                self.key("model")
+                self.put_string(models[sentences[first].record])
             self.put_layers(sentences[first].first, sentences[end - 1].end)
             if raw:
                 self.put_offsets(sentences + first, end - first)
@@ -241,6 +247,14 @@ cdef class RecordWriter:
             self.encoder.end_record()
             first = end
         return memoryview(self.encoder.out)
+
+    cdef bytes encoded(self, dict members):
+        self.encoder.out.size = 0
+        for name, value in members.items():
+            self.put_string(name)
+            self.encoder.end_key()
+            self.put_string(value)
+        return self.encoder.out.content()
 
     cdef int key(self, const char* name, bint prefixed=True) except -1:
         self.name.size = 0
@@ -278,12 +292,11 @@ cdef class RecordWriter:
         self.encoder.strings(self.batch.text.data, spans_in(self.batch.words) + first, end - first)
         return self.encoder.close(False)
 
-    cdef int put_model(self, str name) except -1:
-        self.key("model")
-        if name is None:
+    cdef int put_string(self, str value) except -1:
+        if value is None:
             return self.encoder.null()
         self.name.size = 0
-        encoded = name.encode("utf-8", "replace")
+        encoded = value.encode("utf-8", "replace")
         put(self.name, <const char*>encoded, len(encoded))
         return self.encoder.string(self.name.data, self.name.size)
 
@@ -304,6 +317,7 @@ cdef class RecordWriter:
             for token in range(first, end):
                 self.encoder.decimal(floats_in(self.batch.confidence)[token])
             self.encoder.close(False)
+        if is_present(self.batch.confidence) and self.alternatives:
             self.open_list("alternatives", end - first)
             for token in range(first, end):
                 self.put_alternatives(token)

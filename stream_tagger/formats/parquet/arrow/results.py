@@ -58,7 +58,9 @@ def _rounded(floats: Any) -> pa.Array:
     return pc.divide(whole, 10_000)
 
 
-def result_columns(batch: Batch, layers: Iterable[str], coded: bool = False) -> dict[str, pa.Array]:
+def result_columns(
+    batch: Batch, layers: Iterable[str], coded: bool = False, alternatives: bool = True
+) -> dict[str, pa.Array]:
     """They have the names and the shapes that JSON's fields have.
 
     If `coded`, the lists of strings hold dictionary arrays.
@@ -74,6 +76,7 @@ def result_columns(batch: Batch, layers: Iterable[str], coded: bool = False) -> 
             columns[name] = _lists(bounds, values(layer))
     if batch.confidence.present:
         columns["confidence"] = _lists(bounds, _rounded(batch.confidence.numbers()))
+    if batch.confidence.present and alternatives:
         starts, tags, probabilities = loops.alternatives(batch)
         others = pa.MapArray.from_arrays(
             _numbers(starts, pa.int32()),

@@ -34,13 +34,17 @@ def holds_strings(type: pa.DataType) -> bool:
     return str(type.value_type if pa.types.is_dictionary(type) else type) in _STRINGS
 
 
+def holds_lists(type: pa.DataType) -> bool:
+    return isinstance(type, _LISTS)
+
+
 def normalised(column: Any) -> pa.Array | None:
     """As one array of TEXTS or of TOKEN_LISTS; None if it is neither kind."""
     parts = column.chunks if isinstance(column, pa.ChunkedArray) else [column]
     if holds_strings(column.type):
         return pa.concat_arrays([pa.array([], TEXTS), *map(_as_texts, parts)])
-    if isinstance(column.type, _LISTS) and holds_strings(column.type.value_type):
-        lists = (_lists_like(part, _as_texts(part.flatten())) for part in parts)
+    if holds_lists(column.type) and holds_strings(column.type.value_type):
+        lists = (lists_like(part, _as_texts(part.flatten())) for part in parts)
         return pa.concat_arrays([pa.array([], TOKEN_LISTS), *lists])
     return None
 
@@ -51,7 +55,7 @@ def _as_texts(strings: pa.Array) -> pa.Array:
     return strings.cast(TEXTS)
 
 
-def _lists_like(lists: pa.Array, items: pa.Array) -> pa.Array:
+def lists_like(lists: pa.Array, items: pa.Array) -> pa.Array:
     """Arrow's own cast loses the items of a list view."""
     return pa.LargeListArray.from_arrays(_bounds(lists), items, mask=lists.is_null())
 
@@ -75,7 +79,7 @@ def is_text(column: pa.Array) -> bool:
 
 
 def as_paragraphs(lists: pa.Array, between: str) -> pa.Array:
-    return pc.binary_join(_lists_like(lists, items_of(lists)), pa.scalar(between.encode(), TEXTS))
+    return pc.binary_join(lists_like(lists, items_of(lists)), pa.scalar(between.encode(), TEXTS))
 
 
 def _bounds(lists: pa.Array) -> pa.Array:

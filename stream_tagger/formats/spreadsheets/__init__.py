@@ -1,0 +1,1 @@
+"""Tables with raw text in one column: CSV, and TSV with or without quoting."""
