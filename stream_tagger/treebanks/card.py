@@ -33,7 +33,7 @@ def card_for(model: Model, treebank: Treebank, parts: Parts, tag_map: str | None
         "note": note,
         "tested_on": f"{treebank.repository} test",
         "accuracy": accuracy_on(parts.paths("test"), model, tag_map),
-        "raw_text": _raw_text_scores(parts.paths("test"), model, tag_map),
+        "raw_text": raw_text_scores(parts.paths("test"), model, tag_map),
     }
 
 
@@ -56,7 +56,7 @@ def accuracy_on(paths: list[str], model: Model, tag_map: str | None = None) -> d
     return {} if stats["accuracy"] is None else {model.column: round(stats["accuracy"], 4)}
 
 
-def _raw_text_scores(paths: list[str], model: Model, tag_map: str | None) -> dict[str, float]:
+def raw_text_scores(paths: list[str], model: Model, tag_map: str | None) -> dict[str, float]:
     try:
         scores = score_raw_text(find_shards(paths), model, JobOptions(), has_own_tags=not tag_map)
     except StreamTaggerError as error:  # that is no reason to lose the training

@@ -3,7 +3,10 @@
 import json
 from typing import Any
 
+from ..._escaping import visible
+from ..._version import __version__
 from ...model.catalogue import DEFAULT_MODEL, bundled_names, path_of
+from ...model.citation import card_of, citation
 from ...model.layout import PREFIX
 from ...model.mapped import Model
 from ...storage.guard import Files
@@ -32,7 +35,7 @@ def parser() -> Parser:
     parser = Parser(
         "info",
         "[options] [MODEL]",
-        "Says what a model is, and what it was trained on.",
+        "Says what a model is and what it was trained on, with a paragraph to cite.",
         "stream-tag info en-xpos\nstream-tag info my.model --json",
     )
     parser.add_argument("name", nargs="?", metavar="MODEL", help=f"default: {DEFAULT_MODEL}")
@@ -59,7 +62,9 @@ class InfoCommand(Command):
             "joint_tags": len(model.joint_tags),
             "temperature": model.temperature,
             "teachers": model.header.get("teachers", []),
-            "card": model.header.get("card"),
+            "card": card_of(model),
+            "version": __version__,
+            "citation": citation(model),
         }
         if arguments.json:
             print(json.dumps(facts, indent=1))
@@ -99,6 +104,7 @@ class InfoCommand(Command):
             ["Bundled models", "" if name else ", ".join(bundled_names())],
         ]
         print_table(None, [row for row in rows if row[1]])
+        print(f"\nTo cite, as in a methods section:\n{visible(facts['citation'])}")
         return 0
 
 

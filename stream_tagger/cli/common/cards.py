@@ -12,7 +12,7 @@ def raw_text_figures(scores: Mapping[str, float]) -> str:
 
 
 def card_rows(card: Card | None) -> list[list[str]]:
-    """Only an installed model's has a licence and scores from raw text."""
+    """Only an installed model's has a licence."""
     if not card:
         return []
     figures = ", ".join(f"{layer} {score:.2%}" for layer, score in card["accuracy"].items())
