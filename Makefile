@@ -9,7 +9,7 @@ export PATH := $(abspath $(BIN)):$(PATH)
 # The tests start a great many processes, and each would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-slow test-teacher lint dist-check asan bench models clean
+.PHONY: run test test-slow test-teacher test-libraries lint dist-check asan bench models clean
 .PRECIOUS: $(VENV)/extra-%
 
 run: $(VENV)/built
@@ -17,13 +17,16 @@ run: $(VENV)/built
 	@$(BIN)/python -c "import zstandard; print(zstandard.open('out/samples/harbour.txt.zst', 'rt').read())"
 
 test: $(VENV)/extra-dev
-	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not teacher" $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not teacher and not libraries" $(ARGS)
 
 test-slow: $(VENV)/extra-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m slow $(ARGS)
 
 test-teacher: $(VENV)/extra-dev $(VENV)/extra-teacher
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m teacher $(ARGS)
+
+test-libraries: $(VENV)/extra-dev $(VENV)/extra-libraries
+	$(BIN)/pytest -n 2 --dist loadfile -m libraries $(ARGS)
 
 lint: $(VENV)/extra-dev
 	$(BIN)/ruff check .
@@ -44,6 +47,7 @@ bench: $(VENV)/extra-bench
 
 models: $(VENV)/extra-teacher $(VENV)/extra-models
 	$(BIN)/python models/build.py $(CORPORA) models $(ARGS)
+	$(BIN)/python models/scores.py $(CORPORA)
 
 clean:
 	rm -rf $(VENV) build out *.egg-info

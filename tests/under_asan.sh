@@ -13,4 +13,4 @@ STREAM_TAGGER_CFLAGS="-O1 -g -fsanitize=address -DSTREAM_TAGGER_TIGHT" "$python"
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc PYTHONPATH="$(pwd)" \
     STREAM_TAGGER_FUZZ_ROUNDS="${STREAM_TAGGER_FUZZ_ROUNDS:-3000}" \
-    "$python" -m pytest -n 2 -m "not system and not teacher"
+    "$python" -m pytest -n 2 -m "not system and not teacher and not libraries"
