@@ -168,3 +168,24 @@ def corpus(name):
     if not root:
         pytest.skip("STREAM_TAGGER_CORPORA does not name the public corpora")
     return Path(root) / name
+
+
+def wet(texts, info=True):
+    """As Common Crawl writes them."""
+
+    def record(kind, text, *more):
+        headers = "WARC/1.0", f"WARC-Type: {kind}", *more, f"Content-Length: {len(text.encode())}"
+        return "".join(f"{line}\r\n" for line in (*headers, "", text, "")).encode()
+
+    pages = (
+        record(
+            "conversion",
+            text,
+            f"WARC-Target-URI: https://example.org/{number}",
+            "WARC-Date: 2024-02-21T01:02:03Z",
+            f"WARC-Record-ID: <urn:uuid:{number}>",
+            "WARC-Identified-Content-Language: eng,ita",
+        )
+        for number, text in enumerate(texts)
+    )
+    return record("warcinfo", "isPartOf: a crawl\r\n") * info + b"".join(pages)

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from model_support import MANY_TAGS, convert, random_corpus, trained
-from support import GOLD, ROOT, write
+from support import FAULTS, GOLD, ROOT, wet, write
 from treebanks import (
     CLITICS,
     HAN,
@@ -25,7 +25,7 @@ from treebanks import (
 from stream_tagger import StreamTaggerError, train
 from stream_tagger._errors import InputError
 from stream_tagger.core.words import Words
-from stream_tagger.formats.common.base import Chunk
+from stream_tagger.formats.common.base import WHOLE_TOKENS, Chunk
 from stream_tagger.formats.parquet.chunks import Rows, packed
 from stream_tagger.formats.parquet.file.loops import RowLengths, longest_value
 from stream_tagger.formats.parquet.format import Parquet
@@ -137,7 +137,51 @@ def test_parquet_pages():
         assert max([lengths.rows, *lengths.longest]) <= count and longest_value(page) <= len(page)
 
 
-@pytest.mark.parametrize("format", INPUT_FORMATS)
+# These are parsed, or their records found, before a worker has them.
+WHOLE_FILES = {
+    "a.csv": b'Notes;;\nid;text;n\n1;"We don\'t,\n""della"" casa.";2\n;;\n2;It left;=3\n',
+    "a.tsv": b'id\ttext\n1\t"We left,\nand ""so"" on."\n2\tIt rained all day.\n',
+    "a.wet": wet(["We don't.\nDella casa!", "It left"], info=False),
+    "a.xml": b'<!DOCTYPE a [<!ENTITY e "<b>x</b>">]><a><header><t n="1">T</t></header><p>We <q>don'
+    b"'t. &e;<note>So.</note> Della</q> ca<lb break='no'/>sa!</p>\n<s id='a'>It left</s></a>",
+    "webanno.tsv": (FAULTS / "webanno.tsv").read_bytes(),
+}
+
+
+@pytest.mark.parametrize("name", WHOLE_FILES)
+def test_whole_files(name, tmp_path):
+    chance, model, written = random.Random(name), Model.load("it"), 0
+    settings = [
+        {},
+        {"on_error": "skip", "whole_tokens": True, "paragraphs": True, "nbest": 2},
+        {"on_error": "replace", "join_hyphens": True},
+    ]
+    workers = [Worker(model, JobOptions(**options)) for options in settings]
+
+    def result(at, output, size):
+        try:
+            options = {**settings[at], "chunk_bytes": size}
+            return convert(workers[at], tmp_path / name, output, **options)
+        except InputError:
+            return None
+
+    for _ in range(ROUNDS):
+        data = bytearray(WHOLE_FILES[name])
+        for _ in range(chance.randrange(4)):
+            at, splinter = chance.randint(0, len(data)), chance.choice([b"", *SPLINTERS])
+            data[at : at + chance.choice([0, 1, len(splinter), 5])] = splinter
+        write(tmp_path / name, bytes(data))
+        at = chance.randrange(len(settings))
+        output = "vrt" if at == 1 else chance.choice([None, "conllu", "jsonl", "csv", "vrt"])
+        whole = result(at, output, 1 << 20)
+        assert result(at, output, 1) == whole, data
+        if whole and output == "vrt":
+            ElementTree.fromstring(b"<all>%b</all>" % whole)
+        written += bool(whole and whole.decode())
+    assert written > ROUNDS / 5
+
+
+@pytest.mark.parametrize("format", sorted(set(INPUT_FORMATS) - {"csv", "wet", "xml"}))
 def test_scanners(format, tmp_path):
     chance, english = random.Random(format), Model.load("en-upos")
     layered = Model.load("en")
@@ -166,6 +210,7 @@ def test_scanners(format, tmp_path):
         (layered, JobOptions(on_error="replace", nbest=2, confidence=True, lexicon=str(lexicon))),
         (layered, JobOptions(on_error="skip", fields="lemma,feats", tag_column=3, lemma_column=2)),
     ]
+    whole = JobOptions(on_error="skip", whole_tokens=True, nbest=2, confidence=True)
     if FORMATS[format].has_records:
         for more in ({}, {"nbest": 2, "confidence": True}):
             routed = JobOptions(models=("en-upos,it",), on_error="replace", **more)
@@ -174,11 +219,13 @@ def test_scanners(format, tmp_path):
     for turn in range(ROUNDS):
         if turn % 100 == 0:  # new buffers are small, so an overrun soon leaves them
             workers = [Worker(*setting) for setting in settings]
+            of_whole_tokens = Worker(layered, whole)
         output = chance.choice(OUTPUT_FORMATS)
         data = mangled_table(chance) if format == "parquet" else mangled(seed, chance)
         spec = ChunkSpec(format, "utf-8", output, header=chance.choice(headers))
         with suppress(InputError):
-            result = chance.choice(workers).process(Chunk(data, 1), spec)
+            more = [of_whole_tokens] * 3 * (WHOLE_TOKENS in FORMATS[output].fields)
+            result = chance.choice(workers + more).process(Chunk(data, 1), spec)
             if output == "vrt":
                 ElementTree.fromstring(b"<all>%b</text></all>" % result.frame)
             elif output == "parquet":

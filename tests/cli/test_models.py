@@ -5,6 +5,8 @@ import json
 import pytest
 from support import made_up_text, outputs, run, stats_of, write
 
+from stream_tagger import __version__
+
 NAMES = ["cs", "en", "en-upos", "en-xpos", "it", "it-upos", "pt"]
 WARNING = "may be in another language"
 # Written for these tests.
@@ -74,3 +76,12 @@ def test_one_warning_names_a_foreign_shard_among_others(tmp_path, workers):
     said = run("in", "out", "--workers", workers, "--chunk-bytes", "64K", cwd=tmp_path).err
     [warning] = stats_of(tmp_path / "out")["warnings"]
     assert said.count(WARNING) == 1 and warning.startswith(("in/x.txt: ", "in/y.txt: "))
+
+
+def test_info_gives_a_paragraph_to_cite(layered):
+    facts = json.loads(run("info", "it", "--json").out)
+    text, scores = facts["citation"], facts["card"]["raw_text"]
+    assert f"stream-tagger {__version__}" in text and facts["hash"][:12] in text
+    assert facts["credit"] in text and f"{scores['lemmas']:.2%} for lemmas" in text
+    assert run("info", "it").out.endswith(f"\n{text}\n")
+    assert "from raw text is not recorded" in run("info", layered.model).out

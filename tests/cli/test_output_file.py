@@ -1,9 +1,10 @@
-"""One input to one named file."""
+"""Inputs to one named file."""
 
 import gzip
 import json
 import signal
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from support import GOLD, held, made_up_text, read, run, write
@@ -126,3 +127,40 @@ def test_a_job_files_next_step_reads_it(tmp_path):
     assert not (tmp_path / "a.conllu").exists()
     run("run", job)
     assert read(tmp_path / "b.pos") == TAGGED
+
+
+@pytest.mark.parametrize("name", ["all.vrt", "all.conllu", "all.jsonl"])
+def test_many_inputs_keep_their_order(tmp_path, name):
+    texts = {"b.txt": "Go.\n", "empty.txt": "", "a.txt.zst": "We left.\n\nIt rained.\n" * 50}
+    paths = [write(tmp_path / "in" / name, text) for name, text in texts.items()]
+    run(*paths, "--output-file", tmp_path / f"{name}.zst", "--workers", 2, "--chunk-bytes", 50)
+    text = read(tmp_path / f"{name}.zst")
+    assert text == run(*paths, "-o", "-", "--output-format", name[4:]).out
+    assert text.index("Go") < text.index("We") and ("3-a.txt.zst" in text) == (name != "all.jsonl")
+
+
+def test_many_inputs_make_one_parquet_file(tmp_path):
+    write(tmp_path / "in/a.jsonl", '{"text": "Go.", "n": 1}\n')
+    write(tmp_path / "in/b.csv", "who,text\nAnn,We left.\n")
+    pq.write_table(pa.table({"text": ["Hi"], "n": [2.5]}), tmp_path / "in/c.parquet")
+    run(tmp_path / "in", "--output-file", tmp_path / "all.parquet")
+    table = pq.read_table(tmp_path / "all.parquet").to_pydict()
+    assert (table["n"], table["who"]) == ([1, None, 2.5], [None, "Ann", None])
+    assert table["tokens"] == [["Go", "."], ["We", "left", "."], ["Hi"]]
+
+
+@pytest.mark.parametrize(("suffix", "between"), [("csv", ","), ("tsv", "\t")])
+def test_many_tables_share_their_headings(tmp_path, suffix, between):
+    for number in "12":
+        write(tmp_path / f"in/{number}.{suffix}", f"id,text\n{number},Hi\n".replace(",", between))
+    words = tmp_path / "in", "--output-file", tmp_path / f"all.{suffix}"
+    run(*words)
+    expected = "id,text,tagged\n1,Hi,Hi/INTJ\n2,Hi,Hi/INTJ\n".replace(",", between)
+    write(tmp_path / f"in/3.{suffix}", "text,id\nHi,3\n".replace(",", between))
+    assert f"3.{suffix}:1: its columns" in run(*words, status=1).err
+    assert read(tmp_path / f"all.{suffix}") == expected
+
+
+def test_inputs_whose_outputs_differ_need_a_format(tmp_path):
+    paths = write(tmp_path / "a.txt", "Hi\n"), write(tmp_path / "b.jsonl", '{"text": "Hi"}\n')
+    assert "--output-format" in run(*paths, "--output-file", tmp_path / "all", status=2).err

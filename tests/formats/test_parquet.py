@@ -7,6 +7,7 @@ import re
 import sys
 
 import duckdb
+import msgpack
 import polars
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -327,3 +328,12 @@ def test_tag_arrow_on_tokens_and_on_nothing(tagger, kind):
     assert len(tagger.tag_arrow(pa.chunked_array([], pa.string()))) == 0
     with pytest.raises(TypeError, match="not int64"):
         tagger.tag_arrow(pa.array([1]))
+
+
+def test_the_alternatives_can_be_left_out(tmp_path):
+    words = "--confidence", "--no-alternatives"
+    run(*words, "--output-file", tmp_path / "a.parquet", stdin="We left.\n")
+    names = pq.read_schema(tmp_path / "a.parquet").names
+    assert "confidence" in names and "alternatives" not in names
+    record = msgpack.unpackb(run(*words, "--output-format", "msgpack", stdin="Hi\n").stdout)
+    assert "confidence" in record and "alternatives" not in record

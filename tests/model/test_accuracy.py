@@ -2,13 +2,16 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 from support import ROOT, corpus, evaluate, gold_sentences, run, write
 
+from models.scores import measured
 from stream_tagger import train
 from stream_tagger.model.catalogue import bundled_cards, bundled_names
+from stream_tagger.model.citation import BUNDLED_SCORES
 
 pytestmark = pytest.mark.slow
 
@@ -98,3 +101,8 @@ def test_every_byte_of_a_treebank_survives():
     assert without_upos(run(path, "--chunk-bytes", "100K").out) == without_upos(
         path.read_text("utf-8")
     )
+
+
+def test_the_scores_that_info_cites_are_todays():
+    """If not, run models/scores.py."""
+    assert measured(corpus("")) == json.loads(Path(BUNDLED_SCORES).read_text("utf-8"))

@@ -123,6 +123,7 @@ def _are_headings(candidate: Row, rows: list[Row]) -> bool:
         if are_numbers and cell.strip() and not _LIKE_A_NUMBER.fullmatch(cell):
             return True
         is_like_them |= _is_a_value(cell) or cell in values
+        is_like_them |= _is_prose(cell) and 2 * sum(map(_is_prose, values)) > len(values)
     return not is_like_them
 
 

@@ -102,11 +102,11 @@ def dialect_of(head: bytes) -> Dialect:
 
 def _fit(head: bytes, delimiter: str) -> Iterator[tuple[Dialect, tuple[float, ...]]]:
     """Nothing if the delimiter makes no table."""
-    rows = [row.cells for row in Dialect(delimiter).whole_rows(head)]
-    later_cells = [cell for cells in rows for cell in cells[1:] if cell]
-    tight = sum(cell[0] != " " for cell in later_cells) / len(later_cells) if later_cells else 1
-    if is_spaced := not tight and delimiter != "\t":
-        rows = [row.cells for row in Dialect(delimiter, True).whole_rows(head)]
+    mark, unquoted = re.escape(delimiter.encode()), re.sub(rb'"[^"]*"?', b"q", head)
+    spaced, others = (len(re.findall(mark + after, unquoted)) for after in (b" ", rb"[^ \r\n]"))
+    tight = others / (others + spaced) if spaced else 1
+    is_spaced = not tight and delimiter != "\t"
+    rows = [row.cells for row in Dialect(delimiter, is_spaced).whole_rows(head)]
     widths = [len(cells) for cells in rows if len(cells) > 1]
     if 2 * len(widths) < max(len(rows), 1):
         return

@@ -50,15 +50,15 @@ class Vrt(Vertical):
             if isinstance(findings, Passages):
                 outer, inner = placed_elements(batch, findings)
                 return Written(*within_limits(bytes(write(batch, first_line, outer, inner))))
-            starts, paragraph_seam = (
-                _document_starts(batch, first_line, setup, reader, findings),
-                None,
-            )
+            starts = _document_starts(batch, first_line, setup, reader, findings)
+            starts, document_seam = _with_ends(batch, first_line, starts, findings)
+            paragraph_seam = None
             if setup.writing.paragraphs:
                 breaks = paragraphs_in(batch, first_line, setup, reader, findings)
+                breaks = [0, *breaks] if first_line == 1 else breaks
                 starts, paragraph_seam = _with_paragraphs(batch, starts, breaks)
             text, warning = within_limits(bytes(write(batch, first_line, starts)))
-            return Written(text, warning, Seam(True, b"", _END), paragraph_seam)
+            return Written(text, warning, document_seam, paragraph_seam)
 
         return write_documents
 
@@ -66,7 +66,6 @@ class Vrt(Vertical):
 def _document_starts(
     batch: Batch, first_line: int, setup: Setup, reader: Reader, findings: Findings
 ) -> Insertions:
-    """Each closes the document before it, which may be in another chunk."""
     name, starts = batch.id_prefix.decode() + batch.input_name, []
     documents, models = documents_in(batch, setup, reader, findings), findings.routes.models
     for (sentence, line, fields), model in zip_longest(documents, models):
@@ -77,12 +76,25 @@ def _document_starts(
                 key += "_"
             attributes[key] = model or ""
         tag = start_tag("text", {"id": f"{name}:{first_line + line}", **attributes})
-        starts.append((sentence, _END + tag))
-    if first_line == 1 and starts and not batch.sentence_bounds()[starts[0][0]]:
-        starts[0] = starts[0][0], starts[0][1].removeprefix(_END)
-    elif first_line == 1:
-        starts.insert(0, (0, start_tag("text", {"id": name, **described(findings.file_fields)})))
+        starts.append((sentence, tag))
     return starts
+
+
+def _with_ends(
+    batch: Batch, first_line: int, starts: Insertions, findings: Findings
+) -> tuple[Insertions, Seam | None]:
+    """Each document closes the one before it. Text that is in none belongs to its file's."""
+    continues = bool(batch.sentence_bounds()[starts[0][0]] if starts else batch.token_count)
+    if first_line == 1 and (continues or not starts):
+        name = batch.id_prefix.decode() + batch.input_name
+        tag = start_tag("text", {"id": name, **described(findings.file_fields)})
+        if not continues:
+            return [], Seam(False, tag, _END)
+        starts, continues = [(0, tag), *starts], False
+    if not (starts or continues):
+        return [], None
+    closed = [(sentence, _END + tag) for sentence, tag in starts]
+    return (closed if continues else starts[:1] + closed[1:]), Seam(continues, b"", _END)
 
 
 def _short_fields(fields: Description) -> Description:

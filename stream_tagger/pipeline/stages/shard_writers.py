@@ -16,8 +16,6 @@ from ..common.outputs import check_stream, codec_for, output_format_for
 from ..state.records import Extent, Volume, Waiting
 from .worker import NOTES_KEPT, ChunkResult, ChunkSpec
 
-_NO_MORE = Seam(continues=False, heading=b"")
-
 
 class ShardWriter:
     """Only counts, as evaluation does. Its input must have gold tags."""
@@ -126,8 +124,8 @@ class OutputWriter(ShardWriter):
     def _cross_seams(self, document: Seam | None, paragraph: Seam | None) -> None:
         """A paragraph lies inside its document."""
         frames = [
-            paragraph and not paragraph.continues and self._paragraph.ending,
-            document and not document.continues and self._document.ending,
+            paragraph and not paragraph.continues and self._paragraph.closing,
+            document and not document.continues and self._document.closing,
             document and document.continues and self._document.heading,
             paragraph and paragraph.continues and self._paragraph.heading,
         ]
@@ -140,7 +138,10 @@ class OutputWriter(ShardWriter):
             self._paragraph = Waiting(paragraph.heading, paragraph.ending)
 
     def finish(self, read: Extent) -> None:
-        self._cross_seams(_NO_MORE, _NO_MORE)
+        # A document that has an ending is written even if the file has nothing to put in it.
+        self._append(self._paragraph.closing)
+        if self._document.ending:
+            self._append(self._document.heading + self._document.ending)
         self._close_output()
         super().finish(read)
 

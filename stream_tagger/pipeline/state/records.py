@@ -52,6 +52,11 @@ class Waiting(NamedTuple):
     heading: bytes = b""
     ending: bytes = b""
 
+    @property
+    def closing(self) -> bytes:
+        """What was never opened needs no ending."""
+        return b"" if self.heading else self.ending
+
 
 @dataclass
 class Record:
