@@ -7,6 +7,7 @@ from pathlib import Path
 from . import (
     accuracy,
     awkward,
+    documents,
     install,
     languages,
     layers,
@@ -32,6 +33,7 @@ PARTS = {
     "lemmas": lemmas,
     "install": install,
     "mixed": mixed,
+    "documents": documents,
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

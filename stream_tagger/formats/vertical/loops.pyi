@@ -1,14 +1,7 @@
 from collections.abc import Iterable
-from enum import IntEnum
 
 from ...core.batch import Batch
 from ..common.loops.columns import ColumnScanner, ColumnWriter
-
-class Place(IntEnum):
-    OPENING = 0
-    BEFORE = 1
-    AFTER = 2
-    PLACES = 3
 
 class VerticalScanner(ColumnScanner):
     def __init__(

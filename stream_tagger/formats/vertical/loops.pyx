@@ -20,15 +20,10 @@ from ..common.loops.emit cimport (
 from ..common.loops.fields cimport (
     LEMMAS, Field, expect_value, holds_tags, put_tags_on_path, put_value, size_in, text_in,
 )
+from .places cimport AFTER, BEFORE, OPENING, PLACES, Place
 
 cdef enum:
     COMMENTS_PASSED = 16  # in looking for the row after a comment
-
-cpdef enum Place:  # of markup inside a sentence, beside a token
-    OPENING = 0  # it replaces the <s> before it
-    BEFORE = 1
-    AFTER = 2
-    PLACES = 3
 
 
 cdef class VerticalScanner(ColumnScanner):
@@ -361,7 +356,7 @@ cdef class VrtWriter(VerticalWriter):
         super().__init__(False, layers)
 
     def __call__(self, Batch batch, size_t first_line, list insertions=None, list markup=None):
-        """`markup` goes inside sentences. Each item has PLACES * token + its Place, and its bytes."""
+        """`markup` goes inside sentences. Each item has its place, as in places.pxd, and its bytes."""
         self.escape = XML_AGAIN if batch.escaped else XML
         self.markup = iter(markup or ())
         self.next_place, self.next_markup = next(self.markup, (-1, b""))

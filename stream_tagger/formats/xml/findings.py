@@ -1,30 +1,19 @@
 """A chunk of XML, as the producer sends it and as the worker has read it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..common.base import Description, Findings, Record
 from ..common.documents import described
 from ..common.record_fields import free_fields
-
-START, END, EMPTY = range(3)  # the kinds of tag
-
-
-class Tag(NamedTuple):
-    offset: int  # in its passage's text, in characters
-    kind: int
-    name: str
-    attributes: dict[str, str]
-    is_block: bool  # it holds whole sentences
-    document: int  # the number of the one that it starts, or 0
 
 
 class Passage(NamedTuple):
     """Text that no sentence runs into or out of, with the tags in and around it."""
 
     number: int  # counted from 1 among those with text
-    line: int
+    line: int  # 0 without text
     text: str
-    tags: list[Tag]
+    tags: list[tuple[Any, ...]]  # see tags.pxd
     sentence: dict[str, str] | None  # the attributes of the element that makes it one sentence
     document: int  # counted from 1
     fields: dict[str, str]  # of that

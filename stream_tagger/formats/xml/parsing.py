@@ -5,6 +5,7 @@ import pickle
 import re
 from collections.abc import Iterator
 from itertools import takewhile
+from typing import Any
 from xml.parsers import expat
 
 from ..._errors import InputError, UsageError
@@ -13,11 +14,9 @@ from ...storage.source import ChangedError, Source
 from ..common.base import Chunk, Repair
 from ..common.options import FormatOptions
 from .entities import Entities
-from .findings import Passage
 from .passages import PassageFinder
 from .selection import Selection
 
-DEEPEST = 256
 _FED_AT_ONCE = 1 << 16  # which bounds what its entities can add
 _LONGEST_MARKUP = 16 << 20  # Expat reads an unfinished tag or comment again at each feeding
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
@@ -62,12 +61,11 @@ class _Parser:
         """A file without a declaration or a DTD may have many roots, so it is given one."""
         self._options = options
         self._expat = expat.ParserCreate("utf-8")
-        self._finder = PassageFinder(options, self.line, self._add)
-        self._selection = Selection(self._finder, options.text_field)
-        self._open: list[tuple[str, int]] = []  # each element's name and line
+        self._finder = PassageFinder(options, self._expat, self._add)
+        self._selection = Selection(self._finder, self._expat, options.text_field)
         self._fed = 0
         self._is_wrapped = not is_one_document
-        self._passages: list[Passage] = []
+        self._passages: list[tuple[Any, ...]] = []  # plain tuples are far quicker to pickle
         self._size = 0
         self._ready: list[Chunk] = []
         self._repairs: list[Repair] = []
@@ -76,9 +74,9 @@ class _Parser:
         if self._is_wrapped:
             self._parse(b"<%b>" % _WRAPPER)
         self._expat.buffer_text, self._expat.buffer_size = True, _FED_AT_ONCE
-        self._expat.StartElementHandler = self._start
-        self._expat.EndElementHandler = self._end
-        self._expat.CharacterDataHandler = self._text
+        self._expat.StartElementHandler = self._selection.start
+        self._expat.EndElementHandler = self._selection.end
+        self._expat.CharacterDataHandler = self._selection.text
 
     def line(self) -> int:
         return self._expat.CurrentLineNumber
@@ -96,8 +94,8 @@ class _Parser:
         return [self._take()] if self._passages else []
 
     def close(self) -> list[Chunk]:
-        if self._open:
-            name, line = self._open[-1]
+        if innermost := self._selection.innermost():
+            name, line = innermost
             raise InputError(
                 f"the file ends inside the <{name}> of line {line}; it is cut short", self.line()
             )
@@ -126,43 +124,22 @@ class _Parser:
             what = "valid UTF-8" if is_byte else "allowed in XML"
             cause = f"byte 0x{self._recent[at]:02x} is not {what}{advice}"
             return f"{cause}; --on-error replace would go on"
-        if cause == expat.errors.XML_ERROR_TAG_MISMATCH and self._open:
-            cause += ": the <{}> of line {} is still open".format(*self._open[-1])
+        if cause == expat.errors.XML_ERROR_TAG_MISMATCH and (it := self._selection.innermost()):
+            cause += ": the <{}> of line {} is still open".format(*it)
         elif cause == expat.errors.XML_ERROR_INVALID_TOKEN:
             cause = "a character that cannot stand here; in text, & and < are &amp; and &lt;"
         elif cause == expat.errors.XML_ERROR_UNDEFINED_ENTITY:
             cause += "; without a DOCTYPE there are only &amp; &lt; &gt; &quot; and &apos;"
         return f"this is not well-formed XML: {cause}"
 
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
-        if len(self._open) == DEEPEST:
-            raise InputError(f"the elements are nested more than {DEEPEST} deep", self.line())
-        self._open.append((name, self._expat.CurrentLineNumber))
-        self._selection.start(name.rpartition(":")[2], attributes and _without_prefixes(attributes))
-
-    def _end(self, name: str) -> None:
-        if not self._open:
-            raise InputError(f"this is not well-formed XML: </{name}> ends nothing", self.line())
-        self._open.pop()
-        self._selection.end()
-
-    def _text(self, text: str) -> None:
-        if self._open:
-            self._selection.text(text)
-        elif stray := text.lstrip(" \t\n\ufeff"):
-            raise InputError(
-                "this is not XML, since it has text outside any element; see --input-format",
-                max(self.line() - stray.count("\n"), 1),
-            )
-
-    def _add(self, passage: Passage, size: int) -> None:
+    def _add(self, passage: tuple[Any, ...], size: int) -> None:
         self._passages.append(passage)
         self._size += size
         if self._size >= self._options.chunk_bytes:
             self._ready.append(self._take())
 
     def _take(self, is_last: bool = False) -> Chunk:
-        lines = [passage.line for passage in self._passages if passage.text]
+        lines = [line for _, line, *_ in self._passages if line]
         # The parser may be ahead, by as much as it was given at once.
         reached = self.line() + 1 if is_last else max(lines, default=0)
         repairs = list(takewhile(lambda repair: repair.line < reached, self._repairs))
@@ -185,15 +162,3 @@ class _Parser:
             line += text.count("\n", counted)
             if text or not piece:
                 yield _NOT_TEXT.sub("\ufffd", text).encode()
-
-
-def _without_prefixes(attributes: dict[str, str]) -> dict[str, str]:
-    """A name keeps its prefix only where another needs that name, as id does beside xml:id."""
-    if ":" not in "".join(attributes) and "xmlns" not in attributes:
-        return attributes
-    plain: dict[str, str] = {}
-    for name, value in attributes.items():
-        if name != "xmlns" and not name.startswith("xmlns:"):
-            local = name.rpartition(":")[2]
-            plain[name if local in attributes or local in plain else local] = value
-    return plain

@@ -6,7 +6,7 @@ from ...core.batch import Batch
 from ..common.base import Chunk, Document, Findings, Outline, Reader, Setup
 from ..common.lines import require_tokeniser
 from ..common.loops.paragraphs import breaks_in_records
-from .findings import Passages
+from .findings import Passage, Passages
 
 
 class PassageReader(Reader):
@@ -18,7 +18,8 @@ class PassageReader(Reader):
 
     def read(self, batch: Batch, chunk: Chunk, encoding: str) -> Findings:
         batch.load(b"")
-        passages, repairs = pickle.loads(chunk.data)
+        members, repairs = pickle.loads(chunk.data)
+        passages = list(map(Passage._make, members))
         found, documents, paragraphs = Passages(passages, batch.input_name), [], set()
         for passage in passages:
             first, line, start = batch.sentence_count, passage.line - chunk.first_line, 0

@@ -64,7 +64,8 @@ class Tagging:
         self, layers: tuple[str, ...], findings: Findings, checks_language: bool
     ) -> tuple[Counts, WordSample]:
         sample = sample_words(self._engine) if checks_language else WordSample()
-        foreign = self.foreign.count(self.batch) if checks_language and findings.documents else 0
+        are_documents = findings.documents and not findings.outline  # its records
+        foreign = self.foreign.count(self.batch) if checks_language and are_documents else 0
         counts = self.count_with(findings.retokenised.values(), layers)
         counts.increase("documents", findings.documents)
         counts.increase("foreign_documents", foreign)
