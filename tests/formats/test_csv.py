@@ -60,7 +60,9 @@ def test_the_text_is_tagged_and_the_other_cells_are_kept(tmp_path):
         ("a.csv", saved(ROWS[:2]) + "\ufeff" + saved(ROWS[::2])),
         ("a.csv", saved(ROWS, quoting=csv.QUOTE_ALL).replace('","', '", "')),
         ("a.csv", saved([ROWS[0], *([*row, ""] for row in ROWS[1:])])),
+        ("a.csv", saved(ROWS).replace("id,story,", "id, story, ").replace('",\r', '", \r')),
         ("a.tsv", saved(ROWS, "\t")),
+        ("a.tsv", saved([["Saved", "today"], [], *ROWS], "\t")),
     ],
     ids=lambda value: ascii(value)[:24],
 )
@@ -114,6 +116,7 @@ def test_a_choice_by_length_is_named(tmp_path):
         ('id,text\n1,"Go\n2,"Stay"\n', 2, "closing quote of a cell 1 line further on"),
         (b'id,text\n1,"A\ncaf\xe9"\n', 3, "--encoding"),
         ("a,b\nWe left early.,It rained too.\n", 1, '1 ("a") and 2 ("b") hold text'),
+        ("id,note,year\n1,x,2\n", 1, "no column plainly holds text"),
         ("a,b\n1,2\n", 1, "no column plainly holds text"),
         ("text,tagged\nHi,yes\n", 1, "--field-prefix"),
     ],
@@ -156,6 +159,11 @@ def test_quotes_in_plain_tsv_stay_text(written):
     assert [row["text"] for row in written("a.tsv", plain, "jsonl")] == [
         line.split("\t")[1] for line in plain.splitlines()[1:]
     ]
+
+
+def test_quotes_in_vertical_text_stay_tokens(written):
+    vertical = 'text\tNOUN\n"\tPUNCT\n<g/>\nwe\tPRON\nall\tDET\nleft\tVERB\n"\tPUNCT\n'
+    assert written("a.tsv", vertical) == written("a.vert", vertical)
 
 
 def test_quoting_that_starts_late_gets_a_warning(tmp_path):

@@ -149,13 +149,13 @@ def choose_column(
     columns = [
         [row[at] for row in rows if at < len(row) and row[at].strip()] for at in range(width)
     ]
-    prose = [at for at, cells in enumerate(columns) if 2 * sum(map(_is_prose, cells)) > len(cells)]
-    worded = [
-        at for at, cells in enumerate(columns) if not all(map(_LIKE_A_NUMBER.fullmatch, cells))
-    ]
+    shares = [sum(map(_is_prose, cells)) / max(len(cells), 1) for cells in columns]
+    prose = [at for at, share in enumerate(shares) if share > 0.5]
     found = [at for at in prose if at in headed] or prose or headed
-    if not found and (len(worded) == 1 or not rows):
-        found = worded or [width - 1]
+    found = found or [at for at, share in enumerate(shares) if share]
+    if not found and (width <= 2 or not rows):  # so the other can only be its label
+        worded = (not all(map(_LIKE_A_NUMBER.fullmatch, cells)) for cells in columns)
+        found = [at for at, is_worded in enumerate(worded) if is_worded] if rows else [width - 1]
     sizes = {at: sum(map(len, columns[at])) for at in found}
     for longest in found:
         others = [at for at in found if at != longest]

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from codecs import BOM_UTF8
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 
 from ..._errors import InputError
 from ...core.batch import Batch
@@ -45,13 +46,10 @@ class Csv(TaggedText):
         if suffix in Tsv.suffixes:
             is_vertical = options.changed().keys() & {"word_column", "tag_column"}
             return not is_vertical and has_quoted_cells(head) and _has_text(head, options)
-        if (
-            suffix is None
-            and options.text_field
-            and not head.lstrip(BOM_UTF8 + b" \n").startswith(b"{")
-        ):
-            return _has_text(head, options)
-        return False
+        if suffix is not None or not options.text_field:
+            return False
+        is_json = head.removeprefix(BOM_UTF8).lstrip().startswith(b"{")
+        return not is_json and _has_text(head, options)
 
     def recognises(self, lines: list[str], options: FormatOptions) -> bool:
         """Only by its headings, since most prose has commas."""
@@ -98,6 +96,7 @@ class Csv(TaggedText):
         return write_rows
 
 
+@lru_cache(1)  # each step in opening a file asks
 def _columns_of(head: bytes, options: FormatOptions) -> Columns:
     dialect = dialect_of(head)
     rows = [row for row in dialect.first_rows(head) if not row.is_empty]

@@ -102,8 +102,8 @@ def dialect_of(head: bytes) -> Dialect:
 
 def _fit(head: bytes, delimiter: str) -> Iterator[tuple[Dialect, tuple[float, ...]]]:
     """Nothing if the delimiter makes no table."""
-    mark, unquoted = re.escape(delimiter.encode()), re.sub(rb'"[^"]*"?', b"q", head)
-    spaced, others = (len(re.findall(mark + after, unquoted)) for after in (b" ", rb"[^ \r\n]"))
+    mark, unquoted = re.escape(delimiter.encode()), re.sub(rb'"[^"]*"?', b'"', head)
+    spaced, others = (len(re.findall(mark + after, unquoted)) for after in (b" ", rb'[^ "\r\n]'))
     tight = others / (others + spaced) if spaced else 1
     is_spaced = not tight and delimiter != "\t"
     rows = [row.cells for row in Dialect(delimiter, is_spaced).whole_rows(head)]
@@ -125,12 +125,16 @@ def has_quoted_cells(head: bytes) -> bool:
     if not re.search(rb'(?m)(?:^|\t)"', head := without_marks(head)):
         return False
     rows = Dialect("\t").whole_rows(head, strict=True)
-    if any(row.fault for row in rows) or len({len(row.cells) for row in rows[-5:]}) != 1:
+    if not rows or len(rows[-1].cells) < 2 or any(row.fault for row in rows):
         return False
-    lines = [line.split(b"\t") for line in head.split(b"\n")[: rows[-1].end] if line.strip()]
-    is_ragged = len(set(map(len, lines))) > len({len(row.cells) for row in rows})
-    quoted = [[cell for cell in cells if re.fullmatch(rb'".*"', cell)] for cells in lines]
+    if any(cell.startswith(("\t", "\n")) for row in rows for cell in row.cells):
+        return False  # a lone quote is a token of vertical text
+    lines = [line.split(b"\t") for line in head.split(b"\n")]
+    quoted = []  # the cells of each row that are
+    for row in rows:
+        own = lines[row.line - 1 : row.end]
+        if any(len(cells) != len(row.cells) for cells in own):
+            return len(row.cells) == len(rows[-1].cells)
+        quoted.append([cell for cell in own[0] if re.fullmatch(rb'".*"', cell)])
     has_doubled_quotes = any(b'""' in cell[1:-1] for cells in quoted for cell in cells)
-    return len(rows[-1].cells) > 1 and (
-        is_ragged or has_doubled_quotes or (len(quoted) > 1 and all(quoted))
-    )
+    return has_doubled_quotes or (len(quoted) > 1 and all(quoted))
