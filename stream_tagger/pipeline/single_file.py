@@ -163,10 +163,16 @@ class _Writer(OutputWriter):
         if (first := self._file.table_head) is None:
             self._file.table_head = head
             super()._start_table(head)
-        elif (head.columns, head.delimiter) != (first.columns, first.delimiter):
+        elif head.columns != first.columns:
             raise InputError(
-                f"its columns ({head.delimiter.join(head.columns)}) are not those of the inputs "
-                f"before it ({first.delimiter.join(first.columns)}); write jsonl or parquet",
+                f"its columns ({', '.join(head.columns)}) are not those of the inputs before it "
+                f"({', '.join(first.columns)}); write jsonl or parquet",
+                1,
+            )
+        elif head.delimiter != first.delimiter:
+            raise InputError(
+                f"{head.delimiter!r} separates its cells, and {first.delimiter!r} those of the "
+                "inputs before it; write tsv, jsonl or parquet",
                 1,
             )
 

@@ -164,3 +164,9 @@ def test_many_tables_share_their_headings(tmp_path, suffix, between):
 def test_inputs_whose_outputs_differ_need_a_format(tmp_path):
     paths = write(tmp_path / "a.txt", "Hi\n"), write(tmp_path / "b.jsonl", '{"text": "Hi"}\n')
     assert "--output-format" in run(*paths, "--output-file", tmp_path / "all", status=2).err
+
+
+def test_a_documents_own_id_survives_its_prefix(tmp_path):
+    paths = [write(tmp_path / f"{name}.jsonl", '{"id": "x", "text": "Hi"}') for name in "ab"]
+    run(*paths, "--output-file", tmp_path / "all.conllu")
+    assert "\n# newdoc id = 2-x\n# id = x\n" in read(tmp_path / "all.conllu")

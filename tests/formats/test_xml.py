@@ -55,6 +55,16 @@ def test_the_text_is_tagged_and_the_elements_are_kept(tmp_path):
         ),
         ("<p><s>We left. So.</s><s><w>It</w><w>is</w></s></p>", ["We left . So .", "It is"]),
         ("<p>He said <q>go <l>far</l></q> twice</p>", ["He said go", "far", "twice"]),
+        (
+            "<p>In mice<sup><xref>12</xref></sup> I go<stage>Exit</stage>now</p>",
+            ["In mice 12 I go Exit now"],
+        ),
+        ("<p>A <app><rdg>big</rdg><rdg>old</rdg></app> dog</p>", ["A big dog"]),
+        ("<p>A <choice><unclear>hat</unclear><unclear>cat</unclear></choice></p>", ["A hat"]),
+        (
+            "<p>A <gap><desc>torn</desc></gap></p><lamp><desc>It shines</desc></lamp>",
+            ["A", "It shines"],
+        ),
         ("<x><odd>The</odd> ferry left.</x>", ["The ferry left ."]),
         ("<x>\n<odd>A title</odd>\nthe text</x>", ["A title", "the text"]),
         ("<item><a1>one</a1><a2>two</a2></item>", ["one", "two"]),
@@ -163,18 +173,35 @@ def entities(count, uses, order=list):
         (entities(10, 10), 1, "expands to over 4,096 characters"),
         (entities(20, 1), 1, "over 16 levels"),
         (entities(10, 10, reversed), 1, "declared after an entity that uses it"),
-        ("<a>\n<p>" + "word " * 3000, 2, "no element ends a paragraph in 10,000 bytes"),
+        ("<a>\n<p>" + "word " * 12_000, 2, "no element ends a paragraph in 50,000 bytes"),
     ],
     ids=lambda value: ascii(value)[:30],
 )
 def test_faults_name_their_line(written, content, line, cause):
     with pytest.raises(InputError) as caught:
-        written("a.xml", content, max_line_bytes=10_000)
+        written("a.xml", content, max_line_bytes=50_000)
     assert cause in caught.value.cause and caught.value.line == line
 
 
 def test_the_greatest_depth_is_read(written):
     assert sentences(tree(written("a.xml", "<a>" * 256 + "Hi" + "</a>" * 256))) == ["Hi"]
+
+
+@pytest.mark.parametrize("element", ["<row/>", "<pb/>", "<meta/>"])
+def test_elements_without_text_do_not_pile_up(written, element):
+    vrt = written("a.xml", f"<a>{element * 5000}Hi</a>", max_line_bytes=200_000)
+    assert sentences(tree(vrt)) == ["Hi"]
+
+
+def test_a_file_without_text_gets_a_warning():
+    assert "no element has any text" in run(stdin='<?xml version="1.0"?><row body="Hi"/>').err
+
+
+def test_entities_cannot_make_an_attribute_fill_the_memory(written):
+    start = f'<!DOCTYPE a [<!ENTITY e "{"a" * 4000}">]>\n<a b="'
+    with pytest.raises(InputError, match="a tag or a comment goes on") as caught:
+        written("a.xml", start + "&e;" * 100_000 + '"/>')
+    assert caught.value.line == 2
 
 
 def test_bad_bytes_can_be_replaced(tmp_path):

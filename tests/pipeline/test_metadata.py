@@ -132,7 +132,8 @@ def test_a_doubtful_table_is_refused_before_anything_is_written(corpus, table, m
 
 def test_no_field_hides_another(tmp_path):
     write(tmp_path / "in/a.jsonl", '{"year": 5, "text": "Hi"}\n')
-    tagged(tmp_path, "file,Year,tags\na,1890,sea\n")
+    [warning] = tagged(tmp_path, "file,Year,tags\na,1890,sea\n")["warnings"]
+    assert 'written as "file_tags"' in warning
     record = first_record(tmp_path / "out/a.jsonl")
     assert [record[key] for key in ("year", "file_Year", "file_tags", "tags")] == [
         5,

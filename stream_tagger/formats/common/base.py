@@ -1,6 +1,6 @@
 """What a format provides. Most build on lines.py, and override little."""
 
-from collections.abc import Callable, Collection, Container, Hashable, Iterator
+from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator
 from io import BytesIO
 from itertools import islice
 from typing import Any, NamedTuple
@@ -138,6 +138,23 @@ class Findings:
     def describing_records(self) -> list[Record]:
         """They may lack their text, and whatever cannot be put into words."""
         return self.records()
+
+    def file_fields_beside(self, *taken: Iterable[str]) -> FileFields:
+        """With file_ before each name that is among these, in whatever case."""
+        if not self.file_fields:
+            return {}
+        used, free = {name.casefold() for names in taken for name in names}, {}
+        for given, value in self.file_fields.items():
+            name = given
+            while name.casefold() in used:
+                name = f"file_{name}"
+                self.warning = (
+                    f'the column "{given}" of --metadata is written as "{name}" where its own '
+                    "name is taken; to have one name throughout, change its heading"
+                )
+            used.add(name.casefold())
+            free[name] = value
+        return free
 
     def line_count(self, chunk: Chunk) -> int:
         is_unfinished = bool(chunk.data) and not chunk.data.endswith(b"\n")

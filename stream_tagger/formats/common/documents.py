@@ -8,7 +8,7 @@ from typing import Any
 from ...core.batch import Batch
 from .base import MODEL, Description, Document, FileFields, Findings, Reader, Record, Setup
 from .json_values import as_string
-from .record_fields import ADDED, EVERY_ITEM, free_fields
+from .record_fields import ADDED, EVERY_ITEM
 
 # CoNLL-U's own comments, and ours. A field with such a name needs this before it.
 RESERVED_COMMENT = re.compile(
@@ -32,7 +32,7 @@ def documents_in(batch: Batch, setup: Setup, reader: Reader, findings: Findings)
     if not findings.file_fields:
         return documents
     return [
-        Document(sentence, line, own | described(free_fields(findings.file_fields, own)))
+        Document(sentence, line, own | described(findings.file_fields_beside(own)))
         for sentence, line, own in documents
     ]
 
@@ -42,7 +42,7 @@ def fields_of_lines(batch: Batch, findings: Findings, prefix: str) -> FileFields
     if not findings.file_fields:
         return {}
     ours = [prefix + name for name in (*ADDED, "line", "text")]
-    return {"file": batch.input_name, **free_fields(findings.file_fields, ["file", *ours])}
+    return {"file": batch.input_name, **findings.file_fields_beside(["file"], ours)}
 
 
 def fields_in_markup(text: str) -> Description:

@@ -1,13 +1,13 @@
 """The fields of a record: where its text is, which hold gold, and which ours may replace."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...model.tagsets import BATCH_LAYERS, FEATS, KNOWN, TAGS, WRITABLE_LAYERS, XPOS
-from .base import CONFIDENCE, MODEL, FileFields, Findings, Record, Setup
+from .base import CONFIDENCE, MODEL, Findings, Record, Setup
 
 ADDED = (
     "tokens",
@@ -98,11 +98,6 @@ class RecordFields:
         """Among a record's or a table's own."""
         return self._setup.options.text_field or ("text" if "text" in names else self.tokens)
 
-    def file_fields_beside(self, names: Iterable[str], findings: Findings) -> FileFields:
-        """For a record that has these of its own."""
-        fields = findings.file_fields
-        return free_fields(fields, [*names, *self.ours]) if fields else {}
-
     def no_text(self, kind: str) -> str:
         return (
             f'no {kind} "{self._setup.options.text_field or "text"}" (choose one with --text-field)'
@@ -183,19 +178,8 @@ def own_records(
         except ValueError as error:
             raise InputError(str(error), first_line + line) from None
         own = {name: value for name, value in record.items() if name not in replaced}
-        kept.append(own | fields.file_fields_beside(own, findings))
+        kept.append(own | findings.file_fields_beside(own, fields.ours))
     return kept
-
-
-def free_fields(fields: FileFields, taken: Iterable[str]) -> FileFields:
-    """With file_ before each name that is taken, in whatever case."""
-    used, free = set(map(str.casefold, taken)), {}
-    for name, value in fields.items():
-        while name.casefold() in used:
-            name = f"file_{name}"
-        used.add(name.casefold())
-        free[name] = value
-    return free
 
 
 def _are_flags(value: object, tokens: object) -> bool:

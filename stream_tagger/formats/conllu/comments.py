@@ -14,7 +14,6 @@ from ..common.documents import (
     fields_in_markup,
 )
 from ..common.json_values import as_json
-from ..common.record_fields import free_fields
 
 Comments = list[tuple[int, bytes]]  # each with the sentence that it goes before
 NEWPAR = b"# newpar\n"
@@ -49,16 +48,16 @@ def placed(batch: Batch, starts: Comments) -> tuple[Comments, Seam | None]:
     return list(comments.values()), Seam(continues, heading)
 
 
-def with_file_fields(text: bytes, batch: Batch, first_line: int, fields: FileFields) -> bytes:
+def with_file_fields(text: bytes, batch: Batch, first_line: int, findings: Findings) -> bytes:
     """For CoNLL-U that is tagged in place."""
 
     def extended(found: re.Match[bytes]) -> bytes:
         own = ["id", *fields_in_markup(found[0].decode())]
-        return found[1] + _field_comments(described(free_fields(fields, own))) + found[2]
+        return found[1] + _field_comments(described(findings.file_fields_beside(own))) + found[2]
 
     text = _NEWDOC.sub(extended, text)
     if first_line == 1 and (start := _UNMARKED_START.match(text)):
-        return start[0] + _newdoc_of_file(batch, fields) + text[start.end() :]
+        return start[0] + _newdoc_of_file(batch, findings.file_fields) + text[start.end() :]
     return text
 
 
@@ -72,7 +71,9 @@ def _newdoc_of_file(batch: Batch, fields: FileFields) -> bytes:
 def _newdoc(fields: Description, id_prefix: bytes, model: str | None) -> bytes:
     others, name = dict(fields), ""
     if isinstance(fields.get(key := id_field(fields)), str):
-        name = "_".join(str(others.pop(key)).replace("\0", " ").split())
+        # Behind a prefix it no longer matches the user's tables, so it stays a field too.
+        given = others[key] if id_prefix else others.pop(key)
+        name = "_".join(str(given).replace("\0", " ").split())
     first = b"# newdoc id = %b%b\n" % (id_prefix, encodable(name)) if name else b"# newdoc\n"
     return (
         first + (b"# model = %b\n" % encodable(model) if model else b"") + _field_comments(others)

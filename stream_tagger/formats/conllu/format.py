@@ -108,7 +108,7 @@ class Conllu(LineFormat):
         def write_in_place(batch: Batch, first_line: int, findings: Findings) -> bytes | memoryview:
             text = rewrite(batch, first_line, findings)
             if findings.file_fields:
-                text = with_file_fields(bytes(text), batch, first_line, findings.file_fields)
+                text = with_file_fields(bytes(text), batch, first_line, findings)
             return text if ranges else without_ranges(bytes(text), names)
 
         return write_in_place if setup.in_place else write_afresh

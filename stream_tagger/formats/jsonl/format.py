@@ -97,7 +97,7 @@ class Jsonl(LineFormat):
                 openings = [b"{" + _as_members(record) for record in records]
             elif findings.file_fields:
                 openings = [
-                    opening + _as_members(fields.file_fields_beside(record, findings))
+                    opening + _as_members(findings.file_fields_beside(record, fields.ours))
                     for opening, record in zip(findings.openings, findings.records(), strict=True)
                 ]
             else:

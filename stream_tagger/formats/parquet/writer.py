@@ -114,7 +114,8 @@ class RowGroupWriter:
             raise InputError(str(error), first_line) from None
         kept = [field for field in findings.declared if field.name not in replaced]
         arrays = [table[field.name] for field in kept]
-        added = _repeated(fields.file_fields_beside(table.column_names, findings), table.num_rows)
+        file_fields = findings.file_fields_beside(table.column_names, fields.ours)
+        added = _repeated(file_fields, table.num_rows)
         kept += [pa.field(name, pa.string()) for name in added]
         return _Own(pa.schema(kept, findings.declared.metadata), [*arrays, *added.values()], {})
 

@@ -10,7 +10,8 @@ from .dialect import Dialect, Row
 
 TEXT_HEADING = re.compile(r"(?i)(?:\w+_)?(?:text|sentence|content|body|tweet|comment|review)")
 _LIKE_A_TAG = re.compile(r"[!-`{-~]+")  # ASCII without small letters
-_LIKE_A_NUMBER = re.compile(r"\W*\d[\d\W]*(?:[eET][\d\W]+Z?)?")  # or a date
+# Or a date, perhaps with its time and zone.
+_LIKE_A_NUMBER = re.compile(r"\W*\d[\d\W]*(?:[eET][\d\W]+Z?)?(?:[AP]M ?)?(?:[A-Z]{3,4}[\d\W]*)?")
 _MOST_TITLE_ROWS = 20
 _MUCH_LONGER = 3  # times the text in any other column
 
@@ -122,8 +123,9 @@ def _are_headings(candidate: Row, rows: list[Row]) -> bool:
         )
         if are_numbers and cell.strip() and not _LIKE_A_NUMBER.fullmatch(cell):
             return True
-        is_like_them |= _is_a_value(cell) or cell in values
-        is_like_them |= _is_prose(cell) and 2 * sum(map(_is_prose, values)) > len(values)
+        if not cell.endswith("?") or any(value.endswith("?") for value in values):
+            is_like_them |= _is_a_value(cell) or cell in values
+            is_like_them |= _is_prose(cell) and 2 * sum(map(_is_prose, values)) > len(values)
     return not is_like_them
 
 

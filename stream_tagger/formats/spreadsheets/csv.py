@@ -105,6 +105,9 @@ def _columns_of(head: bytes, options: FormatOptions) -> Columns:
     first = heading_row(rows, options)
     headings, head_lines = (first.cells, first.end) if first else ([], 0)
     under = [row.cells for row in rows if row.line > head_lines]
+    is_quoted = head.removeprefix(BOM_UTF8).startswith(b'"') and b'\n"' in head
+    if headings and is_quoted and {len(cells) for cells in under} == {len(headings) + 1}:
+        headings = ["", *headings]  # R gives its rows' names no heading
     text, others = choose_column(headings, under, options, (first or rows[0]).line)
     names, has_mark = tuple(map(str.strip, headings)), head.startswith(BOM_UTF8)
     width = len(names) or max(Counter(map(len, under)).most_common(1)[0][0], text + 1)

@@ -9,7 +9,6 @@ from ...core.batch import Batch
 from ...storage.encodings import encodable
 from ..common.base import MODEL, Findings, Reader, Record, Setup, TableHead, Written
 from ..common.json_values import as_json, as_string
-from ..common.record_fields import free_fields
 from .dialect import Dialect
 from .reading import Rows
 
@@ -31,7 +30,7 @@ class AddedCells:
         ours = [self._prefix + name for name in [MODEL] * self._has_models + ["tagged"]]
         if self._has_models and ours[0] in own:
             raise taken_heading(ours[0])
-        return [*free_fields(findings.file_fields, own + ours), *ours]
+        return [*findings.file_fields_beside(own, ours), *ours]
 
     def cells(
         self, batch: Batch, first_line: int, findings: Findings, encode: Callable[[str], bytes]
@@ -97,7 +96,7 @@ def _of_records(
         return names, [[_as_cell(record.get(name)) for name in names] for record in records]
     names = list(first_fields or [findings.text_field])
     rows = [[*map(_as_cell, map(record.get, names)), _others(record, names)] for record in records]
-    return [*names, *free_fields({_OTHER_FIELDS: None}, names)], rows
+    return [*names, _OTHER_FIELDS + "_" * (_OTHER_FIELDS in names)], rows
 
 
 def _others(record: Record, names: list[str]) -> str:

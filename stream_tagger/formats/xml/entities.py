@@ -21,6 +21,7 @@ class Entities:
         self._measures: dict[str, tuple[int, int]] = {}  # length and depth, by & or % and name
         self._undeclared: set[str] = set()  # that an entity has used
         self._has_html = False
+        self.longest = 1  # of the file's own
         parser.SetParamEntityParsing(XML_PARAM_ENTITY_PARSING_ALWAYS)
         parser.EntityDeclHandler = self._declared
         parser.ExternalEntityRefHandler = self._external
@@ -46,7 +47,7 @@ class Entities:
                 f"the entity {key}; expands to over {LONGEST:,} characters, or over {DEEPEST} "
                 "levels of entities"
             )
-        self._measures[key] = length, depth
+        self._measures[key], self.longest = (length, depth), max(self.longest, length)
 
     def _external(self, context: str | None, base: object, address: str, public_id: object) -> int:
         if context is not None:

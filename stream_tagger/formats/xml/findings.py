@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 from ..common.base import Description, Findings, Record
 from ..common.documents import described
-from ..common.record_fields import free_fields
 
 
 class Passage(NamedTuple):
@@ -40,7 +39,7 @@ class Passages(Findings):
 
     def all_fields(self, document: int, fields: dict[str, str]) -> Description:
         own = self.own_fields(document, fields)
-        return own | described(free_fields(self.file_fields, own))
+        return own | described(self.file_fields_beside(own))
 
     def records(self) -> list[Record]:
         records = []

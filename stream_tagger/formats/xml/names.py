@@ -29,16 +29,26 @@ _PHRASES = _names(
     "term mentioned soCalled distinct milestone anchor gap pause",
 )
 INLINE = WITHIN_WORDS | GAPS | _PHRASES
+# These often touch a word that they are no part of, as a footnote's number does.
+APART = _names("ref xref stage")
+# Only one child of these is tagged.
+CHOICES = _names("choice app")
 # These interrupt a sentence, and so are tagged after their paragraph.
 NOTES = _names("note footnote fn")
 # These are not what the author wrote, or not in the reading that is tagged.
-_ASIDES = _names("fw del rdg desc figDesc script style binaryObject")
+_ASIDES = _names("fw del rdgGrp figDesc binaryObject")
+_DESCRIBED = _names("gap figure graphic media incident kinesic vocal event")  # by a <desc>
 _FIRST_READINGS = _names("sic orig abbr am")
 _HEADERS = _names("metadata meta standOff facsimile")
 
 
-def is_aside(name: str, parent: str) -> bool:
-    return name in _ASIDES or (parent == "choice" and name in _FIRST_READINGS)
+def is_aside(name: str, parent: str, root: str) -> bool:
+    return (
+        name in _ASIDES
+        or (name in _FIRST_READINGS and parent == "choice")
+        or (name == "desc" and parent in _DESCRIBED)
+        or (name in ("script", "style") and root == "html")
+    )
 
 
 def is_header(name: str, parent: str) -> bool:

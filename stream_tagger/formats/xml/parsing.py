@@ -19,6 +19,8 @@ from .selection import Selection
 
 _FED_AT_ONCE = 1 << 16  # which bounds what its entities can add
 _LONGEST_MARKUP = 16 << 20  # Expat reads an unfinished tag or comment again at each feeding
+_LARGEST_EXPANSION = 128 << 20  # of one tag, if it were all references to the longest entity
+_NO_TEXT = "no element has any text; attributes are not tagged, and no included file is read"
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
 _PROLOG = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s|<!--.*?-->)*+<[!?]", re.DOTALL)
 _NOT_TEXT = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\udc80-\udcff]")
@@ -70,7 +72,8 @@ class _Parser:
         self._ready: list[Chunk] = []
         self._repairs: list[Repair] = []
         self._recent = b""
-        Entities(self._expat)
+        self._has_text = False
+        self._entities = Entities(self._expat)
         if self._is_wrapped:
             self._parse(b"<%b>" % _WRAPPER)
         self._expat.buffer_text, self._expat.buffer_size = True, _FED_AT_ONCE
@@ -83,10 +86,9 @@ class _Parser:
 
     def feed(self, data: bytes) -> list[Chunk]:
         self._parse(data)
-        if self._fed - self._expat.CurrentByteIndex > _LONGEST_MARKUP:
-            raise InputError(
-                f"a tag or a comment goes on for {_LONGEST_MARKUP:,} bytes", self.line()
-            )
+        limit = min(_LONGEST_MARKUP, _LARGEST_EXPANSION * len("&e;") // self._entities.longest)
+        if self._fed - self._expat.CurrentByteIndex > limit:
+            raise InputError(f"a tag or a comment goes on for {limit:,} bytes", self.line())
         ready, self._ready = self._ready, []
         return ready
 
@@ -124,6 +126,8 @@ class _Parser:
             what = "valid UTF-8" if is_byte else "allowed in XML"
             cause = f"byte 0x{self._recent[at]:02x} is not {what}{advice}"
             return f"{cause}; --on-error replace would go on"
+        if cause == expat.errors.XML_ERROR_AMPLIFICATION_LIMIT_BREACH:
+            return "its entities make the text over 100 times as long as the file"
         if cause == expat.errors.XML_ERROR_TAG_MISMATCH and (it := self._selection.innermost()):
             cause += ": the <{}> of line {} is still open".format(*it)
         elif cause == expat.errors.XML_ERROR_INVALID_TOKEN:
@@ -144,7 +148,9 @@ class _Parser:
         reached = self.line() + 1 if is_last else max(lines, default=0)
         repairs = list(takewhile(lambda repair: repair.line < reached, self._repairs))
         del self._repairs[: len(repairs)]
-        data = pickle.dumps((self._passages, repairs))
+        self._has_text |= bool(lines)
+        warning = _NO_TEXT if is_last and not self._has_text else None
+        data = pickle.dumps((self._passages, repairs, warning))
         self._passages, self._size = [], 0
         return Chunk(data, min(lines, default=1))
 

@@ -37,6 +37,7 @@ cdef class Draft:  # a passage that may still change
     cdef int mark(self, Kind kind, Element element) except -1
     cdef int append(self, str text) except -1
     cdef int ends_line(self) except -1
+    cdef int ends_in_a_word(self) except -1
     cdef int drop_line_end(self) except -1
 
 
@@ -54,6 +55,7 @@ cdef class PassageFinder:
     cdef Element just_ended  # the element whose end was the last event
     cdef size_t drafts, documents, passages
     cdef bint is_new_paragraph, is_inside_a_word
+    cdef bint is_at_an_edge  # of an element that is no part of the word beside it
 
     cdef int text(self, str text) except -1
     cdef int start(self, str name, dict attributes, bint is_block, bint is_text_field) except -1

@@ -22,9 +22,10 @@ cdef enum:  # what its name says of an element
     GAP = 64
     INLINE = 128
     NOTE = 256
+    APART = 512
 
 cdef enum:
-    TAG_SIZE = 32  # what a tag counts for, beside its attributes
+    TAG_SIZE = 128  # what an element counts for beside its attributes, since it takes memory too
     MOST_LOOSE_TAGS = 1000  # without any text, after which they make a passage of their own
     LONGEST_WAIT = 8 << 20  # for the fields that follow a document's text
 
@@ -40,7 +41,7 @@ cdef dict roles_by_name(sentence_elements):
             (DOCUMENT, names.DOCUMENTS), (WRAPPER, names.WRAPPERS), (PARAGRAPH, names.PARAGRAPHS),
             (SENTENCE, {*names.SENTENCES, *sentence_elements}), (BLOCK, names.BLOCKS),
             (WITHIN_WORDS, names.WITHIN_WORDS), (GAP, names.GAPS), (INLINE, names.INLINE),
-            (NOTE, names.NOTES)):
+            (NOTE, names.NOTES), (APART, names.APART)):
         for name in having:
             roles[name] = roles.get(name, 0) | role
     return roles
@@ -96,6 +97,9 @@ cdef class Draft:
     cdef int ends_line(self) except -1:
         return bool(self.parts) and self.parts[-1].rstrip(" \t").endswith("\n")
 
+    cdef int ends_in_a_word(self) except -1:
+        return bool(self.parts) and not self.is_ended and self.parts[-1][-1:].isalnum()
+
     cdef int drop_line_end(self) except -1:
         """The white space and the hyphen after which a word goes on."""
         cdef Mark mark
@@ -137,8 +141,10 @@ cdef class PassageFinder:
         cdef Element element = new_element(name, attributes, self.roles.get(name, 0))
         cdef Element before = self.just_ended
         cdef bint is_in_text = self.open and (<Element>self.open[-1]).has_text
-        is_block |= element.roles & (BLOCK | NOTE) or not (is_in_text or element.roles & INLINE)
+        is_block |= (not self.open or element.roles & (BLOCK | NOTE)
+                     or not (is_in_text or element.roles & INLINE))
         self.just_ended = None
+        self.is_at_an_edge |= element.roles & APART
         if element.roles & NOTE and self.draft.parts and not self.draft.is_ended:
             self.interrupted.append((element, self.draft, self.sentence))
             self.draft, self.sentence = self.new_draft(), None
@@ -155,7 +161,7 @@ cdef class PassageFinder:
             element.has_text = element.roles & PARAGRAPH
             self.note_document(element, is_text_field)
         else:
-            if self.draft.is_ended:
+            if self.draft.is_ended or not self.draft.parts:
                 self.cut(False)
             self.space_before(element, before)
             element.has_text = True
@@ -165,6 +171,7 @@ cdef class PassageFinder:
         self.take_text()
         cdef Element element = self.open.pop()
         self.just_ended = element
+        self.is_at_an_edge |= element.roles & APART
         if element is self.sentence:
             self.sentence = None
             return self.end_text()
@@ -256,6 +263,9 @@ cdef class PassageFinder:
         self.just_ended = None
         if self.is_inside_a_word or (ended is not None and ended.roles & GAP and self.draft.ends_line()):
             text = text.lstrip()  # after a gap, a second line end would make a paragraph
+        if self.is_at_an_edge and text[:1].isalnum() and self.draft.ends_in_a_word():
+            self.draft.append(" ")
+        self.is_at_an_edge = False
         if not text or text.isspace():
             if self.draft.parts and not self.draft.is_ended:
                 return self.draft.append(text) if text else 0

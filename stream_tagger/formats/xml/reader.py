@@ -18,7 +18,7 @@ class PassageReader(Reader):
 
     def read(self, batch: Batch, chunk: Chunk, encoding: str) -> Findings:
         batch.load(b"")
-        members, repairs = pickle.loads(chunk.data)
+        members, repairs, warning = pickle.loads(chunk.data)
         passages = list(map(Passage._make, members))
         found, documents, paragraphs = Passages(passages, batch.input_name), [], set()
         for passage in passages:
@@ -36,4 +36,5 @@ class PassageReader(Reader):
             found.places.append((first, start))
         paragraphs.update(breaks_in_records(batch, 2))
         found.outline, found.repairs = Outline(documents, sorted(paragraphs)), repairs
+        found.warning = warning
         return found

@@ -17,6 +17,7 @@ cdef enum:
 
 cdef enum Kind:
     TEXT
+    READING  # text, unless an earlier child of its parent was
     HEADER
     ASIDE
     OUTSIDE  # of the text field, unless that turns up in it
@@ -28,7 +29,8 @@ cdef class Selection:
     cdef str text_field
     cdef list names  # of the open elements, without prefixes
     cdef size_t lines[DEEPEST]  # of those
-    cdef dict kinds  # by an element's name and its parent's
+    cdef bint has_reading[DEEPEST + 1]  # by the depth of their children
+    cdef dict kinds  # by an element's name, its parent's and the root's
     cdef list gathered  # the open elements of the tree in hand
     cdef Kind kind  # of that tree
     cdef size_t gathered_size
@@ -54,7 +56,10 @@ cdef class Selection:
         elif self.gathered:
             self.gather(name, attributes)
         else:
-            self.kind = <Kind>self.kind_of(name, self.names[-1] if self.names else "")
+            self.kind = <Kind>self.kind_of(name)
+            if self.kind == READING:
+                self.kind = ASIDE if self.has_reading[len(self.names)] else TEXT
+                self.has_reading[len(self.names)] = True
             self.kind = OUTSIDE if is_outside and self.kind != HEADER else self.kind
             if self.kind == TEXT:
                 self.finder.start(name, attributes, False, False)
@@ -62,6 +67,7 @@ cdef class Selection:
                 self.gathered, self.gathered_size = [ElementTree.Element(name, attributes)], 0
         self.lines[len(self.names)] = self.parser.CurrentLineNumber
         self.names.append(name)
+        self.has_reading[len(self.names)] = False
 
     def text(self, str text):
         if not self.names:
@@ -95,15 +101,16 @@ cdef class Selection:
     cdef int refuse(self, str cause, Py_ssize_t lines_back=0) except -1:
         raise InputError(cause, max(self.parser.CurrentLineNumber - lines_back, 1))
 
-    cdef int kind_of(self, str name, str parent) except -1:
-        key = name, parent
+    cdef int kind_of(self, str name) except -1:
+        parent, root = (self.names[-1], self.names[0]) if self.names else ("", "")
+        key = name, parent, root
         kind = self.kinds.get(key)
         if kind is None:
             if len(self.kinds) > NAMES_KEPT:
                 self.kinds.clear()
             kind = self.kinds[key] = (
-                HEADER if names.is_header(name, parent) else ASIDE if names.is_aside(name, parent)
-                else TEXT)
+                HEADER if names.is_header(name, parent) else ASIDE if names.is_aside(name, parent, root)
+                else READING if parent in names.CHOICES and name not in names.NOTES else TEXT)
         return kind
 
     cdef int gather(self, str name, dict attributes) except -1:
