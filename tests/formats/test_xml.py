@@ -65,6 +65,10 @@ def test_the_text_is_tagged_and_the_elements_are_kept(tmp_path):
             "<p>A <gap><desc>torn</desc></gap></p><lamp><desc>It shines</desc></lamp>",
             ["A", "It shines"],
         ),
+        (
+            "<p><hi>We left. <q>It rained. <pb/></q></hi> So.</p>",
+            ["We left .", "It rained .", "So ."],
+        ),
         ("<x><odd>The</odd> ferry left.</x>", ["The ferry left ."]),
         ("<x>\n<odd>A title</odd>\nthe text</x>", ["A title", "the text"]),
         ("<item><a1>one</a1><a2>two</a2></item>", ["one", "two"]),

@@ -96,7 +96,7 @@ cdef class Layout:
             if not is_between:  # or else the last sentence's end has closed it
                 self.put_inside(PLACES * <Py_ssize_t>place.gap - PLACES + AFTER, tag)
             self.inside.pop()
-        elif is_between and self.stays_outside(place, tag[4]):
+        elif place.kind == END or (is_between and self.stays_outside(place, tag[4])):
             if place.kind == START:
                 self.open_outside()
             self.outer.append((self.sentence, self.written(tag, place.kind)))
@@ -108,7 +108,7 @@ cdef class Layout:
 
     cdef int stays_outside(self, Place place, bint is_block) except -1:
         cdef size_t closing = self.sentence
-        if place.kind == END or self.sentence == self.end:
+        if self.sentence == self.end:
             return True
         if self.inside or place.closing == UNCLOSED:
             return not self.inside

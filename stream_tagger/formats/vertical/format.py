@@ -1,7 +1,7 @@
 """A token a line, in columns, with blank lines or markup between sentences."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import filterfalse, takewhile
 
 from ...core.batch import Batch
@@ -10,8 +10,8 @@ from ...model.tagsets import LEMMAS, TAGS
 from ...storage.encodings import repaired, without_marks
 from ...storage.source import Source
 from ...text.tokeniser import Tokeniser
-from ..common.base import ALL_FIELDS, WHOLE_TOKENS, Reader, Setup, Writer
-from ..common.chunking import BLANK_LINE, Cuts, PatternCuts
+from ..common.base import ALL_FIELDS, WHOLE_TOKENS, Chunk, Reader, Setup, Writer
+from ..common.chunking import BLANK_LINE, Chunker, Cuts, PatternCuts
 from ..common.columns import CONFIDENCE_PATTERN, SKIPPED, ColumnReader, without_skipped_lines
 from ..common.lines import LineFormat
 from ..common.options import FormatOptions
@@ -63,10 +63,18 @@ class Vertical(LineFormat):
 
     def cuts(self, options: FormatOptions, tokeniser: Tokeniser | None) -> Cuts:
         names = "|".join(map(re.escape, _sentence_elements(options))).encode()
-        breaks = [BLANK_LINE, rb"\n[ \t]*</(?:%b)>[ \t]*\n" % names, rb"\n(?=<(?:%b)[ >])" % names]
+        before_a_start = rb"\n(?=<(?:%b)(?: [^\t\n]*)?>[ \t]*\n)" % names
+        breaks = [BLANK_LINE, rb"\n[ \t]*</(?:%b)>[ \t]*\n" % names, before_a_start]
         if options.split_sentences:
             breaks.append(_FULL_STOP_LINE)
         return _VerticalCuts(options, b"|".join(breaks))
+
+    def chunks(
+        self, source: Source, options: FormatOptions, tokeniser: Tokeniser | None, eager: bool
+    ) -> Iterator[Chunk | None]:
+        if _is_webanno(source.head):
+            return Chunker(PatternCuts(options, BLANK_LINE), options).chunks(source.pieces, eager)
+        return super().chunks(source, options, tokeniser, eager)
 
     def reader(self, setup: Setup) -> Reader:
         from .loops import VerticalScanner, WebAnnoScanner
