@@ -227,7 +227,8 @@ def test_scanners(format, tmp_path):
             more = [of_whole_tokens] * 3 * (WHOLE_TOKENS in FORMATS[output].fields)
             result = chance.choice(workers + more).process(Chunk(data, 1), spec)
             if output == "vrt":
-                ElementTree.fromstring(b"<all>%b</text></all>" % result.frame)
+                _, heading, ending = result.document_seam
+                ElementTree.fromstring(b"<all>%b</all>" % (result.frame + heading + ending))
             elif output == "parquet":
                 joiner = Parquet().joiner(JobOptions())
                 file = b"".join([joiner.add(result.frame), *joiner.held_back(), joiner.close()])
