@@ -81,7 +81,8 @@ def list_shards(paths: Iterable[str], avoid: str | None = None) -> Listing:
     search, first_error = _Search(avoid), None
     shards: dict[object, Shard] = {}
     passed_over: dict[object, Shard] = {}
-    for path in map(as_local, paths):
+    paths = list(map(as_local, paths))
+    for path in paths:
         if first_error and is_url(path):  # a server that is down is slow to say so
             continue
         found: dict[str, Shard] = {}
@@ -89,7 +90,8 @@ def list_shards(paths: Iterable[str], avoid: str | None = None) -> Listing:
             found.update((shard.name, shard) for shard in search.shards(path))
         except StreamTaggerError as error:
             first_error = first_error or error
-        spare = _side_files_among(found)
+        is_asked_for = len(paths) == len(found) == 1
+        spare = set() if is_asked_for else _side_files_among(found)
         for name, shard in found.items():
             kept = passed_over if name in spare else shards
             kept.setdefault((shard.identity or shard.path, name), shard)
@@ -97,8 +99,6 @@ def list_shards(paths: Iterable[str], avoid: str | None = None) -> Listing:
 
 
 def _side_files_among(found: dict[str, Shard]) -> set[str]:
-    """A file that is all that its path leads to was asked for."""
-
     def has_front_matter(name: str) -> bool:
         shard = found[name]
         if shard.stamp and not is_url(shard.path):
@@ -106,7 +106,7 @@ def _side_files_among(found: dict[str, Shard]) -> set[str]:
                 return file.readline(8).rstrip() == b"---"
         return False
 
-    return side_files(found, has_front_matter) if len(found) > 1 else set()
+    return side_files(found, has_front_matter)
 
 
 def find_shards(paths: Iterable[str], avoid: str | None = None) -> list[Shard]:

@@ -130,6 +130,12 @@ def test_a_doubtful_table_is_refused_before_anything_is_written(corpus, table, m
     assert not outputs(corpus / "out")
 
 
+def test_a_namesake_in_another_folder_does_not_take_a_files_row(corpus):
+    write(corpus / "in/old/a.txt", "Hi\n")
+    [warning] = tagged(corpus)["warnings"]
+    assert "has no row for 1 file" in warning and warning.endswith("old/a.txt")
+
+
 def test_no_field_hides_another(tmp_path):
     write(tmp_path / "in/a.jsonl", '{"year": 5, "text": "Hi"}\n')
     [warning] = tagged(tmp_path, "file,Year,tags\na,1890,sea\n")["warnings"]
@@ -160,6 +166,9 @@ def test_a_datasets_side_files_are_passed_over_and_named_once(tmp_path):
     pq.write_table(pa.table({"text": ["We left."]}), tmp_path / "in/data/train.parquet")
     said = run(tmp_path / "in", tmp_path / "out").err
     assert [said.count(name) for name in side] == [1] * len(side)
+    assert (
+        len(find_shards(map(str, (tmp_path / "in/data").iterdir()))) == 1
+    )  # as a shell gives them
     assert pq.read_table(tmp_path / "out")["tokens"].to_pylist() == [["We", "left", "."]]
 
 

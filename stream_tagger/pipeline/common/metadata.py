@@ -10,7 +10,7 @@ from ...formats.tables import Row, headed_rows
 from ...storage.compression import split_suffix
 from ...storage.shards import Shard, printable
 from .options import JobOptions
-from .outputs import Target
+from .outputs import Target, shards_of
 
 _NAMED = 20  # in a warning
 
@@ -21,7 +21,7 @@ def with_metadata(targets: Sequence[Target], options: JobOptions) -> tuple[list[
         return list(targets), []
     table = printable(options.metadata)
     (_, *names), rows = headed_rows(options.metadata)
-    index = _Index(rows, table)
+    index = _Index(rows, table, shards_of(targets))
     found = [index.row_of(target.shard) for target in targets]
     described = [
         target._replace(
@@ -44,8 +44,9 @@ def with_metadata(targets: Sequence[Target], options: JobOptions) -> tuple[list[
 class _Index:
     """Finds a file's row by the most exact name that any row has for it."""
 
-    def __init__(self, rows: list[Row], table: str) -> None:
+    def __init__(self, rows: list[Row], table: str, shards: list[Shard]) -> None:
         self._table = table
+        self._own_names = {name for shard in shards for name in _own_names(shard)}
         self._rows: dict[str, list[Row]] = defaultdict(list)
         self._rows_in_any_case: dict[str, list[Row]] = defaultdict(list)
         self._owners: dict[int, Shard] = {}  # by the row's line
@@ -55,7 +56,8 @@ class _Index:
             self._rows_in_any_case[name.casefold()].append(row)
 
     def row_of(self, shard: Shard) -> Row | None:
-        names = list(_names_of(shard))
+        others = (name for name in _other_names(shard) if name not in self._own_names)
+        names = [*_own_names(shard), *others]
         exact = (self._rows.get(name) for name in names)
         loose = (self._rows_in_any_case.get(name.casefold()) for name in names)
         if not (rows := next(filter(None, exact), None) or next(filter(None, loose), None)):
@@ -80,15 +82,23 @@ def _plain(name: str) -> str:
     return os.path.normpath(unicodedata.normalize("NFC", name.strip()).replace("\\", "/"))
 
 
-def _names_of(shard: Shard) -> Iterator[str]:
-    """With fewer and fewer of its folders; each with and without its suffixes."""
-    paths = [shard.name] if shard.path == "-" else [_plain(shard.location)]
-    while "/" in paths[-1]:
-        paths.append(paths[-1].partition("/")[2])
-    # Its name below the input folder comes first, since a longer one may be another file's.
-    for path in (_plain(printable(shard.name)), _plain(shard.label), *paths):
-        uncompressed = split_suffix(path)[0]
-        yield from (path, uncompressed, os.path.splitext(uncompressed)[0])
+def _own_names(shard: Shard) -> tuple[str, ...]:
+    """By its path below the input folder. No other file takes a row by these."""
+    return _with_fewer_suffixes(_plain(printable(shard.name)))
+
+
+def _other_names(shard: Shard) -> Iterator[str]:
+    """As it was given, and by its whole path with fewer and fewer folders."""
+    yield from _with_fewer_suffixes(_plain(shard.label))
+    path = _plain(shard.location)
+    while path:
+        yield from _with_fewer_suffixes(path)
+        path = path.partition("/")[2]
+
+
+def _with_fewer_suffixes(path: str) -> tuple[str, ...]:
+    uncompressed = split_suffix(path)[0]
+    return path, uncompressed, os.path.splitext(uncompressed)[0]
 
 
 def _listed(names: list[str], noun: str) -> str:
