@@ -26,7 +26,7 @@ test-teacher: $(VENV)/extra-dev $(VENV)/extra-teacher
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m teacher $(ARGS)
 
 test-libraries: $(VENV)/extra-dev $(VENV)/extra-libraries
-	$(BIN)/pytest -n 2 --dist loadfile -m libraries $(ARGS)
+	$(BIN)/pytest -m libraries tests/libraries $(ARGS)
 
 lint: $(VENV)/extra-dev
 	$(BIN)/ruff check .

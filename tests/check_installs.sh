@@ -14,6 +14,7 @@ try() {
     test "$(echo 'The dog slept.' | bin/stream-tag)" = "The/DET dog/NOUN slept/VERB ./PUNCT"
     test "$(echo 'Ha fatto una mossa leale' | bin/stream-tag translate)" = "He made a fair move"
     test "$(echo 'See Capt. Ash.' | bin/stream-tag --split-sentences | wc -l)" -eq 1
+    bin/stream-tag info en | grep -q 'From the raw text'
     bin/stream-tag models --all | grep -q de-hdt
     echo '{"text": "Buongiorno", "l": "ita"}' | bin/stream-tag --models it --language-field l | grep -q '"it"'
     echo "The install from the $1 works."

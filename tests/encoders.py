@@ -5,6 +5,7 @@ been pretrained, so a model can know a word that its treebank lacks only from a 
 """
 
 import random
+import re
 
 import inflected
 
@@ -58,3 +59,7 @@ def make_encoder(folder, letters=_LETTERS, positions=64):
         embeddings[vocabulary[word]] += 0.1 * of_tags[TAGS.index(tag)]
     network.save_pretrained(folder)
     return folder
+
+
+def upos_scores(said):
+    return {name: float(score) for name, score in re.findall(r"  (.+): +UPOS ([\d.]+)%", said)}

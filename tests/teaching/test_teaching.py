@@ -11,9 +11,9 @@ import encoders
 import inflected
 import pytest
 import treebanks
-from encoders import IN_THE_TREEBANK, NEW, WORDS
+from encoders import IN_THE_TREEBANK, NEW, WORDS, upos_scores
 from inflected import FEATS, XPOS
-from support import COMMAND, corpus, evaluate, run, write
+from support import COMMAND, evaluate, run, write
 
 from stream_tagger import Tagger, train
 from stream_tagger.model.mapped import Model
@@ -35,10 +35,6 @@ def share_right(tagger, layers=("tag", "xpos", "feats")):
     found = [tuple(getattr(token, layer) for layer in layers) for token in tokens]
     right = [WORDS[word][: len(layers)] for word in NEW]
     return sum(map(tuple.__eq__, found, right)) / len(NEW)
-
-
-def upos_scores(said):
-    return {name: float(score) for name, score in re.findall(r"  (.+): +UPOS ([\d.]+)%", said)}
 
 
 @pytest.fixture(scope="module")
@@ -204,20 +200,3 @@ def test_it_is_right_in_every_arithmetic(lesson, tmp_path, monkeypatch, caplog, 
     assert ("without bfloat16" in caplog.text) != ("avx512_bf16" in capabilities)
     agreements = re.findall(r"in 8 bits, the teacher gives ([\d.]+)%", caplog.text)
     assert [float(share) > 97 for share in agreements] == [True] * ("avx2" in capabilities)
-
-
-def test_a_real_encoder_by_name(tmp_path):
-    def part(name, start, end):
-        sentences = corpus(f"en_ewt/{name}.conllu").read_text("utf-8").split("\n\n")[start:end]
-        return write(tmp_path / f"{name}{start}.conllu", "\n\n".join(sentences) + "\n\n")
-
-    text = "\n".join(re.findall(r"# text = (.*)", part("train", 400, 4400).read_text("utf-8")))
-    teacher = "sentence-transformers/all-MiniLM-L6-v2"
-    said = run(
-        *("train", part("train", 0, 250), "--untagged", write(tmp_path / "text.txt", text)),
-        *("--teacher", teacher, "--teacher-epochs", 5, "--teacher-tokens", 25_000),
-        *("--dev", part("dev", 0, 600), "-o", tmp_path / "m"),
-    ).err
-    scores = upos_scores(said)
-    assert scores["the student"] > scores["without a teacher"] + 2
-    assert teacher in run("info", tmp_path / "m").out
