@@ -8,6 +8,8 @@ export STREAM_TAGGER_CORPORA := $(CORPORA)
 export PATH := $(abspath $(BIN)):$(PATH)
 # The tests start a great many processes, and each would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
+# In each that imports numpy, idle threads would double what that costs.
+test test-slow test-libraries: export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: run test test-slow test-teacher test-libraries lint dist-check asan bench models clean
 .PRECIOUS: $(VENV)/extra-%
@@ -35,8 +37,8 @@ lint: $(VENV)/extra-dev
 	$(BIN)/mypy
 
 dist-check:
-	@echo "Building and installing twice, from the sdist and from git: a minute or two."
-	sh tests/check_installs.sh $(PYTHON)
+	@echo "Building and installing: a minute or two for each way."
+	sh tests/check_installs.sh $(PYTHON) $(ARGS)
 
 asan: $(VENV)/extra-dev
 	@echo "Compiling a copy with AddressSanitizer, and testing it: this takes long."

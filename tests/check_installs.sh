@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs a wheel built from the sdist, and this commit by its git URL, and uses each elsewhere.
+# A second argument, "wheel", leaves out the latter.
 set -eu
 python=$1 checkout=$(pwd) scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -27,4 +28,4 @@ export STREAM_TAGGER_CFLAGS=-O0
 "$scratch/builder/bin/python" -m build --outdir "$scratch/dist" . > "$scratch/log" 2>&1 ||
     { cat "$scratch/log"; exit 1; }
 try wheel "$scratch"/dist/*.whl
-try repository "git+file://$checkout"
+[ "${2:-}" = wheel ] || try repository "git+file://$checkout"
