@@ -33,6 +33,11 @@ typedef struct {
 } Folding;
 
 typedef struct {
+    uint16_t tag;
+    int16_t score;
+} Scored;
+
+typedef struct {
     const char *name;
     /* One bit for each of 64 bytes: ASCII white space, and bytes that may open a Unicode space. */
     void (*space_masks)(const uint8_t *text, uint64_t *spaces, uint64_t *leads);
@@ -42,6 +47,11 @@ typedef struct {
     void (*sum_cells)(const Row *rows, size_t count, int columns, int32_t *sums);
     /* Sets `sums` to the sum of the rows, whose width is a multiple of 64. */
     void (*sum_rows)(const int8_t *const *rows, size_t count, size_t width, int16_t *sums);
+    /* Sets each of up to 64 candidates' `scores` to its own, plus twice the sum of its tag's eight
+     * parts in four rows of 64. Returns a bit for each that is within `margin` of the best.
+     * Candidates are read and scored in eights, so `parts` must have any 16-bit tag's. */
+    uint64_t (*weigh)(const int8_t *const *rows, const Scored *candidates, size_t count,
+                      const uint8_t *parts, int32_t margin, int32_t *scores);
     size_t (*count_newlines)(const uint8_t *text, size_t size);
 } VectorOps;
 

@@ -13,6 +13,7 @@ ctypedef int64_t i64
 
 cdef enum:
     PADDING = 128  # readable bytes after every text, for loads of whole blocks
+    CACHE_LINE = 64
     TAG_BITS = 12
     TAG_MASK = 4095
     SKIPPED = 255  # never valid in UTF-8, so it can mark a line that was left out
@@ -35,6 +36,9 @@ cdef extern from "base.h" nogil:
         int margin
         i16* sums
         u64* kept
+    ctypedef struct Scored:
+        u16 tag
+        i16 score
     ctypedef struct VectorOps:
         const char* name
         void (*space_masks)(const u8*, u64*, u64*) noexcept nogil
@@ -42,6 +46,7 @@ cdef extern from "base.h" nogil:
         void (*fold)(const Folding*) noexcept nogil
         void (*sum_cells)(const Row*, size_t, int, i32*) noexcept nogil
         void (*sum_rows)(const i8**, size_t, size_t, i16*) noexcept nogil
+        u64 (*weigh)(const i8**, const Scored*, size_t, const u8*, i32, i32*) noexcept nogil
         size_t (*count_newlines)(const u8*, size_t) noexcept nogil
     u64 load64(const u8* at)
     u64 first_bytes(u64 word, size_t count)

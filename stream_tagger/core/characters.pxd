@@ -4,8 +4,10 @@ from .base cimport Span, i32, u8, u16, u32
 from .memory cimport Buffer, reserve
 
 cdef extern from "sixteen_bytes.h" nogil:
+    bint is_ascii_text(const u8* text)
     bint is_short_ascii(const u8* word, size_t size)
     bint is_short_ascii_word(const u8* word, size_t size)
+    bint is_short_word(const u8* word, size_t size)
     bint is_short_and_plain(const u8* word, size_t size)
     bint is_short_and_unspaced(const u8* word, size_t size)
     bint may_hold_invisible(const u8* text, size_t size)

@@ -203,11 +203,11 @@ def is_clean(bytes data):
     cdef u32 point
     cdef u8 tail[4]
     while at < size:
+        if at + 32 <= size and is_ascii_text(text + at):
+            at += 32
+            continue
         if at + 8 <= size:
             word = load64(text + at)
-            if not (word | (word - 0x0101010101010101ULL)) & 0x8080808080808080ULL:
-                at += 8
-                continue
             if is_short_characters(word):
                 at += 8 - (word >> 62 == 3)
                 continue

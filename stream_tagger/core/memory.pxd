@@ -1,6 +1,6 @@
 from libc.string cimport memcpy, strlen
 
-from .base cimport PADDING, u8
+from .base cimport CACHE_LINE, PADDING, u8
 
 
 cdef class Buffer:
@@ -18,6 +18,11 @@ cdef inline void* reserve(Buffer buffer, size_t size) except NULL nogil:
     if size + PADDING > buffer.capacity:
         buffer.grow(size + PADDING)
     return buffer.data
+
+
+cdef inline u8* on_cache_line(Buffer buffer) noexcept nogil:
+    """The first such place in it. The padding makes up for what comes before."""
+    return <u8*>((<size_t>buffer.data + CACHE_LINE - 1) & ~<size_t>(CACHE_LINE - 1))
 
 
 cdef inline void* room_after(Buffer buffer, size_t size) except NULL nogil:

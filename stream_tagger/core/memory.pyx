@@ -9,8 +9,19 @@ cdef extern from *:
     #else
     #define EXACT_UP_TO 0
     #endif
+
+    #include <sys/mman.h>
+    #define HUGE_PAGE ((size_t)2 << 20)
+    /* Large tables are read at random, and small pages would make most reads a page walk. */
+    static void prefer_huge_pages(void *memory, size_t size) {
+    #ifdef MADV_HUGEPAGE
+        size_t before = (size_t)memory % 4096;
+        if (size >= 2 * HUGE_PAGE) madvise((char *)memory - before, before + size, MADV_HUGEPAGE);
+    #endif
+    }
     """
     size_t EXACT_UP_TO
+    void prefer_huge_pages(void* memory, size_t size) nogil
 
 
 cdef class Buffer:
@@ -22,6 +33,7 @@ cdef class Buffer:
         cdef void* moved = realloc(self.data, capacity)
         if moved == NULL:
             raise MemoryError()
+        prefer_huge_pages(moved, capacity)
         self.data = <u8*>moved
         self.capacity = capacity
         return 0
@@ -32,6 +44,7 @@ cdef class Buffer:
         if fresh == NULL:
             with gil:
                 raise MemoryError()
+        prefer_huge_pages(fresh, size + PADDING)
         free(self.data)
         self.data = <u8*>fresh
         self.capacity = size + PADDING

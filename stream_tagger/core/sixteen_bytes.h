@@ -18,21 +18,46 @@ static inline Bytes in_range(Bytes bytes, uint8_t low, uint8_t high) {
     return (Bytes)((Bytes)(bytes - low) <= (uint8_t)(high - low));
 }
 
+/* How many bytes come before the first whose top bit is set. */
+static inline size_t before_flag(Bytes flags) {
+#if defined(__SSE2__)
+    typedef char Chars __attribute__((vector_size(16)));
+    return __builtin_ctz(__builtin_ia32_pmovmskb128((Chars)flags) | 1 << 16);
+#else
+    uint64_t halves[2];
+    flags &= 0x80;
+    memcpy(halves, &flags, 16);
+    if (halves[0]) return __builtin_ctzll(halves[0]) / 8;
+    return halves[1] ? 8 + __builtin_ctzll(halves[1]) / 8 : 16;
+#endif
+}
+
 /* Whether a word has at most 16 bytes, and none of them is flagged. */
 static inline int none_among(Bytes flags, size_t size) {
-    static const uint64_t ones[4] = {UINT64_MAX, UINT64_MAX};
-    uint64_t halves[2];
-    flags &= load_bytes((const uint8_t *)ones + 16 - (size < 16 ? size : 16));
-    memcpy(halves, &flags, 16);
-    return !(halves[0] | halves[1] | (size > 16));
+    return before_flag(flags) >= size;
+}
+
+/* Whether none of 32 bytes is NUL or beyond ASCII. */
+static inline int is_ascii_text(const uint8_t *text) {
+    Bytes first = load_bytes(text), second = load_bytes(text + 16);
+    return none_among(first | (first - 1) | second | (second - 1), 16);
 }
 
 static inline int is_short_ascii(const uint8_t *word, size_t size) {
-    return none_among(load_bytes(word) & 0x80, size);
+    return none_among(load_bytes(word), size);
 }
 
 static inline int is_short_ascii_word(const uint8_t *word, size_t size) {
     return none_among(~in_range(load_bytes(word) | 32, 'a', 'z'), size);
+}
+
+/* Of Latin and Cyrillic letters, in valid UTF-8. It reads 17 bytes. */
+static inline int is_short_word(const uint8_t *word, size_t size) {
+    Bytes bytes = load_bytes(word);
+    Bytes leads = in_range(bytes, 0xC3, 0xC9) | in_range(bytes, 0xD0, 0xD1);
+    Bytes letters = in_range(bytes | 32, 'a', 'z') | in_range(bytes, 0x80, 0xBF) | leads;
+    Bytes times_or_divided = (Bytes)((bytes == 0xC3) & ((load_bytes(word + 1) | 32) == 0xB7));
+    return none_among(~letters | times_or_divided, size);
 }
 
 /* With nothing that a plain form changes: most of Latin, and Greek and Cyrillic up to U+047F. */

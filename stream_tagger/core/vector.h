@@ -92,6 +92,22 @@ static void sum_rows_portable(const int8_t *const *rows, size_t count, size_t wi
     }
 }
 
+static uint64_t weigh_portable(const int8_t *const *rows, const Scored *candidates, size_t count,
+                               const uint8_t *parts, int32_t margin, int32_t *scores) {
+    int16_t sums[64];
+    int32_t best = INT32_MIN;
+    uint64_t kept = 0;
+    sum_rows_portable(rows, 4, 64, sums);
+    for (size_t at = 0; at < count; at++) {
+        int32_t score = candidates[at].score;
+        for (int slot = 0; slot < 8; slot++) score += 2 * sums[parts[8 * candidates[at].tag + slot]];
+        scores[at] = score;
+        best = score > best ? score : best;
+    }
+    for (size_t at = 0; at < count; at++) kept |= (uint64_t)(best - scores[at] <= margin) << at;
+    return kept;
+}
+
 static size_t count_newlines_portable(const uint8_t *text, size_t size) {
     size_t count = 0;
     for (size_t at = 0; at < size; at++) count += text[at] == '\n';
@@ -100,7 +116,7 @@ static size_t count_newlines_portable(const uint8_t *text, size_t size) {
 
 #if defined(__x86_64__)
 #include <immintrin.h>
-#define AVX2 __attribute__((target("avx2,popcnt")))
+#define AVX2 __attribute__((target("avx2,bmi2,popcnt")))
 #define LOAD(at) _mm256_loadu_si256((const __m256i *)(at))
 
 AVX2 static inline uint64_t between_avx2(const uint8_t *text, int low, int high) {
@@ -196,6 +212,77 @@ AVX2 static void sum_rows_avx2(const int8_t *const *rows, size_t count, size_t w
     }
 }
 
+/* 64 bytes, as four tables for shuffling. */
+typedef struct {
+    __m256i quarters[4];
+} Plane;
+
+AVX2 static inline void set_half_avx2(Plane *plane, int half, __m256i bytes) {
+    plane->quarters[2 * half] = _mm256_permute2x128_si256(bytes, bytes, 0x00);
+    plane->quarters[2 * half + 1] = _mm256_permute2x128_si256(bytes, bytes, 0x11);
+}
+
+/* For each eight places, the sum of the plane's bytes there. */
+AVX2 static inline __m256i sum_at_avx2(const Plane *plane, __m256i places) {
+    __m256i is_odd = _mm256_slli_epi16(places, 3), is_upper = _mm256_slli_epi16(places, 2), halves[2];
+    for (int half = 0; half < 2; half++)
+        halves[half] = _mm256_blendv_epi8(_mm256_shuffle_epi8(plane->quarters[2 * half], places),
+                                          _mm256_shuffle_epi8(plane->quarters[2 * half + 1], places),
+                                          is_odd);
+    return _mm256_sad_epu8(_mm256_blendv_epi8(halves[0], halves[1], is_upper), _mm256_setzero_si256());
+}
+
+/* Only bytes can be shuffled, so each sum of four, plus 512, is kept as 4 * mean - excess. */
+AVX2 static inline void split_sums_avx2(const int8_t *const *rows, Plane *means, Plane *excesses) {
+    for (int half = 0; half < 2; half++) {
+        __m256i row[4];
+        for (int at = 0; at < 4; at++)
+            row[at] = _mm256_xor_si256(LOAD(rows[at] + 32 * half), _mm256_set1_epi8((char)128));
+        __m256i mean = _mm256_avg_epu8(_mm256_avg_epu8(row[0], row[1]), _mm256_avg_epu8(row[2], row[3]));
+        __m256i excess = _mm256_add_epi8(mean, mean);
+        excess = _mm256_add_epi8(excess, excess);
+        for (int at = 0; at < 4; at++) excess = _mm256_sub_epi8(excess, row[at]);
+        set_half_avx2(means, half, mean);
+        set_half_avx2(excesses, half, excess);
+    }
+}
+
+AVX2 static uint64_t weigh_avx2(const int8_t *const *rows, const Scored *candidates, size_t count,
+                                const uint8_t *parts, int32_t margin, int32_t *scores) {
+    Plane means, excesses;
+    __m256i least = _mm256_set1_epi32(-(1 << 30)), best = least;
+    uint64_t dropped = 0;
+    split_sums_avx2(rows, &means, &excesses);
+    for (size_t first = 0; first < count; first += 8) {
+        __m256i sums[2];
+        for (int half = 0; half < 2; half++) { /* in the order that packing undoes */
+            const Scored *from = candidates + first + 2 * half;
+            __m256i places = _mm256_setr_epi64x(
+                load64(parts + 8 * from[0].tag), load64(parts + 8 * from[1].tag),
+                load64(parts + 8 * from[4].tag), load64(parts + 8 * from[5].tag));
+            sums[half] = _mm256_sub_epi32(_mm256_slli_epi32(sum_at_avx2(&means, places), 2),
+                                          sum_at_avx2(&excesses, places));
+        }
+        __m256i sum = _mm256_sub_epi32(_mm256_packus_epi32(sums[0], sums[1]), _mm256_set1_epi32(8 * 512));
+        __m256i score = _mm256_add_epi32(_mm256_srai_epi32(LOAD(candidates + first), 16),
+                                         _mm256_add_epi32(sum, sum));
+        __m256i is_real = _mm256_cmpgt_epi32(_mm256_set1_epi32((int)(count - first)),
+                                             _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+        score = _mm256_blendv_epi8(least, score, is_real);
+        _mm256_storeu_si256((__m256i *)(scores + first), score);
+        best = _mm256_max_epi32(best, score);
+    }
+    best = _mm256_max_epi32(best, _mm256_permute2x128_si256(best, best, 1));
+    best = _mm256_max_epi32(best, _mm256_shuffle_epi32(best, 0x4E));
+    best = _mm256_max_epi32(best, _mm256_shuffle_epi32(best, 0xB1));
+    least = _mm256_sub_epi32(best, _mm256_set1_epi32(margin));
+    for (size_t first = 0; first < count; first += 8) {
+        __m256i below = _mm256_cmpgt_epi32(least, LOAD(scores + first));
+        dropped |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(below)) << first;
+    }
+    return ~dropped & (~0ULL >> (64 - count));
+}
+
 AVX2 static size_t count_newlines_avx2(const uint8_t *text, size_t size) {
     size_t count = 0, at = 0;
     for (; at + 64 <= size; at += 64) count += __builtin_popcountll(between_avx2(text + at, 10, 10));
@@ -206,12 +293,12 @@ AVX2 static size_t count_newlines_avx2(const uint8_t *text, size_t size) {
 static inline VectorOps choose_vector_ops(void) {
 #if defined(__x86_64__)
     const char *portable = getenv("STREAM_TAGGER_PORTABLE");
-    if (!(portable && *portable) && __builtin_cpu_supports("avx2"))
+    if (!(portable && *portable) && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
         return (VectorOps){"avx2", space_masks_avx2, column_masks_avx2, fold_avx2, sum_cells_avx2,
-                           sum_rows_avx2, count_newlines_avx2};
+                           sum_rows_avx2, weigh_avx2, count_newlines_avx2};
 #endif
     return (VectorOps){"portable", space_masks_portable, column_masks_portable, fold_portable,
-                       sum_cells_portable, sum_rows_portable, count_newlines_portable};
+                       sum_cells_portable, sum_rows_portable, weigh_portable, count_newlines_portable};
 }
 
 #endif

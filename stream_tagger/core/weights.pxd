@@ -1,5 +1,11 @@
 from .base cimport Row, i32, prefetch, u16, u32, u64
 
+cdef struct Table:  # a copy of a Weights' fields, which a loop that stores need not read again
+    const u32* cells
+    const u16* shifts
+    u64 starts
+    u64 buckets
+
 
 cdef class Weights:
     cdef const u32* cells
@@ -16,14 +22,26 @@ cdef inline size_t start_of(u64 key, u32 shift, u64 starts) noexcept nogil:
     return <u32>((<u32>(key >> 8) | 1) * (2 * shift + 1)) * starts >> 32
 
 
+cdef inline Table table_of(Weights weights) noexcept nogil:
+    return Table(weights.cells, weights.shifts, weights.starts, weights.buckets)
+
+
+cdef inline Row row_in(Table table, u64 key) noexcept nogil:
+    cdef u32 shift = table.shifts[bucket_of(key, table.buckets)]
+    return Row(table.cells + start_of(key, shift, table.starts), key & 0xFFFF)
+
+
+cdef inline void expect_row_in(Table table, u64 key) noexcept nogil:
+    """Prefetch what row_in will read."""
+    prefetch(table.shifts + bucket_of(key, table.buckets))
+
+
 cdef inline Row row_of(Weights weights, u64 key) noexcept nogil:
-    cdef u32 shift = weights.shifts[bucket_of(key, weights.buckets)]
-    return Row(weights.cells + start_of(key, shift, weights.starts), key & 0xFFFF)
+    return row_in(table_of(weights), key)
 
 
 cdef inline void expect_row(Weights weights, u64 key) noexcept nogil:
-    """Prefetch what row_of will read."""
-    prefetch(weights.shifts + bucket_of(key, weights.buckets))
+    expect_row_in(table_of(weights), key)
 
 
 cdef inline i32 weight_in(Row row, size_t column) noexcept nogil:

@@ -14,6 +14,9 @@ from ..core.markup cimport is_tag
 from ..core.memory cimport Buffer, put, reserve
 from ..core.words cimport Words, find
 
+cdef u8[256] STARTS_WORD = [  # and neither a tag nor any white space
+    byte > 32 and byte not in b"<\xc2\xe1\xe2\xe3" for byte in range(256)]
+
 
 cdef inline bint is_blank(const u8* text, Span word) noexcept nogil:
     cdef size_t at = word.start
@@ -75,17 +78,16 @@ cdef class Blanks:
 
     cdef int find_all(self) except -1:
         cdef const u8* text = self.batch.text.data
+        cdef const Span* words = spans_in(self.batch.words)
         cdef size_t token
         cdef Span word
-        cdef u8 first
         cdef Sentence sentence
         self.tokens.size = 0
         for sentence in sentences_of(self.batch)[:self.batch.sentence_count]:
             for token in range(sentence.first, sentence.end):
-                word = spans_in(self.batch.words)[token]
-                first = text[word.start]
-                if (<u8>(first - 33) < 95) & (first != c"<") & (word.start < word.end):
-                    continue  # the usual case, which takes one branch
+                word = words[token]
+                if STARTS_WORD[text[word.start]] and word.start < word.end:
+                    continue
                 if is_tag(text, word) and is_raw(&sentence):
                     push_count(self.tokens, token)
                 elif is_blank(text, word):

@@ -6,7 +6,7 @@ import unicodedata
 import pytest
 from support import ROOT
 
-from stream_tagger.core.characters import forms
+from stream_tagger.core.characters import forms, is_clean
 from stream_tagger.model.mapped import Model
 from stream_tagger.tagging.features import FeatureExtractor
 from stream_tagger.tagging.guesser import affix_keys
@@ -63,3 +63,9 @@ def test_features_are_those_of_the_first_release():
     for word in words:
         digest.update(b"".join([*affix_keys(word), forms(word)[1]]))
     assert digest.hexdigest()[:16] == "060873ce9ea5cff1"
+
+
+@pytest.mark.parametrize("bad", [b"\0", b"\x80", b"\xc3", b"\xff", b"\xef\xbb\xbf"])
+def test_a_bad_byte_is_found_wherever_it_stands(bad):
+    assert is_clean(b"a" * 70 + "é".encode() + b"\x01\x7f" * 40)
+    assert not any(is_clean(b"a" * at + bad + b"a" * (80 - at)) for at in range(81))

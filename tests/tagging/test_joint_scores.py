@@ -144,6 +144,13 @@ def test_paths_and_confidence_equal_enumeration(name, layered):
         assert len({tuple(path["tags"]) for path in found["paths"]}) == len(scores)
 
 
+def test_portable_code_weighs_many_candidates_alike():
+    """To the Czech model these words are new, and most have dozens."""
+    words, text = ("--model", "cs", "--output-format", "conllu", "--confidence"), made_up_text(300)
+    portable = os.environ | {"STREAM_TAGGER_PORTABLE": "1"}
+    assert run(*words, stdin=text, env=portable).out == run(*words, stdin=text).out
+
+
 def test_output_is_the_same_for_any_workers_and_processor(tmp_path):
     source = write(tmp_path / "a.txt", made_up_text(6000))
     words = source, "--model", "en", "--output-format", "conllu", "--chunk-bytes", "20K", "-o"

@@ -1,5 +1,7 @@
 """Raw text into sentences and words."""
 
+import random
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -24,6 +26,27 @@ def test_english_conventions(tagger, marked):
     for _ in range(2):  # the second time, the cuts are remembered
         tokens = tagger.tag_text(marked.replace("|", ""))
         assert [token.text for token in tokens] == marked.replace("|", " ").split()
+
+
+def test_a_word_of_any_two_byte_letters_is_whole_and_a_sign_parts_one(tagger):
+    letters = [c for c in map(chr, [*range(0xC0, 0x2B0), *range(0x400, 0x482)]) if c.isalpha()]
+    words = [f"{'b' * (at % 16)}{letter}b" for at, letter in enumerate(letters)]
+    tokens = tagger.tag_text(" ".join(f"{word}, {word}" for word in words) + " ab×de, ab÷de")
+    wanted = [token for word in words for token in (word, ",", word)]
+    assert [token.text for token in tokens] == [*wanted, "ab", "×", "de", ",", "ab", "÷", "de"]
+
+
+def test_remembered_cuts_are_those_that_are_decided_afresh():
+    """So many spans, of up to 40 bytes, that most of the memo's sets overflow."""
+    chance = random.Random(0)
+    marks = ["-", ".", "/", "'s", ")", "!", ":", "x" * 12]
+    spans = [f"{at}".join(chance.choices(marks, k=3)) for at in range(300_000)]
+    lines = [" ".join(spans[at : at + 50]) for at in range(0, len(spans), 50)]
+    lines += chance.sample(lines[:200], 200) * 3
+    text = "\n".join(lines) + "\n"
+    found = run("--workers", 1, stdin=text).out.splitlines()
+    assert len(set(zip(lines, found, strict=True))) == len(set(lines))
+    assert found[-1000:] == run(stdin="\n".join(lines[-1000:])).out.splitlines()
 
 
 def test_italian_contractions_share_their_offsets():

@@ -8,8 +8,9 @@ from ...core.batch cimport Batch
 from ..features cimport REACH, ATTRIBUTES, Term, extract_boundary, feature_key
 from ..lattice cimport WEIGHT_STEP, Candidate, Column, Lattice
 from ...core.memory cimport Buffer, extend, reserve
+from .combinations cimport Combination, find_keys
 from .loglinear cimport MOST_TEMPLATES, FeatureScorer
-from ...core.weights cimport Weights, expect_row, row_of
+from ...core.weights cimport Table, Weights, expect_row_in, row_in, row_of, table_of
 from ...core.vector cimport vector_ops
 
 cdef VectorOps vector = vector_ops()
@@ -20,15 +21,11 @@ cdef enum:
     CONTEXT_ATTRIBUTES = 5  # kept beside the rows, for templates that span words
     ROW_LIMIT = 6400  # five rows must add up within an int16
     STRETCH = 1024  # tokens folded at once
-    APART = 3  # close tokens, between the steps of one
+    GROUP = 32  # tokens in doubt whose keys are found together
+    APART = 3  # and those between finding one's rows and adding them
     IN_HAND = 4  # more than that
 
 MOST_FOLDED_TAGS = WIDEST
-
-cdef struct Combination:
-    u32 template
-    u32 positions[3]  # in the window
-    u32 bytes[3]  # from the start of a profile
 
 
 @cython.final
@@ -97,6 +94,7 @@ cdef class FoldedScorer(FeatureScorer):
         cdef const Term* terms
         cdef u32 first, second, third
         cdef i16* row
+        cdef Table table = table_of(self.weights)
         bounds[0] = 0
         for position in range(WINDOW):
             for at in range(self.single_bounds[position], self.single_bounds[position + 1]):
@@ -104,11 +102,11 @@ cdef class FoldedScorer(FeatureScorer):
                 first, second = attributes[terms[0].attribute], attributes[terms[1].attribute]
                 third = attributes[terms[2].attribute]
                 keys[count] = feature_key(self.singles[at], first, second, third)
-                expect_row(self.weights, keys[count])
+                expect_row_in(table, keys[count])
                 count += (first != 0) & (second != 0) & (third != 0)
             bounds[position + 1] = count
         for at in range(count):
-            rows[at] = row_of(self.weights, keys[at])
+            rows[at] = row_in(table, keys[at])
             prefetch(rows[at].cells)
             prefetch(rows[at].cells + tag_count)
         for position in range(WINDOW):
@@ -157,7 +155,7 @@ cdef class FoldedScorer(FeatureScorer):
         cdef u32 close[STRETCH + 1]
         cdef u64 tags, real = 0xFFFFFFFFFFFFFFFFULL >> (64 - self.tag_count)
         cdef bint prune = margin < 30000 * WEIGHT_STEP
-        cdef size_t width = self.width, token, tag, doubts = 0
+        cdef size_t width = self.width, token, tag, doubts = 0, done = 0
         cdef size_t used = lattice.candidate_memory.size // sizeof(Candidate)
         cdef i16* sums = <i16*>reserve(self.sums, count * width * sizeof(i16))
         cdef Candidate* candidates = <Candidate*>extend(
@@ -176,27 +174,34 @@ cdef class FoldedScorer(FeatureScorer):
             columns[token] = Column(used + token, 1)
             close[doubts] = token
             doubts += (tags & (tags - 1) != 0) | (not prune)
-        return self.combine(lattice, start, close, doubts, kept)
+        while done < doubts:
+            self.combine(lattice, start, close + done, min(doubts - done, <size_t>GROUP), kept)
+            done += GROUP
+        return 0
 
     cdef int combine(self, Lattice lattice, size_t start, const u32* tokens, size_t count,
                      const u64* kept) except -1 nogil:
         """Add the features that span words, which matter only where a token is in doubt.
 
-        A token has three steps, some tokens apart, so that memory answers while the others are worked.
+        A token's rows are found some tokens early, so that memory answers while others are added.
         """
-        cdef u64 keys[IN_HAND][MOST_TEMPLATES]
+        cdef const u8** windows[GROUP]
+        cdef u64 keys[GROUP * MOST_TEMPLATES]
         cdef Row rows[IN_HAND][MOST_TEMPLATES]
-        cdef size_t step, token, found, used = lattice.candidate_memory.size // sizeof(Candidate)
+        cdef Table table = table_of(self.combination_weights)
+        cdef size_t step, token, found, key_count = self.combination_count
+        cdef size_t used = lattice.candidate_memory.size // sizeof(Candidate)
         cdef Candidate* candidates = <Candidate*>reserve(
             lattice.candidate_memory, (used + count * self.tag_count) * sizeof(Candidate))
-        for step in range(count + 2 * APART):
+        for token in range(count):
+            windows[token] = self.line_up + self.places[start + tokens[token]]
+        find_keys(table, self.combinations, key_count, windows, count, keys)
+        for step in range(count + APART):
             if step < count:
-                self.find_keys(self.line_up + self.places[start + tokens[step]], keys[step % IN_HAND])
-            if APART <= step < count + APART:
+                find_rows(
+                    table, keys + step * key_count, key_count, kept[tokens[step]], rows[step % IN_HAND])
+            if APART <= step:
                 token = step - APART
-                self.find_rows(keys[token % IN_HAND], kept[tokens[token]], rows[token % IN_HAND])
-            if 2 * APART <= step:
-                token = step - 2 * APART
                 found = self.add_rows(rows[token % IN_HAND], kept[tokens[token]],
                                       <i16*>self.sums.data + tokens[token] * self.width,
                                       candidates + used)
@@ -204,25 +209,6 @@ cdef class FoldedScorer(FeatureScorer):
                 used += found
         lattice.candidate_memory.size = used * sizeof(Candidate)
         return 0
-
-    cdef inline void find_keys(self, const u8** window, u64* keys) noexcept nogil:
-        cdef const Combination* combination = self.combinations
-        cdef size_t at
-        for at in range(self.combination_count):
-            keys[at] = feature_key(combination.template, term_in(window, combination, 0),
-                                   term_in(window, combination, 1), term_in(window, combination, 2))
-            expect_row(self.combination_weights, keys[at])
-            combination += 1
-
-    cdef inline void find_rows(self, const u64* keys, u64 tags, Row* rows) noexcept nogil:
-        """Each from the lowest of these tags on."""
-        cdef size_t at, lowest = lowest_bit(tags), highest = highest_bit(tags)
-        cdef Row row
-        for at in range(self.combination_count):
-            row = row_of(self.combination_weights, keys[at])
-            rows[at] = Row(row.cells + lowest, row.mark)
-            prefetch(row.cells + lowest)
-            prefetch(row.cells + lowest + ((highest - lowest) | 7))
 
     cdef inline size_t add_rows(self, const Row* rows, u64 tags, const i16* sums,
                                 Candidate* out) noexcept nogil:
@@ -242,5 +228,13 @@ cdef inline bint spans_words(const Term* terms) noexcept nogil:
     return not terms[0].offset == terms[1].offset == terms[2].offset
 
 
-cdef inline u32 term_in(const u8** window, const Combination* combination, size_t term) noexcept nogil:
-    return (<const u32*>(window[combination.positions[term]] + combination.bytes[term]))[0]
+cdef inline void find_rows(Table table, const u64* keys, size_t count, u64 tags,
+                           Row* rows) noexcept nogil:
+    """Each from the lowest of these tags on."""
+    cdef size_t at, last = (highest_bit(tags) - lowest_bit(tags)) | 7
+    cdef Row row
+    table.cells += lowest_bit(tags)
+    for at in range(count):
+        rows[at] = row = row_in(table, keys[at])
+        prefetch(row.cells)
+        prefetch(row.cells + last)

@@ -13,19 +13,21 @@ tag's state, which rare tags share.
 from libc.string cimport memcpy
 
 from ...core.base cimport (
-    Row, Span, VectorOps, exactly, i8, i16, i32, items, prefetch, require, u8, u16, u32, u64,
+    Row, Scored, Span, VectorOps, exactly, i8, i16, i32, items, lowest_bit, prefetch, require, u8, u16,
+    u32, u64,
 )
 from ...core.batch cimport Batch
 from ...core.lists cimport Lists, list_at, number_for
 from ...core.memory cimport Buffer, extend, reserve
 from ...core.vector cimport vector_ops
-from ...core.weights cimport row_of, weight_in
+from ...core.weights cimport Table, row_in, row_of, table_of, weight_in
 from ..dictionary cimport BY_HEAD
 from ..evidence cimport (
     BACKINGS, MOST_CANDIDATES, MOST_WORD_FEATURES, Attested, Evidence, EvidenceFinder, boundary_evidence,
 )
-from ..features cimport ATTRIBUTES, REACH, feature_key
+from ..features cimport ATTRIBUTES, REACH
 from ..lattice cimport NO_PRUNING, SCALE, Candidate, Column, Lattice, candidates_of
+from .combinations cimport Combination, find_keys
 from .loglinear cimport FeatureScorer
 
 cdef VectorOps vector = vector_ops()
@@ -34,7 +36,9 @@ cdef enum:
     OWN_STEP = SCALE // 64  # lattice units in one of a dense row's weights, or of an own score
     CONTEXT_STEP = 2 * OWN_STEP  # in one of a sparse row, a neighbour's row or a combination
     KEPT_ATTRIBUTES = 5  # in a profile, for the templates that span words
+    FIRST_ATTRIBUTE = 4  # bytes into a profile
     MOST_COMBINATIONS = 16
+    WEIGHED = (MOST_CANDIDATES + 7) // 8 * 8  # since they are weighed in eights
     GROUP = 64  # tokens in doubt that are settled together
     AHEAD = 6  # and by how many their rows are fetched before they are read
 
@@ -50,10 +54,6 @@ SHAPE = {
     "context_scale": SCALE // CONTEXT_STEP,
 }
 
-cdef struct Scored:
-    u16 tag
-    i16 score
-
 cdef struct Profile:  # most tokens need only its first cache line
     u16 count  # never 0, but for the boundary
     u16 likely  # the first candidates, which are all that a pruned search tries; never 0
@@ -61,16 +61,12 @@ cdef struct Profile:  # most tokens need only its first cache line
     Scored candidates[MOST_CANDIDATES]
     i8 rows[NEIGHBOURS][CONTEXT_PARTS]  # for the token two on, one on, one back and two back
 
-cdef struct Combination:
-    u32 places[3]  # in the window
-    u32 attributes[3]  # among those kept
-
 
 cdef class JointScorer(FeatureScorer):
     cdef EvidenceFinder finder
     cdef size_t label_count, width, dense_count, combination_row_count
     cdef const u16* own_parts  # [tag, slot]
-    cdef const u8* context_parts
+    cdef Buffer context_parts  # likewise, but for any 16-bit number
     cdef u16 backing_parts[BACKINGS]  # that a candidate has by its backing; 0 for none
     cdef Lists sparse_rows  # by a word feature's key; an int16 has a weight above its column
     cdef const i8* dense_rows  # the first features, from number 1 on, have these instead
@@ -109,7 +105,10 @@ cdef class JointScorer(FeatureScorer):
     cdef int open_tags(self, sections) except -1:
         cdef size_t at, count = self.label_count, parts = self.width - OWN_START
         self.own_parts = <const u16*>exactly(sections["own_parts"], OWN_SLOTS * sizeof(u16), count)
-        self.context_parts = <const u8*>exactly(sections["context_parts"], CONTEXT_SLOTS, count)
+        require(count <= 1 << 16, "too many tags")
+        self.context_parts = Buffer()
+        memcpy(self.context_parts.zeroed(CONTEXT_SLOTS << 16),
+               exactly(sections["context_parts"], CONTEXT_SLOTS, count), count * CONTEXT_SLOTS)
         self.states = <const u16*>exactly(sections["states"], sizeof(u16), count)
         if "backing_parts" in sections:
             memcpy(self.backing_parts, exactly(sections["backing_parts"], sizeof(u16), BACKINGS),
@@ -119,7 +118,7 @@ cdef class JointScorer(FeatureScorer):
         for at in range(count * OWN_SLOTS):
             require(self.own_parts[at] < parts, "a part is out of range")
         for at in range(count * CONTEXT_SLOTS):
-            require(self.context_parts[at] < CONTEXT_PARTS, "a part is out of range")
+            require(self.context_parts.data[at] < CONTEXT_PARTS, "a part is out of range")
         for at in range(count):
             require(self.states[at] < self.tag_count, "a state is out of range")
         for at in range(self.finder.seen.item_count):
@@ -133,9 +132,10 @@ cdef class JointScorer(FeatureScorer):
         require(self.template_count <= MOST_COMBINATIONS, "too many templates")
         self.kept = kept
         for at in range(self.template_count):
+            self.combinations[at].template = at
             for term in range(3):
-                self.combinations[at].places[term] = self.templates[at].terms[term].offset + REACH
-                self.combinations[at].attributes[term] = kept.index(
+                self.combinations[at].positions[term] = self.templates[at].terms[term].offset + REACH
+                self.combinations[at].bytes[term] = FIRST_ATTRIBUTE + sizeof(u32) * kept.index(
                     self.templates[at].terms[term].attribute)
         self.combination_rows = <const i8*>items(
             sections["combination_rows"], CONTEXT_PARTS, &self.combination_row_count)
@@ -285,56 +285,51 @@ cdef class JointScorer(FeatureScorer):
 
     cdef inline size_t score_in_context(self, const Profile** window, size_t count, i32 margin,
                                         Candidate* out) noexcept nogil:
-        cdef i16 sums[CONTEXT_PARTS]
-        cdef i32 scores[MOST_CANDIDATES]
+        cdef i32 scores[WEIGHED]
         cdef const Scored* scored = window[REACH].candidates
-        cdef const u8* context_parts = self.context_parts
         cdef const u16* states = self.states
         cdef size_t at, kept = 0
-        cdef i32 best = -NO_PRUNING
         cdef const i8* rows[NEIGHBOURS]
         for at in range(NEIGHBOURS):
             rows[at] = row_from(window, at)
-        vector.sum_rows(rows, NEIGHBOURS, CONTEXT_PARTS, sums)
-        for at in range(count):
-            scores[at] = OWN_STEP * scored[at].score + CONTEXT_STEP * sum_of_parts(
-                sums, context_parts + scored[at].tag * CONTEXT_SLOTS)
-            best = max(best, scores[at])
-        for at in range(count):
-            out[kept] = Candidate(score=scores[at], tag=states[scored[at].tag], label=scored[at].tag)
-            kept += best - scores[at] <= margin
+        cdef u64 near_best = vector.weigh(
+            rows, scored, count, self.context_parts.data, margin // OWN_STEP, scores)
+        while near_best:
+            at = lowest_bit(near_best)
+            near_best &= near_best - 1
+            out[kept] = Candidate(OWN_STEP * scores[at], states[scored[at].tag], label=scored[at].tag)
+            kept += 1
         return kept
 
     cdef void combine(self, Lattice lattice, const u32* tokens, size_t count) noexcept nogil:
         """Add the features that span words."""
-        cdef Row places[GROUP][MOST_COMBINATIONS]
-        cdef const i8* rows[GROUP][MOST_COMBINATIONS]
+        cdef const u8** windows[GROUP]
+        cdef u64 keys[GROUP * MOST_COMBINATIONS]
+        cdef Row places[GROUP * MOST_COMBINATIONS]
+        cdef const i8* rows[GROUP * MOST_COMBINATIONS]
         cdef i16 sums[CONTEXT_PARTS]
-        cdef const Profile** window
-        cdef Combination combination
         cdef Candidate* candidates = candidates_of(lattice)
+        cdef Table table = table_of(self.weights)
+        cdef const i8* all_rows = self.combination_rows
+        cdef size_t at, row, item
+        cdef size_t key_count = self.template_count, row_count = self.combination_row_count
         cdef Column column
-        cdef size_t template, at, row, item
-        for template in range(self.template_count):
-            combination = self.combinations[template]
-            for at in range(count):
-                window = <const Profile**>self.line_up + self.places[tokens[at]]
-                places[at][template] = row_of(self.weights, feature_key(
-                    template, term_in(window, &combination, 0), term_in(window, &combination, 1),
-                    term_in(window, &combination, 2)))
-                prefetch(places[at][template].cells)
         for at in range(count):
-            for template in range(self.template_count):
-                row = <u16>weight_in(places[at][template], 0)
-                rows[at][template] = self.combination_rows + CONTEXT_PARTS * (
-                    row * (row < self.combination_row_count))
-                prefetch(rows[at][template])
+            windows[at] = self.line_up + self.places[tokens[at]]
+        find_keys(table, self.combinations, key_count, windows, count, keys)
+        for at in range(count * key_count):
+            places[at] = row_in(table, keys[at])
+            prefetch(places[at].cells)
+        for at in range(count * key_count):
+            row = <u16>weight_in(places[at], 0)
+            rows[at] = all_rows + CONTEXT_PARTS * (row * (row < row_count))
+            prefetch(rows[at])
         for at in range(count):
-            vector.sum_rows(rows[at], self.template_count, CONTEXT_PARTS, sums)
+            vector.sum_rows(rows + at * key_count, key_count, CONTEXT_PARTS, sums)
             column = lattice.columns[tokens[at]]
             for item in range(column.first, column.first + column.count):
                 candidates[item].score += CONTEXT_STEP * sum_of_parts(
-                    sums, self.context_parts + candidates[item].label * CONTEXT_SLOTS)
+                    sums, self.context_parts.data + candidates[item].label * CONTEXT_SLOTS)
 
     cdef size_t parts_of(self, size_t tag, u32* columns) noexcept nogil:
         """No feature sees the previous tag, so a MEMM's steps only need normalising."""
@@ -359,8 +354,3 @@ cdef inline i32 sum_of_parts(const i16* sums, const u8* parts) noexcept nogil:
     for slot in range(CONTEXT_SLOTS):
         total += sums[parts[slot]]
     return total
-
-
-cdef inline u32 term_in(const Profile** window, const Combination* combination,
-                        size_t term) noexcept nogil:
-    return window[combination.places[term]].attributes[combination.attributes[term]]

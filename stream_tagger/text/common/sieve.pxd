@@ -12,17 +12,19 @@ cdef enum:
 cdef struct Sieve:
     WordFilter filter  # of the listed tokens, and of the endings
     u8 ends_an_ending[256]  # for each byte
+    bint is_used
     bint plain_endings  # some ending has only letters, as Italian's clitics do
 
 
 cdef inline void catch_token(Sieve* sieve, const u8* token, size_t size) noexcept nogil:
+    sieve.is_used = True
     add_to_filter(&sieve.filter, token, size)
 
 
 cdef inline int catch_ending(Sieve* sieve, bytes ending) except -1:
     cdef bytes last = ending[-SHORTEST_ENDING:] + bytes(16)
     require(len(ending) > 0, "an ending is empty")
-    sieve.ends_an_ending[ending[-1]] = True
+    sieve.is_used = sieve.ends_an_ending[ending[-1]] = True
     if len(ending) >= SHORTEST_ENDING and last[:SHORTEST_ENDING].isalpha():
         sieve.plain_endings = True
         add_to_filter(&sieve.filter, last, SHORTEST_ENDING)

@@ -4,6 +4,9 @@ from libc.string cimport memcpy
 from ...core.base cimport PADDING, Span, u32
 from ...core.memory cimport Buffer, extend
 
+cdef enum:
+    SPARE_SPANS = PADDING // 8  # that put_spans may read past the last
+
 cdef struct Tokens:
     const Span* spans
     size_t count
@@ -12,11 +15,11 @@ cdef struct Tokens:
 
 
 cdef inline int put_spans(Buffer buffer, const Span* spans, size_t count) except -1 nogil:
-    """From another buffer. It copies whole groups, for which the padding of both has room."""
+    """It copies whole groups, for which a buffer's padding has room."""
     cdef Span* target = <Span*>extend(buffer, count * sizeof(Span))
     cdef size_t at = 0
     while True:
         memcpy(target + at, spans + at, PADDING)
-        at += PADDING // sizeof(Span)
+        at += SPARE_SPANS
         if at >= count:
             return 0
