@@ -1,59 +1,67 @@
 """Finds each token's profile: whatever its scorer works out from the word alone.
 
 Common words have theirs in the model. The others are computed, and kept under a 64-bit hash in a
-bounded cache. Its entries are replaced in a ring, where one that was used gets a second chance.
+bounded cache. A new word takes the place of the least used in its set, and makes one of the others
+count for less.
 """
-from ..core.base cimport Span, prefetch, u64
+from ..core.base cimport CACHE_LINE, Span, prefetch, u64
 from ..core.characters cimport plain_form
 from ..core.layers cimport flags_in, spans_in
-from ..core.memory cimport reserve
+from ..core.memory cimport on_cache_line, reserve
 from ..core.words cimport COMMON_SHARE, Key, Slot, find, find_key, id_if_short, key_of, size_of, text_of
 from .legacy_hosts cimport HOST
 from .stand_ins cimport NO_SYMBOL, Symbol, stand_ins_among, symbol_in
 
 cdef enum:
-    MOST_ENTRIES = 1 << 17
-    CACHE_BYTES = 32 << 20
     AHEAD = 32  # tokens, by which a word's slot is fetched before it is read
-    WAYS = 4
-    SETS = 1 << 16
-    ENTRY_MASK = MOST_ENTRIES - 1  # a way of the index has a mark above its entry's number
-    CACHE_LINE = 64
+    CACHE_BYTES = 56 << 20
+    WAYS = 8  # of a set, whose owners fill a cache line
+    MOST_SETS = 1 << 14
 
-cdef struct Owner:  # of an entry
-    u64 hash
-    u32 turn  # of the last look-up that pointed at it
-    u32 was_used  # again, since the ring last passed it
-
-
-cdef inline u32 mark_of(u64 hash) noexcept nogil:
-    return (hash >> 32 | MOST_ENTRIES) & ~ENTRY_MASK
+cdef enum:  # An entry's owner is its word's hash, but for the bits that chose the set. Those have:
+    TURNS = 1 << 12  # the last look-up that pointed at it,
+    ONE_USE = TURNS  # and how often it has been used of late
+    USES = 3 * ONE_USE
 
 
-cdef inline u32* ways_for(WordCache cache, u64 hash) noexcept nogil:
-    return <u32*>cache.index.data + hash % SETS * WAYS
+cdef inline u64* owners_for(WordCache cache, u64 hash) noexcept nogil:
+    return <u64*>on_cache_line(cache.owners) + (hash & (cache.sets - 1)) * WAYS
 
 
-cdef inline size_t likely_entry(WordCache cache, u64 hash) noexcept nogil:
-    """Only its owner can confirm it."""
-    cdef const u32* ways = ways_for(cache, hash)
-    cdef u32 mark = mark_of(hash), found = 0
-    cdef size_t way
+cdef inline u64 as_owner(u64 hash) noexcept nogil:
+    """Never zero, as an empty entry's is."""
+    return (hash | MOST_SETS) & ~<u64>(MOST_SETS - 1)
+
+
+cdef inline size_t way_of(const u64* owners, u64 owner) noexcept nogil:
+    """Or WAYS."""
+    cdef size_t way, found = WAYS
     for way in range(WAYS):
-        found |= ways[way] & -<u32>(ways[way] & ~ENTRY_MASK == mark)
-    return found & ENTRY_MASK
+        found = way if owners[way] ^ owner < MOST_SETS else found
+    return found
 
 
-cdef inline u8* aligned(const u8* address) noexcept nogil:
-    return <u8*>((<size_t>address + CACHE_LINE - 1) & ~<size_t>(CACHE_LINE - 1))
+cdef inline size_t least_used(u64* owners, size_t turn) noexcept nogil:
+    """Of those the oldest; or WAYS, if this turn needs them all."""
+    cdef size_t way, age, worth, found = WAYS, least = USES + TURNS
+    for way in range(WAYS):
+        if not owners[way]:
+            return way
+        age = (turn - owners[way]) % TURNS
+        worth = (owners[way] & USES) + TURNS - age if age else USES + TURNS
+        found = way if worth < least else found
+        least = min(least, worth)
+    return found
 
 
 cdef class WordCache:
     cdef int prepare(self, sections, size_t known_count, size_t profile_size) except -1:
         self.lexicon = Words.mapped(sections, "lexicon")
         self.known_count = known_count
-        self.entry_size = <size_t>aligned(<u8*>profile_size)
-        self.entry_count = min(<size_t>MOST_ENTRIES, CACHE_BYTES // self.entry_size)
+        self.entry_size = (profile_size + CACHE_LINE - 1) // CACHE_LINE * CACHE_LINE
+        self.sets = MOST_SETS
+        while self.sets > 1 and self.sets * WAYS * self.entry_size > CACHE_BYTES:
+            self.sets //= 2
         # A model from before there were conventions scores a new mark by its features, as it did.
         self.stand_ins = stand_ins_among(
             self.lexicon, known_count // COMMON_SHARE, "conventions" in sections)
@@ -65,11 +73,9 @@ cdef class WordCache:
         self.misses = Buffer()
         self.overflow = Buffer()
         self.cache = Buffer()
-        self.index = Buffer()
         self.owners = Buffer()
-        self.cache.zeroed(self.entry_count * self.entry_size)
-        self.index.zeroed(SETS * WAYS * sizeof(u32))
-        self.owners.zeroed(self.entry_count * sizeof(Owner))
+        self.cache.zeroed(self.sets * WAYS * self.entry_size)
+        self.owners.zeroed(self.sets * WAYS * sizeof(u64))
         return 0
 
     cdef int compute(self, const u8* word, size_t size, i32 word_id, u8* profile) except -1 nogil:
@@ -110,7 +116,7 @@ cdef class WordCache:
         count, missing = missing, 0
         for miss in range(count):
             at = misses[miss]
-            prefetch(ways_for(self, keys[at].hash))
+            prefetch(owners_for(self, keys[at].hash))
             word_id = <u32>find_key(self.lexicon, keys + at, text + words[at].start)
             ids[at], known[at] = word_id, word_id < known_count
             profiles[at] = stored + word_id * stride
@@ -122,7 +128,7 @@ cdef class WordCache:
         if self.others is not None:
             missing = self.find_others(batch, first, misses, missing)
         if self.has_unfilled_entries:  # the last look-up ran out of memory
-            self.owners.zeroed(self.entry_count * sizeof(Owner))
+            self.owners.zeroed(self.sets * WAYS * sizeof(u64))
         self.has_unfilled_entries = True
         self.work_out(batch, first, misses, self.recall(misses, missing))
         self.has_unfilled_entries = False
@@ -147,52 +153,37 @@ cdef class WordCache:
     cdef size_t recall(self, u32* misses, size_t count) noexcept nogil:
         """Give each an entry, and leave in `misses` those whose entry has yet to be filled.
 
-        This look-up's entries must outlast it, so a very long one does without the cache.
+        This look-up's entries must outlast it, so a word whose set is full of them gets none.
         """
         cdef const Key* keys = <Key*>self.keys.data
-        cdef Owner* owners = <Owner*>self.owners.data
-        cdef const u8* cache = aligned(self.cache.data)
-        cdef size_t miss, at, entry, missing = 0
-        for miss in range(count):
-            prefetch(owners + likely_entry(self, keys[misses[miss]].hash))
+        cdef const u8* cache = on_cache_line(self.cache)
+        cdef size_t miss, at, way, entry, missing = 0, turn = self.turn % TURNS
+        cdef u64* owners
+        cdef u64 hash, uses
         for miss in range(count):
             at = misses[miss]
-            entry = likely_entry(self, keys[at].hash)
-            if miss >= self.entry_count // 2:
-                self.profiles[at] = NULL
-            elif owners[entry].hash == keys[at].hash | 1:
-                owners[entry].turn, owners[entry].was_used = self.turn, True
-                self.profiles[at] = cache + entry * self.entry_size
-                continue
+            hash = keys[at].hash
+            owners = owners_for(self, hash)
+            way = way_of(owners, as_owner(hash))
+            if way < WAYS:
+                uses = min((owners[way] & USES) + ONE_USE, <u64>USES)
             else:
-                self.profiles[at] = cache + self.admit(keys[at].hash) * self.entry_size
-            misses[missing] = at
-            missing += 1
+                misses[missing] = at
+                missing += 1
+                owners[turn % WAYS] -= ONE_USE if owners[turn % WAYS] & USES else 0
+                way, uses = least_used(owners, turn), 0
+            self.profiles[at] = NULL
+            if way < WAYS:
+                owners[way] = as_owner(hash) | uses | turn
+                entry = way * self.sets + (hash & (self.sets - 1))
+                self.profiles[at] = cache + entry * self.entry_size
         return missing
-
-    cdef size_t admit(self, u64 hash) noexcept nogil:
-        """Returns the entry that now belongs to this word."""
-        cdef Owner* owners = <Owner*>self.owners.data
-        cdef u32* ways = ways_for(self, hash)
-        cdef size_t entry = self.next_entry, way = 0
-        while owners[entry].was_used or owners[entry].turn == self.turn:
-            owners[entry].was_used = False
-            entry = entry + 1 if entry + 1 < self.entry_count else 0
-        self.next_entry = entry + 1 if entry + 1 < self.entry_count else 0
-        owners[entry] = Owner(hash=hash | 1, turn=self.turn, was_used=False)
-        while way < WAYS - 1 and ways[way] & ~ENTRY_MASK != mark_of(hash):  # a mark names one entry
-            way += 1
-        while way:
-            ways[way] = ways[way - 1]
-            way -= 1
-        ways[0] = mark_of(hash) | entry
-        return entry
 
     cdef int work_out(self, Batch batch, size_t first, const u32* misses, size_t count) except -1 nogil:
         cdef const Span* words = spans_in(batch.words) + first
         cdef const u8* text = batch.text.data
         cdef u8* overflow = <u8*>reserve(self.overflow, count * self.entry_size)
-        cdef size_t miss, at
+        cdef size_t miss, at, line
         for miss in range(count):
             at = misses[miss]
             self.expect(text + words[at].start, words[at].end - words[at].start, False)
@@ -202,6 +193,8 @@ cdef class WordCache:
             at = misses[miss]
             if self.profiles[at] == NULL:
                 self.profiles[at] = overflow + miss * self.entry_size
+            for line in range(self.entry_size // CACHE_LINE):
+                prefetch(self.profiles[at] + line * CACHE_LINE)
             self.describe(text + words[at].start, words[at].end - words[at].start, self.ids[at],
                           <u8*>self.profiles[at])
         return 0

@@ -1,16 +1,17 @@
 """Turns the labels that a search chose into a batch's layers: its tags, XPOS, FEATS and lemmas.
 
 It also says which words are known. A lemma, and whether it is a guess, depend only on the word and
-its tag, so they are cached under a 64-bit hash of the two. The few words whose neighbours choose
+its tag, so they are remembered under a 64-bit hash of the two. The few words whose neighbours choose
 their lemma are marked there.
 """
-from libc.string cimport memset
+cimport cython
 
 from ...core.base cimport Span, i32, pair, prefetch, u8, u16, u32, u64
 from ...core.batch cimport Batch, Sentence, sentences_of
 from ...core.characters cimport put_tidy
 from ...core.layers cimport LabelLayer, counts_in, is_present, label_count, labels_in, spans_in
 from ...core.lists cimport number_for
+from ...core.memo cimport holds, new_entry, open_memo, recall, set_for
 from ...core.memory cimport Buffer
 from ...core.spelling cimport Spelling
 from ...core.weights cimport row_of
@@ -21,16 +22,22 @@ from .neighbours cimport BEFORE, WINDOW
 from ..readings cimport Reading, Readings, allows
 
 cdef enum:
-    ENTRIES = 1 << 19
-    MOST_LEMMAS = 1 << 19  # and their bytes: past either, the cache starts again
+    MEMO_SETS = 1 << 17
+    MOST_LEMMAS = 1 << 19  # and their bytes: past either, the memo starts again
     MOST_LEMMA_BYTES = 4 << 20
     STRETCH = 256  # tokens whose entries are fetched together
 
-cdef struct Entry:
-    u64 key  # odd, unless the entry is empty
+cdef struct Entry:  # of the memo
+    u64 key
     i32 lemma
     u16 is_known
     u16 choice  # among its lemmas, which the word's neighbours have; or 0
+
+cdef struct Wanted:
+    size_t at  # among the labels
+    u64 hash  # of the word
+    u64 key
+    Entry* memo_set
 
 
 cdef const Sentence* sentence_with(Batch batch, size_t token) noexcept nogil:
@@ -51,6 +58,7 @@ cdef inline void expect_word(Lemmatiser lemmatiser, u64 hash) noexcept nogil:
         prefetch(row_of(lemmatiser.dictionary.entries.index, hash).cells)
 
 
+@cython.final
 cdef class Annotator:
     """Serves one batch, since it remembers the numbers of that batch's lemmas."""
     cdef Batch batch
@@ -60,7 +68,7 @@ cdef class Annotator:
     cdef size_t known_count  # the lexicon starts with the known words
     cdef Spelling spelling
     cdef Dictionary dictionary  # or None
-    cdef Buffer cache, lemma, plain, lower
+    cdef Buffer memo, lemma, plain, lower
 
     def __init__(self, Batch batch, Lemmatiser lemmatiser, sections=None, size_t known_count=0):
         """Without a lemmatiser, the lexicon and dictionary in the model's sections say what is known."""
@@ -69,8 +77,8 @@ cdef class Annotator:
             self.lexicon, self.known_count = Words.mapped(sections, "lexicon"), known_count
             self.spelling = Spelling(sections)
             self.dictionary = Dictionary(sections) if "dictionary" in sections else None
-        self.cache, self.lemma, self.plain, self.lower = Buffer(), Buffer(), Buffer(), Buffer()
-        self.cache.zeroed(ENTRIES * sizeof(Entry))
+        self.memo, self.lemma, self.plain, self.lower = Buffer(), Buffer(), Buffer(), Buffer()
+        open_memo(self.memo, MEMO_SETS)
 
     def annotate(self, Readings readings, bint everything=False):
         """Fill the layers that are written; with `everything`, the best path's others too."""
@@ -78,7 +86,7 @@ cdef class Annotator:
         self.readings = readings
         if self.lemmas.count > MOST_LEMMAS or self.lemmas.own_text.size > MOST_LEMMA_BYTES:
             self.lemmas.clear()
-            memset(self.cache.data, 0, ENTRIES * sizeof(Entry))
+            open_memo(self.memo, MEMO_SETS)
         with nogil:
             if readings.writes_known:
                 self.find_known(labels_in(batch.tags), <i32*>batch.attested.open(batch.token_count))
@@ -181,32 +189,37 @@ cdef class Annotator:
 
     cdef int lemmatise_stretch(self, const i32* labels, size_t first, size_t end, size_t paths,
                                i32* lemmas, i32* known) except -1 nogil:
-        cdef u64 keys[STRETCH]
-        cdef u64 hashes[STRETCH]
+        """Most have the first entry of their set. Each pass prefetches what the next one reads."""
+        cdef Wanted wanted[STRETCH]
+        cdef Wanted* item = wanted
+        cdef Wanted* last = wanted
         cdef const Reading* readings = self.readings.of_label
         cdef const u8* text = self.batch.text.data
         cdef const Span* words = spans_in(self.batch.words)
-        cdef Entry* entries = <Entry*>self.cache.data
-        cdef Entry* entry
+        cdef const Entry* entry
         cdef Span word
         cdef size_t at
         for at in range(first, end):
             word = words[at if paths == 1 else at // paths]
-            hashes[at - first] = key_of(text + word.start, word.end - word.start).hash
-            keys[at - first] = 1 | pair(hashes[at - first], readings[labels[at]].source)
-            prefetch(entries + (keys[at - first] >> 1) % ENTRIES)
-        for at in range(end - first):
-            if entries[(keys[at] >> 1) % ENTRIES].key != keys[at]:
-                expect_word(self.lemmatiser, hashes[at])
-        for at in range(first, end):
-            entry = entries + (keys[at - first] >> 1) % ENTRIES
-            if entry.key != keys[at - first]:
-                word = words[at // paths]
-                entry.lemma = self.new_lemma(
-                    text + word.start, word.end - word.start, readings[labels[at]].source)
-                entry.is_known = self.lemmatiser.is_known
-                entry.choice = self.lemmatiser.choice
-                entry.key = keys[at - first]
+            item.at, item.hash = at, key_of(text + word.start, word.end - word.start).hash
+            item.key = 1 | pair(item.hash, readings[labels[at]].source)
+            item.memo_set = <Entry*>set_for(self.memo, MEMO_SETS, item.key)
+            prefetch(item.memo_set)
+            item += 1
+        for item in wanted[:end - first]:  # without a branch
+            entry = item.memo_set
+            if lemmas != NULL:
+                lemmas[item.at] = entry.lemma
+            if known != NULL:
+                known[item.at] = entry.is_known
+            last[0] = item[0]
+            last += (entry.key != item.key) | (entry.choice != 0)
+        for item in wanted[:last - wanted]:
+            if not holds(item.memo_set, item.key):
+                expect_word(self.lemmatiser, item.hash)
+        for item in wanted[:last - wanted]:
+            at = item.at
+            entry = self.entry_for(item, words[at // paths], readings[labels[at]].source)
             if lemmas != NULL:
                 lemmas[at] = entry.lemma
                 if entry.choice:
@@ -214,6 +227,16 @@ cdef class Annotator:
             if known != NULL:
                 known[at] = entry.is_known
         return 0
+
+    cdef inline const Entry* entry_for(self, const Wanted* item, Span word,
+                                       size_t tag) except NULL nogil:
+        cdef Entry* entry = <Entry*>recall(item.memo_set, item.key)
+        cdef i32 lemma
+        if entry == NULL:
+            lemma = self.new_lemma(self.batch.text.data + word.start, word.end - word.start, tag)
+            entry = <Entry*>new_entry(item.memo_set)
+            entry[0] = Entry(item.key, lemma, self.lemmatiser.is_known, self.lemmatiser.choice)
+        return entry
 
     cdef i32 chosen_lemma(self, size_t choice, const i32* labels, size_t token,
                           size_t paths) except -1 nogil:
