@@ -1,27 +1,26 @@
 """Scans and writes CoNLL-U."""
 cimport cython
-from libc.string cimport memcpy, strcpy
 
-from ...core.base cimport PADDING, Span, i32, require, u8
+from ...core.base cimport Span, i32, require, u8
 from ...core.batch cimport (
     Annotation, Batch, Range, Sentence, path_count, source_of, word_count,
 )
-from ...core.characters cimport is_short_and_unspaced, space_size
+from ...core.characters cimport space_size
 from ...core.layers cimport flags_in, floats_in, is_present, labels_in, push_span, spans_in
-from ...core.memory cimport Buffer, extend, put, put_byte, put_text
+from ...core.memory cimport Buffer, extend, put, put_byte, put_text, reserve
 from ...core.spans cimport position_of, starts_with, trimmed
 from ..common.loops.columns cimport (
     CLOSES, INSIDE, ColumnScanner, ColumnWriter, copy_to, is_underscore, shares_source, touches_next,
 )
 from ..common.loops.emit cimport (
-    NO_SPACES, TIDY, Escape, copy_short, put_broken_part, put_decimal, put_escaped, put_number,
-    put_short, put_span,
+    NO_SPACES, TIDY, Escape, put_broken_part, put_decimal, put_escaped, put_number, put_span,
 )
 from ..common.loops cimport fields
 from ..common.loops.fields cimport (
     Field, expect_value, holds_tags, label_on_path, put_value, size_in, text_in,
 )
 from .corrections cimport is_corrected
+from .plain_words cimport Columns, column_of, mark_words, put_plain_lines, put_plain_text
 
 cdef enum:  # the columns that matter, numbered as plain CoNLL-U has them
     ID = 0
@@ -45,13 +44,6 @@ cdef struct Layout:  # CoNLL-U Plus may leave columns out, add others, and chang
 
 cdef enum:
     EMPTY_COLUMN_BYTES = 2  # an underscore and a tab
-
-cdef u8 BLANK[PADDING]
-BLANK[0] = c"_"
-cdef u8 LAST_COLUMNS[2][PADDING]  # chosen without a branch
-strcpy(<char*>LAST_COLUMNS[False], "_\n")
-strcpy(<char*>LAST_COLUMNS[True], "SpaceAfter=No\n")
-cdef size_t[2] LAST_SIZES = [len(LAST_COLUMNS[False]), len(LAST_COLUMNS[True])]
 
 
 cdef inline int conllu_column(str name) except -2:
@@ -215,16 +207,21 @@ cdef class ConlluWriter(ColumnWriter):
     cdef bint ranges
     cdef bint is_direct  # the sheet is laid out with its values, and needs no patching
     cdef const Field* values[FEATS + 1]  # for each column then, or NULL
+    cdef Columns columns  # the same
+    cdef bint has_plain_lines  # most have nothing more, and nothing to escape
+    cdef Buffer marks  # for each word of the sentence in hand
 
     def __init__(self, bint in_place, layers, str column, tuple names=COLUMNS, bint ranges=True):
         """`names` are the columns of the input, if it is tagged in place."""
         super().__init__(in_place, layers)
         self.column, self.layout, self.ranges = conllu_column(column), layout_of(names), ranges
+        self.marks = Buffer()
         self.rewritten_columns = 1 + max([self.layout.places[kind] for kind in range(LEMMA, FEATS + 1)])
 
     def __call__(self, Batch batch, size_t first_line, list insertions=None):
         self.is_direct = not (self.in_place or batch.path_limit) and self.column in (UPOS, XPOS)
         if not self.is_direct:
+            self.has_plain_lines = False
             return super().__call__(batch, first_line, insertions)
         self.start(batch)
         self.values[<int>LEMMA] = self.fields.of_kind(fields.LEMMAS)
@@ -232,11 +229,15 @@ cdef class ConlluWriter(ColumnWriter):
         self.values[<int>XPOS] = self.fields.of_kind(fields.XPOS)
         self.values[<int>FEATS] = self.fields.of_kind(fields.FEATS)
         self.values[self.column] = self.fields.of_kind(fields.TAGS)
+        self.columns = Columns(
+            column_of(batch, self.values[<int>LEMMA]), column_of(batch, self.values[<int>UPOS]),
+            column_of(batch, self.values[<int>XPOS]), column_of(batch, self.values[<int>FEATS]))
+        self.has_plain_lines = not (self.has_certainty() or is_present(batch.analysis_counts))
         self.lay_out_all(first_line, insertions or [])
         return memoryview(self.sheet)
 
     cdef int lay_out(self, const Sentence* sentence, size_t line, size_t in_line) except -1 nogil:
-        cdef size_t token = sentence.first, end
+        cdef size_t token = sentence.first
         put_text(self.sheet, "# sent_id = ")
         cdef size_t at, start = self.sheet.size
         self.put_id(sentence, line, in_line, NO_SPACES)
@@ -244,33 +245,47 @@ cdef class ConlluWriter(ColumnWriter):
             if self.sheet.data[at] == c"/":  # which parallel treebanks reserve
                 self.sheet.data[at] = c"_"
         put_text(self.sheet, "\n# text = ")
-        self.lay_out_text(sentence)
+        cdef u8* marks = <u8*>reserve(self.marks, sentence.end - sentence.first)
+        mark_words(self.batch, sentence, marks)
+        self.lay_out_text(sentence, marks)
         while token < sentence.end:
-            end = token + 1
-            while self.ranges and is_joined(self.batch, sentence, end):
-                end += 1
-            if end == token + 1:
-                self.lay_out_word(sentence, token, self.has_no_space(sentence, token))
-            else:
-                self.lay_out_multiword(sentence, token, end)
-            token = end
+            if self.has_plain_lines:
+                at = token - sentence.first
+                token = put_plain_lines(
+                    self.sheet, self.batch, self.columns, token, sentence.end, at + 1, marks + at)
+            if token < sentence.end:
+                token = self.lay_out_token(sentence, token)
         return put_byte(self.sheet, c"\n")
+
+    cdef size_t lay_out_token(self, const Sentence* sentence, size_t first) except 0 nogil:
+        """Returns the word after it."""
+        cdef size_t end = first + 1
+        while self.ranges and is_joined(self.batch, sentence, end):
+            end += 1
+        if end == first + 1:
+            self.lay_out_word(sentence, first, self.has_no_space(sentence, first))
+        else:
+            self.lay_out_multiword(sentence, first, end)
+        return end
 
     cdef inline bint has_no_space(self, const Sentence* sentence, size_t token) noexcept nogil:
         """Without its range, "della" is written "di la"."""
         return touches_next(self.batch, sentence, token) and (
             self.ranges or not shares_source(self.batch, sentence, token + 1))
 
-    cdef int lay_out_text(self, const Sentence* sentence) except -1 nogil:
-        cdef size_t token
-        for token in range(sentence.first, sentence.end):
+    cdef int lay_out_text(self, const Sentence* sentence, const u8* marks) except -1 nogil:
+        cdef size_t token = put_plain_text(self.sheet, self.batch, sentence.first, sentence.end, marks)
+        while token < sentence.end:
             if not (self.ranges and is_in_range(self.batch, sentence, token)):
                 put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
             elif not shares_source(self.batch, sentence, token):
                 self.put_unbroken(source_of(self.batch, token))
             put_byte(self.sheet, c" ")
-            self.sheet.size -= (token + 1 == sentence.end) | self.has_no_space(sentence, token)
-        return put_byte(self.sheet, c"\n")
+            self.sheet.size -= self.has_no_space(sentence, token)
+            token = put_plain_text(
+                self.sheet, self.batch, token + 1, sentence.end, marks + (token + 1 - sentence.first))
+        self.sheet.data[self.sheet.size - 1] = c"\n"  # for the last word's space
+        return 0
 
     cdef int put_unbroken(self, Span source) except -1 nogil:
         put_broken_part(self.sheet, self.batch.text.data, &source)
@@ -294,66 +309,33 @@ cdef class ConlluWriter(ColumnWriter):
     cdef int lay_out_word(self, const Sentence* sentence, size_t token, bint no_space) except -1 nogil:
         cdef size_t start = self.sheet.size
         put_number(self.sheet, token - sentence.first + 1)
-        if self.is_direct:
-            return self.lay_out_values(token, no_space)
         put_byte(self.sheet, c"\t")
         put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
+        if self.is_direct:
+            return self.lay_out_values(token, no_space)
         cdef size_t field = self.lay_out_blanks(no_space)
         if self.column != UPOS_AND_FEATS:  # which is never patched in one place
             field += EMPTY_COLUMN_BYTES * (self.column - LEMMA)
         return self.end_line(start, Span(field, field + 1))
 
     cdef inline int lay_out_values(self, size_t token, bint no_space) except -1 nogil:
-        """All that follows the ID."""
+        """All that follows the FORM."""
         cdef const Field* field
         expect_value(self.values[<int>LEMMA], token, self.batch.token_count)
-        if not self.lay_out_unescaped(token):
+        for field in self.values[<int>LEMMA:<int>FEATS + 1]:
             put_byte(self.sheet, c"\t")
-            put_span(self.sheet, self.batch, spans_in(self.batch.words)[token], TIDY)
-            for field in self.values[<int>LEMMA:<int>FEATS + 1]:
-                put_byte(self.sheet, c"\t")
-                if field != NULL and size_in(field, field.labels[token]):
-                    put_value(self.sheet, field, field.labels[token], self.escape_of(field))
-                else:
-                    put_byte(self.sheet, c"_")
-        put_text(self.sheet, "\t_\t_\t_\t")
-        if self.has_certainty():
-            if no_space:
-                put_text(self.sheet, "SpaceAfter=No|")
-            self.put_certainty(self.sheet, token)
-            self.sheet.data[self.sheet.size - 1] = c"\n"
-            return 0
-        return put_short(self.sheet, LAST_COLUMNS[no_space != 0], LAST_SIZES[no_space != 0])
-
-    cdef inline int lay_out_unescaped(self, size_t token) except -1 nogil:
-        """FORM to FEATS, unless one may need escaping. All are found first, so the loads overlap."""
-        cdef const u8* texts[FEATS + 1]
-        cdef size_t sizes[FEATS + 1]
-        cdef Span word = spans_in(self.batch.words)[token]
-        cdef const Field* field
-        texts[<int>FORM], sizes[<int>FORM] = self.batch.text.data + word.start, word.end - word.start
-        cdef size_t column, total = 1 + sizes[<int>FORM]  # each has a tab before it
-        for column in range(LEMMA, FEATS + 1):
-            field = self.values[column]
-            texts[column], sizes[column] = BLANK, 1
             if field != NULL and size_in(field, field.labels[token]):
-                texts[column] = text_in(field, field.labels[token])
-                sizes[column] = size_in(field, field.labels[token])
-            total += 1 + sizes[column]
-        if is_present(self.batch.analysis_counts) or self.batch.spaced and not (
-                is_short_and_unspaced(texts[<int>FORM], sizes[<int>FORM])
-                & is_short_and_unspaced(texts[<int>LEMMA], sizes[<int>LEMMA])):
-            return False
-        cdef u8* at = <u8*>extend(self.sheet, total)
-        for column in range(FORM, FEATS):
-            at[0] = c"\t"
-            at = copy_short(at + 1, texts[column], sizes[column])
-        at[0] = c"\t"
-        if sizes[<int>FEATS] <= PADDING:  # one size for all, since theirs cannot be predicted
-            memcpy(at + 1, texts[<int>FEATS], PADDING)
-        else:
-            memcpy(at + 1, texts[<int>FEATS], sizes[<int>FEATS])
-        return True
+                put_value(self.sheet, field, field.labels[token], self.escape_of(field))
+            else:
+                put_byte(self.sheet, c"_")
+        put_text(self.sheet, "\t_\t_\t_\t")
+        if no_space:
+            put_text(self.sheet, "SpaceAfter=No|")
+        elif not self.has_certainty():
+            put_text(self.sheet, "_|")
+        self.put_certainty(self.sheet, token)
+        self.sheet.data[self.sheet.size - 1] = c"\n"
+        return 0
 
     cdef inline bint has_certainty(self) noexcept nogil:
         return is_present(self.batch.attested) or is_present(self.batch.confidence)
