@@ -10,6 +10,7 @@ from string import Template
 from .._escaping import visible
 
 _DATA = Path(__file__).parent / "data"
+_PHONE_CHARACTERS = 40  # that a table has room for, with one for each gap between columns
 
 
 class Markup(str):
@@ -41,17 +42,39 @@ def style_sheet() -> Markup:
     return Markup((_DATA / "report.css").read_text("utf-8"))
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> Markup:
-    """The first `left` columns hold text; the others are aligned as numbers."""
+def _length(value: object) -> int:
+    return len(re.sub(r"<[^>]*>", "", value) if isinstance(value, Markup) else str(value))
+
+
+def _fits_a_phone(headings: Sequence[str], rows: list[Sequence[object]]) -> bool:
+    """With no line broken but the headings'."""
+    longest_words = [max(heading.split(" "), key=len) for heading in headings]
+    columns = zip(longest_words, *rows, strict=True)
+    return sum(max(map(_length, column)) + 1 for column in columns) <= _PHONE_CHARACTERS
+
+
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1, stack: bool = False
+) -> Markup:
+    """The first `left` columns hold text; the others are aligned as numbers.
+
+    On a phone it is stacked if it is too wide, or on request: each row wraps, and its cells name
+    their columns.
+    """
 
     def cells(part: str, values: Sequence[object]) -> Markup:
         return joined(
-            fill(part, value=value, kind="text" if at < left else "number")
+            fill(part, value=value, heading=headings[at], kind="text" if at < left else "number")
             for at, value in enumerate(values)
         )
 
-    body = joined(fill("row", cells=cells("cell", row)) for row in rows)
-    return fill("table", headings=cells("heading", headings), rows=body)
+    rows = list(rows)
+    return fill(
+        "table",
+        on_phone="stacked" if stack or not _fits_a_phone(headings, rows) else "columns",
+        headings=cells("heading", headings),
+        rows=joined(fill("row", cells=cells("cell", row)) for row in rows),
+    )
 
 
 def bar(share: float, label: str) -> Markup:

@@ -167,7 +167,7 @@ def _pairs(
         rows.append([first, second, *words, bar(count / found[0][2], f"{count:,}")])
     headings = [*headings, "Words"] if examples else headings
     note += f" {sum(count for _, _, count in found):,} tokens in all."
-    content = table([*headings, "Tokens"], rows, left=len(headings))
+    content = table([*headings, "Tokens"], rows, left=len(headings), stack=examples is not None)
     return section(title, note, content, wide=examples is not None)
 
 

@@ -1,9 +1,20 @@
 """The report, in a real browser."""
 
+import json
+
 import pytest
-from support import MARKUP, made_up_text, run, write
+from support import GOLD, MARKUP, made_up_text, run, write
 
 pytestmark = pytest.mark.system
+
+# The heat map alone may scroll sideways. A word or a count is broken if it has a second line.
+CUT_OFF = """() => [...document.querySelectorAll(".scroll:not(:has(.heat)), dl div")]
+    .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.textContent)"""
+BROKEN = """() => [...document.querySelectorAll(".words bdi, .words small, dd")].filter((box) => {
+    const range = new Range();
+    range.selectNodeContents(box);
+    return range.getClientRects().length > 1;
+}).map((box) => box.textContent)"""
 
 
 def test_the_report(page, tmp_path):
@@ -40,6 +51,36 @@ def test_the_report(page, tmp_path):
         "Throughput": "tokens/s",
     }.items():
         assert text in page.locator(f"section:has(h2:text-is('{title}'))").inner_text()
+    assert page.evaluate(CUT_OFF) == page.evaluate(BROKEN) == []
+
+
+def multiplied(figures, factor):
+    if isinstance(figures, dict):
+        return {name: multiplied(value, factor) for name, value in figures.items()}
+    return figures * factor if type(figures) is int else figures
+
+
+@pytest.fixture(scope="module")
+def reports(tmp_path_factory):
+    """A usual one; and one with counts in the billions, and very long unknown words."""
+    root = tmp_path_factory.mktemp("report")
+    run("eval", GOLD, "--model", "en", "--stats", root / "small.json")
+    stats = json.loads((root / "small.json").read_text())
+    stats["unknown_words"]["counts"] |= {"counterrevolutionaries": 12, "w" * 200: 12}
+    for name in ("tokens", "tag_counts", "error_words", "unknown_words", "layers", "per_tag"):
+        stats[name] = multiplied(stats[name], 1_000_003)
+    large = write(root / "large.json", json.dumps(stats))
+    run("report", large, "--compare", root / "small.json", "-o", root / "large.html")
+    run("report", root / "small.json", "-o", root / "small.html")
+    return root
+
+
+def test_words_and_counts_stay_whole_and_in_sight(page, reports):
+    for name, longer_than_a_line in {"small.html": [], "large.html": ["w" * 200]}.items():
+        page.goto((reports / name).as_uri())
+        assert page.locator("td .words small").count()
+        assert page.evaluate(CUT_OFF) == []
+        assert page.evaluate(BROKEN) == longer_than_a_line
 
 
 @pytest.mark.parametrize("text", ["", "Plain text.\n"])
