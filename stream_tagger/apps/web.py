@@ -1,9 +1,12 @@
 """A page for trying models, and the JSON routes behind it."""
 
 import json
+import os
 import re
+import shlex
 from collections.abc import Mapping, Set
 from dataclasses import asdict
+from itertools import islice
 
 from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
@@ -12,8 +15,11 @@ from .. import Tagger, Token
 from ..formats.common.base import Chunk
 from ..formats.conllu.format import Conllu
 from ..formats.jsonl.format import Jsonl
+from ..model.catalogue import bundled_names, installed_path
+from ..model.languages import code_of
 from ..pipeline.common.options import JobOptions
 from ..pipeline.stages.worker import ChunkSpec, Worker
+from .tag_meanings import meanings_of
 
 
 def _as_json(token: Token) -> dict[str, object]:
@@ -28,11 +34,35 @@ def _as_conllu(tagger: Tagger, text: str) -> bytes:
     return Worker(tagger._model, JobOptions()).process(record, spec).frame
 
 
+def _as_written(tokens: list[Token], conllu: bytes) -> list[list[dict[str, object]]]:
+    """Each sentence's tokens as the text has them: "della", with its words "di" and "la".
+
+    Offsets would not do, since words that spell their token, as in "dammelo", have their own.
+    """
+    words = map(_as_json, tokens)
+    return [
+        [{"text": token.text, "words": list(islice(words, len(token.words)))} for token in sentence]
+        for sentence in Conllu().surface_tokens(conllu, None)
+    ]
+
+
+def _command_for(name: str, tagger: Tagger) -> str:
+    """What tags a file as the page would. It does not tell visitors the server's folders."""
+    model = tagger._model
+    is_named = model.name in bundled_names() or model.path == installed_path(name)
+    argument = shlex.quote(name if is_named else os.path.basename(model.path))
+    return f"stream-tag text.txt --model {argument} --split-sentences --output-file tagged.conllu"
+
+
 def create_app(taggers: Mapping[str, Tagger], max_bytes: int, own_names: Set[str] | None) -> Flask:
     """`own_names` are those of a server that is for this machine alone."""
     app = Flask(__name__, static_folder=None)
     app.static_folder = "data"
     app.config["MAX_CONTENT_LENGTH"] = max_bytes
+    cards = {name: tagger._model.header.get("card", {}) for name, tagger in taggers.items()}
+    languages = {name: card.get("language") for name, card in cards.items()}
+    commands = {name: _command_for(name, tagger) for name, tagger in taggers.items()}
+    meanings = {name: meanings_of(tagger._model) for name, tagger in taggers.items()}
 
     @app.before_request
     def check_host() -> None:
@@ -41,21 +71,28 @@ def create_app(taggers: Mapping[str, Tagger], max_bytes: int, own_names: Set[str
         if own_names is not None and host not in {"localhost", "127.0.0.1", *own_names}:
             abort(400, "This server answers only under its own address.")
 
-    @app.get("/", defaults={"suffix": "html"})
-    @app.get("/page.<any(css, js):suffix>")
-    def page(suffix: str) -> Response:
-        return app.send_static_file(f"page.{suffix}")
+    @app.get("/", defaults={"name": "page.html"})
+    @app.get("/<any('page.css', 'page.js', 'drawing.js'):name>")
+    def page(name: str) -> Response:
+        return app.send_static_file(name)
 
     @app.get("/api/models")
     def models() -> Response:
-        cards = {name: tagger._model.header.get("card", {}) for name, tagger in taggers.items()}
-        languages = {name: card.get("language") for name, card in cards.items()}
-        return jsonify(models=list(taggers), languages=languages)
+        return jsonify(
+            models=list(taggers),
+            languages=languages,
+            commands=commands,
+            max_request_bytes=max_bytes,
+        )
 
     def asked() -> tuple[str, str]:
         """The model's name, and the text."""
         if (request.content_length or 0) > max_bytes:
-            abort(413, f"The request is larger than {max_bytes:,} bytes.")
+            abort(
+                413,
+                f"The request is larger than {max_bytes:,} bytes. Send the text in parts, "
+                "or start the server with a larger --max-request-bytes.",
+            )
         try:
             body = request.get_json(force=True, silent=True)
         except RecursionError:
@@ -77,6 +114,18 @@ def create_app(taggers: Mapping[str, Tagger], max_bytes: int, own_names: Set[str
     def conllu() -> Response:
         name, text = asked()
         return Response(_as_conllu(taggers[name], text), mimetype="text/plain")
+
+    @app.post("/page.json")
+    def view() -> Response:
+        """The download comes with what is shown, so the two cannot differ."""
+        name, text = asked()
+        download = _as_conllu(taggers[name], text)
+        return jsonify(
+            sentences=_as_written(taggers[name].tag_text(text, confidence=True), download),
+            meanings=meanings[name],
+            language=code_of(languages[name] or ""),
+            download=download.decode(),
+        )
 
     @app.errorhandler(HTTPException)
     def refuse(error: HTTPException) -> tuple[Response, int]:

@@ -1,134 +1,142 @@
-const [form, text, model, status, result, legend, download] = [
-  "form", "text", "model", "status", "result", "legend", "download",
+// Keeps the screen, the download and the address in step with the form.
+
+import { countsOf, draw, make } from "./drawing.js";
+
+const [form, text, model, status, output, download] = [
+  "form", "text", "model", "status", "output", "download",
 ].map((id) => document.getElementById(id));
-// Related classes share a hue, and differ in lightness, which needs no colour vision.
-const UNIVERSAL = new Map([
-  ["NOUN", ["noun", "#1456c4"]],
-  ["PROPN", ["name", "#9fd0ff"]],
-  ["PRON", ["pronoun", "#0a7478"]],
-  ["DET", ["determiner", "#8cf0dc"]],
-  ["VERB", ["verb", "#c81e1e"]],
-  ["AUX", ["auxiliary", "#ffb3ad"]],
-  ["ADJ", ["adjective", "#237a12"]],
-  ["ADV", ["adverb", "#b9e85a"]],
-  ["ADP", ["preposition", "#ffe042"]],
-  ["PART", ["particle", "#ff9e2c"]],
-  ["CCONJ", ["coordinating conjunction", "#7a2bc9"]],
-  ["SCONJ", ["subordinating conjunction", "#dcb0ff"]],
-  ["NUM", ["number", "#80501c"]],
-  ["INTJ", ["interjection", "#c2188b"]],
-  ["SYM", ["symbol", "#161b50"]],
-  ["PUNCT", ["punctuation", "#e2e2e2"]],
-  ["X", ["other", "#666666"]],
-]);
-const PALETTE = [...UNIVERSAL.values()].map(([, colour]) => colour);
-const DOUBTFUL = 0.9;
-const WORTH_SHOWING = 0.02;
-let latest = 0;
-let timer;
+const [TYPING_MS, SLOW_MS, PATIENCE_MS] = [200, 2000, 30000];
+const WHAT_TO_DO = "Check that stream-tag serve is still running, and then press Tag.";
+let offer; // the server's models and limit
+let shown = {}; // the answer on the screen
+let attempt = new AbortController();
 
-function make(name, className, content = "") {
-  return Object.assign(document.createElement(name), { className, textContent: content });
-}
-
-const percent = (share) => `${Math.round(100 * share)}%`;
-
-const given = (value) => value && value !== "_";
-
-/** For each tag: its own colour, or else the next that is free, the commonest tags choosing first. */
-function coloursOf(tokens) {
-  const counts = new Map();
-  for (const { tag } of tokens) counts.set(tag, (counts.get(tag) ?? 0) + 1);
-  const tags = [...counts.keys()].sort((a, b) => counts.get(b) - counts.get(a));
-  const taken = tags.map((tag) => UNIVERSAL.get(tag)?.[1]);
-  const free = PALETTE.filter((colour) => !taken.includes(colour));
-  return new Map(tags.map((tag, at) => [tag, taken[at] ?? free.shift() ?? PALETTE[at % PALETTE.length]]));
-}
-
-function chip(className, tag, colour) {
-  const [red, green, blue] = colour.match(/\w\w/g).map((digits) => parseInt(digits, 16));
-  const label = make("span", className, tag);
-  label.style.background = colour;
-  label.style.color = 0.3 * red + 0.6 * green + 0.1 * blue > 140 ? "#111" : "#fff";
-  return label;
-}
-
-function legendOf(colours) {
-  const items = [...colours.keys()].sort().map((tag) => {
-    const item = make("li", "");
-    item.append(chip("key", tag, colours.get(tag)), UNIVERSAL.get(tag)?.[0] ?? "");
-    return item;
-  });
-  const doubt = make("li", "");
-  doubt.append(make("span", "key doubtful", "word"), `less than ${percent(DOUBTFUL)} sure`);
-  return items.length ? [...items, doubt] : [];
-}
-
-function card(token, colour) {
-  const box = make("div", token.confidence < DOUBTFUL ? "token doubtful" : "token");
-  box.append(make("span", "word", token.text));
-  if (token.lemma) box.append(make("span", "lemma", token.lemma));
-  box.append(chip("tag", token.tag, colour), make("span", "confidence", percent(token.confidence)));
-  for (const [other, share] of Object.entries(token.alternatives).sort((a, b) => b[1] - a[1])) {
-    if (share >= WORTH_SHOWING) box.append(make("span", "alternative", `${other} ${percent(share)}`));
+/** A failure in words for the user, and perhaps with a command to run. */
+class Trouble extends Error {
+  constructor(message, command) {
+    super(message);
+    this.command = command;
   }
-  if (given(token.xpos) && token.xpos !== token.tag) box.append(make("span", "xpos", token.xpos));
-  if (given(token.feats)) box.append(...token.feats.split("|").map((feature) => make("span", "feature", feature)));
-  return box;
 }
 
-function show(tokens, message, failed) {
-  const sentences = [];
-  const colours = coloursOf(tokens);
-  for (const token of tokens) {
-    (sentences[token.sentence] ??= make("div", "sentence")).append(card(token, colours.get(token.tag)));
-  }
-  for (const sentence of sentences) sentence.dir = "auto";
-  result.replaceChildren(...sentences);
-  legend.replaceChildren(...legendOf(colours));
-  download.disabled = !tokens.length;
-  status.textContent = message;
-  status.className = failed ? "failed" : "";
+/** A line that broke after an option's hyphens would be copied wrongly. */
+const withWholeFlags = (words) => words.split(/(--[\w-]+)/).map((part, at) => (at % 2 ? make("span", "flag", part) : part));
+
+function say(message, trouble) {
+  status.replaceChildren(...withWholeFlags(message));
+  if (trouble?.command) status.append(" ", make("code", "", ...withWholeFlags(trouble.command)));
+  status.className = trouble ? "failed" : "";
+}
+
+function show(answer) {
+  shown = answer;
+  draw(answer);
+  output.setAttribute("aria-busy", false);
+  download.disabled = !answer.download;
+}
+
+/** Gives up any request, whose answer would no longer fit the form. */
+function startAfresh() {
+  attempt.abort();
+  attempt = new AbortController();
+  output.setAttribute("aria-busy", true);
+  download.disabled = true;
+  return attempt.signal;
+}
+
+function later(signal, delay, action) {
+  const timer = setTimeout(action, delay);
+  signal.addEventListener("abort", () => clearTimeout(timer));
 }
 
 async function ask(route, options) {
-  const response = await fetch(route, options);
-  if (response.ok) return response;
-  throw new Error((await response.json().catch(() => ({ error: response.statusText }))).error);
+  const response = await fetch(route, options).catch(() => {
+    throw new Trouble(`The server cannot be reached. ${WHAT_TO_DO}`);
+  });
+  const answer = await response.json().catch(() => null); // a proxy's error page is no JSON
+  options.signal.throwIfAborted();
+  if (response.ok && answer) return answer;
+  if (response.status === 413) throw tooLong("The server, or a proxy before it, refused its size.");
+  throw new Trouble(answer?.error ?? `The server's answer could not be read (status ${response.status}). ${WHAT_TO_DO}`);
 }
 
-const send = (route) => ask(route, { method: "POST", body: JSON.stringify({ text: text.value, model: model.value }) });
+function tooLong(why) {
+  const advice = "Shorten it, or start the server with a larger --max-request-bytes. Or save it as text.txt, and run:";
+  return new Trouble(`This text is too long for the page. ${why} ${advice}`, offer.commands[model.value]);
+}
 
-async function save() {
-  const href = URL.createObjectURL(await (await send("api/conllu")).blob());
-  Object.assign(document.createElement("a"), { href, download: "tagged.conllu" }).click();
-  URL.revokeObjectURL(href);
+/** A model that has gone stays chosen, so that no other tags the text unnoticed. */
+function listModels({ models, languages }) {
+  const wanted = model.value || new URLSearchParams(location.search).get("model") || models[0];
+  model.replaceChildren(...models.map((name) => new Option(languages[name] ? `${languages[name]} (${name})` : name, name)));
+  if (!models.includes(wanted)) model.append(new Option(`${wanted} (not here)`, wanted));
+  model.value = wanted;
+}
+
+async function fetchAnswer(signal) {
+  if (!offer) {
+    offer = await ask("api/models", { signal, cache: "no-store" });
+    listModels(offer);
+  }
+  if (!offer.models.includes(model.value)) {
+    throw new Trouble(`This server has no model ${model.value}. Choose another, or start the server with that --model.`);
+  }
+  // Measured here, since the server may hang up on a huge request and seem to have stopped.
+  const body = new Blob([JSON.stringify({ text: text.value, model: model.value })]);
+  if (body.size > offer.max_request_bytes) {
+    const [size, limit] = [body.size, offer.max_request_bytes].map((bytes) => bytes.toLocaleString("en"));
+    throw tooLong(`It takes ${size} bytes, and the limit is ${limit}.`);
+  }
+  return ask("page.json", { signal, method: "POST", body });
+}
+
+function fail(error) {
+  attempt.abort();
+  offer = undefined; // the user may now start the server again, with other options
+  show({});
+  say(error instanceof Trouble ? error.message : "The server's answer could not be shown. Reload the page.", error);
+}
+
+/** The model goes in the address, which can be shared; the text stays in this tab's history. */
+function remember() {
+  const address = model.value ? `?${new URLSearchParams({ model: model.value })}` : location.href;
+  try {
+    history.replaceState({ text: text.value }, "", address);
+  } catch {
+    // Browsers limit how large and how frequent these are; the text is tagged all the same.
+  }
 }
 
 async function tag() {
-  const turn = ++latest; // answers may arrive out of order
+  const signal = startAfresh();
+  remember();
+  later(signal, SLOW_MS, () => say("The server is slow to answer. Still waiting…"));
+  later(signal, PATIENCE_MS, () => fail(new Trouble(`The server has not answered in ${PATIENCE_MS / 1000} seconds. ${WHAT_TO_DO}`)));
   try {
-    const { tokens } = await (await send("api/tag")).json();
-    const doubts = tokens.filter((token) => token.confidence < DOUBTFUL).length;
-    if (turn === latest) show(tokens, `Words: ${tokens.length}. In doubt: ${doubts}.`, false);
+    const answer = await fetchAnswer(signal);
+    show(answer);
+    say(countsOf(answer));
+    attempt.abort(); // which ends its timers
   } catch (error) {
-    if (turn === latest) show([], error.message, true);
+    if (!signal.aborted) fail(error);
   }
+}
+
+function save() {
+  const href = URL.createObjectURL(new Blob([shown.download], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: "tagged.conllu" }).click();
+  URL.revokeObjectURL(href);
 }
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   tag();
 });
-form.addEventListener("input", () => {
-  clearTimeout(timer);
-  timer = setTimeout(tag, 200);
+text.addEventListener("input", () => later(startAfresh(), TYPING_MS, tag));
+model.addEventListener("change", tag);
+download.addEventListener("click", save);
+addEventListener("pageshow", ({ persisted }) => {
+  if (persisted && download.disabled) tag(); // leaving the page may have cut a request short
 });
-download.addEventListener("click", () => save().catch((error) => show([], error.message, true)));
-ask("api/models").then((response) => response.json()).then(
-  ({ models, languages }) => {
-    model.append(...models.map((name) => new Option(languages[name] ? `${languages[name]} (${name})` : name, name)));
-    tag();
-  },
-  (error) => show([], error.message, true),
-);
+text.value = history.state?.text ?? text.value;
+tag();
