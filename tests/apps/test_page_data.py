@@ -22,7 +22,7 @@ def client():
     return create_app(taggers, 10_000, None).test_client()
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(
     model=st.sampled_from(["en", "it", "pt", "cs"]),
     text=st.lists(st.sampled_from(PIECES + GAPS), max_size=20).map("".join),

@@ -58,6 +58,7 @@ def test_the_web_page(page, port):
     expect(page.locator(".word").first).to_have_text("<")
 
 
+@pytest.mark.parametrize("page", [1200], indirect=True)
 def test_the_legend_and_the_download(page, port):
     from playwright.sync_api import expect
 
@@ -175,6 +176,7 @@ def test_a_slow_a_failing_and_a_stopped_server(page):
     expect(button).to_be_disabled()
 
 
+@pytest.mark.parametrize("page", [360], indirect=True)
 def test_the_page_names_the_languages_and_offers_installed_models(page, tmp_path, monkeypatch):
     from playwright.sync_api import expect
 
