@@ -16,7 +16,7 @@ from .parquet.format import Parquet
 from .spreadsheets.csv import Csv
 from .spreadsheets.tsv import Tsv
 from .tagged import Tagged
-from .text import Text
+from .text.format import Text
 from .tokens import Tokens
 from .vertical.format import Vertical
 from .vertical.vrt import Vrt

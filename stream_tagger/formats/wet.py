@@ -8,9 +8,10 @@ from .._errors import InputError
 from ..core.batch import Batch
 from ..core.characters import is_clean
 from ..core.vector import count_newlines
-from ..storage.source import ChangedError, Source
+from ..storage.source import Source
 from ..text.tokeniser import Tokeniser
 from .common.base import Chunk, Findings, Format, Reader, Record, Repair, Setup
+from .common.chunking import failing_at
 from .common.lines import require_tokeniser
 from .common.options import FormatOptions
 from .jsonl.format import Jsonl
@@ -107,20 +108,17 @@ class _Chunker:
 
     def chunks(self, pieces: Iterator[bytes], eager: bool) -> Iterator[Chunk | None]:
         try:
-            for piece in pieces:
-                self._held += piece
-                yield from self._whole_chunks(is_all=False)
-                if not piece:
-                    if eager and self._whole:
-                        yield self._take()
-                    yield None
+            with failing_at(lambda: self._line_at(len(self._held))):
+                for piece in pieces:
+                    self._held += piece
+                    yield from self._whole_chunks(is_all=False)
+                    if not piece:
+                        if eager and self._whole:
+                            yield self._take()
+                        yield None
             yield from self._whole_chunks(is_all=True)
         except _Malformed as error:
             raise InputError(error.cause, self._line_at(error.at)) from None
-        except InputError as error:
-            if error.line or isinstance(error, ChangedError):
-                raise
-            raise InputError(error.cause, self._line_at(len(self._held))) from error
         if self._whole or self._is_first:
             yield self._take()
 

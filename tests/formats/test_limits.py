@@ -129,3 +129,11 @@ def test_prose_without_any_sentence_end_streams_in_little_memory(tmp_path):
     run(copy, *words, "--stats", tmp_path / "s.json")
     tokens = json.loads(read(tmp_path / "s.json"))["tokens"]
     assert stats_of(tmp_path / "out")["tokens"] == 150 * tokens
+
+
+@pytest.mark.system
+def test_prose_on_one_line_streams_in_little_memory(tmp_path):
+    frame = zstandard.compress(b"The tide came in. Nobody saw it. " * 30_000)
+    path = write(tmp_path / "a.zst", frame * 20)
+    run(path, tmp_path / "out", "--split-sentences", "--workers", 1, preexec_fn=within(250))
+    assert stats_of(tmp_path / "out")["sentences"] == 2 * 30_000 * 20

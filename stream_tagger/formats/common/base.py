@@ -29,6 +29,8 @@ class Chunk(NamedTuple):
 
     data: bytes
     first_line: int
+    part: int = 1  # of that line. Only prose is cut inside one
+    ends_in_line: bool = False  # the next chunk goes on with its last line
 
 
 class Setup(NamedTuple):
@@ -125,6 +127,7 @@ class Findings:
         self.file_fields: FileFields = {}
         self.field_names: list[str] | None = None  # if every record of the input has the same
         self.outline: Outline | None = None  # if neither its records nor the batch give that
+        self.starts_in_line = self.ends_in_line = False  # which a neighbouring chunk shares
 
     @property
     def documents(self) -> int:
@@ -155,6 +158,9 @@ class Findings:
             used.add(name.casefold())
             free[name] = value
         return free
+
+    def starts_file(self, first_line: int) -> bool:
+        return first_line == 1 and not self.starts_in_line
 
     def line_count(self, chunk: Chunk) -> int:
         is_unfinished = bool(chunk.data) and not chunk.data.endswith(b"\n")

@@ -1,7 +1,8 @@
 """Cuts a stream of text into chunks. Resumed jobs rely on the cuts staying where they are."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from ..._errors import InputError
 from ...core.vector import count_newlines
@@ -15,10 +16,20 @@ _LINE_LOOK_BACK = 1 << 19
 BLANK_LINE = rb"\n[ \t]*\n"
 
 
+@contextmanager
+def failing_at(line: Callable[[], int]) -> Iterator[None]:
+    """Gives a source's error the line that its text had reached."""
+    try:
+        yield
+    except InputError as error:
+        if error.line or isinstance(error, ChangedError):
+            raise
+        raise InputError(error.cause, line()) from error
+
+
 class Cuts:
     """Finds where a format's chunks may end."""
 
-    always_cuts = False  # even in text that has no sentence break
     advice = "--max-line-bytes"  # the options to look at when there is none
 
     def __init__(self, options: FormatOptions) -> None:
@@ -61,8 +72,9 @@ class PatternCuts(Cuts):
 
 
 class Chunker:
-    def __init__(self, cuts: Cuts, options: FormatOptions) -> None:
-        self._cuts = cuts
+    def __init__(self, cuts: Cuts, options: FormatOptions, advice: str = "") -> None:
+        """`advice` is another way out of a line that is too long."""
+        self._cuts, self._advice = cuts, advice
         self._longest_line = options.max_line_bytes
         self._drops_long_lines = options.on_error != "fail"
         self._held = bytearray()  # the text that is in no chunk yet
@@ -71,7 +83,7 @@ class Chunker:
     def chunks(self, pieces: Iterator[bytes], eager: bool) -> Iterator[Chunk | None]:
         if self._drops_long_lines:
             pieces = without_long_lines(pieces, self._longest_line)
-        try:
+        with failing_at(lambda: self._first_line + count_newlines(self._held)):
             for piece in pieces:
                 paused = not piece
                 self._held += piece
@@ -80,10 +92,6 @@ class Chunker:
                 self._refuse_endless_sentence()
                 if paused:
                     yield None
-        except InputError as error:
-            if error.line or isinstance(error, ChangedError):
-                raise
-            raise InputError(error.cause, self._first_line + count_newlines(self._held)) from error
         if self._held or self._first_line == 1:  # an empty input is one empty chunk
             yield self._take(len(self._held))
 
@@ -97,13 +105,12 @@ class Chunker:
 
     def _check_lines(self, data: bytes | bytearray) -> None:
         if not self._drops_long_lines:
-            refuse_long_lines(data, self._first_line, self._longest_line)
+            refuse_long_lines(data, self._first_line, self._longest_line, self._advice)
 
     def _refuse_endless_sentence(self) -> None:
         limit, cuts = self._longest_line, self._cuts
         if len(self._held) <= limit + cuts.target + 1:
             return
         self._check_lines(self._held)
-        if not cuts.always_cuts:
-            cause, start = cuts.endless(self._held, limit)
-            raise InputError(cause, self._first_line + count_newlines(self._held[:start]))
+        cause, start = cuts.endless(self._held, limit)
+        raise InputError(cause, self._first_line + count_newlines(self._held[:start]))

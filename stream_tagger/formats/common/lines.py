@@ -45,6 +45,10 @@ class LineReader(Reader):
         """The range of lines that goes when this one does."""
         return at, at + 1
 
+    def why_dropped(self) -> str:
+        """Of the text that the producer left out."""
+        return complaint(self.setup.options.max_line_bytes)
+
     def read(self, batch: Batch, chunk: Chunk, encoding: str) -> Findings:
         data = chunk.data
         repairs: list[Repair] = []
@@ -88,7 +92,7 @@ class LineReader(Reader):
                 repairs.append(Repair(first_line + at, cause, "replaced"))
             else:
                 first, skipped_to = self.lines_lost_with(lines, at)
-                why = complaint(options.max_line_bytes) if is_too_long else cause
+                why = self.why_dropped() if is_too_long else cause
                 repairs.append(self._skip(lines, first, skipped_to, first_line + at, why))
         return b"\n".join(lines)
 

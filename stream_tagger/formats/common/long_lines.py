@@ -15,16 +15,20 @@ def complaint(limit: int) -> str:
     return f"the line is longer than {limit:,} bytes (see --max-line-bytes)"
 
 
-def refuse_long_lines(data: bytes | bytearray, first_line: int, limit: int) -> None:
+def refuse_long_lines(data: bytes | bytearray, first_line: int, limit: int, advice: str) -> None:
     start = 0
     while len(data) - start > limit:
         end = data.rfind(b"\n", start, start + limit + 1)
         if end < 0:
             raise InputError(
-                f"{complaint(limit)}; --on-error skip would go on",
+                f"{complaint(limit)}; {advice}--on-error skip would go on",
                 first_line + data.count(b"\n", 0, start),
             )
         start = end + 1
+
+
+def stand_in(size: int) -> bytes:
+    return b"%b%d" % (_DROPPED, size)
 
 
 def dropped_size(line: bytes) -> int | None:
@@ -42,7 +46,7 @@ def without_long_lines(pieces: Iterator[bytes], limit: int) -> Iterator[bytes]:
     unfinished, size = bytearray(), 0  # the last line so far; past the limit only its size is kept
 
     def finished() -> bytes:
-        return bytes(unfinished) if size <= limit else b"%b%d" % (_DROPPED, size)
+        return bytes(unfinished) if size <= limit else stand_in(size)
 
     for piece in pieces:
         if not piece:

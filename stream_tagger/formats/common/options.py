@@ -46,7 +46,7 @@ class FormatOptions(OptionSet):
         choices=("tokens", "paragraphs"))
     field_prefix: str = option("", "for the fields that are added", "input", metavar="S")
     max_line_bytes: int = option(
-        64 << 20, "refuse a longer line or sentence", "input",
+        64 << 20, "refuse a longer sentence, or line that is not prose", "input",
         parse=size, metavar="SIZE", least=1, most=512 << 20)
     chunk_bytes: int = option(
         2 << 20, "how much a worker takes at once", "input",

@@ -18,4 +18,5 @@ def paragraphs_in(
         return breaks_in_records(batch, newlines) if is_prose else []
     if not reader.has_raw_lines:
         return list(batch.paragraph_starts.numbers())
-    return [0] * (is_prose and first_line == 1) + breaks_in_lines(batch, newlines)
+    breaks = breaks_in_lines(batch, newlines, findings.starts_in_line, findings.ends_in_line)
+    return [0] * (is_prose and findings.starts_file(first_line)) + breaks

@@ -31,7 +31,8 @@ def document_comments(
         for (sentence, _, fields), model in zip_longest(documents, findings.routes.models)
     ]
     # A file is a document too, but that goes without saying if it is alone, and has no fields.
-    if first_line == 1 and not reader.has_documents and (batch.id_prefix or findings.file_fields):
+    starts_file = findings.starts_file(first_line)
+    if starts_file and not reader.has_documents and (batch.id_prefix or findings.file_fields):
         comments.insert(0, (0, _newdoc_of_file(batch, findings.file_fields)))
     return comments
 

@@ -55,7 +55,7 @@ class Vrt(Vertical):
             paragraph_seam = None
             if setup.writing.paragraphs:
                 breaks = paragraphs_in(batch, first_line, setup, reader, findings)
-                breaks = [0, *breaks] if first_line == 1 else breaks
+                breaks = [0, *breaks] if findings.starts_file(first_line) else breaks
                 starts, paragraph_seam = _with_paragraphs(batch, starts, breaks)
             text, warning = within_limits(bytes(write(batch, first_line, starts)))
             return Written(text, warning, document_seam, paragraph_seam)
@@ -85,7 +85,7 @@ def _with_ends(
 ) -> tuple[Insertions, Seam | None]:
     """Each document closes the one before it. Text that is in none belongs to its file's."""
     continues = bool(batch.sentence_bounds()[starts[0][0]] if starts else batch.token_count)
-    if first_line == 1 and (continues or not starts):
+    if findings.starts_file(first_line) and (continues or not starts):
         name = batch.id_prefix.decode() + batch.input_name
         tag = start_tag("text", {"id": name, **described(findings.file_fields)})
         if not continues:

@@ -10,8 +10,9 @@ from xml.parsers import expat
 
 from ..._errors import InputError, UsageError
 from ...storage.encodings import as_utf8, canonical_name
-from ...storage.source import ChangedError, Source
+from ...storage.source import Source
 from ..common.base import Chunk, Repair
+from ..common.chunking import failing_at
 from ..common.options import FormatOptions
 from .entities import Entities
 from .passages import PassageFinder
@@ -30,17 +31,13 @@ _WRAPPER = b"stream-tagger"
 def chunks_of(source: Source, options: FormatOptions, eager: bool) -> Iterator[Chunk | None]:
     parser = _Parser(options, is_one_document=_PROLOG.match(source.head) is not None)
     pieces = _in_utf8(source)
-    try:
+    with failing_at(parser.line):
         for piece in pieces if options.on_error == "fail" else parser.repaired(pieces):
             for at in range(0, len(piece), _FED_AT_ONCE):
                 yield from parser.feed(piece[at : at + _FED_AT_ONCE])
             if not piece:
                 yield from parser.release() if eager else ()
                 yield None
-    except InputError as error:
-        if error.line or isinstance(error, ChangedError):
-            raise
-        raise InputError(error.cause, parser.line()) from error
     yield from parser.close()
 
 

@@ -91,7 +91,7 @@ class _Recipe(NamedTuple):
 class _ChunkRequest(NamedTuple):
     slot: int
     size: int
-    first_line: int
+    chunk: Chunk  # without its data
     spec: ChunkSpec
 
 
@@ -158,7 +158,8 @@ class WorkerProcess:
             theirs.close()
 
     def send_chunk(self, chunk: Chunk, spec: ChunkSpec) -> None:
-        self._send(_ChunkRequest(self._fill(chunk.data), len(chunk.data), chunk.first_line, spec))
+        slot = self._fill(chunk.data)
+        self._send(_ChunkRequest(slot, len(chunk.data), chunk._replace(data=b""), spec))
 
     def send_frames(self, frames: bytes) -> None:
         self._send(_FramesRequest(self._fill(frames), len(frames)))
@@ -266,7 +267,7 @@ def _answer(
     try:
         data = _get(memory, request.size)
         if isinstance(request, _ChunkRequest):
-            result = worker.process(Chunk(data, request.first_line), request.spec)
+            result = worker.process(request.chunk._replace(data=data), request.spec)
             _put(memory, result.frame)
             return _FrameInSlot(request.slot, len(result.frame), result._replace(frame=b""))
         size = 0

@@ -107,7 +107,8 @@ class Producer:
                 already_written -= 1
                 self._statistics.tick()
             else:
-                run_inline = is_only_shard and len(chunk.data) < self._options.chunk_bytes
+                is_small = len(chunk.data) < self._options.chunk_bytes and not chunk.ends_in_line
+                run_inline = is_only_shard and is_small
                 pending = self._executor.submit_chunk(chunk, spec, run_inline)
                 self._collector.add(ChunkSubmitted(writer, pending, _extent(stream)))
             if writer.error:

@@ -3,22 +3,22 @@ from ....core.base cimport u8
 from ....core.batch cimport Batch, Sentence, sentences_of, source_of
 
 
-def breaks_in_lines(Batch batch, size_t newlines):
+def breaks_in_lines(Batch batch, size_t newlines, bint starts_in_line, bint ends_in_line):
     """The sentences that follow so many line ends; and their count, if the text ends with as many.
 
-    The batch was loaded from whole lines, so one line end came before them.
+    One line end came before the text, unless it starts in a line. If it ends in one, the batch's last
+    line end is not the input's.
     """
-    cdef size_t index, covered = 0
+    cdef size_t index, covered = 0, needed = newlines - (not starts_in_line)
     cdef Sentence sentence
     found = []
     for index in range(batch.sentence_count):
         sentence = sentences_of(batch)[index]
         if sentence.first < sentence.end:
-            if is_break(batch.text.data, covered, source_of(batch, sentence.first).start,
-                        newlines - (covered == 0)):
+            if is_break(batch.text.data, covered, source_of(batch, sentence.first).start, needed):
                 found.append(index)
-            covered = source_of(batch, sentence.end - 1).end
-    if batch.size and is_break(batch.text.data, covered, batch.size, newlines - (covered == 0)):
+            covered, needed = source_of(batch, sentence.end - 1).end, newlines
+    if batch.size and is_break(batch.text.data, covered, batch.size - ends_in_line, needed):
         found.append(batch.sentence_count)
     return found
 
