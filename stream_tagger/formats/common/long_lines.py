@@ -20,10 +20,9 @@ def refuse_long_lines(data: bytes | bytearray, first_line: int, limit: int, advi
     while len(data) - start > limit:
         end = data.rfind(b"\n", start, start + limit + 1)
         if end < 0:
-            raise InputError(
-                f"{complaint(limit)}; {advice}--on-error skip would go on",
-                first_line + data.count(b"\n", 0, start),
-            )
+            ways_out = ", and ".join(filter(None, [advice, "--on-error skip would go on"]))
+            line = first_line + data.count(b"\n", 0, start)
+            raise InputError(f"{complaint(limit)}; {ways_out}", line)
         start = end + 1
 
 

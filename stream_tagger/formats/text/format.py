@@ -57,7 +57,7 @@ class Text(LineFormat):
             from .chunking import ProseChunker
 
             return ProseChunker(options, tokeniser).chunks(source.pieces, eager)
-        advice = "--split-sentences would tag it as prose, and " if tokeniser else ""
+        advice = "--split-sentences would tag it as prose" if tokeniser else ""
         return Chunker(self.cuts(options, tokeniser), options, advice).chunks(source.pieces, eager)
 
     def reader(self, setup: Setup) -> Reader:
