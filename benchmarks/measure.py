@@ -96,21 +96,23 @@ def peak_memory(command: Sequence[object]) -> tuple[float, float]:
     return private / 1e6, total / 1e6
 
 
-def first_answer(*words: object) -> float:
-    """Seconds from starting the command to its answer to one line."""
+def first_answer(*words: object, program: str = STREAM_TAG) -> Timing:
+    """From starting the command to its answer to one line."""
     started = time.perf_counter()
     with start(
-        [STREAM_TAG, *words], CORES, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
+        [program, *words], CORES, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
     ) as process:
         process.stdin.write(b"The dog slept.\n")
         process.stdout.readline()
-        return time.perf_counter() - started
+        seconds = time.perf_counter() - started
+        threads = Path(f"/proc/{process.pid}/task").glob("*/schedstat")  # finer than psutil's ticks
+        return Timing(seconds, sum(int(path.read_text().split()[0]) for path in threads) / 1e9, 1)
 
 
-def job(output: Path, *words: object, workers: int = 1) -> list[object]:
+def job(output: Path, *words: object, workers: int = 1, program: str = STREAM_TAG) -> list[object]:
     """The command for a first run into this folder."""
     shutil.rmtree(output, ignore_errors=True)
-    return [STREAM_TAG, "-q", "--workers", workers, "-o", output, *words]
+    return [program, "-q", "--workers", workers, "-o", output, *words]
 
 
 def tokens_in(output: Path) -> int:

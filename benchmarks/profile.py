@@ -18,8 +18,11 @@ _WORK = {  # by a function's library or name; the first that matches counts
     "Finding each word's rows": r"word_cache\.|loglinear\.",
     "Adding the rows, and choosing candidates": r"fold_avx2|fold_portable|folded\.",
     "Viterbi": r"search\.|decoder\.",
-    "Tokenising": r"(tokeniser|cutter|gaps|pieces|multiwords|vocabulary|characters)\.|space_masks",
-    "Formatting and statistics": r"lines\.|counting\.|words\.",
+    "Tokenising": (
+        r"(tokeniser|cleaning|spans|cutter|gaps|pieces|ranked|readings|vocabulary|spelling"
+        r"|characters)\.|space_masks"
+    ),
+    "Formatting and statistics": r"lines\.|counting\.|words\.|blanks\.",
     "Python, copies, checksums and the system": "",
 }
 

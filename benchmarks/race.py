@@ -20,6 +20,8 @@ SHARDS = 16
 MAIN, FLOOR, EWT_ALONE = "Plain lines", "zstd alone", "Trained on en_ewt alone"
 VERTICAL, CONFIDENCE = "`vertical` output", "The same with `--confidence`"
 JSON, PARQUET = "JSON documents in and out", "Parquet in and out"
+COUNT = "`count`, of words and UPOS"
+CZECH_FILES, CZECH_COUNT = "`cs`, with lemmas and UPOS", "`count`, of those"
 TWO_WORKERS, TWO_JOBS = "Two workers", "Two separate one-worker jobs"
 ENGLISH, CZECH = "`en`", "`cs`"
 UDPIPE = {ENGLISH: "UDPipe 1, English", CZECH: "UDPipe 1, Czech"}
@@ -112,6 +114,12 @@ class Race:
         written = sum(path.stat().st_size for path in self.out.glob("[!_]*"))
         self.bytes_a_token[name] = written / tokens
 
+    def _count(self, name: str, *words: object) -> None:
+        """Of the text that was tagged last."""
+        options = "-q", "--workers", 1, "-o", self.scratch / "counts.tsv"
+        timing = timed([STREAM_TAG, "count", *options, *words])
+        self.rates[name].append(tokens_in(self.out) / timing.cpu_seconds)
+
     def run_round(self) -> None:
         """Runs that are compared follow each other, so that they meet the same machine."""
         self._on_one_core()
@@ -125,6 +133,7 @@ class Race:
         self._time(EWT_ALONE, text, "--model", scratch / "crf")
         self._time(MAIN, text)
         self.rates[FLOOR].append(tokens_in(self.out) / _zstd_seconds(text, self.out))
+        self._count(COUNT, text)
         self._time(JSON, self.json)
         self._time(PARQUET, self.parquet)
         self._time(VERTICAL, text, *_AS_VERTICAL)
@@ -132,6 +141,9 @@ class Race:
         self._time("`--split-sentences`", text, "--split-sentences")
         self._time("CoNLL-U in and out", self.conllu)
         self._time("`en-xpos`", *self.shards[::2], "--model", "en-xpos")
+        lemmas = self.czech, "--model", "cs", "--split-sentences", "--fields", "lemma,upos"
+        self._time(CZECH_FILES, *lemmas)
+        self._count(CZECH_COUNT, *lemmas)
         self._time("Trigram HMM, English", *self.shards[:4], "--model", scratch / "hmm")
         for order in (3, 5):
             words = min(self.czech.iterdir()), "--model", scratch / f"cs{order}"

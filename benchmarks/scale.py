@@ -1,16 +1,17 @@
-"""Memory as the input grows, a job of very many shards, and enormous sentences."""
+"""Memory as the input grows, a job of many small files, and enormous lines."""
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from .measure import cost_of, job, peak_memory, print_table, timed
-from .workload import BYTES_A_TOKEN, Workload
+from .measure import Timing, cost_of, job, peak_memory, print_table, timed, with_range
+from .workload import BYTES_A_TOKEN, Workload, as_lines
 
-_MANY, _TOKENS_EACH = 10_000, 1000
-_LONG_LINE = 60_000_000  # bytes
+_MANY, _TOKENS_EACH = 4000, 1000
+_LONG_PROSE, _LONG_LINE = 100_000_000, 60_000_000  # bytes
 
 
 def _memory(scratch: Path, workload: Workload, tokens: int) -> Iterator[list[object]]:
@@ -22,28 +23,44 @@ def _memory(scratch: Path, workload: Workload, tokens: int) -> Iterator[list[obj
                 yield [model, shards, f"{size / 1e6:.0f} M", *(f"{each:.0f}" for each in memory)]
 
 
-def _many_shards(scratch: Path, workload: Workload, rounds: int) -> list[list[str]]:
-    many = workload.write(scratch / "many", _MANY * _TOKENS_EACH, _MANY)
-    first, again = [], []
-    for number in range(rounds):
-        command = job(scratch / f"many-{number}", many, workers=2)
-        os.sync()  # or the job's syncs would wait for the benchmark's own writing
-        first.append(timed(command, cores=2).seconds)
-        again.append(timed(command, cores=2).seconds)
-    return [
-        [title, f"{median(times):.1f}", f"{min(times):.1f}–{max(times):.1f}"]
-        for title, times in (("First", first), ("With nothing to do", again))
-    ]
+def _small_files(scratch: Path, workload: Workload, rounds: int) -> Iterator[list[str]]:
+    tokens = _MANY * _TOKENS_EACH
+    for suffix, render in ((".txt", b"".join), (".txt.zst", as_lines)):
+        one = workload.write(scratch / f"one{suffix}", tokens, 1, suffix, render)
+        many = workload.write(scratch / f"many{suffix}", tokens, _MANY, suffix, render)
+        timings: dict[str, list[Timing]] = defaultdict(list)
+        for number in range(rounds):  # in new folders, since deleting slows what is made next
+            out = scratch / f"out{number}{suffix}"
+            in_one, in_many = job(out / "one", one), job(out / "many", many)
+            os.sync()  # or the job's syncs would wait for the benchmark's own writing
+            timings["One file"].append(timed(in_one))
+            timings[f"{_MANY:,} files"].append(timed(in_many))
+            timings["The same, with nothing left to do"].append(timed(in_many))
+        for title, runs in timings.items():
+            pairs = zip(runs, timings["One file"], strict=True)
+            yield [
+                f"{title}, `{suffix}`",
+                f"{median(run.seconds for run in runs):.2f}",
+                f"{median(run.cpu_seconds for run in runs):.2f}",
+                *with_range([run.cpu_seconds / whole.cpu_seconds for run, whole in pairs], 1),
+            ]
 
 
 def _long_lines(scratch: Path, workload: Workload) -> Iterator[list[str]]:
-    text = b"".join(next(workload.shards(_LONG_LINE // BYTES_A_TOKEN, 1))).replace(b"\n", b" ")
-    (scratch / "line.txt").write_bytes(text)
+    for name, size in (("prose.txt", _LONG_PROSE), ("line.txt", _LONG_LINE)):
+        text = b"".join(next(workload.shards(size // BYTES_A_TOKEN, 1))).replace(b"\n", b" ")
+        (scratch / name).write_bytes(text)
     million = re.match(rb"(?:\S+ +){1000000}", text)[0]
     (scratch / "million.tokens").write_bytes(million)
     nbest = "--nbest", 20, "--output-format", "jsonl"
+    prose, layers = (
+        ("prose.txt", "--split-sentences"),
+        ("--model", "en", "--output-format", "conllu"),
+    )
     for title, words, status in (
-        ("One line of 60 MB", ["line.txt"], 0),
+        ("100 MB of prose, under `--split-sentences`", prose, 0),
+        ("The same with `--model en`, to CoNLL-U", [*prose, *layers], 0),
+        ("60 MB as one sentence", ["line.txt"], 0),
         ("The same with `--model en`", ["line.txt", "--model", "en"], 0),
         ("`--nbest 20` on a million tokens, which is refused", ["million.tokens", *nbest], 1),
     ):
@@ -53,10 +70,10 @@ def _long_lines(scratch: Path, workload: Workload) -> Iterator[list[str]]:
 
 def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
     workload = Workload()
-    title = f"{_MANY:,} shards of {_TOKENS_EACH:,} tokens"
-    print_table(title, ["Run", "Seconds", "Range"], _many_shards(scratch, workload, rounds))
+    headings = ["Run", "Seconds", "CPU seconds", "Over one file's", "Range"]
+    print_table("Small files", headings, _small_files(scratch, workload, rounds))
     headings = ["Model", "Shards", "Tokens", "Most private MB of a process", "Total MB"]
     print_table("Memory with two workers", headings, _memory(scratch, workload, tokens))
     print_table(
-        "Enormous sentences", ["Input", "CPU seconds", "Peak MB"], _long_lines(scratch, workload)
+        "One enormous line", ["Input", "CPU seconds", "Peak MB"], _long_lines(scratch, workload)
     )

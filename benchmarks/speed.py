@@ -11,6 +11,9 @@ from .corpora import corpus
 from .measure import first_answer, job, peak_memory, print_table, with_range
 from .race import (
     CONFIDENCE,
+    COUNT,
+    CZECH_COUNT,
+    CZECH_FILES,
     EVERY_LAYER,
     EWT_ALONE,
     FLOOR,
@@ -95,6 +98,8 @@ def _print_costs(race: Race) -> None:
         (JSON, MAIN),
         (PARQUET, JSON),
         (CONFIDENCE, VERTICAL),
+        (COUNT, MAIN),
+        (CZECH_COUNT, CZECH_FILES),
         (TWO_WORKERS, TWO_JOBS),
     )
     rows = ([name, other, *with_range(_ratios(race, other, name), 2)] for name, other in pairs)
@@ -102,7 +107,7 @@ def _print_costs(race: Race) -> None:
     share = peers.feature_share(race.peers["CRFsuite"][0], race.sentences[:5000])
     rows = [["Python's feature extraction, in CRFsuite's time", f"{share:.0%}"]]
     for model in ("en-upos", "en"):
-        seconds = median(first_answer("--model", model) for _ in range(15))
+        seconds = median(first_answer("--model", model).seconds for _ in range(15))
         rows.append([f"First answer on standard input, `{model}`", f"{seconds:.2f} s"])
     print_table("Other costs", ["Measure", "Result"], rows)
 
