@@ -9,9 +9,9 @@ from ._errors import StreamTaggerError
 from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from ._api import Tagger, Token, install, tag_files, train
+    from ._api import Tagger, Token, count_files, install, tag_files, train
 
-__all__ = ["StreamTaggerError", "Tagger", "Token", "install", "tag_files", "train"]
+__all__ = ["StreamTaggerError", "Tagger", "Token", "count_files", "install", "tag_files", "train"]
 
 
 def __getattr__(name: str) -> Any:

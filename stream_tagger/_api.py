@@ -288,12 +288,8 @@ def tag_files(
     language. If a shard or a gate fails, the other shards finish, and the error that is raised has
     the `.stats`.
     """
-    if not isinstance(tagger := options.get("model"), Tagger):
-        return _tag_files(paths, output, None, options)
-    given = {name: value for name, value in options.items() if value is not None}
     with ExitStack() as files:
-        options = {**tagger._lists.job_options(files), **given, "model": tagger._model.path}
-        return _tag_files(paths, output, tagger._model, options)
+        return _tag_files(paths, output, *_with_tagger_unpacked(options, files))
 
 
 def _tag_files(
@@ -305,8 +301,6 @@ def _tag_files(
     from .pipeline.common.outputs import files_of, targets_of
     from .pipeline.job import tag_to_folder
 
-    if options.get("models") is not None:
-        options["models"] = _model_choices(options["models"])
     settings, folder = JobOptions.from_keywords(options), os.fspath(output)
     if settings.dry_run:
         raise UsageError("dry_run is for the command line only")
@@ -322,6 +316,38 @@ def _tag_files(
         error.stats = dict(stats)
         raise error
     return dict(stats)
+
+
+def count_files(paths: StrPath | Iterable[StrPath], output: StrPath, **options: Any) -> None:
+    """Write the frequency list of files, folders or globs as TSV, as `stream-tag count` does.
+
+    Options are the command's, with underscores: `fields=["lemma", "upos"], by="year"`. The `model`
+    and `models` are as for `tag_files`. After an error the output is as it was.
+    """
+    from .pipeline.common.outputs import targets_of
+    from .pipeline.counting.job import count_to_file, files_of
+    from .pipeline.counting.options import options_in
+
+    with ExitStack() as files:
+        model, options = _with_tagger_unpacked(options, files)
+        counting, settings = options_in(options)
+        targets = targets_of(find_shards(_paths(paths)), settings)
+        refuse_losses(involved := files_of(targets, os.fspath(output), settings))
+        with kept_pipes(involved.reread):
+            models = model or settings.load_model()
+            count_to_file(targets, os.fspath(output), models, counting, settings)
+
+
+def _with_tagger_unpacked(
+    options: dict[str, Any], files: ExitStack
+) -> tuple[Model | None, dict[str, Any]]:
+    """The model of a Tagger among a job's options, and those as the command line has them."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if "models" in given:
+        options["models"] = given["models"] = _model_choices(given["models"])
+    if not isinstance(tagger := given.get("model"), Tagger):
+        return None, options
+    return tagger._model, {**tagger._lists.job_options(files), **given, "model": tagger._model.path}
 
 
 def _model_choices(models: Any) -> Any:

@@ -23,6 +23,10 @@ def _names_a_command(words: list[str]) -> bool:
         from ..model.treebanks import treebank_named
 
         return any(word in ("-h", "--help") or treebank_named(word) for word in words[1:])
+    if words[:1] == ["count"] and os.path.exists("count"):
+        from .commands.count import is_meant
+
+        return is_meant(words[1:])
     return bool(words) and words[0] in COMMANDS
 
 

@@ -34,15 +34,10 @@ _ONE_FORMAT = "one file has one format, so choose it with --output-format"
 
 def options_for_file(targets: Sequence[Target], path: str, options: JobOptions) -> JobOptions:
     """With the format and the compression that the file's name gives. Refuses what cannot be."""
-    local, shards = as_local(path), shards_of(targets)
+    shards = shards_of(targets)
     if not shards:
         raise UsageError("--output-file needs an input, and there is none")
-    if not os.path.basename(local) or os.path.isdir(local):
-        raise UsageError(f"--output-file: {printable(path)!r} names no file; for a folder use -o")
-    if local.startswith(DESCRIPTORS) or (os.path.exists(local) and not os.path.isfile(local)):
-        raise UsageError(
-            f"--output-file: {path} is no regular file; redirect standard output to it"
-        )
+    check_file_name(path)
     name = _name_of(path)
     named = next(filter(None, (output_named_by(name, shard.name) for shard in shards)), None)
     if named and not options.output_format:
@@ -57,6 +52,16 @@ def options_for_file(targets: Sequence[Target], path: str, options: JobOptions) 
             f"{printable(path)} is named for {codec}, but --compression is {options.compression}"
         )
     return options if codec == "none" else replace(options, compression=codec)
+
+
+def check_file_name(path: str) -> None:
+    local = as_local(path)
+    if not os.path.basename(local) or os.path.isdir(local):
+        raise UsageError(f"--output-file: {printable(path)!r} names no file; for a folder use -o")
+    if local.startswith(DESCRIPTORS) or (os.path.exists(local) and not os.path.isfile(local)):
+        raise UsageError(
+            f"--output-file: {path} is no regular file; redirect standard output to it"
+        )
 
 
 def _common_format(targets: Sequence[Target]) -> Format:
@@ -88,7 +93,7 @@ def tag_to_file(
             printable(path),
         )
     targets, warnings = with_metadata(targets, options)
-    with closing(_NamedFile(as_local(path), len(targets))) as file:
+    with closing(NamedFile(as_local(path), len(targets))) as file:
         writers = (_Writer(target, options, file, at) for at, target in enumerate(targets, 1))
         stats = without_folder(writers, shards, model, options, watcher, warnings)
         if gates.complaints(stats):
@@ -106,7 +111,7 @@ def _inner_suffix(name: str) -> str:
     return os.path.splitext(split_suffix(name)[0])[1].lower()
 
 
-class _NamedFile:
+class NamedFile:
     def __init__(self, path: str, input_count: int) -> None:
         self.name, self.input_count = path, input_count
         self.format: Format | None = None  # these three are the first input's
@@ -141,7 +146,7 @@ class _NamedFile:
 
 
 class _Writer(OutputWriter):
-    def __init__(self, target: Target, options: JobOptions, file: _NamedFile, place: int) -> None:
+    def __init__(self, target: Target, options: JobOptions, file: NamedFile, place: int) -> None:
         is_shared = file.input_count > 1
         super().__init__(target.shard, options, target.file_fields, place if is_shared else None)
         self.name, self._file = file.name, file

@@ -12,6 +12,7 @@ from .inputs import Inputs
 
 COMMANDS = {
     "tag": "tag files, or standard input (the default)",
+    "count": "make a frequency list of words, lemmas or tags",
     "install": "get the model for a language",
     "train": "make a model from annotated files",
     "eval": "measure a model, or another tagger's output, against gold tags",

@@ -11,7 +11,7 @@ from ..._errors import StreamTaggerError, UsageError, reason, suggestion
 from .arguments import Parser
 from .command import Command, command_of, parser_of
 
-_STEPS = ("tag", "install", "train", "eval", "merge", "report")
+_STEPS = ("tag", "count", "install", "train", "eval", "merge", "report")
 
 
 @dataclass(frozen=True)

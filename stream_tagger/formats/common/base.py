@@ -142,6 +142,10 @@ class Findings:
         """They may lack their text, and whatever cannot be put into words."""
         return self.records()
 
+    def records_with(self, paths: Collection[str]) -> list[Record]:
+        """They may lack any field in which none of these paths starts."""
+        return self.records()
+
     def file_fields_beside(self, *taken: Iterable[str]) -> FileFields:
         """With file_ before each name that is among these, in whatever case."""
         if not self.file_fields:

@@ -1,5 +1,6 @@
 """Reads a chunk of a table's rows. No row is ever left out, so a bad one is read as empty."""
 
+from collections.abc import Collection
 from contextlib import suppress
 
 import pyarrow as pa
@@ -40,7 +41,16 @@ class TableFindings(Findings):
         return _as_records(self.table)
 
     def describing_records(self) -> list[Record]:
-        names = [name for name in self.table.column_names if name != self.text_field]
+        return self._records_of(set(self.table.column_names) - {self.text_field})
+
+    def records_with(self, paths: Collection[str]) -> list[Record]:
+        names = self.table.column_names
+        return self._records_of(
+            {name for name in names for path in paths if f"{path}.".startswith(f"{name}.")}
+        )
+
+    def _records_of(self, wanted: set[str]) -> list[Record]:
+        names = [name for name in self.table.column_names if name in wanted]
         columns = {name: _as_values(self.table[name]) for name in names}
         rows = range(self.table.num_rows)
         return [{name: values[row] for name, values in columns.items()} for row in rows]

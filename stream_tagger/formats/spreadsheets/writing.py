@@ -12,7 +12,7 @@ from ..common.json_values import as_json, as_string
 from .dialect import Dialect
 from .reading import Rows
 
-_OTHER_FIELDS = "other_fields"
+OTHER_FIELDS = "other_fields"
 _FORMULA = re.compile(rb"\s*[=+@-](?!\d+(?:\.\d+)?$)|[\t\r]")  # but no plain number
 
 
@@ -96,7 +96,7 @@ def _of_records(
         return names, [[_as_cell(record.get(name)) for name in names] for record in records]
     names = list(first_fields or [findings.text_field])
     rows = [[*map(_as_cell, map(record.get, names)), _others(record, names)] for record in records]
-    return [*names, _OTHER_FIELDS + "_" * (_OTHER_FIELDS in names)], rows
+    return [*names, OTHER_FIELDS + "_" * (OTHER_FIELDS in names)], rows
 
 
 def _others(record: Record, names: list[str]) -> str:

@@ -12,14 +12,14 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
 def start_tag(element: str, attributes: Mapping[str, str | list[str]], ending: str = ">") -> bytes:
     """A list is written as CWB's feature set."""
     tag = f"<{element}"
-    for name, value in zip(_written_names(*attributes), attributes.values(), strict=True):
+    for name, value in zip(written_names(*attributes), attributes.values(), strict=True):
         text = value if isinstance(value, str) else _feature_set(value)
         tag += f' {name}="{_NOT_IN_A_VALUE.sub(_replacement, text)}"'
     return f"{tag}{ending}\n".encode()
 
 
 @lru_cache(256)
-def _written_names(*names: str) -> tuple[str, ...]:
+def written_names(*names: str) -> tuple[str, ...]:
     """A name that had to be changed yields to one that did not."""
     written: dict[str, None] = {}
     for given in names:

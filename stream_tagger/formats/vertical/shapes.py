@@ -23,7 +23,7 @@ _COUNTING_SHARE = 0.9
 _CONLL_2009_COLUMNS = 12  # at least
 
 
-def _rows(head: bytes, options: FormatOptions) -> Rows:
+def rows_in(head: bytes, options: FormatOptions) -> Rows:
     rows = []
     for number, line in enumerate(without_marks(head).split(b"\n")[:_ROWS_SEEN], 1):
         if line.strip() and not NO_TOKEN.fullmatch(line):
@@ -66,7 +66,7 @@ def check_columns(head: bytes, options: FormatOptions) -> None:
             "--input-format csv if one holds sentences",
             1,
         )
-    rows = _rows(head, options)
+    rows = rows_in(head, options)
     if cause := _misplaced_words(rows, options):
         raise InputError(cause, rows[0][0])
 
@@ -111,7 +111,7 @@ def _column_of_phrases(rows: Rows) -> int | None:
 
 def text_column(head: bytes, options: FormatOptions) -> int | None:
     """One that seems to hold raw text, beside the words or in their place."""
-    rows = _rows(head, options)
+    rows = rows_in(head, options)
     return _column_of_phrases(rows) if rows and len(rows[0][1]) > 1 else None
 
 
@@ -133,6 +133,6 @@ def _looks_like_csv(head: bytes) -> bool:
 
 def foreign_value(head: bytes, options: FormatOptions, tags: Collection[str]) -> str | None:
     """One from the tag's column, if most there are none of these tags."""
-    values = [v for v in _column(_rows(head, options), options.tag_column) if v not in ("", "_")]
+    values = [v for v in _column(rows_in(head, options), options.tag_column) if v not in ("", "_")]
     foreign = [value[:40] for value in values if value not in tags]
     return foreign[0] if 2 * len(foreign) > len(values) else None

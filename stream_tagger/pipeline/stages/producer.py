@@ -68,9 +68,7 @@ class Producer:
         try:
             start = writer.read.size, writer.read.checksum
             read_zstd = self._shared_reading(writer.shard)
-            with ShardStream(
-                writer.shard, self._options, writer.needs_tags, start, read_zstd
-            ) as stream:
+            with writer.stream(start, read_zstd) as stream:
                 self._produce_chunks(stream, writer)
         except InputError as error:
             self._collector.add(ShardFailed(writer, error))

@@ -8,7 +8,7 @@ from ...formats.common.base import FileFields, Format, Joiner, Schemas, Seam, Ta
 from ...formats.stream import ShardStream
 from ...stats.counts import Counts
 from ...stats.shape import ShardStatus
-from ...storage.compression import compressor
+from ...storage.compression import Reading, compressor
 from ...storage.files import write_all
 from ...storage.shards import Shard, printable
 from ..common.options import JobOptions
@@ -43,6 +43,9 @@ class ShardWriter:
     @cached_property
     def counts(self) -> Counts:
         return Counts()
+
+    def stream(self, start: tuple[int, int], read_zstd: Reading | None) -> ShardStream:
+        return ShardStream(self.shard, self._options, self.needs_tags, start, read_zstd)
 
     def open(self, stream: ShardStream) -> ChunkSpec:
         return ChunkSpec(stream.format.name, stream.encoding, None, header=stream.header)
@@ -169,9 +172,13 @@ class StdoutWriter(OutputWriter):
         return "none"
 
     def _append(self, data: bytes) -> None:
-        try:
-            write_all(1, data)
-        except BrokenPipeError:
-            raise
-        except OSError as error:
-            raise StreamTaggerError(f"<stdout>: cannot write: {reason(error)}") from error
+        write_to_stdout(data)
+
+
+def write_to_stdout(data: bytes) -> None:
+    try:
+        write_all(1, data)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise StreamTaggerError(f"<stdout>: cannot write: {reason(error)}") from error

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Hashable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ..._errors import InputError
 from ...formats.common.base import (
@@ -41,6 +41,12 @@ NOTES_KEPT = 20
 _STAGES_KEPT = 16  # each has buffers, and every file may have a header of its own
 
 
+class OtherWork(Protocol):
+    """What a worker does with chunks in place of tagging and writing them. It is hashable."""
+
+    def start(self, worker: "Worker", spec: "ChunkSpec") -> "Process": ...
+
+
 class ChunkSpec(NamedTuple):
     """How a shard's chunks are to be read and written."""
 
@@ -53,6 +59,7 @@ class ChunkSpec(NamedTuple):
     id_prefix: bytes = b""  # see Batch
     file_fields: FileFields | None = None
     first_fields: tuple[str, ...] = ()  # see Setup
+    other_work: OtherWork | None = None
 
 
 class ChunkResult(NamedTuple):
@@ -68,6 +75,9 @@ class ChunkResult(NamedTuple):
     document_seam: Seam | None = None  # in these three, the bytes are frames too
     paragraph_seam: Seam | None = None
     table_head: TableHead | None = None
+
+
+Process = Callable[[Chunk, ChunkSpec], ChunkResult]
 
 
 class _Stages(NamedTuple):
@@ -90,25 +100,30 @@ class Worker:
             self.tagging = start(model)
         else:
             self.tagging = RoutedTagging(model, options, start)
-        self._stages: dict[ChunkSpec, _Stages] = {}
+        self._processes: dict[ChunkSpec, Process] = {}
 
     def process(self, chunk: Chunk, spec: ChunkSpec) -> ChunkResult:
         """Raises InputError if the chunk's shard must fail."""
         try:
             kind = spec._replace(input_name="", id_prefix=b"", file_fields=None)
-            if kind not in self._stages:
-                if len(self._stages) >= _STAGES_KEPT:
-                    self._stages.clear()
-                self._stages[kind] = self._stages_for(kind)
+            if kind not in self._processes:
+                if len(self._processes) >= _STAGES_KEPT:
+                    self._processes.clear()
+                self._processes[kind] = self._process_for(kind)
             batch = self.tagging.batch
             batch.input_name, batch.id_prefix = spec.input_name, spec.id_prefix
-            return self._process(chunk, spec, self._stages[kind])
+            return self._processes[kind](chunk, spec)
         except UntaggableLine as error:
             raise InputError(error.cause, chunk.first_line + error.line) from None
         except MemoryError as error:
             detail = f" ({error})" if str(error) else ""
             cause = f"out of memory in the text from here{detail}"
             raise InputError(cause, chunk.first_line) from None
+
+    def _process_for(self, spec: ChunkSpec) -> Process:
+        if spec.other_work:
+            return spec.other_work.start(self, spec)
+        return partial(self._process, stages=self._stages_for(spec))
 
     def _process(self, chunk: Chunk, spec: ChunkSpec, stages: _Stages) -> ChunkResult:
         started = time.perf_counter()
@@ -123,6 +138,25 @@ class Worker:
         tokens = batch.token_count
         # Scoring alone, as training does after each epoch, reports the unknown words anyway.
         counts, sample = tagging.count(stages.layers, findings, spec.output_format is not None)
+        seconds = time.perf_counter() - started
+        return self.result_of(chunk, findings, frame, counts, tokens, seconds, sample)._replace(
+            output_warning=written.warning,
+            document_seam=_compressed(written.document_seam, stages.compress),
+            paragraph_seam=_compressed(written.paragraph_seam, stages.compress),
+            table_head=head and head._replace(data=stages.compress(head.data)),
+        )
+
+    def result_of(
+        self,
+        chunk: Chunk,
+        findings: Findings,
+        frame: bytes,
+        counts: Counts,
+        tokens: int,
+        seconds: float,
+        sample: WordSample,
+    ) -> ChunkResult:
+        """With what the reader has to report."""
         count_repairs(counts, findings.repairs)
         counts.increase("null_texts", findings.null_texts)
         return ChunkResult(
@@ -130,14 +164,10 @@ class Worker:
             counts=counts.pack(),
             notes=tuple(map(str, findings.repairs[:NOTES_KEPT])),
             tokens=tokens,
-            seconds=time.perf_counter() - started,
+            seconds=seconds,
             volume=None if self.options.on_error == "fail" else volume_of(chunk, findings),
             sample=sample,
             warning=findings.warning,
-            output_warning=written.warning,
-            document_seam=_compressed(written.document_seam, stages.compress),
-            paragraph_seam=_compressed(written.paragraph_seam, stages.compress),
-            table_head=head and head._replace(data=stages.compress(head.data)),
         )
 
     def fields_written(self, output: Format) -> frozenset[str]:

@@ -1,0 +1,1 @@
+"""Reads input that is already tagged, and says which of its layers are which."""

@@ -1,0 +1,89 @@
+"""Opens a shard, and finds out whether it is tagged."""
+
+from collections.abc import Callable
+
+from ...storage.compression import Reading, split_suffix
+from ...storage.shards import Shard
+from ...storage.source import Source
+from ..common.base import Format
+from ..conllu.format import Conllu
+from ..csts.format import Csts
+from ..jsonl.format import Jsonl
+from ..parquet.format import Parquet
+from ..registry import DEFAULT_FORMAT, FORMATS, ReadingOptions, format_by_content, format_of
+from ..spreadsheets.csv import Csv
+from ..spreadsheets.tsv import Tsv
+from ..stream import ShardStream
+from ..tagged import Tagged
+from ..text import Text
+from ..tokens import Tokens
+from ..vertical.format import Vertical
+from ..vertical.vrt import Vrt
+from .base import Opening, TaggedInput
+from .columns import has_entities, tagged_csts, tagged_treebank, tagged_vertical
+from .layouts import Naming
+from .records import tagged_json, tagged_parquet
+from .slashed import tagged_text
+from .tables import tagged_table
+
+_PROBES: dict[type[Format], Callable[[Format, Opening], TaggedInput | None]] = {
+    Tagged: lambda format, opening: tagged_text(opening, is_declared=True),
+    Vertical: tagged_vertical,
+    Vrt: tagged_vertical,
+    Conllu: tagged_treebank,
+    Csts: tagged_csts,
+    Jsonl: tagged_json,
+    Parquet: tagged_parquet,
+    Csv: tagged_table,
+    Tsv: tagged_table,
+}
+
+
+class MaybeTaggedStream(ShardStream):
+    """Its format is a TaggedInput, unless it is known to be raw."""
+
+    has_entities = False
+
+    def __init__(
+        self,
+        shard: Shard,
+        options: ReadingOptions,
+        naming: Naming,
+        retags: bool,
+        read_zstd: Reading | None,
+    ) -> None:
+        # As for gold tags, a pause in a pipe must not cut short the head by which it is judged.
+        super().__init__(shard, options, needs_tags=True, read_zstd=read_zstd)
+        self._naming, self._retags = naming, retags
+
+    def _open(self) -> None:
+        Source._open(self)
+        named = format_of(self.shard.name, self.head, self._options)
+        resembled = None if named else format_by_content(self.head, self._options)
+        opening = Opening(self.head, self._options, self._naming)
+        if tagged := self._as_tagged(named, resembled, opening):
+            self.format, self.header = tagged, tagged.own_header
+        else:
+            self.format, self.looks_like = named or DEFAULT_FORMAT, resembled
+            self.header = self.format.header(self.head, self._options)
+        is_vertical = self.format.name in (Vertical.name, Vrt.name)
+        self.has_entities = is_vertical and has_entities(self.head)
+
+    def _as_tagged(
+        self, named: Format | None, resembled: Format | None, opening: Opening
+    ) -> TaggedInput | None:
+        """A job's output of plain text keeps its input's name, so there the content decides."""
+        if self._retags and named and not isinstance(named, Tagged | Text | Tokens):
+            return None  # its own reader finds its words
+        is_named_as_a_table = split_suffix(self.shard.name)[0].endswith(Tsv.suffixes)
+        if is_named_as_a_table and isinstance(named, Vertical) and not self._options.input_format:
+            return tagged_table(FORMATS[Tsv.name], opening) or tagged_vertical(named, opening)
+        if named and (probe := _PROBES.get(type(named))):
+            return probe(named, opening)
+        if self._options.input_format or not isinstance(named, Text | Tokens | None):
+            return None
+        if resembled and not isinstance(resembled, Tagged) and type(resembled) in _PROBES:
+            tagged = _PROBES[type(resembled)](resembled, opening)
+            if tagged:
+                return tagged
+        return tagged_text(opening, is_declared=False)

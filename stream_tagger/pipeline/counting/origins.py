@@ -1,0 +1,78 @@
+"""What a job's folder says of its outputs, which they cannot say themselves."""
+
+import json
+import os
+from contextlib import suppress
+from functools import cache
+from typing import Any, NamedTuple
+
+from ..._log import log
+from ...formats.as_tagged.layouts import Layout
+from ...formats.registry import FORMATS, ReadingOptions, declared_format
+from ...formats.tagged import Tagged
+from ...formats.text import Text
+from ...formats.tokens import Tokens
+from ...formats.xml.format import Xml
+from ...storage.job_folders import STATISTICS, SUCCESS, holds_a_job
+from ...storage.locations import is_url
+from ...storage.shards import Shard, printable
+
+
+class Origin(NamedTuple):
+    fields: Layout = ()  # as the job's --fields named them
+    format: str | None = None  # of the input, as far as its name or the job's options say
+
+    @property
+    def had_records(self) -> bool:
+        return self.format is not None and FORMATS[self.format].has_records
+
+    @property
+    def had_blocks(self) -> bool:
+        """Each became a record, with its document's id."""
+        return self.format == Xml.name
+
+    @property
+    def may_have_had_documents(self) -> bool:
+        return self.format not in (None, Text.name, Tokens.name, Tagged.name)
+
+
+class Origins:
+    """Of local files. It warns of a job that has not ended well."""
+
+    def __init__(self) -> None:
+        self._outputs_above = cache(self._read)
+
+    def of(self, shard: Shard) -> Origin:
+        if shard.stamp is None or is_url(shard.path):
+            return Origin()
+        path = os.path.abspath(shard.path)
+        return self._outputs_above(os.path.dirname(path)).get(path, Origin())
+
+    def _read(self, folder: str) -> dict[str, Origin]:
+        """By their paths."""
+        if not holds_a_job(folder):
+            above = os.path.dirname(folder)
+            return {} if above == folder else self._outputs_above(above)
+        if not os.path.exists(os.path.join(folder, SUCCESS)):
+            log.warning(
+                "the job in %s has no %s, so some of its outputs may be missing or out of date",
+                printable(folder),
+                SUCCESS,
+            )
+        path = os.path.join(folder, STATISTICS)
+        with suppress(OSError, ValueError, KeyError, TypeError), open(path, "rb") as file:
+            return _origins_in(json.load(file), folder)
+        return {}
+
+
+def _origins_in(stats: Any, folder: str) -> dict[str, Origin]:
+    options = stats["options"]
+    fields = tuple(options["fields"].split(",")) if "fields" in options else ()
+    reading = ReadingOptions(input_format=options.get("input_format"))
+    origins = {}
+    for row in stats["per_shard"]:
+        format = declared_format(row["shard"], reading)
+        origins[os.path.join(folder, row["output"])] = Origin(
+            fields, format.name if format else None
+        )
+    return origins
