@@ -70,6 +70,21 @@ def test_odd_values_are_kept_apart_in_order_and_load(tmp_path, count, expected):
     assert list(map(list, duckdb.sql(f"SELECT g, word, lemma FROM {table}").fetchall())) == values
 
 
+def test_keys_of_many_values_stay_exact(tmp_path, count, expected):
+    """Their numbers are too large to be the digits of one integer."""
+    chance, records = random.Random(2), []
+    for number in range(100):
+        rows = [[f"{chance.randrange(9000):0{size}}" for size in (12, 1, 13, 1)] for _ in range(80)]
+        columns = map(list, zip(*chance.choices(rows, k=120), strict=True))
+        layers = dict(zip(("tokens", "lemmas", "xpos", "feats"), columns, strict=True))
+        records.append({"id": f"d{number}", "tags": ["X"] * 120, **layers})
+    names = "tokens", "lemmas", "xpos", "feats", "tags"
+    documents = [(it["id"], zip(*map(it.get, names), strict=True)) for it in records]
+    path = write(tmp_path / "a.jsonl", as_lines(records))
+    rows = count(path, fields="word,lemma,xpos,feats,upos", by="id")
+    assert rows[1:] == expected(documents, by=True)
+
+
 def test_what_by_can_name(tmp_path, count):
     records = [
         {"body": "Dogs bark.", "meta": {"year": 1890.0}, "count": 10},

@@ -21,9 +21,11 @@ from ..stages.worker import ChunkResult, ChunkSpec, Process, Worker
 from .documents import Part, Starts, Value, starts_among_parts, starts_in
 from .options import WORD, CountOptions
 from .origins import Origin
-from .table import ChunkCounter, blanks_in
+from .tokens import ChunkCounter
+from .values import blanks_in
 
-_TAGS_WORTH_A_WARNING = 0.01  # of the tokens
+_END_SEEN = 1 << 16  # bytes of a raw chunk
+_BYTES_A_NOUN = 500  # tagged text has one in far fewer
 _TAGS_IN_RAW_TEXT = (
     "it is read as raw text, but some is like word/NOUN, and those tags count as text"
 )
@@ -84,7 +86,7 @@ class _Counter:
         if not self._options.retag:
             if findings.retokenised or blanks_in(batch.gold_tags, tokens) < tokens:
                 raise InputError(MIXED)
-            if chunk.data.count(b"/NOUN") > _TAGS_WORTH_A_WARNING * tokens:
+            if _seems_to_end_tagged(chunk.data):
                 findings.warning = _TAGS_IN_RAW_TEXT
         findings.retokenised.clear()  # nothing is scored
         return findings
@@ -141,6 +143,11 @@ class _Counter:
         entries = self._count(columns, bounds, [0, *own])
         last_value = documents[-1][1] if documents else None
         return ChunkCounts(entries, list(groups), len(documents), last_value, starts.edges, None)
+
+
+def _seems_to_end_tagged(data: bytes) -> bool:
+    end = data[-_END_SEEN:]
+    return end.count(b"/NOUN") * _BYTES_A_NOUN > len(end)
 
 
 def _layer_named(batch: Batch, name: str) -> Layer:

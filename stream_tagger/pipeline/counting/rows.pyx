@@ -1,5 +1,5 @@
 """Sorts a table's entries in place, and writes them as rows of TSV."""
-from ...core.base cimport items, mix, require, u8, u32, u64
+from ...core.base cimport items, mix, prefetch, require, u8, u32, u64
 from ...core.memory cimport Buffer, put, put_byte, reserve
 from ...formats.common.loops.emit cimport put_decimal, put_number
 from .table cimport END_OF_VALUE, Entry, Table, entry_bytes, key_in
@@ -11,6 +11,7 @@ cdef enum:  # the steps of the order; each later one takes eight bytes of the ke
 
 cdef enum:
     PIECE_BYTES = 1 << 20
+    AHEAD = 16  # entries, by which one is fetched before it is read
 
 cdef struct Item:
     u64 rank  # at the step that its sorting has reached
@@ -38,6 +39,7 @@ cdef Part at_next_step(Part part) noexcept nogil:
     if part.count < 2 or (part.step >= BY_KEY and part.items[0].rank == 0):  # the keys have ended
         return Part(part.items, 0, 0)
     for at in range(part.count):
+        prefetch(key_in(part.items[min(at + AHEAD, part.count - 1)].entry))
         part.items[at].rank = rank_at(part.items[at].entry, part.step + 1)
     return Part(part.items, part.count, part.step + 1)
 
@@ -46,23 +48,21 @@ cdef void sort(Part part) noexcept nogil:
     """Three-way quicksort, in which the items of equal rank go on to the next step."""
     cdef Part parts[3]
     cdef size_t less, at, more, largest
-    cdef Item* items
+    cdef Item* own
     cdef u64 pivot
     while part.count > 1:
-        items, less, at, more = part.items, 0, 0, part.count
-        pivot = items[mix(part.count) % part.count].rank
-        while at < more:
-            if items[at].rank > pivot:
-                more -= 1
-                items[at], items[more] = items[more], items[at]
-                continue
-            if items[at].rank < pivot:
-                items[at], items[less] = items[less], items[at]
-                less += 1
-            at += 1
-        parts[0] = Part(items, less, part.step)
-        parts[1] = at_next_step(Part(items + less, more - less, part.step))
-        parts[2] = Part(items + more, part.count - more, part.step)
+        own, less = part.items, 0
+        pivot = own[mix(part.count) % part.count].rank
+        for at in range(part.count):  # without branches, which could not be predicted
+            own[at], own[less] = own[less], own[at]
+            less += own[less].rank < pivot
+        more = less
+        for at in range(less, part.count):
+            own[at], own[more] = own[more], own[at]
+            more += own[more].rank == pivot
+        parts[0] = Part(own, less, part.step)
+        parts[1] = at_next_step(Part(own + less, more - less, part.step))
+        parts[2] = Part(own + more, part.count - more, part.step)
         largest = parts[1].count > parts[0].count
         largest = 2 if parts[2].count > parts[largest].count else largest
         for at in range(3):
@@ -131,11 +131,16 @@ cdef class Rows:
         return self
 
     def __next__(self):
+        cdef const Item* order = <Item*>self.order.data
+        cdef const Entry* later
         if self.written == self.count:
             raise StopIteration
         self.out.size = 0
         while self.written < self.count and self.out.size < PIECE_BYTES:
-            self.put_row((<Item*>self.order.data)[self.written].entry)
+            later = order[min(self.written + AHEAD, self.count - 1)].entry
+            prefetch(later)
+            prefetch(key_in(later) + 8)
+            self.put_row(order[self.written].entry)
             self.written += 1
         return self.out.content()
 

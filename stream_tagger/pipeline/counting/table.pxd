@@ -21,7 +21,6 @@ cdef class Table:
     cdef size_t mask
     cdef readonly size_t count
 
-    cdef int clear(self, size_t expected) except -1
     cdef int rehash(self, size_t slot_count) except -1 nogil
     cdef Entry* entry_for(self, u64 hash, u32 group, const u8* key, size_t size) except NULL nogil
     cdef Buffer take_entries(self)

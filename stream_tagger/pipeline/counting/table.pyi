@@ -1,16 +1,6 @@
 from array import array
 
-from ...core.layers import Layer
-
 class Table:
     count: int
     def tokens_in(self, group: int) -> int: ...
     def merge(self, entries: bytes, groups: array[int], first_document: int) -> None: ...
-
-class ChunkCounter:
-    def __init__(self, is_escaped: bool) -> None: ...
-    def __call__(
-        self, layers: list[Layer | None], bounds: list[int], groups: list[int]
-    ) -> bytes: ...
-
-def blanks_in(layer: Layer | None, token_count: int) -> int: ...

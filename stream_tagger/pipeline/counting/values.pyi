@@ -1,0 +1,3 @@
+from ...core.layers import Layer
+
+def blanks_in(layer: Layer | None, token_count: int) -> int: ...
