@@ -3,8 +3,10 @@
 import doctest
 import os
 import re
+import shutil
 import sys
 
+import duckdb
 import pytest
 from support import ROOT, run
 
@@ -14,9 +16,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     for name in ("samples", "jobs"):
-        (tmp_path / name).mkdir()
-        for path in (ROOT / name).iterdir():
-            (tmp_path / name / path.name).write_bytes(path.read_bytes())
+        shutil.copytree(ROOT / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=":")
 
@@ -38,6 +38,25 @@ def test_the_shell_examples(checkout):
         run(command, command=["sh", "-c"])
     for command, answer in shown:
         assert run(command, command=["sh", "-c"]).out == answer
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "counting.md"])
+def test_a_page_shows_what_its_commands_and_queries_give(checkout, page):
+    """From the top. The table under a query is its result."""
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    blocks = re.findall(r"```(console|sql)\n([^`]*)```\n(?:\n((?:\|.*\n)+))?", text)
+    assert {kind for kind, _, _ in blocks} == {"console", "sql"}
+    assert len(blocks) == text.count("```console") + text.count("```sql")
+    for kind, code, table in blocks:
+        if kind == "console":
+            steps = re.findall(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", code)
+            for command, shown in steps:
+                assert run(command, command=["sh", "-c"]).out == shown
+        else:
+            result = duckdb.sql(code)
+            heading, _, *rows = (line.split("|")[1:-1] for line in table.splitlines())
+            shown = [[cell.strip() for cell in row] for row in (heading, *rows)]
+            assert shown == [result.columns, *([*map(str, row)] for row in result.fetchall())]
 
 
 def test_links_lead_somewhere():

@@ -95,6 +95,9 @@ def test_a_treebank_counts_its_words_but_no_ranges_or_empty_nodes(tmp_path, coun
         ("a.conllu", "1\tHello" + "\t_" * 8 + "\n", {}, ["Hello INTJ"]),
         ("a.jsonl", '{"text":"Hi","tokens":["Hi"],"tags":["X"]}', {}, ["Hi X"]),
         ("a.jsonl", '{"text":"Hi","tokens":["Hi"],"tags":["X"]}', {"retag": True}, ["Hi INTJ"]),
+        ("a.csv", "Tagged,text,note\nHi/X,Hi,\n", {}, ["Hi X"]),
+        ("a.vrt", "<s> \n&lt;\tSYM \n</s> \n", {}, ["< SYM"]),
+        ("a.csv", "text,tagged\nHi,Hi/X\n", {"retag": True}, ["Hi INTJ"]),
         ("a.csv", "text,tagged\nHi,yes\n", {}, ["Hi INTJ"]),
     ],
 )
@@ -109,7 +112,7 @@ def test_what_is_tagged_and_what_stands(tmp_path, count, name, text, options, wo
         ("a.txt", "Dogs/NOUN bark/VERB\n", "lemma", "tagged as word,upos, and has no lemma"),
         ("a.txt", "Dogs/NNS bark/VBP\n", "upos", "tagged as word,xpos, and has no upos"),
         ("a.txt", "Dogs_NOUN bark_VERB\n", "word", "give --separator '_'"),
-        ("a.txt", "and/or\n", "word", "--tagged-fields.*--input-format text"),
+        ("a.txt", "N/A\n", "word", "--tagged-fields.*--input-format text"),
         ("a.txt", "Dogs/NOUN\nbark/VERB loudly\n", "word", ":2: a token is not of the form"),
         ("a.vert", "Dogs\tNOUN\tVERB\n", "upos", "several of its columns look like upos"),
         ("a.conllu", "1\tHi\t_\tINTJ" + "\t_" * 6 + "\n", "lemma", "tagged, but has no lemma"),
@@ -130,5 +133,5 @@ def test_a_folder_that_says_less_than_its_input_gets_warnings(tmp_path, count, c
     tag_files(tmp_path / "a.jsonl", tmp_path / "out", output_format="tagged", workers=1)
     (tmp_path / "out/_SUCCESS").unlink()
     assert count(tmp_path / "out", model="en")[1] == ["Hi", "INTJ", "2", "1000000.0000", "1"]
-    for warning in ("has no _SUCCESS", "marks none of its input's documents", "--retag would use"):
+    for warning in ("has no _SUCCESS", "marks none of its input's documents", "--retag would"):
         assert warning in caplog.text

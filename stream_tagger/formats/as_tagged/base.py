@@ -56,8 +56,12 @@ class TaggedInput(Format):
         """It gives those of these layers that the input has, and perhaps others."""
         raise NotImplementedError
 
+    def to_tag_anew(self, opening: Opening) -> Format:
+        """The format whose reader finds its words, or its raw text."""
+        return FORMATS[self.name]
+
     def reader(self, setup: Setup) -> Reader:
-        """For tagging it anew."""
+        """For a chunk that is to be tagged."""
         return FORMATS[self.name].reader(setup)
 
     def _gold_reader(self, options: FormatOptions | None = None) -> Reader:

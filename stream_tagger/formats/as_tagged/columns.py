@@ -15,7 +15,7 @@ from .base import Found, Opening, Reading, TaggedInput, gold_layers
 from .layouts import ROWS_SEEN, UPOS, Layout, are_universal, kinds_of, repeated_in, unclear
 from .loops import column_values, item_values
 
-_STRUCTURE = re.compile(rb"(?m)^<(?:text|doc|s|p)(?: [^\t\n]*)?>$")
+_STRUCTURE = re.compile(rb"(?m)^[ \t]*<(?:text|doc|s|p)(?: [^\t\n]*)?>[ \t]*$")
 _CSTS_GOLD = re.compile(rb"<[lt]>[^<\n]*")
 _CSTS_OTHER_PATHS = re.compile(rb'<MD[lt] src="n(?!1")[^<\n]*')
 

@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import filterfalse
 from typing import NamedTuple
+from unicodedata import combining
 
 from ..._errors import InputError
 from ...model.tagsets import BLANK, FEATS, KNOWN, LEMMA, UNIVERSAL_TAGS, XPOS, is_bio
@@ -11,10 +13,11 @@ from ...model.tagsets import BLANK, FEATS, KNOWN, LEMMA, UNIVERSAL_TAGS, XPOS, i
 UPOS = "upos"
 LAYERS = (UPOS, XPOS, FEATS, LEMMA, KNOWN)
 Layout = tuple[str, ...]  # for each value beside the word: one of those, or BLANK for any other
-ROWS_SEEN = 500
+ROWS_SEEN = 200
 _FEATURES = re.compile(r"_|[A-Z][\w\[\]]*=[^ ]+")
 _NUMBER = re.compile(r"[\d._-]+")
 _ENOUGH_TO_SEE_REPEATS = 50
+_PAIRS_SEEN = 100
 
 
 class Naming(NamedTuple):
@@ -53,20 +56,28 @@ def _kind_of(words: Sequence[str], values: Sequence[str]) -> str:
     if all(map(_NUMBER.fullmatch, distinct)) or is_bio(list(distinct)) or distinct == {"O"}:
         return BLANK
     in_capitals = 2 * sum(not value[:1].islower() for value in values) > len(values)
-    are_few = len(values) >= _ENOUGH_TO_SEE_REPEATS and 2 * len(distinct) < len(set(words))
     is_ascii = 2 * sum(map(str.isascii, values)) > len(values)
-    return XPOS if (in_capitals and is_ascii) or are_few else BLANK
+    are_few = len(values) >= _ENOUGH_TO_SEE_REPEATS and 2 * len(distinct) < len(set(words))
+    are_positional = len(set(map(len, distinct))) == 1 and 2 * "".join(values).count("-") > len(
+        values
+    )
+    return XPOS if (in_capitals and is_ascii) or are_few or are_positional else BLANK
 
 
 def _are_lemmas(words: Sequence[str], values: Sequence[str]) -> bool:
     """Punctuation is often its own tag, so it counts only where there is nothing else."""
-    pairs = list(zip(words, values, strict=True))
+    pairs = list(zip(words, values, strict=True))[:_PAIRS_SEEN]
     pairs = [pair for pair in pairs if pair[0][:1].isalnum()] or pairs
     alike = sum(
-        value == word or (not value.isupper() and value[:2].casefold() == word[:2].casefold())
+        value == word or (not value.isupper() and _start_of(value) == _start_of(word))
         for word, value in pairs
     )
     return 2 * alike >= len(pairs)
+
+
+def _start_of(text: str) -> str:
+    """A lemma may have vowel signs that its word lacks."""
+    return "".join(filterfalse(combining, text[:6]))[:2].casefold()
 
 
 def repeated_in(kinds: Sequence[str]) -> str | None:

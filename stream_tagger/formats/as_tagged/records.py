@@ -56,9 +56,12 @@ class _Records(TaggedInput):
             if KNOWN in fields and (flags := _flags(batch, findings, prefix + KNOWN)):
                 layers[KNOWN] = flags
             own = {name.removeprefix(prefix) for name, value in first.items() if value is not None}
-            return Found(findings, layers, are_lines(own - set(ADDED)), prefix)
+            return Found(findings, layers, self._are_lines(own), prefix)
 
         return Reading(read, has_documents=True)
+
+    def _are_lines(self, names: set[str]) -> bool:
+        return are_lines(names - set(ADDED))
 
     def _first_record(self, chunk: Chunk) -> Record:
         """Its fields' shapes are all that matter."""
@@ -92,6 +95,12 @@ def _flags(batch: Batch, findings: Findings, name: str) -> LabelLayer | None:
 
 
 class _JsonLines(_Records):
+    def _are_lines(self, names: set[str]) -> bool:
+        """Of raw text, only a document gets a list of its sentences."""
+        if "offsets" in names:
+            return "line" in names and "sentences" not in names
+        return super()._are_lines(names)
+
     def _first_record(self, chunk: Chunk) -> Record:
         for line in BytesIO(chunk.data):
             with suppress(ValueError, RecursionError):  # the reader will say what is wrong

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from ..._errors import InputError
 from ...core.batch import Batch
-from ...model.tagsets import BLANK, XPOS
+from ...model.tagsets import BLANK, UNIVERSAL_TAGS
 from ...storage.source import HEAD_BYTES
-from ..common.base import Chunk, Reader, Setup, first_lines
+from ..common.base import Chunk, Format, Reader, Setup, first_lines
 from ..common.lines import ScannerReader
 from ..common.loops.lines import scan_tokens
 from ..tagged import Tagged
@@ -18,6 +18,7 @@ from .layouts import ROWS_SEEN, UPOS, Layout, Naming, kinds_of, repeated_in, unc
 from .loops import FieldCutter
 
 _USUAL_SEPARATORS = "/_|\\^#@~+:="
+_TAGS_OF_A_URL = UNIVERSAL_TAGS | {"ADD"}  # which is Penn's
 _ENOUGH_FOR_OWN_TAGS = 8  # tokens; fewer may well be names such as ACME_LTD
 
 
@@ -36,11 +37,21 @@ def tagged_text(opening: Opening, is_declared: bool) -> TaggedInput | None:
 def tokens_in(lines: Iterable[str]) -> list[str]:
     """The first ones."""
     texts = (line for line in lines if not line.startswith(("<doc ", "<doc>", "</doc>")))
-    return list(islice((token for text in texts for token in text.split()), ROWS_SEEN))
+    return list(islice(chain.from_iterable(map(str.split, texts)), ROWS_SEEN))
 
 
 def seem_tagged(tokens: list[str], separator: str) -> bool:
-    return 2 * sum(separator in token[1:] and "://" not in token for token in tokens) > len(tokens)
+    def has_a_tag(token: str) -> bool:
+        is_url = "://" in token
+        return (
+            not _TAGS_OF_A_URL.isdisjoint(token.split(separator))
+            if is_url
+            else separator in token[1:]
+        )
+
+    if 2 * "".join(tokens).count(separator) <= len(tokens):
+        return False  # which spares most text a look at each token
+    return 2 * sum(map(has_a_tag, tokens)) > len(tokens)
 
 
 def refuse_other_separators(tokens: list[str]) -> None:
@@ -50,7 +61,7 @@ def refuse_other_separators(tokens: list[str]) -> None:
         if separator in joined and seem_tagged(tokens, separator):
             with suppress(_Unclear):
                 kinds = _kinds(tokens, separator)
-                if UPOS in kinds or kinds != (XPOS,) or len(tokens) >= _ENOUGH_FOR_OWN_TAGS:
+                if UPOS in kinds or len(tokens) >= _ENOUGH_FOR_OWN_TAGS:
                     raise InputError(
                         f"it seems to be tagged, as in {tokens[0][:40]}; give --separator "
                         f"'{separator}', or --input-format text if it is raw text"
@@ -66,7 +77,8 @@ def layout_of(tokens: list[str], opening: Opening) -> Layout:
     except _Unclear:
         if naming.recorded:
             return naming.recorded
-        refuse_other_separators(tokens)
+        if not seem_tagged(tokens, opening.options.separator):
+            refuse_other_separators(tokens)
         example = f", as in {tokens[0][:40]}," if tokens else ""
         raise unclear(f"it seems to be tagged{example} but not plainly with what") from None
 
@@ -82,7 +94,8 @@ def _kinds(tokens: list[str], separator: str) -> Layout:
     if width == 1:
         raise _Unclear
     kinds = kinds_of([row for row in rows if len(row) == width])
-    if BLANK in kinds or repeated_in(kinds):
+    is_a_guess = len(rows) == 1 and UPOS not in kinds  # as N/A would be
+    if BLANK in kinds or repeated_in(kinds) or is_a_guess:
         raise _Unclear
     return tuple(kinds)
 
@@ -108,6 +121,9 @@ class _SlashedText(TaggedInput):
             return Found(reader.read(batch, chunk, encoding), scanner.layers)
 
         return Reading(read)
+
+    def to_tag_anew(self, opening: Opening) -> Format:
+        return self
 
     def reader(self, setup: Setup) -> Reader:
         return ScannerReader(setup, Scanner(self.options.separator, self.layout))

@@ -61,10 +61,15 @@ class MaybeTaggedStream(ShardStream):
         named = format_of(self.shard.name, self.head, self._options)
         resembled = None if named else format_by_content(self.head, self._options)
         opening = Opening(self.head, self._options, self._naming)
-        if tagged := self._as_tagged(named, resembled, opening):
-            self.format, self.header = tagged, tagged.own_header
+        # Their own readers find the words, whatever stands beside them.
+        needs_no_probe = self._retags and isinstance(named, Vertical | Conllu | Csts)
+        tagged = None if needs_no_probe else self._as_tagged(named, resembled, opening)
+        if tagged:
+            self.format = tagged.to_tag_anew(opening) if self._retags else tagged
+            self.header = tagged.own_header
         else:
             self.format, self.looks_like = named or DEFAULT_FORMAT, resembled
+        if self.format is not tagged:
             self.header = self.format.header(self.head, self._options)
         is_vertical = self.format.name in (Vertical.name, Vrt.name)
         self.has_entities = is_vertical and has_entities(self.head)
@@ -73,17 +78,17 @@ class MaybeTaggedStream(ShardStream):
         self, named: Format | None, resembled: Format | None, opening: Opening
     ) -> TaggedInput | None:
         """A job's output of plain text keeps its input's name, so there the content decides."""
-        if self._retags and named and not isinstance(named, Tagged | Text | Tokens):
-            return None  # its own reader finds its words
+        is_chosen = bool(self._options.input_format)
         is_named_as_a_table = split_suffix(self.shard.name)[0].endswith(Tsv.suffixes)
-        if is_named_as_a_table and isinstance(named, Vertical) and not self._options.input_format:
+        if isinstance(named, Vertical) and is_named_as_a_table and not is_chosen:
             return tagged_table(FORMATS[Tsv.name], opening) or tagged_vertical(named, opening)
-        if named and (probe := _PROBES.get(type(named))):
-            return probe(named, opening)
-        if self._options.input_format or not isinstance(named, Text | Tokens | None):
-            return None
-        if resembled and not isinstance(resembled, Tagged) and type(resembled) in _PROBES:
-            tagged = _PROBES[type(resembled)](resembled, opening)
-            if tagged:
-                return tagged
-        return tagged_text(opening, is_declared=False)
+        if isinstance(named, Text | Tokens | None) and not is_chosen:
+            other = None if isinstance(resembled, Tagged) else resembled
+            return _probed(other, opening) or tagged_text(opening, is_declared=False)
+        return _probed(named, opening)
+
+
+def _probed(format: Format | None, opening: Opening) -> TaggedInput | None:
+    if format is None or type(format) not in _PROBES:
+        return None
+    return _PROBES[type(format)](format, opening)

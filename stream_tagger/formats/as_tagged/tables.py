@@ -1,5 +1,6 @@
-"""CSV and TSV whose last column has the text as word/TAG."""
+"""CSV and TSV in which a column has the text as word/TAG."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -18,7 +19,8 @@ from .layouts import UPOS
 from .records import are_lines
 from .slashed import Scanner, layout_of, refuse_other_separators, seem_tagged, tokens_in
 
-_HEADING = "tagged"  # after any --field-prefix
+_HEADING = re.compile(r"(?i)[^ /]*tagged")  # after any --field-prefix
+_ROWS_FOR_HEADINGS = 20
 
 
 def tagged_table(format: Format, opening: Opening) -> TaggedInput | None:
@@ -27,25 +29,33 @@ def tagged_table(format: Format, opening: Opening) -> TaggedInput | None:
         rows = [line.split("\t") for line in first_lines(head)]
     else:
         rows = [row.cells for row in dialect_of(head).first_rows(head) if row.cells]
-    width = max(map(len, rows), default=0)
-    cells = [row[-1].strip() for row in rows if len(row) == width]
-    at = next((at for at, cell in enumerate(cells) if _is_our_heading(cell)), -1)
-    tokens = tokens_in(_as_written(cell.encode()).decode() for cell in cells[at + 1 :])
-    if len(head) >= HEAD_BYTES:
-        del tokens[-1:]  # it may be cut short
-    is_out_of_sight = at >= 0 and not tokens and len(head) >= HEAD_BYTES
-    if not (seem_tagged(tokens, options.separator) and (at >= 0 or isinstance(format, Tsv))):
-        if at >= 0:
+    heading_row, column = _tagged_column(rows)
+    cells = (row[column].strip() for row in rows[heading_row + 1 :] if column < len(row))
+    tokens = tokens_in(_as_written(cell.encode()).decode() for cell in cells)
+    is_cut_short, has_heading = len(head) >= HEAD_BYTES, heading_row >= 0
+    if is_cut_short:
+        del tokens[-1:]
+    if not seem_tagged(tokens, options.separator):
+        if has_heading:
             refuse_other_separators(tokens)
-        if not is_out_of_sight:
+        if not (has_heading and is_cut_short and not tokens):  # its first cell is out of sight
             return None
-    field, column = (cells[at], None) if at >= 0 else (None, width)
-    options = replace(options, text_field=field, text_column=column)
+    if has_heading:
+        options = replace(options, text_field=rows[heading_row][column].strip(), text_column=None)
+    elif isinstance(format, Tsv):
+        options = replace(options, text_field=None, text_column=column + 1)
+    else:
+        return None
     return _Table(format.name, options, format.header(head, options), layout_of(tokens, opening))
 
 
-def _is_our_heading(cell: str) -> bool:
-    return cell.endswith(_HEADING) and not {" ", "/"} & set(cell)
+def _tagged_column(rows: list[list[str]]) -> tuple[int, int]:
+    """The row and the column of our heading. Without one, they are -1 and the last."""
+    for at, row in enumerate(rows[:_ROWS_FOR_HEADINGS]):
+        for column in reversed(range(len(row))):
+            if _HEADING.fullmatch(row[column].strip()):
+                return at, column
+    return -1, max(map(len, rows), default=1) - 1
 
 
 def _as_written(cell: bytes) -> bytes:
@@ -81,7 +91,7 @@ class _Table(TaggedInput):
         setup = Setup(self.options, UPOS, header=self.own_header, router=cells)
         reader, columns = FORMATS[self.name].reader(setup), self.own_header
         assert isinstance(columns, Columns)
-        own = columns.headings[:-1]
+        own = [name for at, name in enumerate(columns.headings) if at != columns.text]
         has_lines = are_lines(own) if own else columns.text == 1
 
         def read(batch: Batch, chunk: Chunk, encoding: str) -> Found:
@@ -94,3 +104,10 @@ class _Table(TaggedInput):
             return Found(findings, scanner.layers, has_lines)
 
         return Reading(read, has_documents=True)
+
+    def to_tag_anew(self, opening: Opening) -> Format:
+        format = FORMATS[self.name]
+        raw, own = format.header(opening.head, opening.options), self.own_header
+        if isinstance(raw, Columns) and isinstance(own, Columns) and raw.text == own.text:
+            raise InputError("--retag needs a column of raw text; name one with --text-field")
+        return format

@@ -26,6 +26,7 @@ from .origins import Origin
 
 FILE = "file"  # as a field of --by
 _ENOUGH_FOR_FEATURES = 50  # tokens; a shorter text may well have none
+_FOR_RAW_TEXT = {"model", "models", "lexicon", "text_field", "text_column"}
 _BLANKS_WORTH_A_WARNING = 0.05
 
 
@@ -130,9 +131,9 @@ class CountingWriter(ShardWriter):
 
     def _warn_of_tagged_input(self) -> None:
         label, origin, is_news = self.shard.label, self._input.origin, self._tally.is_news
-        if self._options.changed().keys() & {"model", "models", "lexicon"} and is_news("model"):
+        if self._options.changed().keys() & _FOR_RAW_TEXT and is_news("model"):
             log.warning(
-                "%s is tagged, so it is counted as it stands; --retag would use the model", label
+                "%s is tagged, so it is counted as it stands; --retag would tag it anew", label
             )
         is_converted = self._tagged is not None and self._tagged.name != origin.format
         may_have_lost_them = origin.may_have_had_documents and is_converted
