@@ -40,10 +40,10 @@ def test_the_shell_examples(checkout):
         assert run(command, command=["sh", "-c"]).out == answer
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "counting.md"])
-def test_a_page_shows_what_its_commands_and_queries_give(checkout, page):
+def test_the_tutorial_and_counting_show_what_their_commands_and_queries_give(checkout):
     """From the top. The table under a query is its result."""
-    text = (ROOT / "docs" / page).read_text("utf-8")
+    pages = "tutorial.md", "counting.md"
+    text = "".join((ROOT / "docs" / page).read_text("utf-8") for page in pages)
     blocks = re.findall(r"```(console|sql)\n([^`]*)```\n(?:\n((?:\|.*\n)+))?", text)
     assert {kind for kind, _, _ in blocks} == {"console", "sql"}
     assert len(blocks) == text.count("```console") + text.count("```sql")

@@ -37,7 +37,7 @@ def options_for_file(targets: Sequence[Target], path: str, options: JobOptions) 
     shards = shards_of(targets)
     if not shards:
         raise UsageError("--output-file needs an input, and there is none")
-    check_file_name(path)
+    check_file_name(path, advice="; for a folder use -o")
     name = _name_of(path)
     named = next(filter(None, (output_named_by(name, shard.name) for shard in shards)), None)
     if named and not options.output_format:
@@ -54,10 +54,10 @@ def options_for_file(targets: Sequence[Target], path: str, options: JobOptions) 
     return options if codec == "none" else replace(options, compression=codec)
 
 
-def check_file_name(path: str) -> None:
+def check_file_name(path: str, advice: str = "") -> None:
     local = as_local(path)
     if not os.path.basename(local) or os.path.isdir(local):
-        raise UsageError(f"--output-file: {printable(path)!r} names no file; for a folder use -o")
+        raise UsageError(f"--output-file: {printable(path)!r} names no file{advice}")
     if local.startswith(DESCRIPTORS) or (os.path.exists(local) and not os.path.isfile(local)):
         raise UsageError(
             f"--output-file: {path} is no regular file; redirect standard output to it"

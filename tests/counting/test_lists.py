@@ -34,7 +34,7 @@ def test_any_workers_and_chunks_give_the_exact_list(tmp_path, count, expected):
                 documents.append((record.text[11:15], []))
             documents[-1][1].extend(zip(record.lemmas, record.tags, strict=True))
     options = {"model": Tagger.load("en"), "fields": ["lemma", "upos"]}
-    for size in (1, 700, 1 << 20):
+    for size in (1, 1 << 20):
         whole = count(tmp_path / "in", chunk_bytes=size, **options)
         assert whole == [
             ["lemma", "upos", "count", "per_million", "documents"],

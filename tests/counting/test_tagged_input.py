@@ -98,6 +98,7 @@ def test_a_treebank_counts_its_words_but_no_ranges_or_empty_nodes(tmp_path, coun
         ("a.csv", "Tagged,text,note\nHi/X,Hi,\n", {}, ["Hi X"]),
         ("a.vrt", "<s> \n&lt;\tSYM \n</s> \n", {}, ["< SYM"]),
         ("a.csv", "text,tagged\nHi,Hi/X\n", {"retag": True}, ["Hi INTJ"]),
+        ("a", "line,tagged\n1,Hi/X\n", {}, ["Hi X"]),
         ("a.csv", "text,tagged\nHi,yes\n", {}, ["Hi INTJ"]),
     ],
 )

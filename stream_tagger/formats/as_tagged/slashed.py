@@ -14,7 +14,7 @@ from ..common.lines import ScannerReader
 from ..common.loops.lines import scan_tokens
 from ..tagged import Tagged
 from .base import Found, Layers, Opening, Reading, TaggedInput
-from .layouts import ROWS_SEEN, UPOS, Layout, Naming, kinds_of, repeated_in, unclear
+from .layouts import ROWS_SEEN, UPOS, Layout, kinds_of, repeated_in, unclear
 from .loops import FieldCutter
 
 _USUAL_SEPARATORS = "/_|\\^#@~+:="
@@ -69,7 +69,7 @@ def refuse_other_separators(tokens: list[str]) -> None:
 
 
 def layout_of(tokens: list[str], opening: Opening) -> Layout:
-    naming: Naming = opening.naming
+    naming = opening.naming
     if naming.given:
         return naming.given
     try:

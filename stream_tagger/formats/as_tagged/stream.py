@@ -24,7 +24,7 @@ from .columns import has_entities, tagged_csts, tagged_treebank, tagged_vertical
 from .layouts import Naming
 from .records import tagged_json, tagged_parquet
 from .slashed import tagged_text
-from .tables import tagged_table
+from .tables import starts_with_our_heading, tagged_table
 
 _PROBES: dict[type[Format], Callable[[Format, Opening], TaggedInput | None]] = {
     Tagged: lambda format, opening: tagged_text(opening, is_declared=True),
@@ -84,6 +84,7 @@ class MaybeTaggedStream(ShardStream):
             return tagged_table(FORMATS[Tsv.name], opening) or tagged_vertical(named, opening)
         if isinstance(named, Text | Tokens | None) and not is_chosen:
             other = None if isinstance(resembled, Tagged) else resembled
+            other = FORMATS[Csv.name] if starts_with_our_heading(self.head) else other
             return _probed(other, opening) or tagged_text(opening, is_declared=False)
         return _probed(named, opening)
 

@@ -49,6 +49,11 @@ def tagged_table(format: Format, opening: Opening) -> TaggedInput | None:
     return _Table(format.name, options, format.header(head, options), layout_of(tokens, opening))
 
 
+def starts_with_our_heading(head: bytes) -> bool:
+    """Of a file whose name says nothing."""
+    return re.match(rb"[^\n]*[,;\t]\w*tagged\n", head) is not None
+
+
 def _tagged_column(rows: list[list[str]]) -> tuple[int, int]:
     """The row and the column of our heading. Without one, they are -1 and the last."""
     for at, row in enumerate(rows[:_ROWS_FOR_HEADINGS]):

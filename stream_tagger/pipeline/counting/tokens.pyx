@@ -134,7 +134,8 @@ cdef class ChunkCounter:
             prefetch(slots + places[at])
         for at in range(count):
             place = places[at]
-            while slots[place].count and (slots[place].head ^ heads[at]) | (slots[place].tail ^ tails[at]):
+            while slots[place].count and (
+                    (slots[place].head ^ heads[at]) | (slots[place].tail ^ tails[at])):
                 place = (place + 1) & mask
             tally = slots + place
             if not tally.count:

@@ -100,30 +100,28 @@ class Worker:
             self.tagging = start(model)
         else:
             self.tagging = RoutedTagging(model, options, start)
-        self._processes: dict[ChunkSpec, Process] = {}
+        self._stages: dict[ChunkSpec, _Stages | Process] = {}
 
     def process(self, chunk: Chunk, spec: ChunkSpec) -> ChunkResult:
         """Raises InputError if the chunk's shard must fail."""
         try:
             kind = spec._replace(input_name="", id_prefix=b"", file_fields=None)
-            if kind not in self._processes:
-                if len(self._processes) >= _STAGES_KEPT:
-                    self._processes.clear()
-                self._processes[kind] = self._process_for(kind)
-            batch = self.tagging.batch
+            if kind not in self._stages:
+                if len(self._stages) >= _STAGES_KEPT:
+                    self._stages.clear()
+                other = kind.other_work
+                self._stages[kind] = other.start(self, kind) if other else self._stages_for(kind)
+            batch, stages = self.tagging.batch, self._stages[kind]
             batch.input_name, batch.id_prefix = spec.input_name, spec.id_prefix
-            return self._processes[kind](chunk, spec)
+            if isinstance(stages, _Stages):
+                return self._process(chunk, spec, stages)
+            return stages(chunk, spec)
         except UntaggableLine as error:
             raise InputError(error.cause, chunk.first_line + error.line) from None
         except MemoryError as error:
             detail = f" ({error})" if str(error) else ""
             cause = f"out of memory in the text from here{detail}"
             raise InputError(cause, chunk.first_line) from None
-
-    def _process_for(self, spec: ChunkSpec) -> Process:
-        if spec.other_work:
-            return spec.other_work.start(self, spec)
-        return partial(self._process, stages=self._stages_for(spec))
 
     def _process(self, chunk: Chunk, spec: ChunkSpec, stages: _Stages) -> ChunkResult:
         started = time.perf_counter()
