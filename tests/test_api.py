@@ -21,6 +21,7 @@ def test_the_public_names():
         "StreamTaggerError",
         "Tagger",
         "Token",
+        "count_files",
         "install",
         "tag_files",
         "train",

@@ -32,7 +32,7 @@ class CountOptions(OptionSet):
         "judge by the values)", "counting", metavar="LAYERS")
     retag: bool = option(False, "tag the input anew, even if it is tagged", "counting")
     max_entries: int = option(
-        100_000_000, "fail if the list would have more rows; each takes about 70 bytes of memory",
+        100_000_000, "fail if the list would have more rows; each takes about 80 bytes of memory",
         "counting", least=1)
     # fmt: on
 
