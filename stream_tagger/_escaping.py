@@ -2,13 +2,17 @@
 
 import re
 
+from ._lazy import lazy_pattern
+
 # Control characters, line separators, and the marks that change the direction of text.
-UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
+UNSAFE = lazy_pattern("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
 
 # Outside HTTP, "?" is also a wildcard and "name@" a container, so only "?key=" and "user:word@" go.
-_WEB_URL = re.compile(r"(https?://)(?:[^/?#]*@)?([^?#]*).*", re.DOTALL | re.IGNORECASE)
-_STORE_URL = re.compile(r"([a-z][a-z0-9+]+://)(?:[^/@:]*:[^/]*@)?(.*?)(?:\?[^/?]*=.*)?", re.DOTALL)
-_URL_IN_TEXT = re.compile(r"""\b[a-z][a-z0-9+]{1,20}://\S*[^\s:;,.'")]""", re.IGNORECASE)
+_WEB_URL = lazy_pattern(r"(https?://)(?:[^/?#]*@)?([^?#]*).*", re.DOTALL | re.IGNORECASE)
+_STORE_URL = lazy_pattern(
+    r"([a-z][a-z0-9+]+://)(?:[^/@:]*:[^/]*@)?(.*?)(?:\?[^/?]*=.*)?", re.DOTALL
+)
+_URL_IN_TEXT = lazy_pattern(r"""\b[a-z][a-z0-9+]{1,20}://\S*[^\s:;,.'")]""", re.IGNORECASE)
 
 
 def visible(text: str) -> str:

@@ -220,7 +220,7 @@ def test_scanners(format, tmp_path):
         if turn % 100 == 0:  # new buffers are small, so an overrun soon leaves them
             workers = [Worker(*setting) for setting in settings]
             of_whole_tokens = Worker(layered, whole)
-        output = chance.choice(OUTPUT_FORMATS)
+        output = chance.choice(list(OUTPUT_FORMATS))
         data = mangled_table(chance) if format == "parquet" else mangled(seed, chance)
         spec = ChunkSpec(format, "utf-8", output, header=chance.choice(headers))
         with suppress(InputError):

@@ -14,7 +14,7 @@ PACKAGE = ROOT / "stream_tagger"
 LAYERS = [
     *("__main__", "cli", "apps", "", "_api", "experiments", "reports", "treebanks"),
     *("training", "pipeline", "stats", "formats", "storage", "model", "tagging", "text", "core"),
-    *("_options", "_log", "_errors", "_escaping", "_version"),
+    *("_options", "_log", "_errors", "_escaping", "_lazy", "_version"),
 ]
 
 
@@ -149,9 +149,17 @@ def test_every_compiled_module_has_a_stub():
 
 
 def test_tagging_imports_nothing_heavy():
-    said = run(
-        stdin="Hello\n", command=[sys.executable, "-X", "importtime", "-m", "stream_tagger"]
-    ).err
-    imported = set(re.findall(r"\| +(\w+)", said))
-    assert "msgpack" in imported
-    assert not imported & {"numpy", "rich", "multiprocess", "flask", "matplotlib", "fsspec", "dask"}
+    listing = (
+        "import sys; before = set(sys.modules); from stream_tagger.cli.main import main; "
+        "main(); print(*set(sys.modules) - before, file=sys.stderr)"
+    )
+    text = "The dog slept.\nIt was 3/4 past, or so.\nWe left.\n"
+    said = run("--workers", 2, stdin=text, command=[sys.executable, "-c", listing]).err
+    imported = {name.removeprefix("stream_tagger.") for name in said.split()}
+    assert {"msgpack", "formats.tagged"} <= imported
+    assert not imported & {
+        *("numpy", "rich", "multiprocess", "flask", "matplotlib", "fsspec", "dask", "zstandard"),
+        *("csv", "dataclasses", "hashlib", "inspect", "json", "logging", "pathlib", "pickle"),
+        *("shutil", "tempfile", "threading"),
+        *("formats.conllu", "formats.tables", "pipeline.job", "text.guessing.guesser"),
+    }

@@ -1,7 +1,7 @@
 """The experiments: which models each one trains, and the rows of figures that it reports."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, product
 from typing import Any
 
@@ -39,7 +39,6 @@ _APPLY = {
 }
 
 
-@dataclass(frozen=True)
 class ExperimentOptions(OptionSet):
     # fmt: off
     by: str | None = option(
@@ -211,7 +210,7 @@ def varied_options(
             {name: value for name, value in setting.items() if name in options.specs()}
             for options in (TrainingOptions, JobOptions)
         )
-        return replace(training, **to_learn), replace(scoring, **to_score)
+        return training.replace(**to_learn), scoring.replace(**to_score)
 
     return [(setting, varied(setting)) for setting in _grid(design.vary)]
 

@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -49,7 +49,7 @@ def _run(lines: list[bytes], folder: str, trial: Trial) -> Result:
     }
     data = build_model(written(trial.train), trial.training, corpus_reading=ReadingOptions())
     model, counts = Model(memoryview(data), "the new model"), []
-    scoring = replace(trial.scoring, **plainly, workers=1, brief_stats=True)
+    scoring = trial.scoring.replace(**plainly, workers=1, brief_stats=True)
     for test in trial.tests:
         stats = evaluate(find_shards(written(test)), model, scoring)
         for failure in stats["failed"]:

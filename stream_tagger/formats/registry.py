@@ -1,55 +1,81 @@
-"""Lists the formats, and tells a file's format from its name or its content."""
+"""Lists the formats, and tells a file's format from its name or its content.
+
+Plain text, and the tagged text that it gives, are told and found without importing the others.
+"""
 
 import os
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, lru_cache
 
 from .._options import OptionSet, option
 from ..storage.compression import CODECS, split_suffix
 from .common.base import Format, first_lines
 from .common.options import FormatOptions
-from .conllu.format import Conllu
-from .csts.format import Csts
-from .jsonl.format import Jsonl
-from .msgpack import Msgpack
-from .parquet.format import Parquet
-from .spreadsheets.csv import Csv
-from .spreadsheets.tsv import Tsv
 from .tagged import Tagged
 from .text.format import Text
-from .tokens import Tokens
-from .vertical.format import Vertical
-from .vertical.vrt import Vrt
-from .wet import Wet
-from .xml.format import Xml
 
 DEFAULT_FORMAT = Text()
 PLAIN_TEXT = ".txt"
-_ALL = (
-    DEFAULT_FORMAT,
-    Tokens(),
-    Tagged(),
-    Vertical(),
-    Vrt(),
-    Parquet(),
-    Wet(),
-    Xml(),
-    Csv(),
-    Tsv(),
-    Conllu(),
-    Jsonl(),
-    Msgpack(),
-    Csts(),
-)
-
-FORMATS: dict[str, Format] = {format.name: format for format in _ALL}
-INPUT_FORMATS = tuple(format.name for format in _ALL if format.is_input)
-OUTPUT_FORMATS = tuple(format.name for format in _ALL if format.is_output)
-# Of two formats that share a suffix, the first has it.
-_BY_SUFFIX = {suffix: format for format in reversed(_ALL) for suffix in format.suffixes}
+_AT_HAND = {format.name: format for format in (DEFAULT_FORMAT, Tagged())}
 
 
-@dataclass(frozen=True)
+@cache
+def _all() -> dict[str, Format]:
+    from .conllu.format import Conllu
+    from .csts.format import Csts
+    from .jsonl.format import Jsonl
+    from .msgpack import Msgpack
+    from .parquet.format import Parquet
+    from .spreadsheets.csv import Csv
+    from .spreadsheets.tsv import Tsv
+    from .tokens import Tokens
+    from .vertical.format import Vertical
+    from .vertical.vrt import Vrt
+    from .wet import Wet
+    from .xml.format import Xml
+
+    listed = (
+        DEFAULT_FORMAT,
+        Tokens(),
+        _AT_HAND[Tagged.name],
+        Vertical(),
+        Vrt(),
+        Parquet(),
+        Wet(),
+        Xml(),
+        Csv(),
+        Tsv(),
+        Conllu(),
+        Jsonl(),
+        Msgpack(),
+        Csts(),
+    )
+    return {format.name: format for format in listed}
+
+
+class _Formats(Mapping[str, Format]):
+    """Those that pass a test, by their names."""
+
+    def __init__(self, test: Callable[[Format], bool]) -> None:
+        self._test = test
+
+    def __getitem__(self, name: str) -> Format:
+        if self._test(format := _AT_HAND.get(name) or _all()[name]):
+            return format
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name, format in _all().items() if self._test(format))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+FORMATS = _Formats(lambda format: True)
+INPUT_FORMATS = _Formats(lambda format: format.is_input)
+OUTPUT_FORMATS = _Formats(lambda format: format.is_output)
+
+
 class _FormatChoice(OptionSet):
     input_format: str | None = option(
         None,
@@ -59,40 +85,69 @@ class _FormatChoice(OptionSet):
     )
 
 
-@dataclass(frozen=True)
 class ReadingOptions(FormatOptions, _FormatChoice):
-    """Which format to read, and how. A dataclass lists its last base's fields first."""
+    """Which format to read, and how."""
+
+
+@lru_cache(64)
+def _with_suffix(suffix: str | None) -> Format | None:
+    """Of two formats that share it, the first."""
+    if not suffix or suffix == PLAIN_TEXT:
+        return None
+    return next((format for format in _all().values() if suffix in format.suffixes), None)
 
 
 @lru_cache(1 << 16)
 def _suffix_of(name: str) -> str | None:
     """None if it names no format."""
     suffix = os.path.splitext(split_suffix(name)[0])[1].lower()
-    return suffix if suffix in _BY_SUFFIX or suffix == PLAIN_TEXT else None
+    return suffix if suffix == PLAIN_TEXT or _with_suffix(suffix) else None
 
 
 def declared_format(name: str, options: ReadingOptions) -> Format | None:
     """The one that the options give, or else the file's name."""
     if options.input_format:
         return FORMATS[options.input_format]
-    return _BY_SUFFIX.get(_suffix_of(name) or "")
+    return _with_suffix(_suffix_of(name))
 
 
 def format_of(name: str, head: bytes, options: ReadingOptions) -> Format | None:
     """The declared one, unless another has a claim on a file with these first bytes."""
-    if not options.input_format:
-        for format in _ALL:
-            if format.claims(_suffix_of(name), head, options):
-                return format
-    return declared_format(name, options)
+    declared = declared_format(name, options)
+    if options.input_format or (declared is None and is_plain_text(head, options)):
+        return declared
+    suffix = _suffix_of(name)
+    claiming = (format for format in _all().values() if format.claims(suffix, head, options))
+    return next(claiming, declared)
 
 
 def format_by_content(head: bytes, options: FormatOptions) -> Format | None:
     """The one that these first bytes seem to have, if any."""
-    if not (lines := first_lines(head)):
+    if is_plain_text(head, options) or not (lines := first_lines(head)):
         return None
-    in_order = sorted(_ALL, key=lambda format: format.vagueness)
+    in_order = sorted(_all().values(), key=lambda format: format.vagueness)
     return next((format for format in in_order if format.recognises(lines, options)), None)
+
+
+def is_plain_text(head: bytes, options: FormatOptions) -> bool:
+    """So plainly that no format need be asked whether it claims or recognises it."""
+    is_for_records = options.text_field or options.text_column
+    return not is_for_records and _are_lines_of_words(head, options.separator)
+
+
+@lru_cache(1)  # it is asked several times as a shard is opened
+def _are_lines_of_words(head: bytes, separator: str) -> bool:
+    if not (lines := first_lines(head)):
+        return False
+    first, text = lines[0], "\n".join(["", *lines])
+    return (
+        first.isprintable()
+        and not first.startswith(("{", "#"))
+        and (" " in first or set(first).isdisjoint(",;/"))  # no headings, and no signature
+        and not any(mark in text for mark in ("\t", "\n<", "\n# ", "\n%%"))  # no markup
+        and (len(lines) == 1 or len({len(line.split()) for line in lines[:8]}) > 1)  # no columns
+        and 2 * sum(separator in line for line in lines) < len(lines)  # no tags
+    )
 
 
 def output_named_by(name: str, input_name: str) -> Format | None:
@@ -100,7 +155,7 @@ def output_named_by(name: str, input_name: str) -> Format | None:
     suffix = _suffix_of(name)
     if suffix == _suffix_of(input_name):
         return None
-    having = [format for format in _ALL if format.is_output and suffix in format.suffixes]
+    having = [format for format in OUTPUT_FORMATS.values() if suffix in format.suffixes]
     return min(having, key=lambda format: format.suffixes[0] != suffix, default=None)
 
 

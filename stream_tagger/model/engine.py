@@ -36,7 +36,7 @@ class Engine:
         self._analyser = analyser
         forms = analyser.forms if analyser else None
         self._new_tokeniser = partial(model.tokeniser, newlines, abbreviations, join_hyphens, forms)
-        self._table = ReadingTable(model.joint_tags, model.tag_layers, self.batch)
+        self._table = ReadingTable(model.columns, self.batch)
         self.lexicon = Words.mapped(model.gold_words.sections, "lexicon")
         self.spelling = Spelling(model.sections)
         self._annotator = Annotator(self.batch, model.lemmatiser(), *model.gold_words)

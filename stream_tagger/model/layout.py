@@ -1,11 +1,12 @@
 """The bytes of a model file: a prefix, a msgpack header, then aligned arrays."""
 
 import struct
-import zlib
 from collections.abc import Mapping
 from typing import Any
 
 import msgpack
+
+from .checksum import crc32
 
 MAGIC = b"\x89STAGGER"
 FORMAT_VERSION = 5
@@ -30,7 +31,7 @@ def encode(header: Mapping[str, Any], sections: Mapping[str, bytes | memoryview]
     digest = hashlib.sha256(msgpack.packb(described) + body).hexdigest()
     packed: bytes = msgpack.packb({**described, "hash": digest})
     rest = packed + _padding(PREFIX.size + len(packed)) + body
-    return PREFIX.pack(MAGIC, FORMAT_VERSION, zlib.crc32(rest), len(packed)) + rest
+    return PREFIX.pack(MAGIC, FORMAT_VERSION, crc32(rest), len(packed)) + rest
 
 
 def decode(data: memoryview) -> tuple[dict[str, Any], dict[str, memoryview]]:
@@ -43,7 +44,7 @@ def decode(data: memoryview) -> tuple[dict[str, Any], dict[str, memoryview]]:
             f"the model has format version {version}, newer than this program reads "
             f"({FORMAT_VERSION}); upgrade stream-tagger"
         )
-    if version < 1 or zlib.crc32(data[PREFIX.size :]) != checksum:
+    if version < 1 or crc32(data[PREFIX.size :]) != checksum:
         raise ValueError("the model is damaged or truncated; copy or train it again")
     header_end = PREFIX.size + header_size
     body = data[header_end + len(_padding(header_end)) :]

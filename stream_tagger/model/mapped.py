@@ -4,7 +4,7 @@ import mmap
 import os
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from .._errors import StreamTaggerError, reason
 from .._log import log
@@ -31,6 +31,7 @@ class Model:
         self.name = name
         self.path = path
         self.data = data
+        self._unused: dict[str, Any] = {}  # made to check the model; the first to ask gets each
         try:
             self.header, self.sections = layout.decode(data)
         except ValueError as error:
@@ -41,7 +42,7 @@ class Model:
             self.column: str = self.header["column"]
             self.layers: tuple[str, ...] = tuple(self.header.get("layers", [self.column]))
             self.tag_layers = tuple(layer for layer in self.layers if layer != LEMMA)
-            self._columns = joint_columns(self.joint_tags, self.tag_layers)
+            self.columns = joint_columns(self.joint_tags, self.tag_layers)
             self.tags = self.values_of(self.column)
             self.temperature: float = self.header.get("temperature", 1.0)
             self.hash: str = self.header["hash"]
@@ -59,16 +60,22 @@ class Model:
             raise ValueError("the layers are malformed")
         if len(set(self.joint_tags)) != len(self.joint_tags):
             raise ValueError("the tags are not distinct")
-        if not all(map(all, self._columns.values())):
+        if not all(map(all, self.columns.values())):
             raise ValueError("a tag is malformed")
         # These check every size and index as they open the arrays.
-        self.decoder()
-        self.tokeniser()
-        self.lemmatiser()
+        scorer = self.scorer()
+        Decoder(
+            scorer, "beam", self.header["margin"], self.header["beam"], 0, False, self.temperature
+        )
+        self._unused = {
+            "scorer": scorer,
+            "tokeniser": self.tokeniser(),
+            "lemmatiser": self.lemmatiser(),
+        }
 
     def values_of(self, layer: str) -> list[str]:
         """Of one of its layers of tags, in the order of the joint tags."""
-        return list(dict.fromkeys(self._columns[layer]))
+        return list(dict.fromkeys(self.columns[layer]))
 
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str]) -> "Model":
@@ -110,7 +117,7 @@ class Model:
                 f"{self.name}: the model needs a scorer of type {scorer_type!r}, and this program "
                 f"has only {', '.join(SCORERS)}; upgrade stream-tagger"
             )
-        return SCORERS[scorer_type](self.sections, self.header)
+        return self._unused.pop("scorer", None) or SCORERS[scorer_type](self.sections, self.header)
 
     def decoder(
         self,
@@ -130,6 +137,9 @@ class Model:
         join_hyphens: bool = False,
         forms: ListedForms | None = None,
     ) -> Tokeniser:
+        is_usual = newlines == "auto" and not (abbreviations or join_hyphens) and forms is None
+        if is_usual and (unused := self._unused.pop("tokeniser", None)):
+            return cast(Tokeniser, unused)
         words = vocabulary_of(*self.gold_words, abbreviations)
         return Tokeniser(self.sections, words, newlines, join_hyphens, forms)
 
@@ -137,7 +147,11 @@ class Model:
         return word_list_of(*self.gold_words, self.header["tokens"])
 
     def lemmatiser(self) -> Lemmatiser | None:
-        return Lemmatiser(self.sections, len(self.joint_tags)) if LEMMA in self.layers else None
+        if LEMMA not in self.layers:
+            return None
+        return self._unused.pop("lemmatiser", None) or Lemmatiser(
+            self.sections, len(self.joint_tags)
+        )
 
 
 def _from_bytes(data: bytes, name: str) -> Model:

@@ -7,13 +7,14 @@ from functools import partial
 from typing import NamedTuple
 
 from .._errors import UsageError
+from .._lazy import lazy_pattern
 from ..text.guessing.word_lists import WordList
 from .catalogue import stem_of
 from .languages import code_of, language_tag
 from .mapped import Model
 from .tagsets import LEMMA
 
-_LABELLED = re.compile(r"([\w-]+)=(.*)", re.DOTALL)
+_LABELLED = lazy_pattern(r"([\w-]+)=(.*)", re.DOTALL)
 
 
 class Choice(NamedTuple):

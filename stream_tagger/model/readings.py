@@ -1,14 +1,13 @@
 """Says what a model's tags, and an analyser's, mean in each layer of a batch."""
 
 from array import array
-from collections.abc import Callable, Collection, Sequence
-from copy import copy
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 
 from ..core.batch import Batch
 from ..tagging.readings import Readings
 from .mapped import Model
-from .tagsets import BLANK, UNIVERSAL_TAGS, joint_columns, nearest_tag, sorted_features
+from .tagsets import BLANK, UNIVERSAL_TAGS, nearest_tag, sorted_features
 
 _NONE = -1
 _FIELDS = 4  # of a reading: its labels in the batch's tags, XPOS and FEATS, and its source
@@ -21,20 +20,24 @@ class ReadingTable:
     A joint one searches over its tags, followed by a label for each of the batch's.
     """
 
-    def __init__(self, tags: Sequence[str], layers: Sequence[str], batch: Batch) -> None:
+    def __init__(self, columns: Mapping[str, Sequence[str]], batch: Batch) -> None:
+        """For each layer, the main one first, `columns` has every tag's value."""
+        layers = list(columns)
+        tag_count = len(columns[layers[0]])
         self._batch = batch
         self._is_joint = len(layers) > 1
-        self._columns = joint_columns(tags, layers)
+        self._columns = columns
         others = {"xpos": (1, batch.xpos.labels), "feats": (2, batch.feats.labels)}
         self._places = {
             layers[0]: (0, batch.labels),
             **{name: others[name] for name in layers[1:]},
         }
-        self._own = array("i", [_NONE]) * (_FIELDS * len(tags))
-        self._own[_FIELDS - 1 :: _FIELDS] = array("i", range(len(tags)))
+        self._own = array("i", [_NONE]) * (_FIELDS * tag_count)
+        self._own[_FIELDS - 1 :: _FIELDS] = array("i", range(tag_count))
         for layer, (place, labels) in self._places.items():
             column = self._columns[layer]
-            numbers = {value: labels.add(value.encode()) for value in dict.fromkeys(column)}
+            values = list(dict.fromkeys(column))
+            numbers = dict(zip(values, map(labels.add, map(str.encode, values)), strict=True))
             self._own[place::_FIELDS] = array("i", map(numbers.__getitem__, column))
         self._own_label_count = len(batch.labels)
         self._meanings: dict[bytes, tuple[_Values, int]] = {}
@@ -44,7 +47,7 @@ class ReadingTable:
         """For the batch as it stands."""
         if not self._batch.analysis_counts.present:
             return Readings(self._own, b"", self._is_joint, written)
-        of_label, of_analysis = map(copy, self._of_own_analyses)
+        of_label, of_analysis = (own[:] for own in self._of_own_analyses)
         self._add_analyses(
             range(self._own_label_count, len(self._batch.labels)), of_label, of_analysis
         )

@@ -93,7 +93,7 @@ def _as_given(batch: Batch, name: str) -> NDArray[np.uint32]:
 def _take_lemmas_of_analyses(batch: Batch) -> None:
     if batch.analysis_counts.present:
         names = [batch.labels[label].decode() for label in range(len(batch.labels))]
-        Annotator(batch, None).annotate(ReadingTable(names, ["tag"], batch).readings([LEMMAS]))
+        Annotator(batch, None).annotate(ReadingTable({"tag": names}, batch).readings([LEMMAS]))
 
 
 def score_predictions(

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from .._errors import InputError, StreamTaggerError
 from ..core.batch import Batch
@@ -39,7 +38,7 @@ def score_raw_text(
 
     One that learned a tag map's classes does not have the treebank's own tags.
     """
-    worker = Worker(model, replace(options, split_sentences=True))
+    worker = Worker(model, options.replace(split_sentences=True))
     totals: dict[str, Matches] = defaultdict(Matches)
     for shard in shards:
         gold = _read_treebank([shard], options)

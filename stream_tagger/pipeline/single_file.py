@@ -5,7 +5,6 @@ import os
 import stat
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from dataclasses import replace
 
 from .._errors import InputError, UsageError
 from .._log import log
@@ -41,7 +40,7 @@ def options_for_file(targets: Sequence[Target], path: str, options: JobOptions) 
     name = _name_of(path)
     named = next(filter(None, (output_named_by(name, shard.name) for shard in shards)), None)
     if named and not options.output_format:
-        options = replace(options, output_format=named.name)
+        options = options.replace(output_format=named.name)
     codec, format = split_suffix(name)[1], _common_format(targets_of(shards, options))
     if format.compresses_itself and codec != "none":
         raise UsageError(
@@ -51,7 +50,7 @@ def options_for_file(targets: Sequence[Target], path: str, options: JobOptions) 
         raise UsageError(
             f"{printable(path)} is named for {codec}, but --compression is {options.compression}"
         )
-    return options if codec == "none" else replace(options, compression=codec)
+    return options if codec == "none" else options.replace(compression=codec)
 
 
 def check_file_name(path: str, advice: str = "") -> None:

@@ -1,6 +1,5 @@
 """The statistics that a job, `eval` and `merge` all write, and reading them back."""
 
-import json
 from typing import TypeVar, cast
 
 from .._errors import StreamTaggerError, reason
@@ -144,6 +143,7 @@ def _warnings(counts: Counts) -> list[str]:
 
 def to_json(stats: Statistics) -> bytes:
     """A line for each key, and for each shard: readable, yet made by the fast encoder."""
+    import json
 
     def encode(value: object) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
@@ -162,6 +162,8 @@ def _json_escape(character: str) -> str:
 
 
 def read_statistics(path: str) -> Statistics:
+    import json
+
     try:
         with open_binary(path) as file, as_os_errors():
             data = file.read()

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._errors import StreamTaggerError, UsageError
-from ..formats.tables import table_lines
 
 _DATA = os.path.join(os.path.dirname(__file__), "data")
 
@@ -40,7 +39,11 @@ class _Rules:
     def __init__(self, path: str | None, columns: int) -> None:
         self.exact: dict[str, str] = {}
         self._patterns: list[tuple[re.Pattern[str], str]] = []
-        for number, line in table_lines(path) if path else ():
+        if not path:
+            return
+        from ..formats.tables import table_lines
+
+        for number, line in table_lines(path):
             fields = line.split()
             if line.startswith("##"):
                 continue

@@ -8,10 +8,9 @@ import os
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._errors import InputError
 
@@ -24,8 +23,7 @@ _BZIP2_STARTS = (b"1AY&SY", b"\x17\x72\x45\x38\x50\x90")  # of a block, and of t
 Reading = Callable[[Iterator[bytes]], Iterator[bytes]]
 
 
-@dataclass(frozen=True)
-class Codec:
+class Codec(NamedTuple):
     suffixes: tuple[str, ...]
     magics: tuple[bytes, ...]
     levels: range

@@ -1,10 +1,10 @@
 """Turns any text into UTF-8 with LF line ends, and deals with bytes that are not text."""
 
 import codecs
-import re
 from collections.abc import Iterator
 
 from .._errors import InputError, UsageError
+from .._lazy import lazy_pattern
 from .compression import peek
 
 _MARKS = {  # UTF-32 first, because its little-endian mark begins like UTF-16's
@@ -14,7 +14,7 @@ _MARKS = {  # UTF-32 first, because its little-endian mark begins like UTF-16's
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
-_SURROGATE = re.compile("[\ud800-\udfff]")
+_SURROGATE = lazy_pattern("[\ud800-\udfff]")
 
 # Undecodable bytes become NUL, so that workers report them like any other bad byte, by line.
 codecs.register_error("stream_tagger.nul", lambda error: ("\0", error.end))

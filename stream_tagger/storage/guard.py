@@ -3,8 +3,8 @@
 import os
 import stat
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from .._errors import UsageError
 from .files import stamp_of
@@ -23,8 +23,7 @@ from .shards import Shard, printable
 _Place = tuple[int, int] | str  # a file's device and inode, or else its canonical name
 
 
-@dataclass(frozen=True)
-class Files:
+class Files(NamedTuple):
     """Everything that a command reads and writes. An option that was not given is None."""
 
     shards: Sequence[Shard] = ()

@@ -4,13 +4,14 @@ import os
 import re
 from contextlib import suppress
 
+from .._lazy import lazy_pattern
 from .files import as_os_errors
 from .locations import filesystem, is_url
 
 STATE, STATISTICS, SUCCESS = "_state", "_stats.json", "_SUCCESS"
-TASK_STATISTICS = re.compile(r"_stats\.task-\d+-of-\d+\.json")
-_JOB_FILE = re.compile(rf"{SUCCESS}|{STATE}|{re.escape(STATISTICS)}|{TASK_STATISTICS.pattern}")
-_STATE_FILE = re.compile(r"lock|(lease|last-good)(\.task-.*)?|[0-9a-f]{32}\.shard")
+TASK_STATISTICS = lazy_pattern(r"_stats\.task-\d+-of-\d+\.json")
+_JOB_FILE = lazy_pattern(rf"{SUCCESS}|{STATE}|{re.escape(STATISTICS)}|{TASK_STATISTICS.pattern}")
+_STATE_FILE = lazy_pattern(r"lock|(lease|last-good)(\.task-.*)?|[0-9a-f]{32}\.shard")
 
 
 def is_job_file(name: str) -> bool:

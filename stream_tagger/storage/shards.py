@@ -1,16 +1,13 @@
 """Turns the user's files, folders, globs and URLs into a list of named shards."""
 
 import errno
-import glob
 import os
 import re
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cache
-from importlib.util import find_spec
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from .._errors import StreamTaggerError, reason
 from .._escaping import without_secrets
@@ -24,23 +21,24 @@ _WILDCARD = re.compile(r"[*?[]")
 _NAMED = 10  # side files, in the message that says so
 
 
-@dataclass(frozen=True, slots=True)
 class Shard:
-    path: str  # to open; "-" for standard input. A URL may hold secrets, so never store or show it
-    name: str  # relative to the output folder
-    stamp: Stamp | None = None
-    identity: tuple[int, int] | None = None  # device and inode
-    label: str = field(init=False)  # to show, as the user would write it
-    location: str = field(init=False)  # to store: the same from any working directory
+    __slots__ = ("identity", "label", "location", "name", "path", "size", "stamp")
 
-    def __post_init__(self) -> None:
-        is_stdin = self.path == "-"
-        object.__setattr__(self, "label", "<stdin>" if is_stdin else printable(self.path))
-        object.__setattr__(self, "location", "-" if is_stdin else printable(absolute(self.path)))
-
-    @property
-    def size(self) -> int:
-        return int(self.stamp[0]) if self.stamp else 0
+    def __init__(
+        self,
+        path: str,
+        name: str,
+        stamp: Stamp | None = None,
+        identity: tuple[int, int] | None = None,
+    ) -> None:
+        self.path = path  # "-" for standard input. A URL may hold secrets: never store or show it
+        self.name = name  # relative to the output folder
+        self.stamp = stamp
+        self.size = int(stamp[0]) if stamp else 0
+        self.identity = identity  # device and inode
+        self.label = "<stdin>" if path == "-" else printable(path)  # as the user would write it
+        # To store: the same from any working directory.
+        self.location = "-" if path == "-" else printable(absolute(path))
 
 
 def printable(name: str) -> str:
@@ -50,8 +48,7 @@ def printable(name: str) -> str:
     return name if name.isascii() else os.fsencode(name).decode("utf-8", "backslashreplace")
 
 
-@dataclass(frozen=True)
-class Listing:
+class Listing(NamedTuple):
     shards: list[Shard]
     other_jobs: dict[str, bool]  # the output folders that were met, and whether each is read
     error: StreamTaggerError | None  # the first; the shards are then only those that could be found
@@ -184,6 +181,8 @@ class _Search:
             if not is_job_file(name):
                 yield from self._walk(path, "" if os.path.isdir(path) else name, ())
         elif wildcard := _WILDCARD.search(path):
+            import glob
+
             root = os.path.dirname(path[: wildcard.start()]) or "."
             found = sorted(glob.glob(path, recursive=True))
             matches = {os.path.relpath(match, root): match for match in found}
@@ -242,6 +241,8 @@ class _Search:
 
     def _http(self, url: str) -> list[Shard]:
         """A server's pages of links serve as its folders."""
+        from importlib.util import find_spec
+
         from .download import describe
 
         plain = without_secrets(url)

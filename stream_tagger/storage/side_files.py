@@ -1,19 +1,19 @@
 """The files that describe a dataset or mark it as complete, and hold none of its text."""
 
 import os
-import re
 from collections import defaultdict
 from collections.abc import Callable, Collection
 
+from .._lazy import lazy_pattern
 from .compression import split_suffix
 
 # Of Hugging Face's datasets; and of Spark, Hadoop, Delta Lake and Databricks.
-_MARKER = re.compile(
+_MARKER = lazy_pattern(
     r"(?:^|/)(?:dataset_infos?\.json|dataset_dict\.json|_(?:common_)?metadata|_SUCCESS\..+"
     r"|_(?:started|committed)_[^/.]+|[^/]*_\$folder\$|(?:_temporary|_delta_log|_spark_metadata)/.+)$"
 )
 # Beside other text these may well be part of the corpus.
-_NOTE = re.compile(
+_NOTE = lazy_pattern(
     r"(?i)(?:^|/)(?:(?:readme|licen[cs]e)(?:\.md|\.txt)?|citation\.cff|state\.json)$"
 )
 _RECORDS = (".parquet", ".jsonl", ".ndjson", ".json", ".csv", ".tsv", ".arrow")

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
@@ -89,7 +88,7 @@ def take_lesson(
 
     find_shards(options.files())
     corpus = _new_corpus(paths, options, corpus_reading or options)
-    dev_corpus = _new_corpus((), replace(options, weight=()), options)
+    dev_corpus = _new_corpus((), options.replace(weight=()), options)
     return Lesson(paths, options, show_progress, corpus, dev_corpus, train)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from functools import cached_property
 
 from .._errors import StreamTaggerError, UsageError, suggestion
@@ -90,7 +89,7 @@ class Installation:
         made_of = self._made_of(parts.hashes)
         credit = f"{credit_for(treebank, parts)} {options.credit}".strip()
         with stage() as show_progress:
-            model = recipe.trained(parts, replace(options, credit=credit), show_progress)
+            model = recipe.trained(parts, options.replace(credit=credit), show_progress)
             show_progress("scoring it on the test part", 0.98)
             card = card_for(model, treebank, parts, options.tag_map)
         data = model.rewritten(card=card, **{_MADE_OF: made_of})

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import tempfile
-from dataclasses import replace
 from typing import Any
 
 from .._errors import StreamTaggerError, UsageError, reason
@@ -27,7 +26,7 @@ def for_a_treebank(options: TrainingOptions) -> TrainingOptions:
         raise UsageError("--encoding would apply to the treebank too, which is in UTF-8")
     if options.input_format not in (None, Conllu.name):
         raise UsageError("the treebank is in CoNLL-U; for other text give --untagged-format")
-    return replace(options, column=options.column or ALL_LAYERS, input_format=None)
+    return options.replace(column=options.column or ALL_LAYERS, input_format=None)
 
 
 def fingerprint(options: TrainingOptions) -> str:
@@ -58,7 +57,7 @@ def trained(parts: Parts, options: TrainingOptions, show_progress: ShowProgress)
     if options.kind not in (options.specs()["dev"].kinds or ()):
         return _model(build_model(train, options, show_progress))
     if dev:
-        return _model(build_model(train, replace(options, dev=dev), show_progress))
+        return _model(build_model(train, options.replace(dev=dev), show_progress))
     lesson = take_lesson(train, options, show_progress) if options.teacher else None
     labels, start = (lesson.labels, lesson.share) if lesson else (None, 0)
     show = within(show_progress, start, 1)
@@ -85,8 +84,8 @@ def _temperature_of_a_twin(
         with tempfile.TemporaryDirectory(prefix="stream-tagger-") as folder:
             kept = _written(os.path.join(folder, "kept.conllu"), sentences[:cut])
             held = _written(os.path.join(folder, "held.conllu"), sentences[cut:])
-            twin = build_model([kept], replace(options, weight=()), show_progress, labels=labels)
-            return calibrate(_model(twin), replace(options, dev=(held,)))
+            twin = build_model([kept], options.replace(weight=()), show_progress, labels=labels)
+            return calibrate(_model(twin), options.replace(dev=(held,)))
     except OSError as error:
         raise StreamTaggerError(f"cannot write to the temporary folder: {reason(error)}") from error
 

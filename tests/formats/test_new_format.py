@@ -53,8 +53,8 @@ def command_with(name, module, folder):
     (folder / "copy/models").symlink_to(ROOT / "models")
     write(copy / "formats/new.py", module)
     registry = copy / "formats/registry.py"
-    listed = f"from .new import {name}\n_ALL = ({name}(), "
-    write(registry, read(registry).replace("_ALL = (", listed))
+    listed = f"from .new import {name}\n    listed = ({name}(), "
+    write(registry, read(registry).replace("listed = (", listed))
     return partial(run, cwd=folder, env=os.environ | {"PYTHONPATH": str(copy.parent)})
 
 

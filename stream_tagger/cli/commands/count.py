@@ -1,7 +1,6 @@
 """stream-tag count"""
 
 import os
-from dataclasses import replace
 from functools import cached_property
 
 from ..._errors import UsageError
@@ -101,7 +100,7 @@ class CountCommand(Command):
 
     def files(self) -> Files:
         found = files_of(self._targets, self._output, self._options[1])
-        return replace(found, sources=self._sources)
+        return found._replace(sources=self._sources)
 
     def run(self) -> int:
         (counting, options), targets, path = self._options, self._targets, self._output

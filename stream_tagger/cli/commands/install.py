@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property, partial
 
 from ..._errors import StreamTaggerError, UsageError
@@ -65,7 +64,7 @@ class InstallCommand(Command):
     def files(self) -> Files:
         found = [installation.files() for installation in self._installations]
         read = [path for files in found for path in files.read]
-        return replace(found[0], read=read, written=self.models_made())
+        return found[0]._replace(read=read, written=self.models_made())
 
     def models_made(self) -> list[str]:
         return [installation.path for installation in self._installations]

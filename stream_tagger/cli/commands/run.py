@@ -2,7 +2,6 @@
 
 import os
 from contextlib import chdir
-from dataclasses import replace
 from functools import cached_property, partial
 
 from ..._escaping import visible
@@ -64,7 +63,7 @@ class RunCommand(Command):
             for step, files in zip(steps, found, strict=True):
                 with blaming(step.place):
                     for log_file in dict.fromkeys(logs or [None]):
-                        refuse_losses(replace(files, log=log_file))
+                        refuse_losses(files._replace(log=log_file))
                     _spare_other_steps(files, [other for other in found if other is not files])
             paths = [path for each in found for path in each.reread]
             reread = [path if path == "-" else absolute(path) for path in paths]
@@ -89,7 +88,7 @@ class RunCommand(Command):
 def _spare_other_steps(files: Files, others: list[Files]) -> None:
     """Their shards and outputs. A model or statistics that they read may be meant to change."""
     for other in others if any(files.written) else ():
-        refuse_losses(replace(other, read=(), written=files.written, log=None, to_stdout=False))
+        refuse_losses(other._replace(read=(), written=files.written, log=None, to_stdout=False))
 
 
 def _start_messages(step: Step) -> None:

@@ -2,7 +2,6 @@
 
 import os
 from collections import Counter
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -107,8 +106,7 @@ class TagCommand(Command):
             return Files()
         options, (_, folder, file) = self._options, self._places
         found = files_of(self._targets, folder, options)
-        return replace(
-            found,
+        return found._replace(
             written=[*found.written, file],
             sources=self._sources,
             to_stdout=folder is None and file is None,
@@ -144,7 +142,7 @@ class TagCommand(Command):
         options, (_, folder, file), targets = self._options, self._places, self._targets
         model = checked_model(options, is_made)
         if file is not None:
-            options = replace(options, dry_run=False)  # a job file's dry run only lists such a step
+            options = options.replace(dry_run=False)  # a job file's dry run only lists such a step
             if targets:
                 options = options_for_file(targets, file, options)
                 targets = targets_of(shards_of(targets), options)
@@ -201,7 +199,9 @@ def _to_stdout(targets: list[Target], model: Models, options: JobOptions) -> int
         log.info("Type a sentence a line; Ctrl-D ends. For everything else: stream-tag --help")
     with Display(bar_allowed=not to_terminal) as display:
         stats = tag_to_stdout(targets, model, options, display.job)
-    summarise(stats, None, file_only=not (display.shown or messages.verbose()))
+    is_shown = display.shown or messages.verbose()
+    if is_shown or messages.has_log_file():
+        summarise(stats, None, file_only=not is_shown)
     return status_of(stats)
 
 

@@ -1,7 +1,6 @@
 """stream-tag train"""
 
 import time
-from dataclasses import replace
 from itertools import filterfalse
 
 from ..._errors import StreamTaggerError, UsageError
@@ -123,5 +122,5 @@ class TrainCommand(Command):
     def check_step(self, is_made: IsMade) -> None:
         options = training_options(self.arguments)
         TagMap(options.tag_map)
-        find_shards(filterfalse(is_made, replace(options, tag_map=None).files()))
+        find_shards(filterfalse(is_made, options.replace(tag_map=None).files()))
         self._check()

@@ -1,6 +1,7 @@
 """Builds each command's parser from the options' own declarations."""
 
 import argparse
+import os
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
@@ -9,12 +10,29 @@ from ..._options import OptionSet, flag, size
 
 AnyOptions = TypeVar("AnyOptions", bound=OptionSet)
 Arguments = argparse.Namespace
+_USUAL_WIDTH = 80
 
 
 class _BriefHelp(argparse.Action):
     def __call__(self, parser: Any, *details: Any) -> None:
         print(parser.brief_help(), end="")
         parser.exit()
+
+
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    """argparse makes one for each argument, and would import shutil to ask for the width."""
+
+    def __init__(self, prog: str) -> None:
+        super().__init__(prog, width=_terminal_width() - 2)
+
+
+def _terminal_width() -> int:
+    if (given := os.environ.get("COLUMNS", "")).isdecimal() and int(given):
+        return int(given)
+    try:
+        return os.get_terminal_size(1).columns or _USUAL_WIDTH
+    except OSError:
+        return _USUAL_WIDTH
 
 
 class Parser(argparse.ArgumentParser):
@@ -34,7 +52,7 @@ class Parser(argparse.ArgumentParser):
             f"%(prog)s {usage}",
             f"{description}\n\nexamples:\n{shown}",
             ending,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=_Formatter,
             add_help=False,
             allow_abbrev=False,  # a later option would break a script that abbreviates
         )

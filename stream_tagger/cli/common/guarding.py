@@ -1,7 +1,6 @@
 """Puts every command behind the guard: nothing is written, the log included, before it passes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ...storage.guard import Files, refuse_losses
 from ...storage.pipes import kept_pipes
@@ -13,7 +12,7 @@ def files_of(command: Command, also_read: Sequence[str] = ()) -> Files:
     """Each command's `files` says what it reads and writes; this adds what all of them take."""
     files = command.files()
     read = [*files.read, command.inputs.list_file, *also_read]
-    return replace(files, read=read, log=command.arguments.log_file)
+    return files._replace(read=read, log=command.arguments.log_file)
 
 
 def run_guarded(command: Command, also_read: Sequence[str] = ()) -> int:

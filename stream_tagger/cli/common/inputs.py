@@ -3,7 +3,6 @@
 from functools import cached_property
 
 from ..._errors import StreamTaggerError
-from ...formats.tables import table_lines
 from .arguments import Arguments
 
 
@@ -15,8 +14,12 @@ class Inputs:
     @cached_property
     def _listed(self) -> list[str] | StreamTaggerError:
         """Read once, since the file may be a pipe."""
+        if not self.list_file:
+            return []
+        from ...formats.tables import table_lines
+
         try:
-            return [line for _, line in table_lines(self.list_file)] if self.list_file else []
+            return [line for _, line in table_lines(self.list_file)]
         except StreamTaggerError as error:
             return error
 

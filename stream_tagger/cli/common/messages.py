@@ -1,80 +1,63 @@
 """Sends the package's log to standard error and to --log-file."""
 
-import logging
 import os
-import sys
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..._errors import StreamTaggerError, reason
-from ..._escaping import safe_message
-from ..._log import log
+from ..._log import log, prepare_log
 from ...storage.locations import as_local
 
+if TYPE_CHECKING:
+    from logging import Logger
 
-class _Formatter(logging.Formatter):
-    def formatException(self, details: Any) -> str:
-        return "\n".join(map(safe_message, super().formatException(details).split("\n")))
-
-
-class _Terminal(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        if sys.stderr is None or getattr(record, "file_only", False):
-            return
-        kind = record.levelname.lower()
-        is_marked = record.levelno > logging.INFO and not getattr(record, "continues", False)
-        prefix = f"stream-tag: {kind}: " if is_marked else ""
-        try:  # sys.stderr is looked up each time, since a progress bar stands in for it
-            sys.stderr.write(f"{prefix}{self.format(record)}\n")
-            sys.stderr.flush()
-        except OSError:
-            pass  # losing its terminal must not end a job
-
-
-class _LogFile(logging.FileHandler):
-    """Losing the log does not end a job, but is said once."""
-
-    _has_failed = False
-
-    def handleError(self, record: logging.LogRecord) -> None:
-        error = sys.exception()
-        if not self._has_failed:
-            self._has_failed = True
-            cause = reason(error) if isinstance(error, OSError) else error
-            log.warning("%s: cannot write the log: %s; going on", self.baseFilename, cause)
-
-
-_terminal = _Terminal()
-_terminal.setFormatter(_Formatter())
+_level = "INFO"  # of what standard error gets
+_has_log_file = False
 
 
 def start() -> None:
-    log.handlers[:], log.propagate = [_terminal], False
-    log.setLevel(logging.INFO)
-    _terminal.setLevel(logging.INFO)
+    global _level, _has_log_file
+    _level, _has_log_file = "INFO", False
+    prepare_log(_send_to_terminal)
+
+
+def _send_to_terminal(logger: "Logger") -> None:
+    from .handlers import Terminal
+
+    logger.handlers[:], logger.propagate = [Terminal()], False
+    logger.setLevel("INFO")
 
 
 def set_verbosity(arguments: Namespace) -> None:
-    if arguments.quiet:
-        _terminal.setLevel(logging.WARNING)
+    global _level
     if arguments.verbose:
-        log.setLevel(logging.DEBUG)
-        _terminal.setLevel(logging.DEBUG)
+        _level = "DEBUG"
+        log.setLevel(_level)
+    elif arguments.quiet:
+        _level = "WARNING"
+    prepare_log(lambda logger: logger.handlers[0].setLevel(_level))
 
 
 def open_log_file(arguments: Namespace) -> None:
+    global _has_log_file
     if not arguments.log_file:
         return
+    from .handlers import LogFile
+
     path = as_local(arguments.log_file)
     if any(getattr(old, "baseFilename", None) == os.path.abspath(path) for old in log.handlers):
         return
     try:
         os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
-        handler = _LogFile(path, encoding="utf-8", errors="backslashreplace")
+        handler = LogFile(path)
     except OSError as error:
         raise StreamTaggerError(f"{path}: cannot write the log: {reason(error)}") from error
-    handler.setFormatter(_Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
     log.addHandler(handler)
+    _has_log_file = True
+
+
+def has_log_file() -> bool:
+    return _has_log_file
 
 
 def report(error: Exception, message: str, with_traceback: bool = True) -> None:
@@ -85,8 +68,8 @@ def report(error: Exception, message: str, with_traceback: bool = True) -> None:
 
 
 def verbose() -> bool:
-    return _terminal.level == logging.DEBUG
+    return _level == "DEBUG"
 
 
 def quiet() -> bool:
-    return _terminal.level > logging.INFO
+    return _level == "WARNING"

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Hashable
-from dataclasses import replace
 
 from ...core.batch import Batch
 from ...model.tagsets import BLANK, FEATS, KNOWN, LEMMA, XPOS
@@ -78,7 +77,7 @@ def _named_columns(rows: list[list[str]], options: FormatOptions) -> dict[int, s
 class _Vertical(TaggedInput):
     def reading(self, fields: Collection[str]) -> Reading:
         options = self.options
-        reader = self._gold_reader(replace(options, tag_column=0, lemma_column=0))
+        reader = self._gold_reader(options.replace(tag_column=0, lemma_column=0))
         columns = {
             kind: at + (at >= options.word_column - 1)
             for at, kind in enumerate(self.layout)

@@ -4,7 +4,6 @@ import json
 from array import array
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 from io import BytesIO
 from itertools import chain
@@ -42,7 +41,7 @@ class _Records(TaggedInput):
         def reader_for(prefix: str) -> Reader:
             field = prefix + _TOKENS
             return self._gold_reader(
-                replace(self.options, field_prefix=prefix, text_field=field, list_items="tokens")
+                self.options.replace(field_prefix=prefix, text_field=field, list_items="tokens")
             )
 
         def read(batch: Batch, chunk: Chunk, encoding: str) -> Found | None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 
 from ..._errors import InputError
 from ...core.batch import Batch
@@ -41,9 +40,9 @@ def tagged_table(format: Format, opening: Opening) -> TaggedInput | None:
         if not (has_heading and is_cut_short and not tokens):  # its first cell is out of sight
             return None
     if has_heading:
-        options = replace(options, text_field=rows[heading_row][column].strip(), text_column=None)
+        options = options.replace(text_field=rows[heading_row][column].strip(), text_column=None)
     elif isinstance(format, Tsv):
-        options = replace(options, text_field=None, text_column=column + 1)
+        options = options.replace(text_field=None, text_column=column + 1)
     else:
         return None
     return _Table(format.name, options, format.header(head, options), layout_of(tokens, opening))

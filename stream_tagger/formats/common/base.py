@@ -1,6 +1,7 @@
 """What a format provides. Most build on lines.py, and override little."""
 
-from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator
+from codecs import BOM_UTF8
+from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator, Mapping
 from io import BytesIO
 from itertools import islice
 from typing import Any, NamedTuple
@@ -48,7 +49,7 @@ class Setup(NamedTuple):
     writing: WritingOptions = WritingOptions()
     router: Router | None = None  # in place of the tokeniser, where a job has several models
     first_fields: tuple[str, ...] = ()  # the input's `first_fields`, for an output with headings
-    provenance: str = ""  # as JSON: what tags the text
+    provenance: Mapping[str, Any] = {}  # what tags the text
 
     @property
     def reads_raw_text(self) -> bool:
@@ -351,5 +352,5 @@ class Format:
 def first_lines(head: bytes, most: int = 60) -> list[str]:
     """The whole lines at a file's start, or else what there is of the first. None is blank."""
     whole = islice(filter(bytes.strip, BytesIO(head[: head.rfind(b"\n") + 1])), most)
-    text = (b"".join(whole) or head).decode("utf-8-sig", "replace")
+    text = (b"".join(whole) or head).removeprefix(BOM_UTF8).decode("utf-8", "replace")
     return [line.strip(" ") for line in text.split("\n") if line.strip()]

@@ -3,6 +3,8 @@
 import re
 from codecs import BOM_UTF8
 
+from ..._lazy import lazy_pattern
+
 _UNPACK = "unpack it, and give the files"
 _CONVERT = "save or convert it to plain text first"
 _OFFICE = rb"PK\x03\x04.{0,8000}?"
@@ -42,7 +44,7 @@ _TRANSCRIPTS = [
     (rb"(?:@\w.*\n)*@Begin\b|@UTF8\s", "a CHAT transcript", "its headings, speakers and tiers"),
 ]
 _ANY_TRANSCRIPT = re.compile(b"|".join(pattern for pattern, _, _ in _TRANSCRIPTS))
-_CONTROL = re.compile(rb"(?s)\A(?!\xff\xfe|\xfe\xff).*?[\x01-\x08\x0e-\x1f]")
+_CONTROL = lazy_pattern(rb"(?s)\A(?!\xff\xfe|\xfe\xff).*?[\x01-\x08\x0e-\x1f]")
 _ANY_KIND = re.compile(b"|".join(pattern for pattern, _, _ in _KINDS + _KINDS_OF_TEXT), re.DOTALL)
 
 

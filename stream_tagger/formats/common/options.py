@@ -1,7 +1,6 @@
 """The options that say how a format is to be read."""
 
 import re
-from dataclasses import dataclass
 
 from ..._errors import UsageError
 from ..._options import OptionSet, option, size
@@ -10,7 +9,6 @@ from ...storage.encodings import canonical_name
 from ...text.tokeniser import NEWLINES
 
 
-@dataclass(frozen=True)
 class FormatOptions(OptionSet):
     # fmt: off
     encoding: str = option("utf-8", "of files without a byte-order mark", "input", metavar="NAME")
@@ -70,7 +68,6 @@ class FormatOptions(OptionSet):
             )
 
 
-@dataclass(frozen=True)
 class WritingOptions(OptionSet):
     # fmt: off
     compression: str | None = option(

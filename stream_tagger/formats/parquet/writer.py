@@ -11,6 +11,7 @@ from ..._errors import InputError
 from ...core.batch import Batch
 from ..common.base import MODEL, FileFields, Findings, Reader, Setup
 from ..common.documents import fields_of_lines
+from ..common.json_values import as_json
 from ..common.record_fields import RecordFields, own_records
 from .arrow.column_types import leaf_count
 from .arrow.json_columns import Cells, cells_of
@@ -64,7 +65,10 @@ class RowGroupWriter:
             results = {"tokens": results["tokens"], MODEL: models, **results}
         ours = [_declared(self._prefix + name, column) for name, column in results.items()]
         _refuse_namesakes(own, ours, batch, first_line)
-        metadata = {**(own.schema.metadata or {}), _PROVENANCE: self._setup.provenance.encode()}
+        metadata = {
+            **(own.schema.metadata or {}),
+            _PROVENANCE: as_json(self._setup.provenance).encode(),
+        }
         schema, rows = pa.schema([*own.schema, *ours], metadata), len(results["tokens"])
         columns = zip(map(schemas.stored, schema), chain(own.arrays, results.values()), strict=True)
         group = RowGroup(

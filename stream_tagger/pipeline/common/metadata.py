@@ -1,16 +1,18 @@
 """Gives each input its row of the table that --metadata names."""
 
 import os
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from ..._errors import StreamTaggerError
-from ...formats.tables import Row, headed_rows
 from ...storage.compression import split_suffix
 from ...storage.shards import Shard, printable
 from .options import JobOptions
 from .outputs import Target, shards_of
+
+if TYPE_CHECKING:
+    from ...formats.tables import Row
 
 _NAMED = 20  # in a warning
 
@@ -19,6 +21,8 @@ def with_metadata(targets: Sequence[Target], options: JobOptions) -> tuple[list[
     """The targets with their fields, and warnings."""
     if not options.metadata:
         return list(targets), []
+    from ...formats.tables import headed_rows
+
     table = printable(options.metadata)
     (_, *names), rows = headed_rows(options.metadata)
     index = _Index(rows, table, shards_of(targets))
@@ -44,7 +48,7 @@ def with_metadata(targets: Sequence[Target], options: JobOptions) -> tuple[list[
 class _Index:
     """Finds a file's row by the most exact name that any row has for it."""
 
-    def __init__(self, rows: list[Row], table: str, shards: list[Shard]) -> None:
+    def __init__(self, rows: list["Row"], table: str, shards: list[Shard]) -> None:
         self._table = table
         self._own_names = {name for shard in shards for name in _own_names(shard)}
         self._rows: dict[str, list[Row]] = defaultdict(list)
@@ -55,7 +59,7 @@ class _Index:
             self._rows[name].append(row)
             self._rows_in_any_case[name.casefold()].append(row)
 
-    def row_of(self, shard: Shard) -> Row | None:
+    def row_of(self, shard: Shard) -> "Row | None":
         others = (name for name in _other_names(shard) if name not in self._own_names)
         names = [*_own_names(shard), *others]
         exact = (self._rows.get(name) for name in names)
@@ -79,6 +83,8 @@ class _Index:
 
 def _plain(name: str) -> str:
     """Windows has backslashes, and macOS decomposed letters."""
+    import unicodedata
+
     return os.path.normpath(unicodedata.normalize("NFC", name.strip()).replace("\\", "/"))
 
 

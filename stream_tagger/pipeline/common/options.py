@@ -1,6 +1,5 @@
 """The options of a tagging job."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -33,7 +32,6 @@ def parse_fields(text: str) -> list[str]:
     return names
 
 
-@dataclass(frozen=True)
 class JobOptions(WritingOptions, ReadingOptions):
     # fmt: off
     model: str = option(

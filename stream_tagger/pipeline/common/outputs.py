@@ -108,13 +108,13 @@ def check_formats(targets: Sequence[Target], model: Models | None, options: JobO
             _refuse_plain_text(target.shard, options)
         else:
             by_format[target.format.name].append(target.shard)
-    for format in FORMATS.values():
-        if format.name == options.output_format:
+    if options.output_format:
+        check_format(FORMATS[options.output_format], model, options)
+        return
+    for name, shards in by_format.items():
+        has_problem = _problem(format := FORMATS[name], model, options) is not None
+        if not (has_problem and _may_be_others(shards, format, options)):
             check_format(format, model, options)
-        elif format.name in by_format:
-            has_problem = _problem(format, model, options) is not None
-            if not (has_problem and _may_be_others(by_format[format.name], format, options)):
-                check_format(format, model, options)
 
 
 def _is_named_for_records(shard: Shard, options: JobOptions) -> bool:

@@ -1,15 +1,15 @@
 """Turns SIGINT and SIGTERM into exceptions, and holds them back while state is half changed."""
 
 import signal
-import threading
+from _thread import _local  # threading.local, without the import of threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 
 STOPPING = (signal.SIGINT, signal.SIGTERM)
 
 
-class _Held(threading.local):
+class _Held(_local):
     depth = 0
     number = 0
 
@@ -30,7 +30,7 @@ def stop(number: int, frame: FrameType | None) -> None:
 def stoppable() -> Iterator[None]:
     """A program that has set handlers of its own keeps them."""
     before = {}
-    if threading.current_thread() is threading.main_thread():
+    with suppress(ValueError):  # only the main thread may set them
         for number in STOPPING:
             if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
                 before[number] = signal.signal(number, stop)

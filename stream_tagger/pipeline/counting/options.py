@@ -1,7 +1,6 @@
 """The options of a frequency list."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import Any
 
 from ..._errors import UsageError, suggestion
@@ -18,7 +17,6 @@ SHARED = frozenset(
 )
 
 
-@dataclass(frozen=True)
 class CountOptions(OptionSet):
     # fmt: off
     fields: str = option(
@@ -89,4 +87,4 @@ def options_in(keywords: Mapping[str, Any]) -> tuple[CountOptions, JobOptions]:
         raise UsageError(f"there is no option {name}{suggestion(name, known)}")
     counting = CountOptions.from_keywords({k: v for k, v in keywords.items() if k not in shared})
     tagging = JobOptions.from_keywords({k: v for k, v in keywords.items() if k in shared})
-    return counting, replace(tagging, fields=",".join(counting.layers) or None, brief_stats=True)
+    return counting, tagging.replace(fields=",".join(counting.layers) or None, brief_stats=True)

@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import Any
 
 from ..._errors import StreamTaggerError, UsageError, import_extra
@@ -53,7 +52,7 @@ def tag_on_cluster(
         for name, suffix in TABLE_SUFFIXES.items()
         if (path := getattr(options, name)) and table_path(path, suffix) == path
     }
-    packed, root = packed_job(model, replace(options, **tables)), absolute(folder.root)
+    packed, root = packed_job(model, options.replace(**tables)), absolute(folder.root)
     with _without_dasks_log(), _Cluster(distributed, options, packed).joined() as cluster:
         for start in range(0, len(targets), _TASKS_AHEAD):
             group = targets[start : start + _TASKS_AHEAD]
@@ -65,7 +64,10 @@ def tag_on_cluster(
 
 
 def _absolute(target: Target) -> Target:
-    return target._replace(shard=replace(target.shard, path=absolute(target.shard.path)))
+    shard = target.shard
+    return target._replace(
+        shard=Shard(absolute(shard.path), shard.name, shard.stamp, shard.identity)
+    )
 
 
 @contextmanager

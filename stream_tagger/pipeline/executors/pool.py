@@ -3,8 +3,7 @@
 import select
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._errors import InputError, StreamTaggerError, reason
 from ..._log import log
@@ -14,8 +13,11 @@ from ..stages.inline import InlineExecutor
 from ..stages.job_statistics import JobStatistics
 from ..stages.worker import ChunkResult, ChunkSpec, Worker
 from .cpus import usable_cpus
-from .process import SLOTS, Finished, Notice, TaskProgress, WorkerProcess
 
+if TYPE_CHECKING:  # a short input needs no process
+    from .process import WorkerProcess
+
+_SLOTS = 2  # so that the next chunk is waiting when a worker finishes one
 _MOST_DEATHS = 3
 _SHARD_RUNNERS_A_CPU = 2  # one can run while the other waits for the disk
 
@@ -25,16 +27,21 @@ def local_executor(worker: Worker) -> Executor:
     return ProcessPool(worker, size) if size > 1 else InlineExecutor(worker)
 
 
-@dataclass(slots=True)
 class _Assignment:
     """A task in a process's queue, and all that it takes to send it to another."""
 
-    pending: PendingTask[Any]
-    send: Callable[[WorkerProcess], None]
-    slots: int
-    first_line: int | None = None  # of a chunk
-    on_progress: OnProgress | None = None  # of a whole shard
-    deaths: int = 0
+    def __init__(
+        self,
+        pending: PendingTask[Any],
+        send: Callable[["WorkerProcess"], None],
+        slots: int,
+        first_line: int | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> None:
+        self.pending, self.send, self.slots = pending, send, slots
+        self.first_line = first_line  # of a chunk
+        self.on_progress = on_progress  # of a whole shard
+        self.deaths = 0
 
 
 class ProcessPool:
@@ -70,7 +77,7 @@ class ProcessPool:
         assignment = _Assignment(
             PendingTask(),
             lambda process: process.send_shard(task),
-            slots=SLOTS,  # so that nothing waits behind it
+            slots=_SLOTS,  # so that nothing waits behind it
             on_progress=on_progress,
         )
         self._assign(assignment, among=self.shard_runners)
@@ -84,6 +91,8 @@ class ProcessPool:
         return assignment.pending
 
     def wait(self, milliseconds: int = 200) -> None:
+        from .process import Finished, Notice, TaskProgress
+
         for descriptor, _ in self._events.poll(milliseconds):
             number = self._numbers[descriptor]
             queue = self._queues[number]
@@ -109,7 +118,7 @@ class ProcessPool:
             self._queues.append(deque())
             self._start(len(self._processes))
         self.wait(0)
-        while min(map(self._load, range(among))) + assignment.slots > SLOTS:
+        while min(map(self._load, range(among))) + assignment.slots > _SLOTS:
             self.wait()
         assignment.pending.worker = min(range(among), key=self._load)
         self._send(assignment)
@@ -118,8 +127,10 @@ class ProcessPool:
         return sum(assignment.slots for assignment in self._queues[number])
 
     def _start(self, number: int) -> None:
+        from .process import WorkerProcess
+
         try:
-            process = WorkerProcess(self.worker, self._processes)
+            process = WorkerProcess(self.worker, _SLOTS, self._processes)
         except OSError as error:
             raise StreamTaggerError(
                 f"cannot start a worker: {reason(error)}; try fewer --workers"

@@ -28,7 +28,6 @@ from ..stages.job_statistics import JobStatistics
 from ..stages.worker import ChunkResult, ChunkSpec, Worker
 
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
-SLOTS = 2  # so that the next chunk is waiting when a worker finishes one
 _WIND_UP = signal.SIGUSR1
 _PATIENCE = 1.5  # seconds
 _PIECE = 1 << 30  # the most that one system call moves
@@ -133,12 +132,14 @@ _Reply = Finished | TaskProgress | Notice | _FrameInSlot | _TextInSlot | StreamT
 
 
 class WorkerProcess:
-    def __init__(self, worker: Worker, siblings: Sequence["WorkerProcess"]) -> None:
+    def __init__(
+        self, worker: Worker, slot_count: int, siblings: Sequence["WorkerProcess"]
+    ) -> None:
         import multiprocess
 
         method = worker.options.start_method or START_METHOD
         context = multiprocess.get_context(method)
-        self._slots = [_memory_file() for _ in range(SLOTS)]
+        self._slots = [_memory_file() for _ in range(slot_count)]
         self._slots_filled = 0
         self._deadline = 0.0
         self.connection, theirs = context.Pipe()
@@ -166,7 +167,7 @@ class WorkerProcess:
 
     def _fill(self, data: bytes) -> int:
         """The next slot, whose number it returns."""
-        slot = self._slots_filled % SLOTS
+        slot = self._slots_filled % len(self._slots)
         self._slots_filled += 1
         _put(self._slots[slot], data)
         return slot

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 from ..._errors import InputError
@@ -76,12 +75,14 @@ class Collector:
                 return
 
 
-@dataclass(slots=True)
 class ChunkSubmitted(Event):
-    writer: ShardWriter
-    pending: PendingTask[ChunkResult]
-    read: Extent  # of the input, when the chunk was cut
     chunks = 1
+
+    def __init__(
+        self, writer: ShardWriter, pending: PendingTask[ChunkResult], read: Extent
+    ) -> None:
+        self.writer, self.pending = writer, pending
+        self.read = read  # of the input, when the chunk was cut
 
     def is_ready(self) -> bool:
         return self.pending.is_done
@@ -100,12 +101,11 @@ class ChunkSubmitted(Event):
         collector.statistics.add_chunk(self.writer.shard, worker, result, self.read.size)
 
 
-@dataclass(slots=True)
 class ShardRead(Event):
     """Follows a shard's last chunk."""
 
-    writer: ShardWriter
-    read: Extent
+    def __init__(self, writer: ShardWriter, read: Extent) -> None:
+        self.writer, self.read = writer, read
 
     def settle(self, collector: Collector) -> None:
         if not self.writer.error:
@@ -119,12 +119,11 @@ class ShardRead(Event):
         collector.statistics.add_shard(self.writer)
 
 
-@dataclass(slots=True)
 class ShardFailed(Event):
     """The producer could read no further."""
 
-    writer: ShardWriter
-    error: InputError
+    def __init__(self, writer: ShardWriter, error: InputError) -> None:
+        self.writer, self.error = writer, error
 
     def settle(self, collector: Collector) -> None:
         if not self.writer.error:
@@ -132,22 +131,21 @@ class ShardFailed(Event):
         collector.statistics.add_shard(self.writer)
 
 
-@dataclass(slots=True)
 class ShardSettled(Event):
     """The plan skips it, or refuses it."""
 
-    writer: ShardWriter
+    def __init__(self, writer: ShardWriter) -> None:
+        self.writer = writer
 
     def settle(self, collector: Collector) -> None:
         collector.statistics.add_shard(self.writer)
 
 
-@dataclass(slots=True)
 class ShardsSubmitted(Event):
     """A worker takes them whole, and only their statistics come back."""
 
-    task: LongTask
-    pending: PendingTask[list[JobStatistics]]
+    def __init__(self, task: LongTask, pending: PendingTask[list[JobStatistics]]) -> None:
+        self.task, self.pending = task, pending
 
     def is_ready(self) -> bool:
         return self.pending.is_done

@@ -5,7 +5,6 @@ import time
 import zlib
 from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
 
 from ..._errors import StreamTaggerError
@@ -127,8 +126,7 @@ class FileWriter(OutputWriter):
         return self._part
 
     def _snapshot(self) -> Record:
-        return replace(
-            self._record,
+        return self._record._replace(
             input=self.read,
             output=self._written,
             chunks=self.chunks,
@@ -162,8 +160,8 @@ class FileWriter(OutputWriter):
             part.sync()
             part.confirm()
             self._written = self._written._replace(stamp=part.stamp())
-            self._record = replace(
-                self._snapshot(), done=True, owns_output=True, schemas=self.schemas
+            self._record = self._snapshot()._replace(
+                done=True, owns_output=True, schemas=self.schemas
             )
             self._save(self._record, syncs_name=False)
 
@@ -172,7 +170,7 @@ class FileWriter(OutputWriter):
         with writing(self._folder.path(self._name)):
             self._folder.publish(part, self._name)
             if (stamp := self._folder.stamp(self._name)) != record.output.stamp:
-                self._save(replace(record, output=record.output._replace(stamp=stamp)))
+                self._save(record._replace(output=record.output._replace(stamp=stamp)))
 
 
 def _start_writing_back(descriptor: int, start: int, size: int) -> None:

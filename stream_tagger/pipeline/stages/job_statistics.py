@@ -3,12 +3,11 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TypeVar
 
 from ..._errors import StreamTaggerError
-from ..._log import log
+from ..._log import debug, log
 from ...model.model_set import Member, Models, ModelSet
 from ...stats.counts import Counts
 from ...stats.languages import shard_figures
@@ -34,13 +33,12 @@ _LANGUAGE = "language"  # the topic of a warning
 _Row = TypeVar("_Row", ShardRow, FailedShard)
 
 
-@dataclass
 class Progress:
-    shards: int
-    size: int  # bytes of input that need tagging; 0 if that cannot be known
-    shards_done: int = 0
-    size_done: int = 0
-    tokens: int = 0  # tagged in this run
+    def __init__(self, shards: int, size: int) -> None:
+        self.shards = shards
+        self.size = size  # bytes of input that need tagging; 0 if that cannot be known
+        self.shards_done = self.size_done = 0
+        self.tokens = 0  # tagged in this run
 
 
 Watcher = Callable[[Progress], None]
@@ -182,7 +180,7 @@ class JobStatistics:
     def _succeed(self, shard: Shard, counts: Counts, row: ShardRow) -> None:
         self.counts.add(without_blank_layers(counts))
         self.shards.append(row)
-        log.debug("%s: %s, %d tokens", shard.label, row["status"], row["tokens"])
+        debug("%s: %s, %d tokens", shard.label, row["status"], row["tokens"])
         self._end_shard(shard, row["status"] == "skipped")
 
     def _end_shard(self, shard: Shard, skipped: bool) -> None:

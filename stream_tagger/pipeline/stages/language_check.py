@@ -1,15 +1,17 @@
 """Notices text that seems not to be in the model's language: whole shards, and documents."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ...core.batch import Batch
 from ...model.engine import Engine
 from ...model.mapped import Model
 from ...stats.counting import count_words
 from ...stats.counts import UNTAGGED_LANGUAGES, Counts, commonest
-from ...text.guessing.guesser import Guesser, doubtful_records
+
+if TYPE_CHECKING:
+    from ...text.guessing.guesser import Guesser
 
 ENOUGH_OF_A_SHARD, ENOUGH_OF_A_JOB = 100, 4  # words to judge by
 _SAMPLE = 200  # tokens of a chunk
@@ -20,13 +22,14 @@ _FOREIGN_WORTH_A_WARNING = 0.001  # of the documents; any large corpus has a few
 _LANGUAGES_NAMED = 5
 
 
-@dataclass(frozen=True)
 class WordSample:
     """Only words of letters count, since numbers and punctuation belong to every language."""
 
-    words: int = 0
-    unknown: int = 0  # in any case
-    common: int = 0
+    __slots__ = ("common", "unknown", "words")
+
+    def __init__(self, words: int = 0, unknown: int = 0, common: int = 0) -> None:
+        self.words, self.common = words, common
+        self.unknown = unknown  # in any case
 
     def __add__(self, other: "WordSample") -> "WordSample":
         return WordSample(
@@ -59,10 +62,14 @@ class ForeignDocuments:
 
     def count(self, batch: Batch) -> int:
         """Of a tagged batch. Most of its own language's are not looked at."""
+        from ...text.guessing.guesser import doubtful_records
+
         return sum(self._guesser.is_foreign(batch, *tokens) for tokens in doubtful_records(batch))
 
     @cached_property
-    def _guesser(self) -> Guesser:
+    def _guesser(self) -> "Guesser":
+        from ...text.guessing.guesser import Guesser
+
         return Guesser([self._model.word_list()])
 
 

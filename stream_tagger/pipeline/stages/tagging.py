@@ -11,7 +11,6 @@ from ...stats.counts import Counts
 from ...stats.tagmap import TagMap
 from ...tagging.search import SentenceTooLong
 from ...text.tokeniser import Tokeniser
-from ..common.lexicons import read_lexicon
 from ..common.options import JobOptions
 from .language_check import ForeignDocuments, WordSample, sample_words
 
@@ -28,7 +27,11 @@ class Tagging:
         self, model: Model, options: JobOptions, abbreviations: Collection[str], tag_map: TagMap
     ) -> None:
         self._model, self._options, self._tag_map = model, options, tag_map
-        lexicon = read_lexicon(options.lexicon, model) if options.lexicon else None
+        lexicon = None
+        if options.lexicon:
+            from ..common.lexicons import read_lexicon
+
+            lexicon = read_lexicon(options.lexicon, model)
         self.warning = lexicon.warning if lexicon else None  # of the options, for the whole job
         self._engine = Engine(
             model,

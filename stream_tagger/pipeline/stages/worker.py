@@ -1,9 +1,9 @@
 """The worker: a chunk of bytes in, a compressed frame and its counts out."""
 
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ..._errors import InputError
 from ...formats.common.base import (
@@ -19,7 +19,6 @@ from ...formats.common.base import (
     Writer,
     Written,
 )
-from ...formats.common.json_values import as_json
 from ...formats.common.long_lines import text_size
 from ...formats.registry import FORMATS
 from ...model.mapped import Model
@@ -29,13 +28,14 @@ from ...stats.counts import Counts
 from ...stats.tagmap import TagMap
 from ...storage.compression import compressor
 from ..common.layers import layers_on_offer, written_layers
-from ..common.lexicons import read_abbreviations
 from ..common.options import JobOptions
 from ..common.provenance import provenance_of
 from ..state.records import Volume
 from .language_check import WordSample
-from .routed_tagging import RoutedTagging
 from .tagging import Tagging, UntaggableLine
+
+if TYPE_CHECKING:
+    from .routed_tagging import RoutedTagging
 
 NOTES_KEPT = 20
 _STAGES_KEPT = 16  # each has buffers, and every file may have a header of its own
@@ -92,14 +92,20 @@ class Worker:
 
     def __init__(self, model: Models, options: JobOptions) -> None:
         self.model, self.options = model, options
-        abbreviations = read_abbreviations(options.abbreviations) if options.abbreviations else ()
+        abbreviations: Collection[str] = ()
+        if options.abbreviations:
+            from ..common.lexicons import read_abbreviations
+
+            abbreviations = read_abbreviations(options.abbreviations)
         tag_map = TagMap(options.tag_map, options.ignore_tags, options.mask)
         start = partial(Tagging, options=options, abbreviations=abbreviations, tag_map=tag_map)
         self.tagging: Tagging | RoutedTagging
         if isinstance(model, Model):
             self.tagging = start(model)
         else:
-            self.tagging = RoutedTagging(model, options, start)
+            from . import routed_tagging
+
+            self.tagging = routed_tagging.RoutedTagging(model, options, start)
         self._stages: dict[ChunkSpec, _Stages | Process] = {}
 
     def process(self, chunk: Chunk, spec: ChunkSpec) -> ChunkResult:
@@ -191,7 +197,7 @@ class Worker:
             header=spec.header,
             writing=self.options,
             first_fields=spec.first_fields,
-            provenance=as_json(provenance_of(self.model, self.options)),
+            provenance=provenance_of(self.model, self.options),
         )
         reader = FORMATS[spec.input_format].reader(setup)
         if output is None:

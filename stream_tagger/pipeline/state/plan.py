@@ -1,7 +1,7 @@
 """Decides what each shard needs: nothing, the rest of its work, or all of it."""
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ..._options import flag
@@ -109,8 +109,7 @@ class Planner:
             plan.restamped = now != (old.input.stamp, old.output.stamp, old.source)
             plan.record = old
             if plan.restamped:
-                plan.record = replace(
-                    old,
+                plan.record = old._replace(
                     input=old.input._replace(stamp=shard.stamp),
                     output=old.output._replace(stamp=present),
                     source=shard.location,
@@ -121,7 +120,7 @@ class Planner:
             plan.why = "interrupted under a release that wrote or tokenised differently"
         elif part := self._part_to_continue(plan, old):
             plan.action, plan.why = "resume", f"interrupted after {old.chunks:,} chunks"
-            plan.record = replace(old, source=shard.location)
+            plan.record = old._replace(source=shard.location)
             plan.parts.sort(key=lambda other: other != part)
         else:
             plan.why = "interrupted"

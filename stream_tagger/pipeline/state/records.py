@@ -2,7 +2,7 @@
 
 import struct
 import zlib
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import msgpack
@@ -58,28 +58,27 @@ class Waiting(NamedTuple):
         return b"" if self.heading else self.ending
 
 
-@dataclass
-class Record:
+class Record(NamedTuple):
     model: str  # its hash
     options: dict[str, Any]  # those that affect results
-    input: Extent = field(default_factory=Extent)
-    output: Extent = field(default_factory=Extent)
+    input: Extent = Extent()
+    output: Extent = Extent()
     chunks: int = 0  # that the output holds
     done: bool = False
     owns_output: bool = False  # a job wrote whatever has the output's final name
     counts: bytes = b"\x80"  # packed
-    notes: list[str] = field(default_factory=list)
+    notes: Sequence[str] = ()
     seconds: float = 0.0
     source: str | None = None  # the input's location
-    volume: Volume = field(default_factory=Volume)
+    volume: Volume = Volume()
     rules: int = RULES
     heading: bytes = b""  # this and the next are the document's Waiting
     ending: bytes = b""
-    paragraph: Waiting = field(default_factory=Waiting)
+    paragraph: Waiting = Waiting()
     schemas: Schemas | None = None  # of a finished output that has one
 
     def pack(self) -> bytes:
-        return pack(vars(self))
+        return pack(self._asdict())
 
     @classmethod
     def unpack(cls, data: bytes | None, name: str) -> "Record | None":

@@ -1,7 +1,6 @@
 """The options of training, and which kinds of model each applies to."""
 
 import math
-from dataclasses import dataclass, replace
 from typing import Any
 
 from ..._errors import UsageError
@@ -29,7 +28,6 @@ _NEEDS = {  # option: (another option, the values of it that give the first a me
 }
 
 
-@dataclass(frozen=True)
 class TrainingOptions(ReadingOptions):
     # fmt: off
     kind: str = option("crf", "of model", "model", choices=KINDS)
@@ -179,7 +177,7 @@ class TrainingOptions(ReadingOptions):
     def without_a_teacher(self) -> "TrainingOptions":
         names = [name for name in self.specs() if name.startswith("teacher")]
         names += ["untagged", "untagged_format"] if self.base else []
-        return replace(self, **{name: self.default(name) for name in names})
+        return self.replace(**{name: self.default(name) for name in names})
 
     def _conflict(self, name: str) -> str | None:
         if self.base and name in _NOT_WITH_A_BASE:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -77,7 +77,7 @@ def in_sentences(options: TrainingOptions) -> TrainingOptions:
     """A line of text is often a paragraph, and a model learns best from sentences."""
     if options.split_sentences:
         return options
-    return replace(options, split_sentences=True, newlines="break")
+    return options.replace(split_sentences=True, newlines="break")
 
 
 def _shortened(lengths: Array) -> Array:

@@ -1,7 +1,7 @@
 """Reads untagged text, and keeps as much of it as bounded memory allows."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -81,7 +81,7 @@ def read_untagged(
 
 
 def _passages(options: TrainingOptions, tokeniser: Tokeniser) -> Iterator[Passage]:
-    reading = replace(options, input_format=options.untagged_format)
+    reading = options.replace(input_format=options.untagged_format)
     setup = Setup(reading, "upos", tokeniser)
     for shard in find_shards(options.untagged):
         for passage in read_chunks(shard, reading, setup, _passage):
