@@ -139,14 +139,15 @@ def is_plain_text(head: bytes, options: FormatOptions) -> bool:
 def _are_lines_of_words(head: bytes, separator: str) -> bool:
     if not (lines := first_lines(head)):
         return False
-    first, text = lines[0], "\n".join(["", *lines])
+    first, width = lines[0], len(lines[0].split())
+    with_separator = [line for line in lines if separator in line]
     return (
         first.isprintable()
-        and not first.startswith(("{", "#"))
+        and not first.startswith("{")
         and (" " in first or set(first).isdisjoint(",;/"))  # no headings, and no signature
-        and not any(mark in text for mark in ("\t", "\n<", "\n# ", "\n%%"))  # no markup
-        and (len(lines) == 1 or len({len(line.split()) for line in lines[:8]}) > 1)  # no columns
-        and 2 * sum(separator in line for line in lines) < len(lines)  # no tags
+        and not [line for line in lines if line[0] in "<#%" or "\t" in line]  # no markup
+        and (len(lines) == 1 or any(len(line.split()) != width for line in lines))  # no columns
+        and 2 * len(with_separator) < len(lines)  # no tags
     )
 
 

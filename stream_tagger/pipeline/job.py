@@ -19,7 +19,7 @@ from .quality.one_schema import give_one_schema
 from .stages.file_writer import FileWriter
 from .stages.job_statistics import JobStatistics, Watcher
 from .stages.producer import Producer
-from .stages.shard_task import ShardTask
+from .stages.shard_task import ShardTask, tag_group
 from .stages.worker import Worker
 from .state.background import committing
 from .state.folder import Folder, open_folder
@@ -96,11 +96,13 @@ def _tag_here(
                 for warning in plan.warnings:
                     statistics.warn(warning)
             for group, is_whole in schedule.in_groups(plans, executor.shard_runners):
-                if is_whole:
+                if not is_whole:
+                    producer.produce(FileWriter(group[0], folder, worker.options, background))
+                elif executor.size == 1:
+                    tag_group(group, folder, worker, background, statistics)
+                else:
                     members = tuple(plan.target for plan in group)
                     producer.hand_over(ShardTask(members, folder.root, folder.lease, group, schema))
-                else:
-                    producer.produce(FileWriter(group[0], folder, worker.options, background))
 
 
 def _share(targets: Sequence[Target], options: JobOptions) -> Sequence[Target]:

@@ -14,7 +14,8 @@ from .state.plan import ShardPlan
 _MOST_FED = 6  # workers that one producer keeps busy; a cautious guess from its share of the time
 _SHARING_COST = 1.15  # for the producer's own time, and the copies
 _LEAST_WHOLE_BYTES = 1 << 16  # syncing a smaller shard takes longer than tagging it
-_GROUP = 64  # such tiny shards, which one worker takes together so that their syncs overlap
+_MANY = 64  # such tiny shards, from which they are taken in groups that share their records
+_GROUP = 128
 
 
 def largest_first(targets: Iterable[Target]) -> list[Target]:
@@ -33,7 +34,7 @@ def in_groups(
     """In the order above, each with whether one worker takes it whole. A shared shard is alone."""
     tiny = list(takewhile(lambda plan: _is_tiny(plan.shard), reversed(plans)))[::-1]
     # Those that need nothing would go with their group, so that counts merge in order.
-    if workers == 1 or len(_to_tag(tiny)) < max(_GROUP, len(tiny) // 2):
+    if len(_to_tag(tiny)) < (_MANY if workers == 1 else max(_MANY, len(tiny) // 2)):
         tiny = []
     others = plans[: len(plans) - len(tiny)]
     whole = taken_whole(_to_tag(others), workers)

@@ -22,6 +22,7 @@ class BatchCounter:
         self._layers = layers
         self._has_spans = is_bio(model_tags)
         self._own_labels = ScoredLabels(tag_map, [], [], [], {}).extended(model_tags)
+        self._own_neighbours = _neighbours(self._own_labels.names)
         self._unknown_words = counting.UnknownWords()
 
     def count(self, batch: Batch) -> Counts:
@@ -45,10 +46,10 @@ class BatchCounter:
         return counts
 
     def _add_details(self, counts: Counts, batch: Batch, names: list[str]) -> None:
-        pairs, close_calls = counting.count_neighbours(batch)
-        firsts, seconds = [START, *names], [STOP, *names]
-        counts.put("pairs", _named(pairs, firsts, seconds))
-        counts.put("close_calls", _named(close_calls, firsts, seconds))
+        neighbours = self._own_neighbours if names is self._own_labels.names else _neighbours(names)
+        for name, table in zip(("pairs", "close_calls"), neighbours.count(batch), strict=True):
+            if table:
+                counts.tables[name] = table
         counts.tables[UNKNOWN_WORDS] = self._unknown_words.commonest(batch, WORDS_KEPT)
 
     def _compare(self, counts: Counts, batch: Batch, labels: ScoredLabels) -> None:
@@ -92,6 +93,10 @@ class BatchCounter:
             gold.count_analyses(counts)
         if has_tags and batch.path_limit:
             gold.count_paths(counts)
+
+
+def _neighbours(names: list[str]) -> counting.Neighbours:
+    return counting.Neighbours([START, *names], [STOP, *names])
 
 
 def _named(

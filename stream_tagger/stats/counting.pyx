@@ -22,6 +22,7 @@ cdef enum:
     LONGEST_REPORTED_WORD = 80
     AHEAD = 8  # words that are fetched before they are counted
     DENSE_SIDE = 128
+    CELLS_A_TOKEN = 8  # up to which dense arrays are the faster
     HISTOGRAM = 256  # higher counts share its last place
 
 
@@ -92,42 +93,70 @@ def count_words(Batch batch, Words lexicon, Spelling spelling, size_t step, i32 
     return words, unknown, common
 
 
-def count_neighbours(Batch batch):
-    """The tables (previous tag, tag) and (tag, runner-up). A label is counted as itself plus one.
+cdef class Neighbours:
+    """Counts the tables (previous tag, tag) and (tag, runner-up), whose keys it keeps for reuse.
 
-    So 0 is the sentence boundary in the first, and no runner-up in the second. A small tag set is
-    counted in dense arrays, which need neither hashing nor branches.
+    A label is counted as itself plus one. So 0 is the sentence boundary in the first, and no
+    runner-up in the second. A small tag set is counted in dense arrays, which need neither hashing
+    nor branches.
     """
-    cdef const i32* tags = labels_in(batch.tags)
-    cdef const i32* runners_up = labels_in(batch.runners_up)
-    cdef size_t side = batch.labels.count + 1, token, previous, tag, at
-    cdef bint dense = side <= DENSE_SIDE and side * side <= batch.token_count
-    cdef size_t dense_size = side * side if dense else 0
-    cdef Tally pairs = Tally(), close_calls = Tally()
-    cdef Buffer memory = Buffer()
-    cdef u32* dense_pairs = <u32*>memory.zeroed(2 * dense_size * sizeof(u32))
-    cdef u32* dense_calls = dense_pairs + dense_size
-    cdef Sentence sentence
-    with nogil:
-        for sentence in sentences_of(batch)[:batch.sentence_count]:
-            previous = 0
-            for token in range(sentence.first, sentence.end):
-                tag = tags[token] + 1
-                if dense:
-                    dense_pairs[previous * side + tag] += 1
-                    dense_calls[tag * side + runners_up[token] + 1] += 1
-                else:
-                    add(pairs, previous, tag, 1)
-                    if runners_up[token] >= 0:
-                        add(close_calls, tag, runners_up[token] + 1, 1)
-                previous = tag
-            if previous:
-                add(pairs, previous, 0, 1)
-        for at in range(dense_size):
-            add(pairs, at // side, at % side, dense_pairs[at])
-            if at % side:
-                add(close_calls, at // side, at % side, dense_calls[at])
-    return cells_of(pairs), cells_of(close_calls)
+    cdef list firsts, seconds  # the labels' names
+    cdef list keys  # of the dense arrays' cells, or None
+
+    def __init__(self, list firsts, list seconds):
+        self.firsts, self.seconds = firsts, seconds
+        self.keys = [None] * (len(firsts) * len(firsts)) if len(firsts) <= DENSE_SIDE else None
+
+    def count(self, Batch batch):
+        cdef const i32* tags = labels_in(batch.tags)
+        cdef const i32* runners_up = labels_in(batch.runners_up)
+        cdef size_t side = batch.labels.count + 1, token, previous, tag
+        require(side == len(self.firsts) == len(self.seconds), "a label has no name")
+        cdef bint dense = side <= DENSE_SIDE and side * side <= CELLS_A_TOKEN * batch.token_count
+        cdef size_t dense_size = side * side if dense else 0
+        cdef Tally pairs = None if dense else Tally(), close_calls = None if dense else Tally()
+        cdef Buffer memory = Buffer()
+        cdef u32* dense_pairs = <u32*>memory.zeroed(2 * dense_size * sizeof(u32))
+        cdef u32* dense_calls = dense_pairs + dense_size
+        cdef Sentence sentence
+        with nogil:
+            for sentence in sentences_of(batch)[:batch.sentence_count]:
+                previous = 0
+                for token in range(sentence.first, sentence.end):
+                    tag = tags[token] + 1
+                    if dense:
+                        dense_pairs[previous * side + tag] += 1
+                        dense_calls[tag * side + runners_up[token] + 1] += 1
+                    else:
+                        add(pairs, previous, tag, 1)
+                        if runners_up[token] >= 0:
+                            add(close_calls, tag, runners_up[token] + 1, 1)
+                    previous = tag
+                if previous and dense:
+                    dense_pairs[previous * side] += 1
+                elif previous:
+                    add(pairs, previous, 0, 1)
+        if dense:
+            return self.of_dense(dense_pairs, side, 0), self.of_dense(dense_calls, side, 1)
+        return self.of_sparse(pairs), self.of_sparse(close_calls)
+
+    cdef dict of_dense(self, const u32* counts, size_t side, size_t least_second):
+        cdef size_t first, second, at
+        cdef dict table = {}
+        for first in range(side):
+            for second in range(least_second, side):
+                at = first * side + second
+                if counts[at]:
+                    if self.keys[at] is None:
+                        self.keys[at] = self.key(first, second)
+                    table[self.keys[at]] = counts[at]
+        return table
+
+    cdef dict of_sparse(self, Tally counts):
+        return {self.key(first, second): count for first, second, count in cells_of(counts)}
+
+    cdef str key(self, size_t first, size_t second):
+        return f"{self.firsts[first]}\t{self.seconds[second]}"
 
 
 cdef class StringCounts:

@@ -6,10 +6,13 @@ from typing import Self
 
 import msgpack
 
+from .sums import add_table
+
 UNKNOWN_WORDS = "unknown_words"
 ERROR_WORDS = "error_words"  # by gold tag, given tag and word
 UNTAGGED_LANGUAGES = "untagged_languages"  # as --language-field gave them
 WORDS_KEPT = 250  # of each of those three tables, which would otherwise grow with the text
+_TABLES_OF_WORDS = (UNKNOWN_WORDS, ERROR_WORDS, UNTAGGED_LANGUAGES)
 _OF_LANGUAGE = "@"  # as in "tags@it", which "tags" includes
 # These describe the text and the tags given. All others compare those with gold tags.
 _TABLES_WITHOUT_GOLD = {"tags", "pairs", "close_calls", "lengths", UNKNOWN_WORDS}
@@ -34,7 +37,7 @@ class Counts:
         return self.tables.get(table, {})
 
     def total(self, name: str) -> int:
-        return self["totals"].get(name, 0)
+        return self.tables.get("totals", {}).get(name, 0)
 
     def increase(self, total: str, count: int) -> None:
         if count:
@@ -49,12 +52,8 @@ class Counts:
         for name, addition in other.tables.items():
             if (table := self.tables.get(name)) is None:
                 self.tables[name] = dict(addition)
-                continue
-            for key, count in addition.items():
-                if key in table:  # faster than get, and a job may merge 10,000 shards
-                    table[key] += count
-                else:
-                    table[key] = count
+            else:
+                add_table(table, addition)
         self.keep_commonest_words(4 * WORDS_KEPT, tolerated=8 * WORDS_KEPT)
 
     def add_language(self, language: str, other: "Counts") -> None:
@@ -87,9 +86,10 @@ class Counts:
         return Counts(tables)
 
     def keep_commonest_words(self, limit: int = WORDS_KEPT, tolerated: int = 0) -> None:
-        for name in self.names_of(UNKNOWN_WORDS, ERROR_WORDS, UNTAGGED_LANGUAGES):
-            if len(self[name]) > max(limit, tolerated):
-                ranked = sorted(self[name].items(), key=itemgetter(1), reverse=True)
+        most = max(limit, tolerated)
+        for name, table in self.tables.items():
+            if len(table) > most and name.partition(_OF_LANGUAGE)[0] in _TABLES_OF_WORDS:
+                ranked = sorted(table.items(), key=itemgetter(1), reverse=True)
                 self.tables[name] = dict(ranked[:limit])  # among equals, the first seen
 
     def nested(self, *names: str) -> dict[str, dict[str, int]]:

@@ -96,6 +96,8 @@ class ScoredLabels(NamedTuple):
     group_numbers: dict[str, int]  # in the order they were met
 
     def extended(self, names: list[str]) -> "ScoredLabels":
+        if not names:
+            return self
         numbers = dict(self.group_numbers)
         groups = [numbers.setdefault(self.tag_map(name), len(numbers)) for name in names]
         return ScoredLabels(

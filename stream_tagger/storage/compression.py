@@ -8,7 +8,7 @@ import os
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, lru_cache, partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -42,10 +42,12 @@ CODECS = {
     "xz": Codec((".xz",), (b"\xfd7zXZ\x00",), range(10), 1),
     "none": Codec(("",), (), range(-7, 23), 0),
 }
-_BY_MAGIC = {magic: name for name, codec in CODECS.items() for magic in codec.magics}
+_MAGICS = tuple(magic for codec in CODECS.values() for magic in codec.magics)
+_LONGEST_MARK = max(map(len, _MAGICS))  # byte-order marks are shorter
 _BY_SUFFIX = {suffix: name for name, codec in CODECS.items() for suffix in codec.suffixes}
 
 
+@lru_cache(16)  # it is asked of one name several times in a row
 def split_suffix(name: str) -> tuple[str, str]:
     """A file name without its compression suffix, and the codec that the suffix names."""
     stem, suffix = os.path.splitext(name)
@@ -65,7 +67,9 @@ def peek(pieces: Iterator[bytes], marks: tuple[bytes, ...]) -> tuple[bytes, Iter
     head = b""
     for piece in pieces:
         head += piece
-        if not any(len(head) < len(mark) and mark.startswith(head) for mark in marks):
+        if len(head) >= _LONGEST_MARK or not any(
+            len(head) < len(mark) and mark.startswith(head) for mark in marks
+        ):
             break
     return head, chain([head], pieces)
 
@@ -73,8 +77,8 @@ def peek(pieces: Iterator[bytes], marks: tuple[bytes, ...]) -> tuple[bytes, Iter
 def decompressed(
     pieces: Iterator[bytes], name: str, read_zstd: Reading | None = None
 ) -> tuple[str, Iterator[bytes]]:
-    head, pieces = peek(pieces, tuple(_BY_MAGIC))
-    codec = next((codec for magic, codec in _BY_MAGIC.items() if head.startswith(magic)), "none")
+    head, pieces = peek(pieces, _MAGICS)
+    codec = next((name for name, codec in CODECS.items() if head.startswith(codec.magics)), "none")
     named = split_suffix(name)[1]
     if not head:
         return named, iter(())
@@ -107,6 +111,7 @@ def _unreadable(codec: str, detail: str) -> InputError:
     return _corrupt(codec, detail)
 
 
+@cache
 def _member_reader(codec: str) -> tuple[Callable[[], Any], type[Exception]]:
     """Starts a decompressor for one member, or frame; and the error that it raises."""
     if codec == "zstd":

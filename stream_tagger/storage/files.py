@@ -4,8 +4,7 @@ import os
 import select
 import stat
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Any, cast
 
 from .._errors import StreamTaggerError, reason
@@ -35,15 +34,15 @@ def make_parent(system: Any, path: str) -> None:
         system.makedirs(path.rpartition("/")[0], exist_ok=True)
 
 
-@contextmanager
-def as_os_errors() -> Iterator[None]:
+class as_os_errors:
     """Object stores raise their own client's exceptions; callers should need to know only one."""
-    try:
-        yield
-    except (OSError, StreamTaggerError):
-        raise
-    except Exception as error:
-        raise OSError(0, f"{type(error).__name__}: {error}") from error
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, Exception) and not isinstance(error, OSError | StreamTaggerError):
+            raise OSError(0, f"{type(error).__name__}: {error}") from error
 
 
 def unique_word() -> str:
@@ -146,6 +145,14 @@ def sync_folder(path: str) -> None:
         os.close(descriptor)
 
 
+def create_file(path: str, data: bytes | bytearray) -> None:
+    """A local one, whose content is then synced."""
+    with open(path, "wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
 def replace_file(
     path: str, data: bytes | bytearray, scratch: str | None = None, syncs_name: bool = True
 ) -> None:
@@ -163,10 +170,7 @@ def replace_file(
     folder, name = os.path.split(path)
     scratch = scratch or os.path.join(folder, f".{name}.{unique_word()}.tmp")
     try:
-        with open(scratch, "wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+        create_file(scratch, data)
         os.replace(scratch, path)
     except BaseException:
         with suppress(OSError):

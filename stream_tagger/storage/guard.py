@@ -143,13 +143,13 @@ class _Places:
         if path == "-":
             return _open_file(0)
         if not is_url(path := as_local(path)):
+            is_link = False
             try:
-                status = os.stat(path)
+                is_link = stat.S_ISLNK((status := os.lstat(path)).st_mode)
+                return _identity(os.stat(path) if is_link else status)
             except OSError:
-                if os.path.islink(path):
+                if is_link:
                     return canonical(path)
-            else:
-                return _identity(status)
         folder, name = os.path.split(printable(path) if is_url(path) else path)
         return f"{self._canonical_folder(folder or '.')}/{name}"
 

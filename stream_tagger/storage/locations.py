@@ -2,20 +2,20 @@
 
 import os
 import posixpath
-import re
 import sys
 from typing import Any
 
 from .._errors import StreamTaggerError, UsageError, cannot_load, import_extra
 from .._escaping import without_secrets
+from .._lazy import lazy_pattern
 
 # Names for what a process already has open. They mean something else in any other process.
 DESCRIPTORS = ("/dev/stdin", "/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/")
-_URL = re.compile(r"[a-z][a-z0-9+]+://")
+_URL = lazy_pattern(r"[a-z][a-z0-9+]+://")
 
 
 def is_url(path: str) -> bool:
-    return _URL.match(path) is not None
+    return "://" in path and _URL.match(path) is not None
 
 
 def is_http(path: str) -> bool:

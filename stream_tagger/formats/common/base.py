@@ -2,6 +2,7 @@
 
 from codecs import BOM_UTF8
 from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator, Mapping
+from functools import lru_cache
 from io import BytesIO
 from itertools import islice
 from typing import Any, NamedTuple
@@ -23,6 +24,7 @@ FILE_FIELDS, PARAGRAPHS, WHOLE_TOKENS = "file fields", "paragraphs", "whole toke
 OTHER_LAYERS = frozenset({XPOS, FEATS, LEMMAS})
 UNCORRECTED = "uncorrected"  # among the gold layers: leave out a lemma that corrects its word
 ALL_FIELDS = OTHER_LAYERS | {KNOWN, CONFIDENCE, PATHS}
+_USUAL_LINES = 100  # that are looked at
 
 
 class Chunk(NamedTuple):
@@ -351,6 +353,11 @@ class Format:
 
 def first_lines(head: bytes, most: int = 60) -> list[str]:
     """The whole lines at a file's start, or else what there is of the first. None is blank."""
+    return _start_of(head, max(most, _USUAL_LINES))[:most]
+
+
+@lru_cache(1)  # several ask, as a shard is opened
+def _start_of(head: bytes, most: int) -> list[str]:
     whole = islice(filter(bytes.strip, BytesIO(head[: head.rfind(b"\n") + 1])), most)
     text = (b"".join(whole) or head).removeprefix(BOM_UTF8).decode("utf-8", "replace")
-    return [line.strip(" ") for line in text.split("\n") if line.strip()]
+    return [line.strip(" ") for line in text.split("\n") if line and not line.isspace()]

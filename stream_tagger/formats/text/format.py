@@ -14,8 +14,8 @@ from ..common.options import FormatOptions
 _LINES_SEEN = 100
 _WIKI_ARTICLE = re.compile(rb'<doc id="[^"]*"(?: revid="[^"]*")? url="[^"]*" title=".*">\n[^<]')
 _BROKEN = re.compile(r"[^\W\d_][-\u00ad\u2010\u2e17¬]")
-_INNER_END = re.compile(r"""[.!?](?<=[^\W\dA-Z_]{3}.)["”’)]? +["“‘(]?(\w)""")
-_CASELESS_END = re.compile(r"[。।؟۔።։] ?[^\W\d_]")  # these marks have no other use
+_INNER_END = re.compile(r"""\.(?<=[^\W\dA-Z_]{3}.)["”’)]? +["“‘(]?(\w)""")
+_CASELESS_ENDS, _LETTER = "。।؟۔።։", r" ?[^\W\d_]"  # these marks have no other use
 
 
 class Text(LineFormat):
@@ -72,14 +72,20 @@ def _is_one_json_value(lines: list[str]) -> bool:
     return re.match(r'\[\s*\{\s*"[^"]*"\s*:|\{\n\s*"[^"]*"\s*:', "\n".join(lines[:3])) is not None
 
 
+def _after_inner_ends(text: str) -> list[str]:
+    """A pattern that starts with one mark is found several times as fast as one with a choice."""
+    return _INNER_END.findall(text.replace("!", ".").replace("?", "."))
+
+
 def _are_paragraphs(lines: list[str]) -> bool:
-    inner_ends = sum(start.isupper() for line in lines for start in _INNER_END.findall(line))
-    inner_ends += sum(len(_CASELESS_END.findall(line)) for line in lines)
+    text = "\n".join(lines)
+    inner_ends = sum(map(str.isupper, _after_inner_ends(text)))
+    inner_ends += sum(len(re.findall(end + _LETTER, text)) for end in _CASELESS_ENDS if end in text)
     return inner_ends >= max(2, len(lines) / 2)
 
 
 def _have_broken_words(lines: list[str]) -> bool:
-    breaks = (after[0].islower() and _BROKEN.search(line[-2:]) for line, after in pairwise(lines))
+    breaks = [_BROKEN.search(line[-2:]) for line, after in pairwise(lines) if after[0].islower()]
     return sum(map(bool, breaks)) >= max(1, len(lines) // 40)
 
 
@@ -89,5 +95,5 @@ def _are_wrapped(lines: list[str]) -> bool:
         len(line) for line, after in pairwise(lines) if after[0].islower() and line[-1] not in ".!?"
     ]
     full = [length for length in broken if 30 <= length <= 132 and length >= 0.75 * max(broken)]
-    has_sentences = any(line[-1] in ".!?" or _INNER_END.search(line) for line in lines)
+    has_sentences = any(line[-1] in ".!?" or _after_inner_ends(line) for line in lines)
     return has_sentences and len(full) >= max(2, len(lines) / 3)

@@ -41,12 +41,11 @@ def stoppable() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-@contextmanager
-def uninterrupted() -> Iterator[None]:
-    _held.depth += 1
-    try:
-        yield
-    finally:
+class uninterrupted:
+    def __enter__(self) -> None:
+        _held.depth += 1
+
+    def __exit__(self, *exception: object) -> None:
         _held.depth -= 1
         if _held.number and not _held.depth:
             number, _held.number = _held.number, 0

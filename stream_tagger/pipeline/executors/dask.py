@@ -144,7 +144,7 @@ class _Cluster:
             else:
                 self._refuse(worker, problem)
                 self._workers_seen_at = time.monotonic()
-                return statistics.absorb(pickle.loads(result), shard, worker)
+                return statistics.absorb(pickle.loads(result), [shard], worker)
 
     def _has_workers(self) -> bool:
         """The tasks are already there, since a cluster may start workers only when it has some."""

@@ -42,8 +42,7 @@ class JobOnWorker:
             self._unless_stopped(0, 0)
             if not hasattr(self._local, "worker"):
                 self._local.worker = Worker(self._open_model(), self._options)
-            [statistics] = task.run(self._local.worker, self._unless_stopped)
-            return pickle.dumps(statistics)
+            return pickle.dumps(task.run(self._local.worker, self._unless_stopped))
 
     def _unless_stopped(self, tokens: int, size: int) -> None:
         if self._stopped:

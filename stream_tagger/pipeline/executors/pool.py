@@ -10,7 +10,7 @@ from ..._log import log
 from ...formats.common.base import Chunk
 from ..stages.executor import Executor, LongTask, OnProgress, PendingTask
 from ..stages.inline import InlineExecutor
-from ..stages.job_statistics import JobStatistics
+from ..stages.job_statistics import TaskStatistics
 from ..stages.worker import ChunkResult, ChunkSpec, Worker
 from .cpus import usable_cpus
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:  # a short input needs no process
     from .process import WorkerProcess
 
 _SLOTS = 2  # so that the next chunk is waiting when a worker finishes one
+_CHUNKS_A_WORKER = 4
 _MOST_DEATHS = 3
 _SHARD_RUNNERS_A_CPU = 2  # one can run while the other waits for the disk
 
@@ -50,6 +51,7 @@ class ProcessPool:
     def __init__(self, worker: Worker, size: int) -> None:
         self.worker = worker
         self.size = size
+        self.most_chunks = _CHUNKS_A_WORKER * size
         # More than this would only evict each other's caches, and warm more of them.
         self.shard_runners = min(size, _SHARD_RUNNERS_A_CPU * usable_cpus())
         self._processes: list[WorkerProcess] = []
@@ -71,9 +73,7 @@ class ProcessPool:
         self._assign(assignment, among=self.size)
         return assignment.pending
 
-    def submit_shard(
-        self, task: LongTask, on_progress: OnProgress
-    ) -> PendingTask[list[JobStatistics]]:
+    def submit_shard(self, task: LongTask, on_progress: OnProgress) -> PendingTask[TaskStatistics]:
         assignment = _Assignment(
             PendingTask(),
             lambda process: process.send_shard(task),

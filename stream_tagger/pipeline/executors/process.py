@@ -24,7 +24,7 @@ from ...storage.zstd_frames import text_of
 from ..common.options import JobOptions
 from ..common.signals import STOPPING, stop
 from ..stages.executor import LongTask
-from ..stages.job_statistics import JobStatistics
+from ..stages.job_statistics import TaskStatistics
 from ..stages.worker import ChunkResult, ChunkSpec, Worker
 
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
@@ -116,7 +116,7 @@ class _FrameInSlot(NamedTuple):
 class Finished(NamedTuple):
     """Says how the oldest of a process's tasks ended."""
 
-    outcome: ChunkResult | list[JobStatistics] | list[bytes] | InputError
+    outcome: ChunkResult | TaskStatistics | list[bytes] | InputError
 
 
 class TaskProgress(NamedTuple):

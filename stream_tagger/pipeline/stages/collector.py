@@ -8,11 +8,10 @@ from ..._errors import InputError
 from ..common.signals import uninterrupted
 from ..state.records import Extent
 from .executor import Executor, LongTask, PendingTask
-from .job_statistics import JobStatistics
+from .job_statistics import JobStatistics, TaskStatistics
 from .shard_writers import ShardWriter
 from .worker import ChunkResult
 
-_CHUNKS_A_WORKER = 4  # in flight or waiting for their turn; this bounds memory
 _LONGEST_QUEUE = 4096  # shards that are done, or need nothing, behind a slow one
 
 
@@ -59,8 +58,7 @@ class Collector:
             self.unfinished.suspend()
 
     def _is_crowded(self) -> bool:
-        most_chunks = _CHUNKS_A_WORKER * self._executor.size
-        return self._chunks > most_chunks or len(self._queue) > _LONGEST_QUEUE
+        return self._chunks > self._executor.most_chunks or len(self._queue) > _LONGEST_QUEUE
 
     def _collect(self, wait_while: Callable[[], bool]) -> None:
         while self._queue:
@@ -144,7 +142,7 @@ class ShardSettled(Event):
 class ShardsSubmitted(Event):
     """A worker takes them whole, and only their statistics come back."""
 
-    def __init__(self, task: LongTask, pending: PendingTask[list[JobStatistics]]) -> None:
+    def __init__(self, task: LongTask, pending: PendingTask[TaskStatistics]) -> None:
         self.task, self.pending = task, pending
 
     def is_ready(self) -> bool:
@@ -153,15 +151,14 @@ class ShardsSubmitted(Event):
     def settle(self, collector: Collector) -> None:
         shards, worker = self.task.shards, str(self.pending.worker)
         try:
-            results = self.pending.result()
+            theirs = self.pending.result()
         except InputError as error:
             if len(shards) > 1:  # the one that is to blame must not fail the others
                 collector.redo(self.task.one_by_one())
             else:
                 collector.statistics.fail(shards[0], error.in_file(shards[0].label))
         else:
-            for shard, theirs in zip(shards, results, strict=True):
-                collector.statistics.absorb(theirs, shard, worker)
+            collector.statistics.absorb(theirs, shards, worker)
 
 
 def _fail(writer: ShardWriter, error: InputError) -> None:

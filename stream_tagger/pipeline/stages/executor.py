@@ -6,7 +6,7 @@ from typing import Generic, Protocol, TypeVar
 from ..._errors import InputError
 from ...formats.common.base import Chunk
 from ...storage.shards import Shard
-from .job_statistics import JobStatistics
+from .job_statistics import TaskStatistics
 from .worker import ChunkResult, ChunkSpec, Worker
 
 Result = TypeVar("Result")
@@ -22,7 +22,7 @@ class LongTask(Protocol):
     def one_by_one(self) -> Sequence["LongTask"]:
         """A task for each shard."""
 
-    def run(self, worker: Worker, on_progress: OnProgress) -> list[JobStatistics]:
+    def run(self, worker: Worker, on_progress: OnProgress) -> TaskStatistics:
         """Only a task of one shard reports its progress."""
 
 
@@ -50,6 +50,7 @@ class Executor(Protocol):
     worker: Worker  # this process's own
     size: int  # the workers that share chunks
     shard_runners: int  # how many of them may each take a whole shard
+    most_chunks: int  # in flight or waiting for their turn; this bounds memory
 
     def submit_chunk(
         self, chunk: Chunk, spec: ChunkSpec, run_inline: bool
@@ -58,7 +59,7 @@ class Executor(Protocol):
 
     def submit_shard(
         self, task: LongTask, on_progress: OnProgress
-    ) -> PendingTask[list[JobStatistics]]: ...
+    ) -> PendingTask[TaskStatistics]: ...
 
     def submit_frames(self, frames: bytes) -> PendingTask[list[bytes]]:
         """To be decompressed."""

@@ -5,14 +5,13 @@ import time
 import zlib
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 
 from ..._errors import StreamTaggerError
 from ...formats.stream import ShardStream
 from ...stats.counts import Counts
 from ...stats.shape import ShardStatus
 from ...storage.files import shows_changes, write_all
-from ...storage.job_folders import record_name, state_key
 from ..common.options import JobOptions
 from ..common.signals import uninterrupted
 from ..state.background import Background, Commit
@@ -30,16 +29,23 @@ class FileWriter(OutputWriter):
     """The order is data, then record, then name, so a crash at any point loses only time."""
 
     def __init__(
-        self, plan: ShardPlan, folder: Folder, options: JobOptions, background: Background
+        self,
+        plan: ShardPlan,
+        folder: Folder,
+        options: JobOptions,
+        background: Background,
+        gathers: bool = False,
     ) -> None:
+        """If it `gathers`, the output is finished together with others."""
         super().__init__(plan.shard, options, plan.target.file_fields)
         self.name = self._name = plan.name
-        self.record_key = key = state_key(plan.name)
-        self._record_name = record_name(key)
+        self.record_key = self._key = plan.key
+        self._path = folder.path(plan.name)
         self.status = _STATUS_BY_ACTION.get(plan.action, "tagged")
         self._folder = folder
-        self._background = background
+        self._background, self._gathers = background, gathers
         self._record = record = plan.record
+        self.counts = Counts.unpack(record.counts)
         self.notes = list(record.notes)
         self.seconds = record.seconds
         self.chunks = record.chunks
@@ -59,12 +65,8 @@ class FileWriter(OutputWriter):
         if plan.action == "refuse":
             self.fail(f"{plan.shard.label}: {plan.why}")
 
-    @cached_property
-    def counts(self) -> Counts:
-        return Counts.unpack(self._record.counts)
-
     def add(self, result: ChunkResult, read: Extent) -> None:
-        with uninterrupted(), writing(self._folder.path(self._name)):
+        with uninterrupted(), writing(self._path):
             part = self._own_part()
             super().add(result, read)
             self.read = read
@@ -74,12 +76,18 @@ class FileWriter(OutputWriter):
                 self._saving = self._background.start(lambda: self._checkpoint(part, record))
 
     def finish(self, read: Extent) -> None:
-        with uninterrupted(), writing(self._folder.path(self._name)):
-            part = self._own_part()  # new here if the last checkpoint held every chunk
+        with uninterrupted(), writing(self._path):
+            part = self._part or self._own_part()  # the last checkpoint may have held every chunk
             super().finish(read)
             self._part = None
-            record, publish = partial(self._record_as_done, part), partial(self._publish, part)
-            self._background.commit(Commit(record, publish, part.close))
+            sync, record, publish = (
+                partial(self._sync, part),
+                partial(self._last_record, part),
+                partial(self._publish, part),
+            )
+            self._background.commit(
+                Commit(self._key, sync, record, publish, part.close), self._gathers
+            )
 
     def fail(self, message: str) -> None:
         super().fail(message)
@@ -102,6 +110,8 @@ class FileWriter(OutputWriter):
 
     def _append(self, data: bytes) -> None:
         assert self._part is not None, "add and finish open it"
+        if not data:
+            return
         size, checksum, _ = self._written
         write_all(self._part.descriptor, data)
         _start_writing_back(self._part.descriptor, size, len(data))
@@ -118,15 +128,23 @@ class FileWriter(OutputWriter):
         if self._part is None:
             others = list(self._earlier_parts)
             resumed = others.pop(0) if self.status == "resumed" else None
-            self._part = self._folder.open_part(self._name, resumed, self._written.size)
+            self._part = self._folder.open_part(self._name, self._key, resumed, self._written.size)
             for path in others:  # which also stops a task that was given up for dead, and lives
                 with suppress(FileNotFoundError):
                     os.unlink(path)
-        self._part.confirm()
+        else:
+            self._part.confirm()
         return self._part
 
-    def _snapshot(self) -> Record:
-        return self._record._replace(
+    def _snapshot(self, done: bool = False) -> Record:
+        earlier = self._record
+        return Record(
+            earlier.model,
+            earlier.options,
+            done=done,
+            owns_output=done or earlier.owns_output,
+            source=earlier.source,
+            schemas=self.schemas if done else None,
             input=self.read,
             output=self._written,
             chunks=self.chunks,
@@ -139,35 +157,35 @@ class FileWriter(OutputWriter):
             paragraph=self._paragraph,
         )
 
-    def _save(self, record: Record, syncs_name: bool = True) -> None:
-        self._folder.confirm_lease()
-        self._folder.write(self._record_name, record.pack(), syncs_name)
+    def _save(self, record: Record) -> None:
+        self._folder.store({self._key: record.pack()})
 
     def _await_checkpoint(self) -> None:
         if self._saving:
             self._saving.result()
 
     def _checkpoint(self, part: Part, record: Record) -> None:
-        with writing(self._folder.path(self._name)):
+        with writing(self._path):
             part.sync()
         part.confirm()
         if self._folder.stamp(self._name) == self._present:  # or a retry has finished the shard
             self._save(record)
 
-    def _record_as_done(self, part: Part) -> None:
-        with writing(self._folder.path(self._name)):
+    def _sync(self, part: Part) -> None:
+        with writing(self._path):
             self._await_checkpoint()
             part.sync()
+
+    def _last_record(self, part: Part) -> bytes:
+        with writing(self._path):
             part.confirm()
-            self._written = self._written._replace(stamp=part.stamp())
-            self._record = self._snapshot()._replace(
-                done=True, owns_output=True, schemas=self.schemas
-            )
-            self._save(self._record, syncs_name=False)
+            self._written = Extent(self._written.size, self._written.checksum, part.stamp())
+            self._record = self._snapshot(done=True)
+        return self._record.pack()
 
     def _publish(self, part: Part) -> None:
         record = self._record
-        with writing(self._folder.path(self._name)):
+        with writing(self._path):
             self._folder.publish(part, self._name)
             if (stamp := self._folder.stamp(self._name)) != record.output.stamp:
                 self._save(record._replace(output=record.output._replace(stamp=stamp)))

@@ -1,17 +1,22 @@
-"""Runs each task at once, in the calling thread."""
+"""Runs tasks in the calling thread."""
 
 from collections.abc import Callable
+from functools import partial
 
 from ..._errors import InputError
 from ...formats.common.base import Chunk
 from ...storage.zstd_frames import text_of
 from .executor import LongTask, OnProgress, PendingTask, Result
-from .job_statistics import JobStatistics
+from .job_statistics import TaskStatistics
 from .worker import ChunkResult, ChunkSpec, Worker
 
+_BURST_CHUNKS, _BURST_BYTES = 64, 1 << 19
 
-def _done(work: Callable[[], Result]) -> PendingTask[Result]:
-    pending = PendingTask[Result]()
+
+def _done(
+    work: Callable[[], Result], pending: PendingTask[Result] | None = None
+) -> PendingTask[Result]:
+    pending = pending or PendingTask()
     try:
         pending.finish(work())
     except InputError as error:
@@ -22,6 +27,7 @@ def _done(work: Callable[[], Result]) -> PendingTask[Result]:
 class InlineExecutor:
     size = 1
     shard_runners = 1
+    most_chunks = 1
 
     def __init__(self, worker: Worker) -> None:
         self.worker = worker
@@ -31,9 +37,7 @@ class InlineExecutor:
     ) -> PendingTask[ChunkResult]:
         return _done(lambda: self.worker.process(chunk, spec))
 
-    def submit_shard(
-        self, task: LongTask, on_progress: OnProgress
-    ) -> PendingTask[list[JobStatistics]]:
+    def submit_shard(self, task: LongTask, on_progress: OnProgress) -> PendingTask[TaskStatistics]:
         return _done(lambda: task.run(self.worker, on_progress))
 
     def submit_frames(self, frames: bytes) -> PendingTask[list[bytes]]:
@@ -44,3 +48,32 @@ class InlineExecutor:
 
     def close(self) -> None:
         """Nothing was started."""
+
+
+class BurstExecutor(InlineExecutor):
+    """Lets tiny chunks wait for each other.
+
+    Reading, tagging and writing then each have many turns in a row, which suits the CPU's caches.
+    """
+
+    most_chunks = _BURST_CHUNKS - 1
+
+    def __init__(self, worker: Worker) -> None:
+        super().__init__(worker)
+        self._waiting: list[tuple[Chunk, ChunkSpec, PendingTask[ChunkResult]]] = []
+        self._bytes = 0
+
+    def submit_chunk(
+        self, chunk: Chunk, spec: ChunkSpec, run_inline: bool
+    ) -> PendingTask[ChunkResult]:
+        pending: PendingTask[ChunkResult] = PendingTask()
+        self._waiting.append((chunk, spec, pending))
+        self._bytes += len(chunk.data)
+        if self._bytes >= _BURST_BYTES:
+            self.wait()
+        return pending
+
+    def wait(self) -> None:
+        waiting, self._waiting, self._bytes = self._waiting, [], 0
+        for chunk, spec, pending in waiting:
+            _done(partial(self.worker.process, chunk, spec), pending)

@@ -135,22 +135,23 @@ class JobStatistics:
                 "check its --encoding and --input-format"
             )
 
-    def absorb(self, other: "JobStatistics", shard: Shard, worker: str) -> None:
-        """Take over the statistics that another process kept for one shard."""
+    def absorb(self, other: "TaskStatistics", shards: Sequence[Shard], worker: str) -> None:
+        """Take over the statistics that another process kept for these shards."""
+        ours = dict(zip(other.labels, shards, strict=True))  # a cluster has other names for them
         for topic, message in other.warnings.items():
             self.warn(message, topic)
         for work in other.workers.values():
             self._credit(worker, work["chunks"], work["tokens"], work["seconds"])
         self.sample += other.sample
         self.has_schemas |= other.has_schemas
-        if other.empty:
-            self.empty.append(shard.label)
+        self.empty += [ours[label].label for label in other.empty]
         for failure in other.failed:
-            self.fail(shard, failure["error"])
-        for row in other.shards:
+            self.fail(ours[failure["shard"]], failure["error"])
+        for row, counts in zip(other.shards, other.shard_counts, strict=True):
+            shard = ours[row["shard"]]
             for note in row.get("repairs", ()) if row["status"] != "skipped" else ():
                 log.warning("%s:%s", shard.label, note)
-            self._succeed(shard, other.counts, {**row, "shard": shard.label})  # as it is named here
+            self._succeed(shard, counts, {**row, "shard": shard.label})
 
     @contextmanager
     def repeating(self, shards: Sequence[Shard]) -> Iterator["JobStatistics"]:
@@ -178,10 +179,13 @@ class JobStatistics:
         self._end_shard(shard, skipped=False)
 
     def _succeed(self, shard: Shard, counts: Counts, row: ShardRow) -> None:
-        self.counts.add(without_blank_layers(counts))
+        self._add_counts(counts)
         self.shards.append(row)
         debug("%s: %s, %d tokens", shard.label, row["status"], row["tokens"])
         self._end_shard(shard, row["status"] == "skipped")
+
+    def _add_counts(self, counts: Counts) -> None:
+        self.counts.add(without_blank_layers(counts))
 
     def _end_shard(self, shard: Shard, skipped: bool) -> None:
         self.progress.shards_done += 1
@@ -227,6 +231,18 @@ class JobStatistics:
             ],
         }
         return {**found, **facts, "warnings": list(self.warnings.values())}
+
+
+class TaskStatistics(JobStatistics):
+    """Keeps each shard's counts apart, since the commonest words depend on the order of merging."""
+
+    def __init__(self, shards: Sequence[Shard], watcher: Watcher | None) -> None:
+        super().__init__(shards, watcher)
+        self.labels = [shard.label for shard in shards]
+        self.shard_counts: list[Counts] = []
+
+    def _add_counts(self, counts: Counts) -> None:
+        self.shard_counts.append(counts)
 
 
 def _facts_of(model: Models | Member | None) -> ModelFacts:

@@ -144,7 +144,9 @@ class Producer:
                 f"give --input-format {other.name}, or --input-format text if that is right",
                 topic=other.name,
             )
-        elif hint := stream.format.hint(stream, self._options):
+        elif "hint" not in self._statistics.warnings and (
+            hint := stream.format.hint(stream, self._options)
+        ):
             self._statistics.warn(hint, topic="hint")
         if spec.input_format != spec.output_format:
             return

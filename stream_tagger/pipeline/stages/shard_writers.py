@@ -1,7 +1,5 @@
 """Where a shard's results go, in order: nowhere, or to a stream. For files, see file_writer.py."""
 
-from functools import cached_property
-
 from ..._errors import StreamTaggerError, reason
 from ..._log import log
 from ...formats.common.base import FileFields, Format, Joiner, Schemas, Seam, TableHead
@@ -29,6 +27,7 @@ class ShardWriter:
         self.name: str | None = None
         self.record_key: str | None = None  # of its state, in an output folder
         self.error: str | None = None
+        self.counts = Counts()
         self.notes: list[str] = []
         self.seconds = 0.0
         self.chunks = 0  # that need no tagging any more
@@ -40,10 +39,6 @@ class ShardWriter:
         """Its input need not be read."""
         return self.status in ("skipped", "failed")
 
-    @cached_property
-    def counts(self) -> Counts:
-        return Counts()
-
     def stream(self, start: tuple[int, int], read_zstd: Reading | None) -> ShardStream:
         return ShardStream(self.shard, self._options, self.needs_tags, start, read_zstd)
 
@@ -51,7 +46,10 @@ class ShardWriter:
         return ChunkSpec(stream.format.name, stream.encoding, None, header=stream.header)
 
     def add(self, result: ChunkResult, read: Extent) -> None:
-        self.counts.add(Counts.unpack(result.counts))
+        if self.counts.tables:
+            self.counts.add(result.counts)
+        else:
+            self.counts = result.counts
         self.seconds += result.seconds
         self.chunks += 1
         if result.volume:

@@ -64,7 +64,7 @@ class ChunkSpec(NamedTuple):
 
 class ChunkResult(NamedTuple):
     frame: bytes
-    counts: bytes  # packed
+    counts: Counts
     notes: tuple[str, ...]  # the first repairs
     tokens: int
     seconds: float
@@ -165,7 +165,7 @@ class Worker:
         counts.increase("null_texts", findings.null_texts)
         return ChunkResult(
             frame=frame,
-            counts=counts.pack(),
+            counts=counts,
             notes=tuple(map(str, findings.repairs[:NOTES_KEPT])),
             tokens=tokens,
             seconds=seconds,

@@ -4,10 +4,11 @@ import os
 import resource
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -16,14 +17,17 @@ from ..common.signals import uninterrupted
 from .folder import Folder
 
 Action = Callable[[], None]
-_MOST_PENDING, _MOST_GATHERED = 32, 64  # each holds a file open
+_MOST_PENDING, _MOST_GATHERED = 32, 128  # each holds a file open
 _THREADS = 4
+_LONGEST_GATHERING = 2.0  # seconds
 
 
 class Commit(NamedTuple):
-    """The steps that finish an output. The folder of records is synced between the first two."""
+    """The steps that finish an output. Its record is stored between the second and the third."""
 
-    record: Action
+    key: str
+    sync: Action
+    record: Callable[[], bytes]
     publish: Action
     close: Action
 
@@ -31,10 +35,11 @@ class Commit(NamedTuple):
 class Background:
     """An action's error is raised by a later call, or at the end."""
 
-    def __init__(self, folder: Folder, threads: ThreadPoolExecutor, gathers: bool) -> None:
-        self._folder, self._threads, self._gathers = folder, threads, gathers
+    def __init__(self, folder: Folder, threads: ThreadPoolExecutor) -> None:
+        self._folder, self._threads = folder, threads
         self._pending: deque[Future[None]] = deque()
         self._gathered: list[Commit] = []
+        self._due = 0.0  # for those
         spare = _free_descriptors() // 4
         self._most_pending = min(_MOST_PENDING, spare)
         self._most_gathered = min(_MOST_GATHERED, spare)
@@ -46,12 +51,15 @@ class Background:
             pending.popleft().result()
         return future
 
-    def commit(self, commit: Commit) -> None:
-        if not self._gathers:
+    def commit(self, commit: Commit, gathers: bool) -> None:
+        """If it `gathers`, several outputs are finished together, which suits tiny ones."""
+        if not (gathers and self._folder.can_checkpoint):  # a store has nothing to share
             self.start(lambda: self._commit([commit], _in_turn))
             return
+        if not self._gathered:
+            self._due = time.monotonic() + _LONGEST_GATHERING
         self._gathered.append(commit)
-        if len(self._gathered) >= self._most_gathered:
+        if len(self._gathered) >= self._most_gathered or time.monotonic() >= self._due:
             self._commit_gathered()
 
     def finish(self) -> None:
@@ -84,12 +92,12 @@ class Background:
             self._commit(commits, self._side_by_side)
 
     def _commit(self, commits: Sequence[Commit], run: Callable[[list[Action]], None]) -> None:
-        with ExitStack() as opened:
-            for commit in commits:
-                opened.callback(commit.close)
-            run([commit.record for commit in commits])
-            self._folder.sync_records()
-            run([commit.publish for commit in commits])
+        try:
+            run([commit.sync for commit in commits])
+            self._folder.store({commit.key: commit.record() for commit in commits})
+            _in_turn([commit.publish for commit in commits])
+        finally:
+            _in_turn([commit.close for commit in commits])
 
     def _side_by_side(self, actions: list[Action]) -> None:
         shares = [self._submit(partial(_in_turn, actions[at::_THREADS])) for at in range(_THREADS)]
@@ -113,10 +121,9 @@ def _in_turn(actions: list[Action]) -> None:
 
 
 @contextmanager
-def committing(folder: Folder, gathers: bool = False) -> Iterator[Background]:
-    """If it `gathers`, outputs are finished together at the end, which suits a few tiny ones."""
+def committing(folder: Folder) -> Iterator[Background]:
     with ThreadPoolExecutor(_THREADS) as threads:
-        background = Background(folder, threads, gathers)
+        background = Background(folder, threads)
         try:
             yield background
         except BaseException:

@@ -4,14 +4,16 @@ import errno
 import fcntl
 import os
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import NamedTuple
 
 from ..._errors import StreamTaggerError, reason
 from ...storage.files import (
     Stamp,
     as_os_errors,
+    create_file,
     open_binary,
     remote_stamp,
     replace_file,
@@ -20,8 +22,9 @@ from ...storage.files import (
 )
 from ...storage.job_folders import STATE, names_in, record_name, state_key
 from ...storage.locations import as_local, filesystem, is_url
+from .groups import INDEX, RECORDS, Group
 from .parts import LocalPart, Part, RemotePart, new_part_path
-from .records import Record
+from .records import Record, unpack
 
 _TASK_RANGE = 1 << 21  # bytes of the lock file for the tasks of each array size
 
@@ -44,14 +47,21 @@ def open_folder(root: str, lease: Lease | None = None) -> "Folder":
     return folder
 
 
-@contextmanager
-def writing(path: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise StreamTaggerError(
-            f"{path}: cannot write: {reason(error)}; mend that, and run the same command again"
-        ) from error
+class writing:
+    """Names the file in an error. A generator would cost a tiny shard more than its writing."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, OSError):
+            raise StreamTaggerError(
+                f"{self._path}: cannot write: {reason(error)}; "
+                "mend that, and run the same command again"
+            ) from error
 
 
 class Folder:
@@ -59,11 +69,12 @@ class Folder:
 
     def __init__(self, root: str) -> None:
         self.root = root
+        self._inside = f"{root.rstrip('/')}/"
         self.lease: Lease | None = None
         self._unsynced: set[str] = set()
 
     def path(self, name: str) -> str:
-        return f"{self.root.rstrip('/')}/{name}"
+        return self._inside + name
 
     def stamp(self, name: str) -> Stamp | None:
         """None if nothing has this name. Renaming a file keeps its stamp."""
@@ -85,17 +96,32 @@ class Folder:
         if self.lease and self.read(self.lease.name) != self.lease.word:
             raise StreamTaggerError(f"{self.root}: another job has taken over the folder")
 
-    def read(self, name: str) -> bytes | None:
+    def read(self, name: str, start: int = 0, size: int = -1) -> bytes | None:
         try:
-            with open_binary(self.path(name)) as file, as_os_errors():
-                return file.read()
+            return self._read(self.path(name), start, size)
         except (FileNotFoundError, NotADirectoryError):
             return None
         except OSError as error:
             raise StreamTaggerError(f"{self.path(name)}: cannot read: {reason(error)}") from error
 
+    def _read(self, path: str, start: int, size: int) -> bytes:
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            return os.pread(descriptor, os.fstat(descriptor).st_size if size < 0 else size, start)
+        finally:
+            os.close(descriptor)
+
     def record(self, key: str) -> Record | None:
-        return Record.unpack(self.read(record_name(key)), self.path(record_name(key)))
+        return self.record_in(self.read(record_name(key)), key)
+
+    def record_in(self, stored: bytes | None, key: str) -> Record | None:
+        """Given what has the record's name, which may be a group's index."""
+        if stored is None:
+            return None
+        fields = unpack(stored, path := self.path(record_name(key)))
+        if group := Group.described_by(fields):
+            fields = unpack(self.read(group.name(RECORDS), *group.place_of(key)), path)
+        return Record.of(fields)
 
     def records(self, names: Iterable[str]) -> Iterator[tuple[str, Record]]:
         """Of those of these outputs that have one, in the order of their names."""
@@ -104,10 +130,53 @@ class Folder:
                 yield name, record
 
     def write(self, name: str, data: bytes, syncs_name: bool = True) -> None:
-        """Without `syncs_name`, a record is durable only after `sync_records`."""
-        scratch = self.path(f"{STATE}/{os.path.basename(name)}.{unique_word()}.new")
         with writing(self.path(name)):
-            replace_file(self.path(name), data, scratch, syncs_name)
+            replace_file(self.path(name), data, self._scratch_for(name), syncs_name)
+
+    def _scratch_for(self, name: str) -> str:
+        return self.path(f"{STATE}/{os.path.basename(name)}.{unique_word()}.new")
+
+    def store(self, records: Mapping[str, bytes]) -> None:
+        """Durably, by their keys. Several share their files if the file system has links."""
+        self.confirm_lease()
+        linked = self._store_as_group(records) if len(records) > 1 else 0
+        for key, data in islice(records.items(), linked, None):
+            self.write(record_name(key), data, syncs_name=False)
+        self._sync_records()
+
+    def _store_as_group(self, records: Mapping[str, bytes]) -> int:
+        """Returns how many of them it could."""
+        group = Group.of(records)
+        index = self.path(group.name(INDEX))
+        with writing(index):
+            create_file(index, group.pack())
+            create_file(self.path(group.name(RECORDS)), b"".join(records.values()))
+        self.confirm_lease()
+        for linked, key in enumerate(records):
+            try:
+                self._link(index, record_name(key))
+            except OSError:  # if it is not for lack of links, writing the record will say why
+                return linked
+        return len(records)
+
+    def _link(self, source: str, name: str) -> None:
+        try:
+            os.link(source, self.path(name))
+        except FileExistsError:
+            os.link(source, scratch := self._scratch_for(name))
+            os.replace(scratch, self.path(name))
+
+    def remove_unused_groups(self, keys: Set[str] | None) -> None:
+        """An array's task gives its `keys`, since another may be about to link its own group."""
+        names = (name for name in self.names(STATE) if name.endswith((INDEX, RECORDS)))
+        for word in {name.partition(".")[0] for name in names}:
+            index = self.read(name := f"{STATE}/{word}{INDEX}")
+            group = Group.described_by(unpack(index, self.path(name)))
+            members = group.members() if group else []
+            is_ours = keys is None or (members and keys >= set(members))
+            if is_ours and not any(self.read(record_name(key)) == index for key in members):
+                self.remove(f"{STATE}/{word}{RECORDS}")
+                self.remove(name)
 
     def remove(self, name: str) -> None:
         with writing(self.path(name)), suppress(FileNotFoundError):
@@ -119,16 +188,16 @@ class Folder:
         names = (name for name in self.names(STATE) if name.startswith(key))
         return [self.path(f"{STATE}/{name}") for name in names if name.endswith(".part")]
 
-    def open_part(self, name: str, earlier: str | None, size: int) -> Part:
-        path = new_part_path(self.path(STATE), state_key(name))
+    def open_part(self, name: str, key: str, earlier: str | None, size: int) -> Part:
+        path = new_part_path(self.path(STATE), key)
         return LocalPart(path, self.path(name), earlier, size)
 
     def publish(self, part: Part, name: str) -> None:
         part.publish()
-        while name := os.path.dirname(name):
+        while name := name.rpartition("/")[0]:
             self._unsynced.add(self.path(name))
 
-    def sync_records(self) -> None:
+    def _sync_records(self) -> None:
         with writing(self.root):
             sync_folder(self.path(STATE))
 
@@ -190,6 +259,15 @@ class RemoteFolder(Folder):
             return remote_stamp(self._system.info(f"{self._inner}/{name}"))
         return None
 
+    def _read(self, path: str, start: int, size: int) -> bytes:
+        with open_binary(path) as file, as_os_errors():
+            if start:  # in a folder that was uploaded
+                file.seek(start)
+            return file.read(size)
+
+    def _store_as_group(self, records: Mapping[str, bytes]) -> int:
+        return 0
+
     def remove(self, name: str) -> None:
         with writing(self.path(name)), suppress(FileNotFoundError), as_os_errors():
             self._system.rm_file(f"{self._inner}/{name}")
@@ -197,10 +275,10 @@ class RemoteFolder(Folder):
     def parts(self, key: str) -> list[str]:
         return []
 
-    def open_part(self, name: str, earlier: str | None, size: int) -> Part:
+    def open_part(self, name: str, key: str, earlier: str | None, size: int) -> Part:
         return RemotePart(self._system, f"{self._inner}/{name}")
 
-    def sync_records(self) -> None:
+    def _sync_records(self) -> None:
         pass
 
     def sync(self) -> None:

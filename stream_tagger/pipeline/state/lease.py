@@ -33,6 +33,7 @@ def leased(folder: Folder, keys: Set[str], task: str) -> Iterator[None]:
             folder.confirm_lease()
             folder.remove(lease.name)
             _recall_parts(folder, keys, task)
+            folder.remove_unused_groups(keys if task else None)
         folder.lease = None
 
 

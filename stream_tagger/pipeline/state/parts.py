@@ -93,16 +93,19 @@ class LocalPart(Part):
         )
 
     def confirm(self) -> None:
-        if not os.path.exists(self._path):
+        if not os.access(self._path, os.F_OK):
             raise self._lost()
 
     def sync(self) -> None:
         os.fsync(self.descriptor)
 
     def publish(self) -> None:
-        os.makedirs(os.path.dirname(self._target), exist_ok=True)
         try:
-            os.replace(self._path, self._target)
+            try:
+                os.replace(self._path, self._target)
+            except FileNotFoundError:
+                os.makedirs(os.path.dirname(self._target), exist_ok=True)
+                os.replace(self._path, self._target)
         except OSError as error:
             if error.errno != errno.EXDEV:
                 raise

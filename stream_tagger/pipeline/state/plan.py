@@ -18,6 +18,7 @@ from .records import RULES, Extent, Record
 @dataclass(slots=True)
 class ShardPlan:
     target: Target
+    key: str  # of its state
     action: Literal["tag", "resume", "skip", "refuse"]
     why: str
     record: Record  # of the work that stands
@@ -39,11 +40,10 @@ class ShardPlan:
 
     def still_holds(self, folder: Folder) -> bool:
         """False once the folder has changed for this shard, as when a worker died on it."""
-        key = state_key(self.name)
         return (
-            folder.read(record_name(key)) == self.stored
+            folder.read(record_name(self.key)) == self.stored
             and folder.stamp(self.name) == self.present
-            and not (self.unfinished and set(folder.parts(key)) != set(self.parts))
+            and not (self.unfinished and set(folder.parts(self.key)) != set(self.parts))
         )
 
 
@@ -59,13 +59,13 @@ class Planner:
         folder, shard, name = self._folder, target.shard, target.name
         key, label = state_key(name), printable(folder.path(name))
         stored = folder.read(record_name(key))
-        old = Record.unpack(stored, folder.path(record_name(key)))
+        old = folder.record_in(stored, key)
         present = folder.stamp(name)
         ours = present is not None and (old.owns_output if old else stored is not None)
         fresh = Record(
             self._model, self._settings_for(target), owns_output=ours, source=shard.location
         )
-        plan = ShardPlan(target, "tag", "new", fresh, present=present, stored=stored)
+        plan = ShardPlan(target, key, "tag", "new", fresh, present=present, stored=stored)
         if old and not old.done:
             plan.unfinished = True
             plan.parts = folder.parts(key)

@@ -81,8 +81,7 @@ class Record(NamedTuple):
         return pack(self._asdict())
 
     @classmethod
-    def unpack(cls, data: bytes | None, name: str) -> "Record | None":
-        fields = unpack(data, name)
+    def of(cls, fields: dict[str, Any] | None) -> "Record | None":
         if fields is None:
             return None
         fields["input"], fields["output"] = Extent(*fields["input"]), Extent(*fields["output"])
