@@ -139,16 +139,22 @@ def is_plain_text(head: bytes, options: FormatOptions) -> bool:
 def _are_lines_of_words(head: bytes, separator: str) -> bool:
     if not (lines := first_lines(head)):
         return False
-    first, width = lines[0], len(lines[0].split())
-    with_separator = [line for line in lines if separator in line]
+    first, with_separator = lines[0], [line for line in lines if separator in line]
     return (
         first.isprintable()
         and not first.startswith("{")
         and (" " in first or set(first).isdisjoint(",;/"))  # no headings, and no signature
         and not [line for line in lines if line[0] in "<#%" or "\t" in line]  # no markup
-        and (len(lines) == 1 or any(len(line.split()) != width for line in lines))  # no columns
         and 2 * len(with_separator) < len(lines)  # no tags
+        and not _may_be_columns(lines)
     )
+
+
+def _may_be_columns(lines: list[str]) -> bool:
+    """With spaces between them, and tags in the last."""
+    if len(lines) == 1 or any("a" <= line.rsplit(None, 1)[-1][0] <= "z" for line in lines):
+        return False
+    return len({len(line.split()) for line in lines[:10]}) == 1
 
 
 def output_named_by(name: str, input_name: str) -> Format | None:
