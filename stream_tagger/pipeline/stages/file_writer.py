@@ -80,14 +80,14 @@ class FileWriter(OutputWriter):
             part = self._part or self._own_part()  # the last checkpoint may have held every chunk
             super().finish(read)
             self._part = None
-            sync, record, publish = (
-                partial(self._sync, part),
-                partial(self._last_record, part),
-                partial(self._publish, part),
+            commit = Commit(
+                self._key,
+                sync=partial(self._sync, part),
+                record=partial(self._last_record, part),
+                publish=partial(self._publish, part),
+                close=part.close,
             )
-            self._background.commit(
-                Commit(self._key, sync, record, publish, part.close), self._gathers
-            )
+            self._background.commit(commit, self._gathers)
 
     def fail(self, message: str) -> None:
         super().fail(message)

@@ -23,7 +23,7 @@ _LONGEST_GATHERING = 2.0  # seconds
 
 
 class Commit(NamedTuple):
-    """The steps that finish an output. Its record is stored between the second and the third."""
+    """The steps that finish an output. Its record is stored before it is published."""
 
     key: str
     sync: Action
@@ -39,7 +39,7 @@ class Background:
         self._folder, self._threads = folder, threads
         self._pending: deque[Future[None]] = deque()
         self._gathered: list[Commit] = []
-        self._due = 0.0  # for those
+        self._due = 0.0  # when those are committed, however few
         spare = _free_descriptors() // 4
         self._most_pending = min(_MOST_PENDING, spare)
         self._most_gathered = min(_MOST_GATHERED, spare)

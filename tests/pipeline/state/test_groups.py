@@ -12,6 +12,7 @@ import pytest
 from support import made_up_text, outputs, run, stats_of, statuses, write
 
 from stream_tagger import tag_files
+from stream_tagger.pipeline.state import background
 
 FILES = 150  # a whole group, and some
 # The whole job is killed just before one of its processes makes a call for the nth time.
@@ -23,6 +24,12 @@ call, calls = getattr(os, name), itertools.count(1)
 setattr(os, name, lambda *given: os.killpg(0, 9) if next(calls) == nth else call(*given))
 sys.exit(main())
 """
+
+
+@pytest.fixture(autouse=True)
+def full_groups(monkeypatch):
+    """However slow the machine."""
+    monkeypatch.setattr(background, "_LONGEST_GATHERING", 1e9)
 
 
 @pytest.fixture(scope="module")
