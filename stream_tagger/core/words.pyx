@@ -25,7 +25,8 @@ cdef class Words:
     def mapped(sections, str name):
         """A read-only table over the arrays that `sections` made, checked so that it is safe."""
         cdef Words words = Words.__new__(Words)
-        cdef size_t slot_count, text_size, at, free = 0
+        cdef size_t slot_count, text_size, at, free = 0, in_range = 0
+        cdef bint is_unsorted = False
         cdef u32 entry
         words.mapped_arrays = arrays = [
             sections[f"{name}.{part}"] for part in ("slots", "offsets", "text")]
@@ -37,11 +38,13 @@ cdef class Words:
         words.mask = slot_count - 1
         require(<size_t>words.offsets[words.count] + PADDING <= text_size, "word text is missing")
         for at in range(words.count):
-            require(words.offsets[at] <= words.offsets[at + 1], "word offsets are out of order")
-        for at in range(slot_count):
+            is_unsorted |= words.offsets[at] > words.offsets[at + 1]
+        require(not is_unsorted, "word offsets are out of order")
+        for at in range(slot_count):  # without a branch, since every start checks several tables
             entry = words.slots[at].entry
             free += entry == 0
-            require(entry == 0 or 0 < entry & ID_MASK <= words.count, "a word id is out of range")
+            in_range += <size_t>(entry & ID_MASK) - 1 < words.count
+        require(free + in_range == slot_count, "a word id is out of range")
         require(free > 0, "a word table has no free slot")
         return words
 
