@@ -15,7 +15,7 @@ from ..spreadsheets.csv import Csv
 from ..spreadsheets.tsv import Tsv
 from ..stream import ShardStream
 from ..tagged import Tagged
-from ..text import Text
+from ..text.format import Text
 from ..tokens import Tokens
 from ..vertical.format import Vertical
 from ..vertical.vrt import Vrt

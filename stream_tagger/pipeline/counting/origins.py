@@ -10,7 +10,7 @@ from ..._log import log
 from ...formats.as_tagged.layouts import Layout
 from ...formats.registry import FORMATS, ReadingOptions, declared_format
 from ...formats.tagged import Tagged
-from ...formats.text import Text
+from ...formats.text.format import Text
 from ...formats.tokens import Tokens
 from ...formats.xml.format import Xml
 from ...storage.job_folders import STATISTICS, SUCCESS, holds_a_job
