@@ -1,6 +1,7 @@
 """The examples in the documentation work as shown."""
 
 import doctest
+import json
 import os
 import re
 import shutil
@@ -40,9 +41,9 @@ def test_the_shell_examples(checkout):
         assert run(command, command=["sh", "-c"]).out == answer
 
 
-def test_the_tutorial_and_counting_show_what_their_commands_and_queries_give(checkout):
+def test_the_tutorial_counting_and_queries_show_what_they_give(checkout):
     """From the top. The table under a query is its result."""
-    pages = "tutorial.md", "counting.md"
+    pages = "tutorial.md", "counting.md", "queries.md"
     text = "".join((ROOT / "docs" / page).read_text("utf-8") for page in pages)
     blocks = re.findall(r"```(console|sql)\n([^`]*)```\n(?:\n((?:\|.*\n)+))?", text)
     assert {kind for kind, _, _ in blocks} == {"console", "sql"}
@@ -59,10 +60,52 @@ def test_the_tutorial_and_counting_show_what_their_commands_and_queries_give(che
             assert shown == [result.columns, *([*map(str, row)] for row in result.fetchall())]
 
 
+def anchors(page):
+    prose = re.sub(r"(?s)```.*?```", "", page.read_text("utf-8"))
+    headings = re.findall(r"(?m)^#+ (.*)", prose)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
-    for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page, target)
+    others = "CONTRIBUTING.md", "models/README.md", "samples/README.md"
+    for page in [*PAGES, *(ROOT / name for name in others)]:
+        for link in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text("utf-8")):
+            name, _, anchor = link.partition("#")
+            target = page.parent / name if name else page
+            assert target.exists(), (page, link)
+            assert not anchor or anchor in anchors(target), (page, link)
+
+
+def test_the_readme_links_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def first_table(page):
+    table = re.search(r"(?m)(?:^\|.*\n)+", page)[0]
+    heading, _, *rows = (re.split(r" *\| *", line)[1:-1] for line in table.splitlines())
+    return [dict(zip(heading, row, strict=True)) for row in rows]
+
+
+def test_the_figures_from_raw_text_are_the_measured_ones():
+    stored = json.loads((ROOT / "stream_tagger/model/data/bundled_scores.json").read_bytes())
+    scores = {f"`{model['name']}`": model["raw_text"] for model in stored.values()}
+    columns = "Words", "Sentences", "UPOS", "Lemmas"
+    card = {
+        row["Model"]: row for row in first_table((ROOT / "models/README.md").read_text("utf-8"))
+    }
+    assert card.keys() == scores.keys()
+    for name, row in card.items():
+        for column in (*columns, "XPOS", "FEATS"):
+            score = scores[name].get("ufeats" if column == "FEATS" else column.lower())
+            assert row[column] == (f"{100 * score:.2f}" if score else ""), (name, column)
+
+    languages = (ROOT / "docs/tokenising.md").read_text("utf-8").partition("## Accuracy")[2]
+    trained = {row["Treebank"]: row for row in first_table(languages)}
+    for row in first_table(PAGES[0].read_text("utf-8")):
+        treebank, model, *figures = row.values()
+        source = card.get(model.partition(",")[0]) or trained[treebank]
+        assert figures == [source[column].split()[0] for column in columns]
 
 
 @pytest.mark.parametrize("page", ["docs/architecture.md", "CONTRIBUTING.md"])
