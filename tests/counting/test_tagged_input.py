@@ -100,11 +100,25 @@ def test_a_treebank_counts_its_words_but_no_ranges_or_empty_nodes(tmp_path, coun
         ("a.csv", "text,tagged\nHi,Hi/X\n", {"retag": True}, ["Hi INTJ"]),
         ("a", "line,tagged\n1,Hi/X\n", {}, ["Hi X"]),
         ("a.csv", "text,tagged\nHi,yes\n", {}, ["Hi INTJ"]),
+        ("a.csv", '"text",tagged\n"1","Hi",Hi/X\n', {}, ["Hi X"]),
+        ("a.csv", "id,tagged\n1,Hi/X\n2,a/X b c/X\n", {"on_error": "skip"}, ["Hi X"]),
+        ("a.tsv", "text\ttagged\ttagged\nHi\tHi/SYM\tHi/X\n", {}, ["Hi X"]),
+        ("a.tsv", "1\tHi/X\n", {}, ["Hi X"]),
+        ("a.tsv", "a long name\tHi\tHi/X\n", {}, ["Hi X"]),
+        ("a.tsv", "untagged\tHi there\tHi/X there/X\n", {}, ["Hi X", "there X"]),
     ],
 )
 def test_what_is_tagged_and_what_stands(tmp_path, count, name, text, options, words):
     rows = count(write(tmp_path / name, text), **options)
     assert [" ".join(row[:2]) for row in rows[1:]] == words
+
+
+@pytest.mark.parametrize("headings", ["", "id\ttext\tnote\n"])
+@pytest.mark.parametrize("label", ["12/03/2020", "news/UK", "text/html", "N/A", "a/b/c.txt"])
+def test_a_label_in_a_raw_tables_last_column_is_no_tagged_text(tmp_path, count, headings, label):
+    rows = f"1\tThe dog barks.\t{label}\n2\tThe dog sleeps.\t{label}\n"
+    found = count(write(tmp_path / "a.tsv", headings + rows), fields="word")
+    assert [row[0] for row in found[1:]] == [".", "The", "dog", "barks", "sleeps"]
 
 
 @pytest.mark.parametrize(
@@ -115,6 +129,7 @@ def test_what_is_tagged_and_what_stands(tmp_path, count, name, text, options, wo
         ("a.txt", "Dogs_NOUN bark_VERB\n", "word", "give --separator '_'"),
         ("a.txt", "N/A\n", "word", "--tagged-fields.*--input-format text"),
         ("a.txt", "Dogs/NOUN\nbark/VERB loudly\n", "word", ":2: a token is not of the form"),
+        ("a.csv", "id,tagged\n1,Hi/X\n2,a/X b c/X\n", "word", ":3: a token .* skip would go on"),
         ("a.vert", "Dogs\tNOUN\tVERB\n", "upos", "several of its columns look like upos"),
         ("a.conllu", "1\tHi\t_\tINTJ" + "\t_" * 6 + "\n", "lemma", "tagged, but has no lemma"),
         ("a.conllu", "1\tHi\t_\tINTJ" + "\t_" * 6 + "\n", "feats", "tagged, but has no feats"),

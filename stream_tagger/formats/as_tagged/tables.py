@@ -6,7 +6,7 @@ from collections.abc import Collection
 from ..._errors import InputError
 from ...core.batch import Batch
 from ...storage.source import HEAD_BYTES
-from ..common.base import Chunk, Format, Setup, first_lines
+from ..common.base import Chunk, Format, Repair, Setup, first_lines
 from ..common.routing import Routes
 from ..registry import FORMATS
 from ..spreadsheets.columns import Columns
@@ -21,31 +21,57 @@ from .slashed import Scanner, layout_of, refuse_other_separators, seem_tagged, t
 _HEADING = re.compile(r"(?i)[^ /]*tagged")  # after any --field-prefix
 _ROWS_FOR_HEADINGS = 20
 
+_Rows = list[list[str]]
+
 
 def tagged_table(format: Format, opening: Opening) -> TaggedInput | None:
-    head, options, _ = opening
+    head = opening.head
     if isinstance(format, Tsv):
         rows = [line.split("\t") for line in first_lines(head)]
-    else:
-        rows = [row.cells for row in dialect_of(head).first_rows(head) if row.cells]
-    heading_row, column = _tagged_column(rows)
-    cells = (row[column].strip() for row in rows[heading_row + 1 :] if column < len(row))
-    tokens = tokens_in(_as_written(cell.encode()).decode() for cell in cells)
-    is_cut_short, has_heading = len(head) >= HEAD_BYTES, heading_row >= 0
-    if is_cut_short:
-        del tokens[-1:]
-    if not seem_tagged(tokens, options.separator):
-        if has_heading:
-            refuse_other_separators(tokens)
-        if not (has_heading and is_cut_short and not tokens):  # its first cell is out of sight
-            return None
-    if has_heading:
-        options = options.replace(text_field=rows[heading_row][column].strip(), text_column=None)
-    elif isinstance(format, Tsv):
-        options = options.replace(text_field=None, text_column=column + 1)
-    else:
+        return _under_our_heading(format, rows, opening) or _in_last_column(format, rows, opening)
+    rows = [row.cells for row in dialect_of(head).first_rows(head) if row.cells]
+    return _under_our_heading(format, rows, opening)
+
+
+def _under_our_heading(format: Format, rows: _Rows, opening: Opening) -> TaggedInput | None:
+    if not (place := _place_of_our_heading(rows)):
         return None
-    return _Table(format.name, options, format.header(head, options), layout_of(tokens, opening))
+    row, column = place
+    headings, under = rows[row], rows[row + 1 :]
+    heading = headings[column].strip()
+    if under and len(under[0]) == len(headings) + 1 and under[0][-1].strip():
+        column += 1  # R gives its rows' names no heading
+    tokens = _tokens_under(column, under, opening.head)
+    is_out_of_sight = len(opening.head) >= HEAD_BYTES and not tokens
+    if not (seem_tagged(tokens, opening.options.separator) or is_out_of_sight):
+        refuse_other_separators(tokens)
+        return None
+    options = opening.options.replace(text_field=heading, text_column=None)
+    columns = format.header(opening.head, options)
+    assert isinstance(columns, Columns)
+    # A TSV that was tagged twice has the heading twice, and the later tags count.
+    namesakes = (at for at, name in enumerate(columns.headings) if name == heading)
+    columns = columns._replace(text=max(namesakes, default=columns.text))
+    return _Table(format.name, options, columns, layout_of(tokens, opening))
+
+
+def _in_last_column(format: Format, rows: _Rows, opening: Opening) -> TaggedInput | None:
+    width, separator = max(map(len, rows), default=1), opening.options.separator
+    tokens = _tokens_under(width - 1, rows, opening.head)
+    labels = sum(_ends_with_a_label(row, separator) for row in rows)
+    if not seem_tagged(tokens, separator) or (2 * labels > len(rows) and not opening.naming.given):
+        return None
+    options = opening.options.replace(text_field=None, text_column=width)
+    columns = format.header(opening.head, options)
+    return _Table(format.name, options, columns, layout_of(tokens, opening))
+
+
+def _ends_with_a_label(row: list[str], separator: str) -> bool:
+    """Such as 12/03/2020 or news/UK, which is one token, and yet not the row's text."""
+    *others, last = map(str.strip, row)
+    if " " in last or last.partition(separator)[0] in others:
+        return False
+    return any(" " in cell or len(cell) > len(last) for cell in others)
 
 
 def starts_with_our_heading(head: bytes) -> bool:
@@ -53,13 +79,20 @@ def starts_with_our_heading(head: bytes) -> bool:
     return re.match(rb"[^\n]*[,;\t]\w*tagged\n", head) is not None
 
 
-def _tagged_column(rows: list[list[str]]) -> tuple[int, int]:
-    """The row and the column of our heading. Without one, they are -1 and the last."""
+def _place_of_our_heading(rows: _Rows) -> tuple[int, int] | None:
+    """Its row and its column."""
     for at, row in enumerate(rows[:_ROWS_FOR_HEADINGS]):
         for column in reversed(range(len(row))):
             if _HEADING.fullmatch(row[column].strip()):
                 return at, column
-    return -1, max(map(len, rows), default=1) - 1
+    return None
+
+
+def _tokens_under(column: int, rows: _Rows, head: bytes) -> list[str]:
+    """The first ones, but none that the head's end may have cut short."""
+    cells = (row[column].strip() for row in rows if column < len(row))
+    tokens = tokens_in(_as_written(cell.encode()).decode() for cell in cells)
+    return tokens[:-1] if len(head) >= HEAD_BYTES else tokens
 
 
 def _as_written(cell: bytes) -> bytes:
@@ -89,6 +122,13 @@ class _Cells:
         raise NotImplementedError
 
 
+def _scan(batch: Batch, texts: list[bytes], scanner: Scanner) -> list[tuple[int, str]]:
+    """Gives the number of each text that is malformed, and the cause."""
+    batch.load(b"".join(text + b"\n" for text in texts))
+    scanner(batch)
+    return [(row, cause) for row, _, _, cause in batch.faults]
+
+
 class _Table(TaggedInput):
     def reading(self, fields: Collection[str]) -> Reading:
         cells, scanner = _Cells(), Scanner(self.options.separator, self.layout)
@@ -100,11 +140,15 @@ class _Table(TaggedInput):
 
         def read(batch: Batch, chunk: Chunk, encoding: str) -> Found:
             findings = reader.read(batch, chunk, encoding)
-            batch.load(b"".join(text + b"\n" for text in cells.texts[: findings.documents]))
             findings.routes = Routes()
-            scanner(batch)
-            for row, _, _, cause in batch.faults[:1]:
-                raise InputError(cause, chunk.first_line + cells.lines[row])
+            texts = cells.texts[: findings.documents]
+            while faults := _scan(batch, texts, scanner):
+                for row, cause in faults:
+                    line = chunk.first_line + cells.lines[row]
+                    if self.options.on_error == "fail":
+                        raise InputError(f"{cause}; --on-error skip would go on", line)
+                    findings.repairs.append(Repair(line, cause, "skipped", size=len(texts[row])))
+                    texts[row] = b""
             return Found(findings, scanner.layers, has_lines)
 
         return Reading(read, has_documents=True)
