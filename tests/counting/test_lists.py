@@ -157,3 +157,10 @@ def test_a_file_named_count_is_still_tagged(tmp_path):
     run("count", "out", cwd=tmp_path)
     assert (tmp_path / "out/count").read_text() == "Hello/INTJ\n"
     assert run("count", "out", "--fields", "word", cwd=tmp_path).out.startswith("word\tcount")
+
+
+def test_a_name_that_promises_another_format_gets_a_warning(tmp_path, caplog):
+    path = write(tmp_path / "a.txt", "Hi/INTJ\n")
+    for name, warns in {"a.tsv": False, "a.freq": False, "a.CSV": True, "a.json.gz": True}.items():
+        count_files(path, tmp_path / name, workers=1)
+        assert (f"{name} is written as TSV" in caplog.text) == warns

@@ -151,3 +151,15 @@ def test_a_folder_that_says_less_than_its_input_gets_warnings(tmp_path, count, c
     assert count(tmp_path / "out", model="en")[1] == ["Hi", "INTJ", "2", "1000000.0000", "1"]
     for warning in ("has no _SUCCESS", "marks none of its input's documents", "--retag would"):
         assert warning in caplog.text
+
+
+def test_an_output_whose_input_is_gone_is_counted_with_a_warning(tmp_path, count, caplog):
+    gone = write(tmp_path / "in/sub/a.txt", "Hi\n")
+    write(tmp_path / "in/b.txt", "Hi\n")
+    tag_files(tmp_path / "in", tmp_path / "out", workers=1)
+    write(tmp_path / "out/own.txt", "Hi/INTJ\n")
+    before = count(tmp_path / "out")
+    assert before[1][2] == "3" and not caplog.text
+    gone.unlink()
+    tag_files(tmp_path / "in", tmp_path / "out", workers=1)
+    assert count(tmp_path / "out") == before and "sub/a.txt is from an earlier run" in caplog.text

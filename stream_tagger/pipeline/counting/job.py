@@ -25,6 +25,8 @@ from .options import CountOptions
 from .origins import Origins
 from .shards import CountingWriter, Input, Tally
 
+_NOT_TSV = (".csv", ".json", ".jsonl", ".parquet", ".xlsx")
+
 
 class Counted(NamedTuple):
     stats: Statistics
@@ -59,7 +61,10 @@ def count_to_file(
 ) -> Counted:
     """Its name gives its compression."""
     check_file_name(path)
-    compress = compressor(split_suffix(path)[1], None)
+    stem, codec = split_suffix(path)
+    if stem.lower().endswith(_NOT_TSV):
+        log.warning("%s is written as TSV, whatever its name says", printable(path))
+    compress = compressor(codec, None)
     with stoppable(), closing(NamedFile(as_local(path), len(targets))) as file:
         file.append(b"")  # so that a place that cannot be written is found out first
         counted, pieces = _count(targets, model, counting, options, watcher)
