@@ -12,7 +12,7 @@ from ..storage.source import Source
 from ..text.tokeniser import Tokeniser
 from .common.base import Chunk, Findings, Format, Reader, Record, Repair, Setup
 from .common.chunking import failing_at
-from .common.lines import require_tokeniser
+from .common.lines import text_adder
 from .common.options import FormatOptions
 from .jsonl.format import Jsonl
 
@@ -191,8 +191,7 @@ class _WetReader(Reader):
     may_vary = True  # a field may be null throughout a chunk
 
     def __init__(self, setup: Setup) -> None:
-        self._on_error, self._router = setup.options.on_error, setup.router
-        self._tokeniser = None if setup.router else require_tokeniser(setup)
+        self._on_error, self._add_text = setup.options.on_error, text_adder(setup)
         self._language_field = setup.router and setup.router.language_field
         if self._language_field and self._language_field not in _FIELDS:
             names = ", ".join(_FIELDS)
@@ -243,8 +242,5 @@ class _WetReader(Reader):
             fields["url"] = fields["url"].removeprefix("<").removesuffix(">")
         found.headers.append(fields)
         found.texts.append(text)
-        if self._tokeniser:
-            self._tokeniser.add_document(batch, text, line, True)
-        elif self._router:
-            languages = (fields[self._language_field] or "") if self._language_field else ""
-            self._router.add_text(batch, found.routes, text, languages.split(","), line, True)
+        languages = (fields[self._language_field] or "") if self._language_field else ""
+        self._add_text(batch, found.routes, text, languages.split(","), line, True)

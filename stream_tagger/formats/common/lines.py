@@ -12,6 +12,7 @@ from .base import Chunk, Findings, Format, Reader, Repair, Setup
 from .chunking import Chunker, Cuts, PatternCuts
 from .long_lines import complaint, dropped_size
 from .options import FormatOptions
+from .routing import AddText
 
 
 class LineFormat(Format):
@@ -124,3 +125,11 @@ def require_tokeniser(setup: Setup) -> Tokeniser:
     if setup.tokeniser is None:
         raise InputError("no tags were found; if it has some, name its --input-format")
     return setup.tokeniser
+
+
+def text_adder(setup: Setup) -> AddText:
+    """For a record's raw text, which goes to the router if the job has several models."""
+    if setup.router:
+        return setup.router.add_text
+    add = require_tokeniser(setup).add_document
+    return lambda batch, routes, text, language, line, split: add(batch, text, line, split)

@@ -1,6 +1,7 @@
 """What a reader of records needs of a job with several models."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Protocol
 
 from ...core.batch import Batch
@@ -13,6 +14,9 @@ class Routes:
         self.models: list[str | None] = []  # a name for each record, or None if it fits none
         self.untagged = Counter[str]()  # of those that have text, by the language that they give
         self.without_language = 0  # records whose field for it says nothing
+
+
+AddText = Callable[[Batch, Routes, bytes, object, int, bool], object]  # as a Router's `add_text`
 
 
 class Router(Protocol):

@@ -23,7 +23,7 @@ from ..common.base import (
 )
 from ..common.documents import fields_of_lines
 from ..common.json_values import as_json, is_deeper_than, without_lone_escapes
-from ..common.lines import LineFormat, LineReader
+from ..common.lines import LineFormat, LineReader, text_adder
 from ..common.options import FormatOptions
 from ..common.record_fields import (
     BETWEEN_PARAGRAPHS,
@@ -134,8 +134,8 @@ class _JsonlReader(LineReader):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._fields = RecordFields(setup)
-        self._tokeniser, self._router = setup.tokeniser, setup.router
-        self._reads_raw_text = setup.reads_raw_text
+        self._router = setup.router
+        self._add_text = text_adder(setup) if setup.reads_raw_text else None
         self._list_items = setup.options.list_items
         self._text_field = setup.options.text_field or "text"
         self._text_key = encodable(self._text_field)
@@ -153,7 +153,7 @@ class _JsonlReader(LineReader):
 
     def _decoded(self, line: bytes) -> tuple[Record, bytes | None]:
         """The record. If its text comes beside it, as it usually does, its own is empty."""
-        if self._reads_raw_text and (lifted := lifted_text(line, self._text_key)):
+        if self._add_text and (lifted := lifted_text(line, self._text_key)):
             try:
                 return _DECODER.decode(lifted[0].decode()), lifted[1]
             except ValueError:
@@ -178,19 +178,14 @@ class _JsonlReader(LineReader):
         if (gold or isinstance(value, list)) and (b"\\ud" in line or b"\\uD" in line):
             tokens = list(map(without_surrogates, tokens))
             gold = {name: list(map(without_surrogates, values)) for name, values in gold.items()}
-        if isinstance(value, list) or (gold and not self._reads_raw_text):
+        if isinstance(value, list) or (gold and not self._add_text):
             batch.add_words(tokens, number, **gold)
             if self._router:
                 joined = encodable(" ".join(tokens))
                 self._router.route_tokens(found.routes, joined, self._language(record))
-        elif self._reads_raw_text:
-            raw = text or encodable(value)
-            if self._tokeniser:
-                self._tokeniser.add_document(batch, raw, number, True)
-            elif self._router:
-                self._router.add_text(
-                    batch, found.routes, raw, self._language(record), number, True
-                )
+        elif self._add_text:
+            language = self._language(record) if self._router else None
+            self._add_text(batch, found.routes, text or encodable(value), language, number, True)
             if gold and tokens:
                 found.retokenised[len(found.lines) - 1] = tokens, gold
         elif value:

@@ -29,7 +29,7 @@ from .columns import Columns, choose_column, column_title, heading_row
 from .dialect import Dialect, dialect_of, has_quoted_cells, row_pattern
 from .reading import RowReader, Rows
 from .tsv import Tsv
-from .writing import AddedCells, inert, joined, table_writer, taken_heading
+from .writing import AddedCells, inert, joined, table_writer
 
 
 class Csv(TaggedText):
@@ -213,9 +213,7 @@ def _with_added_cells(
     batch: Batch, first_line: int, found: _QuotedRows, added: AddedCells
 ) -> Written:
     columns, dialect = found.columns, found.columns.dialect
-    delimiter, names = dialect.delimiter.encode(), added.headings(columns.headings, found)
-    if names[-1] in columns.headings:
-        raise taken_heading(names[-1])
+    delimiter, names = dialect.delimiter.encode(), added.unique_headings(columns.headings, found)
     cells = iter(added.cells(batch, first_line, found, encodable))
 
     def extended(row: bytes, width: int | None) -> bytes:

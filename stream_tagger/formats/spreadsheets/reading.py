@@ -2,7 +2,7 @@
 
 from ...core.batch import Batch
 from ..common.base import Findings, Record, Setup
-from ..common.lines import LineReader, require_tokeniser
+from ..common.lines import LineReader, text_adder
 from .columns import Columns
 
 
@@ -30,17 +30,12 @@ class RowReader(LineReader):
         super().__init__(setup)
         self.is_prose = is_prose
         self.columns = setup.header if isinstance(setup.header, Columns) else Columns(0, ())
-        self._router = setup.router
-        self._tokeniser = None if setup.router else require_tokeniser(setup)
+        self._add_text = text_adder(setup)
         field = setup.router and setup.router.language_field
         self._language_column = self.columns.named(field) if field else None
 
     def add_row(self, batch: Batch, found: Rows, cells: list[str], line: int) -> None:
         found.rows.append(cells)
-        text = cells[self.columns.text].encode()
-        if self._tokeniser:
-            self._tokeniser.add_document(batch, text, line, self.is_prose)
-        elif self._router:
-            at = self._language_column
-            language = cells[at] if at is not None and at < len(cells) else None
-            self._router.add_text(batch, found.routes, text, language, line, self.is_prose)
+        text, at = cells[self.columns.text].encode(), self._language_column
+        language = cells[at] if at is not None and at < len(cells) else None
+        self._add_text(batch, found.routes, text, language, line, self.is_prose)

@@ -1,7 +1,7 @@
 """The cells that tagging adds to a table, and a whole table for records that were none."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from itertools import pairwise
 
 from ..._errors import InputError
@@ -24,13 +24,19 @@ class AddedCells:
 
         self._write = TaggedWriter(setup.options.separator.encode(), setup.layers)
         self._prefix, self._has_models = setup.options.field_prefix, MODEL in setup.fields
+        self._last_heading = self._prefix + "tagged"
 
-    def headings(self, own: Iterable[str], findings: Findings) -> list[str]:
-        own = list(own)
-        ours = [self._prefix + name for name in [MODEL] * self._has_models + ["tagged"]]
+    def headings(self, own: Collection[str], findings: Findings) -> list[str]:
+        ours = [self._prefix + MODEL] * self._has_models + [self._last_heading]
         if self._has_models and ours[0] in own:
-            raise taken_heading(ours[0])
+            raise _taken_heading(ours[0])
         return [*findings.file_fields_beside(own, ours), *ours]
+
+    def unique_headings(self, own: Collection[str], findings: Findings) -> list[str]:
+        """Only a TSV that is tagged in place may repeat the last, as in earlier releases."""
+        if self._last_heading in own:
+            raise _taken_heading(self._last_heading)
+        return self.headings(own, findings)
 
     def cells(
         self, batch: Batch, first_line: int, findings: Findings, encode: Callable[[str], bytes]
@@ -45,7 +51,7 @@ class AddedCells:
         return rows
 
 
-def taken_heading(name: str) -> InputError:
+def _taken_heading(name: str) -> InputError:
     return InputError(
         f'the table has its own "{name}" column; keep both with --field-prefix pos_', 1
     )
@@ -64,15 +70,12 @@ def table_writer(
     setup: Setup, reader: Reader, dialect: Dialect
 ) -> Callable[[Batch, int, Findings], Written]:
     added = AddedCells(setup)
-    ours = setup.options.field_prefix + "tagged"
 
     def write(batch: Batch, first_line: int, findings: Findings) -> Written:
         if reader.has_documents:
             names, rows = _of_records(findings, setup.first_fields)
         else:
             names, rows = _of_lines(batch, first_line, findings)
-        if ours in names:
-            raise taken_heading(ours)
         # A table's own cells stay as they are, formulas and all.
         own_cell: Callable[[bytes], bytes] = bytes if isinstance(findings, Rows) else inert
         cells = added.cells(batch, first_line, findings, encodable)
@@ -80,7 +83,7 @@ def table_writer(
             joined([*map(own_cell, map(encodable, row)), *map(inert, last)], dialect) + b"\n"
             for row, last in zip(rows, cells, strict=True)
         ]
-        headings = (*names, *added.headings(names, findings))
+        headings = (*names, *added.unique_headings(names, findings))
         head = joined((inert(encodable(name)) for name in headings), dialect) + b"\n"
         return Written(b"".join(lines), table_head=TableHead(head, headings, dialect.delimiter))
 
