@@ -288,27 +288,18 @@ def tag_files(
     language. If a shard or a gate fails, the other shards finish, and the error that is raised has
     the `.stats`.
     """
-    with ExitStack() as files:
-        return _tag_files(paths, output, *_with_tagger_unpacked(options, files))
-
-
-def _tag_files(
-    paths: StrPath | Iterable[StrPath],
-    output: StrPath,
-    model: Model | None,
-    options: dict[str, Any],
-) -> dict[str, Any]:
     from .pipeline.common.outputs import files_of, targets_of
     from .pipeline.job import tag_to_folder
 
-    settings, folder = JobOptions.from_keywords(options), os.fspath(output)
-    if settings.dry_run:
-        raise UsageError("dry_run is for the command line only")
-    targets = targets_of(find_shards(_paths(paths), folder), settings)
-    files = files_of(targets, folder, settings)
-    refuse_losses(files)
-    with kept_pipes(files.reread):
-        stats = tag_to_folder(targets, folder, model or settings.load_model(), settings)
+    with ExitStack() as files:
+        model, options = _with_tagger_unpacked(options, files)
+        settings, folder = JobOptions.from_keywords(options), os.fspath(output)
+        if settings.dry_run:
+            raise UsageError("dry_run is for the command line only")
+        targets = targets_of(find_shards(_paths(paths), folder), settings)
+        refuse_losses(involved := files_of(targets, folder, settings))
+        with kept_pipes(involved.reread):
+            stats = tag_to_folder(targets, folder, model or settings.load_model(), settings)
     problems = [row["error"] for row in stats["failed"]] + gates.complaints(stats)
     if problems:
         others = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from .._options import flag
+from ..pipeline.common.options import TABLE_SUFFIXES
 from ..stats.shape import Statistics, Verdict
 from .markup import Markup, fill, joined
 
@@ -78,7 +79,7 @@ def _facts(stats: Statistics) -> Iterator[tuple[str, str]]:
 def _as_typed(option: tuple[str, object]) -> str:
     """A table is recorded by its checksum, which would mean nothing here."""
     name, value = option
-    if value is True or name in ("lexicon", "abbreviations", "tag_map", "ignore_tags"):
+    if value is True or name in TABLE_SUFFIXES:
         return flag(name)
     return f"{flag(name)} {shlex.quote(str(value))}"
 

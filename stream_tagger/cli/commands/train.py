@@ -103,9 +103,8 @@ class TrainCommand(Command):
             else plural(model.header["tokens"], "token"),
             duration(time.monotonic() - started),
         )
-        if (
-            options.dev and not options.base
-        ):  # whose tokeniser stays, and whose gold may lack layers
+        # An adapted model keeps its base's tokeniser, and its gold may lack layers.
+        if options.dev and not options.base:
             _report_raw_text(model, options)
         return 0
 

@@ -91,9 +91,7 @@ class SurfaceToken(NamedTuple):
 Record = dict[str, Any]  # the user's own fields, as JSON would have them
 Annotated = tuple[list[str], dict[str, list[str]]]  # a sentence's words and gold layers
 FileFields = dict[str, str | None]  # its row of --metadata; all are None if it has no row
-Description = dict[
-    str, str | list[str]
-]  # a document's fields, with dots in the names of nested ones
+Description = dict[str, str | list[str]]  # a document's fields; nested ones have dotted names
 
 
 class Document(NamedTuple):

@@ -55,9 +55,8 @@ class Entities:
                 f'an entity here stands for "{address[:200]}", and none is ever fetched; '
                 "put its text in first, as xmllint --noent does"
             )
-        if (
-            not self._has_html
-        ):  # in place of the DTD, since characters are what most of those declare
+        # HTML's stand in for the DTD, since characters are what most of those declare.
+        if not self._has_html:
             self._has_html = True
             declarations = self._parser.ExternalEntityParserCreate(None)
             declarations.EntityDeclHandler = None
