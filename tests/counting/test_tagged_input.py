@@ -89,6 +89,8 @@ def test_a_treebank_counts_its_words_but_no_ranges_or_empty_nodes(tmp_path, coun
         ("a.txt", "Dogs_X bark_X\n", {"separator": "_"}, ["Dogs X", "bark X"]),
         ("a.txt", "Dogs/q/X\n", {"tagged_fields": "_,upos"}, ["Dogs X"]),
         ("a.txt", "Dogs\tX\nbark\tX\n", {}, ["Dogs X", "bark X"]),
+        ("a.txt", "Dogs X dog\n\nbark SYM bark\n", {}, ["Dogs X", "bark SYM"]),
+        ("a.txt", "a X\na X a\n", {"fields": "word"}, ["a 3", "X 2"]),
         ("a.txt", "1/2\n", {"input_format": "tokens"}, ["1/2 NUM"]),
         ("a.vert", "a\ndog\n", {}, ["a DET", "dog NOUN"]),
         ("a.vert", "Dogs NOUN X\n", {"tag_column": 3}, ["Dogs X"]),

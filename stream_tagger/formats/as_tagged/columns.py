@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Hashable
 
 from ...core.batch import Batch
-from ...model.tagsets import BLANK, FEATS, KNOWN, LEMMA, XPOS
+from ...model.tagsets import BLANK, FEATS, KNOWN, LEMMA, UNIVERSAL_TAGS, XPOS
 from ..common.base import Chunk, Format, Setup, first_lines
 from ..common.options import FormatOptions
 from ..registry import FORMATS
@@ -22,6 +22,18 @@ _CSTS_OTHER_PATHS = re.compile(rb'<MD[lt] src="n(?!1")[^<\n]*')
 def has_entities(head: bytes) -> bool:
     """Of vertical text. With markup it is XML, and without that an ampersand is itself."""
     return _STRUCTURE.search(head) is not None
+
+
+def has_column_of_tags(head: bytes) -> bool:
+    """Of universal ones, between spaces. With a lemma after them, such rows pass for sentences."""
+    lines = first_lines(head)
+    if len(lines) < 2 or UNIVERSAL_TAGS.isdisjoint(lines[0].split()):
+        return False
+    rows = [line.split() for line in lines]
+    if len(set(map(len, rows))) > 1:
+        return False
+    _, *columns = zip(*rows, strict=True)
+    return any(map(UNIVERSAL_TAGS.issuperset, columns))
 
 
 def tagged_vertical(format: Format, opening: Opening) -> TaggedInput | None:

@@ -20,7 +20,7 @@ from ..tokens import Tokens
 from ..vertical.format import Vertical
 from ..vertical.vrt import Vrt
 from .base import Opening, TaggedInput
-from .columns import has_entities, tagged_csts, tagged_treebank, tagged_vertical
+from .columns import has_column_of_tags, has_entities, tagged_csts, tagged_treebank, tagged_vertical
 from .layouts import Naming
 from .records import tagged_json, tagged_parquet
 from .slashed import tagged_text
@@ -83,10 +83,17 @@ class MaybeTaggedStream(ShardStream):
         if isinstance(named, Vertical) and is_named_as_a_table and not is_chosen:
             return tagged_table(FORMATS[Tsv.name], opening) or tagged_vertical(named, opening)
         if isinstance(named, Text | Tokens | None) and not is_chosen:
-            other = None if isinstance(resembled, Tagged) else resembled
-            other = FORMATS[Csv.name] if starts_with_our_heading(self.head) else other
+            other = _format_to_probe(self.head, resembled)
             return _probed(other, opening) or tagged_text(opening, is_declared=False)
         return _probed(named, opening)
+
+
+def _format_to_probe(head: bytes, resembled: Format | None) -> Format | None:
+    if starts_with_our_heading(head):
+        return FORMATS[Csv.name]
+    if resembled is None and has_column_of_tags(head):
+        return FORMATS[Vertical.name]
+    return None if isinstance(resembled, Tagged) else resembled
 
 
 def _probed(format: Format | None, opening: Opening) -> TaggedInput | None:
