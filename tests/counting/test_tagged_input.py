@@ -71,6 +71,23 @@ def test_documents_and_their_fields_survive_tagging(tmp_path, count, output):
     assert count(tmp_path / "out", by="year", chunk_bytes=100) == raw
 
 
+@pytest.mark.parametrize(
+    ("output", "fields"),
+    [
+        ({}, "word,upos"),
+        ({"output_format": "csv"}, "word,upos"),
+        ({"model": "en-xpos"}, "word,xpos"),
+        ({"model": "en", "fields": "xpos,upos"}, "word,xpos,upos"),
+    ],
+)
+def test_a_jobs_short_outputs_are_not_misjudged(tmp_path, count, output, fields):
+    for at, text in enumerate(["http://example.org/a/b", "N/A", "1/1", "12/03/2020", ".", "Hi"]):
+        write(tmp_path / f"in/{at}.txt", f"{text}\n")
+    tag_files(tmp_path / "in", tmp_path / "out", workers=1, **output)
+    raw = count(tmp_path / "in", model=output.get("model"), fields=fields, input_format="text")
+    assert count(tmp_path / "out", fields=fields) == raw
+
+
 def test_a_treebank_counts_its_words_but_no_ranges_or_empty_nodes(tmp_path, count):
     path = write(tmp_path / "it", TREEBANK)
     assert count(path, fields="word,lemma", chunk_bytes=1)[1:] == [

@@ -24,7 +24,7 @@ class Naming(NamedTuple):
     """What is known of a layout, apart from the values."""
 
     given: Layout = ()  # by --tagged-fields
-    recorded: Layout = ()  # by the job that wrote the file
+    recorded: Layout = ()  # by the job that wrote the file; one BLANK for its usual tags
 
 
 def are_universal(tags: Collection[str]) -> bool:

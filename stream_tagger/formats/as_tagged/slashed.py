@@ -7,14 +7,14 @@ from itertools import chain, islice
 
 from ..._errors import InputError
 from ...core.batch import Batch
-from ...model.tagsets import BLANK, UNIVERSAL_TAGS
+from ...model.tagsets import BLANK, FEATS, UNIVERSAL_TAGS, XPOS
 from ...storage.source import HEAD_BYTES
 from ..common.base import Chunk, Format, Reader, Setup, first_lines
 from ..common.lines import ScannerReader
 from ..common.loops.lines import scan_tokens
 from ..tagged import Tagged
 from .base import Found, Layers, Opening, Reading, TaggedInput
-from .layouts import ROWS_SEEN, UPOS, Layout, kinds_of, repeated_in, unclear
+from .layouts import LAYERS, ROWS_SEEN, UPOS, Layout, kinds_of, repeated_in, unclear
 from .loops import FieldCutter
 
 _USUAL_SEPARATORS = "/_|\\^#@~+:="
@@ -69,15 +69,20 @@ def refuse_other_separators(tokens: list[str]) -> None:
 
 
 def layout_of(tokens: list[str], opening: Opening) -> Layout:
-    naming = opening.naming
-    if naming.given:
-        return naming.given
+    """What its job says wins, since the values of a short file mislead, as TCP/IP/PROPN does."""
+    (given, recorded), separator = opening.naming, opening.options.separator
+    if given:
+        return given
+    if recorded and all(separator in token for token in tokens):
+        if set(recorded) <= set(LAYERS):
+            return recorded
+        if len(recorded) == 1 and tokens:
+            [kind] = kinds_of([token.rsplit(separator, 1) for token in tokens])
+            return (kind if kind in (UPOS, FEATS) else XPOS,)
     try:
-        return _kinds(tokens, opening.options.separator)
+        return _kinds(tokens, separator)
     except _Unclear:
-        if naming.recorded:
-            return naming.recorded
-        if not seem_tagged(tokens, opening.options.separator):
+        if not seem_tagged(tokens, separator):
             refuse_other_separators(tokens)
         example = f", as in {tokens[0][:40]}," if tokens else ""
         raise unclear(f"it seems to be tagged{example} but not plainly with what") from None

@@ -13,13 +13,14 @@ from ...formats.tagged import Tagged
 from ...formats.text.format import Text
 from ...formats.tokens import Tokens
 from ...formats.xml.format import Xml
+from ...model.tagsets import BLANK
 from ...storage.job_folders import STATISTICS, SUCCESS, holds_a_job, record_name, state_key
 from ...storage.locations import is_url
 from ...storage.shards import Shard, printable
 
 
 class Origin(NamedTuple):
-    fields: Layout = ()  # as the job's --fields named them
+    fields: Layout = ()  # see Naming
     format: str | None = None  # of the input, as far as its name or the job's options say
 
     @property
@@ -86,7 +87,7 @@ class Origins:
 
 def _origins_in(stats: Any, folder: str) -> dict[str, Origin]:
     options = stats["options"]
-    fields = tuple(options["fields"].split(",")) if "fields" in options else ()
+    fields = tuple(options["fields"].split(",")) if "fields" in options else (BLANK,)
     reading = ReadingOptions(input_format=options.get("input_format"))
     origins = {}
     for row in stats["per_shard"]:
