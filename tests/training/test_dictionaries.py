@@ -63,6 +63,7 @@ def test_every_layout_gives_the_lemma(tmp_path, text):
         ("stomata\tstoma\tN\n", 1, "no UPOS"),
         ('"went"\t"go"\n', 1, "quotation marks"),
         ("went\tVERB\n", 1, "no lemma"),
+        ("went\tgo\n\N{NO-BREAK SPACE}\tSYM\n", 2, "no lemma"),
         ("went\t1200\n", 1, "numbers"),
         ("fomos\tir+V+PRF+1+PL\n", 1, "no lemma"),
         ("went\tgo<vblex><past>\n", 1, "no lemma"),

@@ -95,7 +95,7 @@ def _plain_line(fields: list[str]) -> tuple[str, str, Description]:
         raise _Malformed("the columns are in quotation marks")
     if lemma != form and (
         lemma in ("", BLANK)
-        or (lemma in UNIVERSAL_TAGS and lemma[0] != form[0].upper())
+        or (lemma in UNIVERSAL_TAGS and lemma[0] != form[:1].upper())
         or (not lemma.isalpha() and _has_tags(lemma, form))
     ):
         raise _Malformed(f"{quoted(lemma)} is no lemma of {quoted(form)}")
