@@ -14,7 +14,7 @@ from ...storage.shards import printable
 from ...tagging.features import word_key
 from ..common.attested import Attested
 from ..corpus.data import Array, ShowProgress
-from ..lemmas.edit_rules import Rule, rules_between
+from ..lemmas.edit_rules import NO_CHANGE, Rule, rules_between
 from .lines import Description, dictionary_lines, quoted, refusal
 from .unimorph import Features
 
@@ -22,7 +22,6 @@ _LONGEST_WORD = 64  # characters
 _LINES_A_MESSAGE = 1 << 17
 _FEW_LINES = 10
 _SPACED = 0.01  # of a treebank's words have a space, if more than its numbers may
-_NO_CHANGE = Rule("", "")
 
 
 class Edit(NamedTuple):
@@ -34,7 +33,7 @@ class Edit(NamedTuple):
 
     @property
     def keeps_the_letters(self) -> bool:
-        return self.prefix == self.suffix == _NO_CHANGE
+        return self.prefix == self.suffix == NO_CHANGE
 
 
 class Analysis(NamedTuple):
@@ -146,7 +145,7 @@ class Entries:
         """A file may list only the inflected ones."""
         parts = list(self._reading_numbers)
         lemmas, readings = (np.array(column) for column in self._columns[1:])
-        is_bare = np.array([prefix == suffix == _NO_CHANGE for _, prefix, suffix, _ in parts], bool)
+        is_bare = np.array([prefix == suffix == NO_CHANGE for _, prefix, suffix, _ in parts], bool)
         lacking = np.flatnonzero(~np.isin(lemmas, lemmas[is_bare[readings]]))
         _, firsts = np.unique(lemmas[lacking], return_index=True)
         names = list(self._lemma_numbers)

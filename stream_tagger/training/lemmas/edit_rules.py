@@ -43,7 +43,7 @@ class _Voter(NamedTuple):
     unmarked: Rule  # as if the lemma did not mark where a compound's parts meet
 
 
-_NO_CHANGE = Rule("", "")
+NO_CHANGE = Rule("", "")
 
 
 def learn_rules(
@@ -103,7 +103,7 @@ def _prefix_sections(
     lists = StoredLists(base, "prefix_rules", np.uint32, 2)
     removable: dict[int, Counter[str]] = defaultdict(Counter)  # by head
     for tag in range(len(lists), len(prefixes)):
-        counts = Counter(rule for _, rule in prefixes[tag] if rule != _NO_CHANGE)
+        counts = Counter(rule for _, rule in prefixes[tag] if rule != NO_CHANGE)
         rules = []
         for rule in sorted(counts, key=lambda rule: -len(rule.cut)):
             rivals = sum(
@@ -129,7 +129,7 @@ def _vote_sections(
 ) -> dict[str, bytes]:
     """A suffix for which the base has votes keeps just those."""
     stored = stored_array(base, "rules", np.uint32, 2).tolist()
-    rules = [Rule(edits[cut].decode(), edits[add].decode()) for cut, add in stored] or [_NO_CHANGE]
+    rules = [Rule(edits[cut].decode(), edits[add].decode()) for cut, add in stored] or [NO_CHANGE]
     used = Counter(rule for group in voters.values() for voter in group for rule in voter[1:])
     rules = list(dict.fromkeys([*rules, *dict(used.most_common())]))[:_MOST_RULES]
     numbers = {rule: number for number, rule in enumerate(rules)}

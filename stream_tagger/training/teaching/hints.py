@@ -9,7 +9,7 @@ import numpy as np
 from ...core.spelling import Spelling
 from ...model.mapped import Model
 from ...tagging.dictionary import SECTION
-from ...text.common.vocabulary import word_hash
+from ...tagging.features import word_key
 from ..common.stored import StoredLists
 from ..corpus.data import Array
 from .examples import Examples
@@ -32,7 +32,7 @@ class Hints:
     def of(self, words: Sequence[str]) -> Array:
         """[word, tag]. A listed word also keeps the tags that it has in the examples."""
         lowers = list(map(self._lower, words))
-        lists = self._entries.numbers_for(np.array(list(map(word_hash, lowers)), np.uint64))
+        lists = self._entries.numbers_for(np.array(list(map(word_key, lowers)), np.uint64))
         allowed = np.zeros((len(words), len(self.tags)), bool)
         for at in np.flatnonzero(lists).tolist():
             for analysis in self._entries[lists[at]][:, 0].tolist():
