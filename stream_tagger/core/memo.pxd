@@ -4,6 +4,7 @@
 # that come only once cannot push the common ones out.
 from .base cimport CACHE_LINE, u64
 from .memory cimport Buffer, on_cache_line
+from .words cimport Key
 
 cdef enum:
     WAYS = 4
@@ -11,6 +12,11 @@ cdef enum:
 cdef struct Memory:  # its users read it as a struct of their own
     u64 key  # odd, unless the place is empty
     u64 value
+
+
+cdef inline u64 fingerprint(Key word) noexcept nogil:
+    """Stands in for a word's bytes. Its hash, which models store, can be that of a longer word too."""
+    return word.hash + (<u64>word.size << 32)
 
 
 cdef inline int open_memo(Buffer memo, size_t sets) except -1 nogil:

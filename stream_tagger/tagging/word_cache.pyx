@@ -7,6 +7,7 @@ count for less.
 from ..core.base cimport CACHE_LINE, Span, prefetch, u64
 from ..core.characters cimport plain_form
 from ..core.layers cimport flags_in, spans_in
+from ..core.memo cimport fingerprint
 from ..core.memory cimport on_cache_line, reserve
 from ..core.words cimport COMMON_SHARE, Key, Slot, find, find_key, id_if_short, key_of, size_of, text_of
 from .legacy_hosts cimport HOST
@@ -116,7 +117,7 @@ cdef class WordCache:
         count, missing = missing, 0
         for miss in range(count):
             at = misses[miss]
-            prefetch(owners_for(self, keys[at].hash))
+            prefetch(owners_for(self, fingerprint(keys[at])))
             word_id = <u32>find_key(self.lexicon, keys + at, text + words[at].start)
             ids[at], known[at] = word_id, word_id < known_count
             profiles[at] = stored + word_id * stride
@@ -162,7 +163,7 @@ cdef class WordCache:
         cdef u64 hash, uses
         for miss in range(count):
             at = misses[miss]
-            hash = keys[at].hash
+            hash = fingerprint(keys[at])
             owners = owners_for(self, hash)
             way = way_of(owners, as_owner(hash))
             if way < WAYS:

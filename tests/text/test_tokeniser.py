@@ -49,6 +49,18 @@ def test_remembered_cuts_are_those_that_are_decided_afresh():
     assert found[-1000:] == run(stdin="\n".join(lines[-1000:])).out.splitlines()
 
 
+def test_words_of_two_sizes_with_one_hash_are_remembered_apart():
+    first, second = "abcda-~", "abcd\u0184$u"
+    tagger = Tagger.load("en")
+    for word in first, second:
+        assert "".join(token.text for token in tagger.tag_text(word)) == word
+    alone = [Tagger.load("en").annotate([word])[0] for word in (first, second)]
+    together = [tagger.annotate([word])[0] for word in (first, second)]
+    assert [(each.tag, each.lemma) for each in together] == [
+        (each.tag, each.lemma) for each in alone
+    ]
+
+
 def test_italian_contractions_share_their_offsets():
     tokens = Tagger.load("it-upos").tag_text("Della casa dell'uomo")
     assert [(token.text, token.start, token.end) for token in tokens] == [

@@ -11,11 +11,11 @@ from ...core.batch cimport Batch, Sentence, sentences_of
 from ...core.characters cimport put_tidy
 from ...core.layers cimport LabelLayer, counts_in, is_present, label_count, labels_in, spans_in
 from ...core.lists cimport number_for
-from ...core.memo cimport holds, new_entry, open_memo, recall, set_for
+from ...core.memo cimport fingerprint, holds, new_entry, open_memo, recall, set_for
 from ...core.memory cimport Buffer
 from ...core.spelling cimport Spelling
 from ...core.weights cimport row_of
-from ...core.words cimport Words, find, key_of
+from ...core.words cimport Key, Words, find, key_of
 from ..dictionary cimport Dictionary
 from .lemmatiser cimport Lemmatiser
 from .neighbours cimport BEFORE, WINDOW
@@ -197,12 +197,14 @@ cdef class Annotator:
         cdef const u8* text = self.batch.text.data
         cdef const Span* words = spans_in(self.batch.words)
         cdef const Entry* entry
+        cdef Key key
         cdef Span word
         cdef size_t at
         for at in range(first, end):
             word = words[at if paths == 1 else at // paths]
-            item.at, item.hash = at, key_of(text + word.start, word.end - word.start).hash
-            item.key = 1 | pair(item.hash, readings[labels[at]].source)
+            key = key_of(text + word.start, word.end - word.start)
+            item.at, item.hash = at, key.hash
+            item.key = 1 | pair(fingerprint(key), readings[labels[at]].source)
             item.memo_set = <Entry*>set_for(self.memo, MEMO_SETS, item.key)
             prefetch(item.memo_set)
             item += 1

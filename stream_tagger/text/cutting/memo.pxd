@@ -1,5 +1,6 @@
 # Spans' cuts. They depend on nothing but the key, so a worker's history changes no token.
 from ...core.base cimport Span, pair, u8, u32, u64
+from ...core.memo cimport fingerprint
 from ...core.words cimport key_of
 
 cdef enum:
@@ -13,4 +14,4 @@ cdef struct Cuts:  # an entry of a memo
 
 
 cdef inline u64 cuts_key(const u8* text, Span span, u32 follower) noexcept nogil:
-    return pair(key_of(text + span.start, span.end - span.start).hash, follower) | 1
+    return pair(fingerprint(key_of(text + span.start, span.end - span.start)), follower) | 1

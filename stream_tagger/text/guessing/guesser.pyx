@@ -10,6 +10,7 @@ from ...core.base cimport PADDING, Span, i16, i32, require, u8, u64
 from ...core.batch cimport Batch, sentences_of
 from ...core.characters cimport character, continues, first_point, is_upper, step_back
 from ...core.layers cimport flags_in, spans_in
+from ...core.memo cimport fingerprint
 from ...core.memory cimport Buffer, put, put_byte
 from ...core.words cimport key_of
 from .letter_runs cimport LONGEST_RUN, SCRIPTS, is_in_word, next_run
@@ -133,7 +134,7 @@ cdef class Guesser:
         self.words += 1
 
     cdef const Vote* votes_of(self, const u8* word, size_t size) except NULL:
-        cdef u64 key = key_of(word, size).hash | 1
+        cdef u64 key = fingerprint(key_of(word, size)) | 1
         cdef u64* slot = <u64*>(self.memo.data + (key >> 1) % MEMO_SLOTS * self.slot_size)
         if slot[0] != key:
             self.vote(word, size, <Vote*>(slot + 1))

@@ -13,6 +13,7 @@ from ...core.batch cimport Batch
 from ...core.characters cimport (
     first_point, is_short_and_plain, is_short_ascii_word, next_point, step_back, to_lower,
 )
+from ...core.memo cimport fingerprint
 from ...core.memory cimport Buffer
 from ...core.spelling cimport has_entry
 from ...core.weights cimport Weights, sum_of_weights
@@ -56,7 +57,7 @@ cdef void note_edge(u8* edges, str text, bint is_last) except *:
 
 
 cdef inline u64 memo_key(const u8* text, Span token) noexcept nogil:
-    return key_of(text + token.start, token.end - token.start).hash | 1
+    return fingerprint(key_of(text + token.start, token.end - token.start)) | 1
 
 
 cdef inline u64 short_key(const u8* text, Span token) noexcept nogil:
