@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 
 from .._version import __version__
-from .catalogue import Card
+from .catalogue import Card, stem_of
 from .mapped import Model
 
 BUNDLED_SCORES = os.path.join(os.path.dirname(__file__), "data", "bundled_scores.json")
@@ -39,6 +39,8 @@ def citation(model: Model) -> str:
     layers = _listed([_LAYERS[layer] for layer in model.layers])
     language = f"{card['language']} " if card.get("language") else ""
     name = os.path.basename(model.name)
+    if model.path and name != os.path.basename(model.path):  # a name, perhaps a language's
+        name = stem_of(model.path)
     sentences = [
         f"The text was annotated with {layers} by stream-tagger {__version__}, using the "
         f"{language}model {name} (hash {model.hash[:12]}).",

@@ -85,3 +85,7 @@ def test_info_gives_a_paragraph_to_cite(layered):
     assert facts["credit"] in text and f"{scores['lemmas']:.2%} for lemmas" in text
     assert run("info", "it").out.endswith(f"\n{text}\n")
     assert "from raw text is not recorded" in run("info", layered.model).out
+
+
+def test_a_citation_names_the_model_and_not_what_was_typed():
+    assert "the Czech model cs (hash" in " ".join(run("info", "Czech").out.split())
