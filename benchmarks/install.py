@@ -27,7 +27,8 @@ def _cost(scratch: Path, name: str, size: int, parts: Iterable[Iterator[str]]) -
     folder.mkdir(parents=True)
     for part, sentences in zip(_PARTS, parts, strict=True):
         left = size if part == "train" else size // 10
-        with open(folder / f"{name.replace('-', '_')}-ud-{part}.conllu", "w") as file:
+        path = folder / f"{name.replace('-', '_')}-ud-{part}.conllu"
+        with open(path, "w", encoding="utf-8") as file:
             while left > 0:
                 file.write((sentence := next(sentences)) + "\n\n")
                 left -= len(_WORD.findall(sentence))

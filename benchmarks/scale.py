@@ -1,4 +1,4 @@
-"""Memory as the input grows, a job of many small files, and enormous lines."""
+"""Memory as the input grows, a job of many small files, enormous lines, and a long list."""
 
 import os
 import re
@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from .measure import Timing, cost_of, job, peak_memory, print_table, timed, with_range
+from .measure import STREAM_TAG, Timing, cost_of, job, peak_memory, print_table, timed, with_range
 from .workload import BYTES_A_TOKEN, Workload, as_lines
 
 _MANY, _TOKENS_EACH = 4000, 1000
+_DISTINCT = 6_400_000  # words; a table of them has just doubled
 _LONG_PROSE, _LONG_LINE = 100_000_000, 60_000_000  # bytes
 
 
@@ -68,6 +69,17 @@ def _long_lines(scratch: Path, workload: Workload) -> Iterator[list[str]]:
         yield [title, f"{seconds:.1f}", f"{peak:.0f}"]
 
 
+def _counting(scratch: Path) -> Iterator[list[str]]:
+    """Each has as many tokens, so only the lists differ."""
+    for distinct in (1000, _DISTINCT):
+        with open(scratch / "words.pos", "w", encoding="utf-8") as file:
+            for first in range(0, _DISTINCT, 20):
+                print(*(f"w{at % distinct:08}/NOUN" for at in range(first, first + 20)), file=file)
+        words = "count", "-q", "--workers", 1, scratch / "words.pos", "-o", scratch / "counts.tsv"
+        seconds, peak = cost_of([STREAM_TAG, *words])
+        yield [f"{distinct:,}", f"{seconds:.1f}", f"{peak:.0f}"]
+
+
 def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
     workload = Workload()
     headings = ["Run", "Seconds", "CPU seconds", "Over one file's", "Range"]
@@ -77,3 +89,4 @@ def run(scratch: Path, cache: Path, tokens: int, rounds: int) -> None:
     print_table(
         "One enormous line", ["Input", "CPU seconds", "Peak MB"], _long_lines(scratch, workload)
     )
+    print_table("Counting", ["Distinct words", "CPU seconds", "Peak MB"], _counting(scratch))
