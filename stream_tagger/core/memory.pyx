@@ -39,7 +39,7 @@ cdef class Buffer:
         return 0
 
     cdef void* zeroed(self, size_t size) except NULL nogil:
-        """Start afresh with zeros, which cost no memory until they are touched."""
+        """Start afresh with zeros, whose pages cost no memory until they are touched."""
         cdef void* fresh = calloc(size + PADDING, 1)
         if fresh == NULL:
             with gil:

@@ -1,4 +1,4 @@
-"""The shape of the statistics, as their JSON has it; docs/stored-formats.md explains the keys."""
+"""The shape of the statistics, as their JSON has it; docs/statistics.md explains the keys."""
 
 from typing import Any, Literal, NotRequired, TypedDict, cast
 

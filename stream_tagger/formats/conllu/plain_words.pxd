@@ -14,7 +14,7 @@ from ..common.loops.emit cimport LONGEST_NUMBER, write_number
 from ..common.loops.fields cimport Field
 
 cdef enum:  # a word's marks
-    NO_SPACE = 1  # follows it
+    NO_SPACE = 1  # follows it; the number of True
     NOT_PLAIN = 2
 
 cdef enum:
@@ -92,7 +92,7 @@ cdef inline size_t put_plain_text(Buffer out, Batch batch, size_t token, size_t 
         memcpy(at, text + word.start, SHORT)
         at += word.end - word.start
         at[0] = c" "
-        at += 1 - marks[0]
+        at += marks[0] != NO_SPACE
         token, marks = token + 1, marks + 1
     out.size = at - out.data
     return token
@@ -142,7 +142,7 @@ cdef inline size_t put_plain_lines(Buffer out, Batch batch, Columns columns, siz
         at = write_value(at, columns.xpos.text, xpos, SHORT)
         at = write_value(at, columns.feats.text, feats, PADDING)
         memcpy(at, LINE_ENDS[marks[0]], SHORT)
-        at += 21 if marks[0] else 9
+        at += 21 if marks[0] == NO_SPACE else 9  # those ends' sizes
         token, number, marks = token + 1, number + 1, marks + 1
     out.size = at - out.data
     return token

@@ -6,7 +6,6 @@ from ..common.vocabulary import Vocabulary
 
 FEATURES: int
 EVIDENCE_COLUMNS: int
-LONGEST: int
 NEW_WHOLE_KEY: int
 HABIT_KEYS: dict[int, int]
 

@@ -77,7 +77,6 @@ cdef enum:  # of the context
 
 FEATURES = OWN_FEATURES + CONTEXT_FEATURES
 EVIDENCE_COLUMNS = HABIT + 1
-LONGEST = LONGEST_TOKEN
 HABIT_KEYS = {habit: feature_key(ONLY_HABIT, 0, habit) for habit in range(ALWAYS + 1)}
 NEW_WHOLE_KEY = feature_key(HABIT_AND_GRADE, 0, NEW_TOKEN)
 
