@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from ..._lazy import lazy_pattern
 from ...storage.source import Source
 from ...text.tokeniser import Tokeniser
 from ..common.base import Chunk, Reader, Setup, first_lines
@@ -12,9 +13,9 @@ from ..common.lines import LineFormat, RawLineReader, require_tokeniser
 from ..common.options import FormatOptions
 
 _LINES_SEEN = 100
-_WIKI_ARTICLE = re.compile(rb'<doc id="[^"]*"(?: revid="[^"]*")? url="[^"]*" title=".*">\n[^<]')
-_BROKEN = re.compile(r"[^\W\d_][-\u00ad\u2010\u2e17¬]")
-_INNER_END = re.compile(r"""\.(?<=[^\W\dA-Z_]{3}.)["”’)]? +["“‘(]?(\w)""")
+_WIKI_ARTICLE = lazy_pattern(rb'<doc id="[^"]*"(?: revid="[^"]*")? url="[^"]*" title=".*">\n[^<]')
+_BROKEN = lazy_pattern(r"[^\W\d_][-\u00ad\u2010\u2e17¬]")
+_INNER_END = lazy_pattern(r"""\.(?<=[^\W\dA-Z_]{3}.)["”’)]? +["“‘(]?(\w)""")
 _CASELESS_ENDS, _LETTER = "。।؟۔።։", r" ?[^\W\d_]"  # these marks have no other use
 
 
@@ -74,7 +75,8 @@ def _is_one_json_value(lines: list[str]) -> bool:
 
 def _after_inner_ends(text: str) -> list[str]:
     """A pattern that starts with one mark is found several times as fast as one with a choice."""
-    return _INNER_END.findall(text.replace("!", ".").replace("?", "."))
+    text = text.replace("!", ".").replace("?", ".")
+    return _INNER_END.findall(text) if "." in text[:-1] else []  # compiling it delays an answer
 
 
 def _are_paragraphs(lines: list[str]) -> bool:
