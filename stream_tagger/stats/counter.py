@@ -29,14 +29,14 @@ class BatchCounter:
         # Labels that the model lacks are numbered anew in each batch.
         foreign = range(len(self._own_labels.names), len(batch.labels))
         labels = self._own_labels.extended([batch.labels[label].decode() for label in foreign])
-        tag_counts, unknown_tokens = counting.count_tags(batch)
-        lengths = counting.count_lengths(batch)
-        counts = Counts(
-            {"totals": {"tokens": batch.token_count, "sentences": sum(lengths.values())}}
-        )
+        tags, unknown_tokens = counting.count_tags(batch, labels.names)
+        lengths, sentences = counting.count_lengths(batch)
+        counts = Counts({"totals": {"tokens": batch.token_count, "sentences": sentences}})
         counts.increase("unknown_tokens", unknown_tokens)
-        counts.put("tags", zip(labels.names, tag_counts, strict=True))
-        counts.put("lengths", ((str(length), count) for length, count in lengths.items()))
+        if tags:
+            counts.tables["tags"] = tags
+        if lengths:
+            counts.tables["lengths"] = lengths
         if self._details:
             self._add_details(counts, batch, labels.names)
         if batch.gold_tags.present:

@@ -4,7 +4,10 @@ A table is a list of cells: two numbers and their count, which counter.py puts n
 """
 from libc.string cimport memcpy, memset
 
-from ..core.base cimport Span, exactly, i32, i64, items, prefetch, require, u8, u32, u64
+from ..core.base cimport (
+    Span, bytes_between, exactly, first_bytes, i32, i64, items, load64, prefetch, require, u8, u32,
+    u64,
+)
 from ..core.batch cimport Batch, Sentence, sentences_of
 from ..core.characters cimport character, next_point
 from ..core.layers cimport (
@@ -24,6 +27,8 @@ cdef enum:
     DENSE_SIDE = 128
     CELLS_A_TOKEN = 8  # up to which dense arrays are the faster
     HISTOGRAM = 256  # higher counts share its last place
+
+cdef list LENGTH_NAMES = [str(length) for length in range(EXACT_LENGTHS + 1)]
 
 
 cdef inline size_t rounded(size_t length) noexcept nogil:
@@ -46,40 +51,61 @@ cdef list cells_of(Tally table):
     return [(entry.key >> 32, <u32>entry.key, entry.value) for entry in entries[:count]]
 
 
-def count_tags(Batch batch):
+def count_tags(Batch batch, list names):
     """How often each label was given, and how many tokens were unknown."""
     cdef const i32* tags = labels_in(batch.tags)
     cdef const u8* known = flags_in(batch.known)
     cdef Buffer memory = Buffer()
     cdef u32* counts = <u32*>memory.zeroed(batch.labels.count * sizeof(u32))
     cdef size_t at, unknown = 0
+    require(<size_t>len(names) == batch.labels.count, "a label has no name")
     with nogil:
         for at in range(batch.token_count):
             counts[tags[at]] += 1
             unknown += not known[at]
-    return [counts[at] for at in range(batch.labels.count)], unknown
+    return {names[at]: counts[at] for at in range(batch.labels.count) if counts[at]}, unknown
 
 
 def count_lengths(Batch batch):
-    """The number of sentences of each length, empty ones aside."""
+    """The number of sentences of each length and in all, empty ones aside."""
     cdef Tally lengths = Tally()
     cdef Sentence sentence
+    cdef size_t total = 0
     for sentence in sentences_of(batch)[:batch.sentence_count]:
         if sentence.first < sentence.end:
             add(lengths, rounded(sentence.end - sentence.first), 0, 1)
-    return {length: count for length, _, count in cells_of(lengths)}
+            total += 1
+    return {name_of(length): count for length, _, count in cells_of(lengths)}, total
+
+
+cdef inline str name_of(size_t length):
+    return LENGTH_NAMES[length] if length <= EXACT_LENGTHS else str(length)
+
+
+cdef inline bint is_small_ascii(const u8* text, Span word) noexcept nogil:
+    """Without a branch. False of any word of more than eight letters."""
+    cdef size_t size = word.end - word.start
+    cdef u64 small = bytes_between(load64(text + word.start), c"a", c"z")
+    return (0 < size <= 8) & (first_bytes(~small & 0x8080808080808080ULL, size) == 0)
 
 
 def count_words(Batch batch, Words lexicon, Spelling spelling, size_t step, i32 commonest):
     """Of every so many tokens: the words of letters, those unknown in any case, and the commonest."""
     cdef Buffer plain = Buffer(), lower = Buffer()
     cdef size_t token = 0, at, words = 0, unknown = 0, common = 0
+    cdef bint keeps_small_letters = not (spelling.changes_ascii or spelling.has_own_cases)
     cdef bint is_alphabetic
     cdef Span word
     cdef i32 rank
     while token < batch.token_count:
         word = spans_in(batch.words)[token]
         token += step
+        if keeps_small_letters and is_small_ascii(batch.text.data, word):
+            rank = find(lexicon, batch.text.data + word.start, word.end - word.start)
+            words += 1
+            unknown += rank < 0
+            common += 0 <= rank < commonest
+            continue
         at, is_alphabetic = word.start, word.start < word.end
         while is_alphabetic and at < word.end:
             is_alphabetic = character(next_point(batch.text.data, &at)).is_alphabetic

@@ -1,12 +1,11 @@
 """Integer counts that merge by addition; every figure is derived from them."""
 
 from collections.abc import Iterable, Mapping
-from operator import itemgetter
 from typing import Self
 
 import msgpack
 
-from .sums import add_table
+from .sums import add_table, commonest_of
 
 UNKNOWN_WORDS = "unknown_words"
 ERROR_WORDS = "error_words"  # by gold tag, given tag and word
@@ -89,8 +88,7 @@ class Counts:
         most = max(limit, tolerated)
         for name, table in self.tables.items():
             if len(table) > most and name.partition(_OF_LANGUAGE)[0] in _TABLES_OF_WORDS:
-                ranked = sorted(table.items(), key=itemgetter(1), reverse=True)
-                self.tables[name] = dict(ranked[:limit])  # among equals, the first seen
+                self.tables[name] = commonest_of(table, limit)
 
     def nested(self, *names: str) -> dict[str, dict[str, int]]:
         """The sum of these tables, by the first part of the key and then the second."""

@@ -91,9 +91,8 @@ class JobStatistics:
         self.update_progress(shard, 0, size)
 
     def _credit(self, worker: str, chunks: int, tokens: int, seconds: float) -> None:
-        row = self.workers.setdefault(
-            worker, WorkerRow(worker=worker, chunks=0, tokens=0, seconds=0.0)
-        )
+        if (row := self.workers.get(worker)) is None:
+            row = self.workers[worker] = WorkerRow(worker=worker, chunks=0, tokens=0, seconds=0.0)
         row["chunks"] += chunks
         row["tokens"] += tokens
         row["seconds"] += seconds

@@ -143,7 +143,10 @@ class Worker:
         # Scoring alone, as training does after each epoch, reports the unknown words anyway.
         counts, sample = tagging.count(stages.layers, findings, spec.output_format is not None)
         seconds = time.perf_counter() - started
-        return self.result_of(chunk, findings, frame, counts, tokens, seconds, sample)._replace(
+        result = self.result_of(chunk, findings, frame, counts, tokens, seconds, sample)
+        if not any(written[1:]):  # it has only its data
+            return result
+        return result._replace(
             output_warning=written.warning,
             document_seam=_compressed(written.document_seam, stages.compress),
             paragraph_seam=_compressed(written.paragraph_seam, stages.compress),
