@@ -43,17 +43,26 @@ class Source:
         self._read_zstd = read_zstd
         self._file: IO[bytes] | None = None
         self.bytes_read = self.checksum = 0
+        self.is_read = False  # to its end, so that the rest of its pieces need no open file
         self.stamp = shard.stamp  # at the end: the one that goes with what was read
 
     def __enter__(self) -> Self:
+        self.open()
+        return self
+
+    def open(self) -> None:
         try:
             self._open()
         except BaseException:
-            self.__exit__()
+            self.close()
             raise
-        return self
+        if self.is_read:
+            self.close()
 
     def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         if self._file is not None:
             self._file.close()
 
@@ -91,8 +100,11 @@ class Source:
             raise InputError(
                 f"cannot read, or copy to the temporary folder: {reason(error)}"
             ) from error
+        was_read = self.is_read
         with file:
             yield file
+        if was_read and is_plain_file:  # no piece is left whose reading would notice a change
+            self._confirm_unchanged(0)
 
     def _read(self) -> Iterator[bytes]:
         may_pause = self.shard.stamp is None and not is_url(self.shard.path)
@@ -107,6 +119,7 @@ class Source:
                     piece = file.read(_READ)
                 if not piece:
                     self._confirm_unchanged(size)
+                    self.is_read = True
                     return
                 self._confirm_start(piece)
                 self.bytes_read += len(piece)
@@ -149,20 +162,20 @@ def _with_head(
     pieces: Iterator[bytes], is_enough: Callable[[bytes], bool]
 ) -> tuple[bytes, Iterator[bytes]]:
     """A stream's first bytes, however they were cut up, and the whole stream."""
-    head = bytearray()
+    head = b""
     try:
         for piece in pieces:
             head += piece
             if len(head) >= HEAD_BYTES:
                 break
-            if not piece and is_enough(bytes(head)):
+            if not piece and is_enough(head):
                 pieces = chain([b""], pieces)
                 break
     except InputError as error:
         if not head:
             raise
         pieces = _failing(error)  # later, when the line at which it happened is known
-    return bytes(head[:HEAD_BYTES]), chain([bytes(head)], pieces)
+    return head[:HEAD_BYTES], chain([head], pieces)
 
 
 def _failing(error: InputError) -> Iterator[bytes]:

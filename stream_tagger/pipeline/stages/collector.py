@@ -30,7 +30,7 @@ class Event:
 class Collector:
     def __init__(self, executor: Executor, statistics: JobStatistics) -> None:
         self.statistics = statistics
-        self.unfinished: ShardWriter | None = None  # the one writer that may hold an open file
+        self.unfinished: set[ShardWriter] = set()  # the writers that may hold an open file
         self._executor = executor
         self._queue: deque[Event] = deque()
         self._chunks = 0
@@ -54,8 +54,8 @@ class Collector:
 
     def suspend(self) -> None:
         """The job is stopping, perhaps in the middle of a shard."""
-        if self.unfinished:
-            self.unfinished.suspend()
+        for writer in self.unfinished:
+            writer.suspend()
 
     def _is_crowded(self) -> bool:
         return self._chunks > self._executor.most_chunks or len(self._queue) > _LONGEST_QUEUE
@@ -88,7 +88,7 @@ class ChunkSubmitted(Event):
     def settle(self, collector: Collector) -> None:
         if self.writer.error:  # an earlier chunk failed
             return
-        collector.unfinished = self.writer
+        collector.unfinished.add(self.writer)
         try:
             result = self.pending.result()
             self.writer.add(result, self.read)
@@ -107,13 +107,13 @@ class ShardRead(Event):
 
     def settle(self, collector: Collector) -> None:
         if not self.writer.error:
-            collector.unfinished = self.writer
+            collector.unfinished.add(self.writer)
             with uninterrupted():
                 try:
                     self.writer.finish(self.read)
                 except InputError as error:
                     _fail(self.writer, error)
-                collector.unfinished = None
+        collector.unfinished.discard(self.writer)
         collector.statistics.add_shard(self.writer)
 
 
@@ -126,6 +126,7 @@ class ShardFailed(Event):
     def settle(self, collector: Collector) -> None:
         if not self.writer.error:
             _fail(self.writer, self.error)
+        collector.unfinished.discard(self.writer)
         collector.statistics.add_shard(self.writer)
 
 

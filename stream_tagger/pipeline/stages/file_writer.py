@@ -82,6 +82,7 @@ class FileWriter(OutputWriter):
             self._part = None
             commit = Commit(
                 self._key,
+                start_sync=partial(_start_writing_back, part.descriptor, 0, self._written.size),
                 sync=partial(self._sync, part),
                 record=partial(self._last_record, part),
                 publish=partial(self._publish, part),
@@ -114,7 +115,8 @@ class FileWriter(OutputWriter):
             return
         size, checksum, _ = self._written
         write_all(self._part.descriptor, data)
-        _start_writing_back(self._part.descriptor, size, len(data))
+        if not self._gathers:  # or it is cheaper for all of them in a row
+            _start_writing_back(self._part.descriptor, size, len(data))
         self._written = Extent(size + len(data), zlib.crc32(data, checksum))
 
     @property

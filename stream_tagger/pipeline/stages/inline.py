@@ -10,7 +10,7 @@ from .executor import LongTask, OnProgress, PendingTask, Result
 from .job_statistics import TaskStatistics
 from .worker import ChunkResult, ChunkSpec, Worker
 
-_BURST_CHUNKS, _BURST_BYTES = 64, 1 << 19
+_BURST_CHUNKS, _BURST_BYTES = 128, 1 << 20
 
 
 def _done(
@@ -56,7 +56,7 @@ class BurstExecutor(InlineExecutor):
     Reading, tagging and writing then each have many turns in a row, which suits the CPU's caches.
     """
 
-    most_chunks = _BURST_CHUNKS - 1
+    most_chunks = _BURST_CHUNKS
 
     def __init__(self, worker: Worker) -> None:
         super().__init__(worker)

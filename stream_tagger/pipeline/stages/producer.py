@@ -1,7 +1,9 @@
 """The producer: reads shards, and hands their chunks to the executor and the collector."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from ..._errors import InputError
 from ...formats.common.base import FILE_FIELDS
@@ -18,6 +20,7 @@ from ..state.records import Extent
 from .collector import (
     ChunkSubmitted,
     Collector,
+    Event,
     ShardFailed,
     ShardRead,
     ShardSettled,
@@ -28,6 +31,12 @@ from .shard_writers import ShardWriter
 from .worker import ChunkSpec
 
 _CHUNKS_WORTH_HELP = 4  # a shard's compressed size, from which the workers decompress it
+
+
+class _Opened(NamedTuple):
+    writer: ShardWriter
+    stream: ShardStream
+    spec: ChunkSpec
 
 
 class Producer:
@@ -60,20 +69,51 @@ class Producer:
 
     def produce(self, writer: ShardWriter) -> None:
         """Read the writer's shard here, and let the workers share its chunks."""
-        if writer.is_settled:
-            self._collector.add(ShardSettled(writer))
-            return
-        if writer.shard.stamp is None:  # opening a pipe may wait for long
+        if writer.shard.stamp is None and not writer.is_settled:  # opening a pipe may wait for long
             self._collector.collect_all()
+        self.produce_together([writer])
+
+    def produce_together(self, writers: Sequence[ShardWriter]) -> None:
+        """Takes each step for all these shards before the next, which suits the CPU's caches.
+
+        So their outputs may all be open at once.
+        """
+        waiting: list[_Opened | Event] = []
+        for writer in writers:
+            waiting.append(opened := self._open(writer))
+            if isinstance(opened, _Opened) and not opened.stream.is_read:
+                with closing(opened.stream):  # only one at a time holds a file and a decompressor
+                    self._read_all(waiting)
+                waiting = []
+        self._read_all(waiting)
+
+    def _open(self, writer: ShardWriter) -> _Opened | Event:
+        """An event ends the shard unread."""
+        if writer.is_settled:
+            return ShardSettled(writer)
+        start = writer.read.size, writer.read.checksum
         try:
-            start = writer.read.size, writer.read.checksum
-            read_zstd = self._shared_reading(writer.shard)
-            with writer.stream(start, read_zstd) as stream:
-                self._produce_chunks(stream, writer)
+            stream = writer.stream(start, self._shared_reading(writer.shard))
+            stream.open()
+            try:
+                return _Opened(writer, stream, self._spec_for(stream, writer))
+            except BaseException:
+                stream.close()
+                raise
         except InputError as error:
-            self._collector.add(ShardFailed(writer, error))
-        else:
-            self._collector.add(ShardRead(writer, _extent(stream)))
+            return ShardFailed(writer, error)
+
+    def _read_all(self, shards: list[_Opened | Event]) -> None:
+        endings = [self._read(it) if isinstance(it, _Opened) else it for it in shards]
+        for ending in endings:
+            self._collector.add(ending)
+
+    def _read(self, shard: _Opened) -> Event:
+        try:
+            self._produce_chunks(*shard)
+        except InputError as error:
+            return ShardFailed(shard.writer, error)
+        return ShardRead(shard.writer, _extent(shard.stream))
 
     def _shared_reading(self, shard: Shard) -> Reading | None:
         if self._executor.size == 1 or shard.size < _CHUNKS_WORTH_HELP * self._options.chunk_bytes:
@@ -90,12 +130,15 @@ class Producer:
 
         return answer
 
-    def _produce_chunks(self, stream: ShardStream, writer: ShardWriter) -> None:
+    def _spec_for(self, stream: ShardStream, writer: ShardWriter) -> ChunkSpec:
         if self._options.models and (problem := records_problem(stream.format)):
             raise InputError(problem)
         spec = writer.open(stream)
         self._check_output(spec)
         self._warn_of_format(stream, spec)
+        return spec
+
+    def _produce_chunks(self, writer: ShardWriter, stream: ShardStream, spec: ChunkSpec) -> None:
         is_only_shard = self._statistics.progress.shards == 1
         already_written = writer.chunks
         for chunk in stream.chunks(writer.eager, self._executor.worker.tagging.tokeniser):

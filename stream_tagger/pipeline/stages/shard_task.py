@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from ...storage.shards import Shard
 from ..common.outputs import Target, shards_of
@@ -62,6 +62,7 @@ def tag_group(
     """In this thread. If there are several, they are tiny."""
     are_several = len(plans) > 1
     executor = BurstExecutor(worker) if are_several else InlineExecutor(worker)
+    writers = (FileWriter(plan, folder, worker.options, background, are_several) for plan in plans)
     with Producer(executor, statistics) as producer:
-        for plan in plans:
-            producer.produce(FileWriter(plan, folder, worker.options, background, are_several))
+        while some := list(islice(writers, background.most_gathered)):
+            producer.produce_together(some)

@@ -26,6 +26,7 @@ class Commit(NamedTuple):
     """The steps that finish an output. Its record is stored before it is published."""
 
     key: str
+    start_sync: Action  # for one that is gathered
     sync: Action
     record: Callable[[], bytes]
     publish: Action
@@ -42,7 +43,7 @@ class Background:
         self._due = 0.0  # when those are committed, however few
         spare = _free_descriptors() // 4
         self._most_pending = min(_MOST_PENDING, spare)
-        self._most_gathered = min(_MOST_GATHERED, spare)
+        self.most_gathered = max(1, min(_MOST_GATHERED, spare))
 
     def start(self, action: Action) -> Future[None]:
         future, pending = self._submit(action), self._pending
@@ -59,7 +60,7 @@ class Background:
         if not self._gathered:
             self._due = time.monotonic() + _LONGEST_GATHERING
         self._gathered.append(commit)
-        if len(self._gathered) >= self._most_gathered or time.monotonic() >= self._due:
+        if len(self._gathered) >= self.most_gathered or time.monotonic() >= self._due:
             self._commit_gathered()
 
     def finish(self) -> None:
@@ -89,6 +90,7 @@ class Background:
     def _commit_gathered(self) -> None:
         commits, self._gathered = self._gathered, []
         if commits:
+            _in_turn([commit.start_sync for commit in commits])
             self._commit(commits, self._side_by_side)
 
     def _commit(self, commits: Sequence[Commit], run: Callable[[list[Action]], None]) -> None:

@@ -1,7 +1,9 @@
 """Tiny shards whose outputs are finished together, and share the files of their records."""
 
 import errno
+import itertools
 import os
+import resource
 import shutil
 import signal
 import sys
@@ -13,6 +15,8 @@ from support import made_up_text, outputs, run, stats_of, statuses, write
 
 from stream_tagger import tag_files
 from stream_tagger.pipeline.state import background
+from stream_tagger.storage.shards import list_shards
+from stream_tagger.storage.source import ChangedError, Source
 
 FILES = 150  # a whole group, and some
 # The whole job is killed just before one of its processes makes a call for the nth time.
@@ -137,3 +141,41 @@ def test_a_task_leaves_the_group_that_another_is_about_to_link(whole, tmp_path):
         assert unlinked.exists() == (index == 1)
     run("merge", tmp_path)
     assert stats_of(tmp_path)["shards"] == FILES and outputs(tmp_path) == whole.outputs
+
+
+def test_a_job_that_is_stopped_with_a_group_open_keeps_what_it_wrote(whole, tmp_path, monkeypatch):
+    write_out, calls = os.write, itertools.count(1)
+
+    def stopping(descriptor, data):
+        if next(calls) == 20:
+            signal.raise_signal(signal.SIGTERM)
+        return write_out(descriptor, data)
+
+    monkeypatch.setattr(os, "write", stopping)
+    with pytest.raises(SystemExit):
+        job(whole.inputs, tmp_path)
+    assert job(whole.inputs, tmp_path) == {"resumed": 20, "tagged": FILES - 20}
+    assert outputs(tmp_path) == whole.outputs and stats_of(tmp_path)["counts"] == whole.counts
+
+
+def test_few_descriptors_do_even_for_tiny_shards_that_hold_much(whole, tmp_path):
+    inputs, line = shutil.copytree(whole.inputs, tmp_path / "in"), "The dog slept.\n"
+    for number in range(40):
+        write(inputs / f"much{number}.txt.zst", line * 5000)
+
+    def few():
+        resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32))
+
+    run(inputs, tmp_path / "out", "--workers", 1, preexec_fn=few)
+    assert whole.outputs.items() < outputs(tmp_path / "out").items()
+    rows = stats_of(tmp_path / "out")["per_shard"]
+    assert [row["sentences"] for row in rows if "much" in row["shard"]] == [5000] * 40
+
+
+def test_a_file_that_is_opened_again_must_be_the_one_that_was_read(tmp_path):
+    write(path := tmp_path / "a.txt", "One.\n")
+    [shard] = list_shards([str(path)]).complete()
+    with Source(shard, "utf-8", (0, 0), None) as source:
+        write(path, "Another.\n")
+        with pytest.raises(ChangedError), source.seekable() as file:
+            file.read()
