@@ -1,10 +1,13 @@
-"""What the releases stored still opens. Never regenerate the files in release-1 or release-2."""
+"""What the releases stored still opens. Never regenerate the files in the folders release-*."""
 
 import json
 import pickle
 import shutil
+import tarfile
 
+import pyarrow.parquet as pq
 import pytest
+from store_release import JOBS, STORED_AS
 from support import ROOT, outputs, run, stats_of, statuses, write
 
 from stream_tagger import Tagger, Token
@@ -12,6 +15,7 @@ from stream_tagger.pipeline.state import records
 
 STORED = ROOT / "tests/release-1"
 SECOND = ROOT / "tests/release-2"  # model file 4, job state 3, statistics 1
+THIRD = ROOT / "tests/release-3"  # model file 5, job state 4, statistics 1
 FROZEN = ROOT / "tests/frozen"
 # As that release pickled them: a Tagger of crf.model, and its Token for "Hello".
 PICKLED_TAGGER = (
@@ -35,20 +39,20 @@ def test_models_tag_as_they_did(name):
     assert tagged == (STORED / f"{name}.jsonl").read_text()
 
 
-@pytest.mark.parametrize("name", ["joint", "layers", "untagged", "hmm"])
-def test_the_second_releases_models_tag_as_they_did(name):
-    words = "--split-sentences", "--output-format", "jsonl", "--nbest", 2, "--confidence"
-    tagged = run("text.txt", "--model", f"{name}.model", *words, cwd=SECOND).out
-    assert tagged == (SECOND / f"{name}.jsonl").read_text("utf-8")
+def each_model(*releases):
+    models = sorted(model for release in releases for model in release.glob("*.model"))
+    return pytest.mark.parametrize("model", models, ids=lambda path: "/".join(path.parts[-2:]))
 
 
-@pytest.mark.parametrize(
-    "model",
-    sorted(ROOT.glob("tests/release-*/*.model")),
-    ids=lambda path: "/".join(path.parts[-2:]),
-)
+@each_model(SECOND, THIRD)
+def test_later_releases_models_tag_as_they_did(model):
+    tagged = run("text.txt", "--model", model.name, *STORED_AS, cwd=model.parent).out
+    assert tagged == model.with_suffix(".jsonl").read_text("utf-8")
+
+
+@each_model(STORED, SECOND, THIRD)
 def test_pages_of_text_have_the_tokens_sentences_and_tags_that_they_had(model):
-    """As the second release gave them, but for corrected faults. Edit a line only for those."""
+    """As a release gave them, but for corrected faults. Edit a line only for those."""
     pages = FROZEN / "prose.txt", FROZEN / "messages.txt"
     fields = ("--fields", "upos,xpos,lemma") if model.stem == "joint" else ()
     tagged = run(*pages, "-", "--split-sentences", "--model", model, *fields).out
@@ -70,6 +74,28 @@ def test_the_second_releases_job_keeps_its_work_and_its_failed_gate(tmp_path):
     }
     assert outputs(tmp_path / "out") == outputs(tmp_path / "fresh")
     assert stats_of(tmp_path / "out")["counts"] == stats_of(tmp_path / "fresh")["counts"]
+
+
+@pytest.mark.parametrize("folder", JOBS)
+def test_the_third_releases_jobs_keep_their_work(tmp_path, folder):
+    shutil.copytree(THIRD, tmp_path, dirs_exist_ok=True)
+    with tarfile.open(THIRD / "many.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    for name in (folder, "fresh"):
+        run(*JOBS[folder].split(), "-o", name, cwd=tmp_path)
+    found, fresh = tmp_path / folder, tmp_path / "fresh"
+    half = {"half.conllu": "resumed" if records.RULES == 5 else "tagged"} if folder == "out" else {}
+    assert statuses(found) == dict.fromkeys(statuses(fresh), "skipped") | half
+    assert stats_of(found)["counts"] == stats_of(fresh)["counts"]
+    if folder == "out-routed":  # its bytes name the versions that wrote it
+        assert pq.read_table(found / "mixed.parquet").equals(pq.read_table(fresh / "mixed.parquet"))
+    else:
+        assert outputs(found) == outputs(fresh)
+
+
+def test_the_third_releases_tokens_unpickle():
+    tokens = Tagger.load(THIRD / "layers.model").tag_text("It's late!", confidence=True)
+    assert pickle.loads((THIRD / "tokens.pickle").read_bytes()) == tokens
 
 
 def test_pickles_load(monkeypatch):
@@ -122,7 +148,7 @@ def test_a_shard_that_was_interrupted_under_other_rules_is_wholly_new(tmp_path, 
     assert planned.startswith("tag ") and "tokenised differently" in planned
 
 
-@pytest.mark.parametrize("release", [STORED, SECOND], ids=["first", "second"])
+@pytest.mark.parametrize("release", [STORED, SECOND, THIRD], ids=["first", "second", "third"])
 def test_statistics_merge_and_make_a_report(tmp_path, release):
     stored = json.loads((release / "stats.json").read_text())
     merged = json.loads(run("merge", release / "stats.json").out)
