@@ -2,7 +2,7 @@
 
 They are ready-made ones that are empty or all white space, and the tags of markup in raw text.
 """
-from libc.string cimport memmove, memset
+from libc.string cimport memcpy, memmove, memset
 
 from ..core.base cimport Span, i32, u8, u32
 from ..core.batch cimport ALTERNATIVES, Alternative, Batch, Sentence, is_raw, sentences_of
@@ -32,7 +32,8 @@ cdef class Blanks:
     cdef bytes tag
     cdef CountLayer tokens  # their numbers in the whole batch
     cdef size_t token_count  # of the whole batch
-    cdef list saved  # each buffer that was changed, and a copy of it
+    cdef bytes sentences  # as they were
+    cdef list taken  # each layer that was closed up, and their items in it
     cdef Buffer plain
 
     def __init__(self, Batch batch, Words lexicon, bytes tag):
@@ -47,22 +48,26 @@ cdef class Blanks:
         if not (batch.spaced and self.find_all()):
             return False
         self.token_count = batch.token_count
-        self.saved = [(batch.sentences, batch.sentences.content())]
+        self.sentences, self.taken = batch.sentences.content(), []
         for layer in (batch.words, batch.first_analyses, batch.analysis_counts):
             if is_present(layer):
-                self.saved.append((layer, layer.content()))
-                self.close_up(layer)
+                self.taken.append((layer, self.close_up(layer)))
         self.renumber_sentences()
         batch.token_count -= self.count()
         return True
 
     def put_back(self):
         cdef Batch batch = self.batch
-        cdef Buffer buffer
-        cdef bytes content
-        for buffer, content in self.saved:
-            buffer.size = 0
-            put(buffer, <const char*>content, len(content))
+        cdef Layer layer
+        cdef Buffer items
+        cdef size_t at, size
+        batch.sentences.size = 0
+        put(batch.sentences, <const char*>self.sentences, len(self.sentences))
+        for layer, items in self.taken:
+            size = layer.item_size
+            self.open_up(layer, size)
+            for at in range(self.count()):
+                memcpy(layer.data + counts_in(self.tokens)[at] * size, items.data + at * size, size)
         batch.token_count = self.token_count
         self.label(batch.tags, batch.path_tags, batch.labels.add(self.tag))
         self.label(batch.xpos, batch.path_xpos, batch.xpos.labels.add(b"_"))
@@ -96,14 +101,18 @@ cdef class Blanks:
                         push_count(self.tokens, token)
         return self.count() > 0
 
-    cdef void close_up(self, Layer layer) noexcept nogil:
+    cdef Buffer close_up(self, Layer layer):
+        """Returns what it took out."""
+        cdef Buffer items = Buffer()
         cdef size_t passed, size = layer.item_size
         cdef Span run
         for passed in range(1, self.count() + 1):
             run = self.words_after(passed)
+            put(items, layer.data + (run.start - 1) * size, size)
             memmove(layer.data + (run.start - passed) * size, layer.data + run.start * size,
                     (run.end - run.start) * size)
         layer.size -= self.count() * size
+        return items
 
     cdef inline Span words_after(self, size_t passed) noexcept nogil:
         """The tokens between so many of them and the next."""

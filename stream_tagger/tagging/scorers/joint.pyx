@@ -10,7 +10,7 @@ The first depends on the word alone, so a profile holds it as one number beside 
 profile also holds what the word adds to each neighbour, as four dense rows. Transitions see only a
 tag's state, which rare tags share.
 """
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from ...core.base cimport (
     Row, Scored, Span, VectorOps, exactly, i8, i16, i32, items, lowest_bit, prefetch, require, u8, u16,
@@ -18,7 +18,7 @@ from ...core.base cimport (
 )
 from ...core.batch cimport Batch
 from ...core.lists cimport Lists, list_at, number_for
-from ...core.memory cimport Buffer, extend, reserve
+from ...core.memory cimport Buffer, extend, put_byte, reserve
 from ...core.vector cimport vector_ops
 from ...core.weights cimport Table, row_in, row_of, table_of, weight_in
 from ..dictionary cimport BY_HEAD
@@ -70,6 +70,7 @@ cdef class JointScorer(FeatureScorer):
     cdef u16 backing_parts[BACKINGS]  # that a candidate has by its backing; 0 for none
     cdef Lists sparse_rows  # by a word feature's key; an int16 has a weight above its column
     cdef const i8* dense_rows  # the first features, from number 1 on, have these instead
+    cdef Buffer weighs_neighbours  # for each of those: whether it has any weight below OWN_START
     cdef const i8* combination_rows  # `weights` numbers them, and row 0 is zero
     cdef u32 kept[KEPT_ATTRIBUTES]
     cdef Combination combinations[MOST_COMBINATIONS]
@@ -96,9 +97,15 @@ cdef class JointScorer(FeatureScorer):
         self.fold(&boundary, <Profile*>self.boundary.data)
 
     cdef int open_rows(self, sections, size_t width) except -1:
+        cdef size_t at
+        cdef bytes no_weights = bytes(OWN_START)
+        cdef const char* zeros = no_weights
         require(OWN_START < width <= MOST_COLUMNS and width % 64 == 0, "a row has the wrong width")
         self.width = width
         self.dense_rows = <const i8*>items(sections["dense_rows"], width, &self.dense_count)
+        self.weighs_neighbours = Buffer()
+        for at in range(self.dense_count):
+            put_byte(self.weighs_neighbours, memcmp(self.dense_rows + at * width, zeros, OWN_START) != 0)
         self.sparse_rows = Lists(sections, "rows", sizeof(i16), keyed=True)
         return 0
 
@@ -176,9 +183,11 @@ cdef class JointScorer(FeatureScorer):
         cdef u64 keys[MOST_WORD_FEATURES]
         cdef u32 numbers[MOST_WORD_FEATURES]
         cdef Span sparse[MOST_WORD_FEATURES]
-        cdef const i8* dense[MOST_WORD_FEATURES]
+        cdef u32 dense_numbers[MOST_WORD_FEATURES]
+        cdef const i8* own[MOST_WORD_FEATURES]
+        cdef const i8* far[MOST_WORD_FEATURES]
         cdef const i16* cells = <const i16*>self.sparse_rows.items
-        cdef size_t at, cell, number, dense_count = 0, sparse_count = 0
+        cdef size_t at, cell, number, dense_count = 0, far_count = 0, sparse_count = 0
         self.finder.list_keys(attributes, keys)
         for at in range(self.finder.template_count):
             prefetch(row_of(self.sparse_rows.index, keys[at]).cells)
@@ -187,12 +196,17 @@ cdef class JointScorer(FeatureScorer):
             prefetch(self.sparse_rows.starts + numbers[at])
         for at in range(self.finder.template_count):
             number = numbers[at]
-            dense[dense_count] = self.dense_rows + (number - 1) * self.width
+            dense_numbers[dense_count] = number - 1
             dense_count += number - 1 < self.dense_count
             sparse[sparse_count] = list_at(self.sparse_rows, number)
             prefetch(cells + sparse[sparse_count].start)
             sparse_count += sparse[sparse_count].start < sparse[sparse_count].end
-        vector.sum_rows(dense, dense_count, self.width, sums)
+        for at in range(dense_count):
+            far[far_count] = self.dense_rows + dense_numbers[at] * self.width
+            own[at] = far[far_count] + OWN_START
+            far_count += self.weighs_neighbours.data[dense_numbers[at]]
+        vector.sum_rows(far, far_count, OWN_START, sums)
+        vector.sum_rows(own, dense_count, self.width - OWN_START, sums + OWN_START)
         for at in range(sparse_count):
             for cell in range(sparse[at].start, sparse[at].end):
                 sums[cells[cell] & (MOST_COLUMNS - 1)] += (

@@ -12,6 +12,7 @@ from .windows cimport Windows
 cdef class Joiner(Windows):
     cdef Vocabulary words
     cdef u32 joins  # a bit for each pair of kinds of characters that a word's space may part
+    cdef u8 first_bytes[256]  # whether a token that starts with each may be joined to the one before
     cdef Buffer joined
 
     cdef int join(self, Batch batch, Tokens* tokens) except -1 nogil

@@ -3,10 +3,12 @@
 It comes after the cutting at marks, so that it sees "000" and not "000),".
 """
 cimport cython
+from libc.string cimport memset
 
 from ...core.base cimport require
 from ...core.characters cimport (
-    DIGIT, LETTER, MARK, first_point, is_upper, kind_of, space_size, step_back,
+    COMMON_POINTS, DIGIT, LETTER, MARK, first_point, is_upper, kind_of, space_size, step_back,
+    write_point,
 )
 from ...core.layers cimport span_count, spans_in
 from ...core.memory cimport reserve
@@ -56,11 +58,17 @@ cdef inline u32 unit_kind(const u8* text, Span token) noexcept nogil:
 @cython.final
 cdef class Joiner(Windows):
     def __init__(self, Vocabulary words, sections=None):
+        cdef u32 point
+        cdef u8[4] start
         super().__init__(sections, "joins")
         self.words, self.joined = words, Buffer()
         for before, after in words.conventions.joins:
             require(0 <= before < SIDES and 0 <= after < SIDES, "the joins are malformed")
             self.joins |= 1 << (SIDES * before + after)
+        for point in range(COMMON_POINTS):
+            write_point(start, point)
+            self.first_bytes[start[0]] |= self.joins >> side_of(point) & ANY_BEFORE != 0
+        memset(self.first_bytes + 0xE0, True, 256 - 0xE0)  # of the longer characters
 
     def load(self, Batch batch):
         """All its words, for examples."""
@@ -69,7 +77,8 @@ cdef class Joiner(Windows):
     cdef int join(self, Batch batch, Tokens* tokens) except -1 nogil:
         cdef const u8* text = batch.text.data
         cdef size_t at = 1, count = 0
-        while at < tokens.count and not self.may_join(text, tokens.spans + at):
+        while at < tokens.count and not (self.first_bytes[text[tokens.spans[at].start]]
+                                         and self.may_join(text, tokens.spans + at)):
             at += 1
         if at >= tokens.count:
             return 0
