@@ -4,7 +4,7 @@ set -eu
 python=$1 copy=build/asan
 rm -rf "$copy"
 mkdir -p "$copy"
-cp -R stream_tagger models samples jobs docs tests benchmarks setup.py pyproject.toml \
+cp -R stream_tagger models samples jobs docs tests tools benchmarks setup.py pyproject.toml \
     README.md CONTRIBUTING.md LICENSE "$copy"
 cd "$copy"
 find stream_tagger -name '*.so' -delete
@@ -13,4 +13,4 @@ STREAM_TAGGER_CFLAGS="-O1 -g -fsanitize=address -DSTREAM_TAGGER_TIGHT" "$python"
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc PYTHONPATH="$(pwd)" \
     STREAM_TAGGER_FUZZ_ROUNDS="${STREAM_TAGGER_FUZZ_ROUNDS:-3000}" \
-    "$python" -m pytest -n 2 -m "not system and not teacher and not libraries"
+    "$python" -m pytest -n 2 --dist worksteal -m "not system and not teacher and not libraries"
