@@ -37,8 +37,9 @@ def test_a_card_has_the_measured_figures(name):
     measured = {layer: round(row["accuracy"], 4) for layer, row in scores.items()}
     assert card["accuracy"] == measured
     readme = (ROOT / "models/README.md").read_text("utf-8")
-    row = re.search(rf"(?m)^\| `{name}`.*", readme)[0]
-    assert all(f"| {100 * score:.2f} |" in row for score in measured.values())
+    rows = re.findall(rf"(?m)^\| `{name}`.*", readme)  # of several tables
+    cells = [f"| {100 * score:.2f} |" for score in measured.values()]
+    assert any(all(cell in row for cell in cells) for row in rows)
 
 
 @pytest.mark.parametrize(("model", "data"), [("en-upos", "en_gum"), ("pt", "pt_bosque")])
