@@ -5,9 +5,8 @@ import json
 import random
 
 import duckdb
-import pandas
 import pytest
-from support import COMMAND, made_up_text, run, write
+from support import COMMAND, made_up_text, read, run, write
 
 from stream_tagger import StreamTaggerError, Tagger, count_files, tag_files
 
@@ -29,10 +28,10 @@ def test_any_workers_and_chunks_give_the_exact_list(tmp_path, count, expected):
     tag_files(tmp_path / "in", tmp_path / "out", model="en", output_format="jsonl", workers=1)
     for name in ("a.jsonl.zst", "b.jsonl"):
         documents.append(("", []))
-        for record in pandas.read_json(tmp_path / "out" / name, lines=True).itertuples():
-            if record.text.startswith("<doc"):
-                documents.append((record.text[11:15], []))
-            documents[-1][1].extend(zip(record.lemmas, record.tags, strict=True))
+        for record in map(json.loads, read(tmp_path / "out" / name).splitlines()):
+            if record["text"].startswith("<doc"):
+                documents.append((record["text"][11:15], []))
+            documents[-1][1].extend(zip(record["lemmas"], record["tags"], strict=True))
     options = {"model": Tagger.load("en"), "fields": ["lemma", "upos"]}
     for size in (1, 1 << 20):
         whole = count(tmp_path / "in", chunk_bytes=size, **options)
@@ -64,8 +63,6 @@ def test_odd_values_are_kept_apart_in_order_and_load(tmp_path, count, expected):
     rows = count(path, fields="word,lemma", by="g", chunk_bytes=9000)[1:]
     assert rows == expected(documents, by=True)
     values = [row[:3] for row in rows]
-    frame = pandas.read_csv(tmp_path / "list.tsv", sep="\t", keep_default_na=False)
-    assert frame[["g", "word", "lemma"]].to_numpy().tolist() == values
     table = f"""read_csv('{tmp_path}/list.tsv', quote = '"', escape = '"', all_varchar = true)"""
     assert list(map(list, duckdb.sql(f"SELECT g, word, lemma FROM {table}").fetchall())) == values
 
