@@ -6,7 +6,7 @@ from typing import Any
 
 import msgpack
 
-from .checksum import crc32
+from ..core.checksum import crc32
 
 MAGIC = b"\x89STAGGER"
 FORMAT_VERSION = 5

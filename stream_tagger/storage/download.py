@@ -7,12 +7,12 @@ a connection drops, so this uses the standard library's. The rules for ranges ar
 import codecs
 import io
 import re
-import zlib
 from contextlib import suppress
 from email.message import Message
 from http.client import HTTPException, HTTPResponse
 from typing import Any, NamedTuple
 
+from ..core.checksum import crc32
 from .http_client import BusyError, RefusalError, Tries, request, time_in
 
 _PIECE = 1 << 18
@@ -127,7 +127,7 @@ class Download(io.RawIOBase):
         if end is not None and self._offset + len(piece) > end:
             raise RefusalError(0, "the server sent more than it announced")
         self._offset += len(piece)
-        self._checksum = zlib.crc32(piece, self._checksum)
+        self._checksum = crc32(piece, self._checksum)
         return piece
 
     def _end_answer(self) -> None:
@@ -188,7 +188,7 @@ class Download(io.RawIOBase):
             piece = response.read1(min(left, _PIECE))
             if not piece:
                 raise self._cut_short()
-            left, checksum = left - len(piece), zlib.crc32(piece, checksum)
+            left, checksum = left - len(piece), crc32(piece, checksum)
         if checksum != self._checksum:
             raise _changed()
 

@@ -3,11 +3,11 @@
 import os
 import select
 import stat
-import zlib
 from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Any, cast
 
 from .._errors import StreamTaggerError, reason
+from ..core.checksum import crc32
 from .locations import DESCRIPTORS, as_local, filesystem, is_http, is_url
 from .pipes import copy_of
 
@@ -123,7 +123,7 @@ def measure(path: str, most: int = 1 << 62) -> tuple[int, int]:
     size = checksum = 0
     with open_binary(path) as file, as_os_errors():
         while size < most and (piece := file.read(min(most - size, 1 << 20))):
-            size, checksum = size + len(piece), zlib.crc32(piece, checksum)
+            size, checksum = size + len(piece), crc32(piece, checksum)
     return size, checksum
 
 

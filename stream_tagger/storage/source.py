@@ -2,13 +2,13 @@
 
 import os
 import select
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import IO, Self
 
 from .._errors import InputError, reason
+from ..core.checksum import crc32
 from .compression import Reading, decompressed, split_suffix
 from .encodings import as_utf8
 from .files import as_os_errors, measure, nameless_file, open_binary, stamp_of
@@ -123,7 +123,7 @@ class Source:
                     return
                 self._confirm_start(piece)
                 self.bytes_read += len(piece)
-                self.checksum = zlib.crc32(piece, self.checksum)
+                self.checksum = crc32(piece, self.checksum)
                 yield piece
                 patience = 0.02 if len(piece) >= _BULK else 0
                 if may_pause and not select.select([file], [], [], patience)[0]:
@@ -134,7 +134,7 @@ class Source:
     def _confirm_start(self, piece: bytes) -> None:
         left = self._start_size - self.bytes_read
         ends_here = 0 < left <= len(piece)
-        if ends_here and zlib.crc32(piece[:left], self.checksum) != self._start_checksum:
+        if ends_here and crc32(piece[:left], self.checksum) != self._start_checksum:
             raise ChangedError(_CHANGED)
 
     def _confirm_unchanged(self, size_when_opened: int) -> None:

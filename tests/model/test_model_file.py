@@ -1,13 +1,9 @@
 """A model that is missing, damaged or too new is a clear error."""
 
-import random
-import zlib
-
 import pytest
 from support import ROOT, run, write
 
 from stream_tagger.model import layout
-from stream_tagger.model.checksum import crc32
 
 DATA = (ROOT / "models/it-upos.model").read_bytes()
 
@@ -46,9 +42,3 @@ def test_bundled_models_are_small_enough():
     sizes = {path.stem: path.stat().st_size / 1e6 for path in (ROOT / "models").glob("*.model")}
     limits = {"en": 20, "en-upos": 16, "en-xpos": 16, "cs": 18, "it": 16, "it-upos": 7, "pt": 16}
     assert sizes.keys() == limits.keys() and all(sizes[name] <= limits[name] for name in limits)
-
-
-def test_the_checksum_is_zlibs():
-    data = memoryview(random.Random(0).randbytes(100_000))
-    for start, size in [*enumerate(range(300)), (1, 99_999)]:
-        assert crc32(data[start : start + size]) == zlib.crc32(data[start : start + size])

@@ -2,12 +2,12 @@
 
 import os
 import time
-import zlib
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 
 from ..._errors import StreamTaggerError
+from ...core.checksum import crc32
 from ...formats.stream import ShardStream
 from ...stats.counts import Counts
 from ...stats.shape import ShardStatus
@@ -117,7 +117,7 @@ class FileWriter(OutputWriter):
         write_all(self._part.descriptor, data)
         if not self._gathers:  # or it is cheaper for all of them in a row
             _start_writing_back(self._part.descriptor, size, len(data))
-        self._written = Extent(size + len(data), zlib.crc32(data, checksum))
+        self._written = Extent(size + len(data), crc32(data, checksum))
 
     @property
     def _can_resume(self) -> bool:

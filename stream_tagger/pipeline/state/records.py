@@ -1,13 +1,13 @@
 """What a job remembers of each shard, and the bytes in which it is stored."""
 
 import struct
-import zlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import msgpack
 
 from ..._errors import StreamTaggerError
+from ...core.checksum import crc32
 from ...formats.common.base import Schemas
 from ...storage.files import Stamp
 
@@ -93,7 +93,7 @@ class Record(NamedTuple):
 
 def pack(fields: dict[str, Any]) -> bytes:
     body: bytes = msgpack.packb(fields)
-    return PREFIX.pack(MAGIC, FORMAT_VERSION, zlib.crc32(body)) + body
+    return PREFIX.pack(MAGIC, FORMAT_VERSION, crc32(body)) + body
 
 
 def unpack(data: bytes | None, name: str) -> dict[str, Any] | None:
@@ -107,4 +107,4 @@ def unpack(data: bytes | None, name: str) -> dict[str, Any] | None:
             f"({FORMAT_VERSION}); upgrade stream-tagger"
         )
     body = data[PREFIX.size :]
-    return dict(msgpack.unpackb(body)) if magic == MAGIC and zlib.crc32(body) == checksum else None
+    return dict(msgpack.unpackb(body)) if magic == MAGIC and crc32(body) == checksum else None
