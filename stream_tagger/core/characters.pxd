@@ -10,7 +10,7 @@ cdef extern from "sixteen_bytes.h" nogil:
     bint is_short_word(const u8* word, size_t size)
     bint is_short_and_plain(const u8* word, size_t size)
     bint is_short_and_unspaced(const u8* word, size_t size)
-    bint may_hold_invisible(const u8* text, size_t size)
+    size_t before_invisible(const u8* text)
     bint is_short_json_text(const u8* word, size_t size)
     void lower_ascii(u8* target, const u8* word)
 

@@ -67,11 +67,13 @@ static inline int is_short_and_plain(const uint8_t *word, size_t size) {
     return none_among(special | in_range(bytes, 0xCA, 0xCD) | in_range(bytes, 0xD2, 0xFF), size);
 }
 
-/* Whether any of up to 16 bytes could start an invisible character of the first plane. */
-static inline int may_hold_invisible(const uint8_t *text, size_t size) {
-    Bytes bytes = load_bytes(text);
-    Bytes leads = (Bytes)((bytes == 0xC2) | (bytes == 0xD8) | (bytes == 0xEF));
-    return !none_among(leads | in_range(bytes, 0xE1, 0xE2), size);
+/* How many of 16 bytes come before one that could start an invisible character. It reads 18. */
+static inline size_t before_invisible(const uint8_t *text) {
+    Bytes bytes = load_bytes(text), second = load_bytes(text + 1), third = load_bytes(text + 2);
+    Bytes dashes_and_quotes = (Bytes)(second == 0x80) & in_range(third, 0x90, 0xA7);
+    Bytes leads = (Bytes)((bytes == 0xC2) | ((bytes == 0xD8) & (second == 0x9C)) | (bytes >= 0xEF)
+                          | ((bytes == 0xE1) & (second == 0xA0)));
+    return before_flag(leads | ((Bytes)(bytes == 0xE2) & ~dashes_and_quotes));
 }
 
 /* Surely without white space or a control character, and not empty. */

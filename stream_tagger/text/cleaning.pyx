@@ -6,8 +6,8 @@ cimport cython
 from libc.string cimport memchr
 
 from ..core.characters cimport (
-    LETTER, MARK, character, first_point, is_upper, kind_of, may_hold_invisible,
-    next_point, space_size, step_back,
+    LETTER, MARK, before_invisible, character, first_point, is_upper, kind_of, next_point, space_size,
+    step_back,
 )
 from ..core.layers cimport span_count, spans_in
 from ..core.memory cimport extend, put, put_byte
@@ -27,14 +27,15 @@ cdef inline bint is_removed(u32 point) noexcept nogil:
 
 cdef inline size_t next_invisible(const u8* text, size_t at, size_t end) noexcept nogil:
     """Or `end`."""
-    cdef size_t size, lead
+    cdef size_t passed
     while at < end:
-        size = min(end - at, <size_t>16)
-        if may_hold_invisible(text + at, size):
-            for lead in range(at, at + size):
-                if text[lead] >= 0xC2 and is_removed(first_point(text + lead)):
-                    return lead
-        at += 16
+        passed = before_invisible(text + at)
+        if passed == 16:
+            at += 16
+        elif at + passed < end and is_removed(first_point(text + at + passed)):
+            return at + passed
+        else:
+            at += passed + 1
     return end
 
 

@@ -12,6 +12,7 @@ from stream_tagger.training.common.spelling import learn_spelling
 
 BROKEN = FAULTS / "en-line-hyphen.txt"
 JOINED = "The harbour committee had considered two proposals for the pier ."
+INVISIBLE = "\u00ad\u061c\u180e\u200e\u200f\u2060\U0001d173\U000e0001"
 
 
 @pytest.fixture(scope="module")
@@ -49,9 +50,7 @@ def test_invisible_marks_stay_in_the_forms_alone(english):
     )
 
 
-@given(
-    st.lists(st.tuples(st.integers(0, 43), st.sampled_from("\u00ad\u200e\u200f\u2060")), max_size=4)
-)
+@given(st.lists(st.tuples(st.integers(0, 43), st.sampled_from(INVISIBLE)), max_size=4))
 def test_invisible_marks_change_no_analysis(english, marks):
     plain = text = "Dr. Lee's children didn't stay. (They left!)"
     for at, mark in sorted(marks, reverse=True):
