@@ -242,6 +242,6 @@ def history_keys(size_t which, previous_tags, attributes):
 
 
 def word_key(bytes word):
-    """The key under which a word list holds this word."""
+    """The key under which a model's tables hold this word."""
     cdef bytes padded = word + bytes(16)
     return key_of(padded, len(word)).hash

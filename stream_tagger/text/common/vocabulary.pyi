@@ -21,8 +21,6 @@ class Usage(IntEnum):
     REPORTING = 9
     CONJUNCTION = 10
 
-def word_hash(word: bytes) -> int: ...
-
 class Vocabulary:
     spelling: Spelling
     conventions: Any

@@ -13,11 +13,6 @@ cdef enum:
 SCRIPT_LIMIT, VERB_TAG = MOST_SCRIPTS, VERBS
 
 
-def word_hash(bytes word):
-    cdef bytes padded = word + bytes(16)
-    return key_of(padded, len(word)).hash
-
-
 cdef class Vocabulary:
     def __init__(self, sections, Words lexicon, size_t known_count, conventions):
         """The lexicon starts with the known words, commonest first."""

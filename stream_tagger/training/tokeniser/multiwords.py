@@ -11,8 +11,9 @@ import numpy as np
 
 from ...core.weights import Weights
 from ...formats.common.base import SurfaceToken, SurfaceWord
+from ...tagging.features import word_key
 from ...text.common.languages import Language
-from ...text.common.vocabulary import Vocabulary, word_hash
+from ...text.common.vocabulary import Vocabulary
 from ...text.guessing.word_lists import MOST_WORDS, multiword_sections
 from ...text.multiwords.readings import (
     EVIDENCE_COLUMNS,
@@ -129,7 +130,7 @@ def _grade(count: int) -> int:
 
 @cache
 def _hash(text: str) -> int:
-    return word_hash(text.encode())
+    return word_key(text.encode())
 
 
 class _Counted:

@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...core.spelling import Spelling
+from ...tagging.features import word_key
 from ...text.common.languages import Language
-from ...text.common.vocabulary import VERB_TAG, Usage, word_hash
+from ...text.common.vocabulary import VERB_TAG, Usage
 from ..common.tables import packed_weights
 from .sample import Sentence, commonest_of
 
@@ -114,7 +115,7 @@ def learn_usual_tags(sample: list[Sentence], spelling: Spelling) -> dict[str, by
         tagged[lower, tag] += count
         counts[lower] += count
     usual = {word: tag for word, tag in commonest_of(tagged).items() if counts[word] > 1}
-    keys = np.array([word_hash(word.encode()) for word in usual], np.uint64)
+    keys = np.array([word_key(word.encode()) for word in usual], np.uint64)
     tags = list(usual.values())
     numbers = VERB_TAG + 1 + np.unique(tags, return_inverse=True)[1]
     numbers[np.isin(tags, ["VERB", "AUX"])] = VERB_TAG
