@@ -45,3 +45,5 @@ cdef class Trellis:
     cdef double* weigh(self, double temperature, double* of_edges) except NULL nogil
     cdef int read_confidence(self, Batch batch, Readings readings, double temperature) except -1 nogil
     cdef void chain(self, size_t first, size_t end, Batch batch) noexcept nogil
+    cdef inline size_t score_run(self, size_t column) noexcept nogil
+    cdef inline void read_run(self, size_t first, size_t end, i32* tags, i32* runners_up) noexcept nogil

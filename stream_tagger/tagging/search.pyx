@@ -7,7 +7,7 @@ cimport cython
 from libc.math cimport INFINITY, exp, fabs, log1p
 from libc.string cimport memset
 
-from ..core.base cimport i16, pair
+from ..core.base cimport i16, lowest_bit, pair
 from ..core.batch cimport ALTERNATIVES, Alternative, alternatives_of, path_scores_of
 from ..core.layers cimport counts_in, floats_in, labels_in
 from .confidence cimport rank_alternative
@@ -289,61 +289,83 @@ cdef class Trellis:
         return 0
 
     cdef void chain(self, size_t first, size_t end, Batch batch) noexcept nogil:
-        """The same search for a first-order chain, which needs it only along runs of doubt.
+        """The same search for a first-order chain, which needs it only along runs of doubt."""
+        cdef const Column* columns = self.lattice.columns
+        cdef const Candidate* candidates = candidates_of(self.lattice)
+        cdef i32* tags = labels_in(batch.tags) + self.lattice.base
+        cdef i32* runners_up = labels_in(batch.runners_up) + self.lattice.base
+        cdef size_t start = first, stop, column, run
+        cdef u64 doubts
+        self.first, self.end = first, end
+        while start < end:
+            stop, doubts = min(start + 64, end), 0
+            for column in range(start, stop):  # without a branch
+                tags[column], runners_up[column] = candidates[columns[column].first].label, -1
+                doubts |= <u64>(columns[column].count > 1) << column - start
+            doubts &= ~(doubts << 1)
+            while doubts:
+                run = start + lowest_bit(doubts)
+                doubts &= doubts - 1
+                column = self.score_run(run)
+                self.read_run(run, column, tags, runners_up)
+                stop = max(stop, column)
+            start = stop
+
+    cdef inline size_t score_run(self, size_t column) noexcept nogil:
+        """Of doubt, from its first column; returns its end.
 
         Each candidate's score becomes that of the best path up to it, less the column's best.
         """
         cdef const Column* columns = self.lattice.columns
         cdef Candidate* candidates = candidates_of(self.lattice)
         cdef const i16* transitions = self.scorer.transitions
-        cdef size_t boundary = self.scorer.tag_count, stride = boundary + 1
-        cdef size_t column = first, run, at, source, previous = boundary, following, chosen, runner_up
-        cdef i32* tags = labels_in(batch.tags) + self.lattice.base
-        cdef i32* runners_up = labels_in(batch.runners_up) + self.lattice.base
-        cdef Column here, before
-        cdef i32 best, second, score, leader, offset
-        while column < end:
-            here = columns[column]
-            if here.count == 1:
-                tags[column] = candidates[here.first].label
-                runners_up[column] = -1
-                previous = candidates[here.first].tag
-                column += 1
-                continue
-            run = column
-            offset = 0
+        cdef size_t boundary = self.scorer.tag_count, stride = boundary + 1, at, source
+        cdef size_t previous = candidates[columns[column - 1].first].tag if (
+            column > self.first) else boundary
+        cdef Column here = columns[column], before
+        cdef i32 best, leader, offset = 0
+        for at in range(here.first, here.first + here.count):
+            candidates[at].score += WEIGHT_STEP * transitions[previous * stride + candidates[at].tag]
+        column += 1
+        while column < self.end and columns[column].count > 1:
+            before, here = here, columns[column]
+            leader = -0x7FFFFFFF
             for at in range(here.first, here.first + here.count):
-                candidates[at].score += WEIGHT_STEP * transitions[
-                    previous * stride + candidates[at].tag]
+                best = -0x7FFFFFFF
+                for source in range(before.first, before.first + before.count):
+                    best = max(best, candidates[source].score + WEIGHT_STEP * transitions[
+                        candidates[source].tag * stride + candidates[at].tag])
+                candidates[at].score += best - offset
+                leader = max(leader, candidates[at].score)
+            offset = leader
             column += 1
-            while column < end and columns[column].count > 1:
-                before, here = here, columns[column]
-                leader = -0x7FFFFFFF
-                for at in range(here.first, here.first + here.count):
-                    best = -0x7FFFFFFF
-                    for source in range(before.first, before.first + before.count):
-                        best = max(best, candidates[source].score + WEIGHT_STEP * transitions[
-                            candidates[source].tag * stride + candidates[at].tag])
-                    candidates[at].score += best - offset
-                    leader = max(leader, candidates[at].score)
-                offset = leader
-                column += 1
-            following = candidates[columns[column].first].tag if column < end else boundary
-            for source in range(column, run, -1):
-                here = columns[source - 1]
-                best = second = -0x7FFFFFFF
-                chosen = runner_up = here.first
-                for at in range(here.first, here.first + here.count):
-                    score = candidates[at].score + WEIGHT_STEP * transitions[
-                        candidates[at].tag * stride + following]
-                    runner_up = chosen if score > best else at if score > second else runner_up
-                    chosen = at if score > best else chosen
-                    second = max(second, min(score, best))
-                    best = max(best, score)
-                tags[source - 1] = candidates[chosen].label
-                runners_up[source - 1] = (
-                    <i32>candidates[runner_up].label if <i64>best - second < CLOSE_CALL else -1)
-                following = candidates[chosen].tag
+        return column
+
+    cdef inline void read_run(self, size_t first, size_t end, i32* tags, i32* runners_up) noexcept nogil:
+        """The best path through a run that has been scored, from its end back."""
+        cdef const Column* columns = self.lattice.columns
+        cdef const Candidate* candidates = candidates_of(self.lattice)
+        cdef const i16* transitions = self.scorer.transitions
+        cdef size_t boundary = self.scorer.tag_count, stride = boundary + 1
+        cdef size_t following = candidates[columns[end].first].tag if end < self.end else boundary
+        cdef size_t column, at, chosen, runner_up
+        cdef Column here
+        cdef i32 best, second, score
+        for column in reversed(range(first, end)):
+            here = columns[column]
+            best = second = -0x7FFFFFFF
+            chosen = runner_up = here.first
+            for at in range(here.first, here.first + here.count):
+                score = candidates[at].score + WEIGHT_STEP * transitions[
+                    candidates[at].tag * stride + following]
+                runner_up = chosen if score > best else at if score > second else runner_up
+                chosen = at if score > best else chosen
+                second = max(second, min(score, best))
+                best = max(best, score)
+            tags[column] = candidates[chosen].label
+            runners_up[column] = (
+                <i32>candidates[runner_up].label if <i64>best - second < CLOSE_CALL else -1)
+            following = candidates[chosen].tag
 
 
 cdef inline void rank_path(Ranked* best, size_t limit, Ranked path, bint may_repeat) noexcept nogil:
