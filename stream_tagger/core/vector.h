@@ -8,7 +8,7 @@
 
 #include "base.h"
 
-#define FOLD_AHEAD 24
+#define FOLD_AHEAD 64
 
 static inline __attribute__((always_inline)) void prefetch_profile(Folding job, size_t token) {
     for (size_t at = 0; token < job.count && at < job.profile_size; at += 64)

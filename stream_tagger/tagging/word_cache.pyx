@@ -14,7 +14,7 @@ from .legacy_hosts cimport HOST
 from .stand_ins cimport NO_SYMBOL, Symbol, stand_ins_among, symbol_in
 
 cdef enum:
-    AHEAD = 32  # tokens, by which a word's slot is fetched before it is read
+    AHEAD = 64  # tokens, by which a word's slot is fetched before it is read
     CACHE_BYTES = 56 << 20
     WAYS = 8  # of a set, whose owners fill a cache line
     MOST_SETS = 1 << 14

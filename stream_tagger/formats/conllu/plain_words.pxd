@@ -21,7 +21,7 @@ cdef enum:
     SHORT = 32  # bytes of a form, a lemma or a tag; features may have PADDING
     LONGEST_LINE = LONGEST_NUMBER + 5 * SHORT + PADDING
     LONGEST_RUN = 256
-    AHEAD = 8  # words, by which a lemma is fetched before it is written
+    AHEAD = 16  # words, by which a lemma is fetched before it is written
 
 cdef struct Column:
     const i32* labels

@@ -3,12 +3,24 @@
 # A row is found in several short loops, since a processor overlaps few rounds of a long one.
 from ...core.base cimport u8, u32, u64
 from ...core.weights cimport Table, expect_row_in
-from ..features cimport feature_key
+from ..features cimport REACH, Term, feature_key
 
 cdef struct Combination:
     u32 template
     u32 positions[3]  # in the window
     u32 bytes[3]  # from the start of a profile
+
+
+cdef inline Combination combination_of(size_t template, const Term* terms, list kept,
+                                       size_t first_byte) except *:
+    """`kept` lists the attributes that a profile has, from that byte on."""
+    cdef Combination combination
+    cdef size_t term
+    combination.template = template
+    for term in range(3):
+        combination.positions[term] = terms[term].offset + REACH
+        combination.bytes[term] = first_byte + sizeof(u32) * kept.index(terms[term].attribute)
+    return combination
 
 
 cdef inline void find_keys(Table table, const Combination* combinations, size_t combination_count,

@@ -8,7 +8,7 @@ from ...core.batch cimport Batch
 from ..features cimport REACH, ATTRIBUTES, Term, extract_boundary, feature_key
 from ..lattice cimport WEIGHT_STEP, Candidate, Column, Lattice
 from ...core.memory cimport Buffer, extend, reserve
-from .combinations cimport Combination, find_keys
+from .combinations cimport Combination, combination_of, find_keys
 from .loglinear cimport MOST_TEMPLATES, FeatureScorer
 from ...core.weights cimport Table, Weights, expect_row_in, row_in, row_of, table_of
 from ...core.vector cimport vector_ops
@@ -42,9 +42,8 @@ cdef class FoldedScorer(FeatureScorer):
 
     def __init__(self, sections, header):
         cdef u32 attributes[ATTRIBUTES]
-        cdef size_t at, term, position, count = 0
+        cdef size_t at, position, count = 0
         cdef const Term* terms
-        cdef Combination* combination
         self.tag_count = len(header["tags"])
         require(0 < self.tag_count <= WIDEST, "folded rows hold 1 to 64 tags")
         self.width = max(self.tag_count, <size_t>16)
@@ -67,14 +66,10 @@ cdef class FoldedScorer(FeatureScorer):
             self.single_bounds[position + 1] = count
         for at in range(self.template_count):
             terms = self.templates[at].terms
-            if not spans_words(terms):
-                continue
-            combination = self.combinations + self.combination_count
-            self.combination_count += 1
-            combination.template = at
-            for term in range(3):
-                combination.positions[term] = terms[term].offset + REACH
-                combination.bytes[term] = self.context_start + 4 * context.index(terms[term].attribute)
+            if spans_words(terms):
+                self.combinations[self.combination_count] = combination_of(
+                    at, terms, context, self.context_start)
+                self.combination_count += 1
         extract_boundary(attributes)
         self.fold_attributes(attributes, self.boundary.data)
 

@@ -27,7 +27,7 @@ from ..evidence cimport (
 )
 from ..features cimport ATTRIBUTES, REACH
 from ..lattice cimport NO_PRUNING, SCALE, Candidate, Column, Lattice, candidates_of
-from .combinations cimport Combination, find_keys
+from .combinations cimport Combination, combination_of, find_keys
 from .loglinear cimport FeatureScorer
 
 cdef VectorOps vector = vector_ops()
@@ -39,8 +39,8 @@ cdef enum:
     FIRST_ATTRIBUTE = 4  # bytes into a profile
     MOST_COMBINATIONS = 16
     WEIGHED = (MOST_CANDIDATES + 7) // 8 * 8  # since they are weighed in eights
-    GROUP = 64  # tokens in doubt that are settled together
-    AHEAD = 6  # and by how many their rows are fetched before they are read
+    GROUP = 128  # tokens in doubt that are settled together
+    AHEAD = 12  # and by how many their rows are fetched before they are read
 
 SHAPE = {
     "own_slots": OWN_SLOTS,
@@ -134,16 +134,12 @@ cdef class JointScorer(FeatureScorer):
         return 0
 
     cdef int open_combinations(self, sections, list kept) except -1:
-        cdef size_t at, term
+        cdef size_t at
         require(len(kept) == KEPT_ATTRIBUTES and max(kept) < ATTRIBUTES, "malformed context")
         require(self.template_count <= MOST_COMBINATIONS, "too many templates")
         self.kept = kept
         for at in range(self.template_count):
-            self.combinations[at].template = at
-            for term in range(3):
-                self.combinations[at].positions[term] = self.templates[at].terms[term].offset + REACH
-                self.combinations[at].bytes[term] = FIRST_ATTRIBUTE + sizeof(u32) * kept.index(
-                    self.templates[at].terms[term].attribute)
+            self.combinations[at] = combination_of(at, self.templates[at].terms, kept, FIRST_ATTRIBUTE)
         self.combination_rows = <const i8*>items(
             sections["combination_rows"], CONTEXT_PARTS, &self.combination_row_count)
         require(self.combination_row_count > 0, "a row is missing")
@@ -258,7 +254,8 @@ cdef class JointScorer(FeatureScorer):
         cdef Column* columns = lattice.columns
         cdef const u16* states = self.states
         for token in range(lattice.size):
-            prefetch(profiles[min(token + 24, lattice.size - 1)])
+            prefetch(profiles[token])
+        for token in range(lattice.size):
             profile = profiles[token]
             candidates[token] = Candidate(
                 score=0, tag=states[profile.candidates[0].tag], label=profile.candidates[0].tag)
