@@ -5,8 +5,6 @@ from typing import Self
 
 import msgpack
 
-from .sums import add_table, commonest_of
-
 UNKNOWN_WORDS = "unknown_words"
 ERROR_WORDS = "error_words"  # by gold tag, given tag and word
 UNTAGGED_LANGUAGES = "untagged_languages"  # as --language-field gave them
@@ -51,8 +49,12 @@ class Counts:
         for name, addition in other.tables.items():
             if (table := self.tables.get(name)) is None:
                 self.tables[name] = dict(addition)
-            else:
-                add_table(table, addition)
+                continue
+            for key, count in addition.items():
+                if key in table:  # faster than get, and a job may merge 10,000 shards
+                    table[key] += count
+                else:
+                    table[key] = count
         self.keep_commonest_words(4 * WORDS_KEPT, tolerated=8 * WORDS_KEPT)
 
     def add_language(self, language: str, other: "Counts") -> None:
@@ -88,7 +90,8 @@ class Counts:
         most = max(limit, tolerated)
         for name, table in self.tables.items():
             if len(table) > most and name.partition(_OF_LANGUAGE)[0] in _TABLES_OF_WORDS:
-                self.tables[name] = commonest_of(table, limit)
+                ranked = sorted(table, key=table.__getitem__, reverse=True)  # a stable sort
+                self.tables[name] = {key: table[key] for key in ranked[:limit]}
 
     def nested(self, *names: str) -> dict[str, dict[str, int]]:
         """The sum of these tables, by the first part of the key and then the second."""
