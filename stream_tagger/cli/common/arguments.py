@@ -1,7 +1,6 @@
 """Builds each command's parser from the options' own declarations."""
 
 import argparse
-import os
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
@@ -10,29 +9,13 @@ from ..._options import OptionSet, flag, size
 
 AnyOptions = TypeVar("AnyOptions", bound=OptionSet)
 Arguments = argparse.Namespace
-_USUAL_WIDTH = 80
+_POSITIONALS, _OPTIONS = "positional arguments", "options"
 
 
 class _BriefHelp(argparse.Action):
     def __call__(self, parser: Any, *details: Any) -> None:
         print(parser.brief_help(), end="")
         parser.exit()
-
-
-class _Formatter(argparse.RawDescriptionHelpFormatter):
-    """argparse makes one for each argument, and would import shutil to ask for the width."""
-
-    def __init__(self, prog: str) -> None:
-        super().__init__(prog, width=_terminal_width() - 2)
-
-
-def _terminal_width() -> int:
-    if (given := os.environ.get("COLUMNS", "")).isdecimal() and int(given):
-        return int(given)
-    try:
-        return os.get_terminal_size(1).columns or _USUAL_WIDTH
-    except OSError:
-        return _USUAL_WIDTH
 
 
 class Parser(argparse.ArgumentParser):
@@ -52,11 +35,14 @@ class Parser(argparse.ArgumentParser):
             f"%(prog)s {usage}",
             f"{description}\n\nexamples:\n{shown}",
             ending,
-            formatter_class=_Formatter,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
             add_help=False,
             allow_abbrev=False,  # a later option would break a script that abbreviates
         )
         self._main_options = main_options
+        self._sections = {
+            title: self.add_argument_group(title) for title in (_POSITIONALS, _OPTIONS)
+        }
         if main_options:
             self.add_argument("-h", "--help", action=_BriefHelp, nargs=0, help="the main options")
             self.add_argument("--help-all", action="help", help="every option")
@@ -65,7 +51,11 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("-q", "--quiet", action="store_true", help="only errors and warnings")
         self.add_argument("-v", "--verbose", action="store_true", help="each shard, and tracebacks")
         self.add_argument("--log-file", metavar="PATH", help="append timestamped messages here")
-        self._sections: dict[str, Any] = {}
+
+    def add_argument(self, *names: str, **details: Any) -> argparse.Action:
+        """By way of a group, since the parser would make a formatter, which imports much."""
+        group = self._sections[_OPTIONS if names[0].startswith("-") else _POSITIONALS]
+        return group.add_argument(*names, **details)
 
     def brief_help(self) -> str:
         if not self._main_options:
