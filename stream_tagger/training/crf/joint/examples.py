@@ -96,7 +96,7 @@ class JointExamples:
         values = np.zeros((len(places), 2, _BLOCK), np.float32)
         values[where, 0, cells % _BLOCK] = np.concatenate([of_words.values, of_combinations.values])
         if firmness is not None:
-            of_blocks = np.append(firmness, _COMBINATION_FIRMNESS)
+            of_blocks = np.append(firmness, np.float32(_COMBINATION_FIRMNESS))
             values[:, 1] = of_blocks[np.minimum(places // self._word_blocks, len(firmness)), None]
         return places.astype(np.uint32), values
 
