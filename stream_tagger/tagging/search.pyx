@@ -302,7 +302,7 @@ cdef class Trellis:
             for column in range(start, stop):  # without a branch
                 tags[column], runners_up[column] = candidates[columns[column].first].label, -1
                 doubts |= <u64>(columns[column].count > 1) << column - start
-            doubts &= ~(doubts << 1)
+            doubts &= ~(doubts << 1)  # where the runs start
             while doubts:
                 run = start + lowest_bit(doubts)
                 doubts &= doubts - 1
